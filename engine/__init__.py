@@ -1,0 +1,4 @@
+"""The methods, as pure functions over numpy arrays. Nothing here touches Django or a file."""
+
+# Stored with every run. Raise it when the same input would give another number.
+VERSION = "1"

@@ -1,0 +1,157 @@
+"""Checking a study document against its method's declaration."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from engine.errors import InputError, closest, show, unknown
+from engine.fuzzy import Floats, Scale
+from engine.method import Method, Row, Study
+from engine.parameters import Text, read_mapping, read_number, read_parameters
+
+FORMAT = 1
+MAX_EXPERTS = 200
+MAX_EXPERT_ITEMS = 500_000
+
+_SECTIONS = ("format", "method", "title", "note", "experts", "items", "scales", "ratings", "settings")  # fmt: skip
+_UNUSED_SECTIONS = ("criteria", "pairs")
+_COMMON_ITEM_FIELDS = (Text(id="name", label="Name"), Text(id="note", label="Note"))
+
+
+def parse_json(data: bytes | str) -> Any:
+    """JSON that may not name a key twice, since the second would silently replace the first."""
+    try:
+        return json.loads(data, object_pairs_hook=_without_repeats)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError((), f"not valid JSON: {error}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entries = dict(pairs)
+    if len(entries) < len(pairs):
+        [(repeated, _count)] = Counter(name for name, _value in pairs).most_common(1)
+        raise InputError((), f"the key {show(repeated)} is given twice in one object")
+    return entries
+
+
+def read_study(method: Method, document: Mapping[str, Any]) -> Study:
+    _check_sections(method, document)
+    experts = _read_experts(document.get("experts"))
+    items, warnings = _read_items(method, document.get("items"))
+    if len(experts) * len(items) > MAX_EXPERT_ITEMS:
+        raise InputError(("items",), f"experts × items may be at most {MAX_EXPERT_ITEMS:,}")
+    weights = np.array(list(experts.values()))
+    return Study(
+        experts=tuple(experts),
+        weights=weights / weights.sum(),
+        items=tuple(items),
+        ratings=_read_ratings(method, document, list(experts), items),
+        settings=method.read_settings(_optional(document, "settings")),
+        warnings=tuple(warnings),
+    )
+
+
+def _optional(document: Mapping[str, Any], section: str) -> Mapping[str, Any]:
+    given = document.get(section)
+    return {} if given is None else read_mapping(given, (section,))
+
+
+def _check_sections(method: Method, document: Mapping[str, Any]) -> None:
+    version = document.get("format", FORMAT)
+    if isinstance(version, bool) or version != FORMAT:
+        raise InputError(("format",), f"this version reads format {FORMAT}, not {show(version)}")
+    for name, content in document.items():
+        if name in _UNUSED_SECTIONS:
+            if content:
+                raise InputError((name,), f"{method.id} takes no {name} from the document")
+        elif name not in _SECTIONS:
+            raise unknown((), "section", name, _SECTIONS)
+
+
+def _read_experts(given: object) -> dict[str, float]:
+    place = ("experts",)
+    if not given:
+        raise InputError(place, 'name at least one expert with a weight, as in {"E1": 1}')
+    # Sorted, so that sums are taken in one order however the document lists the experts.
+    experts = {
+        name: read_number(weight, (*place, name))
+        for name, weight in sorted(read_mapping(given, place).items())
+    }
+    if len(experts) > MAX_EXPERTS:
+        raise InputError(place, f"at most {MAX_EXPERTS} experts")
+    if not any(experts.values()):
+        raise InputError(place, "at least one weight must be above 0")
+    return experts
+
+
+def _read_items(method: Method, given: object) -> tuple[list[Row], list[str]]:
+    if not isinstance(given, list) or not given:
+        raise InputError(("items",), "expected a list with at least one item")
+    fields = (*_COMMON_ITEM_FIELDS, *method.item_fields)
+    known = ["id", *(field.id for field in fields)]
+    items: dict[str, Row] = {}
+    ignored = set()
+    for position, entry in enumerate(given, start=1):
+        entry = read_mapping(entry, ("items", f"#{position}"))
+        key = entry.get("id")
+        if not isinstance(key, str) or not key.strip():
+            raise InputError(("items", f"#{position}", "id"), f"expected text, not {show(key)}")
+        if key in items:
+            raise InputError(("items", f"#{position}", "id"), f"{show(key)} is used twice")
+        for name in entry.keys() - known - ignored:
+            # A misspelt `life_support` would otherwise drop a guard with only a warning.
+            if closest(name, known):
+                raise unknown(("items", key), "field", name, known)
+            ignored.add(name)
+        items[key] = {"id": key, **read_parameters(fields, entry, ("items", key))}
+    _check_parents(items)
+    warnings = [f"The item field {show(name)} is not used by {method.id}." for name in ignored]
+    return list(items.values()), sorted(warnings)
+
+
+def _check_parents(items: Mapping[str, Row]) -> None:
+    for key, item in items.items():
+        if parent := item.get("parent"):
+            place = ("items", key, "parent")
+            if parent not in items:
+                raise unknown(place, "item", parent, items)
+            if items[parent].get("parent"):
+                raise InputError(place, f"{show(parent)} has a parent of its own")
+
+
+def _read_scales(method: Method, document: Mapping[str, Any]) -> dict[str, Scale]:
+    scales = {criterion.id: criterion.scale for criterion in method.criteria}
+    for name, terms in _optional(document, "scales").items():
+        scale = method.criterion(name, ("scales",)).scale
+        scales[name] = scale.with_terms(terms, ("scales", name))
+    return scales
+
+
+def _read_ratings(
+    method: Method, document: Mapping[str, Any], experts: list[str], items: list[Row]
+) -> Floats:
+    scales = _read_scales(method, document)
+    row_of = {item["id"]: row for row, item in enumerate(items)}
+    column_of = {name: column for column, name in enumerate(scales)}
+    ratings = np.full((len(experts), len(items), len(scales), 3), np.nan)
+    for expert, by_item in _optional(document, "ratings").items():
+        if expert not in experts:
+            raise unknown(("ratings",), "expert", expert, experts)
+        sheet = ratings[experts.index(expert)]
+        for key, cells in read_mapping(by_item, ("ratings", expert)).items():
+            if key not in row_of:
+                raise unknown(("ratings", expert), "item", key, row_of)
+            place = ("ratings", expert, key)
+            is_child = bool(items[row_of[key]].get("parent"))
+            for name, value in read_mapping(cells, place).items():
+                if method.criterion(name, place).of_child != is_child:
+                    holder = "without" if is_child else "with"
+                    raise InputError((*place, name), f"is rated on items {holder} a parent")
+                if value is not None:
+                    sheet[row_of[key], column_of[name]] = scales[name].read(value, (*place, name))
+    return ratings

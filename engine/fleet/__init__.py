@@ -1,0 +1,1 @@
+"""Scoring a fleet of devices: shared by study documents and by the hospital's register."""

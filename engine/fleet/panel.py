@@ -1,0 +1,32 @@
+"""From each expert's crisp answers to the panel's.
+
+The centroid is linear, so pooling centroids equals taking the centroid of pooled triangles.
+"""
+
+import numpy as np
+
+from engine.fleet.criteria import MAINTENANCE_IDS, MODE_IDS
+from engine.fuzzy import Bools, Floats, pool
+from engine.ranks import reaches
+
+HARMFUL_FROM = 7
+
+
+def harmful_modes(answers: Floats, weights: Floats) -> Bools:
+    """Modes whose S1 is 7 or more for at least half the weight of those who rated it.
+
+    `answers` is expert × mode × criterion.
+    """
+    harm = answers[:, :, MODE_IDS.index("S1")]
+    votes = np.where(np.isnan(harm), np.nan, reaches(harm, HARMFUL_FROM))
+    return reaches(pool(votes, weights), 0.5)
+
+
+def pool_intensities(answers: Floats, weights: Floats) -> Floats:
+    """Expert × device × criterion to device × dimension, 0 to 1.
+
+    Maintenance is a product, taken for each expert who gave all three of its parts.
+    """
+    parts = len(MAINTENANCE_IDS)
+    maintenance = answers[:, :, -parts:].prod(axis=2, keepdims=True) / 27
+    return pool(np.concatenate([answers[:, :, :-parts] / 100, maintenance], axis=2), weights)

@@ -1,0 +1,68 @@
+"""The risk priority index of failure modes, and of the devices that have them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.fleet.criteria import FACTOR_CRITERIA, FACTORS, MODE_IDS
+from engine.fuzzy import Floats, Ints
+from engine.ranks import rounded
+
+
+@dataclass(frozen=True)
+class Risk:
+    """One entry for each mode or device; NaN where it is incomplete."""
+
+    detection: Floats
+    occurrence: Floats
+    severity: Floats
+    rpi: Floats
+    weighted_sum: Floats
+
+    def __getitem__(self, index: Ints) -> "Risk":
+        return Risk(**{name: values[index] for name, values in vars(self).items()})
+
+
+def score_modes(cells: Floats, settings: Mapping[str, Any]) -> Risk:
+    """`cells` is mode × criterion, pooled. A gap leaves its factor, and so the index, NaN."""
+    factors = []
+    for names in FACTOR_CRITERIA.values():
+        weights = np.array([settings["criterion_weights"][name] for name in names])
+        columns = [MODE_IDS.index(name) for name in names]
+        factors.append((cells[:, columns] * weights).sum(axis=1) / weights.sum())
+    if settings["severity"] == "harm-floor":
+        harms = cells[:, [MODE_IDS.index("S1"), MODE_IDS.index("S2")]]
+        factors[-1] = np.maximum(factors[-1], harms.max(axis=1))
+    return _risk(np.stack(factors, axis=1), settings)
+
+
+def roll_up(modes: Risk, owner: Ints, count: int, settings: Mapping[str, Any]) -> tuple[Risk, Ints]:
+    """The risk of `count` owners from their complete modes, and each one's worst mode (or -1)."""
+    complete = np.flatnonzero(~np.isnan(modes.rpi))
+    tie_breaks = (modes.detection, modes.occurrence, modes.severity, modes.rpi)
+    worst_first = complete[np.lexsort([-rounded(key[complete]) for key in tie_breaks])]
+    owners, first = np.unique(owner[worst_first], return_index=True)
+    worst = np.full(count, -1)
+    worst[owners] = worst_first[first]
+
+    by_mode = np.stack([modes.detection, modes.occurrence, modes.severity], axis=1)
+    factors = np.full((count, len(FACTORS)), np.nan)
+    if settings["roll_up"] == "worst":
+        factors[owners] = by_mode[worst[owners]]
+    else:
+        sums = np.zeros_like(factors)
+        np.add.at(sums, owner[worst_first], by_mode[worst_first])
+        factors[owners] = sums[owners] / np.bincount(owner[complete], minlength=count)[owners, None]
+    return _risk(factors, settings), worst
+
+
+def _risk(factors: Floats, settings: Mapping[str, Any]) -> Risk:
+    weights = np.array([settings["factor_weights"][name] for name in FACTORS])
+    exponents = len(FACTORS) * weights / weights.sum()
+    weighted_sum = (factors * weights).sum(axis=1) / weights.sum()
+    # NaN to the power 0 is 1, which would hide a gap in a factor of no weight.
+    rpi = np.where(np.isnan(weighted_sum), np.nan, (factors**exponents).prod(axis=1))
+    detection, occurrence, severity = factors.T
+    return Risk(detection, occurrence, severity, rpi, weighted_sum)

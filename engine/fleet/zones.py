@@ -1,0 +1,43 @@
+"""The four zones of the TI-RPI diagram, their strategies, and the guards that overrule them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.fuzzy import Bools, Floats, Ints
+from engine.ranks import reaches
+from engine.text import gettext_noop as _
+
+NO_ZONE = 0
+NO_GUARD = "none"
+
+STRATEGIES = {
+    "corrective": _("Repair on failure"),
+    "time-based": _("Service on a schedule"),
+    "condition-based": _("Monitor condition"),
+    "predictive": _("Predict and prevent"),
+}
+ZONE_STRATEGIES = dict(enumerate(STRATEGIES, start=1))
+
+# In order of precedence.
+GUARDS = {
+    "manufacturer-schedule": _("Manufacturer’s schedule"),
+    "life-support": _("Life support"),
+    "class-i-recall": _("Class I recall"),
+    "patient-harm": _("Can harm a patient"),
+}
+
+
+def zones(rpi: Floats, ti: Floats, rpi_threshold: float, ti_threshold: float) -> Ints:
+    zone = 1 + 2 * reaches(rpi, rpi_threshold) + reaches(ti, ti_threshold)
+    return np.where(np.isnan(rpi) | np.isnan(ti), NO_ZONE, zone)
+
+
+def first_guard(applies: Mapping[str, Bools]) -> NDArray[np.str_]:
+    return np.select([applies[guard] for guard in GUARDS], list(GUARDS), NO_GUARD)
+
+
+def strategies(zone: Ints, guarded: Bools) -> NDArray[np.str_]:
+    """Each unit's strategy, empty where it has none. A guard never leaves one off the schedule."""
+    return np.where(guarded & (zone <= 1), "time-based", np.array(["", *STRATEGIES])[zone])

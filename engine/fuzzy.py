@@ -1,0 +1,101 @@
+"""Triangular ratings: their scales, and how a panel's are pooled."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.errors import InputError, Place, show, unknown
+from engine.parameters import read_mapping, read_number
+
+Triangle = tuple[float, float, float]
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+FIVE_TERMS: dict[str, Triangle] = {
+    "R": (0, 0, 1.5),
+    "L": (1, 2.5, 4),
+    "M": (3.5, 5, 6.5),
+    "H": (6, 7.5, 9),
+    "VH": (8.5, 10, 10),
+}
+
+
+@dataclass(frozen=True)
+class Level:
+    """One answer on a scale. `term` is what a rating stores; `label` is what people read."""
+
+    term: str | int
+    value: Triangle
+    label: str
+
+
+@dataclass(frozen=True)
+class Scale:
+    low: float
+    high: float
+    levels: tuple[Level, ...] = ()
+    synonyms: Mapping[str, str] = field(default_factory=dict)
+
+    def level(self, value: object) -> Level | None:
+        term = self.synonyms.get(value, value) if isinstance(value, str) else value
+        return next((level for level in self.levels if level.term == term), None)
+
+    def read(self, value: object, place: Place) -> Triangle:
+        """The triangle of a term, a number or [l, m, u]."""
+        if not isinstance(value, str):
+            return self._read_numbers(value, place)
+        if level := self.level(value):
+            return level.value
+        if terms := [each.term for each in self.levels if isinstance(each.term, str)]:
+            raise unknown(place, "term", value, terms)
+        raise InputError(
+            place, f"expected a number from {self.low:g} to {self.high:g}, not {show(value)}"
+        )
+
+    def with_terms(self, terms: object, place: Place) -> Self:
+        """This scale with a study's own terms in place of its levels."""
+        levels = tuple(
+            Level(term, self._read_numbers(value, (*place, term)), term)
+            for term, value in read_mapping(terms, place).items()
+        )
+        return replace(self, levels=levels, synonyms={})
+
+    def _read_numbers(self, value: object, place: Place) -> Triangle:
+        if not isinstance(value, list | tuple):
+            number = read_number(value, place, self.low, self.high)
+            return number, number, number
+        if len(value) != 3:
+            raise InputError(place, f"a triangle has three numbers [l, m, u], not {len(value)}")
+        low, mid, high = (read_number(each, place, self.low, self.high) for each in value)
+        if not low <= mid <= high:
+            raise InputError(place, f"a triangle needs l ≤ m ≤ u, not {show(value)}")
+        return low, mid, high
+
+
+def five_levels(*labels: str, values: Mapping[str, Triangle] = FIVE_TERMS) -> Scale:
+    """A five-term scale, lowest first. VL is another name for R."""
+    levels = tuple(
+        Level(term, value, label)
+        for (term, value), label in zip(values.items(), labels, strict=True)
+    )
+    return Scale(0, levels[-1].value[2], levels, {"VL": "R"})
+
+
+def centroid(triangles: Floats) -> Floats:
+    return np.asarray(triangles.sum(axis=-1) / 3)
+
+
+def pool(values: Floats, weights: Floats) -> Floats:
+    """The weighted mean along the first axis, over the entries that are not NaN.
+
+    Where nothing of any weight is known the mean is NaN, never zero.
+    """
+    known = ~np.isnan(values)
+    weights = weights.reshape(-1, *[1] * (values.ndim - 1))
+    total = (known * weights).sum(axis=0)
+    weighted = (np.where(known, values, 0) * weights).sum(axis=0)
+    return np.asarray(weighted / np.where(total > 0, total, np.nan))

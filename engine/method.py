@@ -1,0 +1,119 @@
+"""What a method declares. Pages, API and commands are built from this and share its checks."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from engine.errors import Place, unknown
+from engine.fuzzy import Floats, Scale
+from engine.parameters import Parameter, read_mapping, read_parameters
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Criterion:
+    id: str
+    label: str
+    question: str
+    scale: Scale
+    factor: str = ""
+    of_child: bool = False
+    """Rated on items that have a `parent`, such as failure modes, and on no others."""
+
+
+@dataclass(frozen=True)
+class Column:
+    id: str
+    label: str
+    digits: int | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    id: str
+    title: str
+    columns: tuple[Column, ...]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A chart of one table. `encoding` names the column behind each channel (x, y, colour)."""
+
+    kind: str
+    title: str
+    table: str
+    encoding: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Study:
+    """A checked study document."""
+
+    experts: tuple[str, ...]
+    weights: Floats
+    items: tuple[Row, ...]
+    ratings: Floats
+    """Expert × item × criterion × (l, m, u); NaN where an expert gave nothing."""
+    settings: Mapping[str, Any]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Result:
+    tables: Mapping[str, list[Row]]
+    warnings: Sequence[str] = field(default_factory=tuple)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    id: str
+    title: str
+    question: str
+    source: str
+    criteria: tuple[Criterion, ...]
+    item_fields: tuple[Parameter, ...]
+    settings: tuple[Parameter, ...]
+    tables: tuple[Table, ...]
+    charts: tuple[Chart, ...]
+    compute: Callable[[Study], Result]
+
+    def __post_init__(self) -> None:
+        for parts in (self.criteria, self.item_fields, self.settings, self.tables):
+            if len({part.id for part in parts}) != len(parts):
+                raise TypeError(f"{self.id} declares an id twice")
+        columns = {table.id: {column.id for column in table.columns} for table in self.tables}
+        for chart in self.charts:
+            if not set(chart.encoding.values()) <= columns.get(chart.table, set()):
+                raise TypeError(f"{self.id}: the chart {chart.title!r} uses an undeclared column")
+        self.read_settings({})
+
+    def criterion(self, name: str, place: Place = ()) -> Criterion:
+        for criterion in self.criteria:
+            if criterion.id == name:
+                return criterion
+        raise unknown(place, "criterion", name, (each.id for each in self.criteria))
+
+    def read_settings(self, given: object) -> dict[str, Any]:
+        place = ("settings",)
+        settings = read_mapping(given, place)
+        known = [setting.id for setting in self.settings]
+        for name in settings:
+            if name not in known:
+                raise unknown(place, "setting", name, known)
+        return read_parameters(self.settings, settings, place)
+
+
+def plain(values: Any) -> list[Any]:
+    """A column as Python values, with None for NaN."""
+    values = values.tolist() if isinstance(values, np.ndarray) else values
+    return [None if isinstance(each, float) and math.isnan(each) else each for each in values]
+
+
+def rows(**columns: Any) -> list[Row]:
+    """Equally long columns as labelled rows."""
+    lines = zip(*map(plain, columns.values()), strict=True)
+    return [dict(zip(columns, line, strict=True)) for line in lines]

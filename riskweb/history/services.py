@@ -1,0 +1,74 @@
+"""Saving a record together with the trace of what changed."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from django.db import transaction
+from django.db.models import Model, QuerySet
+
+from riskweb.accounts.access import Actor
+from riskweb.history.models import Change
+
+M = TypeVar("M", bound=Model)
+Difference = dict[str, list[Any]]
+
+
+def recorded(value: Any) -> Any:
+    """A field's value as the history keeps it."""
+    if value is None or isinstance(value, bool | int | float | str | list | dict):
+        return value
+    return str(value)
+
+
+def assign(record: Model, values: Mapping[str, Any]) -> Difference:
+    """Set the values and return those that differ, as {field: [before, after]}."""
+    difference = {}
+    for name, value in values.items():
+        before = getattr(record, name, None)
+        if before != value:
+            difference[name] = [recorded(before), recorded(value)]
+            setattr(record, name, value)
+    return difference
+
+
+def change(
+    actor: Actor, record: Model, difference: Difference, note: str = "", *, created: bool = False
+) -> Change:
+    """An unsaved entry, for callers that write many at once."""
+    return Change(
+        subject=record._meta.label_lower,
+        subject_id=record.pk,
+        user=actor.user,
+        via=actor.via,
+        note=note,
+        created=created,
+        fields={} if created else difference,
+    )
+
+
+def locked(record: M) -> M:
+    """The record as it is stored now, held for this transaction.
+
+    A model form has already written its values on the copy that it hands over.
+    """
+    if record.pk is None:
+        return record
+    return type(record)._default_manager.select_for_update(no_key=True).get(pk=record.pk)
+
+
+@transaction.atomic
+def save(actor: Actor, record: M, values: Mapping[str, Any], note: str = "") -> M:
+    """Check and store the values on a new or existing record, and note what changed."""
+    created = record.pk is None
+    record = locked(record)
+    difference = assign(record, values)
+    if created or difference:
+        record.full_clean()
+        record.save()
+        change(actor, record, difference, note, created=created).save()
+    return record
+
+
+def history_of(record: Model) -> QuerySet[Change]:
+    changes = Change.objects.filter(subject=record._meta.label_lower, subject_id=record.pk)
+    return changes.select_related("user").order_by("-pk")

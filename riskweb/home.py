@@ -1,0 +1,38 @@
+"""The data folder of the embedded set-up."""
+
+import contextlib
+import os
+import secrets
+import tempfile
+from pathlib import Path
+
+from django.core.exceptions import ImproperlyConfigured
+from platformdirs import user_data_path
+
+
+def data_folder(*, demo: bool) -> Path:
+    home = Path(os.environ.get("RISKWEB_HOME") or user_data_path("riskweb", appauthor=False))
+    home = home.expanduser().resolve()
+    return home / "demo" if demo else home
+
+
+def private_folder(folder: Path) -> Path:
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(
+            f"Cannot make the data folder {folder} ({error.strerror}). Set RISKWEB_HOME."
+        ) from error
+    return folder
+
+
+def stored_secret(path: Path, length: int = 48) -> str:
+    """The random text kept at `path`, made on first use. Processes that race agree on it."""
+    if not path.exists():
+        handle, draft = tempfile.mkstemp(dir=private_folder(path.parent))
+        with os.fdopen(handle, "w") as file:
+            file.write(secrets.token_urlsafe(length))
+        with contextlib.suppress(FileExistsError):
+            os.link(draft, path)
+        Path(draft).unlink()
+    return path.read_text().strip()

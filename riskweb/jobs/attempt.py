@@ -1,0 +1,77 @@
+"""One worker's attempt at one job."""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.db import Error, connection, transaction
+from django.utils import timezone
+
+from riskweb.jobs.models import Job, State
+
+BEAT_SECONDS = 1
+logger = logging.getLogger(__name__)
+
+
+class SupersededError(Exception):
+    """The job was given up for dead and handed to another worker."""
+
+
+class Attempt:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self._progress: dict[str, Any] = {}
+        self._ending: tuple[State, str] = (State.DONE, "")
+
+    def report(self, progress: float, message: str) -> None:
+        self._progress = {"progress": progress, "message": message}
+        # Inside a transaction nobody would see it; the next heartbeat carries it out.
+        if not connection.in_atomic_block:
+            self._beat()
+
+    def refuse(self, message: str) -> None:
+        """Make `finishing` end the job as bad input, keeping what it wrote to explain why."""
+        self._ending = (State.REFUSED, message)
+
+    @contextmanager
+    def finishing(self) -> Iterator[None]:
+        """Write the results in here. They commit with the job's end, so once or not at all."""
+        with transaction.atomic():
+            yield
+            if not self.end(*self._ending):
+                raise SupersededError
+
+    def end(self, state: State, message: str) -> bool:
+        return self._update(state=state, message=message, progress=1, finished_at=timezone.now())
+
+    @contextmanager
+    def heartbeat(self) -> Iterator[None]:
+        stop = threading.Event()
+        thread = threading.Thread(target=self._beat_until, args=[stop], daemon=True)
+        # A job inside a caller's transaction is visible to no other connection.
+        if not connection.in_atomic_block:
+            thread.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            if thread.is_alive():
+                thread.join()
+
+    def _beat_until(self, stop: threading.Event) -> None:
+        while not stop.wait(BEAT_SECONDS):
+            try:
+                self._beat()
+            except Error:
+                logger.warning("Job %s missed a heartbeat", self.job.pk, exc_info=True)
+                connection.close()
+        connection.close()
+
+    def _beat(self) -> None:
+        self._update(heartbeat_at=timezone.now(), **self._progress)
+
+    def _update(self, **values: Any) -> bool:
+        mine = Job.objects.filter(pk=self.job.pk, state=State.RUNNING, attempts=self.job.attempts)
+        return bool(mine.update(**values))

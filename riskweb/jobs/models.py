@@ -1,0 +1,36 @@
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+
+class State(models.TextChoices):
+    QUEUED = "queued", _("Waiting")
+    RUNNING = "running", _("Running")
+    DONE = "done", _("Finished")
+    REFUSED = "refused", _("Refused")
+    FAILED = "failed", _("Failed")
+
+
+class Job(models.Model):
+    """The record of one piece of background work. Bad input ends `refused`; a crash, `failed`."""
+
+    handler = models.CharField(max_length=100)
+    state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
+    progress = models.FloatField(default=0)
+    message = models.TextField(blank=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    created_at = models.DateTimeField(default=timezone.now)
+    heartbeat_at = models.DateTimeField(default=timezone.now)
+    finished_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"{self.handler} {self.pk}"
+
+    @property
+    def is_over(self) -> bool:
+        return self.state not in (State.QUEUED, State.RUNNING)
+
+    @property
+    def has_waited_long(self) -> bool:
+        waited = timezone.now() - self.created_at
+        return self.state == State.QUEUED and waited.total_seconds() > 20

@@ -1,0 +1,85 @@
+"""The database is the record of a job; the broker only rings the worker's doorbell."""
+
+import logging
+from collections.abc import Callable
+from datetime import timedelta
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import F
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from riskweb.celery import app
+from riskweb.jobs.attempt import Attempt, SupersededError
+from riskweb.jobs.models import Job, State
+
+Handler = Callable[[Attempt], None]
+STALE_AFTER = timedelta(seconds=30)
+MAX_ATTEMPTS = 3
+HANDLERS: dict[str, Handler] = {}
+logger = logging.getLogger(__name__)
+
+
+def handles(name: str) -> Callable[[Handler], Handler]:
+    """Register the function that does the jobs of this name. It ends in `attempt.finishing()`."""
+    return lambda handler: HANDLERS.setdefault(name, handler)
+
+
+def enqueue(handler: str, *, ring: bool = True) -> Job:
+    """A queued job. Without `ring` the caller means to `perform` it itself."""
+    job = Job.objects.create(handler=handler)
+    if ring:
+        transaction.on_commit(lambda: _ring(job.pk))
+    return job
+
+
+def _ring(job_id: int) -> None:
+    try:
+        with app.connection_for_write() as broker:
+            broker.ensure_connection(max_retries=0)
+            app.send_task("riskweb.perform", [job_id], connection=broker, retry=False)
+    except Exception as error:
+        logger.warning("The broker did not take job %s, which stays queued: %s", job_id, error)
+
+
+def perform(job_id: int) -> None:
+    """Do the job if it is still queued. Calling this twice does it once."""
+    job = Job.objects.filter(pk=job_id, state=State.QUEUED).first()
+    if job is None:
+        return
+    unclaimed = Job.objects.filter(pk=job_id, state=State.QUEUED, attempts=job.attempts)
+    if not unclaimed.update(
+        state=State.RUNNING, attempts=F("attempts") + 1, heartbeat_at=timezone.now()
+    ):
+        return
+    job.attempts += 1
+    attempt = Attempt(job)
+    try:
+        with attempt.heartbeat():
+            HANDLERS[job.handler](attempt)
+    except SupersededError:
+        logger.warning("Job %s was taken over; this attempt was rolled back", job_id)
+    except ValidationError as error:
+        attempt.end(State.REFUSED, " ".join(error.messages))
+    except Exception:
+        logger.exception("Job %s failed", job_id)
+        message = _("RiskWeb hit a fault and saved nothing. The log has the details (job %(id)s).")
+        attempt.end(State.FAILED, message % {"id": job_id})
+
+
+def sweep() -> None:
+    """Requeue jobs whose worker died, and ring again for those whose message was lost."""
+    now = timezone.now()
+    silent = Job.objects.filter(heartbeat_at__lt=now - STALE_AFTER)
+    silent.filter(state=State.RUNNING, attempts__gte=MAX_ATTEMPTS).update(
+        state=State.FAILED,
+        finished_at=now,
+        message=_("The worker stopped each time it tried this. Nothing was saved."),
+    )
+    unfinished = silent.filter(state__in=[State.QUEUED, State.RUNNING])
+    for job_id in list(unfinished.values_list("pk", flat=True)):
+        if unfinished.filter(pk=job_id).update(
+            state=State.QUEUED, heartbeat_at=now, progress=0, message=""
+        ):
+            _ring(job_id)

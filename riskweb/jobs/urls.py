@@ -1,0 +1,5 @@
+from django.urls import path
+
+from riskweb.jobs import views
+
+urlpatterns = [path("jobs/<int:pk>/", views.progress, name="job")]

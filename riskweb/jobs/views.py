@@ -1,0 +1,13 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django_htmx.http import HttpResponseClientRefresh
+
+from riskweb.jobs.models import Job
+
+
+def progress(request: HttpRequest, pk: int) -> HttpResponse:
+    """The progress bar that a page polls. When the job is over, the page reloads."""
+    job = get_object_or_404(Job, pk=pk)
+    if job.is_over:
+        return HttpResponseClientRefresh()
+    return render(request, "jobs/progress.html", {"job": job})

@@ -1,0 +1,121 @@
+"""How forms look, and the one way in which a page hands a form to a service."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+
+class StyledField(forms.BoundField):
+    def build_widget_attrs(self, attrs: Any, widget: Any = None) -> Any:
+        attrs = super().build_widget_attrs(attrs, widget)
+        widget = widget or self.field.widget
+        if isinstance(widget, forms.CheckboxInput | forms.RadioSelect):
+            style = "form-check-input"
+        else:
+            style = "form-select" if isinstance(widget, forms.Select) else "form-control"
+        return {**attrs, "class": f"{style} is-invalid" if self.errors else style}
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "forms/form.html"
+    field_template_name = "forms/field.html"
+    bound_field_class = StyledField
+
+
+class Checkboxes(forms.CheckboxSelectMultiple):
+    template_name = "forms/choices.html"
+
+
+class Radios(forms.RadioSelect):
+    template_name = "forms/choices.html"
+
+
+class DateInput(forms.DateInput):
+    input_type = "date"
+
+
+class Suggesting(forms.TextInput):
+    """A text box that offers the values already in use."""
+
+    template_name = "forms/suggesting.html"
+
+    def __init__(self, values: Any) -> None:
+        super().__init__()
+        self._values = values
+
+    def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
+        context = super().get_context(
+            name, value, {**attrs, "list": f"{name}-values", "autocomplete": "off"}
+        )
+        return {**context, "values": self._values.all()}
+
+
+def sections(form: forms.BaseForm) -> Iterator[tuple[str, list[forms.BoundField]]]:
+    """A form's fields under its headings: `section_starts` names the first field of each."""
+    starts = getattr(form, "section_starts", {})
+    title, fields = "", list[forms.BoundField]()
+    for field in form.visible_fields():
+        if field.name in starts:
+            if fields:
+                yield title, fields
+            title, fields = starts[field.name], []
+        fields.append(field)
+    if fields:
+        yield title, fields
+
+
+def posted(request: HttpRequest) -> Any:
+    """The data to bind a form to. An empty post still binds it."""
+    return request.POST if request.method == "POST" else None
+
+
+def posted_ids(request: HttpRequest, name: str) -> list[int]:
+    return [int(each) for each in request.POST.getlist(name) if each.isdecimal() and len(each) < 19]
+
+
+def submit(form: forms.BaseForm, service: Callable[[dict[str, Any]], Any]) -> Any:
+    """What the service returns for a valid form. Otherwise None, with the faults on the form."""
+    if not form.is_valid():
+        return None
+    try:
+        return service(form.cleaned_data)
+    except ValidationError as error:
+        by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
+        for name, faults in by_field.items():
+            form.add_error(name if name in form.fields else None, ValidationError(faults))
+        return None
+
+
+def form_page(
+    request: HttpRequest,
+    form: forms.BaseForm,
+    service: Callable[[dict[str, Any]], Any],
+    *,
+    template: str = "forms/page.html",
+    done: str = "",
+    **context: Any,
+) -> HttpResponse:
+    """Show a form. Once it is saved, go to what the service returns: a record or an address."""
+    if destination := submit(form, service):
+        messages.success(request, done or _("Saved."))
+        return redirect(destination)
+    return render(request, template, {"form": form, **context})
+
+
+def act(request: HttpRequest, service: Callable[[], Any], done: str = "") -> Any:
+    """Call a service for a button that has no form, and tell the user how it went."""
+    try:
+        result = service()
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+        return None
+    if done:
+        messages.success(request, done)
+    return result

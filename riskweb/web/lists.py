@@ -1,0 +1,95 @@
+"""List pages: one filter set for page, export and API, and one look for tables."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django.db.models import F, QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from riskweb.text import fold
+from riskweb.web.forms import Suggesting
+
+NUMBER = {"th": {"class": "number"}, "td": {"class": "number"}}
+WIDE_ONLY = {"th": {"class": "wide-only"}, "td": {"class": "wide-only"}}
+
+
+class Table(tables.Table):
+    class Meta:
+        template_name = "lists/table.html"
+        per_page = 50
+
+
+class Rows(tables.data.TableQuerysetData):
+    """Sorts alike on both databases: empty cells last, and ties in one order on every page."""
+
+    data: QuerySet
+
+    def order_by(self, aliases: Iterable[Any]) -> None:
+        super().order_by(aliases)
+        keys = [
+            F(key[1:]).desc(nulls_last=True) if key[0] == "-" else F(key).asc(nulls_last=True)
+            for key in self.data.query.order_by
+            if isinstance(key, str)
+        ]
+        if keys:
+            self.data = self.data.order_by(*keys, "pk")
+
+    @property
+    def ordering(self) -> None:
+        """None, so that a table leaves a queryset's own order alone until a column is chosen."""
+
+
+def paged_table(request: HttpRequest, table_class: type[Table], rows: QuerySet) -> Table:
+    table = table_class(Rows(rows))
+    # A page size from the address bar could ask for every row at once.
+    tables.RequestConfig(request, paginate=False).configure(table)
+    page = request.GET.get("page", "")
+    table.paginate(page=1)
+    if page.isdecimal() and len(page) < 10:
+        table.page = table.paginator.get_page(page)
+    return table
+
+
+class Search(django_filters.CharFilter):
+    """Every word must occur in `field_name`, a column of folded text."""
+
+    def __init__(self, field_name: str = "search_text", **options: Any) -> None:
+        super().__init__(field_name, label=_("Search"), max_length=200, **options)
+
+    def filter(self, rows: QuerySet, value: str) -> QuerySet:
+        for word in fold(value or "").split():
+            rows = rows.filter(**{f"{self.field_name}__contains": word})
+        return rows
+
+
+class Suggested(django_filters.CharFilter):
+    """An exact text, with the values in use on offer."""
+
+    def __init__(self, values: QuerySet, **options: Any) -> None:
+        super().__init__(widget=Suggesting(values), **options)
+
+
+class Filters(django_filters.FilterSet):
+    """`shown` names the filters that a page offers. The others arrive by link or by the API."""
+
+    shown: tuple[str, ...] = ()
+
+    @property
+    def qs(self) -> QuerySet:
+        # A filter that cannot be read must not pass as no filter at all.
+        return super().qs if not self.is_bound or self.is_valid() else self.queryset.none()
+
+    def shown_fields(self) -> list[Any]:
+        return [field for field in self.form if field.name in self.shown or field.data]
+
+    def active(self) -> bool:
+        return any(field.data for field in self.form)
+
+
+def yes_or_no(**options: Any) -> django_filters.BooleanFilter:
+    widget = django_filters.widgets.BooleanWidget()
+    widget.choices = [("", _("Any")), ("true", _("Yes")), ("false", _("No"))]
+    return django_filters.BooleanFilter(widget=widget, **options)

@@ -1,0 +1,40 @@
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from riskweb.accounts.models import Role, User
+
+# Heading, then for each link: its label, its route and the least role that sees it.
+MENU = [
+    (
+        _("Decide"),
+        [
+            (_("Dashboard"), "dashboard", Role.VIEWER),
+            (_("Ranking"), "ranking", Role.VIEWER),
+            (_("Rate"), "queue", Role.ENGINEER),
+            (_("Assessments"), "assessments", Role.VIEWER),
+        ],
+    ),
+    (
+        _("Inventory"),
+        [
+            (_("Devices"), "devices", Role.VIEWER),
+            (_("Device types"), "types", Role.VIEWER),
+            (_("Failure modes"), "modes", Role.VIEWER),
+            (_("Import"), "imports", Role.ENGINEER),
+        ],
+    ),
+    (_("Administer"), [(_("People"), "people", Role.ADMINISTRATOR)]),
+]
+
+
+def navigation(request: HttpRequest) -> dict[str, Any]:
+    user = getattr(request, "user", None)
+    can = {role.value: isinstance(user, User) and user.has_role(role) for role in Role}
+    menu = [
+        (heading, [(label, route) for label, route, role in links if can[role]])
+        for heading, links in MENU
+    ]
+    return {"can": can, "menu": [group for group in menu if group[1]], "demo": settings.DEMO}

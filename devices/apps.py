@@ -1,0 +1,25 @@
+from importlib import import_module
+from typing import Any
+
+from django.apps import AppConfig
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.db.models.signals import post_migrate
+
+
+class DevicesConfig(AppConfig):
+    name = "devices"
+
+    def ready(self) -> None:
+        # These register their kinds of import and their job handlers.
+        for module in ("units.exchange", "modes.exchange", "importing.services"):
+            import_module(f"devices.{module}")
+        post_migrate.connect(_install_library, sender=self)
+
+
+def _install_library(**signal: Any) -> None:
+    from devices.library.install import install
+
+    executor = MigrationExecutor(connection)
+    if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        install()

@@ -1,0 +1,80 @@
+"""Dates as people and spreadsheets write them."""
+
+import re
+from datetime import date, timedelta
+
+from django.utils import timezone
+
+from riskweb.text import fold
+
+_MONTH_NAMES = (
+    "january enero janvier janeiro", "february febrero fevrier fevereiro", "march marzo mars marco",
+    "april abril avril", "may mayo mai maio", "june junio juin junho", "july julio juillet julho",
+    "august agosto aout", "september septiembre setiembre septembre setembro",
+    "october octubre octobre outubro", "november noviembre novembre novembro",
+    "december diciembre decembre dezembro",
+)  # fmt: skip
+_TIME = re.compile(
+    r"(?:[t\s,]+|(?<=\d{8}))\d{1,2}[:h]\d{2}(:\d{2}([.,]\d+)?)?\s*([ap]\.?\s?m\.?)?\s*(z|utc|gmt|[+-]\d{2}:?\d{0,2})?$"
+)
+_WEEKDAY = re.compile(r"^[a-z-]+\.?,\s*|^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\s+")
+_FILLERS = frozenset(["de", "del", "of", "st", "nd", "rd", "th", "er", "o"])
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
+
+
+def readings(text: str) -> dict[str, date]:
+    """The date under each order, "dmy" and "mdy", in which the text is one."""
+    text = _TIME.sub("", fold(text)).strip()
+    if numeric := re.fullmatch(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d{2})\.?", text):
+        first, second, year = numeric.groups()
+        found = {"dmy": _date(year, second, first), "mdy": _date(year, first, second)}
+        return {order: day for order, day in found.items() if day}
+    day = _unambiguous(text) or _unambiguous(_WEEKDAY.sub("", text))
+    return {"dmy": day, "mdy": day} if day else {}
+
+
+def _unambiguous(text: str) -> date | None:
+    if found := re.fullmatch(r"(\d{4})[-/. ](\d{1,2})(?:[-/. ](\d{1,2}))?", text):
+        return _date(found[1], found[2], found[3] or 1)
+    if found := re.fullmatch(r"((?:19|20)\d\d)(?:(\d\d)(\d\d)|[.,]0+)?", text):
+        return _date(found[1], found[2] or 1, found[3] or 1)
+    if found := re.fullmatch(r"(\d{1,2})[-/.](\d{4})", text):
+        return _date(found[2], found[1], 1)
+    if found := re.fullmatch(r"([1-7]\d{4})(?:[.,]\d+)?", text):
+        return _SPREADSHEET_EPOCH + timedelta(days=int(found[1]))
+    return _with_month_name(text)
+
+
+def _with_month_name(text: str) -> date | None:
+    names = [word for word in re.findall(r"[a-z]+", text) if word not in _FILLERS]
+    month = _month(names[0]) if len(names) == 1 else None
+    numbers = re.findall(r"\d+", text)
+    if month is None or len(numbers) not in (1, 2):
+        return None
+    if len(numbers) == 1:
+        # "Mar-19" is how Excel shows a month and year; "19-Mar" is a day with no year.
+        has_year = len(numbers[0]) == 4 or not text[0].isdigit()
+        return _date(numbers[0], month, 1) if has_year else None
+    year, day = numbers if len(numbers[0]) == 4 else reversed(numbers)
+    return _date(year, month, day)
+
+
+def _month(word: str) -> int | None:
+    months = [
+        number
+        for number, names in enumerate(_MONTH_NAMES, start=1)
+        if len(word) >= 3 and any(name.startswith(word) for name in names.split())
+    ]
+    return months[0] if len(months) == 1 else None
+
+
+def _date(year: str, month: str | int, day: str | int) -> date | None:
+    if len(year) not in (2, 4):
+        return None
+    full_year = int(year)
+    if len(year) == 2:
+        full_year += 2000 if 2000 + full_year <= timezone.localdate().year + 20 else 1900
+    try:
+        return date(full_year, int(month), int(day))
+    except (ValueError, OverflowError):
+        return None

@@ -1,0 +1,79 @@
+"""Rows that are part of a sheet's layout and no record: totals, footers, repeated headings."""
+
+import re
+
+from django.utils.translation import gettext as _
+
+from devices.identifiers import is_placeholder
+from devices.importing import numbers
+from devices.importing.cells import Identifiers
+from devices.importing.kinds import Kind
+from devices.importing.sheets import Cell, text_of
+from devices.importing.tables import Table, is_blank
+from riskweb.text import fold, key, words
+
+_TOTAL = re.compile(r"\W*(grand? |sub[- ]?|sous[- ])?(total|totals|totales|totaux|totais|suma?)\b")
+_TOTAL_WORDS = frozenset(
+    """total totals totales totaux totais subtotal sum suma grand gran sub sous general geral de des
+    of number count cost value devices equipment items assets rows records equipos registros
+    equipements equipamentos inventory inventario""".split()  # noqa: SIM905
+)
+_FOOTER = re.compile(
+    r"\W*((page|pagina) \d|(printed|generated|exported|prepared|approved|reviewed|checked|signed"
+    r"|impreso|generado|elaborado|revisado|aprobado|imprime|edite|genere|gerado|impresso|emitido)"
+    r"\s*(:|(on|by|at|from|el|por|le|par|em)\b|\d)|end of |fin del? |fin du |fim d[oa] "
+    r"|(notes?|notas?|source|fuente|fonte|signature|firma|elaboro|reviso|aprobo|date|fecha)\s*:"
+    r"|confiden[tc]i[ae]l|\d+ (rows?|records?|items?|devices|registros|equipos|filas|lignes)\b)"
+)
+
+
+class Furniture:
+    def __init__(self, kind: Kind, table: Table, mapping: dict[str, int]) -> None:
+        self._header = [key(text) for text in table.header_cells]
+        self._mapped = len(mapping)
+        self._identifying = {mapping[name] for name in kind.identifying if name in mapping}
+        self._numbers = {
+            mapping[field.name]
+            for field in kind.fields
+            if field.name in mapping and isinstance(field.reader, Identifiers)
+        }
+        self._titles = {
+            tuple(key(text_of(cell)) for cell in row if not is_blank(cell))
+            for row in table.sheet.rows[: table.header]
+        }
+
+    def reason_to_skip(self, cells: list[Cell]) -> str:
+        filled = {n: text_of(cell).strip() for n, cell in enumerate(cells) if not is_blank(cell)}
+        if not filled:
+            return _("The row is empty.")
+        column, first = next(iter(filled.items()))
+        if all(self._header[n : n + 1] == [key(text)] for n, text in filled.items()):
+            return _("The row repeats the headings.")
+        if self._is_total(filled):
+            return _("The row is a total.")
+        alone = len(filled) == 1 and self._mapped > 1
+        if alone and re.fullmatch(r"[1-9]\d*\.?", first):
+            return _("The row holds only a running number.")
+        is_words = len(first.split()) > 2 or not re.search(r"\d", first)
+        if (
+            (len(filled) <= 3 and _FOOTER.match(fold(first)))
+            or (alone and column in self._numbers and is_words)
+            or (self._titles and tuple(map(key, filled.values())) in self._titles)
+        ):
+            return _("The row is a note, a title or a footer.")
+        if self._identifying and all(is_placeholder(filled.get(n, "")) for n in self._identifying):
+            return _("The row names nothing to import.")
+        return ""
+
+    def _is_total(self, filled: dict[int, str]) -> bool:
+        if not any(_TOTAL.match(fold(text)) for text in list(filled.values())[:2]):
+            return False
+        labels = [(n, text) for n, text in filled.items() if not numbers.readings(text[:100])]
+        if not labels or not _TOTAL.match(fold(labels[0][1])):
+            return False
+        column, label = labels[0]
+        if not all(_FOOTER.match(fold(text)) for _n, text in labels[1:]):
+            return False
+        # "Total knee navigation system" in the name column is a device.
+        only_total = all(word in _TOTAL_WORDS or word.isdigit() for word in words(label))
+        return only_total or ":" in label or column not in self._identifying - self._numbers

@@ -1,0 +1,67 @@
+"""What a kind of import declares. The reader, the pages and the commands do the rest."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from devices.importing.cells import Reader
+from devices.importing.options import Options
+from devices.importing.rows import Row
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    label: Any
+    headings: str
+    """Separated by commas, the surest first."""
+    reader: Reader
+    stand_in: str = ""
+    """A field whose column this one takes if it finds none of its own."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """The readable rows of one file, for a kind to apply inside a transaction."""
+
+    actor: Actor
+    rows: list[Row]
+    options: Options
+    file_name: str
+    headings: list[str]
+    signature: str
+    report: Callable[[float, str], None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    key: str
+    label: Any
+    role: Role
+    fields: tuple[Field, ...]
+    needs: Sequence[tuple[str, ...]]
+    """From each of these groups, one field must have a column or a default."""
+    identifying: tuple[str, ...]
+    """A row that fills none of these fields is no record, and is skipped."""
+    apply: Callable[[Task], None]
+    """Writes the rows, and gives each its outcome."""
+    export: Callable[[], Iterable[Sequence[Any]]]
+    """Rows in the order of `columns`."""
+    import_only: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> list[str]:
+        return [field.name for field in self.fields if field.name not in self.import_only]
+
+    def field(self, name: str) -> Field | None:
+        return next((field for field in self.fields if field.name == name), None)
+
+
+KINDS: dict[str, Kind] = {}
+
+
+def register(kind: Kind) -> Kind:
+    KINDS[kind.key] = kind
+    return kind

@@ -1,0 +1,160 @@
+"""A file as rows of values, with whatever is still to be asked. Nothing is written here."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from devices.importing.cells import Codes, Column, Question
+from devices.importing.furniture import Furniture
+from devices.importing.headings import find_column
+from devices.importing.kinds import Field, Kind
+from devices.importing.options import Options
+from devices.importing.rows import Row
+from devices.importing.sheets import Cell, text_of
+from devices.importing.tables import Table, find_tables, is_blank, map_columns
+from devices.models import Import
+from riskweb.text import key
+
+
+@dataclass
+class Reading:
+    kind: Kind
+    tables: list[Table]
+    options: Options
+    """As given, with what was remembered from an earlier file of the same headings."""
+    mapping: dict[str, int]
+    remembered: bool
+    rows: list[Row] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+
+    @property
+    def table(self) -> Table:
+        return self.tables[0]
+
+    @property
+    def missing(self) -> list[tuple[str, ...]]:
+        """The groups of needed fields that have no column."""
+        given = self.mapping.keys() | self.options.defaults.keys()
+        return [group for group in self.kind.needs if given.isdisjoint(group)]
+
+    def heading(self, name: str) -> str:
+        return self.table.headings[self.mapping[name]] if name in self.mapping else ""
+
+    def cell(self, row: Row, name: str) -> Cell:
+        column = self.mapping.get(name, len(row.cells))
+        return row.cells[column] if column < len(row.cells) else ""
+
+    def notes(self) -> list[str]:
+        notes = []
+        if guess := self.table.sheet.encoding_guess:
+            message = _("The file does not state its encoding, and is read as %(encoding)s.")
+            notes.append(message % {"encoding": guess})
+        for other in self.tables[1:]:
+            if other.recognised >= 2 and len(other.rows) > 1:
+                message = _("The sheet “%(name)s” (%(rows)s rows) is not part of this import.")
+                notes.append(message % {"name": other.sheet.name, "rows": len(other.rows)})
+        return notes
+
+
+def read(kind: Kind, content: bytes, options: Options) -> Reading:
+    _check_options(kind, options)
+    tables = find_tables(kind, content, options)
+    table = tables[0]
+    earlier = Import.objects.filter(kind=kind.key, signature=table.signature, saved=True)
+    remembered = earlier.order_by("-pk").values_list("options", flat=True).first()
+    if remembered:
+        options = _with_remembered(options, Options(**remembered), table)
+    reading = Reading(
+        kind, tables, options, map_columns(kind, table, options.mapping), bool(remembered)
+    )
+
+    furniture = Furniture(kind, table, reading.mapping)
+    for number, cells in enumerate(table.rows, start=table.header + 2):
+        row = Row(number, cells)
+        if fault := _broken(table, cells):
+            row.refuse(fault)
+        elif reason := furniture.reason_to_skip(cells):
+            row.skip(reason)
+        reading.rows.append(row)
+    records = [row for row in reading.rows if row.outcome is None]
+    for each in kind.fields:
+        if each.name in reading.mapping:
+            _read_column(reading, each, records)
+        if each.name in options.defaults:
+            _fill_default(reading, each, records)
+    return reading
+
+
+def _check_options(kind: Kind, options: Options) -> None:
+    for name in (*options.mapping, *options.values, *options.defaults):
+        if kind.field(name) is None:
+            message = _("There is no field “%(name)s”. The fields are: %(names)s.")
+            names = ", ".join(each.name for each in kind.fields)
+            raise ValidationError(message % {"name": name, "names": names})
+    for each in kind.fields:
+        for answer in filter(None, options.values.get(each.name, {}).values()):
+            if isinstance(each.reader, Codes) and not each.reader.meaning(answer):
+                message = _("“%(answer)s” is no value of %(field)s. Choose from: %(choices)s.")
+                choices = ", ".join(value for value, _label in each.reader.choices)
+                raise ValidationError(
+                    message % {"answer": answer, "field": each.name, "choices": choices}
+                )
+
+
+def _with_remembered(options: Options, earlier: Options, table: Table) -> Options:
+    claimed = {find_column(heading, table.headings) for heading in options.mapping.values()}
+    mapping = {
+        name: heading
+        for name, heading in earlier.mapping.items()
+        if not heading or find_column(heading, table.headings) not in {None, *claimed}
+    }
+    values = {
+        name: earlier.values.get(name, {}) | options.values.get(name, {})
+        for name in earlier.values | options.values
+    }
+    return replace(options, mapping=mapping | options.mapping, values=values)
+
+
+def _broken(table: Table, cells: list[Cell]) -> str:
+    separator, width = table.sheet.separator, len(table.header_cells)
+    if not separator:
+        return ""
+    if not all(map(is_blank, cells[width:])):
+        return _("The row has more cells than there are headings, so its cells may have shifted.")
+    for text in map(text_of, cells):
+        lines = text.splitlines()
+        if len(lines) > 1 and width > 2 and text.count(separator) >= (width - 1) * (len(lines) - 1):
+            return _("A stray quotation mark has pulled several rows into this one.")
+    return ""
+
+
+def _read_column(reading: Reading, each: Field, rows: list[Row]) -> None:
+    cells = [reading.cell(row, each.name) for row in rows]
+    answers = reading.options.values.get(each.name)
+    if answers and not isinstance(each.reader, Codes):
+        replacements = {key(text): value for text, value in answers.items()}
+        cells = [replacements.get(key(text_of(cell)), cell) for cell in cells]
+    column = Column(
+        each.name, reading.heading(each.name), Counter(cells), reading.options, reading.questions
+    )
+    parsed = each.reader.read(column)
+    for row, cell in zip(rows, cells, strict=True):
+        if found := parsed.get(cell):
+            if found.value is not None:
+                row.values[each.name] = found.value
+            if found.fault:
+                row.refuse(found.fault, each.name)
+            if found.warning:
+                row.warn(found.warning, each.name)
+
+
+def _fill_default(reading: Reading, each: Field, rows: list[Row]) -> None:
+    text = reading.options.defaults[each.name]
+    found = each.reader.read(Column(each.name, each.name, Counter([text]), reading.options, []))
+    if text not in found or found[text].value is None:
+        message = _("“%(text)s” cannot be read as the default for %(field)s.")
+        raise ValidationError(message % {"text": text, "field": each.name})
+    for row in rows:
+        row.values.setdefault(each.name, found[text].value)

@@ -1,0 +1,151 @@
+"""Finding the table in a file: its sheet, its header row and its columns."""
+
+import hashlib
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from devices.importing.headings import find_column, guesses, letter
+from devices.importing.kinds import Kind
+from devices.importing.options import Options
+from devices.importing.sheets import Cell, Sheet, text_of
+from devices.importing.text_files import read_text_file
+from devices.importing.workbooks import is_workbook, read_workbook
+from riskweb.text import key, tidy
+
+MAX_COLUMNS = 1000
+# The columns that an import's account puts before the file's own.
+ACCOUNT_HEADINGS = ("RiskWeb row", "RiskWeb outcome", "RiskWeb remarks")
+_ROWS_SEARCHED = 50
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell.strip()
+
+
+def is_empty(row: list[Cell]) -> bool:
+    return all(map(is_blank, row))
+
+
+@dataclass(frozen=True)
+class Table:
+    sheet: Sheet
+    header: int
+    """The index of the header row."""
+    recognised: int
+
+    @cached_property
+    def rows(self) -> list[list[Cell]]:
+        rows = self.sheet.rows[self.header + 1 :]
+        while rows and is_empty(rows[-1]):
+            rows.pop()
+        return rows
+
+    @cached_property
+    def header_cells(self) -> list[str]:
+        return [tidy(text_of(cell)) for cell in self.sheet.rows[self.header]]
+
+    @cached_property
+    def headings(self) -> list[str]:
+        """A distinct name for each column."""
+        names = [
+            text or _("Column %(letter)s") % {"letter": letter(column)}
+            for column, text in enumerate(self.header_cells)
+        ]
+        uses = Counter(names)
+        return [f"{name} ({letter(n)})" if uses[name] > 1 else name for n, name in enumerate(names)]
+
+    @cached_property
+    def signature(self) -> str:
+        """Equal for files with the same headings."""
+        names = sorted(
+            key(text) for text in self.header_cells if text not in ("", *ACCOUNT_HEADINGS)
+        )
+        return hashlib.sha256(" ".join(names).encode()).hexdigest()
+
+    def column(self, index: int) -> list[Cell]:
+        return [row[index] for row in self.rows if index < len(row) and not is_blank(row[index])]
+
+
+def find_tables(kind: Kind, content: bytes, options: Options) -> list[Table]:
+    """The table of each sheet that has any, the one to import first."""
+    if is_workbook(content):
+        sheets = read_workbook(content)
+    else:
+        sheets = [read_text_file(content, options.encoding)]
+    tables = [
+        _table(kind, sheet, options) for sheet in sheets if not all(map(is_empty, sheet.rows))
+    ]
+    if not tables:
+        raise ValidationError(_("The file is empty."))
+    tables.sort(key=lambda each: (each.sheet.hidden, -(each.recognised**2) * len(each.rows)))
+    if options.sheet and is_workbook(content):
+        names = [table.sheet.name for table in tables]
+        named = [name for name in names if name == options.sheet or key(name) == key(options.sheet)]
+        if not named:
+            message = _("There is no sheet “%(name)s” with data. The file has: %(names)s.")
+            raise ValidationError(message % {"name": options.sheet, "names": ", ".join(names)})
+        chosen = options.sheet if options.sheet in named else named[0]
+        tables.insert(0, tables.pop(names.index(chosen)))
+    if options.header_row:
+        if not 1 <= options.header_row <= len(tables[0].sheet.rows):
+            raise ValidationError(_("There is no row %(row)s.") % {"row": options.header_row})
+        tables[0] = Table(tables[0].sheet, options.header_row - 1, tables[0].recognised)
+    if len(tables[0].header_cells) > MAX_COLUMNS:
+        raise ValidationError(
+            _("The table has more than %(most)s columns.") % {"most": MAX_COLUMNS}
+        )
+    return tables
+
+
+def _table(kind: Kind, sheet: Sheet, options: Options) -> Table:
+    stated = {key(heading) for heading in options.mapping.values()} - {""}
+    filled = (index for index, row in enumerate(sheet.rows) if not is_empty(row))
+    texts = {
+        index: [tidy(text_of(cell)) for cell in sheet.rows[index][:MAX_COLUMNS]]
+        for index in islice(filled, _ROWS_SEARCHED)
+    }
+    widths = {index: sum(map(bool, row)) for index, row in texts.items()}
+
+    def recognised(index: int) -> int:
+        fields = {guess.field for guess in guesses(kind.fields, texts[index])}
+        return len(fields) + len(stated & set(map(key, texts[index])))
+
+    # A title may hold a known word too ("Hospital"), but it is narrow beside the table.
+    wide = [index for index, width in widths.items() if width >= max(widths.values()) / 2]
+    header = max(texts, key=recognised)
+    if recognised(header) < 2 and (max(widths.values()) > 2 or not recognised(header)):
+        header = wide[0]
+    return Table(sheet, header, recognised(header))
+
+
+def map_columns(kind: Kind, table: Table, stated: dict[str, str]) -> dict[str, int]:
+    """{field: column}: as stated, and for the other fields by their headings."""
+    mapping = {}
+    for name, wanted in stated.items():
+        if wanted:
+            if (column := find_column(wanted, table.headings)) is None:
+                message = _("There is no column “%(name)s”. The file has: %(names)s.")
+                raise ValidationError(
+                    message % {"name": wanted, "names": ", ".join(table.headings)}
+                )
+            mapping[name] = column
+    found = guesses(kind.fields, table.header_cells)
+    for guess in sorted(found, key=lambda guess: not table.column(guess.column)):
+        counts_rows = guess.field == "serial_number" and _counts_rows(table.column(guess.column))
+        if not (guess.field in stated or guess.column in mapping.values() or counts_rows):
+            mapping.setdefault(guess.field, guess.column)
+    for field in kind.fields:
+        free = {field.name, field.stand_in}.isdisjoint(stated)
+        if free and field.name not in mapping and field.stand_in in mapping:
+            mapping[field.name] = mapping.pop(field.stand_in)
+    return mapping
+
+
+def _counts_rows(cells: list[Cell]) -> bool:
+    """In many countries "S/N" and "Serial No" head the running number."""
+    return [text_of(cell).strip(" .") for cell in cells[:5]] == ["1", "2", "3", "4", "5"]

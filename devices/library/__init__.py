@@ -1,0 +1,1 @@
+"""The starter library: common device types with model-labelled failure modes and ratings."""

@@ -1,0 +1,17 @@
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from devices.exporting import write_csv
+from devices.importing.kinds import KINDS
+from riskweb.management.base import DatabaseCommand
+
+
+class Command(DatabaseCommand):
+    help = "Print every record of a kind as UTF-8 CSV, which import_file reads back unchanged."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("kind", choices=list(KINDS))
+
+    def handle(self, *, kind: str, **options: Any) -> None:
+        write_csv(self.stdout, KINDS[kind].columns, KINDS[kind].export())

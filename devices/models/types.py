@@ -1,0 +1,130 @@
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from riskweb.text import fold, key
+
+
+class FunctionClass(models.TextChoices):
+    LIFE_SUPPORT = "life-support", _("Life support")
+    THERAPEUTIC = "therapeutic", _("Therapeutic")
+    DIAGNOSTIC = "diagnostic", _("Diagnostic")
+    ANALYTICAL = "analytical", _("Analytical")
+    OTHER = "other", _("Other")
+
+
+class ScheduleReason(models.TextChoices):
+    IMAGING = "imaging", _("Imaging or radiologic equipment")
+    LASER = "laser", _("Medical laser")
+    LAW = "law", _("Schedule set by law")
+
+
+LIFE_LIMITS = [MinValueValidator(Decimal("0.1")), MaxValueValidator(100)]
+
+
+class DeviceTypes(models.QuerySet["DeviceType"]):
+    def active(self) -> "DeviceTypes":
+        return self.filter(retired=False)
+
+
+class DeviceType(models.Model):
+    """A kind of device. Failure modes and ratings belong to it, and its units share them."""
+
+    name = models.CharField(_("name"), max_length=200)
+    function_class = models.CharField(_("function"), max_length=20, choices=FunctionClass)
+    life_support = models.BooleanField(
+        _("life support"),
+        default=False,
+        help_text=_("Its units keep their scheduled inspection whatever their score."),
+    )
+    manufacturer_schedule = models.CharField(
+        _("keeps the manufacturer’s schedule as"), max_length=20, choices=ScheduleReason, blank=True
+    )
+    expected_life_years = models.DecimalField(
+        _("expected life in years"),
+        max_digits=5,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        validators=LIFE_LIMITS,
+        help_text=_("10 if left empty."),
+    )
+    retired = models.BooleanField(_("retired"), default=False)
+    merged_into = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, verbose_name=_("merged into")
+    )
+    library_key = models.SlugField(max_length=100, unique=True, null=True, blank=True)
+    starter = models.JSONField(default=dict, blank=True)
+    """Model-labelled ratings by criterion, used where the panel has given none."""
+
+    objects = DeviceTypes.as_manager()
+
+    class Meta:
+        ordering = ["name", "pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("type", args=[self.pk])
+
+    def clean(self) -> None:
+        if self.function_class == FunctionClass.LIFE_SUPPORT and not self.life_support:
+            message = _("A type whose function is life support must keep this guard.")
+            raise ValidationError({"life_support": message})
+
+
+class Alias(models.Model):
+    """A name that means one type and no other. A type's own name is one of its aliases."""
+
+    key = models.CharField(max_length=600, unique=True)
+    text = models.CharField(max_length=500)
+    device_type = models.ForeignKey(DeviceType, models.CASCADE, related_name="aliases")
+    confirmed = models.BooleanField(default=False)
+    """A person matched this name, so it also stands for its numbered forms ("Pump 12")."""
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class FailureMode(models.Model):
+    device_type = models.ForeignKey(
+        DeviceType, models.PROTECT, related_name="modes", verbose_name=_("device type")
+    )
+    name = models.CharField(_("failure mode"), max_length=300)
+    cause = models.TextField(_("cause"), max_length=4000, blank=True)
+    effect = models.TextField(_("effect"), max_length=4000, blank=True)
+    controls = models.TextField(_("current controls"), max_length=4000, blank=True)
+    retired = models.BooleanField(_("retired"), default=False)
+    starter = models.JSONField(default=dict, blank=True)
+    """Model-labelled ratings by criterion, used where the panel has given none."""
+    search_text = models.TextField(editable=False, blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def save(self, *args: Any, **options: Any) -> None:
+        self.derive()
+        super().save(*args, **options)
+
+    def derive(self) -> None:
+        self.search_text = fold(f"{self.name} {self.cause} {self.effect} {self.controls}")
+
+    def get_absolute_url(self) -> str:
+        return f"{reverse('type', args=[self.device_type_id])}#mode-{self.pk}"
+
+    def clean(self) -> None:
+        others = FailureMode.objects.filter(device_type=self.device_type_id).exclude(pk=self.pk)
+        if key(self.name) in map(key, others.values_list("name", flat=True)):
+            raise ValidationError({"name": _("This type already has a failure mode of this name.")})

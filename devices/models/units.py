@@ -1,0 +1,187 @@
+from datetime import date, timedelta
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from devices.identifiers import is_damaged, joining_key
+from devices.models.types import LIFE_LIMITS, DeviceType, FunctionClass, ScheduleReason
+from riskweb.text import fold
+
+
+class Site(models.Model):
+    name = models.CharField(_("name"), max_length=200)
+    key = models.CharField(max_length=600, unique=True)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Status(models.TextChoices):
+    IN_SERVICE = "in-service", _("In service")
+    IN_STORAGE = "in-storage", _("In storage")
+    UNDER_REPAIR = "under-repair", _("Under repair")
+    OUT_OF_SERVICE = "out-of-service", _("Out of service")
+    MISSING = "missing", _("Missing")
+    RETIRED = "retired", _("Retired")
+    UNKNOWN = "unknown", _("Unknown")
+
+
+def plausible_date(day: date) -> None:
+    # Systems write 1900 or 1970-01-01 for "no date", and 9999 for "never".
+    if not 1930 <= day.year <= 2100 or day == date(1970, 1, 1):
+        raise ValidationError(_("This is not a plausible date."))
+
+
+def not_far_ahead(day: date) -> None:
+    if day > timezone.localdate() + timedelta(days=366):
+        raise ValidationError(_("This date is more than a year ahead."))
+
+
+def _amount(label: Any, most: int, help_text: Any = "") -> Any:
+    return models.DecimalField(
+        label,
+        max_digits=len(str(most)) + 2,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0), MaxValueValidator(most)],
+        help_text=help_text,
+    )
+
+
+def _day(label: Any, *validators: Any) -> Any:
+    return models.DateField(label, null=True, blank=True, validators=[plausible_date, *validators])
+
+
+class Devices(models.QuerySet["Device"]):
+    def active(self) -> "Devices":
+        return self.exclude(status=Status.RETIRED)
+
+    def awaiting_type(self) -> "Devices":
+        return self.active().filter(device_type=None, left_untyped=False)
+
+    def repeating(self) -> "Devices":
+        """Those that share a tag or serial with another, unless a person has told them apart."""
+        shared = Q()
+        for field in ("tag_key", "serial_key"):
+            repeats = (
+                Device.objects.active()
+                .exclude(**{field: ""})
+                .values(field)
+                .annotate(
+                    all=models.Count("pk"), open=models.Count("pk", filter=Q(told_apart=False))
+                )
+                .filter(all__gt=1, open__gt=0)
+            )
+            shared |= Q(**{f"{field}__in": repeats.values(field)})
+        return self.active().filter(shared)
+
+
+class Device(models.Model):
+    """One physical unit."""
+
+    asset_tag = models.CharField(_("asset tag"), max_length=100, blank=True)
+    name = models.CharField(_("name"), max_length=500, blank=True)
+    device_type = models.ForeignKey(
+        DeviceType, models.PROTECT, null=True, blank=True, related_name="devices",
+        verbose_name=_("type"),
+    )  # fmt: skip
+    manufacturer = models.CharField(_("manufacturer"), max_length=200, blank=True)
+    model = models.CharField(_("model"), max_length=200, blank=True)
+    serial_number = models.CharField(_("serial number"), max_length=200, blank=True)
+
+    site = models.ForeignKey(Site, models.PROTECT, null=True, blank=True, verbose_name=_("site"))
+    department = models.CharField(_("department"), max_length=200, blank=True, db_index=True)
+    location = models.CharField(_("room or location"), max_length=200, blank=True)
+    status = models.CharField(_("status"), max_length=20, choices=Status, default=Status.UNKNOWN)
+
+    in_service_on = _day(_("in service since"), not_far_ahead)
+    warranty_ends_on = _day(_("warranty ends"))
+    support_ends_on = _day(_("support ends"))
+    retired_on = _day(_("retired on"), not_far_ahead)
+    purchase_cost = _amount(_("purchase cost"), 10**12)
+    replacement_cost = _amount(_("replacement cost"), 10**12)
+
+    operating_hours = _amount(_("hours run"), 10**6)
+    hours_per_day = _amount(_("hours in use a day"), 24)
+    patients_per_day = _amount(_("patients a day"), 10**5)
+    patient_capacity = _amount(_("most patients it can take a day"), 10**5)
+    minutes_per_patient = _amount(_("minutes for each patient"), 1440)
+
+    expected_life_years = models.DecimalField(
+        _("expected life in years"),
+        max_digits=5,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        validators=LIFE_LIMITS,
+    )
+    function_class = models.CharField(
+        _("function"), max_length=20, choices=FunctionClass, blank=True
+    )
+    life_support = models.BooleanField(
+        _("life support"),
+        default=False,
+        help_text=_("Guards this unit even if its type is not life support."),
+    )
+    manufacturer_schedule = models.CharField(
+        _("keeps the manufacturer’s schedule as"), max_length=20, choices=ScheduleReason, blank=True
+    )
+    notes = models.TextField(_("notes"), max_length=10_000, blank=True)
+
+    type_text = models.CharField(_("type as the file names it"), max_length=500, blank=True)
+    left_untyped = models.BooleanField(_("left without a type"), default=False)
+    told_apart = models.BooleanField(_("confirmed as a separate device"), default=False)
+    merged_into = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, verbose_name=_("merged into")
+    )
+    source_list = models.CharField(max_length=64, blank=True, editable=False)
+    """The signature of the headings of the file that first listed it."""
+    corrected = models.JSONField(default=dict, blank=True, editable=False)
+    """What each field held before a person changed it, so that the old file cannot undo that."""
+
+    tag_key = models.CharField(max_length=400, blank=True, editable=False, db_index=True)
+    serial_key = models.CharField(max_length=600, blank=True, editable=False, db_index=True)
+    search_text = models.TextField(blank=True, editable=False)
+    updated_at = models.DateTimeField(default=timezone.now, editable=False, db_index=True)
+
+    DERIVED = ("tag_key", "serial_key", "search_text", "updated_at")
+    objects = Devices.as_manager()
+
+    def __str__(self) -> str:
+        return " · ".join(filter(None, [self.label, self.asset_tag]))
+
+    @property
+    def label(self) -> str:
+        make = f"{self.manufacturer} {self.model}".strip()
+        return self.name or self.type_text or make or gettext("Unnamed device")
+
+    @property
+    def has_damaged_number(self) -> bool:
+        return is_damaged(self.asset_tag) or is_damaged(self.serial_number)
+
+    def save(self, *args: Any, **options: Any) -> None:
+        self.derive()
+        super().save(*args, **options)
+
+    def derive(self) -> None:
+        self.tag_key = joining_key(self.asset_tag)[:400]
+        self.serial_key = joining_key(self.serial_number)[:600]
+        self.search_text = fold(
+            f"{self.asset_tag} {self.name} {self.type_text} {self.manufacturer} {self.model} "
+            f"{self.serial_number} {self.department} {self.location}"
+        )
+        self.updated_at = timezone.now()
+
+    def get_absolute_url(self) -> str:
+        return reverse("device", args=[self.pk])

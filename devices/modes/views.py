@@ -1,0 +1,51 @@
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from devices.exporting import download
+from devices.models import FailureMode
+from devices.modes.exchange import FAILURE_MODES, export_modes
+from devices.modes.lists import ModeFilters, ModeTable
+from devices.modes.services import TEXTS, save_mode
+from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.models import Role
+from riskweb.history.services import history_of
+from riskweb.web.forms import form_page, posted
+from riskweb.web.lists import paged_table
+
+
+class ModeForm(forms.ModelForm):
+    class Meta:
+        model = FailureMode
+        fields = ["device_type", "name", *TEXTS, "retired"]
+        widgets = dict.fromkeys(TEXTS, forms.Textarea({"rows": 2}))
+
+
+def mode_list(request: HttpRequest) -> HttpResponse:
+    modes = FailureMode.objects.filter(device_type__retired=False).select_related("device_type")
+    filters = ModeFilters(request.GET, modes.order_by("device_type__name", "pk"))
+    if extension := request.GET.get("export"):
+        return download("failure-modes", extension, FAILURE_MODES.columns, export_modes(filters.qs))
+    context = {"filters": filters, "table": paged_table(request, ModeTable, filters.qs)}
+    return render(request, "modes/list.html", context)
+
+
+@requires(Role.ENGINEER)
+def edit_mode(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    mode = get_object_or_404(FailureMode, pk=pk) if pk else None
+    initial = {} if mode else {"device_type": request.GET.get("device_type")}
+    form = ModeForm(posted(request), instance=mode, initial=initial)
+    del form.fields["device_type" if mode else "retired"]
+    return form_page(
+        request,
+        form,
+        lambda data: save_mode(Actor.of(request), mode, data),
+        title=_("Edit a failure mode of %(type)s") % {"type": mode.device_type}
+        if mode
+        else _("Add a failure mode"),
+        section="modes",
+        cancel=mode.get_absolute_url() if mode else reverse("modes"),
+        changes=mode and history_of(mode),
+    )

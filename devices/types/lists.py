@@ -1,0 +1,56 @@
+import django_filters
+import django_tables2 as tables
+from django.db.models import Count, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+from django.utils.translation import gettext_lazy as _
+
+from devices.models import Alias, Device, DeviceType, FailureMode, FunctionClass
+from riskweb.text import key
+from riskweb.web.lists import NUMBER, Filters, Table, yes_or_no
+
+
+def _count(rows: QuerySet) -> Coalesce:
+    of_type = rows.filter(device_type=OuterRef("pk")).order_by().values("device_type")
+    return Coalesce(Subquery(of_type.annotate(count=Count("pk")).values("count")), 0)
+
+
+def with_counts() -> QuerySet:
+    return DeviceType.objects.annotate(
+        unit_count=_count(Device.objects.active()),
+        mode_count=_count(FailureMode.objects.filter(retired=False)),
+    )
+
+
+class TypeFilters(Filters):
+    q = django_filters.CharFilter(label=_("Search"), method="by_any_name", max_length=200)
+    function_class = django_filters.ChoiceFilter(label=_("Function"), choices=FunctionClass.choices)
+    life_support = yes_or_no(label=_("Life support"))
+    in_use = yes_or_no(label=_("Has units"), method="by_use")
+    retired = yes_or_no(label=_("Retired"))
+
+    shown = ("q", "function_class", "life_support", "in_use", "retired")
+
+    def by_any_name(self, types: QuerySet, name: str, text: str) -> QuerySet:
+        return types.filter(
+            pk__in=Alias.objects.filter(key__contains=key(text)).values("device_type")
+        )
+
+    def by_use(self, types: QuerySet, name: str, used: bool) -> QuerySet:
+        return types.filter(unit_count__gt=0) if used else types.filter(unit_count=0)
+
+
+class TypeTable(Table):
+    name = tables.Column(_("Type"), linkify=True)
+    function_class = tables.Column(_("Function"))
+    guards = tables.TemplateColumn(
+        template_name="types/flags.html", verbose_name=_("Guards"), orderable=False
+    )
+    expected_life_years = tables.Column(_("Life in years"), attrs=NUMBER)
+    mode_count = tables.Column(_("Failure modes"), attrs=NUMBER)
+    unit_count = tables.Column(_("Units"), attrs=NUMBER)
+
+    class Meta(Table.Meta):
+        empty_text = _("No type matches.")
+
+    def render_expected_life_years(self, value: float) -> str:
+        return f"{float(value):g}"

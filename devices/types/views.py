@@ -1,0 +1,76 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from devices.models import DeviceType
+from devices.types import services
+from devices.types.forms import MergeForm, SplitForm, TypeForm
+from devices.types.lists import TypeFilters, TypeTable, with_counts
+from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.models import Role
+from riskweb.history.services import history_of
+from riskweb.web.forms import form_page, posted
+from riskweb.web.lists import paged_table
+
+
+def type_list(request: HttpRequest) -> HttpResponse:
+    filters = TypeFilters(request.GET, with_counts().order_by("retired", "-unit_count", "name"))
+    context = {"filters": filters, "table": paged_table(request, TypeTable, filters.qs)}
+    return render(request, "types/list.html", context)
+
+
+def type_page(request: HttpRequest, pk: int) -> HttpResponse:
+    device_type = get_object_or_404(with_counts(), pk=pk)
+    context = {
+        "type": device_type,
+        "modes": device_type.modes.order_by("retired", "pk"),
+        "aliases": device_type.aliases.exclude(text=device_type.name),
+        "changes": history_of(device_type),
+    }
+    return render(request, "types/type.html", context)
+
+
+@requires(Role.MANAGER)
+def edit_type(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    device_type = get_object_or_404(DeviceType, pk=pk) if pk else None
+    initial = {} if pk else {"name": request.GET.get("name", "")}
+    return form_page(
+        request,
+        TypeForm(posted(request), instance=device_type, initial=initial),
+        lambda data: services.save_type(Actor.of(request), device_type, data),
+        title=_("Edit %(name)s") % {"name": device_type} if pk else _("Add a device type"),
+        section="types",
+        cancel=device_type.get_absolute_url() if device_type else reverse("types"),
+    )
+
+
+@requires(Role.MANAGER)
+def split_type(request: HttpRequest, pk: int) -> HttpResponse:
+    source = get_object_or_404(DeviceType, pk=pk)
+    return form_page(
+        request,
+        SplitForm(source, posted(request)),
+        lambda data: services.split_type(Actor.of(request), source, **data),
+        title=_("Split %(name)s") % {"name": source},
+        lead=_("The new type starts with a copy of this one’s failure modes and ratings."),
+        button=_("Split"),
+        section="types",
+        cancel=source.get_absolute_url(),
+    )
+
+
+@requires(Role.MANAGER)
+def merge_type(request: HttpRequest, pk: int) -> HttpResponse:
+    source = get_object_or_404(DeviceType, pk=pk)
+    return form_page(
+        request,
+        MergeForm(posted(request)),
+        lambda data: services.merge_types(Actor.of(request), source, **data),
+        title=_("Merge %(name)s") % {"name": source},
+        lead=_("Its units and its names move to the other type, and this type is retired."),
+        button=_("Merge"),
+        done=_("Merged."),
+        section="types",
+        cancel=source.get_absolute_url(),
+    )

@@ -1,0 +1,193 @@
+"""Every change to a device passes `faults`, `Edit.of` and `store`, from any entry point."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from django.core.exceptions import ValidationError
+from django.db import models, transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from devices.identifiers import is_placeholder
+from devices.matching.names import KnownNames
+from devices.models import Device, DeviceType, Site, Status
+from devices.signals import devices_merged
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role
+from riskweb.history.models import Change
+from riskweb.history.services import Difference, assign, change
+from riskweb.locks import hold_lock
+from riskweb.text import key, tidy, tidy_lines
+
+IDENTIFYING = ("name", "asset_tag", "serial_number", "model", "manufacturer", "type_text")
+# What people and files may set, in the order of forms and exports.
+EDITABLE = (
+    "asset_tag", "name", "device_type", "manufacturer", "model", "serial_number",
+    "site", "department", "location", "status",
+    "in_service_on", "warranty_ends_on", "support_ends_on", "retired_on",
+    "replacement_cost", "purchase_cost",
+    "operating_hours", "hours_per_day", "patients_per_day", "patient_capacity",
+    "minutes_per_patient",
+    "expected_life_years", "function_class", "manufacturer_schedule", "life_support", "notes",
+)  # fmt: skip
+_FIELDS = {field.name: field for field in Device._meta.concrete_fields}
+_BATCH = 500
+
+
+@dataclass(frozen=True)
+class Edit:
+    device: Device
+    difference: Difference
+    created: bool
+
+    @classmethod
+    def of(cls, device: Device, values: Mapping[str, Any]) -> Self:
+        return cls(device, assign(device, values), created=device.pk is None)
+
+
+def hold_register() -> None:
+    """Keep other writers of devices out until the transaction ends."""
+    hold_lock("devices")
+
+
+def site_named(name: str) -> Site | None:
+    if not key(name):
+        return None
+    return Site.objects.get_or_create(key=key(name), defaults={"name": tidy(name)})[0]
+
+
+def faults(device: Device, values: Mapping[str, Any]) -> dict[str, str]:
+    """What is wrong with giving the device these values, by field."""
+    found = {}
+    for name, value in values.items():
+        if not _FIELDS[name].is_relation:
+            try:
+                _FIELDS[name].clean(value, device)
+            except ValidationError as error:
+                found[name] = error.messages[0]
+
+    def after(name: str) -> Any:
+        return values[name] if name in values and name not in found else getattr(device, name)
+
+    if (
+        after("retired_on")
+        and after("in_service_on")
+        and after("retired_on") < after("in_service_on")
+    ):
+        blamed = "retired_on" if values.get("retired_on") else "in_service_on"
+        found[blamed] = _("It cannot be retired before it entered service.")
+    chosen = values.get("device_type")
+    if chosen and chosen.retired and chosen.pk != device.device_type_id:
+        found["device_type"] = _("This type is retired.")
+    if not any(map(after, IDENTIFYING)):
+        found["name"] = _("Give the device a name, a tag, a serial number or a model.")
+    return found
+
+
+def store(actor: Actor, edits: Iterable[Edit], note: str = "") -> None:
+    actor.require(Role.ENGINEER)
+    edits = [edit for edit in edits if edit.created or edit.difference]
+    by_fields = defaultdict(list)
+    for edit in edits:
+        edit.device.derive()
+        if not edit.created:
+            by_fields[frozenset(edit.difference)].append(edit.device)
+    Device.objects.bulk_create([edit.device for edit in edits if edit.created], _BATCH)
+    for fields, devices in by_fields.items():
+        Device.objects.bulk_update(devices, [*fields, "corrected", *Device.DERIVED], _BATCH)
+    Change.objects.bulk_create(
+        (change(actor, edit.device, edit.difference, note, created=edit.created) for edit in edits),
+        _BATCH,
+    )
+
+
+def _correction(device: Device, values: Mapping[str, Any]) -> Edit:
+    """A person's edit, which importing the old value again must not undo."""
+    edit = Edit.of(device, values)
+    if not edit.created:
+        for name, (before, after) in edit.difference.items():
+            if name in EDITABLE and device.corrected.setdefault(name, before) == after:
+                del device.corrected[name]
+    return edit
+
+
+def _stored(pk: int) -> Device:
+    hold_register()
+    return Device.objects.get(pk=pk)
+
+
+@transaction.atomic
+def save_device(actor: Actor, device: Device | None, values: Mapping[str, Any]) -> Device:
+    """Create or change one device. `site` is given by name."""
+    actor.require(Role.ENGINEER)
+    device = _stored(device.pk) if device else Device()
+    values = {name: _tidied(name, value) for name, value in values.items()}
+    if device.pk is None and not values.get("device_type"):
+        values["device_type"] = KnownNames().type_of(values.get("name", ""))
+    if values.get("device_type"):
+        values["left_untyped"] = False
+    if (status := values.get("status", device.status)) != device.status:
+        if status != Status.RETIRED:
+            values |= {"retired_on": None, "merged_into": None}
+        elif device.pk and not values.get("retired_on"):
+            today = timezone.localdate()
+            values["retired_on"] = max(today, device.in_service_on or today)
+    if found := faults(device, values):
+        raise ValidationError(found)
+    store(actor, [_correction(device, values)])
+    return device
+
+
+def _tidied(name: str, value: Any) -> Any:
+    if name == "site":
+        return site_named(value or "")
+    if not isinstance(value, str):
+        return value
+    if name in ("asset_tag", "serial_number") and is_placeholder(value):
+        return ""
+    return tidy_lines(value) if isinstance(_FIELDS[name], models.TextField) else tidy(value)
+
+
+@transaction.atomic
+def set_type(actor: Actor, ids: Sequence[int], device_type: DeviceType | None) -> int:
+    """Give many devices one type. None says that they are to stay without."""
+    if device_type and device_type.retired:
+        raise ValidationError(_("This type is retired."))
+    hold_register()
+    devices = Device.objects.select_related("device_type").in_bulk(ids).values()
+    values = {"device_type": device_type, "left_untyped": device_type is None}
+    store(actor, [_correction(device, values) for device in devices])
+    return len(devices)
+
+
+@transaction.atomic
+def tell_apart(actor: Actor, ids: Sequence[int]) -> None:
+    hold_register()
+    devices = Device.objects.in_bulk(ids).values()
+    store(actor, [Edit.of(device, {"told_apart": True}) for device in devices])
+
+
+@transaction.atomic
+def merge_devices(actor: Actor, sources: Sequence[Device], target: Device) -> None:
+    """These are one device. The target fills its gaps from the others, which are retired."""
+    for source in sources:
+        _merge(actor, source, target)
+
+
+def _merge(actor: Actor, source: Device, target: Device) -> None:
+    source, target = _stored(source.pk), _stored(target.pk)
+    if source == target or Status.RETIRED in (source.status, target.status):
+        raise ValidationError(_("Choose two different devices that are not retired."))
+    gaps = {
+        name: getattr(source, name)
+        for name in EDITABLE
+        if getattr(target, name) == _FIELDS[name].get_default()
+        and getattr(source, name) != _FIELDS[name].get_default()
+    }
+    gaps = {name: value for name, value in gaps.items() if name not in faults(target, gaps)}
+    retired = {"status": Status.RETIRED, "merged_into": target}
+    note = _("Merged %(source)s into %(target)s") % {"source": source, "target": target}
+    store(actor, [_correction(target, gaps), _correction(source, retired)], note)
+    devices_merged.send(Device, source=source, target=target)

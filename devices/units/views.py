@@ -1,0 +1,117 @@
+from collections import defaultdict
+from decimal import Decimal
+
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from devices.exporting import download
+from devices.models import Device, Status
+from devices.units import services
+from devices.units.exchange import DEVICES, export_devices
+from devices.units.forms import DeviceForm
+from devices.units.lists import DeviceFilters, DeviceTable
+from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.models import Role
+from riskweb.history.services import history_of
+from riskweb.web.forms import act, form_page, posted, posted_ids
+from riskweb.web.lists import paged_table
+
+
+def device_list(request: HttpRequest) -> HttpResponse:
+    devices = Device.objects.select_related("device_type").order_by("pk")
+    filters = DeviceFilters(request.GET, devices)
+    if extension := request.GET.get("export"):
+        return download("devices", extension, DEVICES.columns, export_devices(filters.qs))
+    context = {
+        "filters": filters,
+        "table": paged_table(request, DeviceTable, filters.qs),
+        "awaiting_type": Device.objects.awaiting_type().count(),
+        "repeating": Device.objects.repeating().count(),
+    }
+    return render(request, "devices/list.html", context)
+
+
+def device_page(request: HttpRequest, pk: int) -> HttpResponse:
+    device = get_object_or_404(Device.objects.select_related("device_type", "site"), pk=pk)
+    numbers = {name: getattr(device, name) for name in ("tag_key", "serial_key")}
+    shared = Q(*[each for each in numbers.items() if each[1]], _connector=Q.OR)
+    twins = Device.objects.active().filter(shared).exclude(pk=pk)
+    form = DeviceForm(instance=device)
+    context = {
+        "device": device,
+        "facts": [(field.label, _shown(device, field.name)) for field in form],
+        "twins": twins[:5]
+        if shared and not device.told_apart and not device.merged_into_id
+        else [],
+        "changes": history_of(device),
+    }
+    return render(request, "devices/device.html", context)
+
+
+def _shown(device: Device, name: str) -> object:
+    display = getattr(device, f"get_{name}_display", None)
+    value = display() if display else getattr(device, name)
+    if isinstance(value, bool):
+        return _("Yes") if value else None
+    if isinstance(value, Decimal):
+        return f"{value:,}".removesuffix(".00")
+    return value
+
+
+@requires(Role.ENGINEER)
+def edit_device(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    device = get_object_or_404(Device, pk=pk) if pk else None
+    form = DeviceForm(posted(request), instance=device or Device(status=Status.IN_SERVICE))
+    return form_page(
+        request,
+        form,
+        lambda data: services.save_device(Actor.of(request), device, form.changes()),
+        title=_("Edit %(name)s") % {"name": device} if device else _("Add a device"),
+        section="devices",
+        cancel=device.get_absolute_url() if device else reverse("devices"),
+    )
+
+
+@requires(Role.ENGINEER)
+@require_POST
+def retire_device(request: HttpRequest, pk: int) -> HttpResponse:
+    device = get_object_or_404(Device, pk=pk)
+    act(
+        request,
+        lambda: services.save_device(Actor.of(request), device, {"status": Status.RETIRED}),
+        _("Retired. To bring it back, edit its status."),
+    )
+    return redirect(device)
+
+
+def duplicates(request: HttpRequest) -> HttpResponse:
+    by_number = defaultdict(list)
+    for device in Device.objects.repeating().select_related("site").order_by("pk"):
+        by_number["tag", device.tag_key].append(device)
+        by_number["serial", device.serial_key].append(device)
+    groups: dict[tuple[Device, ...], list[str]] = defaultdict(list)
+    for (shared, number), devices in by_number.items():
+        if number and len(devices) > 1 and not all(each.told_apart for each in devices):
+            groups[tuple(devices)].append(shared)
+    # Those that share both numbers first: they are the likeliest to be one device.
+    listed = sorted(groups.items(), key=lambda group: -len(group[1]))
+    page = Paginator(listed, 20).get_page(request.GET.get("page"))
+    return render(request, "devices/duplicates.html", {"page": page})
+
+
+@requires(Role.ENGINEER)
+@require_POST
+def settle_duplicates(request: HttpRequest) -> HttpResponse:
+    actor, ids = Actor.of(request), posted_ids(request, "device")
+    if kept := posted_ids(request, "keep"):
+        target = get_object_or_404(Device, pk=kept[0])
+        sources = Device.objects.filter(pk__in=ids).exclude(pk=target.pk)
+        act(request, lambda: services.merge_devices(actor, list(sources), target), _("Merged."))
+    else:
+        act(request, lambda: services.tell_apart(actor, ids), _("Kept as separate devices."))
+    return redirect(f"{reverse('duplicates')}?{request.GET.urlencode()}")

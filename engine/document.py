@@ -16,7 +16,17 @@ FORMAT = 1
 MAX_EXPERTS = 200
 MAX_EXPERT_ITEMS = 500_000
 
-_SECTIONS = ("format", "method", "title", "note", "experts", "items", "scales", "ratings", "settings")  # fmt: skip
+_SECTIONS = (
+    "format",
+    "method",
+    "title",
+    "note",
+    "experts",
+    "items",
+    "scales",
+    "ratings",
+    "settings",
+)
 _UNUSED_SECTIONS = ("criteria", "pairs")
 _COMMON_ITEM_FIELDS = (Text(id="name", label="Name"), Text(id="note", label="Note"))
 
@@ -95,7 +105,7 @@ def _read_items(method: Method, given: object) -> tuple[list[Row], list[str]]:
     fields = (*_COMMON_ITEM_FIELDS, *method.item_fields)
     known = ["id", *(field.id for field in fields)]
     items: dict[str, Row] = {}
-    ignored = set()
+    ignored: set[str] = set()
     for position, entry in enumerate(given, start=1):
         entry = read_mapping(entry, ("items", f"#{position}"))
         key = entry.get("id")

@@ -1,4 +1,4 @@
-"""What a panel is asked about a device. The bands are those of Jamshidi (2017), Tables 6.9 to 6.19."""
+"""What a panel is asked about a device. The bands follow Jamshidi (2017), Tables 6.9 to 6.19."""
 
 from engine.fuzzy import Level, Scale, five_levels
 from engine.method import Criterion
@@ -58,6 +58,7 @@ _HARMS = (
     _("Long-term injury"),
     _("Death"),
 )
+_HARM = five_levels(*_HARMS)
 _REPAIR = five_levels(
     _("Under an hour"),
     _("An hour to a day"),
@@ -97,11 +98,11 @@ MODE_CRITERIA = (
     _of_mode("O1", _("Frequency"), _("How often does it happen on one unit?"), _FREQUENCY),
     _of_mode("O2", _("Recurrence"), _("After a repair, when does it return?"), _RECURRENCE),
     _of_mode("O3", _("Visibility"), _("When does it show?"), _VISIBILITY),
-    _of_mode("S1", _("Harm to the patient"), _("What could it do to a patient?"), five_levels(*_HARMS)),
-    _of_mode("S2", _("Harm to staff"), _("What could it do to staff?"), five_levels(*_HARMS)),
+    _of_mode("S1", _("Harm to the patient"), _("What could it do to a patient?"), _HARM),
+    _of_mode("S2", _("Harm to staff"), _("What could it do to staff?"), _HARM),
     _of_mode("S3", _("Repair time"), _("How long does the repair take?"), _REPAIR),
     _of_mode("S4", _("Cost"), _("What does one failure cost?"), _LOSS),
-)  # fmt: skip
+)
 
 DEVICE_CRITERIA = (
     Criterion("age", _("Age"), _("How worn is it, from 0 (new) to 100?"), _PERCENT),

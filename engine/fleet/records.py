@@ -17,7 +17,7 @@ _HOURS_IN_A_LIFE = 90_000
 
 def age(years: Floats, life_years: Floats, operating_hours: Floats) -> Floats:
     """Jamshidi (2017), Table 6.13, on the higher of the hours run and the share of life used."""
-    life_used = years / np.nan_to_num(life_years, nan=DEFAULT_LIFE_YEARS)
+    life_used = years / life_years
     hours = np.fmax(operating_hours, life_used * _HOURS_IN_A_LIFE)
     return np.interp(hours, [0, 1_000, _HOURS_IN_A_LIFE, 180_000], [0, 15, 70, 100])
 
@@ -50,7 +50,7 @@ def load(
     return np.minimum(_ratio(demand, supply), 1)[group]
 
 
-def availability(peers: Ints, group_load: Floats) -> Floats:
+def availability(peers: Floats, group_load: Floats) -> Floats:
     """High when nothing can stand in: the unit is the only one, or all of them are booked."""
     return np.asarray(100 * np.fmax(1 / np.maximum(peers, 1), group_load))
 

@@ -225,7 +225,9 @@ def _warnings(ranking: list[Row], modes: list[Row]) -> list[str]:
             warnings.append(f"{mode['id']} is incomplete: nobody rated {', '.join(gaps)}.")
     for row in ranking:
         if row["rpi"] is None:
-            warnings.append(f"{row['id']} is incomplete and has no rank: no failure mode is fully rated.")
+            warnings.append(
+                f"{row['id']} is incomplete and has no rank: no failure mode is fully rated."
+            )
         elif row["ti"] is None:
             warnings.append(f"{row['id']} is incomplete and has no rank: no intensity is known.")
         elif row["zone_in_doubt"]:

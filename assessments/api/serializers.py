@@ -1,0 +1,105 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from assessments.models import Assessment, DeviceResult, Panelist, Rating, Run
+from engine.fleet.zones import GUARDS, NO_GUARD, STRATEGIES
+from riskweb.accounts.models import User
+from riskweb.jobs.models import State
+from riskweb.web.api import Strict
+
+
+class PanelistSerializer(Strict, serializers.ModelSerializer):
+    user = serializers.SlugRelatedField(
+        slug_field="username", queryset=User.objects.all(), required=False, allow_null=True
+    )
+
+    class Meta:
+        model = Panelist
+        fields = ["id", "assessment", "user", "name", "qualification", "weight"]
+        extra_kwargs = {"name": {"required": False}}
+        validators: list[Any] = []
+
+
+class AssessmentSerializer(Strict, serializers.ModelSerializer):
+    is_current = serializers.BooleanField(required=False)
+    settings = serializers.DictField(
+        required=False, help_text="The method's settings. Those left out keep their value."
+    )
+    departments = serializers.ListField(child=serializers.CharField(max_length=200), required=False)
+    panel = PanelistSerializer(many=True, read_only=True)
+
+    class Meta:
+        model = Assessment
+        fields = [
+            "id", "name", "description", "method", "is_current", "sites", "departments",
+            "device_types", "settings", "panel", "created_at",
+        ]  # fmt: skip
+        read_only_fields = ["method", "created_at"]
+        validators: list[Any] = []
+
+
+@extend_schema_field(
+    {
+        "oneOf": [
+            {"type": "string"},
+            {"type": "number"},
+            {"type": "array", "items": {"type": "number"}, "minItems": 3, "maxItems": 3},
+        ]
+    }
+)
+class AnswerField(serializers.JSONField):
+    pass
+
+
+class RatingSerializer(Strict, serializers.ModelSerializer):
+    value = AnswerField(
+        allow_null=True, help_text='A term, a number or [l, m, u]. Null is "cannot judge".'
+    )
+
+    class Meta:
+        model = Rating
+        fields = [
+            "id",
+            "panelist",
+            "device_type",
+            "failure_mode",
+            "device",
+            "criterion",
+            "value",
+            "updated_at",
+        ]
+        read_only_fields = ["updated_at"]
+        validators: list[Any] = []
+
+
+class RunSerializer(Strict, serializers.ModelSerializer):
+    state = serializers.ChoiceField(State.choices, source="job.state", read_only=True)
+    progress = serializers.FloatField(source="job.progress", read_only=True)
+    message = serializers.CharField(source="job.message", read_only=True)
+    created_at = serializers.DateTimeField(source="job.created_at", read_only=True)
+    finished_at = serializers.DateTimeField(
+        source="job.finished_at", read_only=True, allow_null=True
+    )
+
+    class Meta:
+        model = Run
+        read_only_fields = ["settings", "seed", "engine_version", "scope", "panel"]
+        fields = [
+            "id", "assessment", "as_of", "state", "progress", "message", "created_at",
+            "finished_at", *read_only_fields,
+        ]  # fmt: skip
+        extra_kwargs = {
+            "assessment": {"required": False, "help_text": "The current one, if left out."},
+            "as_of": {"required": False, "help_text": "Today, if left out."},
+        }
+
+
+class ResultSerializer(serializers.ModelSerializer):
+    strategy = serializers.ChoiceField(list(STRATEGIES), allow_blank=True)
+    guard = serializers.ChoiceField([*GUARDS, NO_GUARD])
+
+    class Meta:
+        model = DeviceResult
+        exclude = ["id", "run", "profile", "search_text", "position", "answers"]

@@ -1,0 +1,131 @@
+from typing import Any
+
+import django_filters
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import exceptions, generics, mixins, status, viewsets
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from assessments.api import serializers
+from assessments.models import Assessment, DeviceResult, Panelist, Rating, Run, Subject
+from assessments.ratings.services import UNANSWERED, Answer, save_ratings
+from assessments.results.lists import ResultFilters
+from assessments.runs.services import start_run
+from assessments.setup import services
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role
+from riskweb.jobs.models import State
+from riskweb.web.api import Resource
+
+
+class Assessments(Resource):
+    """A scope, a panel and settings. Writing takes a manager."""
+
+    queryset = Assessment.objects.prefetch_related("panel__user", "sites", "device_types").order_by(
+        "pk"
+    )
+    serializer_class = serializers.AssessmentSerializer
+    filterset_fields = ["is_current", "name"]
+    write_role = Role.MANAGER
+    service = services.save_assessment
+
+
+class Panelists(mixins.DestroyModelMixin, Resource):
+    """Seats on a panel. Writing takes a manager. A seat with ratings cannot be deleted."""
+
+    queryset = Panelist.objects.select_related("user")
+    serializer_class = serializers.PanelistSerializer
+    filterset_fields = ["assessment"]
+    write_role = Role.MANAGER
+    service = services.save_panelist
+
+    def perform_destroy(self, instance: Panelist) -> None:
+        services.remove_panelist(Actor.of(self.request, "api"), instance)
+
+
+class RatingFilters(django_filters.FilterSet):
+    assessment = django_filters.ModelChoiceFilter(
+        "panelist__assessment", queryset=Assessment.objects.all()
+    )
+
+    class Meta:
+        model = Rating
+        fields = ["panelist", "device_type", "failure_mode", "device", "criterion"]
+
+
+class Ratings(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
+    """One expert's answer on one criterion. An engineer writes their own; a manager, anyone's.
+
+    D1 to S4 name a `failure_mode`; the other criteria, a `device_type`. To rate one unit, give
+    `device` with the failure mode, or in place of the type.
+    """
+
+    queryset = Rating.objects.order_by("pk")
+    serializer_class = serializers.RatingSerializer
+    filterset_class = RatingFilters
+    write_role = Role.ENGINEER
+
+    @extend_schema(responses={200: serializer_class, 201: serializer_class})
+    def create(self, request: Request) -> Response:
+        """Give an answer. One that was given before is replaced (200), so this is safe to retry."""
+        form = self.get_serializer(data=request.data)
+        form.is_valid(raise_exception=True)
+        data = form.validated_data
+        records = (data.get(name) for name in ("device_type", "failure_mode", "device"))
+        subject = Subject(*(each and each.pk for each in records))
+        answer = Answer(subject, data["criterion"], data["value"])
+        changed = save_ratings(Actor.of(request, "api"), data["panelist"], [answer])
+        rating = data["panelist"].ratings.get(subject=subject.key, criterion=answer.criterion)
+        return Response(self.get_serializer(rating).data, 201 if any(changed.values()) else 200)
+
+    def perform_destroy(self, instance: Rating) -> None:
+        answer = Answer(instance.about, instance.criterion, UNANSWERED)
+        save_ratings(Actor.of(self.request, "api"), instance.panelist, [answer])
+
+
+class RunFilters(django_filters.FilterSet):
+    state = django_filters.ChoiceFilter("job__state", choices=State.choices)
+
+    class Meta:
+        model = Run
+        fields = ["assessment"]
+
+
+class Runs(viewsets.ReadOnlyModelViewSet):
+    """Frozen scorings of an assessment, newest first. Starting one takes a manager."""
+
+    queryset = Run.objects.select_related("job")
+    serializer_class = serializers.RunSerializer
+    filterset_class = RunFilters
+    write_role = Role.MANAGER
+
+    @extend_schema(responses={202: serializer_class})
+    def create(self, request: Request) -> Response:
+        """Start a run, then poll it until its `state` is `done`, `refused` or `failed`."""
+        form = self.get_serializer(data=request.data)
+        form.is_valid(raise_exception=True)
+        actor = Actor.of(request, "api")
+        assessment = form.validated_data.get("assessment") or services.ensure_current(actor)
+        run = start_run(actor, assessment, form.validated_data.get("as_of"))
+        return Response(self.get_serializer(run).data, status.HTTP_202_ACCEPTED)
+
+
+class Unfinished(exceptions.APIException):
+    status_code = status.HTTP_409_CONFLICT
+    default_code = "unfinished"
+
+
+class Results(generics.ListAPIView):
+    """A finished run's devices by rank, the unassessed last. An unfinished run answers 409."""
+
+    queryset = DeviceResult.objects.none()
+    serializer_class = serializers.ResultSerializer
+    filterset_class = ResultFilters
+
+    def get_queryset(self) -> QuerySet[Any]:
+        run = get_object_or_404(Run.objects.select_related("job"), pk=self.kwargs["id"])
+        if run.job.state != State.DONE:
+            raise Unfinished(f"The run has no results: its state is {run.job.state}.")
+        return run.results.all()

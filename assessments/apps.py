@@ -1,0 +1,12 @@
+from importlib import import_module
+
+from django.apps import AppConfig
+
+
+class AssessmentsConfig(AppConfig):
+    name = "assessments"
+
+    def ready(self) -> None:
+        # These register a kind of import, signal receivers and a job handler.
+        for module in ("ratings.exchange", "ratings.following", "runs.services"):
+            import_module(f"assessments.{module}")

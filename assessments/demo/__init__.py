@@ -1,0 +1,1 @@
+"""An invented hospital, and the five devices of Jamshidi (2017)."""

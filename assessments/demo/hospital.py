@@ -1,0 +1,117 @@
+"""An invented inventory and invented ratings, the same on every load but for today's date."""
+
+import io
+import tomllib
+from collections.abc import Iterator
+from datetime import timedelta
+from importlib.resources import files
+from random import Random
+from typing import Any
+
+from django.utils import timezone
+
+from assessments.models import Assessment, Panelist, Subject
+from assessments.ratings.queue import queue
+from assessments.ratings.services import Answer, save_ratings
+from assessments.setup.services import save_assessment, save_panelist
+from devices.exporting import write_csv
+from devices.importing import services as importing
+from devices.models import DeviceType, Site
+from devices.units.exchange import DEVICES
+from engine.methods.ti_rpi import METHOD
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role, User
+
+_MAKERS = ("Examplex", "Fictiva", "Imaginatek", "Notional Medical", "Placebon")
+_PRICES = {1: 250, 2: 2_500, 3: 22_000}
+# Names that are no alias, so that the matching page has something to show.
+_UNMATCHED = {"Defibrilator": 2, "Incubator": 3, "Infusion pump 2": 6, "Ward obs trolley": 9}
+# Seat, its account, its weight and the share of its queue that it has done.
+_PANEL = (
+    ("Clinical engineering manager", Role.MANAGER, 2, 0.7),
+    ("Biomedical engineer", Role.ENGINEER, 2, 0.25),
+    ("Senior technician", None, 1, 0.6),
+)
+
+
+def enter_hospital(actor: Actor) -> Assessment:
+    random = Random(2017)
+    devices = list(_devices(random))
+    file = io.StringIO()
+    write_csv(
+        file, DEVICES.columns, ([each.get(name) for name in DEVICES.columns] for each in devices)
+    )
+    record = importing.upload(actor, DEVICES, "invented-inventory.csv", file.getvalue().encode())
+    importing.carry_out(Actor(actor.user, "import"), record, importing.read_upload(record))
+    assessment = save_assessment(
+        actor,
+        None,
+        {
+            "name": "Invented hospital",
+            "description": (
+                "The devices are invented. The panel’s ratings are the model-labelled "
+                "starter values, varied at random."
+            ),
+            "sites": Site.objects.filter(name__in={each["site"] for each in devices}),
+        },
+    )
+    for name, role, weight, share in _PANEL:
+        user = User.objects.filter(username=role).first()
+        values = {"assessment": assessment, "name": name, "user": user, "weight": weight}
+        panelist = save_panelist(actor, None, values)
+        save_ratings(actor, panelist, list(_answers(random, panelist, share)))
+    return assessment
+
+
+def _devices(random: Random) -> Iterator[dict[str, Any]]:
+    sites = tomllib.loads((files(__package__) / "hospital.toml").read_text(encoding="utf-8"))
+    types = DeviceType.objects.exclude(library_key=None).in_bulk(field_name="library_key")
+    tags = (f"{number:06}" for number in random.sample(range(1000, 30_000), 5000))
+    for site, departments in sites.items():
+        for department, counts in departments.items():
+            place = {"site": site, "department": department}
+            for library_key, count in counts.items():
+                for _unit in range(count):
+                    yield {"asset_tag": next(tags), **place, **_device(random, types[library_key])}
+    for name, count in _UNMATCHED.items():
+        for _unit in range(count):
+            yield {"asset_tag": next(tags), "name": name, "status": "in-service", **place}
+
+
+def _device(random: Random, device_type: DeviceType) -> dict[str, Any]:
+    life = float(device_type.expected_life_years or 10)
+    years = random.triangular(0.2, 1.5 * life, 0.45 * life)
+    # The hospital buys a new model about twice in a type's life.
+    generation = 4 - int(2 * years / life)
+    model = Random(f"{device_type.library_key}{generation}")
+    initials = "".join(word[0] for word in device_type.name.upper().split())
+    vital = device_type.life_support or device_type.function_class == "therapeutic"
+    price = _PRICES[device_type.starter["skills"]] * (
+        25
+        if device_type.manufacturer_schedule == "imaging" and device_type.starter["tools"] == 3
+        else 1
+    )
+    return {
+        "name": device_type.name,
+        "manufacturer": model.choice(_MAKERS),
+        "model": f"{initials}-{generation}00",
+        "serial_number": f"{initials}{random.randrange(10**8):08}",
+        "status": random.choices(
+            ["in-service", "in-storage", "under-repair", "retired"], [93, 3, 2, 2]
+        )[0],
+        "in_service_on": timezone.localdate() - timedelta(days=round(365.25 * years)),
+        "replacement_cost": round(price * model.uniform(0.7, 1.5), -1),
+        "hours_per_day": round(random.triangular(1, 24, 16 if vital else 6)),
+    }
+
+
+def _answers(random: Random, panelist: Panelist, share: float) -> Iterator[Answer]:
+    entries = queue(panelist)
+    for entry in entries[: round(share * len(entries))]:
+        device_type = entry.device_type
+        starters = {Subject(None, mode.pk): mode.starter for mode in device_type.modes.all()}
+        for subject, starter in (starters | {Subject(device_type.pk): device_type.starter}).items():
+            for criterion, term in sorted(starter.items()):
+                terms = [level.term for level in METHOD.criterion(criterion).scale.levels]
+                position = terms.index(term) + random.choices([-1, 0, 1], [1, 8, 1])[0]
+                yield Answer(subject, criterion, terms[min(max(position, 0), len(terms) - 1)])

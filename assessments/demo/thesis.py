@@ -1,0 +1,58 @@
+"""The five devices of Jamshidi (2017), entered as a hospital would enter its own."""
+
+import tomllib
+from importlib.resources import files
+
+from assessments.models import Assessment, Subject
+from assessments.ratings.services import Answer, save_ratings
+from assessments.setup.services import save_assessment, save_panelist
+from devices.models import Status
+from devices.modes.services import save_mode
+from devices.types.services import save_type
+from devices.units.services import save_device, site_named
+from engine.fleet.criteria import DEVICE_IDS, MODE_IDS
+from riskweb.accounts.access import Actor
+
+SOURCE = "Jamshidi 2017"
+
+
+def enter_thesis_example(actor: Actor) -> Assessment:
+    example = tomllib.loads((files(__package__) / "thesis.toml").read_text(encoding="utf-8"))
+    site = f"Worked example ({SOURCE})"
+    assessment = save_assessment(
+        actor,
+        None,
+        {
+            "name": f"Five devices ({SOURCE})",
+            "description": "The thesis’s worked example, with the ratings of Tables 6.21 and 6.26.",
+            "sites": [site_named(site)],
+        },
+    )
+    panel = [
+        save_panelist(
+            actor, None, {"assessment": assessment, "name": f"Expert {number}", "weight": weight}
+        )
+        for number, weight in enumerate(example["weights"], start=1)
+    ]
+    for number, entry in enumerate(example["devices"], start=1):
+        device_type = save_type(
+            actor,
+            None,
+            {"name": f"{entry['name']} ({SOURCE})", "function_class": entry["function"]},
+        )
+        values = {"asset_tag": f"EX-{number}", "name": entry["name"], "device_type": device_type}
+        device = save_device(actor, None, values | {"site": site, "status": Status.IN_SERVICE})
+        rated = [(Subject(device_id=device.pk), DEVICE_IDS, entry["intensities"])]
+        for position, by_expert in enumerate(entry["modes"], start=1):
+            mode = save_mode(
+                actor, None, {"device_type": device_type, "name": f"Failure mode {position}"}
+            )
+            rated.append((Subject(None, mode.pk), MODE_IDS, [terms.split() for terms in by_expert]))
+        for seat, panelist in enumerate(panel):
+            answers = [
+                Answer(subject, criterion, value)
+                for subject, criteria, by_expert in rated
+                for criterion, value in zip(criteria, by_expert[seat], strict=True)
+            ]
+            save_ratings(actor, panelist, answers)
+    return assessment

@@ -1,0 +1,41 @@
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.hashers import make_password
+from django.core.management.base import CommandError
+from django.db import transaction
+
+from assessments.demo.hospital import enter_hospital
+from assessments.demo.thesis import enter_thesis_example
+from assessments.runs.services import run_now
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role, User
+from riskweb.home import stored_secret
+from riskweb.management.base import DatabaseCommand
+
+
+class Command(DatabaseCommand):
+    help = "Fill the demo's own data folder, once. `riskweb serve --demo` calls this."
+
+    def handle(self, **options: Any) -> None:
+        if not settings.DEMO:
+            raise CommandError("Invented data goes only into the demo. Use `riskweb serve --demo`.")
+        password = stored_secret(settings.HOME / "demo-password", length=9)
+        if not User.objects.exists():
+            self.stdout.write("Inventing a hospital...")
+            self.load(password)
+        self.stdout.write(f"Sign in as one of: {', '.join(reversed(Role.values))}")
+        self.stdout.write(f"Password: {password}")
+
+    @transaction.atomic
+    def load(self, password: str) -> None:
+        for role in Role:
+            User.objects.create(
+                username=role.value,
+                name=str(role.label),
+                role=role,
+                password=make_password(password),
+            )
+        actor = Actor.command()
+        for assessment in (enter_hospital(actor), enter_thesis_example(actor)):
+            run_now(actor, assessment)

@@ -1,0 +1,34 @@
+from datetime import date
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from assessments.results.lists import COLUMNS, export_results
+from assessments.results.summary import totals
+from assessments.runs.services import run_now
+from assessments.setup.services import ensure_current
+from devices.exporting import write_csv
+from riskweb.accounts.access import Actor
+from riskweb.management.base import DatabaseCommand
+
+
+class Command(DatabaseCommand):
+    help = "Run the current assessment and print its ranking as CSV."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--as-of", type=iso_date, help="the day on which ages are taken")
+
+    def handle(self, *, as_of: date | None, **options: Any) -> None:
+        actor = Actor.command()
+        results = run_now(actor, ensure_current(actor), as_of).results.all()
+        write_csv(self.stdout, COLUMNS[:10], export_results(results, COLUMNS[:10]))
+        summary = (
+            "{ranked} devices ranked, {provisional} of them on model-labelled starter ratings; "
+            "{unassessed} not assessed."
+        )
+        self.note(summary.format(**totals(results)))
+
+
+def iso_date(text: str) -> date:
+    """Named for argparse, which reports an "invalid iso_date value"."""
+    return date.fromisoformat(text)

@@ -1,0 +1,145 @@
+from typing import Any, NamedTuple
+
+from django.conf import settings as site_settings
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from devices.models import Device, DeviceType, FailureMode, Site
+from engine.errors import InputError
+from engine.method import Method
+from engine.registry import METHODS
+from riskweb.text import key
+
+
+class Assessment(models.Model):
+    """Which devices are judged, by whom, and with which settings."""
+
+    name = models.CharField(_("name"), max_length=200, unique=True)
+    description = models.TextField(_("description"), max_length=4000, blank=True)
+    method = models.CharField(max_length=40, default="ti-rpi")
+    is_current = models.BooleanField(
+        _("current"), default=False, help_text=_("The dashboard and the rating queue open on it.")
+    )
+    settings = models.JSONField(_("settings"), default=dict, blank=True)
+    sites = models.ManyToManyField(Site, blank=True, verbose_name=_("sites"))
+    device_types = models.ManyToManyField(DeviceType, blank=True, verbose_name=_("device types"))
+    departments = models.JSONField(_("departments"), default=list, blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-is_current", "-pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["is_current"], condition=models.Q(is_current=True), name="one_current"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("assessment", args=[self.pk])
+
+    @property
+    def declaration(self) -> Method:
+        return METHODS[self.method]
+
+    def clean(self) -> None:
+        try:
+            self.declaration.read_settings(self.settings)
+        except InputError as error:
+            raise ValidationError({"settings": str(error)}) from error
+
+    def devices(self) -> Any:
+        """Those in scope. An empty part of the scope does not narrow it."""
+        scope = {
+            "site__in": list(self.sites.all()),
+            "device_type__in": list(self.device_types.all()),
+            "department__in": self.departments,
+        }
+        return Device.objects.active().filter(
+            **{name: each for name, each in scope.items() if each}
+        )
+
+
+class Panelist(models.Model):
+    """A seat on a panel. One without an account has its ratings entered by a manager."""
+
+    assessment = models.ForeignKey(Assessment, models.CASCADE, related_name="panel")
+    user = models.ForeignKey(
+        site_settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        verbose_name=_("account"),
+    )
+    name = models.CharField(_("name"), max_length=150)
+    qualification = models.CharField(_("qualification"), max_length=300, blank=True)
+    weight = models.FloatField(
+        _("weight"),
+        default=1,
+        validators=[MinValueValidator(0), MaxValueValidator(1000)],
+        help_text=_("Relative to the others. At 0 their ratings are kept but not counted."),
+    )
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["assessment", "user"],
+                name="one_seat_each",
+                violation_error_message=_("This person is already on the panel."),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("assessment", args=[self.assessment_id])
+
+    def clean(self) -> None:
+        others = Panelist.objects.filter(assessment=self.assessment_id).exclude(pk=self.pk)
+        if key(self.name) in map(key, others.values_list("name", flat=True)):
+            raise ValidationError({"name": _("Someone on the panel already has this name.")})
+
+
+class Subject(NamedTuple):
+    """What is rated: a type, a failure mode, a unit, or a failure mode on one unit."""
+
+    device_type_id: int | None = None
+    failure_mode_id: int | None = None
+    device_id: int | None = None
+
+    @property
+    def key(self) -> str:
+        return "".join(f"{letter}{pk}" for letter, pk in zip("tmd", self, strict=True) if pk)
+
+
+class Rating(models.Model):
+    panelist = models.ForeignKey(Panelist, models.PROTECT, related_name="ratings", db_index=False)
+    subject = models.CharField(max_length=100, db_index=True)
+    """`Subject.key`: one column to be unique on, where three with nulls could not be."""
+    device_type = models.ForeignKey(DeviceType, models.PROTECT, null=True, blank=True)
+    failure_mode = models.ForeignKey(FailureMode, models.PROTECT, null=True, blank=True)
+    device = models.ForeignKey(Device, models.PROTECT, null=True, blank=True)
+    criterion = models.CharField(max_length=40)
+    value = models.JSONField(null=True, blank=True)
+    """A term, a number or a triangle. Null is "cannot judge"."""
+    updated_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["panelist", "subject", "criterion"], name="one_answer")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.subject} {self.criterion}"
+
+    @property
+    def about(self) -> Subject:
+        return Subject(self.device_type_id, self.failure_mode_id, self.device_id)

@@ -1,0 +1,138 @@
+from django.conf import settings as site_settings
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from assessments.models.panels import Assessment
+from devices.models import Device, DeviceType, Site
+from riskweb.jobs.models import Job, State
+
+
+class Basis(models.TextChoices):
+    PANEL = "panel", _("Panel")
+    MIXED = "mixed", _("Panel and starter")
+    STARTER = "starter", _("Starter")
+    NOT_ASSESSED = "not-assessed", _("Not assessed")
+
+
+class Runs(models.QuerySet["Run"]):
+    def finished(self) -> "Runs":
+        return self.filter(job__state=State.DONE)
+
+    def current(self) -> "Run | None":
+        """The newest finished run of the current assessment."""
+        return self.finished().filter(assessment__is_current=True).first()
+
+
+class Run(models.Model):
+    """One scoring of an assessment, with all that went into it. Finished, it never changes."""
+
+    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="runs")
+    job = models.OneToOneField(Job, models.PROTECT, related_name="+")
+    user = models.ForeignKey(site_settings.AUTH_USER_MODEL, models.PROTECT, null=True)
+    as_of = models.DateField(_("as of"))
+    settings = models.JSONField()
+    seed = models.PositiveIntegerField(default=0)
+    engine_version = models.CharField(max_length=20, blank=True)
+    scope = models.JSONField(default=dict)
+    panel = models.JSONField(default=dict)
+    """{panelist id: {name, qualification, weight}}"""
+    last_change = models.BigIntegerField(default=0)
+    """The newest entry of the change history when the inputs were read."""
+
+    objects = Runs.as_manager()
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.assessment} ({self.as_of})"
+
+    def get_absolute_url(self) -> str:
+        return reverse("run", args=[self.pk])
+
+
+class Profile(models.Model):
+    """A type's failure modes as rated and scored in a run. Its units share it, except those
+    that have ratings of their own.
+    """
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="profiles")
+    modes = models.JSONField()
+    """Each with its texts, its scores and {criterion: {source, answers, value}}."""
+    answers = models.JSONField()
+    """For the type as a whole: {source: {criterion: {expert: answer}}}."""
+
+    def __str__(self) -> str:
+        return f"Profile {self.pk}"
+
+
+class DeviceResults(models.QuerySet["DeviceResult"]):
+    def explained(self) -> "DeviceResults":
+        return self.select_related("run__assessment", "run__job", "profile")
+
+
+class DeviceResult(models.Model):
+    """A device as it stood at the run, and its scores."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="results", db_index=False)
+    device = models.ForeignKey(Device, models.PROTECT, related_name="+")
+    profile = models.ForeignKey(Profile, models.CASCADE, db_index=False)
+    device_type = models.ForeignKey(
+        DeviceType, models.PROTECT, null=True, related_name="+", db_index=False
+    )
+    site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="+", db_index=False)
+
+    asset_tag = models.TextField()
+    name = models.TextField()
+    type_name = models.TextField()
+    manufacturer = models.TextField()
+    model = models.TextField()
+    serial_number = models.TextField()
+    site_name = models.TextField()
+    department = models.TextField()
+    status = models.CharField(max_length=20)
+    search_text = models.TextField()
+
+    position = models.PositiveIntegerField()
+    """The place in the ranked list; unlike `rank`, without ties or gaps."""
+    rank = models.PositiveIntegerField(null=True)
+    rank_by_rpi = models.PositiveIntegerField(null=True)
+    rank_by_ti = models.PositiveIntegerField(null=True)
+    zone = models.PositiveSmallIntegerField(null=True)
+    strategy = models.CharField(max_length=20)
+    guard = models.CharField(max_length=30)
+    basis = models.CharField(max_length=20, choices=Basis)
+    rpi = models.FloatField(null=True)
+    detection = models.FloatField(null=True)
+    occurrence = models.FloatField(null=True)
+    severity = models.FloatField(null=True)
+    ti = models.FloatField(null=True)
+    ti_low = models.FloatField(null=True)
+    ti_high = models.FloatField(null=True)
+    zone_in_doubt = models.BooleanField()
+    incomplete_modes = models.PositiveIntegerField()
+
+    intensities = models.JSONField()
+    """{dimension: {value, source}} for those that are known."""
+    record = models.JSONField()
+    """The facts of the register that the intensities and the guards rest on."""
+    answers = models.JSONField()
+    """The ratings of this unit alone: {criterion: {expert: answer}}."""
+
+    objects = DeviceResults.as_manager()
+
+    class Meta:
+        ordering = ["position"]
+        indexes = [models.Index(fields=["run", "position"])]
+        constraints = [models.UniqueConstraint(fields=["run", "device"], name="one_result_each")]
+
+    def __str__(self) -> str:
+        return " · ".join(filter(None, [self.label, self.asset_tag]))
+
+    def get_absolute_url(self) -> str:
+        return reverse("result", args=[self.run_id, self.device_id])
+
+    @property
+    def label(self) -> str:
+        return self.name or f"{self.manufacturer} {self.model}".strip() or str(_("Unnamed device"))

@@ -1,0 +1,56 @@
+"""Ratings follow their subject when types or devices are split or merged.
+
+They are copied, and a rating that the new subject already has stays.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from django.db.models import Q
+from django.dispatch import receiver
+
+from assessments.models import Assessment, Rating, Subject
+from devices.models import Device, DeviceType
+from devices.signals import devices_merged, type_split, types_merged
+
+
+@receiver(type_split)
+def _after_split(
+    source: DeviceType, copy: DeviceType, modes: Mapping[int, int], **signal: Any
+) -> None:
+    _follow_type(source, copy, modes)
+
+
+@receiver(types_merged)
+def _after_merge(
+    source: DeviceType, target: DeviceType, modes: Mapping[int, int], **signal: Any
+) -> None:
+    _follow_type(source, target, modes)
+
+
+def _follow_type(source: DeviceType, target: DeviceType, modes: Mapping[int, int]) -> None:
+    moved = Q(device=None) | Q(device__device_type=target)
+    _copy(Q(device_type=source), lambda subject: Subject(target.pk))
+    _copy(
+        Q(failure_mode__in=modes) & moved,
+        lambda subject: subject._replace(failure_mode_id=modes[subject.failure_mode_id or 0]),
+    )
+    for assessment in Assessment.objects.filter(device_types=source):
+        assessment.device_types.add(target)
+
+
+@receiver(devices_merged)
+def _after_devices_merged(source: Device, target: Device, **signal: Any) -> None:
+    _copy(Q(device=source), lambda subject: subject._replace(device_id=target.pk))
+
+
+def _copy(which: Q, move: Callable[[Subject], Subject]) -> None:
+    copies = []
+    for rating in Rating.objects.filter(which):
+        subject = move(rating.about)
+        kept = {
+            name: getattr(rating, name)
+            for name in ("panelist_id", "criterion", "value", "updated_at")
+        }
+        copies.append(Rating(subject=subject.key, **subject._asdict(), **kept))
+    Rating.objects.bulk_create(copies, batch_size=1000, ignore_conflicts=True)

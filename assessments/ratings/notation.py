@@ -1,0 +1,47 @@
+"""An answer as the text of a form field or a spreadsheet cell, and back."""
+
+import re
+from typing import Any
+
+from django.utils.translation import gettext
+
+from assessments.ratings.services import CANNOT_JUDGE, UNANSWERED
+from engine.method import Criterion
+from riskweb.text import key
+
+_NUMBER = r"-?\d{1,20}(?:[.,]\d{1,20})?"
+_TERM_NAMES = {
+    "almostcertain": "AC", "veryhigh": "VH", "high": "H", "moderatelyhigh": "MH", "moderate": "M",
+    "medium": "M", "low": "L", "verylow": "VL", "remote": "R", "veryremote": "VR",
+    "absoluteuncertainty": "AU",
+}  # fmt: skip
+
+
+def as_text(value: Any) -> str:
+    if value is None:
+        return CANNOT_JUDGE
+    return "; ".join(map(as_text, value)) if isinstance(value, list) else str(value)
+
+
+def from_text(criterion: Criterion, text: str) -> Any:
+    """A term, its plain words, a number or "l; m; u". The scale refuses anything else."""
+    text = text.strip()
+    if not text:
+        return UNANSWERED
+    if text == "?" or key(text) == key(CANNOT_JUDGE):
+        return None
+    if re.fullmatch(_NUMBER, text):
+        return float(text.replace(",", "."))
+    parts = re.split(r"\s*;\s*|,\s+|\s+", text.strip("[]() "))
+    if len(parts) == 3 and all(re.fullmatch(_NUMBER, part) for part in parts):
+        return [float(part.replace(",", ".")) for part in parts]
+    for level in criterion.scale.levels:
+        if key(text) in (key(level.label), key(gettext(level.label))):
+            return level.term
+    term = _TERM_NAMES.get(key(text), text.upper())
+    return term if criterion.scale.level(term) else text
+
+
+def in_words(criterion: Criterion, value: Any) -> str:
+    level = criterion.scale.level(value)
+    return gettext(level.label) if level else as_text(value)

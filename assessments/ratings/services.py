@@ -1,0 +1,120 @@
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from assessments.models import Panelist, Rating, Subject
+from engine.errors import InputError
+from engine.method import Criterion
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role
+from riskweb.history.models import Change
+from riskweb.history.services import change, locked
+
+CANNOT_JUDGE = "cannot judge"
+UNANSWERED = object()
+
+
+class Answer(NamedTuple):
+    subject: Subject
+    criterion: str
+    value: Any
+    """None is "cannot judge"; UNANSWERED takes an earlier answer back."""
+
+
+def require_seat(actor: Actor, panelist: Panelist) -> None:
+    """People give their own ratings. A manager may enter anyone's, and the history says so."""
+    actor.require(Role.ENGINEER)
+    if not actor.can(Role.MANAGER) and panelist.user != actor.user:
+        raise PermissionDenied(_("Only a manager may enter someone else’s ratings."))
+
+
+def checked(panelist: Panelist, answer: Answer) -> Answer:
+    """The answer as it is stored, after the same checks as a study document's."""
+    subject, value = answer.subject, answer.value
+    if not any(subject) or (subject.device_type_id and any(subject[1:])):
+        raise ValidationError(
+            _("Rate a type, a failure mode, a unit, or a failure mode on a unit.")
+        )
+    try:
+        criterion = panelist.assessment.declaration.criterion(answer.criterion)
+    except InputError as error:
+        raise ValidationError({"criterion": str(error)}) from error
+    if criterion.of_child != bool(subject.failure_mode_id):
+        message = (
+            _("%(id)s is rated on a failure mode.")
+            if criterion.of_child
+            else _("%(id)s is rated on a type or a unit.")
+        )
+        raise ValidationError({"criterion": message % {"id": criterion.id}})
+    if value is None or value is UNANSWERED:
+        return answer
+    try:
+        criterion.scale.read(value, (criterion.id,))
+    except InputError as error:
+        raise ValidationError({"value": str(error)}) from error
+    return answer._replace(value=_as_stored(criterion, value))
+
+
+def _as_stored(criterion: Criterion, value: Any) -> Any:
+    if level := criterion.scale.level(value):
+        return level.term
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+@transaction.atomic
+def save_ratings(
+    actor: Actor, panelist: Panelist, answers: Sequence[Answer]
+) -> dict[tuple[str, str], bool]:
+    """Store the answers. Returns those that changed anything, each with whether it is new."""
+    require_seat(actor, panelist)
+    wanted = {(each.subject.key, each.criterion): checked(panelist, each) for each in answers}
+    locked(panelist)
+    subjects = {subject for subject, _criterion in wanted}
+    earlier = (
+        panelist.ratings.filter(subject__in=subjects)
+        if len(subjects) < 500
+        else panelist.ratings.all()
+    )
+    stored = {(each.subject, each.criterion): each for each in earlier}
+    changed, written = {}, []
+    history: dict[str, dict[str, list[Any]]] = defaultdict(dict)
+    for cell, (subject, criterion, value) in wanted.items():
+        before = stored[cell].value if cell in stored else UNANSWERED
+        if before == value:
+            continue
+        changed[cell] = before is UNANSWERED
+        history[subject.key][criterion] = [_in_history(before), _in_history(value)]
+        if value is UNANSWERED:
+            stored[cell].delete()
+        else:
+            written.append(
+                Rating(
+                    panelist=panelist,
+                    subject=subject.key,
+                    criterion=criterion,
+                    value=value,
+                    **subject._asdict(),
+                )
+            )
+    Rating.objects.bulk_create(
+        written,
+        batch_size=1000,
+        update_conflicts=True,
+        unique_fields=["panelist", "subject", "criterion"],
+        update_fields=["value", "updated_at"],
+    )
+    Change.objects.bulk_create(
+        (change(actor, panelist, cells, f"Rated {subject}") for subject, cells in history.items()),
+        1000,
+    )
+    return changed
+
+
+def _in_history(value: Any) -> Any:
+    if value is UNANSWERED:
+        return None
+    return CANNOT_JUDGE if value is None else value

@@ -1,0 +1,79 @@
+"""The questions on one rating screen."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from assessments.models import Panelist, Subject
+from assessments.ratings.notation import as_text, from_text
+from assessments.ratings.queue import TYPE_QUESTIONS
+from assessments.ratings.services import CANNOT_JUDGE, Answer
+from devices.models import Device, DeviceType, FailureMode
+from engine.fleet.criteria import DEVICE_CRITERIA, MODE_CRITERIA
+from engine.method import Criterion
+
+
+@dataclass(frozen=True)
+class Question:
+    subject: Subject
+    criterion: Criterion
+    answer: str
+    starter: Any
+
+    @property
+    def name(self) -> str:
+        return f"{self.subject.key}:{self.criterion.id}"
+
+    @property
+    def off_the_scale(self) -> bool:
+        """An imported number or triangle, which no level shows."""
+        terms = [str(level.term) for level in self.criterion.scale.levels]
+        return self.answer not in ("", CANNOT_JUDGE, *terms)
+
+
+@dataclass(frozen=True)
+class Section:
+    mode: FailureMode | None
+    questions: list[Question]
+
+
+def sections(
+    panelist: Panelist, device_type: DeviceType | None, device: Device | None
+) -> list[Section]:
+    """A section for each failure mode and one for the whole: of a type, or of one unit."""
+    unit = device.pk if device else None
+    modes = list(device_type.modes.filter(retired=False)) if device_type else []
+    whole = Subject(device_id=unit) if device else Subject(device_type.pk if device_type else None)
+    subjects = [Subject(None, mode.pk, unit) for mode in modes]
+    stored = panelist.ratings.filter(subject__in=[each.key for each in (whole, *subjects)])
+    given = {(each.subject, each.criterion): as_text(each.value) for each in stored}
+
+    def asked(
+        subject: Subject, criteria: Iterable[Criterion], starter: Mapping[str, Any]
+    ) -> list[Question]:
+        return [
+            Question(
+                subject,
+                each,
+                given.get((subject.key, each.id), ""),
+                None if device else starter.get(each.id),
+            )
+            for each in criteria
+        ]
+
+    by_mode = [
+        Section(mode, asked(subject, MODE_CRITERIA, mode.starter))
+        for mode, subject in zip(modes, subjects, strict=True)
+    ]
+    criteria = [each for each in DEVICE_CRITERIA if device or each.id in TYPE_QUESTIONS]
+    overall = Section(None, asked(whole, criteria, device_type.starter if device_type else {}))
+    return [overall, *by_mode] if device else [*by_mode, overall]
+
+
+def posted_answers(sheet: list[Section], data: Mapping[str, Any]) -> list[Answer]:
+    return [
+        Answer(each.subject, each.criterion.id, from_text(each.criterion, data[each.name]))
+        for section in sheet
+        for each in section.questions
+        if each.name in data
+    ]

@@ -1,0 +1,99 @@
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+
+from assessments.models import Assessment, Panelist
+from assessments.ratings import sheet
+from assessments.ratings.queue import queue
+from assessments.ratings.services import CANNOT_JUDGE, save_ratings
+from assessments.setup.services import current_assessment
+from devices.models import Device, DeviceType
+from riskweb.accounts.access import Actor, requires, signed_in
+from riskweb.accounts.models import Role
+
+
+def _seat(request: HttpRequest, pk: int | None) -> tuple[Assessment | None, Panelist | None]:
+    assessment = get_object_or_404(Assessment, pk=pk) if pk else current_assessment()
+    return assessment, Panelist.objects.filter(
+        assessment=assessment, user=signed_in(request)
+    ).first()
+
+
+@requires(Role.ENGINEER)
+def rating_queue(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    assessment, panelist = _seat(request, pk)
+    entries = queue(panelist) if panelist else []
+    context = {
+        "assessment": assessment,
+        "panelist": panelist,
+        "entries": entries,
+        "done": sum(entry.done for entry in entries),
+        "others": Assessment.objects.filter(panel__user=signed_in(request)).exclude(
+            pk=assessment.pk if assessment else 0
+        ),
+    }
+    return render(request, "ratings/queue.html", context)
+
+
+@requires(Role.ENGINEER)
+def next_type(request: HttpRequest, pk: int, after: int) -> HttpResponse:
+    _assessment, panelist = _seat(request, pk)
+    for entry in queue(panelist) if panelist else []:
+        if not entry.done and entry.device_type.pk != after:
+            return redirect("rate-type", pk, entry.device_type.pk)
+    return redirect("queue", pk)
+
+
+@requires(Role.ENGINEER)
+@never_cache
+def rate_type(request: HttpRequest, pk: int, device_type: int) -> HttpResponse:
+    return _rate(request, pk, get_object_or_404(DeviceType, pk=device_type), None)
+
+
+@requires(Role.ENGINEER)
+@never_cache
+def rate_unit(request: HttpRequest, pk: int, device: int) -> HttpResponse:
+    unit = get_object_or_404(Device, pk=device)
+    return _rate(request, pk, unit.device_type, unit)
+
+
+def _rate(
+    request: HttpRequest, pk: int, device_type: DeviceType | None, device: Device | None
+) -> HttpResponse:
+    assessment, panelist = _seat(request, pk)
+    if panelist is None:
+        return redirect("queue", pk)
+    sections = sheet.sections(panelist, device_type, device)
+    if request.method == "POST":
+        return _save(request, panelist, sections)
+    questions = [each for section in sections for each in section.questions]
+    context: dict[str, Any] = {
+        "assessment": assessment,
+        "panelist": panelist,
+        "type": device_type,
+        "device": device,
+        "sections": sections,
+        "total": len(questions),
+        "answered": sum(bool(each.answer) for each in questions),
+        "has_starter": any(each.starter for each in questions),
+        "cannot_judge": CANNOT_JUDGE,
+    }
+    return render(request, "ratings/rate.html", context)
+
+
+def _save(request: HttpRequest, panelist: Panelist, sections: list[sheet.Section]) -> HttpResponse:
+    """Takes single answers from the page's script, or the whole form where scripts are off."""
+    fault = ""
+    try:
+        save_ratings(Actor.of(request), panelist, sheet.posted_answers(sections, request.POST))
+    except ValidationError as error:
+        fault = " ".join(error.messages)
+    if request.headers.get("Accept") == "application/json":
+        return JsonResponse({"fault": fault}, status=400 if fault else 200)
+    if fault:
+        messages.error(request, fault)
+    return redirect(request.path)

@@ -1,0 +1,1 @@
+"""Reading a finished run. Nothing here computes a score."""

@@ -1,0 +1,208 @@
+"""The TI-RPI diagram, as a Vega-Lite specification."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from django.utils.text import Truncator
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from assessments.results.summary import TypeSummary
+from assessments.results.wording import ZONES
+from engine.fleet.zones import zones
+from riskweb.web.charts import INK, LINK_BASE, MUTED
+from riskweb.web.labels import Spot, place_labels
+
+WIDTH, HEIGHT = 720, 440
+_SMALLEST, _LARGEST = 60, 1000
+
+
+def rpi_axis_end(types: Sequence[TypeSummary], threshold: float) -> int:
+    """Room above the highest mark for the names of the upper zones."""
+    return 50 * math.ceil(max([200, threshold * 1.4, *(each.rpi * 1.2 for each in types)]) / 50)
+
+
+def diagram(
+    types: Sequence[TypeSummary],
+    thresholds: Mapping[str, float],
+    link: Callable[[TypeSummary], str],
+) -> dict[str, Any]:
+    rpi_line, ti_line = thresholds["rpi_threshold"], thresholds["ti_threshold"]
+    top = rpi_axis_end(types, rpi_line)
+    marks = _marks(types, thresholds, link)
+    labels = _labels(marks, top)
+    fields = [
+        {
+            "zone": number,
+            "ti": ti_line if number % 2 == 0 else 0,
+            "ti2": 1 if number % 2 == 0 else ti_line,
+            "rpi": rpi_line if number > 2 else 0,
+            "rpi2": top if number > 2 else rpi_line,
+        }
+        for number in ZONES
+    ]
+    colour = _by_zone("colour")
+    return {
+        "width": WIDTH,
+        "height": HEIGHT,
+        "encoding": {
+            "x": {
+                "field": "ti",
+                "type": "quantitative",
+                "title": _("Importance (TI): function, use, age, spares"),
+                "scale": {"domain": [0, 1]},
+                "axis": {"tickCount": 10},
+            },
+            "y": {
+                "field": "rpi",
+                "type": "quantitative",
+                "title": _("Failure risk (RPI)"),
+                # Most types score low, and would lie in a heap on a linear axis.
+                "scale": {"type": "sqrt", "domain": [0, top], "nice": False},
+                "axis": {
+                    "values": [
+                        each
+                        for each in (0, 10, 25, 50, 100, 150, 200, 300, 400, 600, 800, 1000)
+                        if each <= top
+                    ]
+                },
+            },
+        },
+        "layer": [
+            _layer(
+                fields,
+                {"type": "rect", "opacity": 0.07},
+                x2={"field": "ti2"},
+                y2={"field": "rpi2"},
+                color=colour,
+            ),
+            _layer(
+                [
+                    {"ti": ti_line, "ti2": ti_line, "rpi": 0, "rpi2": top},
+                    {"ti": 0, "ti2": 1, "rpi": rpi_line, "rpi2": rpi_line},
+                ],
+                {"type": "rule", "color": MUTED, "strokeDash": [5, 4]},
+                x2={"field": "ti2"},
+                y2={"field": "rpi2"},
+            ),
+            *_zone_names(top),
+            _layer(
+                labels,
+                {"type": "rule", "color": MUTED, "strokeWidth": 0.6},
+                x2={"field": "ti2"},
+                y2={"field": "rpi2"},
+            ),
+            _layer(
+                sorted(marks, key=lambda mark: -mark["size"]),
+                {
+                    "type": "point",
+                    "filled": True,
+                    "opacity": 0.85,
+                    "stroke": "white",
+                    "strokeWidth": 1,
+                    "aria": True,
+                },
+                color=colour,
+                shape=_by_zone("shape"),
+                size={"field": "size", "type": "quantitative", "scale": None},
+                description={"field": "tip"},
+                href={"field": "link"},
+            ),
+            _layer(
+                labels,
+                {
+                    "type": "text",
+                    "fontSize": 11,
+                    "color": INK,
+                    "align": {"expr": "datum.align"},
+                    "dx": {"expr": "datum.align == 'left' ? 2 : -2"},
+                },
+                text={"field": "label"},
+            ),
+        ],
+    }
+
+
+def _layer(values: list[dict[str, Any]], mark: dict[str, Any], **encoding: Any) -> dict[str, Any]:
+    return {"data": {"values": values}, "mark": {"aria": False, **mark}, "encoding": encoding}
+
+
+def _by_zone(attribute: str) -> dict[str, Any]:
+    scale = {"domain": list(ZONES), "range": [getattr(zone, attribute) for zone in ZONES.values()]}
+    return {"field": "zone", "type": "nominal", "scale": scale, "legend": None}
+
+
+def _zone_names(top: int) -> Iterator[dict[str, Any]]:
+    for number, zone in ZONES.items():
+        right, upper = number % 2 == 0, number > 2
+        mark = {
+            "type": "text",
+            "align": "right" if right else "left",
+            "dx": -10 if right else 10,
+            "dy": 15 if upper else -12,
+            "fontSize": 12,
+            "fontWeight": "bold",
+            "color": zone.colour,
+        }
+        advice = _("Repair on failure, unless guarded") if number == 1 else zone.strategy
+        corner = {"ti": int(right), "rpi": top if upper else 0, "label": f"{zone} · {advice}"}
+        yield _layer([corner], mark, text={"field": "label"})
+
+
+def _marks(
+    types: Sequence[TypeSummary],
+    thresholds: Mapping[str, float],
+    link: Callable[[TypeSummary], str],
+) -> list[dict[str, Any]]:
+    zone = zones(
+        np.array([each.rpi for each in types]), np.array([each.ti for each in types]), **thresholds
+    )
+    most = max([20, *(each.units for each in types)])
+    return [
+        {
+            "ti": each.ti,
+            "rpi": each.rpi,
+            "zone": number,
+            "size": _SMALLEST + (_LARGEST - _SMALLEST) * each.units / most,
+            "label": Truncator(each.type_name).chars(28),
+            "tip": _tooltip(each),
+            "link": LINK_BASE + link(each),
+        }
+        for each, number in zip(types, zone.tolist(), strict=True)
+    ]
+
+
+def _tooltip(summary: TypeSummary) -> str:
+    units = ngettext("%(count)s unit", "%(count)s units", summary.units) % {"count": summary.units}
+    split = ", ".join(f"{ZONES[zone]}: {count}" for zone, count in summary.by_zone.items() if count)
+    return f"{summary.type_name} · {units} · RPI {summary.rpi:.0f} · TI {summary.ti:.2f} · {split}"
+
+
+def _labels(marks: list[dict[str, Any]], top: int) -> list[dict[str, Any]]:
+    """Names for the highest and the largest marks, each with a line to its mark."""
+    spots = [
+        Spot(
+            mark["ti"] * WIDTH,
+            HEIGHT * (1 - math.sqrt(mark["rpi"] / top)),
+            math.sqrt(mark["size"]) / 2,
+            mark["label"],
+        )
+        for mark in marks
+    ]
+    by_rank = range(len(marks))
+    by_size = sorted(by_rank, key=lambda index: -marks[index]["size"])
+    wanted = dict.fromkeys([*by_rank[:5], *by_size[:16], *by_rank[:12]])
+    zone_names = [(x, y, x + 260, y + 24) for x in (0, WIDTH - 260) for y in (0, HEIGHT - 24)]
+    return [
+        {
+            "ti": x / WIDTH,
+            "rpi": top * (1 - y / HEIGHT) ** 2,
+            "align": align,
+            "label": marks[index]["label"],
+            "ti2": marks[index]["ti"],
+            "rpi2": marks[index]["rpi"],
+        }
+        for index, x, y, align in place_labels(spots, wanted, (WIDTH, HEIGHT), zone_names)
+    ]

@@ -1,0 +1,48 @@
+"""One device of a run as a study document, so that anyone can compute its score again."""
+
+from collections import defaultdict
+from typing import Any
+
+from assessments.models import DeviceResult
+from assessments.results.explanation import dimension_cells
+from assessments.runs.answers import RECORD, STARTER, Cells
+from engine.document import FORMAT
+
+
+def study_document(result: DeviceResult) -> dict[str, Any]:
+    """The starter library and the register appear as experts, each on the cells that it settled."""
+    run, device = result.run, "device"
+    names = {expert: f"{seat['name']} ({expert})" for expert, seat in run.panel.items()}
+    ratings: dict[str, dict[str, dict[str, Any]]] = defaultdict(lambda: defaultdict(dict))
+
+    def add(item: str, cells: Cells) -> None:
+        for criterion, answers in cells.items():
+            for expert, answer in answers.items():
+                ratings[names.get(expert, expert)][item][criterion] = answer
+
+    items = [
+        {
+            "id": device,
+            "name": str(result),
+            "life_support": "life_support" in result.record,
+            "manufacturer_schedule": result.record.get("manufacturer_schedule", ""),
+        }
+    ]
+    for mode in result.profile.modes:
+        items.append({"id": f"mode-{mode['id']}", "name": mode["name"], "parent": device})
+        add(items[-1]["id"], {name: cell["answers"] for name, cell in mode["cells"].items()})
+    for dimension, intensity in result.intensities.items():
+        if intensity["source"] == RECORD:
+            add(device, {dimension: {RECORD: min(100 * intensity["value"], 100)}})
+        else:
+            add(device, dimension_cells(result, dimension))
+    weights = {names[expert]: seat["weight"] for expert, seat in run.panel.items()}
+    return {
+        "format": FORMAT,
+        "method": run.assessment.method,
+        "title": f"{result}, as of {run.as_of}",
+        "experts": weights | {STARTER: 1, RECORD: 1},
+        "items": items,
+        "ratings": ratings,
+        "settings": run.settings,
+    }

@@ -1,0 +1,87 @@
+from collections.abc import Iterator
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django.db.models import QuerySet
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from assessments.models import Basis, DeviceResult
+from assessments.results.wording import GUARDS, STRATEGIES, ZONES
+from devices.models import DeviceType, Site
+from devices.units.lists import departments
+from engine.fleet.zones import NO_GUARD
+from riskweb.web.lists import NUMBER, WIDE_ONLY, Filters, Search, Suggested, Table, yes_or_no
+
+# The first ten are the output of `riskweb rank`, in this order.
+COLUMNS = (
+    "rank", "asset_tag", "name", "type", "rpi", "ti", "zone", "strategy", "guard", "basis",
+    "site", "department", "manufacturer", "model", "serial_number", "status",
+    "detection", "occurrence", "severity", "ti_low", "ti_high", "zone_in_doubt",
+    "incomplete_modes", "rank_by_rpi", "rank_by_ti",
+)  # fmt: skip
+
+
+def export_results(
+    results: QuerySet[DeviceResult], columns: tuple[str, ...] = COLUMNS
+) -> Iterator[list[Any]]:
+    fields = [f"{name}_name" if name in ("type", "site") else name for name in columns]
+    for row in results.values_list(*fields).iterator():
+        yield [round(cell, 6) if isinstance(cell, float) else cell for cell in row]
+
+
+class PlaceFilters(Filters):
+    site = django_filters.ModelChoiceFilter(label=_("Site"), queryset=Site.objects.all())
+    department = Suggested(departments(), label=_("Department"))
+
+    shown: tuple[str, ...] = ("site", "department")
+
+
+class ResultFilters(PlaceFilters):
+    q = Search()
+    zone = django_filters.ChoiceFilter(
+        label=_("Zone"),
+        choices=[(number, format_lazy(_("Zone {}"), number)) for number in ZONES],
+        null_label=_("Not assessed"),
+        null_value="none",
+    )
+    strategy = django_filters.ChoiceFilter(label=_("Strategy"), choices=list(STRATEGIES.items()))
+    guard = django_filters.ChoiceFilter(
+        label=_("Guard"), choices=[*GUARDS.items(), (NO_GUARD, _("None"))]
+    )
+    basis = django_filters.ChoiceFilter(label=_("Rated by"), choices=Basis.choices)
+    device_type = django_filters.ModelChoiceFilter(
+        label=_("Type"), queryset=DeviceType.objects.all()
+    )
+    zone_in_doubt = yes_or_no(label=_("Zone in doubt"))
+    no_department = yes_or_no(label=_("Without a department"), method="by_no_department")
+    asset_tag = django_filters.CharFilter(label=_("Asset tag"))
+
+    shown = ("q", "zone", "strategy", "guard", "basis", "device_type", "site", "department")
+
+    def by_no_department(self, results: QuerySet, name: str, without: bool) -> QuerySet:
+        return results.filter(department="") if without else results.exclude(department="")
+
+
+class ResultTable(Table):
+    rank = tables.Column(_("Rank"), attrs=NUMBER)
+    name = tables.TemplateColumn(template_name="results/name.html", verbose_name=_("Device"))
+    asset_tag = tables.Column(_("Tag"))
+    department = tables.Column(_("Department"), attrs=WIDE_ONLY)
+    rpi = tables.Column(_("Risk (RPI)"), attrs=NUMBER)
+    ti = tables.Column(_("Importance (TI)"), attrs=NUMBER)
+    zone = tables.TemplateColumn(template_name="results/zone_cell.html", verbose_name=_("Zone"))
+    strategy = tables.TemplateColumn(
+        template_name="results/strategy.html", verbose_name=_("Strategy")
+    )
+    basis = tables.Column(_("Rated by"), attrs=WIDE_ONLY)
+
+    class Meta(Table.Meta):
+        empty_text = _("No device matches.")
+
+    def render_rpi(self, value: float) -> str:
+        return f"{value:.0f}"
+
+    def render_ti(self, value: float) -> str:
+        return f"{value:.2f}"

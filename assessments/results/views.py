@@ -1,0 +1,129 @@
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.http import content_disposition_header, urlencode
+from django.utils.translation import gettext as _
+from django.views.decorators.vary import vary_on_headers
+
+from assessments.models import DeviceResult, Run
+from assessments.results import summary, thresholds
+from assessments.results.diagram import diagram, rpi_axis_end
+from assessments.results.document import study_document
+from assessments.results.explanation import explain
+from assessments.results.lists import (
+    COLUMNS,
+    PlaceFilters,
+    ResultFilters,
+    ResultTable,
+    export_results,
+)
+from assessments.results.wording import ZONES, settings_in_words
+from assessments.runs.services import is_outdated
+from devices.exporting import download
+from devices.models import Device
+from riskweb.jobs.models import State
+from riskweb.web.charts import inline_svg
+from riskweb.web.lists import paged_table
+
+
+def _run(pk: int | None) -> Run | None:
+    runs = Run.objects.select_related("assessment", "job")
+    return get_object_or_404(runs, pk=pk) if pk else runs.current()
+
+
+def _standing(run: Run) -> dict[str, Any]:
+    """Whether this run is still the one to go by."""
+    newer = run.assessment.runs.filter(pk__gt=run.pk).select_related("job")
+    return {
+        "run": run,
+        "newer": newer.finished().first() or newer.first(),
+        "outdated": is_outdated(run),
+    }
+
+
+@vary_on_headers("HX-Request")
+def dashboard(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    run = _run(pk)
+    if run is None:
+        steps = {
+            "devices": Device.objects.active().count(),
+            "awaiting_type": Device.objects.awaiting_type().count(),
+            "pending": Run.objects.filter(assessment__is_current=True).first(),
+        }
+        return render(request, "results/start.html", steps)
+    if run.job.state != State.DONE:
+        return render(request, "results/unfinished.html", {"run": run, "job": run.job})
+
+    filters = PlaceFilters(request.GET, run.results.all())
+    results = filters.qs
+    place = {name: request.GET[name] for name in filters.shown if request.GET.get(name)}
+    ranking = f"{reverse('ranking', args=[run.pk])}?{urlencode(place)}{'&' * bool(place)}"
+    context = {
+        "run": run,
+        "ranking": ranking,
+        "place": place,
+        **_diagram(request, run, results, ranking),
+    }
+    if request.headers.get("HX-Target") == "diagram":
+        return render(request, "results/diagram.html", context)
+    departments = summary.by_department(results)
+    context |= {
+        **_standing(run),
+        "filters": filters,
+        "totals": summary.totals(results),
+        "zones": ZONES.values(),
+        "departments": departments,
+        "table": ResultTable(list(results.exclude(rank=None)[:10]), orderable=False),
+        "settings": settings_in_words(run.assessment.declaration, run.settings),
+    }
+    return render(request, "results/dashboard.html", context)
+
+
+def _diagram(
+    request: HttpRequest, run: Run, results: summary.Results, ranking: str
+) -> dict[str, Any]:
+    stored = {name: run.settings[name] for name in thresholds.NAMES}
+    form = thresholds.ThresholdForm(request.GET)
+    shown = form.cleaned_data if form.is_valid() else stored
+    types = summary.by_type(results)
+    spec = diagram(types, shown, lambda each: f"{ranking}device_type={each.device_type}")
+    return {
+        "types": types,
+        "chart": inline_svg(spec, _("TI-RPI diagram, with a mark for each device type")),
+        "thresholds": {name: f"{value:g}" for name, value in shown.items()},
+        # A slider would round a value that lies between its steps.
+        "steps": {
+            name: step if round(shown[name] / step, 6).is_integer() else "any"
+            for name, step in zip(thresholds.NAMES, (1, 0.01), strict=True)
+        },
+        "rpi_axis_end": min(rpi_axis_end(types, shown["rpi_threshold"]), 1000),
+        "moves": thresholds.moves(results, shown) if shown != stored else None,
+    }
+
+
+def ranking(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    run = _run(pk)
+    if run is None or run.job.state != State.DONE:
+        return redirect(run or "dashboard")
+    filters = ResultFilters(request.GET, run.results.all())
+    table = paged_table(request, ResultTable, filters.qs)
+    if extension := request.GET.get("export"):
+        return download(f"ranking-{run.as_of}", extension, COLUMNS, export_results(table.data.data))
+    context = {**_standing(run), "filters": filters, "table": table}
+    return render(request, "results/ranking.html", context)
+
+
+def result(request: HttpRequest, pk: int, device: int) -> HttpResponse:
+    found = get_object_or_404(DeviceResult.objects.explained(), run=pk, device=device)
+    if "document" in request.GET:
+        disposition = content_disposition_header(True, f"run-{pk}-device-{device}.json")
+        return JsonResponse(
+            study_document(found),
+            json_dumps_params={"indent": 1},
+            headers={"Content-Disposition": disposition},
+        )
+    if found.run == Run.objects.current():
+        return redirect("device", device)
+    return render(request, "results/result.html", {"score": explain(found)})

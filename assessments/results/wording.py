@@ -1,0 +1,70 @@
+"""The product's words for the engine's codes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from engine.fleet import zones
+from engine.method import Method
+from engine.parameters import Choice, Flag, Weights
+
+
+@dataclass(frozen=True)
+class Zone:
+    number: int
+    meaning: Any
+    colour: str
+    shape: str
+
+    @property
+    def strategy(self) -> Any:
+        return STRATEGIES[zones.ZONE_STRATEGIES[self.number]]
+
+    def __str__(self) -> str:
+        return gettext("Zone %(number)s") % {"number": self.number}
+
+
+# static/riskweb.css draws the same colours and shapes.
+ZONES = {
+    4: Zone(4, _("High risk, high importance"), "#b4233c", "triangle-up"),
+    3: Zone(3, _("High risk, lower importance"), "#b86b00", "diamond"),
+    2: Zone(2, _("Lower risk, high importance"), "#2f6fb0", "square"),
+    1: Zone(1, _("Lower risk, lower importance"), "#55806b", "circle"),
+}
+STRATEGIES = {code: _(label) for code, label in zones.STRATEGIES.items()}
+GUARDS = {code: _(label) for code, label in zones.GUARDS.items()}
+SOURCES = {
+    "unit": _("Rated for this unit"),
+    "record": _("From its record"),
+    "panel": _("Panel"),
+    "starter": _("Starter value"),
+}
+ADVICE = {
+    "corrective": _("Repair it when it fails. Its score does not call for scheduled maintenance."),
+    "time-based": _("Inspect and service it at fixed intervals."),
+    "condition-based": _("Check its condition regularly, and service it when it shows wear."),
+    "predictive": _("Track its readings over time, and service it before a failure is due."),
+}
+
+
+def settings_in_words(method: Method, given: Mapping[str, Any]) -> list[tuple[str, str]]:
+    settings = method.read_settings(given)
+    lines = []
+    for each in method.settings:
+        value = settings[each.id]
+        if isinstance(each, Weights):
+            text = ", ".join(
+                f"{gettext(label)} {value[name]:g}" for name, label in each.labels.items()
+            )
+            text = gettext("Equal") if len(set(value.values())) == 1 else text
+        elif isinstance(each, Choice):
+            text = gettext(each.options[value])
+        elif isinstance(each, Flag):
+            text = gettext("Yes") if value else gettext("No")
+        else:
+            text = f"{value:g}"
+        lines.append((gettext(each.label), text))
+    return lines

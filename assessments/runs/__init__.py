@@ -1,0 +1,1 @@
+"""Making a run: gather the inputs, score them in the engine, freeze both."""

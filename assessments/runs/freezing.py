@@ -1,0 +1,114 @@
+"""A run's inputs and scores as the rows that keep them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from assessments.models import Basis, DeviceResult, Profile, Run, Subject
+from assessments.runs.answers import PANEL, STARTER, UNIT
+from assessments.runs.inputs import Inputs
+from engine.fleet.criteria import DIMENSIONS, FACTORS, MODE_IDS
+from engine.fleet.kernel import Scores
+from engine.fleet.zones import NO_GUARD, NO_ZONE
+from engine.method import plain, rows
+from riskweb.text import fold
+
+_COPIED = (
+    "asset_tag", "name", "manufacturer", "model", "serial_number", "department", "status",
+    "device_type_id", "site_id",
+)  # fmt: skip
+
+
+def frozen_profiles(run: Run, inputs: Inputs, scores: Scores) -> list[Profile]:
+    fleet = inputs.fleet
+    worst = np.isin(np.arange(len(fleet.mode_profile)), scores.worst_mode)
+    scored = zip(
+        rows(**vars(scores.modes), harmful=fleet.mode_harmful, worst=worst),
+        fleet.mode_cells,
+        strict=True,
+    )
+    profiles = []
+    for profile in inputs.profiles:
+        modes = []
+        for rated, (score, values) in zip(profile.modes, scored, strict=False):
+            texts = {
+                name: getattr(rated.mode, name)
+                for name in ("id", "name", "cause", "effect", "controls")
+            }
+            cells = {
+                name: {"value": value, "source": rated.sources[name], "answers": rated.cells[name]}
+                for name, value in zip(MODE_IDS, plain(values), strict=True)
+                if value is not None
+            }
+            modes.append({**texts, **score, "cells": cells})
+        profiles.append(Profile(run=run, modes=modes, answers=profile.answers))
+    return profiles
+
+
+def frozen_results(
+    run: Run, inputs: Inputs, scores: Scores, profiles: list[Profile]
+) -> Iterator[DeviceResult]:
+    register, fleet = inputs.register, inputs.fleet
+    scored = _scored(scores)
+    rated_sources = [
+        {source for mode in each.modes for source in mode.sources.values()}
+        for each in inputs.profiles
+    ]
+    intensities, sources = fleet.intensities.tolist(), inputs.intensity_sources.tolist()
+    # After the ranked come the unassessed, those with a guard first.
+    order = np.lexsort([scores.guard == NO_GUARD, scores.rank, scores.zone == NO_ZONE])
+    for position, index in enumerate(order.tolist(), start=1):
+        unit, profile = register.units[index], fleet.unit_profile[index]
+        type_name = str(register.types.get(unit.device_type_id, ""))
+        yield DeviceResult(
+            run=run,
+            device_id=unit.pk,
+            profile=profiles[profile],
+            **{name: getattr(unit, name) for name in _COPIED},
+            type_name=type_name,
+            site_name=unit.site__name or "",
+            search_text=f"{unit.search_text} {fold(type_name)}",
+            position=position,
+            **scored[index],
+            basis=_basis(scored[index], {*rated_sources[profile], *sources[index]}),
+            intensities={
+                name: {"value": value, "source": source}
+                for name, value, source in zip(
+                    DIMENSIONS, intensities[index], sources[index], strict=True
+                )
+                if source
+            },
+            record=register.facts[index],
+            answers=inputs.answers.of(Subject(device_id=unit.pk)),
+        )
+
+
+def _scored(scores: Scores) -> list[dict[str, Any]]:
+    """An unassessed unit has no scores at all, so that half of one never passes for low risk."""
+    assessed = scores.zone != NO_ZONE
+    numbers = {
+        **{name: getattr(scores.units, name) for name in ("rpi", *FACTORS)},
+        **{
+            name: getattr(scores, name)
+            for name in ("ti", "ti_low", "ti_high", "zone", "rank", "rank_by_rpi", "rank_by_ti")
+        },
+    }
+    return rows(
+        **{
+            name: np.where(assessed, values.astype(object), np.nan)
+            for name, values in numbers.items()
+        },
+        **{
+            name: getattr(scores, name)
+            for name in ("strategy", "guard", "zone_in_doubt", "incomplete_modes")
+        },
+    )
+
+
+def _basis(scored: dict[str, Any], sources: set[str]) -> Basis:
+    if scored["zone"] is None:
+        return Basis.NOT_ASSESSED
+    if STARTER not in sources:
+        return Basis.PANEL
+    return Basis.MIXED if sources & {PANEL, UNIT} else Basis.STARTER

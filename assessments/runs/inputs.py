@@ -1,0 +1,128 @@
+"""An assessment as the arrays that the engine scores, with the origin of every value."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from assessments.models import Assessment, Subject
+from assessments.runs.answers import PANEL, RECORD, STARTER, UNIT, Answers, Cells, starter_cells
+from assessments.runs.register import Register
+from devices.models import DeviceType, FailureMode
+from engine.fleet.criteria import DEVICE_CRITERIA, DIMENSIONS, MODE_CRITERIA
+from engine.fleet.kernel import Fleet
+from engine.fleet.panel import harmful_modes, pool_intensities
+from engine.fuzzy import Floats, pool
+
+_RECORD_ALWAYS_WINS = ("age", "recalls")
+
+
+@dataclass(frozen=True)
+class RatedMode:
+    mode: FailureMode
+    cells: Cells
+    sources: dict[str, str]
+
+
+@dataclass(frozen=True)
+class RatedProfile:
+    modes: list[RatedMode]
+    answers: dict[str, Cells]
+    """For the type as a whole, by source."""
+
+
+@dataclass(frozen=True)
+class Inputs:
+    register: Register
+    answers: Answers
+    profiles: list[RatedProfile]
+    intensity_sources: NDArray[np.str_]
+    """Unit × dimension; empty where unknown."""
+    fleet: Fleet
+
+
+def gather(assessment: Assessment, as_of: date) -> Inputs:
+    register = Register(assessment.devices(), as_of)
+    answers = Answers(assessment)
+    profiles, unit_profile = _profiles(register, answers)
+    modes = [mode for profile in profiles for mode in profile.modes]
+    mode_answers = answers.array([mode.cells for mode in modes], MODE_CRITERIA)
+    intensities, sources = _intensities(register, answers, profiles, unit_profile)
+    fleet = Fleet(
+        profile_count=len(profiles),
+        mode_profile=np.repeat(np.arange(len(profiles)), [len(each.modes) for each in profiles]),
+        mode_cells=pool(mode_answers, answers.weights),
+        mode_harmful=harmful_modes(mode_answers, answers.weights),
+        unit_profile=np.array(unit_profile, dtype=np.int64),
+        intensities=intensities,
+        **{
+            guard: np.array([guard in facts for facts in register.facts], dtype=bool)
+            for guard in ("manufacturer_schedule", "life_support", "class_i_recall")
+        },
+    )
+    return Inputs(register, answers, profiles, sources, fleet)
+
+
+def _profiles(register: Register, answers: Answers) -> tuple[list[RatedProfile], list[int]]:
+    modes_of = defaultdict(list)
+    for mode in FailureMode.objects.filter(retired=False):
+        modes_of[mode.device_type_id].append(mode)
+    unit_modes = answers.unit_modes()
+    rated_units = {device for device, _mode in unit_modes}
+    profiles: list[RatedProfile] = []
+    positions: dict[tuple[int, int | None], int] = {}
+    unit_profile = []
+    for unit in register.units:
+        modes = modes_of[unit.device_type_id]
+        has_own = unit.pk in rated_units and any((unit.pk, mode.pk) in unit_modes for mode in modes)
+        owner = unit.device_type_id, unit.pk if has_own else None
+        if owner not in positions:
+            positions[owner] = len(profiles)
+            device_type = register.types.get(unit.device_type_id) or DeviceType()
+            whole = {
+                PANEL: answers.of(Subject(device_type.pk)),
+                STARTER: starter_cells(device_type.starter),
+            }
+            profiles.append(
+                RatedProfile([_rated(mode, owner[1], answers) for mode in modes], whole)
+            )
+        unit_profile.append(positions[owner])
+    return profiles, unit_profile
+
+
+def _rated(mode: FailureMode, device: int | None, answers: Answers) -> RatedMode:
+    """Cell by cell, each layer covers the ones before it."""
+    layers = {
+        STARTER: starter_cells(mode.starter),
+        PANEL: answers.of(Subject(None, mode.pk)),
+        UNIT: answers.of(Subject(None, mode.pk, device)) if device else {},
+    }
+    return RatedMode(
+        mode,
+        cells={name: given for cells in layers.values() for name, given in cells.items()},
+        sources={name: source for source, cells in layers.items() for name in cells},
+    )
+
+
+def _intensities(
+    register: Register, answers: Answers, profiles: list[RatedProfile], unit_profile: list[int]
+) -> tuple[Floats, NDArray[np.str_]]:
+    def pooled(subjects: list[Cells]) -> Floats:
+        return pool_intensities(answers.array(subjects, DEVICE_CRITERIA), answers.weights)
+
+    record = register.intensities()
+    own = {
+        index: cells
+        for index, unit in enumerate(register.units)
+        if (cells := answers.of(Subject(device_id=unit.pk)))
+    }
+    unit = np.full_like(record, np.nan)
+    unit[list(own)] = pooled(list(own.values()))
+    unit[np.isin(list(DIMENSIONS), _RECORD_ALWAYS_WINS) & ~np.isnan(record)] = np.nan
+    layers = {UNIT: unit, RECORD: record}
+    for source in (PANEL, STARTER):
+        layers[source] = pooled([each.answers[source] for each in profiles])[unit_profile]
+    known = [~np.isnan(layer) for layer in layers.values()]
+    return np.select(known, list(layers.values()), np.nan), np.select(known, list(layers), "")

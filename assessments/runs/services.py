@@ -1,0 +1,81 @@
+from datetime import date
+from itertools import islice
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Max, Q
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+import engine
+from assessments.models import Assessment, DeviceResult, Profile, Run
+from assessments.runs.freezing import frozen_profiles, frozen_results
+from assessments.runs.inputs import gather
+from engine.fleet.kernel import score_fleet
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role
+from riskweb.history.models import Change
+from riskweb.jobs.attempt import Attempt
+from riskweb.jobs.models import State
+from riskweb.jobs.services import enqueue, handles, perform
+
+_BATCH = 2000
+
+
+@transaction.atomic
+def start_run(
+    actor: Actor, assessment: Assessment, as_of: date | None = None, *, ring: bool = True
+) -> Run:
+    actor.require(Role.MANAGER)
+    return Run.objects.create(
+        assessment=assessment,
+        job=enqueue("run", ring=ring),
+        user=actor.user,
+        as_of=as_of or timezone.localdate(),
+        settings=assessment.declaration.read_settings(assessment.settings),
+    )
+
+
+def run_now(actor: Actor, assessment: Assessment, as_of: date | None = None) -> Run:
+    """Do in this process what the worker would, for commands that have none."""
+    run = start_run(actor, assessment, as_of, ring=False)
+    perform(run.job_id)
+    run = Run.objects.select_related("job").get(pk=run.pk)
+    if run.job.state != State.DONE:
+        raise ValidationError(run.job.message)
+    return run
+
+
+@handles("run")
+def _run_job(attempt: Attempt) -> None:
+    run = Run.objects.get(job=attempt.job)
+    assessment = run.assessment
+    attempt.report(0.1, _("Reading the register and the ratings"))
+    run.last_change = Change.objects.aggregate(last=Max("pk"))["last"] or 0
+    inputs = gather(assessment, run.as_of)
+    attempt.report(0.4, _("Scoring the devices"))
+    scores = score_fleet(inputs.fleet, run.settings)
+    run.engine_version, run.panel = engine.VERSION, inputs.answers.panel
+    run.scope = {
+        "sites": list(map(str, assessment.sites.all())),
+        "departments": assessment.departments,
+        "device_types": list(map(str, assessment.device_types.all())),
+    }
+    attempt.report(0.5, _("Storing the results"))
+    with attempt.finishing():
+        run.save()
+        profiles = Profile.objects.bulk_create(frozen_profiles(run, inputs, scores), _BATCH)
+        results, stored = frozen_results(run, inputs, scores, profiles), 0
+        while batch := list(islice(results, _BATCH)):
+            stored += len(DeviceResult.objects.bulk_create(batch))
+            attempt.report(0.5 + 0.5 * stored / len(scores.zone), _("Storing the results"))
+
+
+def is_outdated(run: Run) -> bool:
+    """Whether the register, the panel's ratings or the settings have changed since the run."""
+    return Change.objects.filter(
+        Q(subject__startswith="devices.")
+        | Q(subject="assessments.assessment", subject_id=run.assessment_id)
+        | Q(subject="assessments.panelist", subject_id__in=run.assessment.panel.values("pk")),
+        pk__gt=run.last_change,
+    ).exists()

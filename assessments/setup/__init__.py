@@ -1,0 +1,1 @@
+"""An assessment's scope, panel and settings."""

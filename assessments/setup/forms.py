@@ -1,0 +1,107 @@
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from assessments.models import Assessment, Panelist
+from devices.models import Device, DeviceType
+from devices.units.lists import departments
+from engine.method import Method
+from engine.parameters import Choice, Flag, Number, Parameter, Weights
+from riskweb.accounts.models import Role, User
+from riskweb.web.forms import Checkboxes
+
+
+class AssessmentForm(forms.ModelForm):
+    departments = forms.MultipleChoiceField(
+        label=_("Departments"), required=False, widget=Checkboxes
+    )
+    section_starts = {"sites": _("Scope: tick nothing to take in every device")}
+
+    class Meta:
+        model = Assessment
+        fields = ["name", "is_current", "description", "sites", "departments", "device_types"]
+        widgets = {
+            "description": forms.Textarea({"rows": 2}),
+            "sites": Checkboxes,
+            "device_types": Checkboxes,
+        }
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        fields: Any = self.fields
+        names = sorted({*departments(), *self.instance.departments})
+        fields["departments"].choices = [(name, name) for name in names]
+        chosen = [each.pk for each in self.initial.get("device_types", [])]
+        in_use = DeviceType.objects.filter(pk__in=Device.objects.values("device_type"))
+        fields["device_types"].queryset = in_use | DeviceType.objects.filter(pk__in=chosen)
+
+    def _get_validation_exclusions(self) -> set[str]:
+        # The service takes "current" from the other assessment before it checks this one.
+        return {*super()._get_validation_exclusions(), "is_current"}  # type: ignore[misc]
+
+
+class PanelistForm(forms.ModelForm):
+    name = forms.CharField(
+        label=_("Name"),
+        max_length=150,
+        required=False,
+        help_text=_("The account’s, if left empty."),
+    )
+
+    class Meta:
+        model = Panelist
+        fields = ["user", "name", "qualification", "weight"]
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        user: Any = self.fields["user"]
+        raters = User.objects.filter(is_active=True).exclude(role=Role.VIEWER)
+        user.queryset = raters | User.objects.filter(pk=self.instance.user_id)
+        user.empty_label = _("None: a manager imports their ratings")
+
+
+class SettingsForm(forms.Form):
+    """Built from a method's declaration. The method, not the form, has the last word on a value."""
+
+    def __init__(self, method: Method, settings: Mapping[str, Any], *args: Any) -> None:
+        super().__init__(*args)
+        self.section_starts = {}
+        for setting in method.settings:
+            value = settings[setting.id]
+            if isinstance(setting, Weights):
+                self.section_starts[f"{setting.id}.{next(iter(setting.labels))}"] = gettext(
+                    setting.label
+                )
+                for name, label in setting.labels.items():
+                    self.fields[f"{setting.id}.{name}"] = forms.FloatField(
+                        label=gettext(label), initial=value[name], min_value=0
+                    )
+            else:
+                self.fields[setting.id] = form_field(setting, value)
+
+    def settings(self) -> dict[str, Any]:
+        settings: dict[str, Any] = {}
+        for field, value in self.cleaned_data.items():
+            setting, _dot, name = field.partition(".")
+            settings[setting] = {**settings.get(setting, {}), name: value} if name else value
+        return settings
+
+
+def form_field(parameter: Parameter, value: Any) -> forms.Field:
+    common = {
+        "label": gettext(parameter.label),
+        "help_text": parameter.help and gettext(parameter.help),
+        "initial": value,
+    }
+    if isinstance(parameter, Number):
+        most = parameter.high if math.isfinite(parameter.high) else None
+        return forms.FloatField(min_value=parameter.low, max_value=most, **common)
+    if isinstance(parameter, Choice):
+        choices = [(option, gettext(label)) for option, label in parameter.options.items()]
+        return forms.ChoiceField(choices=choices, **common)
+    field_class = forms.BooleanField if isinstance(parameter, Flag) else forms.CharField
+    return field_class(required=False, **common)

@@ -1,0 +1,91 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from assessments.models import Assessment, Panelist
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role
+from riskweb.history.services import change, locked, save
+from riskweb.locks import hold_lock
+from riskweb.text import tidy
+
+
+def current_assessment() -> Assessment | None:
+    return Assessment.objects.filter(is_current=True).first()
+
+
+@transaction.atomic
+def ensure_current(actor: Actor) -> Assessment:
+    """The current assessment. If there is none, one of the whole fleet with default settings."""
+    hold_lock("assessments")
+    return current_assessment() or save_assessment(actor, None, {"name": _("Fleet assessment")})
+
+
+@transaction.atomic
+def save_assessment(
+    actor: Actor, assessment: Assessment | None, values: Mapping[str, Any]
+) -> Assessment:
+    """Create or change an assessment. `settings` changes those that it names and keeps the rest."""
+    actor.require(Role.MANAGER)
+    hold_lock("assessments")
+    assessment = locked(assessment) if assessment else Assessment()
+    values = dict(values)
+    links = {name: values.pop(name) for name in ("sites", "device_types") if name in values}
+    values["settings"] = _merged(
+        assessment.declaration.read_settings(assessment.settings), values.get("settings", {})
+    )
+    current = current_assessment()
+    if current is None:
+        values["is_current"] = True
+    elif current == assessment and values.get("is_current") is False:
+        raise ValidationError({"is_current": _("Make another assessment the current one instead.")})
+    elif current != assessment and values.get("is_current"):
+        save(actor, current, {"is_current": False})
+    is_new = assessment.pk is None
+    assessment = save(actor, assessment, values)
+    for name, records in links.items():
+        before, after = (
+            sorted(map(str, each)) for each in (getattr(assessment, name).all(), records)
+        )
+        getattr(assessment, name).set(records)
+        if before != after and not is_new:
+            change(actor, assessment, {name: [before, after]}).save()
+    return assessment
+
+
+def _merged(settings: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(settings)
+    for name, value in changes.items():
+        both_weights = isinstance(value, dict) and isinstance(merged.get(name), dict)
+        merged[name] = merged[name] | value if both_weights else value
+    return merged
+
+
+@transaction.atomic
+def save_panelist(actor: Actor, panelist: Panelist | None, values: Mapping[str, Any]) -> Panelist:
+    actor.require(Role.MANAGER)
+    values = dict(values)
+    stored = panelist and locked(panelist)
+    if stored and values.get("assessment", stored.assessment) != stored.assessment:
+        raise ValidationError({"assessment": _("A seat stays with its assessment.")})
+    user = values.get("user")
+    if user and not user.has_role(Role.ENGINEER) and user != (stored and stored.user):
+        raise ValidationError({"user": _("A viewer cannot rate. Make them an engineer first.")})
+    if "name" in values or not stored:
+        values["name"] = tidy(values.get("name") or str(user or ""))
+    return save(actor, panelist or Panelist(), values)
+
+
+@transaction.atomic
+def remove_panelist(actor: Actor, panelist: Panelist) -> None:
+    actor.require(Role.MANAGER)
+    if locked(panelist).ratings.exists():
+        message = _("%(name)s has given ratings. Set their weight to 0 to stop counting them.")
+        raise ValidationError(message % {"name": panelist})
+    change(
+        actor, panelist.assessment, {}, _("Took %(name)s off the panel") % {"name": panelist}
+    ).save()
+    panelist.delete()

@@ -1,0 +1,107 @@
+from django.db.models import Count
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from assessments.models import Assessment, Panelist
+from assessments.ratings.exchange import RATINGS, export_ratings
+from assessments.ratings.queue import panel_progress
+from assessments.results.wording import settings_in_words
+from assessments.setup import services
+from assessments.setup.forms import AssessmentForm, PanelistForm, SettingsForm
+from devices.exporting import download
+from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.models import Role
+from riskweb.history.services import history_of
+from riskweb.web.forms import act, form_page, posted
+
+
+def assessment_list(request: HttpRequest) -> HttpResponse:
+    assessments = Assessment.objects.annotate(
+        seats=Count("panel", distinct=True), run_count=Count("runs", distinct=True)
+    ).order_by("-is_current", "-pk")
+    return render(request, "assessments/list.html", {"assessments": assessments})
+
+
+def assessment_page(request: HttpRequest, pk: int) -> HttpResponse:
+    assessment = get_object_or_404(Assessment, pk=pk)
+    if extension := request.GET.get("export"):
+        return download("ratings", extension, RATINGS.columns, export_ratings(assessment))
+    context = {
+        "assessment": assessment,
+        "device_count": assessment.devices().count(),
+        "seats": panel_progress(assessment),
+        "settings": settings_in_words(assessment.declaration, assessment.settings),
+        "runs": assessment.runs.select_related("job", "user")[:20],
+        "changes": history_of(assessment),
+    }
+    return render(request, "assessments/assessment.html", context)
+
+
+@requires(Role.MANAGER)
+def edit_assessment(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    assessment = get_object_or_404(Assessment, pk=pk) if pk else None
+    return form_page(
+        request,
+        AssessmentForm(posted(request), instance=assessment),
+        lambda data: services.save_assessment(Actor.of(request), assessment, data),
+        title=_("Edit %(name)s") % {"name": assessment} if pk else _("New assessment"),
+        section="assessments",
+        cancel=assessment.get_absolute_url() if assessment else reverse("assessments"),
+    )
+
+
+@requires(Role.MANAGER)
+def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
+    assessment = get_object_or_404(Assessment, pk=pk)
+    method = assessment.declaration
+    form = SettingsForm(method, method.read_settings(assessment.settings), posted(request))
+    return form_page(
+        request,
+        form,
+        lambda data: services.save_assessment(
+            Actor.of(request), assessment, {"settings": form.settings()}
+        ),
+        title=_("Settings of %(name)s") % {"name": assessment},
+        lead=_("They apply from the next run. Weights are relative: they need not sum to 1."),
+        section="assessments",
+        cancel=assessment.get_absolute_url(),
+    )
+
+
+@requires(Role.MANAGER)
+def edit_panelist(request: HttpRequest, pk: int, seat: int | None = None) -> HttpResponse:
+    assessment = get_object_or_404(Assessment, pk=pk)
+    panelist = get_object_or_404(assessment.panel, pk=seat) if seat else None
+    return form_page(
+        request,
+        PanelistForm(posted(request), instance=panelist),
+        lambda data: services.save_panelist(
+            Actor.of(request), panelist, data | {"assessment": assessment}
+        ),
+        title=_("Edit %(name)s") % {"name": panelist} if seat else _("Add someone to the panel"),
+        section="assessments",
+        cancel=assessment.get_absolute_url(),
+    )
+
+
+@requires(Role.MANAGER)
+@require_POST
+def remove_panelist(request: HttpRequest, pk: int, seat: int) -> HttpResponse:
+    panelist = get_object_or_404(Panelist, pk=seat, assessment=pk)
+    act(request, lambda: services.remove_panelist(Actor.of(request), panelist), _("Removed."))
+    return redirect("assessment", pk)
+
+
+@requires(Role.MANAGER)
+@require_POST
+def join_panel(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    actor = Actor.of(request)
+    assessment = get_object_or_404(Assessment, pk=pk) if pk else services.ensure_current(actor)
+    act(
+        request,
+        lambda: services.save_panelist(actor, None, {"assessment": assessment, "user": actor.user}),
+    )
+    return redirect("queue", assessment.pk)

@@ -1,0 +1,34 @@
+"""What the inventory's pages show of assessments, which their own app may not import."""
+
+from typing import Any
+
+from django import template
+
+from assessments.models import DeviceResult, Run
+from assessments.ratings.notation import in_words
+from assessments.results.explanation import explain
+from assessments.results.wording import GUARDS, STRATEGIES, ZONES
+from assessments.runs.services import is_outdated
+from assessments.setup.services import current_assessment
+from devices.models import Device
+from engine.methods.ti_rpi import METHOD
+
+register = template.Library()
+register.simple_tag(current_assessment)
+register.filter("zone", lambda number: ZONES.get(number))
+register.filter("strategy", lambda code: STRATEGIES.get(code))
+register.filter("guard", lambda code: GUARDS.get(code))
+
+
+@register.simple_tag
+def current_score(device: Device) -> dict[str, Any]:
+    result = (
+        DeviceResult.objects.explained().filter(run=Run.objects.current(), device=device).first()
+    )
+    return {**explain(result), "outdated": is_outdated(result.run)} if result else {}
+
+
+@register.filter
+def starter_words(starter: dict[str, Any]) -> list[tuple[str, str]]:
+    rated = [each for each in METHOD.criteria if each.id in starter]
+    return [(each.label, in_words(each, starter[each.id])) for each in rated]

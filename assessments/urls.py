@@ -1,0 +1,36 @@
+from django.urls import path
+
+from assessments.ratings import views as ratings
+from assessments.results import views as results
+from assessments.runs import views as runs
+from assessments.setup import views as setup
+
+# A route without an id stands for the current assessment, or for its newest finished run.
+urlpatterns = [
+    path("", results.dashboard, name="dashboard"),
+    path("ranking/", results.ranking, name="ranking"),
+    path("runs/<int:pk>/", results.dashboard, name="run"),
+    path("runs/<int:pk>/ranking/", results.ranking, name="ranking"),
+    path("runs/<int:pk>/devices/<int:device>/", results.result, name="result"),
+    path("runs/start/", runs.start, name="start-run"),
+    path("rate/", ratings.rating_queue, name="queue"),
+    path("rate/join/", setup.join_panel, name="join-panel"),
+    path("assessments/", setup.assessment_list, name="assessments"),
+    path("assessments/new/", setup.edit_assessment, name="new-assessment"),
+    path("assessments/<int:pk>/", setup.assessment_page, name="assessment"),
+    path("assessments/<int:pk>/edit/", setup.edit_assessment, name="edit-assessment"),
+    path("assessments/<int:pk>/settings/", setup.edit_settings, name="edit-settings"),
+    path("assessments/<int:pk>/run/", runs.start, name="start-run"),
+    path("assessments/<int:pk>/panel/new/", setup.edit_panelist, name="new-panelist"),
+    path("assessments/<int:pk>/panel/join/", setup.join_panel, name="join-panel"),
+    path("assessments/<int:pk>/panel/<int:seat>/", setup.edit_panelist, name="edit-panelist"),
+    path(
+        "assessments/<int:pk>/panel/<int:seat>/remove/",
+        setup.remove_panelist,
+        name="remove-panelist",
+    ),
+    path("assessments/<int:pk>/rate/", ratings.rating_queue, name="queue"),
+    path("assessments/<int:pk>/rate/types/<int:device_type>/", ratings.rate_type, name="rate-type"),
+    path("assessments/<int:pk>/rate/types/<int:after>/next/", ratings.next_type, name="next-type"),
+    path("assessments/<int:pk>/rate/devices/<int:device>/", ratings.rate_unit, name="rate-unit"),
+]

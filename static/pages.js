@@ -1,0 +1,28 @@
+// Small conveniences. Every page works without them.
+
+document.querySelectorAll("[data-tick]").forEach((button) => {
+  const targets = document.querySelectorAll(button.dataset.tick);
+  button.hidden = targets.length === 0;
+  button.addEventListener("click", () => targets.forEach((input) => {
+    // An answer that the person has already given stays.
+    if (input.form.elements[input.name].value === "") input.checked = true;
+  }));
+});
+
+document.addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
+  if (question && !window.confirm(question)) event.preventDefault();
+});
+
+document.addEventListener("change", ({ target }) => {
+  if (target.matches("[data-refresh]")) target.form.requestSubmit();
+});
+
+document.addEventListener("input", ({ target }) => {
+  const output = target.id && document.querySelector(`output[for="${CSS.escape(target.id)}"]`);
+  if (output) output.value = target.value;
+});
+
+document.addEventListener("focusin", ({ target }) => {
+  if (target.matches("[data-select-all]")) target.select();
+});

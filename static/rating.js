@@ -1,0 +1,133 @@
+// The rating screen: saving each answer as it is given, and answering by keyboard.
+
+const form = document.getElementById("ratings");
+const questions = [...form.querySelectorAll(".question")];
+const state = document.getElementById("save-state");
+const onward = document.getElementById("onward");
+
+// An answer waits in the browser's storage until the server has confirmed it, so that neither a
+// lost connection nor a closed tab loses it.
+const storageKey = `riskweb:${form.dataset.seat}:${location.pathname}`;
+const unsent = JSON.parse(localStorage.getItem(storageKey) ?? "{}");
+let sending = null;
+
+const inputsOf = (question) => [...question.querySelectorAll("input")];
+const isAnswered = (question) =>
+  inputsOf(question).some((input) => (input.type === "radio" ? input.checked : input.value));
+const hasUnsent = () => Object.keys(unsent).length > 0;
+
+function keep() {
+  if (hasUnsent()) localStorage.setItem(storageKey, JSON.stringify(unsent));
+  else localStorage.removeItem(storageKey);
+}
+
+function show(text, failed = false) {
+  state.textContent = text;
+  state.classList.toggle("failed", failed);
+}
+
+function count() {
+  const answered = questions.filter(isAnswered).length;
+  document.getElementById("answered").textContent = answered;
+  form.querySelector("progress").value = answered;
+}
+
+function record(name, value) {
+  unsent[name] = value;
+  keep();
+  count();
+  send();
+}
+
+// One request at a time, so that answers arrive in the order given.
+function send() {
+  sending ??= sendAll().finally(() => { sending = null; });
+  return sending;
+}
+
+async function sendAll() {
+  let fault = "";
+  while (hasUnsent()) {
+    const [[name, value]] = Object.entries(unsent);
+    if (!state.classList.contains("failed")) show(form.dataset.saving);
+    const response = await fetch(location.pathname, {
+      method: "POST",
+      headers: { Accept: "application/json" },
+      body: new URLSearchParams({ [name]: value, csrfmiddlewaretoken: form.csrfmiddlewaretoken.value }),
+      keepalive: true,
+    }).catch(() => null);
+    if (response?.redirected || response?.status === 403) return show(form.dataset.signedOut, true);
+    const reply = await response?.json().catch(() => null);
+    if (!reply) {
+      setTimeout(send, 3000);
+      return show(form.dataset.offline, true);
+    }
+    fault ||= reply.fault;
+    form.elements[name]?.classList?.toggle("is-invalid", Boolean(reply.fault));
+    if (unsent[name] === value) delete unsent[name];
+    keep();
+    show(fault || form.dataset.saved, Boolean(fault));
+  }
+}
+
+function display(question, value) {
+  for (const input of inputsOf(question)) {
+    if (input.type === "radio") input.checked = input.value === value;
+    else input.value = value;
+  }
+}
+
+function answer(question, value) {
+  display(question, value);
+  record(inputsOf(question)[0].name, value);
+}
+
+function focus(question) {
+  if (!question) return onward.focus();
+  const inputs = inputsOf(question);
+  (inputs.find((input) => input.checked) ?? inputs[0]).focus({ preventScroll: true });
+  question.scrollIntoView({ block: "center" });
+}
+
+form.addEventListener("change", ({ target }) => record(target.name, target.value));
+form.addEventListener("submit", (event) => event.preventDefault());
+
+form.addEventListener("keydown", (event) => {
+  const question = event.target.closest(".question");
+  if (!question || event.ctrlKey || event.metaKey || event.altKey) return;
+  const position = questions.indexOf(question);
+  const isChoice = event.target.type === "radio";
+  const chosen = inputsOf(question).find((input) => input.dataset.key === event.key.toLowerCase());
+  const starter = question.querySelector(".starter input");
+  // A key held down must not answer questions that nobody has read.
+  if (event.repeat && (chosen || event.key === "Enter")) return event.preventDefault();
+
+  if (chosen) answer(question, chosen.value);
+  else if (event.key === "Enter" && starter && !isAnswered(question)) answer(question, starter.value);
+
+  if (chosen || event.key === "Enter" || event.key === "ArrowDown") focus(questions[position + 1]);
+  else if (event.key === "ArrowUp") focus(questions[Math.max(position - 1, 0)]);
+  else if (isChoice && ["Delete", "Backspace"].includes(event.key)) answer(question, "");
+  else return;
+  event.preventDefault();
+});
+
+onward.addEventListener("click", async (event) => {
+  if (!hasUnsent()) return;
+  event.preventDefault();
+  await send();
+  if (!hasUnsent()) location.assign(onward.href);
+});
+window.addEventListener("beforeunload", (event) => {
+  if (hasUnsent()) event.preventDefault();
+});
+
+for (const question of questions) {
+  const { name } = inputsOf(question)[0];
+  if (name in unsent) display(question, unsent[name]);
+}
+count();
+send();
+const firstOpen = questions.find((question) => !isAnswered(question));
+if (firstOpen === questions[0]) inputsOf(firstOpen)[0].focus({ preventScroll: true });
+else if (firstOpen) focus(firstOpen);

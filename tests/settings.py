@@ -1,0 +1,24 @@
+"""The product's settings, with a data folder, a database and Redis keys of this test run's own."""
+
+import atexit
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+_folder = Path(tempfile.mkdtemp(prefix="riskweb-tests-"))
+atexit.register(shutil.rmtree, _folder, ignore_errors=True)
+os.environ["RISKWEB_HOME"] = str(_folder)
+os.environ["RISKWEB_REDIS_PREFIX"] = f"{_folder.name}:"
+os.environ.pop("RISKWEB_DEMO", None)
+
+from riskweb.settings import *  # noqa: E402, F403
+from riskweb.settings import DATABASES  # noqa: E402
+
+_is_sqlite = DATABASES["default"]["ENGINE"].endswith("sqlite3")
+DATABASES["default"]["TEST"] = {
+    "NAME": str(_folder / "test.sqlite3") if _is_sqlite else _folder.name.replace("-", "_")
+}
+DATABASES["default"]["CONN_MAX_AGE"] = 0
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True  # Otherwise each test client scans every static file.

@@ -62,6 +62,8 @@ def checked(panelist: Panelist, answer: Answer) -> Answer:
 def _as_stored(criterion: Criterion, value: Any) -> Any:
     if level := criterion.scale.level(value):
         return level.term
+    if isinstance(value, list):
+        return [_as_stored(criterion, each) for each in value]
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 

@@ -166,7 +166,7 @@ def _marks(
             "rpi": each.rpi,
             "zone": number,
             "size": _SMALLEST + (_LARGEST - _SMALLEST) * each.units / most,
-            "label": Truncator(each.type_name).chars(28),
+            "label": Truncator(each.type_name).chars(42),
             "tip": _tooltip(each),
             "link": LINK_BASE + link(each),
         }

@@ -3,7 +3,7 @@
 import hashlib
 from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 
 from django.core.exceptions import ValidationError
@@ -76,7 +76,7 @@ def find_tables(kind: Kind, content: bytes, options: Options) -> list[Table]:
     if is_workbook(content):
         sheets = read_workbook(content)
     else:
-        sheets = [read_text_file(content, options.encoding)]
+        sheets = [read_text_file(content, options.encoding, partial(_recognised, kind, options))]
     tables = [
         _table(kind, sheet, options) for sheet in sheets if not all(map(is_empty, sheet.rows))
     ]
@@ -102,8 +102,13 @@ def find_tables(kind: Kind, content: bytes, options: Options) -> list[Table]:
     return tables
 
 
+def _recognised(kind: Kind, options: Options, row: list[str]) -> int:
+    stated = set(map(key, options.mapping.values())) - {""}
+    fields = {guess.field for guess in guesses(kind.fields, row[:MAX_COLUMNS])}
+    return len(fields) + len(stated.intersection(map(key, row)))
+
+
 def _table(kind: Kind, sheet: Sheet, options: Options) -> Table:
-    stated = {key(heading) for heading in options.mapping.values()} - {""}
     filled = (index for index, row in enumerate(sheet.rows) if not is_empty(row))
     texts = {
         index: [tidy(text_of(cell)) for cell in sheet.rows[index][:MAX_COLUMNS]]
@@ -112,8 +117,7 @@ def _table(kind: Kind, sheet: Sheet, options: Options) -> Table:
     widths = {index: sum(map(bool, row)) for index, row in texts.items()}
 
     def recognised(index: int) -> int:
-        fields = {guess.field for guess in guesses(kind.fields, texts[index])}
-        return len(fields) + len(stated & set(map(key, texts[index])))
+        return _recognised(kind, options, texts[index])
 
     # A title may hold a known word too ("Hospital"), but it is narrow beside the table.
     wide = [index for index, width in widths.items() if width >= max(widths.values()) / 2]

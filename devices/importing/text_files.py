@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from django.core.exceptions import ValidationError
@@ -14,16 +14,19 @@ from devices.exporting import unescape
 from devices.importing.encodings import decode
 from devices.importing.sheets import Cell, Sheet
 
+Recogniser = Callable[[list[str]], int]
+"""How many of a row's cells are known headings."""
+
 _SEPARATORS = ",;\t|"
 _END = "\x00end"
 
 
-def read_text_file(content: bytes, encoding: str = "") -> Sheet:
+def read_text_file(content: bytes, encoding: str, recognised: Recogniser) -> Sheet:
     text, guess = decode(content, encoding)
     text = text.rstrip("\x1a\x00")
     _refuse_other_formats(text)
     declared = re.match(r'"?sep=(.)"?[^\r\n]*(\r\n|\r|\n)', text, re.IGNORECASE)
-    separator = declared[1] if declared else _separator(text[:100_000])
+    separator = declared[1] if declared else _separator(text[:100_000], recognised)
     text = text[declared.end() :] if declared else text
     rows: list[list[Cell]] = []
     try:
@@ -55,15 +58,13 @@ def _refuse_other_formats(text: str) -> None:
         raise ValidationError(_("This is neither a spreadsheet (.xlsx, .xls, .ods) nor CSV."))
 
 
-def _separator(sample: str) -> str:
-    """The one that cuts the most rows into equally many cells, the header among them."""
+def _separator(sample: str, recognised: Recogniser) -> str:
+    """The one that gives the best row of headings, and then the most rows of one width."""
 
-    def evenness(separator: str) -> tuple[int, int]:
-        widths = Counter(len(row) for row in islice(_records(sample, separator), 200))
-        return max(((rows, width) for width, rows in widths.items() if width > 1), default=(0, 0))
+    def merit(separator: str) -> tuple[int, int, int]:
+        rows = [row for row in islice(_records(sample, separator), 60) if len(row) > 1]
+        widths = Counter(map(len, rows))
+        count, width = max(((count, width) for width, count in widths.items()), default=(0, 0))
+        return max(map(recognised, rows), default=0), count, width
 
-    def weight(separator: str) -> float:
-        rows, width = evenness(separator)
-        return rows * min(width, 4) + width / 1000
-
-    return max(_SEPARATORS, key=weight)
+    return max(_SEPARATORS, key=merit)

@@ -1,6 +1,7 @@
 """How forms look, and the one way in which a page hands a form to a service."""
 
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -13,6 +14,11 @@ from django.utils.translation import gettext as _
 
 
 class StyledField(forms.BoundField):
+    def value(self) -> Any:
+        value = super().value()
+        is_whole = isinstance(value, float | Decimal) and value % 1 == 0
+        return int(value) if is_whole else value
+
     def build_widget_attrs(self, attrs: Any, widget: Any = None) -> Any:
         attrs = super().build_widget_attrs(attrs, widget)
         widget = widget or self.field.widget

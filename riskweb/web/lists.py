@@ -83,7 +83,8 @@ class Filters(django_filters.FilterSet):
         return super().qs if not self.is_bound or self.is_valid() else self.queryset.none()
 
     def shown_fields(self) -> list[Any]:
-        return [field for field in self.form if field.name in self.shown or field.data]
+        linked = [field for field in self.form if field.data and field.name not in self.shown]
+        return [*(self.form[name] for name in self.shown), *linked]
 
     def active(self) -> bool:
         return any(field.data for field in self.form)

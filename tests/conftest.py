@@ -1,0 +1,58 @@
+import pytest
+from django.test import Client
+from hypothesis import HealthCheck, settings
+from rest_framework.test import APIClient
+
+from riskweb.accounts.models import Role, User
+from riskweb.accounts.services import create_token
+from riskweb.jobs import services as jobs
+from tests.helpers import PASSWORD
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def users(db):
+    people = {role.value: User(username=role.value, role=role) for role in Role}
+    for person in people.values():
+        person.set_password(PASSWORD)
+        person.save()
+    return people
+
+
+@pytest.fixture
+def pages(users):
+    def signed_in(role):
+        client = Client()
+        client.force_login(users[role])
+        return client
+
+    return signed_in
+
+
+@pytest.fixture
+def api(users):
+    def with_token(role):
+        return APIClient(
+            headers={"Authorization": f"Bearer {create_token(users[role], 'test', 1)}"}
+        )
+
+    return with_token
+
+
+@pytest.fixture
+def work(db):
+    """Stands in for the worker: does every queued job."""
+
+    def do_queued():
+        for job in jobs.Job.objects.filter(state="queued"):
+            jobs.perform(job.pk)
+
+    return do_queued

@@ -1,0 +1,36 @@
+"""The worked cases: each is a study document and the values that it must give."""
+
+import json
+
+import pytest
+
+from engine.registry import METHODS, compute
+from tests.helpers import ROOT
+
+CASES = {path.stem: json.loads(path.read_text()) for path in (ROOT / "tests/reference").iterdir()}
+BUILT = sorted(name for name, case in CASES.items() if case["study"]["method"] in METHODS)
+
+
+@pytest.mark.parametrize("name", BUILT)
+def test_it_gives_the_expected_values(name):
+    tables = compute(CASES[name]["study"])["tables"]
+    for check in CASES[name]["checks"]:
+        column = {row["id"]: row[check["column"]] for row in tables[check["table"]]}
+        found = {item: column[item] for item in check["values"]}
+        assert found == pytest.approx(check["values"], abs=check["tolerance"]), check["column"]
+
+
+@pytest.mark.parametrize("name", BUILT)
+def test_the_result_has_the_declared_tables_and_columns(name):
+    study = CASES[name]["study"]
+    declared = {
+        table.id: {"id", *(each.id for each in table.columns)}
+        for table in METHODS[study["method"]].tables
+    }
+    tables = compute(study)["tables"]
+    assert {table: set(rows[0]) for table, rows in tables.items()} == declared
+
+
+def test_every_method_has_a_case_and_a_docs_page():
+    assert {CASES[name]["study"]["method"] for name in BUILT} == set(METHODS)
+    assert {path.stem for path in (ROOT / "docs/methods").iterdir()} >= set(METHODS)

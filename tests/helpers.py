@@ -1,0 +1,98 @@
+import csv
+import io
+from pathlib import Path
+
+import xlsxwriter
+
+from assessments.models import Subject
+from assessments.ratings.services import Answer, save_ratings
+from assessments.runs.services import run_now
+from assessments.setup.services import ensure_current, save_panelist
+from devices.exporting import write_csv
+from devices.importing import services
+from devices.importing.kinds import KINDS
+from devices.importing.options import Options
+from devices.importing.reading import read
+from devices.models import Device, DeviceType
+from devices.units.services import save_device
+from riskweb.accounts.access import Actor
+
+ROOT = Path(__file__).resolve().parents[1]
+OPERATOR = Actor.command()
+PASSWORD = "a long test password"
+
+
+def as_bytes(content):
+    return content.encode() if isinstance(content, str) else content
+
+
+def reading(content, kind="devices", **options):
+    return read(KINDS[kind], as_bytes(content), Options(**options))
+
+
+def values(content, field, /, **options):
+    rows = reading(content, **options).rows
+    return [row.values.get(field) for row in rows if row.outcome is None]
+
+
+def imported(content, kind="devices", actor=OPERATOR, **options):
+    record = services.upload(actor, KINDS[kind], "list.csv", as_bytes(content))
+    services.carry_out(actor, record, reading(content, kind, **options))
+    return record
+
+
+def counts(record):
+    return {outcome: count for outcome, count in record.counts.items() if count}
+
+
+def exported(kind="devices"):
+    text = io.StringIO()
+    write_csv(text, KINDS[kind].columns, KINDS[kind].export())
+    return text.getvalue()
+
+
+def table(text):
+    return list(csv.DictReader(io.StringIO(text.lstrip("\ufeff"))))
+
+
+def workbook(sheets, adjust=None):
+    content = io.BytesIO()
+    options = {"default_date_format": "dd/mm/yyyy", "strings_to_formulas": False}
+    with xlsxwriter.Workbook(content, options) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+        if adjust:
+            adjust(book, sheet)
+    return content.getvalue()
+
+
+def starter(library_key):
+    return DeviceType.objects.get(library_key=library_key)
+
+
+def device(name="Infusion pump", **fields):
+    return save_device(OPERATOR, None, {"name": name, **fields})
+
+
+def register(*fields):
+    return list(Device.objects.order_by("pk").values_list(*fields, flat=len(fields) == 1))
+
+
+def seat(name="Expert", **fields):
+    assessment = ensure_current(OPERATOR)
+    return save_panelist(OPERATOR, None, {"assessment": assessment, "name": name, **fields})
+
+
+def rate(panelist, *, of_type=None, mode=None, unit=None, **answers):
+    subject = Subject(*(each and each.pk for each in (of_type, mode, unit)))
+    save_ratings(OPERATOR, panelist, [Answer(subject, *answer) for answer in answers.items()])
+
+
+def run(as_of=None):
+    return run_now(OPERATOR, ensure_current(OPERATOR), as_of)
+
+
+def result(unit, as_of=None):
+    return run(as_of).results.get(device=unit)

@@ -1,0 +1,139 @@
+"""Every route, as nobody and as each role. A new route fails here until it is given a role."""
+
+import pytest
+from django.db import transaction
+from django.test import Client
+from django.urls import URLResolver, get_resolver, reverse
+
+from assessments.models import Rating
+from riskweb.accounts.models import Invitation, Role
+from riskweb.accounts.services import invite
+from tests.helpers import OPERATOR, device, imported, rate, run, seat, starter
+
+HOSTILE = '<script>alert("x")</script>'
+PUBLIC = {"sign-in", "sign-out", "join", "health", "schema", "api-docs"}
+PAGES = {
+    "viewer": """dashboard ranking run result assessments assessment devices device duplicates types
+        type modes account change-password revoke-token job""",
+    "engineer": """queue rate-type next-type rate-unit new-device edit-device retire-device
+        settle-duplicates matching match-places new-mode edit-mode imports import import-preview
+        import-again import-rows""",
+    "manager": """start-run join-panel new-assessment edit-assessment edit-settings new-panelist
+        edit-panelist remove-panelist new-type edit-type split-type merge-type""",
+    "administrator": "people edit-person reset-password withdraw-invitation",
+}
+API_WRITERS = {
+    "engineer": "device failure-mode rating",
+    "manager": "type assessment panelist run",
+    "viewer": "site results",
+}
+
+
+@pytest.fixture
+def addresses(users):
+    """Each route's name and an address for it, over records with markup in every text."""
+    pump = starter("infusion-pump")
+    pump.name = HOSTILE
+    pump.save()
+    pump.modes.update(name=HOSTILE, cause=HOSTILE)
+    unit = device(HOSTILE, device_type=pump, asset_tag=HOSTILE, site=HOSTILE, department=HOSTILE)
+    upload = imported(f"Name,Tag,Installed\n{HOSTILE} 2,{HOSTILE},{HOSTILE}\n")
+    panelist = seat(HOSTILE, user=users["engineer"])
+    rate(panelist, mode=pump.modes.first(), S1="VH")
+    finished = run()
+    invite(OPERATOR, role="viewer", name=HOSTILE)
+    by_first_word = {
+        "runs": finished, "assessments": panelist.assessment, "devices": unit, "types": pump,
+        "failure-modes": pump.modes.first(), "imports": upload, "people": users["viewer"],
+        "invitations": Invitation.objects.get(), "jobs": finished.job, "sites": unit.site,
+        "panelists": panelist, "ratings": Rating.objects.get(),
+    }  # fmt: skip
+    others = {"device": unit.pk, "device_type": pump.pk, "after": pump.pk, "seat": panelist.pk}
+    found = []
+    for name, pattern in routes(get_resolver()):
+        record = by_first_word.get(str(pattern).lstrip("^").split("/")[0])
+        arguments = {
+            each: record.pk if each in ("pk", "id") else others.get(each, "x")
+            for each in pattern.regex.groupindex
+        }
+        found.append((name, reverse(name, kwargs=arguments)))
+    return found
+
+
+def routes(resolver, prefix=""):
+    for each in resolver.url_patterns:
+        if isinstance(each, URLResolver):
+            yield from routes(each, f"{each.namespace}:" if each.namespace else prefix)
+        else:
+            yield prefix + each.name, each.pattern
+
+
+def least_role(name, table):
+    [role] = [role for role, names in table.items() if name in names.split()]
+    return Role(role)
+
+
+def answer(client, method, address):
+    with transaction.atomic():
+        response = getattr(client, method)(address)
+        transaction.set_rollback(True)
+    return response
+
+
+def test_nobody_gets_past_the_sign_in(addresses):
+    for name, address in addresses:
+        for method in ("get", "post") if name not in PUBLIC else ():
+            response = answer(Client(), method, address)
+            if name.startswith("api:"):
+                assert response.status_code == 401, address
+            else:
+                assert response.url.startswith("/sign-in/"), address
+
+
+@pytest.mark.parametrize("role", Role.values)
+def test_pages_admit_their_roles_and_keep_text_as_text(addresses, users, pages, role):
+    client = pages(role)
+    for name, address in addresses:
+        if name not in PUBLIC and not name.startswith("api:"):
+            allowed = users[role].has_role(least_role(name, PAGES))
+            for method in ("get", "post"):
+                response = answer(client, method, address)
+                assert response.status_code in ((200, 302, 405) if allowed else (403,)), address
+                assert b"<script>alert" not in response.content, address
+
+
+@pytest.mark.parametrize("role", Role.values)
+def test_the_api_lets_everyone_read_and_only_its_roles_write(addresses, users, api, role):
+    client = api(role)
+    for name, address in addresses:
+        if name.startswith("api:"):
+            resource = name.removeprefix("api:").removesuffix("-list").removesuffix("-detail")
+            assert client.get(address).status_code == 200, address
+            allowed = users[role].has_role(least_role(resource, API_WRITERS))
+            for method in ("post", "patch", "delete"):
+                status = answer(client, method, address).status_code
+                assert status < 500, address
+                assert (status != 403) == allowed, (method, address)
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "page=x",
+        "page=99999999999999999999",
+        "sort=nope",
+        "sort=-name",
+        "q=%00",
+        "site=x",
+        "zone=9",
+        "rpi_threshold=nan&ti_threshold=2",
+    ],
+)
+def test_a_mangled_query_is_no_crash(addresses, pages, query):
+    client = pages("manager")
+    for address in ("/", "/ranking/", "/devices/", "/types/", "/failure-modes/", "/imports/"):
+        assert client.get(f"{address}?{query}").status_code == 200
+
+
+def test_the_health_check_needs_no_sign_in(db, client):
+    assert client.get("/healthz").json() == {"status": "ok"}

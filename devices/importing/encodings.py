@@ -17,6 +17,7 @@ _MARKS = {
 _WESTERN = ("cp1252", "cp850", "mac_roman")
 _LETTERS = "áàâãäçéèêëíîïñóôõöœúùûüß"
 _SIGNS = "ºª°µ€£®™±²³×–—‘’“”«»¿¡·…\xa0"
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _SAMPLE = 200_000
 
 
@@ -34,10 +35,9 @@ def decode(content: bytes, encoding: str = "") -> tuple[str, str]:
     except UnicodeDecodeError:
         pass
     as_utf8 = content.decode("utf-8", "surrogateescape")
-    stray = len(re.findall("[\udc80-\udcff]", as_utf8))
-    if len(re.findall("[\xa0-\xff]", as_utf8)) > stray:
-        # Lines from a Windows program, appended to a UTF-8 file.
-        return "".join(map(_utf8_or_windows, content.splitlines(keepends=True))), "utf-8, cp1252"
+    if len(re.findall("[\xa0-\ud7ff]", as_utf8)) > len(_STRAY_BYTE.findall(as_utf8)):
+        # Text from a Windows program, pasted into a UTF-8 file.
+        return _STRAY_BYTE.sub(_as_windows, as_utf8), "utf-8, cp1252"
     guess = _legacy_encoding(content)
     return content.decode(guess, "replace"), guess
 
@@ -50,11 +50,8 @@ def _wide_encoding(start: bytes) -> str:
     return ""
 
 
-def _utf8_or_windows(line: bytes) -> str:
-    try:
-        return line.decode("utf-8")
-    except UnicodeDecodeError:
-        return line.decode("cp1252", "replace")
+def _as_windows(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def _legacy_encoding(content: bytes) -> str:

@@ -37,6 +37,12 @@ def test_windows_lines_appended_to_a_utf8_file():
     ]
 
 
+def test_one_stray_byte_does_not_spoil_its_line():
+    assert values("Name\nBáscula pediátrica n".encode() + b"\xba 2", "name") == [
+        "Báscula pediátrica nº 2"
+    ]
+
+
 def test_a_stated_encoding_wins():
     assert values("Name\nВесы\n".encode("cp1251"), "name", encoding="cp1251") == ["Весы"]
 

@@ -67,7 +67,7 @@ class Command(DatabaseCommand):
             transaction.set_rollback(not record.saved)
         if refusal:
             advice = "Mend the file, or add --skip-bad-rows."
-            raise CommandError("\n".join([refusal, *remarks[Outcome.REFUSED], advice]))
+            raise CommandError("\n".join([f"{refusal} {advice}", *remarks[Outcome.REFUSED]]))
         for line in (line for lines in remarks.values() for line in lines):
             self.stdout.write(line)
         counts = ", ".join(f"{count} {outcome}" for outcome, count in record.counts.items())

@@ -117,3 +117,15 @@ def rows(**columns: Any) -> list[Row]:
     """Equally long columns as labelled rows."""
     lines = zip(*map(plain, columns.values()), strict=True)
     return [dict(zip(columns, line, strict=True)) for line in lines]
+
+
+def labels(items: Sequence[Row]) -> dict[str, list[str]]:
+    """The `id` and `name` columns of a table about these items."""
+    return {
+        "id": [item["id"] for item in items],
+        "name": [item["name"] or item["id"] for item in items],
+    }
+
+
+def by_rank(table: list[Row]) -> list[Row]:
+    return sorted(table, key=lambda row: (row["rank"] is None, row["rank"], row["id"]))

@@ -1,4 +1,4 @@
-"""The one scoring of a fleet: profiles once, then units by indexing."""
+"""The one scoring of a fleet: ratings are pooled once for each profile, and units index them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.fleet.criteria import DIMENSIONS
-from engine.fleet.risk import Risk, roll_up, score_modes
+from engine.fleet.risk import Risk, blend, roll_up, score_modes
 from engine.fleet.zones import NO_GUARD, NO_ZONE, first_guard, strategies, zones
 from engine.fuzzy import Bools, Floats, Ints, pool
 from engine.ranks import rank, reaches
@@ -18,12 +18,15 @@ from engine.ranks import rank, reaches
 class Fleet:
     """A profile is a set of rated failure modes that any number of units share."""
 
-    profile_count: int
     mode_profile: Ints
+    """Ascending: a profile's modes lie together."""
     mode_cells: Floats
     """Mode × criterion, pooled."""
     mode_harmful: Bools
     unit_profile: Ints
+    evidence: Floats
+    """Pair × EVIDENCE_IDS, NaN where there is none. See `pairs`."""
+    evidence_may_lower: Bools
     intensities: Floats
     """Unit × dimension, 0 to 1; NaN where unknown."""
     manufacturer_schedule: Bools
@@ -33,13 +36,15 @@ class Fleet:
 
 @dataclass(frozen=True, kw_only=True)
 class Scores:
-    """`modes` has an entry for each mode; `profiles` and `worst_mode` for each profile; the rest
-    for each unit. A zone or rank of 0 means that the unit could not be assessed.
+    """`cells` and `modes` have an entry for each pair, the rest for each unit.
+
+    A zone or rank of 0 means that the unit could not be assessed.
     """
 
+    cells: Floats
     modes: Risk
-    profiles: Risk
     worst_mode: Ints
+    """The index of a pair, or -1."""
     units: Risk
     incomplete_modes: Ints
     ti: Floats
@@ -54,10 +59,20 @@ class Scores:
     rank_by_ti: Ints
 
 
+def pairs(unit_profile: Ints, mode_profile: Ints) -> tuple[Ints, Ints]:
+    """Each unit with each mode of its profile, unit by unit: the units' and the modes' indices."""
+    first = np.searchsorted(mode_profile, unit_profile)
+    counts = np.searchsorted(mode_profile, unit_profile, "right") - first
+    unit = np.repeat(np.arange(len(unit_profile)), counts)
+    return unit, np.arange(len(unit)) + (first - (np.cumsum(counts) - counts))[unit]
+
+
 def score_fleet(fleet: Fleet, settings: Mapping[str, Any]) -> Scores:
-    modes = score_modes(fleet.mode_cells, settings)
-    profiles, worst_mode = roll_up(modes, fleet.mode_profile, fleet.profile_count, settings)
-    units = profiles[fleet.unit_profile]
+    unit, mode = pairs(fleet.unit_profile, fleet.mode_profile)
+    count = len(fleet.unit_profile)
+    cells = blend(fleet.mode_cells[mode], fleet.evidence, fleet.evidence_may_lower, settings["evidence_share"])
+    modes = score_modes(cells, settings)
+    units, worst_mode = roll_up(modes, unit, count, settings)
     ti, ti_low, ti_high = total_intensity(fleet.intensities, settings["dimension_weights"])
 
     ti_threshold = settings["ti_threshold"]
@@ -69,15 +84,15 @@ def score_fleet(fleet: Fleet, settings: Mapping[str, Any]) -> Scores:
             & settings["keep_manufacturer_schedule"],
             "life-support": fleet.life_support,
             "class-i-recall": fleet.class_i_recall,
-            "patient-harm": _count_for_each_unit(fleet, fleet.mode_harmful) > 0,
+            "patient-harm": np.bincount(unit[fleet.mode_harmful[mode]], minlength=count) > 0,
         }
     )
     return Scores(
         modes=modes,
-        profiles=profiles,
+        cells=cells,
         worst_mode=worst_mode,
         units=units,
-        incomplete_modes=_count_for_each_unit(fleet, np.isnan(modes.rpi)),
+        incomplete_modes=np.bincount(unit[np.isnan(modes.rpi)], minlength=count),
         ti=ti,
         ti_low=ti_low,
         ti_high=ti_high,
@@ -103,5 +118,3 @@ def total_intensity(
     )
 
 
-def _count_for_each_unit(fleet: Fleet, modes: Bools) -> Ints:
-    return np.bincount(fleet.mode_profile[modes], minlength=fleet.profile_count)[fleet.unit_profile]

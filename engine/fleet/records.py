@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.fuzzy import Bools, Floats, Ints, pool
+from engine.reliability.history import ratio
 
 DEFAULT_LIFE_YEARS = 10
 FUNCTION_INTENSITY = {
@@ -24,7 +25,7 @@ def age(years: Floats, life_years: Floats, operating_hours: Floats) -> Floats:
 
 def utilization(hours_a_day: Floats, patients_a_day: Floats, capacity: Floats) -> Floats:
     """The share of the day in use and the share of capacity taken; either alone will do."""
-    shares = np.stack([hours_a_day / 24, _ratio(patients_a_day, capacity)])
+    shares = np.stack([hours_a_day / 24, ratio(patients_a_day, capacity)])
     return 100 * pool(np.minimum(shares, 1), np.array([0.4, 0.6]))
 
 
@@ -47,7 +48,7 @@ def load(
         np.bincount(group[known], hours[known], len(group)).astype(float)
         for hours in (needed, hours_a_day)
     )
-    return np.minimum(_ratio(demand, supply), 1)[group]
+    return np.minimum(ratio(demand, supply), 1)[group]
 
 
 def availability(peers: Floats, group_load: Floats) -> Floats:
@@ -55,5 +56,6 @@ def availability(peers: Floats, group_load: Floats) -> Floats:
     return np.asarray(100 * np.fmax(1 / np.maximum(peers, 1), group_load))
 
 
-def _ratio(numerator: Floats, denominator: Floats) -> Floats:
-    return numerator / np.where(denominator > 0, denominator, np.nan)
+def recalls(count: Floats, class_i: Floats) -> Floats:
+    """Table 6.17, on the recalls of the last 12 months and those still open on the unit."""
+    return np.where(class_i > 0, 100, np.interp(count, range(6), [0, 10, 20, 40, 60, 80]))

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from engine.fleet.criteria import FACTOR_CRITERIA, FACTORS, MODE_IDS
-from engine.fuzzy import Floats, Ints
+from engine.fuzzy import Bools, Floats, Ints
 from engine.ranks import rounded
+from engine.reliability.evidence import EVIDENCE_IDS
 
 
 @dataclass(frozen=True)
@@ -21,8 +22,13 @@ class Risk:
     rpi: Floats
     weighted_sum: Floats
 
-    def __getitem__(self, index: Ints) -> "Risk":
-        return Risk(**{name: values[index] for name, values in vars(self).items()})
+
+def blend(cells: Floats, evidence: Floats, may_lower: Bools, share: float) -> Floats:
+    """Move rated cells toward what the records say, in place. The records fill no gap."""
+    columns = [MODE_IDS.index(name) for name in EVIDENCE_IDS]
+    pull = np.nan_to_num(evidence - cells[:, columns])
+    cells[:, columns] += share * np.where(may_lower[:, None], pull, np.maximum(pull, 0))
+    return cells
 
 
 def score_modes(cells: Floats, settings: Mapping[str, Any]) -> Risk:
@@ -39,13 +45,19 @@ def score_modes(cells: Floats, settings: Mapping[str, Any]) -> Risk:
 
 
 def roll_up(modes: Risk, owner: Ints, count: int, settings: Mapping[str, Any]) -> tuple[Risk, Ints]:
-    """The risk of `count` owners from their complete modes, and each one's worst mode (or -1)."""
-    complete = np.flatnonzero(~np.isnan(modes.rpi))
-    tie_breaks = (modes.detection, modes.occurrence, modes.severity, modes.rpi)
-    worst_first = complete[np.lexsort([-rounded(key[complete]) for key in tie_breaks])]
-    owners, first = np.unique(owner[worst_first], return_index=True)
+    """The risk of `count` owners from their complete modes, and each one's worst mode (or -1).
+
+    `owner` is ascending.
+    """
+    complete = candidates = np.flatnonzero(~np.isnan(modes.rpi))
+    for key in (modes.rpi, modes.severity, modes.occurrence, modes.detection):
+        values, highest = rounded(key[candidates]), np.zeros(count)
+        np.maximum.at(highest, owner[candidates], values)
+        candidates = candidates[values == highest[owner[candidates]]]
+    candidates = candidates[np.diff(owner[candidates], prepend=-1) > 0]
+    owners = owner[candidates]
     worst = np.full(count, -1)
-    worst[owners] = worst_first[first]
+    worst[owners] = candidates
 
     by_mode = np.stack([modes.detection, modes.occurrence, modes.severity], axis=1)
     factors = np.full((count, len(FACTORS)), np.nan)
@@ -53,7 +65,7 @@ def roll_up(modes: Risk, owner: Ints, count: int, settings: Mapping[str, Any]) -
         factors[owners] = by_mode[worst[owners]]
     else:
         sums = np.zeros_like(factors)
-        np.add.at(sums, owner[worst_first], by_mode[worst_first])
+        np.add.at(sums, owner[complete], by_mode[complete])
         factors[owners] = sums[owners] / np.bincount(owner[complete], minlength=count)[owners, None]
     return _risk(factors, settings), worst
 

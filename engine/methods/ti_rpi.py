@@ -18,14 +18,24 @@ from engine.fleet.kernel import Fleet, Scores, score_fleet
 from engine.fleet.panel import harmful_modes, pool_intensities
 from engine.fleet.zones import NO_GUARD
 from engine.fuzzy import centroid, pool
-from engine.method import Chart, Column, Method, Result, Row, Study, Table, rows
-from engine.parameters import Choice, Flag, Number, Reason, Text, Weights
+from engine.method import Chart, Column, Method, Result, Row, Study, Table, by_rank, labels, rows
+from engine.parameters import Choice, Flag, Number, Parameter, Reason, Text, Weights
+from engine.reliability.evidence import EVIDENCE_IDS
 from engine.text import gettext_noop as _
 
 GUARD_FIELDS = (
     Reason(id="manufacturer_schedule", label=_("Why it keeps the manufacturer’s schedule")),
     Flag(id="life_support", label=_("Life support")),
     Flag(id="class_i_recall", label=_("A Class I recall is open")),
+)
+
+EVIDENCE_FIELDS = (
+    *(
+        Number(id=f"evidence_{each.id}", label=each.label, help=_("What the records say."), high=10)
+        for each in MODE_CRITERIA
+        if each.id in EVIDENCE_IDS
+    ),
+    Flag(id="evidence_may_lower", label=_("The records cover 24 months, so they may lower a rating")),
 )
 
 SETTINGS = (
@@ -65,6 +75,13 @@ SETTINGS = (
         label=_("Keep the manufacturer’s schedule for imaging, lasers and new models"),
         help=_("US rules require it (CMS S&C 14-07). It also covers schedules set by law."),
         default=True,
+    ),
+    Number(
+        id="evidence_share",
+        label=_("Share of the records in a rating"),
+        help=_("0 to 1. Work orders bear on frequency, recurrence, repair time and cost."),
+        default=0.5,
+        high=1,
     ),
     Weights(
         id="factor_weights",
@@ -145,23 +162,25 @@ TABLES = (
 
 
 def compute(study: Study) -> Result:
-    # Modes in order of id, so that an exact tie is settled the same way for any order of rows.
-    mode_rows = [row for row, item in enumerate(study.items) if item["parent"]]
-    mode_rows.sort(key=lambda row: study.items[row]["id"])
     device_rows = [row for row, item in enumerate(study.items) if not item["parent"]]
+    position = {study.items[row]["id"]: index for index, row in enumerate(device_rows)}
+    # A device's modes in order of id, so that a tie is settled alike for any order of rows.
+    mode_rows = [row for row, item in enumerate(study.items) if item["parent"]]
+    mode_rows.sort(key=lambda row: (position[study.items[row]["parent"]], study.items[row]["id"]))
     modes = [study.items[row] for row in mode_rows]
     devices = [study.items[row] for row in device_rows]
-    _refuse_guards_on(modes)
+    _refuse(GUARD_FIELDS, modes, "belongs on the device, not on its failure mode")
+    _refuse(EVIDENCE_FIELDS, devices, "belongs on a failure mode, not on the device")
 
     answers = centroid(study.ratings)
     mode_answers = answers[:, mode_rows, : len(MODE_IDS)]
-    position = {device["id"]: index for index, device in enumerate(devices)}
     fleet = Fleet(
-        profile_count=len(devices),
         mode_profile=np.array([position[mode["parent"]] for mode in modes], dtype=np.int64),
         mode_cells=pool(mode_answers, study.weights),
         mode_harmful=harmful_modes(mode_answers, study.weights),
         unit_profile=np.arange(len(devices)),
+        evidence=np.array([[mode[f"evidence_{name}"] for name in EVIDENCE_IDS] for mode in modes], dtype=float).reshape(-1, len(EVIDENCE_IDS)),
+        evidence_may_lower=np.array([mode["evidence_may_lower"] for mode in modes], dtype=bool),
         intensities=pool_intensities(answers[:, device_rows, len(MODE_IDS) :], study.weights),
         **{
             field.id: np.array([bool(device[field.id]) for device in devices])
@@ -172,38 +191,30 @@ def compute(study: Study) -> Result:
     tables = {
         "ranking": _ranking(devices, modes, scores),
         "failure_modes": rows(
-            **_labels(modes),
+            **labels(modes),
             parent=[mode["parent"] for mode in modes],
-            **dict(zip(MODE_IDS, fleet.mode_cells.T, strict=True)),
+            **dict(zip(MODE_IDS, scores.cells.T, strict=True)),
             **vars(scores.modes),
             harmful=fleet.mode_harmful,
         ),
         "intensities": rows(
-            **_labels(devices), **dict(zip(DIMENSIONS, fleet.intensities.T, strict=True))
+            **labels(devices), **dict(zip(DIMENSIONS, fleet.intensities.T, strict=True))
         ),
     }
     return Result(tables, _warnings(tables["ranking"], tables["failure_modes"]))
 
 
-def _refuse_guards_on(modes: list[Row]) -> None:
-    for mode in modes:
-        for field in GUARD_FIELDS:
-            if mode[field.id]:
-                place = ("items", mode["id"], field.id)
-                raise InputError(place, "belongs on the device, not on its failure mode")
-
-
-def _labels(items: list[Row]) -> dict[str, list[str]]:
-    return {
-        "id": [item["id"] for item in items],
-        "name": [item["name"] or item["id"] for item in items],
-    }
+def _refuse(fields: tuple[Parameter, ...], items: list[Row], reason: str) -> None:
+    for item in items:
+        for field in fields:
+            if item[field.id]:
+                raise InputError(("items", item["id"], field.id), reason)
 
 
 def _ranking(devices: list[Row], modes: list[Row], scores: Scores) -> list[Row]:
     optional = ("rank", "zone", "strategy", "rank_by_rpi", "rank_by_ti")
     table = rows(
-        **_labels(devices),
+        **labels(devices),
         **{name: [each or None for each in getattr(scores, name).tolist()] for name in optional},
         guard=scores.guard,
         keeps_schedule=scores.guard != NO_GUARD,
@@ -215,7 +226,7 @@ def _ranking(devices: list[Row], modes: list[Row], scores: Scores) -> list[Row]:
         ti_high=scores.ti_high,
         zone_in_doubt=scores.zone_in_doubt,
     )
-    return sorted(table, key=lambda row: (row["rank"] is None, row["rank"], row["id"]))
+    return by_rank(table)
 
 
 def _warnings(ranking: list[Row], modes: list[Row]) -> list[str]:
@@ -244,7 +255,7 @@ METHOD = Method(
     question=_("How should each device be maintained?"),
     source="Jamshidi (2017), section 6.3",
     criteria=(*MODE_CRITERIA, *DEVICE_CRITERIA),
-    item_fields=(Text(id="parent", label=_("Failure mode of")), *GUARD_FIELDS),
+    item_fields=(Text(id="parent", label=_("Failure mode of")), *GUARD_FIELDS, *EVIDENCE_FIELDS),
     settings=SETTINGS,
     tables=TABLES,
     charts=(

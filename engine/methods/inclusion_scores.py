@@ -1,0 +1,101 @@
+"""The scores by which most hospitals decide what goes on a maintenance schedule.
+
+Fennigkoh and Smith (1989), ASHE, and Wang and Levenson, as Jamshidi (2017, 6.3.2) gives them.
+"""
+
+import numpy as np
+
+from engine.fuzzy import Floats, Level, Scale, centroid, pool
+from engine.method import Chart, Column, Criterion, Method, Result, Study, Table, by_rank, labels, rows
+from engine.parameters import Number
+from engine.ranks import rank, reaches
+from engine.text import gettext_noop as _
+
+
+def _grades(first: int, *words: str) -> Scale:
+    levels = tuple(Level(n, (n, n, n), label) for n, label in enumerate(words, first))
+    return Scale(first, first + len(words) - 1, levels)
+
+
+_AMOUNT = _grades(1, _("Minimal"), _("Below average"), _("Average"), _("Above average"), _("Extensive"))
+CRITERIA = (
+    Criterion(
+        "function",
+        _("Function"),
+        _("What is it for?"),
+        _grades(
+            2,
+            _("Other patient-related use"),
+            _("Computing"),
+            _("Laboratory accessory"),
+            _("Laboratory analysis"),
+            _("Other monitoring or diagnosis"),
+            _("Surgical or intensive-care monitoring"),
+            _("Physical therapy or treatment"),
+            _("Surgery or intensive care"),
+            _("Life support"),
+        ),
+    ),
+    Criterion(
+        "physical_risk",
+        _("Physical risk"),
+        _("What could its failure cause?"),
+        _grades(1, _("Nothing of note"), _("Damage to equipment"), _("Wrong therapy or diagnosis"), _("Injury"), _("Death")),
+    ),
+    Criterion("maintenance", _("Maintenance needs"), _("How much maintenance does it need?"), _AMOUNT),
+    Criterion("failure_likelihood", _("Likelihood of failure"), _("How prone is it to fail?"), _AMOUNT),
+    Criterion("environment", _("Environment"), _("How demanding is the place where it is used?"), _AMOUNT),
+    Criterion("mission", _("Mission"), _("How much does the hospital depend on it, from 1 to 10?"), Scale(1, 10)),
+    Criterion("utilization", _("Utilization"), _("How busy is it, from 0 to 100?"), Scale(0, 100)),
+)
+
+
+def equipment_management(function: Floats, physical_risk: Floats, maintenance: Floats) -> Floats:
+    return function + physical_risk + maintenance
+
+
+def compute(study: Study) -> Result:
+    cells = pool(centroid(study.ratings), study.weights)
+    function, risk, maintenance, likelihood, environment, mission, utilization = cells.T
+    em = equipment_management(function, risk, maintenance)
+    table = rows(
+        **labels(study.items),
+        rank=[each or None for each in rank(em).tolist()],
+        em=em,
+        included=np.where(np.isnan(em), np.nan, reaches(em, study.settings["threshold"]).astype(object)),
+        ashe=function + risk + (maintenance + likelihood + environment) / 3,
+        emr=utilization / 100 * (mission + 2 * maintenance) + 2 * risk,
+    )
+    warnings = [
+        f"{row['id']} is incomplete and has no rank: it needs function, physical_risk and maintenance."
+        for row in table
+        if row["em"] is None
+    ]
+    return Result({"ranking": by_rank(table)}, warnings)
+
+
+METHOD = Method(
+    id="inclusion-scores",
+    title=_("Inclusion scores"),
+    question=_("Which devices would the usual scores put on a schedule?"),
+    source="Fennigkoh and Smith (1989); Jamshidi (2017), section 6.3.2",
+    criteria=CRITERIA,
+    item_fields=(),
+    settings=(Number(id="threshold", label=_("Included from"), default=12, low=4, high=20),),
+    tables=(
+        Table(
+            "ranking",
+            _("Devices"),
+            (
+                Column("rank", _("Rank")),
+                Column("name", _("Device")),
+                Column("em", _("Fennigkoh-Smith"), 1),
+                Column("included", _("Included")),
+                Column("ashe", _("ASHE"), 1),
+                Column("emr", _("Wang-Levenson"), 1),
+            ),
+        ),
+    ),
+    charts=(Chart("bars", _("Fennigkoh-Smith scores"), "ranking", {"x": "em", "y": "name"}),),
+    compute=compute,
+)

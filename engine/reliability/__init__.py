@@ -1,0 +1,1 @@
+"""What failure records say: rates, life models, and evidence for ratings."""

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from assessments.hindsight import views as hindsight
 from assessments.ratings import views as ratings
 from assessments.results import views as results
 from assessments.runs import views as runs
@@ -12,6 +13,9 @@ urlpatterns = [
     path("runs/<int:pk>/", results.dashboard, name="run"),
     path("runs/<int:pk>/ranking/", results.ranking, name="ranking"),
     path("runs/<int:pk>/devices/<int:device>/", results.result, name="result"),
+    path("runs/<int:pk>/compare/", results.compare, name="compare"),
+    path("runs/<int:pk>/hindsight/", hindsight.hindsight_page, name="hindsight"),
+    path("hindsight/", hindsight.hindsight_list, name="hindsights"),
     path("runs/start/", runs.start, name="start-run"),
     path("rate/", ratings.rating_queue, name="queue"),
     path("rate/join/", setup.join_panel, name="join-panel"),

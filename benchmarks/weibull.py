@@ -32,7 +32,10 @@ def main() -> None:
     started = time.perf_counter()
     theirs = [
         Fit_Weibull_2P(
-            failures=times[ended], right_censored=times[~ended], show_probability_plot=False, print_results=False
+            failures=times[ended],
+            right_censored=times[~ended],
+            show_probability_plot=False,
+            print_results=False,
         ).beta
         for times, ended in zip(hours, failed, strict=True)
     ]

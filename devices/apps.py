@@ -11,8 +11,14 @@ class DevicesConfig(AppConfig):
     name = "devices"
 
     def ready(self) -> None:
-        # These register their kinds of import and their job handlers.
-        for module in ("units.exchange", "modes.exchange", "importing.services"):
+        # These register their kinds of import, job handlers and signal receivers.
+        for module in (
+            "units.exchange",
+            "orders.exchange",
+            "recalls.sync",
+            "modes.exchange",
+            "following",
+        ):
             import_module(f"devices.{module}")
         post_migrate.connect(_install_library, sender=self)
 

@@ -2,6 +2,8 @@
 
 from django.dispatch import Signal
 
+# actor, fields: the names of those that changed on any device, or "aliases"
+register_changed = Signal()
 # source, copy, modes: {id of the source's mode: id of its copy}
 type_split = Signal()
 # source, target, modes: {id of the source's mode: id of the mode that now stands for it}

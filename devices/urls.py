@@ -3,6 +3,9 @@ from django.urls import path
 from devices.importing import views as importing
 from devices.matching import views as matching
 from devices.modes import views as modes
+from devices.orders import views as orders
+from devices.recalls import views as recalls
+from devices.reliability import views as reliability
 from devices.types import views as types
 from devices.units import views as units
 
@@ -25,6 +28,21 @@ urlpatterns = [
     path("failure-modes/", modes.mode_list, name="modes"),
     path("failure-modes/new/", modes.edit_mode, name="new-mode"),
     path("failure-modes/<int:pk>/edit/", modes.edit_mode, name="edit-mode"),
+    path("work-orders/", orders.order_list, name="orders"),
+    path("work-orders/waiting/", orders.waiting_orders, name="waiting-orders"),
+    path("work-orders/<int:pk>/", orders.order_page, name="order"),
+    path("work-orders/<int:pk>/edit/", orders.edit_order, name="edit-order"),
+    path("devices/<int:device>/work-orders/new/", orders.edit_order, name="new-order"),
+    path("reliability/", reliability.overview, name="reliability"),
+    path("reliability/settings/", reliability.edit_settings, name="record-settings"),
+    path("types/<int:pk>/reliability/", reliability.of_type, name="type-reliability"),
+    path("devices/<int:pk>/reliability/", reliability.of_unit, name="unit-reliability"),
+    path("recalls/", recalls.recall_list, name="recalls"),
+    path("recalls/new/", recalls.edit_recall, name="new-recall"),
+    path("recalls/sync/", recalls.sync_now, name="sync-recalls"),
+    path("recalls/<int:pk>/", recalls.recall_page, name="recall"),
+    path("recalls/<int:pk>/edit/", recalls.edit_recall, name="edit-recall"),
+    path("recalls/<int:pk>/decide/", recalls.decide, name="decide-recall"),
     path("imports/", importing.imports, name="imports"),
     path("imports/<int:pk>/", importing.import_result, name="import"),
     path("imports/<int:pk>/preview/", importing.import_preview, name="import-preview"),

@@ -138,6 +138,9 @@ LOGIN_REDIRECT_URL = "dashboard"
 SESSION_COOKIE_NAME = "riskweb-demo" if DEMO else "riskweb"
 CSRF_FAILURE_VIEW = "riskweb.web.errors.stale_form"
 
+OPENFDA_URL = env.str("RISKWEB_OPENFDA_URL", default="https://api.fda.gov").rstrip("/")
+OPENFDA_KEY = env.str("RISKWEB_OPENFDA_KEY", default="")
+
 LANGUAGE_CODE = "en"
 TIME_ZONE = env.str("RISKWEB_TIME_ZONE", default="UTC")
 FORMAT_MODULE_PATH = "riskweb.formats"

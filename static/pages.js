@@ -26,3 +26,12 @@ document.addEventListener("input", ({ target }) => {
 document.addEventListener("focusin", ({ target }) => {
   if (target.matches("[data-select-all]")) target.select();
 });
+
+document.querySelectorAll("[data-tick-all]").forEach((button) => {
+  const boxes = [...button.form.querySelectorAll("input[type=checkbox]")];
+  button.hidden = false;
+  button.addEventListener("click", () => {
+    const tick = !boxes.every((box) => box.checked);
+    boxes.forEach((box) => { box.checked = tick; });
+  });
+});

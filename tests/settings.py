@@ -10,6 +10,7 @@ _folder = Path(tempfile.mkdtemp(prefix="riskweb-tests-"))
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 os.environ["RISKWEB_HOME"] = str(_folder)
 os.environ["RISKWEB_REDIS_PREFIX"] = f"{_folder.name}:"
+os.environ["RISKWEB_OPENFDA_URL"] = "unset:"  # A test that syncs starts a server of its own.
 os.environ.pop("RISKWEB_DEMO", None)
 
 from riskweb.settings import *  # noqa: E402, F403

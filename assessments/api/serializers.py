@@ -33,8 +33,8 @@ class AssessmentSerializer(Strict, serializers.ModelSerializer):
     class Meta:
         model = Assessment
         fields = [
-            "id", "name", "description", "method", "is_current", "sites", "departments",
-            "device_types", "settings", "panel", "created_at",
+            "id", "name", "description", "method", "is_current", "uses_records", "sites",
+            "departments", "device_types", "settings", "panel", "created_at",
         ]  # fmt: skip
         read_only_fields = ["method", "created_at"]
         validators: list[Any] = []
@@ -85,14 +85,23 @@ class RunSerializer(Strict, serializers.ModelSerializer):
 
     class Meta:
         model = Run
-        read_only_fields = ["settings", "seed", "engine_version", "scope", "panel"]
+        read_only_fields = [
+            "settings",
+            "seed",
+            "engine_version",
+            "scope",
+            "panel",
+            "records",
+            "hindsight",
+        ]
         fields = [
-            "id", "assessment", "as_of", "state", "progress", "message", "created_at",
+            "id", "assessment", "as_of", "looks_back", "state", "progress", "message", "created_at",
             "finished_at", *read_only_fields,
         ]  # fmt: skip
         extra_kwargs = {
             "assessment": {"required": False, "help_text": "The current one, if left out."},
             "as_of": {"required": False, "help_text": "Today, if left out."},
+            "looks_back": {"help_text": "Fill `hindsight` with what followed `as_of`."},
         }
 
 
@@ -102,4 +111,13 @@ class ResultSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = DeviceResult
-        exclude = ["id", "run", "profile", "search_text", "position", "answers"]
+        exclude = [
+            "id",
+            "run",
+            "profile",
+            "search_text",
+            "position",
+            "answers",
+            "working",
+            "worst_mode",
+        ]

@@ -108,7 +108,12 @@ class Runs(viewsets.ReadOnlyModelViewSet):
         form.is_valid(raise_exception=True)
         actor = Actor.of(request, "api")
         assessment = form.validated_data.get("assessment") or services.ensure_current(actor)
-        run = start_run(actor, assessment, form.validated_data.get("as_of"))
+        run = start_run(
+            actor,
+            assessment,
+            form.validated_data.get("as_of"),
+            looks_back=form.validated_data.get("looks_back", False),
+        )
         return Response(self.get_serializer(run).data, status.HTTP_202_ACCEPTED)
 
 

@@ -2,7 +2,7 @@
 
 import io
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from importlib.resources import files
 from random import Random
@@ -10,13 +10,16 @@ from typing import Any
 
 from django.utils import timezone
 
+from assessments.demo.records import enter_recalls, invented_orders
 from assessments.models import Assessment, Panelist, Subject
 from assessments.ratings.queue import queue
 from assessments.ratings.services import Answer, save_ratings
 from assessments.setup.services import save_assessment, save_panelist
 from devices.exporting import write_csv
 from devices.importing import services as importing
+from devices.importing.kinds import Kind
 from devices.models import DeviceType, Site
+from devices.orders.exchange import WORK_ORDERS
 from devices.units.exchange import DEVICES
 from engine.methods.ti_rpi import METHOD
 from riskweb.accounts.access import Actor
@@ -37,19 +40,16 @@ _PANEL = (
 def enter_hospital(actor: Actor) -> Assessment:
     random = Random(2017)
     devices = list(_devices(random))
-    file = io.StringIO()
-    write_csv(
-        file, DEVICES.columns, ([each.get(name) for name in DEVICES.columns] for each in devices)
-    )
-    record = importing.upload(actor, DEVICES, "invented-inventory.csv", file.getvalue().encode())
-    importing.carry_out(Actor(actor.user, "import"), record, importing.read_upload(record))
+    _import(actor, DEVICES, devices)
+    _import(actor, WORK_ORDERS, invented_orders(random))
+    enter_recalls(actor, random)
     assessment = save_assessment(
         actor,
         None,
         {
             "name": "Invented hospital",
             "description": (
-                "The devices are invented. The panel’s ratings are the model-labelled "
+                "The devices and records are invented. The panel’s ratings are the model-labelled "
                 "starter values, varied at random."
             ),
             "sites": Site.objects.filter(name__in={each["site"] for each in devices}),
@@ -61,6 +61,16 @@ def enter_hospital(actor: Actor) -> Assessment:
         panelist = save_panelist(actor, None, values)
         save_ratings(actor, panelist, list(_answers(random, panelist, share)))
     return assessment
+
+
+def _import(actor: Actor, kind: Kind, records: Iterable[dict[str, Any]]) -> None:
+    file = io.StringIO()
+    write_csv(file, kind.columns, ([each.get(name) for name in kind.columns] for each in records))
+    upload = importing.upload(actor, kind, f"invented-{kind.key}.csv", file.getvalue().encode())
+    if refusal := importing.carry_out(
+        Actor(actor.user, "import"), upload, importing.read_upload(upload)
+    ):
+        raise RuntimeError(refusal)
 
 
 def _devices(random: Random) -> Iterator[dict[str, Any]]:
@@ -101,6 +111,7 @@ def _device(random: Random, device_type: DeviceType) -> dict[str, Any]:
         )[0],
         "in_service_on": timezone.localdate() - timedelta(days=round(365.25 * years)),
         "replacement_cost": round(price * model.uniform(0.7, 1.5), -1),
+        "inspection_interval_months": 6 if device_type.life_support else 12 if vital else None,
         "hours_per_day": round(random.triangular(1, 24, 16 if vital else 6)),
     }
 

@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any, NamedTuple
 
 from django.conf import settings as site_settings
@@ -23,6 +24,11 @@ class Assessment(models.Model):
     method = models.CharField(max_length=40, default="ti-rpi")
     is_current = models.BooleanField(
         _("current"), default=False, help_text=_("The dashboard and the rating queue open on it.")
+    )
+    uses_records = models.BooleanField(
+        _("use work orders and recalls"),
+        default=True,
+        help_text=_("Otherwise only the ratings and the register count."),
     )
     settings = models.JSONField(_("settings"), default=dict, blank=True)
     sites = models.ManyToManyField(Site, blank=True, verbose_name=_("sites"))
@@ -54,14 +60,14 @@ class Assessment(models.Model):
         except InputError as error:
             raise ValidationError({"settings": str(error)}) from error
 
-    def devices(self) -> Any:
+    def devices(self, as_of: date | None = None) -> Any:
         """Those in scope. An empty part of the scope does not narrow it."""
         scope = {
             "site__in": list(self.sites.all()),
             "device_type__in": list(self.device_types.all()),
             "department__in": self.departments,
         }
-        return Device.objects.active().filter(
+        return Device.objects.ranked_on(as_of or timezone.localdate()).filter(
             **{name: each for name, each in scope.items() if each}
         )
 

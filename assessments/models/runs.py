@@ -1,11 +1,26 @@
+from functools import cached_property
+
+import numpy as np
 from django.conf import settings as site_settings
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from assessments.models.panels import Assessment
-from devices.models import Device, DeviceType, Site
+from devices.models import Device, DeviceType, RecordSettings, Site
+from engine.fleet.criteria import FACTORS
+from engine.method import Row, rows
+from engine.reliability.evidence import EVIDENCE_IDS
 from riskweb.jobs.models import Job, State
+
+# What differs between the units of a profile: the records' scores, those cells as blended, and
+# the mode's scores. As JSON it would be most of a large run's time and size.
+WORKING = (
+    *(f"records_{name}" for name in EVIDENCE_IDS),
+    *EVIDENCE_IDS,
+    *FACTORS,
+    "rpi",
+)
 
 
 class Basis(models.TextChoices):
@@ -19,9 +34,13 @@ class Runs(models.QuerySet["Run"]):
     def finished(self) -> "Runs":
         return self.filter(job__state=State.DONE)
 
+    def latest_first(self) -> "Runs":
+        """A run for another day than its own is a question asked, and yields to the others."""
+        return self.order_by("hypothetical", "-pk")
+
     def current(self) -> "Run | None":
         """The newest finished run of the current assessment."""
-        return self.finished().filter(assessment__is_current=True).first()
+        return self.finished().filter(assessment__is_current=True).latest_first().first()
 
 
 class Run(models.Model):
@@ -31,6 +50,12 @@ class Run(models.Model):
     job = models.OneToOneField(Job, models.PROTECT, related_name="+")
     user = models.ForeignKey(site_settings.AUTH_USER_MODEL, models.PROTECT, null=True)
     as_of = models.DateField(_("as of"))
+    hypothetical = models.BooleanField(default=False)
+    """`as_of` was not the day of the run."""
+    looks_back = models.BooleanField(default=False)
+    hindsight = models.JSONField(default=dict)
+    records = models.JSONField(default=dict)
+    """The hospital's record settings, and the period of the work orders that were used."""
     settings = models.JSONField()
     seed = models.PositiveIntegerField(default=0)
     engine_version = models.CharField(max_length=20, blank=True)
@@ -51,15 +76,19 @@ class Run(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.pk])
 
+    @property
+    def record_settings(self) -> RecordSettings:
+        return RecordSettings(**self.records.get("settings", {}))
+
 
 class Profile(models.Model):
-    """A type's failure modes as rated and scored in a run. Its units share it, except those
+    """A type's failure modes as rated for a run. Its units share it, except those
     that have ratings of their own.
     """
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="profiles")
     modes = models.JSONField()
-    """Each with its texts, its scores and {criterion: {source, answers, value}}."""
+    """Each with its texts, what the records say, and {criterion: {source, answers, value}}."""
     answers = models.JSONField()
     """For the type as a whole: {source: {criterion: {expert: answer}}}."""
 
@@ -113,6 +142,10 @@ class DeviceResult(models.Model):
     zone_in_doubt = models.BooleanField()
     incomplete_modes = models.PositiveIntegerField()
 
+    working = models.BinaryField()
+    """For each mode of the profile, the WORKING columns as little-endian doubles."""
+    worst_mode = models.SmallIntegerField(null=True)
+    """Its position in the profile."""
     intensities = models.JSONField()
     """{dimension: {value, source}} for those that are known."""
     record = models.JSONField()
@@ -136,3 +169,20 @@ class DeviceResult(models.Model):
     @property
     def label(self) -> str:
         return self.name or f"{self.manufacturer} {self.model}".strip() or str(_("Unnamed device"))
+
+    @cached_property
+    def modes(self) -> list[Row]:
+        """The profile's modes with this unit's scores. A cell gains `records` and `used`."""
+        table = np.frombuffer(self.working, "<f8").reshape(-1, len(WORKING))
+        modes = []
+        for position, (mode, own) in enumerate(
+            zip(self.profile.modes, rows(**dict(zip(WORKING, table.T, strict=True))), strict=True)
+        ):
+            cells = {
+                name: cell
+                | {"records": own.get(f"records_{name}"), "used": own.get(name, cell["value"])}
+                for name, cell in mode["cells"].items()
+            }
+            scores = {name: own[name] for name in (*FACTORS, "rpi")}
+            modes.append(mode | scores | {"cells": cells, "worst": position == self.worst_mode})
+        return modes

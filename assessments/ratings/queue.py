@@ -38,7 +38,7 @@ def queue(panelist: Panelist) -> list[Entry]:
     units = _units_by_type(assessment)
     questions = _questions_by_type(units)
     answered = _answered(assessment)
-    run = assessment.runs.finished().first()
+    run = assessment.runs.finished().latest_first().first()
     by_type = (
         run.results.order_by().values_list("device_type").annotate(Min("rank"), Max("zone"))
         if run

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from assessments.models import Panelist, Subject
+from assessments.ratings.levels import fleet_criteria
 from assessments.ratings.notation import as_text, from_text
 from assessments.ratings.queue import TYPE_QUESTIONS
 from assessments.ratings.services import CANNOT_JUDGE, Answer
-from devices.models import Device, DeviceType, FailureMode
-from engine.fleet.criteria import DEVICE_CRITERIA, MODE_CRITERIA
+from devices.models import Device, DeviceType, FailureMode, RecordSettings
+from engine.fleet.criteria import DEVICE_CRITERIA, MODE_IDS
 from engine.method import Criterion
 
 
@@ -19,6 +20,7 @@ class Question:
     criterion: Criterion
     answer: str
     starter: Any
+    records: str
 
     @property
     def name(self) -> str:
@@ -38,7 +40,10 @@ class Section:
 
 
 def sections(
-    panelist: Panelist, device_type: DeviceType | None, device: Device | None
+    panelist: Panelist,
+    device_type: DeviceType | None,
+    device: Device | None,
+    records: Mapping[int, Mapping[str, str]],
 ) -> list[Section]:
     """A section for each failure mode and one for the whole: of a type, or of one unit."""
     unit = device.pk if device else None
@@ -57,12 +62,14 @@ def sections(
                 each,
                 given.get((subject.key, each.id), ""),
                 None if device else starter.get(each.id),
+                records.get(subject.failure_mode_id or 0, {}).get(each.id, ""),
             )
             for each in criteria
         ]
 
+    worded = fleet_criteria(RecordSettings.current())
     by_mode = [
-        Section(mode, asked(subject, MODE_CRITERIA, mode.starter))
+        Section(mode, asked(subject, [worded[name] for name in MODE_IDS], mode.starter))
         for mode, subject in zip(modes, subjects, strict=True)
     ]
     criteria = [each for each in DEVICE_CRITERIA if device or each.id in TYPE_QUESTIONS]

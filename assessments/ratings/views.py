@@ -9,6 +9,7 @@ from django.views.decorators.cache import never_cache
 from assessments.models import Assessment, Panelist
 from assessments.ratings import sheet
 from assessments.ratings.queue import queue
+from assessments.ratings.records import records_by_mode
 from assessments.ratings.services import CANNOT_JUDGE, save_ratings
 from assessments.setup.services import current_assessment
 from devices.models import Device, DeviceType
@@ -67,7 +68,10 @@ def _rate(
     assessment, panelist = _seat(request, pk)
     if panelist is None:
         return redirect("queue", pk)
-    sections = sheet.sections(panelist, device_type, device)
+    shows_records = request.method == "GET" and panelist.assessment.uses_records
+    sections = sheet.sections(
+        panelist, device_type, device, records_by_mode(device_type) if shows_records else {}
+    )
     if request.method == "POST":
         return _save(request, panelist, sections)
     questions = [each for section in sections for each in section.questions]

@@ -25,11 +25,18 @@ def study_document(result: DeviceResult) -> dict[str, Any]:
             "id": device,
             "name": str(result),
             "life_support": "life_support" in result.record,
+            "class_i_recall": "class_i_recall" in result.record,
             "manufacturer_schedule": result.record.get("manufacturer_schedule", ""),
         }
     ]
-    for mode in result.profile.modes:
+    for mode in result.modes:
         items.append({"id": f"mode-{mode['id']}", "name": mode["name"], "parent": device})
+        if said := {
+            f"evidence_{name}": cell["records"]
+            for name, cell in mode["cells"].items()
+            if cell["records"] is not None
+        }:
+            items[-1] |= said | {"evidence_may_lower": run.records["may_lower"]}
         add(items[-1]["id"], {name: cell["answers"] for name, cell in mode["cells"].items()})
     for dimension, intensity in result.intensities.items():
         if intensity["source"] == RECORD:

@@ -9,17 +9,20 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from assessments.models import DeviceResult
+from assessments.ratings.levels import fleet_criteria
 from assessments.ratings.notation import in_words
+from assessments.ratings.records import records_say
 from assessments.results.wording import ADVICE, SOURCES
 from assessments.runs.answers import RECORD, STARTER, UNIT, Cells
 from assessments.runs.register import NEAR_MATCH, NEW_MODEL
 from devices.models import FunctionClass, ScheduleReason
 from engine.fleet.criteria import DIMENSIONS, FACTOR_CRITERIA, FACTORS, MAINTENANCE_IDS
+from engine.method import Criterion
 from engine.methods.ti_rpi import METHOD
 
 
 def explain(result: DeviceResult) -> dict[str, Any]:
-    modes = sorted(result.profile.modes, key=lambda mode: (not mode["worst"], -(mode["rpi"] or 0)))
+    modes = sorted(result.modes, key=lambda mode: (not mode["worst"], -(mode["rpi"] or 0)))
     settings = result.run.settings
     return {
         "result": result,
@@ -41,11 +44,13 @@ def dimension_cells(result: DeviceResult, dimension: str) -> Cells:
     return {name: {expert: cells[name][expert] for expert in sorted(counted)} for name in names}
 
 
-def _voices(result: DeviceResult, name: str, answers: Mapping[str, Any]) -> list[dict[str, str]]:
+def _voices(
+    result: DeviceResult, criterion: Criterion, answers: Mapping[str, Any]
+) -> list[dict[str, str]]:
     """Each distinct answer in plain words, with who gave it."""
     given: dict[str, list[str]] = {}
     for expert, answer in answers.items():
-        who = given.setdefault(in_words(METHOD.criterion(name), answer), [])
+        who = given.setdefault(in_words(criterion, answer), [])
         if expert != STARTER:
             who.append(result.run.panel[expert]["name"])
     return [
@@ -60,16 +65,23 @@ def _voices(result: DeviceResult, name: str, answers: Mapping[str, Any]) -> list
 
 
 def _factors(result: DeviceResult, mode: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    settings = result.run.record_settings
+    criteria, said = fleet_criteria(settings), records_say(mode["records"], settings)
+    if "O1" in said:
+        said["O1"] = _("for its type: %(said)s. The score allows for this unit’s own failures.") % {
+            "said": said["O1"][0].lower() + said["O1"][1:]
+        }
     for factor, names in FACTOR_CRITERIA.items():
         cells = []
         for name in names:
             cell = mode["cells"].get(name, {})
-            voices = _voices(result, name, cell.get("answers", {}))
+            voices = _voices(result, criteria[name], cell.get("answers", {}))
             cells.append(
                 {
                     **cell,
                     "criterion": METHOD.criterion(name),
                     "voices": voices,
+                    "said": said.get(name),
                     "origin": SOURCES.get(cell.get("source")),
                 }
             )
@@ -91,7 +103,7 @@ def _dimensions(result: DeviceResult) -> Iterator[dict[str, Any]]:
             line["voices"] = [
                 {**voice, "part": _(METHOD.criterion(part).label) if part != name else ""}
                 for part, answers in dimension_cells(result, name).items()
-                for voice in _voices(result, part, answers)
+                for voice in _voices(result, METHOD.criterion(part), answers)
             ]
         if name in result.intensities and known_weight:
             share = weights[name] / known_weight
@@ -138,7 +150,19 @@ def _recorded(dimension: str, record: Mapping[str, Any]) -> str:
         facts.append(text % record)
     if dimension == "availability" and "load" in record:
         facts.append(_("they are %(load).0f%% booked") % {"load": 100 * record["load"]})
+    if dimension == "availability" and {"load", "uptime"} <= record.keys():
+        facts.append(
+            _("overall effectiveness (OEE) %(oee).0f%%")
+            % {"oee": 100 * record["load"] * record["uptime"]}
+        )
+    if dimension == "recalls":
+        facts += [_recall(each) for each in record["recalls"]] or [_("No confirmed recall")]
     return "; ".join(facts)
+
+
+def _recall(recall: Mapping[str, Any]) -> str:
+    standing = _("not yet corrected") if recall["open"] else _("corrected")
+    return ", ".join([recall["name"], *([_("Class I")] if recall["class_i"] else []), standing])
 
 
 def _guard_reason(result: DeviceResult, modes: list[dict[str, Any]]) -> str:
@@ -152,6 +176,8 @@ def _guard_reason(result: DeviceResult, modes: list[dict[str, Any]]) -> str:
         return _("It may be of the type “%(suspected_type)s”, and nobody has said yet.") % record
     if result.guard == "life-support":
         return _("A patient’s life depends on it.")
+    if result.guard == "class-i-recall":
+        return _("A recall of the gravest class has not been corrected on this unit.")
     if result.guard == "patient-harm":
         harmful = next(mode for mode in modes if mode["harmful"])
         return _("“%(name)s” could cause long-term injury or death.") % harmful

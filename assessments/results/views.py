@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -8,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.vary import vary_on_headers
 
 from assessments.models import DeviceResult, Run
-from assessments.results import summary, thresholds
+from assessments.results import comparison, summary, thresholds
 from assessments.results.diagram import diagram, rpi_axis_end
 from assessments.results.document import study_document
 from assessments.results.explanation import explain
@@ -22,7 +23,7 @@ from assessments.results.lists import (
 from assessments.results.wording import ZONES, settings_in_words
 from assessments.runs.services import is_outdated
 from devices.exporting import download
-from devices.models import Device
+from devices.models import Device, RecallMatch
 from riskweb.jobs.models import State
 from riskweb.web.charts import inline_svg
 from riskweb.web.lists import paged_table
@@ -35,7 +36,7 @@ def _run(pk: int | None) -> Run | None:
 
 def _standing(run: Run) -> dict[str, Any]:
     """Whether this run is still the one to go by."""
-    newer = run.assessment.runs.filter(pk__gt=run.pk).select_related("job")
+    newer = run.assessment.runs.filter(pk__gt=run.pk, hypothetical=False).select_related("job")
     return {
         "run": run,
         "newer": newer.finished().first() or newer.first(),
@@ -72,6 +73,8 @@ def dashboard(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     context |= {
         **_standing(run),
         "filters": filters,
+        "recalls_to_check": RecallMatch.objects.to_check().count(),
+        "can_compare": Run.objects.finished().exclude(pk=run.pk).exists(),
         "totals": summary.totals(results),
         "zones": ZONES.values(),
         "departments": departments,
@@ -127,3 +130,36 @@ def result(request: HttpRequest, pk: int, device: int) -> HttpResponse:
     if found.run == Run.objects.current():
         return redirect("device", device)
     return render(request, "results/result.html", {"score": explain(found)})
+
+
+def compare(request: HttpRequest, pk: int) -> HttpResponse:
+    finished = Run.objects.finished().select_related("assessment", "job")
+    after, others = get_object_or_404(finished, pk=pk), finished.exclude(pk=pk)
+    chosen = request.GET.get("with", "")
+    earlier = others.filter(assessment=after.assessment, pk__lt=pk).latest_first()
+    before = (
+        get_object_or_404(others, pk=chosen[:18])
+        if chosen.isdecimal()
+        else earlier.first() or others.first()
+    )
+    context: dict[str, Any] = {"after": after, "before": before, "others": others[:50]}
+    if before:
+        found = comparison.compare(before, after)
+        page = Paginator(found.moved, 50).get_page(request.GET.get("page"))
+        old, new = (
+            {each.device_id: each for each in run.results.explained().filter(device__in=list(page))}
+            for run in (before, after)
+        )
+        zones = [*ZONES, None]
+        context |= {
+            "found": found,
+            "zones": zones,
+            "matrix": [(was, [(now, found.steps[was, now]) for now in zones]) for was in zones],
+            "settings": comparison.changed_settings(before, after),
+            "page": page,
+            "moves": [
+                (old[each], new[each], list(comparison.causes(old[each], new[each])))
+                for each in page
+            ],
+        }
+    return render(request, "results/compare.html", context)

@@ -6,12 +6,17 @@ from typing import Any
 import numpy as np
 
 from assessments.models import Basis, DeviceResult, Profile, Run, Subject
+from assessments.models.runs import WORKING
 from assessments.runs.answers import PANEL, STARTER, UNIT
 from assessments.runs.inputs import Inputs
+from devices.models import RecordSettings
+from devices.models.preferences import LOSS_BANDS, REPAIR_BANDS
 from engine.fleet.criteria import DIMENSIONS, FACTORS, MODE_IDS
-from engine.fleet.kernel import Scores
+from engine.fleet.kernel import Scores, pairs
 from engine.fleet.zones import NO_GUARD, NO_ZONE
+from engine.fuzzy import Floats
 from engine.method import plain, rows
+from engine.reliability.evidence import EVIDENCE_IDS
 from riskweb.text import fold
 
 _COPIED = (
@@ -20,18 +25,23 @@ _COPIED = (
 )  # fmt: skip
 
 
-def frozen_profiles(run: Run, inputs: Inputs, scores: Scores) -> list[Profile]:
-    fleet = inputs.fleet
-    worst = np.isin(np.arange(len(fleet.mode_profile)), scores.worst_mode)
-    scored = zip(
-        rows(**vars(scores.modes), harmful=fleet.mode_harmful, worst=worst),
-        fleet.mode_cells,
-        strict=True,
-    )
+def frozen_records(inputs: Inputs) -> dict[str, Any]:
+    settings = RecordSettings.current()
+    names = ("currency", "hourly_cost", "delay_loss_per_hour", *LOSS_BANDS, *REPAIR_BANDS)
+    frozen: dict[str, Any] = {"settings": {name: getattr(settings, name) for name in names}}
+    if evidence := inputs.evidence:
+        frozen |= {name: day.isoformat() for name, day in vars(evidence.period).items()}
+        frozen["may_lower"] = evidence.may_lower
+    return frozen
+
+
+def frozen_profiles(run: Run, inputs: Inputs) -> list[Profile]:
+    pooled = zip(inputs.fleet.mode_cells, inputs.fleet.mode_harmful.tolist(), strict=True)
+    records = inputs.evidence.modes if inputs.evidence else {}
     profiles = []
     for profile in inputs.profiles:
         modes = []
-        for rated, (score, values) in zip(profile.modes, scored, strict=False):
+        for rated, (values, harmful) in zip(profile.modes, pooled, strict=False):
             texts = {
                 name: getattr(rated.mode, name)
                 for name in ("id", "name", "cause", "effect", "controls")
@@ -41,16 +51,33 @@ def frozen_profiles(run: Run, inputs: Inputs, scores: Scores) -> list[Profile]:
                 for name, value in zip(MODE_IDS, plain(values), strict=True)
                 if value is not None
             }
-            modes.append({**texts, **score, "cells": cells})
+            modes.append(
+                {**texts, "harmful": harmful, "records": records.get(rated.mode.pk), "cells": cells}
+            )
         profiles.append(Profile(run=run, modes=modes, answers=profile.answers))
     return profiles
+
+
+def _working(inputs: Inputs, scores: Scores) -> Floats:
+    columns = {
+        **{
+            f"records_{name}": each
+            for name, each in zip(EVIDENCE_IDS, inputs.fleet.evidence.T, strict=True)
+        },
+        **dict(zip(MODE_IDS, scores.cells.T, strict=True)),
+        **vars(scores.modes),
+    }
+    return np.stack([columns[name] for name in WORKING], axis=1).astype("<f8")
 
 
 def frozen_results(
     run: Run, inputs: Inputs, scores: Scores, profiles: list[Profile]
 ) -> Iterator[DeviceResult]:
     register, fleet = inputs.register, inputs.fleet
-    scored = _scored(scores)
+    scored, working, worst = _scored(scores), _working(inputs, scores), scores.worst_mode.tolist()
+    first_pair = np.searchsorted(
+        pairs(fleet.unit_profile, fleet.mode_profile)[0], range(len(scored) + 1)
+    ).tolist()
     rated_sources = [
         {source for mode in each.modes for source in mode.sources.values()}
         for each in inputs.profiles
@@ -79,6 +106,8 @@ def frozen_results(
                 )
                 if source
             },
+            working=working[first_pair[index] : first_pair[index + 1]].tobytes(),
+            worst_mode=worst[index] - first_pair[index] if worst[index] >= 0 else None,
             record=register.facts[index],
             answers=inputs.answers.of(Subject(device_id=unit.pk)),
         )

@@ -9,12 +9,15 @@ from numpy.typing import NDArray
 
 from assessments.models import Assessment, Subject
 from assessments.runs.answers import PANEL, RECORD, STARTER, UNIT, Answers, Cells, starter_cells
+from assessments.runs.evidence import Evidence, recall_facts
 from assessments.runs.register import Register
 from devices.models import DeviceType, FailureMode
+from devices.reliability.records import load_records
 from engine.fleet.criteria import DEVICE_CRITERIA, DIMENSIONS, MODE_CRITERIA
-from engine.fleet.kernel import Fleet
+from engine.fleet.kernel import Fleet, pairs
 from engine.fleet.panel import harmful_modes, pool_intensities
 from engine.fuzzy import Floats, pool
+from engine.reliability.evidence import EVIDENCE_IDS
 
 _RECORD_ALWAYS_WINS = ("age", "recalls")
 
@@ -37,6 +40,7 @@ class RatedProfile:
 class Inputs:
     register: Register
     answers: Answers
+    evidence: Evidence | None
     profiles: list[RatedProfile]
     intensity_sources: NDArray[np.str_]
     """Unit × dimension; empty where unknown."""
@@ -44,15 +48,26 @@ class Inputs:
 
 
 def gather(assessment: Assessment, as_of: date) -> Inputs:
-    register = Register(assessment.devices(), as_of)
+    records = load_records(as_of) if assessment.uses_records else None
+    evidence = Evidence(records) if records else None
+    recalls = recall_facts(as_of) if assessment.uses_records else None
+    register = Register(assessment.devices(as_of), as_of, evidence, recalls)
     answers = Answers(assessment)
     profiles, unit_profile = _profiles(register, answers)
     modes = [mode for profile in profiles for mode in profile.modes]
     mode_answers = answers.array([mode.cells for mode in modes], MODE_CRITERIA)
     intensities, sources = _intensities(register, answers, profiles, unit_profile)
+    mode_profile = np.repeat(np.arange(len(profiles)), [len(each.modes) for each in profiles])
+    unit, mode = pairs(np.array(unit_profile, dtype=np.int64), mode_profile)
+    scores = np.full((len(unit), len(EVIDENCE_IDS)), np.nan)
+    if evidence:
+        scores = evidence.scores(
+            [each.pk for each in register.units], [each.mode.pk for each in modes], unit, mode
+        )
     fleet = Fleet(
-        profile_count=len(profiles),
-        mode_profile=np.repeat(np.arange(len(profiles)), [len(each.modes) for each in profiles]),
+        mode_profile=mode_profile,
+        evidence=scores,
+        evidence_may_lower=np.full(len(unit), bool(evidence and evidence.may_lower)),
         mode_cells=pool(mode_answers, answers.weights),
         mode_harmful=harmful_modes(mode_answers, answers.weights),
         unit_profile=np.array(unit_profile, dtype=np.int64),
@@ -62,7 +77,7 @@ def gather(assessment: Assessment, as_of: date) -> Inputs:
             for guard in ("manufacturer_schedule", "life_support", "class_i_recall")
         },
     )
-    return Inputs(register, answers, profiles, sources, fleet)
+    return Inputs(register, answers, evidence, profiles, sources, fleet)
 
 
 def _profiles(register: Register, answers: Answers) -> tuple[list[RatedProfile], list[int]]:
@@ -74,13 +89,14 @@ def _profiles(register: Register, answers: Answers) -> tuple[list[RatedProfile],
     profiles: list[RatedProfile] = []
     positions: dict[tuple[int, int | None], int] = {}
     unit_profile = []
-    for unit in register.units:
-        modes = modes_of[unit.device_type_id]
+    for unit, facts in zip(register.units, register.facts, strict=True):
+        type_id = 0 if "not_yet_in_service" in facts else unit.device_type_id
+        modes = modes_of[type_id]
         has_own = unit.pk in rated_units and any((unit.pk, mode.pk) in unit_modes for mode in modes)
-        owner = unit.device_type_id, unit.pk if has_own else None
+        owner = type_id, unit.pk if has_own else None
         if owner not in positions:
             positions[owner] = len(profiles)
-            device_type = register.types.get(unit.device_type_id) or DeviceType()
+            device_type = register.types.get(type_id) or DeviceType()
             whole = {
                 PANEL: answers.of(Subject(device_type.pk)),
                 STARTER: starter_cells(device_type.starter),

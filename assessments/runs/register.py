@@ -5,7 +5,9 @@ from datetime import date
 from typing import Any
 
 import numpy as np
+from django.utils import timezone
 
+from assessments.runs.evidence import Evidence, Facts, year_after
 from devices.matching.groups import name_groups
 from devices.models import Device, DeviceType, Status
 from engine.fleet import records
@@ -25,17 +27,25 @@ _COLUMNS = (
     "expected_life_years", "function_class", "life_support", "manufacturer_schedule", *_USE,
 )  # fmt: skip
 
-Facts = dict[str, Any]
-
 
 class Register:
     """`units` are those in scope. A spare counts wherever it is in the register."""
 
-    def __init__(self, in_scope: Any, as_of: date) -> None:
-        everything = list(Device.objects.active().order_by("pk").values_list(*_COLUMNS, named=True))
+    def __init__(
+        self,
+        in_scope: Any,
+        as_of: date,
+        evidence: Evidence | None,
+        recalls: dict[int, list[Facts]] | None,
+    ) -> None:
+        everything = list(
+            Device.objects.ranked_on(as_of).order_by("pk").values_list(*_COLUMNS, named=True)
+        )
         wanted = set(in_scope.values_list("pk", flat=True))
+        self._history = evidence.unit_facts() if evidence else {}
+        self._recalls = recalls
         self.types: dict[int, DeviceType] = DeviceType.objects.in_bulk()
-        self._as_of = as_of
+        self._as_of, self._is_past = as_of, as_of < timezone.localdate()
         self._new_models = _new_models(as_of)
         self._suspected = {
             device.pk: group.life_support.name
@@ -43,15 +53,30 @@ class Register:
             if group.life_support
             for device in group.devices
         }
-        peers, load = _spares(everything)
+        peers, load = _spares(everything, [self._is_in_service(each) for each in everything])
         chosen = [index for index, unit in enumerate(everything) if unit.pk in wanted]
         self.units: list[Any] = [everything[index] for index in chosen]
         self.facts = [self._facts(everything[index], peers[index], load[index]) for index in chosen]
+
+    def _is_still_to_come(self, unit: Any) -> bool:
+        return self._is_past and bool(unit.in_service_on) and unit.in_service_on > self._as_of
+
+    def _is_in_service(self, unit: Any) -> bool:
+        # One that is retired and listed all the same was retired after the day in question.
+        return unit.status in (*_IN_SERVICE, Status.RETIRED) and not self._is_still_to_come(unit)
 
     def _facts(self, unit: Any, peers: int, load: float | None) -> Facts:
         """Everything that the unit's intensities and guards rest on. Unknown facts are absent."""
         of_type = self.types.get(unit.device_type_id) or DeviceType()
         facts: Facts = {name: _number(getattr(unit, name)) for name in ("operating_hours", *_USE)}
+        facts |= self._history.get(unit.pk, {})
+        if self._recalls is not None:
+            facts["recalls"] = self._recalls.get(unit.pk, [])
+            facts["class_i_recall"] = (
+                any(each["class_i"] and each["open"] for each in facts["recalls"]) or None
+            )
+        if self._is_still_to_come(unit):
+            facts["not_yet_in_service"] = True
         if unit.in_service_on:
             facts["in_service_on"] = unit.in_service_on.isoformat()
             facts["age_years"] = max((self._as_of - unit.in_service_on).days, 0) / 365.25
@@ -80,6 +105,7 @@ class Register:
         functions = (
             records.FUNCTION_INTENSITY.get(each.get("function_class", "")) for each in self.facts
         )
+        recalls = [facts.get("recalls") for facts in self.facts]
         known = {
             "age": records.age(
                 column("age_years"), column("expected_life_years"), column("operating_hours")
@@ -87,18 +113,22 @@ class Register:
             "utilization": records.utilization(*map(column, _USE[:3])),
             "availability": records.availability(peers, column("load")),
             "function": _floats(functions),
+            "recalls": records.recalls(
+                _floats(None if each is None else len(each) for each in recalls),
+                _floats(sum(recall["class_i"] for recall in each or ()) for each in recalls),
+            ),
         }
         unknown = np.full(len(self.units), np.nan)
         return np.stack([known.get(name, unknown) for name in DIMENSIONS], axis=1) / 100
 
 
-def _spares(units: Sequence[Any]) -> tuple[list[int], list[float | None]]:
+def _spares(units: Sequence[Any], serving: list[bool]) -> tuple[list[int], list[float | None]]:
     groups: dict[tuple[int, int], int] = {}
     group = np.array(
         [groups.setdefault((each.device_type_id, each.site_id), len(groups)) for each in units],
         dtype=np.int64,
     )
-    in_service = np.array([each.status in _IN_SERVICE for each in units], dtype=bool)
+    in_service = np.array(serving, dtype=bool)
     use = (
         _floats(getattr(each, name) for each in units)
         for name in ("hours_per_day", "patients_per_day", "minutes_per_patient")
@@ -115,11 +145,7 @@ def _new_models(as_of: date) -> set[tuple[str, str]]:
     for manufacturer, model, day in dated.values_list("manufacturer", "model", "in_service_on"):
         made = _model_of(manufacturer, model)
         first[made] = min(day, first.get(made, day))
-    return {
-        made
-        for made, day in first.items()
-        if (day.year + 1, day.month, day.day) > as_of.timetuple()[:3]
-    }
+    return {made for made, day in first.items() if year_after(day) > as_of}
 
 
 def _model_of(manufacturer: str, model: str) -> tuple[str, str]:

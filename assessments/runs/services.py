@@ -8,8 +8,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 import engine
+from assessments.hindsight.outcomes import following_period, look_back
 from assessments.models import Assessment, DeviceResult, Profile, Run
-from assessments.runs.freezing import frozen_profiles, frozen_results
+from assessments.runs.freezing import frozen_profiles, frozen_records, frozen_results
 from assessments.runs.inputs import gather
 from engine.fleet.kernel import score_fleet
 from riskweb.accounts.access import Actor
@@ -24,21 +25,36 @@ _BATCH = 2000
 
 @transaction.atomic
 def start_run(
-    actor: Actor, assessment: Assessment, as_of: date | None = None, *, ring: bool = True
+    actor: Actor,
+    assessment: Assessment,
+    as_of: date | None = None,
+    *,
+    looks_back: bool = False,
+    ring: bool = True,
 ) -> Run:
     actor.require(Role.MANAGER)
+    today = timezone.localdate()
+    as_of = as_of or today
+    if not 1930 <= as_of.year <= 2100:
+        raise ValidationError({"as_of": _("This is not a plausible date.")})
+    if looks_back:
+        following_period(as_of)
     return Run.objects.create(
         assessment=assessment,
         job=enqueue("run", ring=ring),
         user=actor.user,
-        as_of=as_of or timezone.localdate(),
+        as_of=as_of,
+        hypothetical=as_of != today,
+        looks_back=looks_back,
         settings=assessment.declaration.read_settings(assessment.settings),
     )
 
 
-def run_now(actor: Actor, assessment: Assessment, as_of: date | None = None) -> Run:
+def run_now(
+    actor: Actor, assessment: Assessment, as_of: date | None = None, *, looks_back: bool = False
+) -> Run:
     """Do in this process what the worker would, for commands that have none."""
-    run = start_run(actor, assessment, as_of, ring=False)
+    run = start_run(actor, assessment, as_of, looks_back=looks_back, ring=False)
     perform(run.job_id)
     run = Run.objects.select_related("job").get(pk=run.pk)
     if run.job.state != State.DONE:
@@ -56,6 +72,9 @@ def _run_job(attempt: Attempt) -> None:
     attempt.report(0.4, _("Scoring the devices"))
     scores = score_fleet(inputs.fleet, run.settings)
     run.engine_version, run.panel = engine.VERSION, inputs.answers.panel
+    run.records = frozen_records(inputs)
+    if run.looks_back:
+        run.hindsight = look_back(inputs, scores, run.as_of)
     run.scope = {
         "sites": list(map(str, assessment.sites.all())),
         "departments": assessment.departments,
@@ -64,7 +83,7 @@ def _run_job(attempt: Attempt) -> None:
     attempt.report(0.5, _("Storing the results"))
     with attempt.finishing():
         run.save()
-        profiles = Profile.objects.bulk_create(frozen_profiles(run, inputs, scores), _BATCH)
+        profiles = Profile.objects.bulk_create(frozen_profiles(run, inputs), _BATCH)
         results, stored = frozen_results(run, inputs, scores, profiles), 0
         while batch := list(islice(results, _BATCH)):
             stored += len(DeviceResult.objects.bulk_create(batch))

@@ -23,7 +23,15 @@ class AssessmentForm(forms.ModelForm):
 
     class Meta:
         model = Assessment
-        fields = ["name", "is_current", "description", "sites", "departments", "device_types"]
+        fields = [
+            "name",
+            "is_current",
+            "uses_records",
+            "description",
+            "sites",
+            "departments",
+            "device_types",
+        ]
         widgets = {
             "description": forms.Textarea({"rows": 2}),
             "sites": Checkboxes,

@@ -1,9 +1,22 @@
+from typing import Any
+
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
 from rest_framework.viewsets import ReadOnlyModelViewSet
 
 from devices.api import serializers
-from devices.models import Device, FailureMode, Site
+from devices.models import Device, FailureMode, Recall, RecallMatch, Site, WorkOrder
 from devices.modes.lists import ModeFilters
 from devices.modes.services import save_mode
+from devices.orders.lists import OrderFilters
+from devices.orders.services import save_order
+from devices.recalls.lists import MatchFilters, RecallFilters
+from devices.recalls.services import save_match, save_recall
+from devices.reliability.figures import Figures
+from devices.reliability.records import load_records
 from devices.types.lists import TypeFilters, with_counts
 from devices.types.services import save_type
 from devices.units.lists import DeviceFilters
@@ -20,6 +33,23 @@ class DeviceTypes(Resource):
     filterset_class = TypeFilters
     write_role = Role.MANAGER
     service = save_type
+
+    @extend_schema(responses=serializers.ReliabilitySerializer)
+    @action(detail=True)
+    def reliability(self, request: Request, pk: str) -> Response:
+        """The figures of this type, its models and its units. Null is too little data."""
+        device_type = self.get_object()
+        records = load_records(timezone.localdate(), device_type)
+        found: dict[str, Any] = {"models": [], "units": []}
+        if records and device_type.pk in (figures := Figures(records)).types:
+            found = {
+                "overall": figures.types[device_type.pk],
+                **figures.life_models(figures.chosen()),
+                "inspection": figures.inspection(device_type),
+                "models": figures.models.values(),
+                "units": figures.units.values(),
+            }
+        return Response(serializers.ReliabilitySerializer(found).data)
 
 
 class Devices(Resource):
@@ -50,3 +80,33 @@ class Sites(ReadOnlyModelViewSet):
 
     queryset = Site.objects.order_by("pk")
     serializer_class = serializers.SiteSerializer
+
+
+class WorkOrders(Resource):
+    """Work on devices. Writing takes an engineer. To take one back, set `void`."""
+
+    queryset = WorkOrder.objects.order_by("pk")
+    serializer_class = serializers.WorkOrderSerializer
+    filterset_class = OrderFilters
+    write_role = Role.ENGINEER
+    service = save_order
+
+
+class Recalls(Resource):
+    """Recalls and safety notices. Writing takes an engineer, and proposes matching units."""
+
+    queryset = Recall.objects.order_by("pk")
+    serializer_class = serializers.RecallSerializer
+    filterset_class = RecallFilters
+    write_role = Role.ENGINEER
+    service = save_recall
+
+
+class RecallMatches(Resource):
+    """Whether a recall concerns a unit. Only a `confirmed` one counts in a run."""
+
+    queryset = RecallMatch.objects.order_by("pk")
+    serializer_class = serializers.RecallMatchSerializer
+    filterset_class = MatchFilters
+    write_role = Role.ENGINEER
+    service = save_match

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
+from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple
 
 from django.db import models
@@ -16,6 +17,16 @@ from devices.importing import dates, numbers
 from devices.importing.options import Options
 from devices.importing.sheets import Cell, text_of
 from riskweb.text import key, tidy, tidy_lines
+
+# How many of the field's own unit each of these is.
+HOURS = {"minute": Fraction(1, 60), "hour": Fraction(1), "day": Fraction(24)}
+MONTHS = {
+    "day": Fraction(12, 365),
+    "week": Fraction(12, 52),
+    "month": Fraction(1),
+    "year": Fraction(12),
+}
+YEARS = {"month": Fraction(1, 12), "year": Fraction(1)}
 
 Choices = Sequence[tuple[str, Any]]
 
@@ -76,8 +87,11 @@ class Texts(Reader):
         return Parsed(text)
 
 
+@dataclass(frozen=True)
 class Identifiers(Texts):
     """Tags and serials."""
+
+    warn: bool = True
 
     def read(self, column: Column) -> dict[Cell, Parsed]:
         found = {}
@@ -85,7 +99,7 @@ class Identifiers(Texts):
             text = parsed.value or ""
             if is_damaged(text):
                 warning = _("A spreadsheet has rounded this number, so it identifies nothing.")
-                found[cell] = Parsed(text, warning)
+                found[cell] = Parsed(text, warning if self.warn else "")
             elif parsed.fault or not is_placeholder(text):
                 found[cell] = parsed
         return found
@@ -100,11 +114,13 @@ class _TwoWays(Reader):
     unreadable: ClassVar[Any]
 
     @abstractmethod
-    def readings(self, cell: Cell) -> Mapping[str, Any]: ...
+    def readings(self, cell: Cell, heading: str) -> Mapping[str, Any]: ...
 
     def read(self, column: Column) -> dict[Cell, Parsed]:
         found = {
-            cell: self.readings(cell) for cell in column.cells if not means_none(text_of(cell))
+            cell: self.readings(cell, column.heading)
+            for cell in column.cells
+            if not means_none(text_of(cell))
         }
         proven = {way for ways in found.values() if len(ways) == 1 for way in ways}
         torn = [cell for cell, ways in found.items() if len(set(ways.values())) > 1]
@@ -127,7 +143,7 @@ class Dates(_TwoWays):
     question = gettext_lazy("Is %(text)s in “%(column)s” written day first or month first?")
     unreadable = gettext_lazy("This is not a date in the column’s format. It is left unknown.")
 
-    def readings(self, cell: Cell) -> Mapping[str, Any]:
+    def readings(self, cell: Cell, heading: str) -> Mapping[str, Any]:
         return dates.readings(tidy(text_of(cell)))
 
 
@@ -140,16 +156,39 @@ class Numbers(_TwoWays):
     question = gettext_lazy("Which is the decimal mark in “%(column)s”? %(text)s fits both.")
     unreadable = gettext_lazy("This is not a number in the column’s format. It is left unknown.")
 
-    def __init__(self, places: int = 2) -> None:
+    def __init__(
+        self,
+        places: int = 2,
+        units: Mapping[str, Fraction] | None = None,
+        words: Mapping[int, str] | None = None,
+    ) -> None:
+        """With `units`, one that the cell or else the heading names is converted."""
         self._step = Decimal(10) ** -places
+        self._units = units or {}
+        self._words = {
+            key(word): value for value, text in (words or {}).items() for word in text.split(",")
+        }
 
-    def readings(self, cell: Cell) -> Mapping[str, Any]:
-        if isinstance(cell, float):
-            found = dict.fromkeys(("point", "comma"), Decimal(repr(cell)))
+    def readings(self, cell: Cell, heading: str) -> Mapping[str, Any]:
+        text, unit = numbers.split_unit(tidy(text_of(cell))[:100])
+        if key(text) in self._words:
+            found, factor = numbers.readings(str(self._words[key(text)])), Fraction(1)
+        elif "hour" in self._units and (hours := numbers.clock_hours(text)) is not None:
+            found, factor = dict.fromkeys(("point", "comma"), hours), Fraction(1)
+        elif unit and self._units and unit not in self._units:
+            return {}
         else:
-            found = numbers.readings(tidy(cell)[:100])
+            exact = isinstance(cell, float)
+            found = (
+                dict.fromkeys(("point", "comma"), Decimal(repr(cell)))
+                if exact
+                else numbers.readings(text)
+            )
+            factor = self._units.get(unit or numbers.unit_in(heading), Fraction(1))
         return {
-            way: number.quantize(self._step, ROUND_HALF_UP)
+            way: (number * factor.numerator / factor.denominator).quantize(
+                self._step, ROUND_HALF_UP
+            )
             for way, number in found.items()
             if number.is_finite() and abs(number) < 10**18
         }
@@ -202,11 +241,11 @@ YES_OR_NO = Codes(
 )
 
 
-def reader_for(model_field: Any) -> Reader:
+def reader_for(model_field: Any, longest: int = 0) -> Reader:
     if isinstance(model_field, models.BooleanField):
         return YES_OR_NO
     if isinstance(model_field, models.DateField):
         return Dates()
     if isinstance(model_field, models.DecimalField):
         return Numbers(model_field.decimal_places)
-    return Texts(model_field.max_length, lines=isinstance(model_field, models.TextField))
+    return Texts(model_field.max_length or longest, lines=isinstance(model_field, models.TextField))

@@ -16,7 +16,10 @@ from riskweb.web.forms import Radios
 class UploadForm(forms.Form):
     kind = forms.ChoiceField(label=_("What the file holds"), widget=Radios, initial="devices")
     file = forms.FileField(
-        label=_("File"), help_text=_("Excel, OpenDocument or CSV, just as it was exported.")
+        label=_("File"),
+        help_text=_(
+            "Excel, OpenDocument or CSV, as exported. Recalls also as openFDA’s JSON or zip."
+        ),
     )
 
     def __init__(self, actor: Actor, *args: Any, **options: Any) -> None:

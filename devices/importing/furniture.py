@@ -1,6 +1,7 @@
 """Rows that are part of a sheet's layout and no record: totals, footers, repeated headings."""
 
 import re
+from statistics import median
 
 from django.utils.translation import gettext as _
 
@@ -9,7 +10,7 @@ from devices.importing import numbers
 from devices.importing.cells import Identifiers
 from devices.importing.kinds import Kind
 from devices.importing.sheets import Cell, text_of
-from devices.importing.tables import Table, is_blank
+from devices.importing.tables import Table, is_blank, is_empty
 from riskweb.text import fold, key, words
 
 _TOTAL = re.compile(r"\W*(grand? |sub[- ]?|sous[- ])?(total|totals|totales|totaux|totais|suma?)\b")
@@ -42,14 +43,32 @@ class Furniture:
             for row in table.sheet.rows[: table.header]
         }
 
-    def reason_to_skip(self, cells: list[Cell]) -> str:
+        self._summary_from = self._start_of_summary(table.rows)
+
+    def _start_of_summary(self, rows: list[list[Cell]]) -> int:
+        """Below the last empty row may stand a small table of totals, in anybody's words."""
+        start = next((n for n in reversed(range(len(rows))) if is_empty(rows[n])), 0)
+        if not start or len(rows) - start > 30:
+            return len(rows)
+        usual = median(sum(not is_blank(cell) for cell in row) for row in rows[:start][-200:])
+        for row in rows[start:]:
+            filled = {n: text_of(cell) for n, cell in enumerate(row) if not is_blank(cell)}
+            has_a_number = any(re.search(r"\d", filled.get(n, "")) for n in self._numbers)
+            has_a_figure = any(
+                numbers.readings(text[:100].rstrip("% ")) for text in filled.values()
+            )
+            if has_a_number or len(filled) > min(4, usual / 2) or (filled and not has_a_figure):
+                return len(rows)
+        return start
+
+    def reason_to_skip(self, cells: list[Cell], position: int) -> str:
         filled = {n: text_of(cell).strip() for n, cell in enumerate(cells) if not is_blank(cell)}
         if not filled:
             return _("The row is empty.")
         column, first = next(iter(filled.items()))
         if all(self._header[n : n + 1] == [key(text)] for n, text in filled.items()):
             return _("The row repeats the headings.")
-        if self._is_total(filled):
+        if position >= self._summary_from or self._is_total(filled):
             return _("The row is a total.")
         alone = len(filled) == 1 and self._mapped > 1
         if alone and re.fullmatch(r"[1-9]\d*\.?", first):

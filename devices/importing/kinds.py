@@ -7,6 +7,7 @@ from typing import Any
 from devices.importing.cells import Reader
 from devices.importing.options import Options
 from devices.importing.rows import Row
+from devices.importing.sheets import Sheet
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 
@@ -49,6 +50,8 @@ class Kind:
     """Writes the rows, and gives each its outcome."""
     export: Callable[[], Iterable[Sequence[Any]]]
     """Rows in the order of `columns`."""
+    other_format: Callable[[bytes], Sheet | None] = lambda content: None
+    """Opens a file that is no spreadsheet or CSV, if it is of a format of this kind's own."""
     import_only: tuple[str, ...] = ()
 
     @property

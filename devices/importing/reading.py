@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from devices.identifiers import means_none
 from devices.importing.cells import Codes, Column, Question
 from devices.importing.furniture import Furniture
 from devices.importing.headings import find_column
@@ -75,9 +76,10 @@ def read(kind: Kind, content: bytes, options: Options) -> Reading:
         row = Row(number, cells)
         if fault := _broken(table, cells):
             row.refuse(fault)
-        elif reason := furniture.reason_to_skip(cells):
+        elif reason := furniture.reason_to_skip(cells, number - table.header - 2):
             row.skip(reason)
         reading.rows.append(row)
+    _refuse_shifted(reading)
     records = [row for row in reading.rows if row.outcome is None]
     for each in kind.fields:
         if each.name in reading.mapping:
@@ -128,6 +130,34 @@ def _broken(table: Table, cells: list[Cell]) -> str:
         if len(lines) > 1 and width > 2 and text.count(separator) >= (width - 1) * (len(lines) - 1):
             return _("A stray quotation mark has pulled several rows into this one.")
     return ""
+
+
+def _refuse_shifted(reading: Reading) -> None:
+    """A row with a stray word for its code, and the code in the next cell, has slid."""
+    rows = [row for row in reading.rows if row.outcome is None]
+    for each in reading.kind.fields:
+        if each.name in reading.mapping and isinstance(each.reader, Codes):
+            column = reading.mapping[each.name]
+            uses = Counter(reading.cell(row, each.name) for row in rows)
+            answered = set(map(key, reading.options.values.get(each.name, {})))
+            for row in rows:
+                cell = reading.cell(row, each.name)
+                if (
+                    uses[cell] == 1
+                    and key(text_of(cell)) not in {"", *answered}
+                    and not each.reader.meaning(text_of(cell))
+                ):
+                    beside = row.cells[max(column - 1, 0) : column + 2]
+                    if any(
+                        uses[other] >= 5 and not is_blank(other) and not means_none(text_of(other))
+                        for other in beside
+                    ):
+                        row.refuse(
+                            _(
+                                "The cells of this row have shifted: its code is in the next column."
+                            ),
+                            each.name,
+                        )
 
 
 def _read_column(reading: Reading, each: Field, rows: list[Row]) -> None:

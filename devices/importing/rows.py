@@ -1,6 +1,8 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from django.utils.translation import gettext as _
+
 from devices.importing.sheets import Cell
 from devices.models import Outcome
 
@@ -23,6 +25,14 @@ class Row:
     def warn(self, reason: str, field: str = "") -> None:
         if self.outcome != Outcome.REFUSED:
             self.remarks.append(Remark(reason, field))
+
+    def doubt(self, reason: str, field: str) -> None:
+        self.values.pop(field, None)
+        self.warn(f"{reason} {_('It is left unknown.')}", field)
+
+    def note_kept(self, fields: list[str]) -> None:
+        for name in fields:
+            self.warn(_("This was changed in RiskWeb, and that change is kept."), name)
 
     def refuse(self, reason: str, field: str = "") -> None:
         if self.outcome != Outcome.REFUSED:

@@ -73,7 +73,9 @@ class Table:
 
 def find_tables(kind: Kind, content: bytes, options: Options) -> list[Table]:
     """The table of each sheet that has any, the one to import first."""
-    if is_workbook(content):
+    if own := kind.other_format(content):
+        sheets = [own]
+    elif is_workbook(content):
         sheets = read_workbook(content)
     else:
         sheets = [read_text_file(content, options.encoding, partial(_recognised, kind, options))]
@@ -83,7 +85,7 @@ def find_tables(kind: Kind, content: bytes, options: Options) -> list[Table]:
     if not tables:
         raise ValidationError(_("The file is empty."))
     tables.sort(key=lambda each: (each.sheet.hidden, -(each.recognised**2) * len(each.rows)))
-    if options.sheet and is_workbook(content):
+    if options.sheet and tables[0].sheet.name:
         names = [table.sheet.name for table in tables]
         named = [name for name in names if name == options.sheet or key(name) == key(options.sheet)]
         if not named:

@@ -18,6 +18,7 @@ Recogniser = Callable[[list[str]], int]
 """How many of a row's cells are known headings."""
 
 _SEPARATORS = ",;\t|"
+csv.field_size_limit(2**25)  # A recall can list a million serial numbers in one cell.
 _END = "\x00end"
 
 

@@ -15,7 +15,7 @@ from devices.importing.kinds import KINDS
 from devices.importing.options import Options
 from devices.importing.preview import preview
 from devices.importing.tables import ACCOUNT_HEADINGS, find_tables
-from devices.models import Device, Import, Outcome
+from devices.models import Device, Import, Outcome, RecallMatch, WorkOrder
 from riskweb.accounts.access import Actor, requires
 from riskweb.accounts.models import Role
 from riskweb.web.forms import act, posted, submit
@@ -91,6 +91,8 @@ def import_result(request: HttpRequest, pk: int) -> HttpResponse:
         "total": sum(record.counts.values()),
         "reasons": reasons,
         "awaiting_type": record.kind == "devices" and Device.objects.awaiting_type().count(),
+        "waiting_orders": record.kind == "work-orders" and WorkOrder.objects.waiting().count(),
+        "recalls_to_check": record.saved and RecallMatch.objects.to_check().count(),
         "repeating": record.kind == "devices" and Device.objects.repeating().count(),
     }
     return render(request, "imports/result.html", context)

@@ -45,6 +45,9 @@ def _type(library_key: str, entry: dict[str, Any]) -> DeviceType:
         manufacturer_schedule=entry.get("manufacturer_schedule", ""),
         expected_life_years=entry["expected_life"],
         starter=entry["ratings"],
+        inclusion_function=entry["inclusion"]["function"],
+        inclusion_risk=entry["inclusion"]["physical_risk"],
+        inclusion_maintenance=entry["inclusion"]["maintenance"],
     )
 
 

@@ -6,7 +6,8 @@ from devices.library.catalogue import is_ambiguous
 from devices.matching.groups import NameGroup, name_groups
 from devices.matching.names import KnownNames
 from devices.models import Alias, Device, DeviceType
-from devices.units.services import Edit, set_type, store
+from devices.units.services import set_type, store
+from devices.writing import Edit
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 

@@ -1,5 +1,4 @@
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import replace
 
 from django.contrib import messages
@@ -17,6 +16,7 @@ from devices.models import Device, DeviceType
 from devices.units.services import set_type
 from riskweb.accounts.access import Actor, requires
 from riskweb.accounts.models import Role
+from riskweb.web.forms import posted_entries
 
 _NO_TYPE = "none"
 
@@ -65,21 +65,12 @@ def _answers(request: HttpRequest) -> dict[str, DeviceType | None]:
     """A row is answered by a ticked name, or by one typed into its box, which wins."""
     known = KnownNames()
     answers: dict[str, DeviceType | None] = {}
-    for row, name in {
-        **dict(_entries(request, "pick:")),
-        **dict(_entries(request, "other:")),
-    }.items():
+    for row, name in (posted_entries(request, "pick:") | posted_entries(request, "other:")).items():
         if (found := known.type_of(name)) or name == _NO_TYPE:
             answers[row] = found
         else:
             messages.error(request, _("No device type is called “%(name)s”.") % {"name": name})
     return answers
-
-
-def _entries(request: HttpRequest, prefix: str) -> Iterable[tuple[str, str]]:
-    for field in request.POST:
-        if field.startswith(prefix) and (text := request.POST.get(field, "").strip()):
-            yield field.removeprefix(prefix), text
 
 
 def _report(request: HttpRequest, settled: int) -> None:

@@ -1,4 +1,14 @@
 from devices.models.imports import Import, ImportRow, Outcome
+from devices.models.orders import OrderKind, WorkOrder
+from devices.models.preferences import RecordSettings
+from devices.models.recalls import (
+    MatchBasis,
+    MatchState,
+    Recall,
+    RecallClass,
+    RecallMatch,
+    RecallSync,
+)
 from devices.models.types import Alias, DeviceType, FailureMode, FunctionClass, ScheduleReason
 from devices.models.units import Device, Site, Status
 
@@ -10,8 +20,17 @@ __all__ = [
     "FunctionClass",
     "Import",
     "ImportRow",
+    "MatchBasis",
+    "MatchState",
+    "OrderKind",
     "Outcome",
+    "Recall",
+    "RecallClass",
+    "RecallMatch",
+    "RecallSync",
+    "RecordSettings",
     "ScheduleReason",
     "Site",
     "Status",
+    "WorkOrder",
 ]

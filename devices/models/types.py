@@ -7,6 +7,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from devices.models.fields import MONEY, amount
 from riskweb.text import fold, key
 
 
@@ -25,6 +26,11 @@ class ScheduleReason(models.TextChoices):
 
 
 LIFE_LIMITS = [MinValueValidator(Decimal("0.1")), MaxValueValidator(100)]
+
+
+def _score(label: Any, least: int, most: int) -> Any:
+    limits = [MinValueValidator(least), MaxValueValidator(most)]
+    return models.PositiveSmallIntegerField(label, null=True, blank=True, validators=limits)
 
 
 class DeviceTypes(models.QuerySet["DeviceType"]):
@@ -54,6 +60,14 @@ class DeviceType(models.Model):
         validators=LIFE_LIMITS,
         help_text=_("10 if left empty."),
     )
+    delay_loss_per_hour = amount(
+        _("loss from an hour of delayed care"),
+        MONEY,
+        _("The hospital’s general figure, if left empty."),
+    )
+    inclusion_function = _score(_("function, 2 to 10"), 2, 10)
+    inclusion_risk = _score(_("physical risk, 1 to 5"), 1, 5)
+    inclusion_maintenance = _score(_("maintenance needs, 1 to 5"), 1, 5)
     retired = models.BooleanField(_("retired"), default=False)
     merged_into = models.ForeignKey(
         "self", models.PROTECT, null=True, blank=True, verbose_name=_("merged into")

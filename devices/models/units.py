@@ -1,8 +1,6 @@
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
-from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
@@ -11,6 +9,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from devices.identifiers import is_damaged, joining_key
+from devices.models.fields import MONEY, amount, day, not_far_ahead
 from devices.models.types import LIFE_LIMITS, DeviceType, FunctionClass, ScheduleReason
 from riskweb.text import fold
 
@@ -36,36 +35,15 @@ class Status(models.TextChoices):
     UNKNOWN = "unknown", _("Unknown")
 
 
-def plausible_date(day: date) -> None:
-    # Systems write 1900 or 1970-01-01 for "no date", and 9999 for "never".
-    if not 1930 <= day.year <= 2100 or day == date(1970, 1, 1):
-        raise ValidationError(_("This is not a plausible date."))
-
-
-def not_far_ahead(day: date) -> None:
-    if day > timezone.localdate() + timedelta(days=366):
-        raise ValidationError(_("This date is more than a year ahead."))
-
-
-def _amount(label: Any, most: int, help_text: Any = "") -> Any:
-    return models.DecimalField(
-        label,
-        max_digits=len(str(most)) + 2,
-        decimal_places=2,
-        null=True,
-        blank=True,
-        validators=[MinValueValidator(0), MaxValueValidator(most)],
-        help_text=help_text,
-    )
-
-
-def _day(label: Any, *validators: Any) -> Any:
-    return models.DateField(label, null=True, blank=True, validators=[plausible_date, *validators])
-
-
 class Devices(models.QuerySet["Device"]):
     def active(self) -> "Devices":
         return self.exclude(status=Status.RETIRED)
+
+    def ranked_on(self, day: date) -> "Devices":
+        """Those that are not retired or, for a day in the past, were not retired yet."""
+        if day >= timezone.localdate():
+            return self.active()
+        return self.filter(~Q(status=Status.RETIRED) | Q(retired_on__gt=day, merged_into=None))
 
     def awaiting_type(self) -> "Devices":
         return self.active().filter(device_type=None, left_untyped=False)
@@ -105,18 +83,19 @@ class Device(models.Model):
     location = models.CharField(_("room or location"), max_length=200, blank=True)
     status = models.CharField(_("status"), max_length=20, choices=Status, default=Status.UNKNOWN)
 
-    in_service_on = _day(_("in service since"), not_far_ahead)
-    warranty_ends_on = _day(_("warranty ends"))
-    support_ends_on = _day(_("support ends"))
-    retired_on = _day(_("retired on"), not_far_ahead)
-    purchase_cost = _amount(_("purchase cost"), 10**12)
-    replacement_cost = _amount(_("replacement cost"), 10**12)
+    in_service_on = day(_("in service since"), not_far_ahead)
+    warranty_ends_on = day(_("warranty ends"))
+    support_ends_on = day(_("support ends"))
+    retired_on = day(_("retired on"), not_far_ahead)
+    purchase_cost = amount(_("purchase cost"), MONEY)
+    replacement_cost = amount(_("replacement cost"), MONEY)
 
-    operating_hours = _amount(_("hours run"), 10**6)
-    hours_per_day = _amount(_("hours in use a day"), 24)
-    patients_per_day = _amount(_("patients a day"), 10**5)
-    patient_capacity = _amount(_("most patients it can take a day"), 10**5)
-    minutes_per_patient = _amount(_("minutes for each patient"), 1440)
+    inspection_interval_months = amount(_("months between inspections"), 240)
+    operating_hours = amount(_("hours run"), 10**6)
+    hours_per_day = amount(_("hours in use a day"), 24)
+    patients_per_day = amount(_("patients a day"), 10**5)
+    patient_capacity = amount(_("most patients it can take a day"), 10**5)
+    minutes_per_patient = amount(_("minutes for each patient"), 1440)
 
     expected_life_years = models.DecimalField(
         _("expected life in years"),
@@ -155,7 +134,7 @@ class Device(models.Model):
     search_text = models.TextField(blank=True, editable=False)
     updated_at = models.DateTimeField(default=timezone.now, editable=False, db_index=True)
 
-    DERIVED = ("tag_key", "serial_key", "search_text", "updated_at")
+    DERIVED = ("corrected", "tag_key", "serial_key", "search_text", "updated_at")
     objects = Devices.as_manager()
 
     def __str__(self) -> str:

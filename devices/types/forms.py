@@ -20,6 +20,11 @@ class TypeForm(forms.ModelForm):
         ),
     )
 
+    field_order = [*EDITABLE[:-3], "retired", "aliases"]
+    section_starts = {
+        "inclusion_function": _("Fennigkoh-Smith scores, for comparison in hindsight")
+    }
+
     class Meta:
         model = DeviceType
         fields = [*EDITABLE, "retired"]

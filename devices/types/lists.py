@@ -1,23 +1,17 @@
 import django_filters
 import django_tables2 as tables
-from django.db.models import Count, OuterRef, QuerySet, Subquery
-from django.db.models.functions import Coalesce
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from devices.models import Alias, Device, DeviceType, FailureMode, FunctionClass
 from riskweb.text import key
-from riskweb.web.lists import NUMBER, Filters, Table, yes_or_no
-
-
-def _count(rows: QuerySet) -> Coalesce:
-    of_type = rows.filter(device_type=OuterRef("pk")).order_by().values("device_type")
-    return Coalesce(Subquery(of_type.annotate(count=Count("pk")).values("count")), 0)
+from riskweb.web.lists import NUMBER, Filters, Table, counted, yes_or_no
 
 
 def with_counts() -> QuerySet:
     return DeviceType.objects.annotate(
-        unit_count=_count(Device.objects.active()),
-        mode_count=_count(FailureMode.objects.filter(retired=False)),
+        unit_count=counted(Device.objects.active(), "device_type"),
+        mode_count=counted(FailureMode.objects.filter(retired=False), "device_type"),
     )
 
 

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from devices.matching.services import apply_known_names
 from devices.models import Alias, DeviceType, FailureMode, FunctionClass
-from devices.signals import type_split, types_merged
+from devices.signals import register_changed, type_split, types_merged
 from devices.units.services import hold_register, set_type
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
@@ -19,7 +19,11 @@ EDITABLE = (
     "function_class",
     "expected_life_years",
     "manufacturer_schedule",
+    "delay_loss_per_hour",
     "life_support",
+    "inclusion_function",
+    "inclusion_risk",
+    "inclusion_maintenance",
 )
 
 
@@ -46,6 +50,7 @@ def save_type(
     if not device_type.merged_into:
         _set_names(actor, device_type, aliases, log=not is_new)
         apply_known_names(actor)
+        register_changed.send(DeviceType, actor=actor, fields={"aliases"})
     return device_type
 
 

@@ -16,15 +16,17 @@ from devices.importing.rows import Row
 from devices.matching.names import KnownNames
 from devices.models import Device, FunctionClass, Outcome, ScheduleReason, Site, Status
 from devices.units import services
-from devices.units.headings import FUNCTIONS, HEADINGS, STATUSES
+from devices.units.headings import FUNCTIONS, HEADINGS, INTERVALS, STATUSES
 from devices.units.identity import Identity, match_rows
+from devices.writing import Edit, drop_corrected
 from riskweb.accounts.models import Role
-from riskweb.history.services import recorded
 
 _READERS: dict[str, cells.Reader] = {
     "asset_tag": cells.Identifiers(100),
     "serial_number": cells.Identifiers(200),
     "type": cells.Texts(500),
+    "expected_life_years": cells.Numbers(units=cells.YEARS),
+    "inspection_interval_months": cells.Numbers(units=cells.MONTHS, words=INTERVALS),
     "site": cells.Texts(200),
     "status": cells.Codes(Status.choices, STATUSES),
     "function_class": cells.Codes(FunctionClass.choices, FUNCTIONS),
@@ -58,7 +60,7 @@ def _apply(task: Task) -> None:
             continue
         device = matches.devices.get(position) or Device(source_list=task.signature)
         values = _values(row, device, known, site_named(row.values.get("site", "")))
-        edit = services.Edit.of(device, values)
+        edit = Edit.of(device, values)
         edits.append((row, edit))
         row.outcome = Outcome.of(created=edit.created, changed=bool(edit.difference))
     _flag_repeats(edits, devices)
@@ -89,31 +91,22 @@ def _values(row: Row, device: Device, known: KnownNames, site: Site | None) -> d
         if joining_key(getattr(device, field)) and not joining_key(values.get(field, "")):
             values.pop(field, None)  # A damaged number must not replace a whole one.
 
-    _keep_corrections(row, device, values)
+    row.note_kept(drop_corrected(device, values))
     for field, fault in services.faults(device, values).items():
-        row.warn(f"{fault} {_('It is left unknown.')}", field)
+        row.doubt(fault, field)
         values.pop(field, None)
     return values
 
 
-def _keep_corrections(row: Row, device: Device, values: dict[str, Any]) -> None:
-    for field in device.corrected.keys() & values.keys():
-        if recorded(values[field]) == device.corrected[field]:
-            del values[field]
-            row.warn(_("This was changed in RiskWeb, and that change is kept."), field)
-        elif values[field] != getattr(device, field):
-            del device.corrected[field]
-
-
-def _flag_repeats(edits: list[tuple[Row, services.Edit]], devices: list[Device]) -> None:
-    everything = [*devices, *(edit.device for _row, edit in edits if edit.created)]
+def _flag_repeats(edits: list[tuple[Row, Edit]], devices: list[Device]) -> None:
+    everything = [*devices, *(edit.record for _row, edit in edits if edit.created)]
     for field in ("asset_tag", "serial_number"):
         uses = Counter(
             joining_key(getattr(each, field)) for each in everything if not each.merged_into_id
         )
         for row, edit in edits:
-            number = joining_key(getattr(edit.device, field))
-            if number and uses[number] > 1 and not edit.device.told_apart:
+            number = joining_key(getattr(edit.record, field))
+            if number and uses[number] > 1 and not edit.record.told_apart:
                 row.warn(_("Another device has this number too. Both are kept."), field)
 
 

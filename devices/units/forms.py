@@ -6,10 +6,10 @@ from django.utils.translation import gettext_lazy as _
 from devices.models import Device, DeviceType, Site
 from devices.units.lists import departments
 from devices.units.services import EDITABLE
-from riskweb.web.forms import DateInput, Suggesting
+from riskweb.web.forms import ChangesForm, DateInput, Suggesting
 
 
-class DeviceForm(forms.ModelForm):
+class DeviceForm(ChangesForm):
     site = forms.CharField(
         label=_("Site"),
         max_length=200,
@@ -21,7 +21,7 @@ class DeviceForm(forms.ModelForm):
         "asset_tag": _("What it is"),
         "site": _("Where it is"),
         "in_service_on": _("Dates and costs"),
-        "operating_hours": _("Use"),
+        "inspection_interval_months": _("Use"),
         "expected_life_years": _("Only where it differs from its type"),
         "notes": _("Anything else"),
     }
@@ -42,10 +42,3 @@ class DeviceForm(forms.ModelForm):
         types.queryset = DeviceType.objects.active() | types.queryset.filter(
             pk=self.instance.device_type_id
         )
-        for field in self.fields.values():
-            # So that a field left alone does not undo what a colleague saved meanwhile.
-            field.show_hidden_initial = True
-
-    def changes(self) -> dict[str, Any]:
-        names = self.changed_data if self.instance.pk else self.cleaned_data
-        return {name: self.cleaned_data[name] for name in names}

@@ -100,6 +100,11 @@ HEADINGS = {
         costo compra, prix achat, coût acquisition, valeur achat, valor aquisição, custo aquisição,
         preço compra
     """,
+    "inspection_interval_months": """
+        inspection interval, pm interval, pm frequency, ppm frequency, maintenance interval,
+        maintenance frequency, frecuencia mantenimiento, periodicidad mantenimiento,
+        périodicité maintenance, periodicidade manutenção
+    """,
     "operating_hours": """
         operating hours, hours run, run hours, running hours, hour meter, horas operación,
         horas funcionamiento, horómetro, heures fonctionnement, horas operação, horímetro
@@ -155,6 +160,17 @@ STATUSES = {
         baixa, baixado, desativado, descartado, sucateado
     """,
     "unknown": "",
+}
+
+# In months. "Biannual" and "bimensual" are left out, since each is used in two senses.
+INTERVALS = {
+    1: "monthly, mensual, mensuel, mensal",
+    2: "bimestral",
+    3: "quarterly, trimestral, trimestriel",
+    4: "cuatrimestral, quadrimestral",
+    6: "semiannual, semiannually, half yearly, six monthly, semestral, semestriel",
+    12: "annual, annually, yearly, anual, annuel, annuelle",
+    24: "biennial, bienal",
 }
 
 FUNCTIONS = {

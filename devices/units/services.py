@@ -1,25 +1,23 @@
-"""Every change to a device passes `faults`, `Edit.of` and `store`, from any entry point."""
+"""Every change to a device passes `faults` and `store`, from any entry point."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db import models, transaction
+from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from devices.identifiers import is_placeholder
 from devices.matching.names import KnownNames
 from devices.models import Device, DeviceType, Site, Status
-from devices.signals import devices_merged
+from devices.models.fields import field_faults
+from devices.signals import devices_merged, register_changed
+from devices.writing import Edit, tidied, write
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
-from riskweb.history.models import Change
-from riskweb.history.services import Difference, assign, change
 from riskweb.locks import hold_lock
-from riskweb.text import key, tidy, tidy_lines
+from riskweb.text import key, tidy
 
 IDENTIFYING = ("name", "asset_tag", "serial_number", "model", "manufacturer", "type_text")
 # What people and files may set, in the order of forms and exports.
@@ -28,23 +26,11 @@ EDITABLE = (
     "site", "department", "location", "status",
     "in_service_on", "warranty_ends_on", "support_ends_on", "retired_on",
     "replacement_cost", "purchase_cost",
-    "operating_hours", "hours_per_day", "patients_per_day", "patient_capacity",
-    "minutes_per_patient",
+    "inspection_interval_months", "operating_hours", "hours_per_day", "patients_per_day",
+    "patient_capacity", "minutes_per_patient",
     "expected_life_years", "function_class", "manufacturer_schedule", "life_support", "notes",
 )  # fmt: skip
 _FIELDS = {field.name: field for field in Device._meta.concrete_fields}
-_BATCH = 500
-
-
-@dataclass(frozen=True)
-class Edit:
-    device: Device
-    difference: Difference
-    created: bool
-
-    @classmethod
-    def of(cls, device: Device, values: Mapping[str, Any]) -> Self:
-        return cls(device, assign(device, values), created=device.pk is None)
 
 
 def hold_register() -> None:
@@ -60,13 +46,7 @@ def site_named(name: str) -> Site | None:
 
 def faults(device: Device, values: Mapping[str, Any]) -> dict[str, str]:
     """What is wrong with giving the device these values, by field."""
-    found = {}
-    for name, value in values.items():
-        if not _FIELDS[name].is_relation:
-            try:
-                _FIELDS[name].clean(value, device)
-            except ValidationError as error:
-                found[name] = error.messages[0]
+    found = field_faults(device, values)
 
     def after(name: str) -> Any:
         return values[name] if name in values and name not in found else getattr(device, name)
@@ -88,29 +68,13 @@ def faults(device: Device, values: Mapping[str, Any]) -> dict[str, str]:
 
 def store(actor: Actor, edits: Iterable[Edit], note: str = "") -> None:
     actor.require(Role.ENGINEER)
-    edits = [edit for edit in edits if edit.created or edit.difference]
-    by_fields = defaultdict(list)
-    for edit in edits:
-        edit.device.derive()
-        if not edit.created:
-            by_fields[frozenset(edit.difference)].append(edit.device)
-    Device.objects.bulk_create([edit.device for edit in edits if edit.created], _BATCH)
-    for fields, devices in by_fields.items():
-        Device.objects.bulk_update(devices, [*fields, "corrected", *Device.DERIVED], _BATCH)
-    Change.objects.bulk_create(
-        (change(actor, edit.device, edit.difference, note, created=edit.created) for edit in edits),
-        _BATCH,
-    )
+    if written := write(actor, edits, note):
+        fields = {name for edit in written for name in edit.difference}
+        register_changed.send(Device, actor=actor, fields=fields)
 
 
 def _correction(device: Device, values: Mapping[str, Any]) -> Edit:
-    """A person's edit, which importing the old value again must not undo."""
-    edit = Edit.of(device, values)
-    if not edit.created:
-        for name, (before, after) in edit.difference.items():
-            if name in EDITABLE and device.corrected.setdefault(name, before) == after:
-                del device.corrected[name]
-    return edit
+    return Edit.correction(device, values, EDITABLE)
 
 
 def _stored(pk: int) -> Device:
@@ -123,7 +87,14 @@ def save_device(actor: Actor, device: Device | None, values: Mapping[str, Any]) 
     """Create or change one device. `site` is given by name."""
     actor.require(Role.ENGINEER)
     device = _stored(device.pk) if device else Device()
-    values = {name: _tidied(name, value) for name, value in values.items()}
+    values = tidied(Device, values)
+    values |= {
+        name: ""
+        for name in ("asset_tag", "serial_number")
+        if name in values and is_placeholder(values[name])
+    }
+    if "site" in values:
+        values["site"] = site_named(values["site"] or "")
     if device.pk is None and not values.get("device_type"):
         values["device_type"] = KnownNames().type_of(values.get("name", ""))
     if values.get("device_type"):
@@ -138,16 +109,6 @@ def save_device(actor: Actor, device: Device | None, values: Mapping[str, Any]) 
         raise ValidationError(found)
     store(actor, [_correction(device, values)])
     return device
-
-
-def _tidied(name: str, value: Any) -> Any:
-    if name == "site":
-        return site_named(value or "")
-    if not isinstance(value, str):
-        return value
-    if name in ("asset_tag", "serial_number") and is_placeholder(value):
-        return ""
-    return tidy_lines(value) if isinstance(_FIELDS[name], models.TextField) else tidy(value)
 
 
 @transaction.atomic

@@ -1,5 +1,4 @@
 from collections import defaultdict
-from decimal import Decimal
 
 from django.core.paginator import Paginator
 from django.db.models import Q
@@ -10,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from devices.exporting import download
-from devices.models import Device, Status
+from devices.models import Device, MatchState, Status
 from devices.units import services
 from devices.units.exchange import DEVICES, export_devices
 from devices.units.forms import DeviceForm
@@ -18,7 +17,7 @@ from devices.units.lists import DeviceFilters, DeviceTable
 from riskweb.accounts.access import Actor, requires
 from riskweb.accounts.models import Role
 from riskweb.history.services import history_of
-from riskweb.web.forms import act, form_page, posted, posted_ids
+from riskweb.web.forms import act, facts, form_page, posted, posted_ids
 from riskweb.web.lists import paged_table
 
 
@@ -41,26 +40,21 @@ def device_page(request: HttpRequest, pk: int) -> HttpResponse:
     numbers = {name: getattr(device, name) for name in ("tag_key", "serial_key")}
     shared = Q(*[each for each in numbers.items() if each[1]], _connector=Q.OR)
     twins = Device.objects.active().filter(shared).exclude(pk=pk)
-    form = DeviceForm(instance=device)
+    orders = device.orders.select_related("failure_mode").order_by("-opened_on", "-pk")
     context = {
         "device": device,
-        "facts": [(field.label, _shown(device, field.name)) for field in form],
+        "facts": facts(device, services.EDITABLE),
+        "orders": orders[:12],
+        "order_count": orders.count(),
+        "recalls": device.recall_matches.exclude(state=MatchState.DISMISSED).select_related(
+            "recall"
+        ),
         "twins": twins[:5]
         if shared and not device.told_apart and not device.merged_into_id
         else [],
         "changes": history_of(device),
     }
     return render(request, "devices/device.html", context)
-
-
-def _shown(device: Device, name: str) -> object:
-    display = getattr(device, f"get_{name}_display", None)
-    value = display() if display else getattr(device, name)
-    if isinstance(value, bool):
-        return _("Yes") if value else None
-    if isinstance(value, Decimal):
-        return f"{value:,}".removesuffix(".00")
-    return value
 
 
 @requires(Role.ENGINEER)

@@ -6,7 +6,18 @@ Fennigkoh and Smith (1989), ASHE, and Wang and Levenson, as Jamshidi (2017, 6.3.
 import numpy as np
 
 from engine.fuzzy import Floats, Level, Scale, centroid, pool
-from engine.method import Chart, Column, Criterion, Method, Result, Study, Table, by_rank, labels, rows
+from engine.method import (
+    Chart,
+    Column,
+    Criterion,
+    Method,
+    Result,
+    Study,
+    Table,
+    by_rank,
+    labels,
+    rows,
+)
 from engine.parameters import Number
 from engine.ranks import rank, reaches
 from engine.text import gettext_noop as _
@@ -17,7 +28,9 @@ def _grades(first: int, *words: str) -> Scale:
     return Scale(first, first + len(words) - 1, levels)
 
 
-_AMOUNT = _grades(1, _("Minimal"), _("Below average"), _("Average"), _("Above average"), _("Extensive"))
+_AMOUNT = _grades(
+    1, _("Minimal"), _("Below average"), _("Average"), _("Above average"), _("Extensive")
+)
 CRITERIA = (
     Criterion(
         "function",
@@ -40,12 +53,30 @@ CRITERIA = (
         "physical_risk",
         _("Physical risk"),
         _("What could its failure cause?"),
-        _grades(1, _("Nothing of note"), _("Damage to equipment"), _("Wrong therapy or diagnosis"), _("Injury"), _("Death")),
+        _grades(
+            1,
+            _("Nothing of note"),
+            _("Damage to equipment"),
+            _("Wrong therapy or diagnosis"),
+            _("Injury"),
+            _("Death"),
+        ),
     ),
-    Criterion("maintenance", _("Maintenance needs"), _("How much maintenance does it need?"), _AMOUNT),
-    Criterion("failure_likelihood", _("Likelihood of failure"), _("How prone is it to fail?"), _AMOUNT),
-    Criterion("environment", _("Environment"), _("How demanding is the place where it is used?"), _AMOUNT),
-    Criterion("mission", _("Mission"), _("How much does the hospital depend on it, from 1 to 10?"), Scale(1, 10)),
+    Criterion(
+        "maintenance", _("Maintenance needs"), _("How much maintenance does it need?"), _AMOUNT
+    ),
+    Criterion(
+        "failure_likelihood", _("Likelihood of failure"), _("How prone is it to fail?"), _AMOUNT
+    ),
+    Criterion(
+        "environment", _("Environment"), _("How demanding is the place where it is used?"), _AMOUNT
+    ),
+    Criterion(
+        "mission",
+        _("Mission"),
+        _("How much does the hospital depend on it, from 1 to 10?"),
+        Scale(1, 10),
+    ),
     Criterion("utilization", _("Utilization"), _("How busy is it, from 0 to 100?"), Scale(0, 100)),
 )
 
@@ -62,12 +93,14 @@ def compute(study: Study) -> Result:
         **labels(study.items),
         rank=[each or None for each in rank(em).tolist()],
         em=em,
-        included=np.where(np.isnan(em), np.nan, reaches(em, study.settings["threshold"]).astype(object)),
+        included=np.where(
+            np.isnan(em), np.nan, reaches(em, study.settings["threshold"]).astype(object)
+        ),
         ashe=function + risk + (maintenance + likelihood + environment) / 3,
         emr=utilization / 100 * (mission + 2 * maintenance) + 2 * risk,
     )
     warnings = [
-        f"{row['id']} is incomplete and has no rank: it needs function, physical_risk and maintenance."
+        f"{row['id']} has no rank: it needs function, physical_risk and maintenance."
         for row in table
         if row["em"] is None
     ]

@@ -35,7 +35,9 @@ EVIDENCE_FIELDS = (
         for each in MODE_CRITERIA
         if each.id in EVIDENCE_IDS
     ),
-    Flag(id="evidence_may_lower", label=_("The records cover 24 months, so they may lower a rating")),
+    Flag(
+        id="evidence_may_lower", label=_("The records cover 24 months, so they may lower a rating")
+    ),
 )
 
 SETTINGS = (
@@ -179,7 +181,9 @@ def compute(study: Study) -> Result:
         mode_cells=pool(mode_answers, study.weights),
         mode_harmful=harmful_modes(mode_answers, study.weights),
         unit_profile=np.arange(len(devices)),
-        evidence=np.array([[mode[f"evidence_{name}"] for name in EVIDENCE_IDS] for mode in modes], dtype=float).reshape(-1, len(EVIDENCE_IDS)),
+        evidence=np.array(
+            [[mode[f"evidence_{name}"] for name in EVIDENCE_IDS] for mode in modes], dtype=float
+        ).reshape(-1, len(EVIDENCE_IDS)),
         evidence_may_lower=np.array([mode["evidence_may_lower"] for mode in modes], dtype=bool),
         intensities=pool_intensities(answers[:, device_rows, len(MODE_IDS) :], study.weights),
         **{

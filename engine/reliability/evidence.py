@@ -29,7 +29,7 @@ class Bands:
 
 @dataclass(frozen=True, kw_only=True)
 class ModeFacts:
-    """For each failure mode: its own figures where its type's orders name modes, else the type's."""
+    """For each failure mode: its own figures if the orders name modes, else its type's."""
 
     enough: Bools
     by_mode: Bools
@@ -63,7 +63,8 @@ def mode_facts(history: History, mode_type: Ints, hourly_loss: Floats) -> ModeFa
     time_cost = np.where(rate > 0, failures.downtime_hours * rate, np.nan)
     parts = np.stack([failures.cost, time_cost])
     return ModeFacts(
-        enough=((of_type >= ENOUGH_FAILURES) | (years >= ENOUGH_UNIT_YEARS))[mode_type] & (years > 0)[mode_type],
+        enough=((of_type >= ENOUGH_FAILURES) | (years >= ENOUGH_UNIT_YEARS))[mode_type]
+        & (years > 0)[mode_type],
         by_mode=by_mode,
         failures=either(count(failures.mode, modes), of_type),
         unit_years=years[mode_type],
@@ -73,7 +74,9 @@ def mode_facts(history: History, mode_type: Ints, hourly_loss: Floats) -> ModeFa
     )
 
 
-def pair_rates(history: History, facts: ModeFacts, unit_rate: Floats, unit: Ints, mode: Ints) -> Floats:
+def pair_rates(
+    history: History, facts: ModeFacts, unit_rate: Floats, unit: Ints, mode: Ints
+) -> Floats:
     """Failures a year for (unit, mode) pairs: of that mode if `facts.by_mode`, else of the unit.
 
     The pairs must hold every unit that is to inform a mode's prior.
@@ -84,10 +87,14 @@ def pair_rates(history: History, facts: ModeFacts, unit_rate: Floats, unit: Ints
     placed = (failures.unit != NONE) & (failures.mode != NONE)
     codes = np.sort(failures.unit[placed] * modes + failures.mode[placed])
     wanted = unit * modes + mode
-    counts = (np.searchsorted(codes, wanted, "right") - np.searchsorted(codes, wanted)).astype(float)
+    counts = (np.searchsorted(codes, wanted, "right") - np.searchsorted(codes, wanted)).astype(
+        float
+    )
     years = history.units.years[unit]
     loose = ratio(count(failures.mode[failures.unit == NONE], modes), facts.unit_years)
-    rates[own] = shrunk_rate(counts, years, mode, fit_prior(counts, years, mode, modes)) + loose[mode]
+    rates[own] = (
+        shrunk_rate(counts, years, mode, fit_prior(counts, years, mode, modes)) + loose[mode]
+    )
     return rates
 
 

@@ -1,6 +1,7 @@
 """A fleet's failures and exposure. Times are in days, on any common origin."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -54,14 +55,21 @@ class History:
 
     def by_type(self) -> tuple[Floats, Floats]:
         """Failures and unit-years."""
-        return count(self.failures.type, self.types), np.bincount(self.units.type, self.units.years, self.types).astype(float)
+        return count(self.failures.type, self.types), np.bincount(
+            self.units.type, self.units.years, self.types
+        ).astype(float)
 
     def unit_failures(self) -> Floats:
         return count(self.failures.unit, len(self.units.type))
 
+    @cached_property
+    def own_rates(self) -> Rates:
+        """Failures a year, from the orders that name their unit."""
+        return shrunk_rates(self.unit_failures(), self.units.years, self.units.type, self.types)
+
     def unit_rates(self) -> Rates:
         """Failures a year. Those known only by their type are spread evenly over its units."""
-        own = shrunk_rates(self.unit_failures(), self.units.years, self.units.type, self.types)
+        own = self.own_rates
         loose = count(self.failures.type[self.failures.unit == NONE], self.types)
         shared = ratio(loose, self.by_type()[1])[self.units.type]
         return Rates(own.rate + shared, own.low + shared, own.high + shared)
@@ -77,10 +85,14 @@ def ratio(numerator: Floats, denominator: Floats) -> Floats:
 
 def mean_by(index: Ints, values: Floats, size: int) -> Floats:
     known = (index != NONE) & ~np.isnan(values)
-    return ratio(np.bincount(index[known], values[known], size).astype(float), count(index[known], size))
+    return ratio(
+        np.bincount(index[known], values[known], size).astype(float), count(index[known], size)
+    )
 
 
-def spells(units: Units, failures: Failures, *, by_mode: bool = False) -> tuple[Failures, Floats, Bools]:
+def spells(
+    units: Units, failures: Failures, *, by_mode: bool = False
+) -> tuple[Failures, Floats, Bools]:
     """From each failure to the unit's next, or to the end of its exposure if there is none.
 
     Returns the failures that begin a spell, each spell's days, and whether a failure ended it.

@@ -26,10 +26,14 @@ class Fit:
         return self.scale**-self.shape
 
 
-def fit_weibull(time: Floats, failed: Bools, group: Ints, groups: int, count: Floats | None = None) -> Fit:
+def fit_weibull(
+    time: Floats, failed: Bools, group: Ints, groups: int, count: Floats | None = None
+) -> Fit:
     """Right-censored Weibull. `count` says how many items a row stands for."""
     count = np.ones(len(time)) if count is None else count
-    return _fit(time[failed], count[failed], group[failed], np.zeros(len(time)), time, count, group, groups)
+    return _fit(
+        time[failed], count[failed], group[failed], np.zeros(len(time)), time, count, group, groups
+    )
 
 
 def fit_power_law(
@@ -40,7 +44,16 @@ def fit_power_law(
     A shape above 1 means that failures come faster with age.
     """
     ones = np.ones
-    return _fit(failure_age, ones(len(failure_age)), failure_group, start, end, ones(len(end)), group, groups)
+    return _fit(
+        failure_age,
+        ones(len(failure_age)),
+        failure_group,
+        start,
+        end,
+        ones(len(end)),
+        group,
+        groups,
+    )
 
 
 def _fit(
@@ -64,7 +77,10 @@ def _fit(
     log_bound, signs = np.log(bounds[used] / longest[of_bound]), signs[used]
     events = np.bincount(event_group, event_count, groups).astype(float)
     events[events == 0] = np.nan
-    mean_log = np.bincount(event_group, event_count * np.log(event / longest[event_group]), groups) / events
+    mean_log = (
+        np.bincount(event_group, event_count * np.log(event / longest[event_group]), groups)
+        / events
+    )
 
     def moments(shape: Floats) -> tuple[Floats, Floats, Floats]:
         power = signs * np.exp(shape[of_bound] * log_bound)
@@ -107,4 +123,4 @@ def kaplan_meier(time: Floats, failed: Bools) -> tuple[Floats, Floats]:
     """The distinct failure times, and the share that survives each."""
     times, failures = np.unique(time[failed], return_counts=True)
     at_risk = len(time) - np.searchsorted(np.sort(time), times)
-    return times, np.cumprod(1 - failures / at_risk)
+    return times, np.cumprod(1 - failures / at_risk, dtype=np.float64)

@@ -88,7 +88,9 @@ def shrunk_rates(failures: Floats, exposure: Floats, group: Ints, groups: int) -
         evidence.append(np.bincount(group, fit, groups) - np.log(certainty) / 2)
         rate = mean * (shape + failures) / (shape + expected)
         first.append(rate)
-        second.append(rate**2 * (1 + 1 / (shape + failures)) * (1 + trust_in_group**2 / certainty[group]))
+        second.append(
+            rate**2 * (1 + 1 / (shape + failures)) * (1 + trust_in_group**2 / certainty[group])
+        )
     weights = softmax(np.array(evidence), axis=0)[:, group]
     centre = (weights * first).sum(axis=0)
     variance = (weights * second).sum(axis=0) - centre**2

@@ -19,6 +19,10 @@ class SupersededError(Exception):
     """The job was given up for dead and handed to another worker."""
 
 
+class UnavailableError(Exception):
+    """Another system did not do its part. The job fails with this message."""
+
+
 class Attempt:
     def __init__(self, job: Job) -> None:
         self.job = job

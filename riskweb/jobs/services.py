@@ -11,19 +11,26 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from riskweb.celery import app
-from riskweb.jobs.attempt import Attempt, SupersededError
+from riskweb.jobs.attempt import Attempt, SupersededError, UnavailableError
 from riskweb.jobs.models import Job, State
 
 Handler = Callable[[Attempt], None]
 STALE_AFTER = timedelta(seconds=30)
 MAX_ATTEMPTS = 3
 HANDLERS: dict[str, Handler] = {}
+SCHEDULED: list[Callable[[], None]] = []
 logger = logging.getLogger(__name__)
 
 
 def handles(name: str) -> Callable[[Handler], Handler]:
     """Register the function that does the jobs of this name. It ends in `attempt.finishing()`."""
     return lambda handler: HANDLERS.setdefault(name, handler)
+
+
+def on_every_sweep(check: Callable[[], None]) -> Callable[[], None]:
+    """Register a quick function that enqueues a job if one is due. Every worker calls it."""
+    SCHEDULED.append(check)
+    return check
 
 
 def enqueue(handler: str, *, ring: bool = True) -> Job:
@@ -62,6 +69,8 @@ def perform(job_id: int) -> None:
         logger.warning("Job %s was taken over; this attempt was rolled back", job_id)
     except ValidationError as error:
         attempt.end(State.REFUSED, " ".join(error.messages))
+    except UnavailableError as error:
+        attempt.end(State.FAILED, str(error))
     except Exception:
         logger.exception("Job %s failed", job_id)
         message = _("RiskWeb hit a fault and saved nothing. The log has the details (job %(id)s).")

@@ -29,6 +29,8 @@ def _sweep_forever() -> None:
     while True:
         try:
             services.sweep()
+            for check in services.SCHEDULED:
+                check()
         except Exception:
             logger.exception("The sweep for stale jobs failed")
             connection.close()

@@ -3,6 +3,7 @@ from typing import Any
 from django import template
 from django.core.paginator import Page
 from django.template.base import Parser, Token
+from django.utils.translation import gettext as _
 
 from riskweb.web.forms import sections
 
@@ -36,3 +37,34 @@ def nearby_pages(page: Page) -> Any:
 def digits(value: float | None, places: int = 0) -> str:
     """A score for reading, or a dash where it is unknown."""
     return "—" if value in (None, "") else f"{value:,.{places}f}"
+
+
+@register.filter
+def percent(share: float | None) -> str:
+    return "—" if share in (None, "") else f"{share:.0%}"
+
+
+@register.filter
+def rough(value: float | None) -> str:
+    """Two significant digits at least, and no false precision."""
+    if value is None or isinstance(value, str):
+        return "—"
+    return (
+        f"{value:,.0f}" if value >= 9.95 else f"{float(f'{value:.2g}'):f}".rstrip("0").rstrip(".")
+    )
+
+
+@register.filter
+def hours(value: float | None) -> str:
+    if value is None or isinstance(value, str):
+        return "—"
+    return _("%s h") % rough(value) if value < 48 else _("%s days") % rough(value / 24)
+
+
+@register.filter
+def months(value: float | None) -> str:
+    if value is None or isinstance(value, str):
+        return "—"
+    if value < 2:
+        return hours(value * 730.5)
+    return _("%s months") % rough(value) if value < 24 else _("%s years") % rough(value / 12)

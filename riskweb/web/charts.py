@@ -13,11 +13,12 @@ _XLINK_HREF = "{http://www.w3.org/1999/xlink}href"
 # The renderer resolves every link against an address of its own, so links travel as absolute
 # addresses under a reserved name, which is then taken off again.
 LINK_BASE = "https://riskweb.invalid"
-INK, MUTED, RULE = "#1b2733", "#55636f", "#dde3e8"
+INK, MUTED, RULE, ACCENT = "#1b2733", "#55636f", "#dde3e8", "#0b6477"
 _STYLE = {
     "font": "Arial, Liberation Sans, sans-serif",
     "background": None,
     "view": {"stroke": RULE},
+    "legend": {"labelColor": INK, "labelFontSize": 12, "labelLimit": 300},
     "axis": {
         "labelColor": MUTED,
         "labelFontSize": 12,
@@ -31,6 +32,11 @@ _STYLE = {
     },
 }
 ElementTree.register_namespace("", _SVG)
+
+
+def number(field: str, title: str | None, **options: Any) -> dict[str, Any]:
+    """A quantitative channel."""
+    return {"field": field, "type": "quantitative", "title": title, **options}
 
 
 def inline_svg(spec: dict[str, Any], title: str) -> SafeString:

@@ -1,16 +1,20 @@
 """How forms look, and the one way in which a page hands a form to a service."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.db.models import Model
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
+
+from riskweb.text import tidy
 
 
 class StyledField(forms.BoundField):
@@ -63,6 +67,31 @@ class Suggesting(forms.TextInput):
         return {**context, "values": self._values.all()}
 
 
+class ChangesForm(forms.ModelForm):
+    """Hands on only what was edited, so as not to undo what a colleague saved meanwhile."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        for field in self.fields.values():
+            field.show_hidden_initial = True
+
+    def changes(self) -> dict[str, Any]:
+        names = self.changed_data if self.instance.pk else self.cleaned_data
+        return {name: self.cleaned_data[name] for name in names}
+
+
+def facts(record: Model, names: Iterable[str]) -> Iterator[tuple[str, Any]]:
+    """The label and the readable value of each of these fields that has one."""
+    for name in names:
+        display = getattr(record, f"get_{name}_display", None)
+        value = display() if display else getattr(record, name)
+        if isinstance(value, Decimal):
+            value = f"{value:,}".removesuffix(".00")
+        if value:
+            field: Any = record._meta.get_field(name)
+            yield capfirst(field.verbose_name), _("Yes") if value is True else value
+
+
 def sections(form: forms.BaseForm) -> Iterator[tuple[str, list[forms.BoundField]]]:
     """A form's fields under its headings: `section_starts` names the first field of each."""
     starts = getattr(form, "section_starts", {})
@@ -84,6 +113,16 @@ def posted(request: HttpRequest) -> Any:
 
 def posted_ids(request: HttpRequest, name: str) -> list[int]:
     return [int(each) for each in request.POST.getlist(name) if each.isdecimal() and len(each) < 19]
+
+
+def posted_entries(request: HttpRequest, prefix: str) -> dict[str, str]:
+    """The filled fields whose names start with the prefix, by the rest of their names."""
+    texts = {
+        name.removeprefix(prefix): request.POST.get(name, "")
+        for name in request.POST
+        if name.startswith(prefix)
+    }
+    return {name: tidy(text) for name, text in texts.items() if tidy(text)}
 
 
 def submit(form: forms.BaseForm, service: Callable[[dict[str, Any]], Any]) -> Any:

@@ -5,7 +5,10 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import F, QuerySet
+from django import forms
+from django.core.validators import MaxValueValidator
+from django.db.models import Count, F, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
@@ -63,6 +66,21 @@ class Search(django_filters.CharFilter):
         for word in fold(value or "").split():
             rows = rows.filter(**{f"{self.field_name}__contains": word})
         return rows
+
+
+class IdFilter(django_filters.NumberFilter):
+    """A record by its id, where a list of all of them to choose from would be too long."""
+
+    field_class = forms.IntegerField
+
+    def get_max_validator(self) -> MaxValueValidator:
+        return MaxValueValidator(2**62)
+
+
+def counted(rows: QuerySet, field: str) -> Coalesce:
+    """An annotation: how many of `rows` point at the record by this field."""
+    pointing = rows.filter(**{field: OuterRef("pk")}).order_by().values(field)
+    return Coalesce(Subquery(pointing.annotate(count=Count("pk")).values("count")), 0)
 
 
 class Suggested(django_filters.CharFilter):

@@ -14,6 +14,7 @@ MENU = [
             (_("Dashboard"), "dashboard", Role.VIEWER),
             (_("Ranking"), "ranking", Role.VIEWER),
             (_("Rate"), "queue", Role.ENGINEER),
+            (_("Hindsight"), "hindsights", Role.VIEWER),
             (_("Assessments"), "assessments", Role.VIEWER),
         ],
     ),
@@ -24,6 +25,14 @@ MENU = [
             (_("Device types"), "types", Role.VIEWER),
             (_("Failure modes"), "modes", Role.VIEWER),
             (_("Import"), "imports", Role.ENGINEER),
+        ],
+    ),
+    (
+        _("Records"),
+        [
+            (_("Work orders"), "orders", Role.VIEWER),
+            (_("Reliability"), "reliability", Role.VIEWER),
+            (_("Recalls"), "recalls", Role.VIEWER),
         ],
     ),
     (_("Administer"), [(_("People"), "people", Role.ADMINISTRATOR)]),

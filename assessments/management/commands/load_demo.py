@@ -1,9 +1,11 @@
+from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.core.management.base import CommandError
 from django.db import transaction
+from django.utils import timezone
 
 from assessments.demo.hospital import enter_hospital
 from assessments.demo.thesis import enter_thesis_example
@@ -37,5 +39,7 @@ class Command(DatabaseCommand):
                 password=make_password(password),
             )
         actor = Actor.command()
-        for assessment in (enter_hospital(actor), enter_thesis_example(actor)):
-            run_now(actor, assessment)
+        hospital, example = enter_hospital(actor), enter_thesis_example(actor)
+        run_now(actor, hospital, timezone.localdate() - timedelta(days=370), looks_back=True)
+        run_now(actor, hospital)
+        run_now(actor, example)

@@ -127,7 +127,9 @@ def _advice(reading: Reading) -> list[str]:
         headings = ", ".join(reading.table.headings)
         return [
             *services.obstacles(reading),
-            f"The headings are: {headings}. Name one with --map {reading.missing[0][0]}=COLUMN.",
+            f"The headings are: {headings}.",
+            f"Name one with --map {reading.missing[0][0]}=COLUMN, or give every row one value "
+            f"with --default {reading.missing[0][0]}=VALUE.",
         ]
     lines = [f"{each.prompt} Answer with {_flag(each)}." for each in reading.questions[:_SHOWN]]
     return [*lines, f"To leave such a column out: --map {reading.questions[0].field}="]

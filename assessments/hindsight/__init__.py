@@ -1,0 +1,1 @@
+"""Ranking as of a past day, and checking it against what followed."""

@@ -1,0 +1,35 @@
+"""The fleet's criteria, with repair time and cost in the hospital's own levels."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from django.utils.translation import gettext as _
+
+from devices.models import RecordSettings
+from engine.method import Criterion
+from engine.methods.ti_rpi import METHOD
+from engine.reliability.evidence import Bands
+
+
+def fleet_criteria(settings: RecordSettings) -> dict[str, Criterion]:
+    criteria = {each.id: each for each in METHOD.criteria}
+    bands = settings.bands
+    criteria["S4"] = _relabelled(criteria["S4"], [settings.money(each) for each in bands.loss])
+    if bands.repair_hours != Bands.repair_hours:
+        hours = [_("%(hours)g h") % {"hours": each} for each in bands.repair_hours]
+        criteria["S3"] = _relabelled(criteria["S3"], hours)
+    return criteria
+
+
+def _relabelled(criterion: Criterion, starts: Sequence[str]) -> Criterion:
+    labels = [
+        _("Under %(amount)s") % {"amount": starts[0]},
+        *(_("%(low)s to %(high)s") % {"low": low, "high": high} for low, high in pairwise(starts)),
+        _("%(amount)s or more") % {"amount": starts[-1]},
+    ]
+    levels = criterion.scale.levels
+    relabelled = [replace(level, label=label) for level, label in zip(levels, labels, strict=False)]
+    return replace(
+        criterion, scale=replace(criterion.scale, levels=(*relabelled, *levels[len(labels) :]))
+    )

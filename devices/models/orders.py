@@ -1,0 +1,126 @@
+from decimal import Decimal
+from typing import Any
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from devices.identifiers import joining_key
+from devices.models.fields import MONEY, amount, day, not_in_the_future, plausible_date
+from devices.models.types import DeviceType, FailureMode
+from devices.models.units import Device
+from riskweb.text import fold
+
+
+class OrderKind(models.TextChoices):
+    CORRECTIVE = "corrective", _("Corrective")
+    PLANNED = "planned", _("Planned")
+    OTHER = "other", _("Other")
+
+
+class WorkOrders(models.QuerySet["WorkOrder"]):
+    def counted(self) -> "WorkOrders":
+        return self.filter(void=False)
+
+    def waiting(self) -> "WorkOrders":
+        return self.counted().filter(device=None, device_type=None)
+
+    def of_type(self, device_type: DeviceType | int) -> "WorkOrders":
+        units = Device.objects.filter(device_type=device_type)
+        return self.filter(Q(device__in=units) | Q(device_type=device_type))
+
+
+class WorkOrder(models.Model):
+    """Work on a device; on a type, if it names only a kind of device; or on neither as yet."""
+
+    number = models.CharField(_("number"), max_length=100, blank=True)
+    asset_tag = models.CharField(_("asset tag"), max_length=100, blank=True)
+    serial_number = models.CharField(_("serial number"), max_length=200, blank=True)
+    device_name = models.CharField(_("kind of device"), max_length=500, blank=True)
+    device = models.ForeignKey(
+        Device,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="orders",
+        verbose_name=_("device"),
+    )
+    device_type = models.ForeignKey(
+        DeviceType, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("type")
+    )
+    placed_by_person = models.BooleanField(_("placed by a person"), default=False)
+
+    kind = models.CharField(_("kind of work"), max_length=20, choices=OrderKind)
+    opened_on = models.DateField(
+        _("opened"), validators=[plausible_date, not_in_the_future], db_index=True
+    )
+    closed_on = day(_("closed"), not_in_the_future)
+    downtime_hours = amount(_("downtime in hours"), 10**5)
+    cost = amount(_("total cost"), MONEY)
+    labour_cost = amount(_("labour cost"), MONEY)
+    parts_cost = amount(_("parts cost"), MONEY)
+    description = models.TextField(_("description"), max_length=20_000, blank=True)
+    cause = models.CharField(_("cause"), max_length=1000, blank=True)
+    failure_mode = models.ForeignKey(
+        FailureMode,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("failure mode"),
+    )
+    no_fault_found = models.BooleanField(_("no fault found"), default=False)
+    fault_found = models.BooleanField(_("planned work found a fault"), default=False)
+    patient_harm = models.BooleanField(_("a patient was harmed"), default=False)
+    void = models.BooleanField(
+        _("void"),
+        default=False,
+        help_text=_("Entered in error, or not about a device of ours. It counts nowhere."),
+    )
+
+    corrected = models.JSONField(default=dict, blank=True, editable=False)
+    """What each field held before a person changed it, so that the old file cannot undo that."""
+    number_key = models.CharField(max_length=400, blank=True, editable=False, db_index=True)
+    search_text = models.TextField(blank=True, editable=False)
+    updated_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    DERIVED = ("corrected", "number_key", "search_text", "updated_at")
+    objects = WorkOrders.as_manager()
+
+    def __str__(self) -> str:
+        if self.number:
+            return gettext("Work order %(number)s") % {"number": self.number}
+        return gettext("Work order of %(day)s") % {"day": self.opened_on}
+
+    def get_absolute_url(self) -> str:
+        return reverse("order", args=[self.pk])
+
+    def save(self, *args: Any, **options: Any) -> None:
+        self.derive()
+        super().save(*args, **options)
+
+    def derive(self) -> None:
+        self.number_key = joining_key(self.number)[:400]
+        self.search_text = fold(
+            f"{self.number} {self.asset_tag} {self.serial_number} {self.device_name} "
+            f"{self.description[:500]} {self.cause}"
+        )
+        self.updated_at = timezone.now()
+
+    @property
+    def named(self) -> str:
+        """The device as the order itself names it."""
+        return " · ".join(filter(None, [self.device_name, self.asset_tag, self.serial_number]))
+
+    @property
+    def total_cost(self) -> Decimal | None:
+        return total_cost(self.cost, self.labour_cost, self.parts_cost)
+
+
+def total_cost(cost: Any, labour: Any, parts: Any) -> Any:
+    if cost is not None or (labour is None and parts is None):
+        return cost
+    return (labour or 0) + (parts or 0)

@@ -1,0 +1,92 @@
+"""What work-order exports call their columns and codes. The surest heading comes first."""
+
+from devices.units.headings import HEADINGS as DEVICE_HEADINGS
+
+_NOT_A_TAG_HERE = {"id", "unique id", "id único", "code", "código", "identifiant"}
+
+HEADINGS = {
+    "number": """
+        work order no, work order, wo no, wo, work order id, order no, order, job no, job id,
+        ticket no, ticket, ticket id, request no, report no, no orden, orden, orden trabajo,
+        no orden trabajo, ot, no ot, no reporte, no solicitud, folio, no intervention,
+        no bon travail, bon travail, bt, no bt, ordem serviço, no ordem serviço, os, no os, id
+    """,
+    "asset_tag": ",".join(
+        each
+        for each in DEVICE_HEADINGS["asset_tag"].split(",")
+        if each.strip() not in _NOT_A_TAG_HERE
+    ),
+    "serial_number": DEVICE_HEADINGS["serial_number"],
+    "device_name": """
+        equipment name, asset name, device type, equipment type, asset type, asset description,
+        equipment description, device description, device, equipment, name, equipo, nombre equipo,
+        tipo equipo, dispositivo, équipement, désignation, appareil, equipamento
+    """,
+    "kind": """
+        work type, work order type, wo type, order type, job type, maintenance type, pm type,
+        tipo mantenimiento, tipo orden, tipo trabajo, tipo intervención, type intervention,
+        type maintenance, nature intervention, tipo manutenção, tipo serviço, tipo os, type, tipo
+    """,
+    "opened_on": """
+        opened, date opened, open date, opened at, date created, created, created on, request date,
+        date requested, date reported, reported, reported on, failure date, call date, date raised,
+        fecha apertura, fecha creación solicitud, fecha solicitud, fecha creación, fecha reporte,
+        fecha falla, fecha aviso, date ouverture, date demande, date création, date panne,
+        data abertura, data solicitação, abertura, start date, basic start date, bsc start date,
+        fecha inicio, date début, data início, date, fecha, data
+    """,
+    "closed_on": """
+        closed, date closed, close date, closed at, date completed, completed, completed on,
+        completion date, finish date, end date, fecha cierre, fecha cierre a solicitud, fecha fin,
+        fecha finalización, date clôture, date fin, data fechamento, data encerramento,
+        data conclusão, fechamento
+    """,
+    "downtime_hours": """
+        downtime, down time, downtime hrs, hours down, downtime days, days down, downtime minutes,
+        tiempo parada equipo, tiempo parada, horas parada, días parada, tiempo fuera servicio,
+        temps arrêt, durée immobilisation, tempo parada
+    """,
+    "cost": """
+        total cost, actual cost, repair cost, costo total, coste total, costo, coste, coût total,
+        coût, custo total, custo, valor, amount, importe, montant
+    """,
+    "labour_cost": "labor cost, costo mano obra, mano obra, coût main oeuvre, custo mão obra",
+    "parts_cost": "material cost, materials cost, costo repuestos, coût pièces, custo peças",
+    "cause": "failure cause, root cause, cause code, failure code, causa, causa falla, cause panne",
+    "failure_mode": "modo falla, modo fallo, mode défaillance, modo falha",
+    "description": """
+        problem, problem description, fault description, work description, short text,
+        original short text, descripción daño, descripción falla, descripción, problema,
+        description panne, descrição, defeito, work performed, notes, comments, observaciones
+    """,
+    "no_fault_found": "nff, no problem found, sin falla",
+    "fault_found": "failure found, defect found, failed inspection, falla encontrada",
+    "patient_harm": "patient injury, patient harmed, harm, daño paciente, evento adverso",
+    "void": "cancelled, canceled, anulada",
+}
+
+KINDS = {
+    "corrective": """
+        cm, repair, breakdown, corrective maintenance, unplanned, unscheduled, reactive, emergency,
+        correctivo, correctiva, mantenimiento correctivo, reparación, correctif, curatif, curative,
+        réparation, corretiva, corretivo, manutenção corretiva
+    """,
+    "planned": """
+        pm, ppm, preventive, preventative, preventive maintenance, planned maintenance, scheduled,
+        scheduled maintenance, inspection, calibration, safety test, preventivo, preventiva,
+        mantenimiento preventivo, calibración, inspección, préventif, préventive, étalonnage,
+        manutenção preventiva, calibração
+    """,
+    "other": """
+        installation, training, upgrade, modification, otro, instalación, capacitación, autre,
+        formation, outro, instalação, treinamento
+    """,
+}
+
+# A cause that is one of these says that nothing was wrong.
+NO_FAULT = """
+    no fault found, no fault, nff, no problem found, npf, no trouble found, ntf, no failure found,
+    could not duplicate, cannot duplicate, unable to duplicate, cnd, could not reproduce,
+    no presenta daño, no presenta falla, sin falla, sin daño, sin avería, no se encontró falla,
+    pas de panne, aucune panne, panne non constatée, rien à signaler, ras, sem defeito, sem falha
+"""

@@ -1,0 +1,114 @@
+"""Which device a work order is about."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
+
+from devices.identifiers import joining_key
+from devices.matching.names import KnownNames
+from devices.models import Device, WorkOrder
+from riskweb.text import key
+
+_FEW = 200
+
+
+class Naming(NamedTuple):
+    """How an order names its device."""
+
+    asset_tag: str = ""
+    serial_number: str = ""
+    device_name: str = ""
+
+    @property
+    def keys(self) -> tuple[str, str, str]:
+        return joining_key(self.asset_tag), joining_key(self.serial_number), key(self.device_name)
+
+
+class Place(NamedTuple):
+    """A device, or only a type, or with neither an order that waits."""
+
+    device_id: int | None = None
+    device_type_id: int | None = None
+
+
+class Joiner:
+    def __init__(self, namings: Iterable[Naming]) -> None:
+        self._types = KnownNames()
+        self._by_tag: dict[str, dict[int, str]] = defaultdict(dict)
+        self._by_bare_tag: dict[str, dict[int, str]] = defaultdict(dict)
+        self._by_serial: dict[str, dict[int, str]] = defaultdict(dict)
+        self._places: dict[Naming, Place] = {}
+        devices = _candidates(set(namings))
+        merged = dict(Device.objects.exclude(merged_into=None).values_list("pk", "merged_into"))
+        for pk, tag, serial in devices.values_list("pk", "tag_key", "serial_key"):
+            while pk in merged:
+                pk = merged[pk]
+            for index, number in (
+                (self._by_tag, tag),
+                (self._by_bare_tag, tag.lstrip("0")),
+                (self._by_serial, serial),
+            ):
+                if number:
+                    index[number][pk] = index[number].get(pk) or serial
+        answered = WorkOrder.objects.filter(placed_by_person=True, void=False)
+        self._answers = {
+            Naming(*row[:3]).keys: Place(*row[3:])
+            for row in answered.values_list(*Naming._fields, *Place._fields).distinct()
+        }
+
+    def place(self, naming: Naming) -> Place:
+        if naming not in self._places:
+            self._places[naming] = self._find(naming)
+        return self._places[naming]
+
+    def rivals(self, naming: Naming) -> list[int]:
+        """The devices that share the tag or the serial number."""
+        tag, serial, _name = naming.keys
+        return list(self._tagged(tag) | self._by_serial.get(serial, {}))
+
+    def _tagged(self, tag: str) -> dict[int, str]:
+        # A spreadsheet may have dropped the leading zeros.
+        return self._by_tag.get(tag) or self._by_bare_tag.get(tag.lstrip("0")) or {}
+
+    def _find(self, naming: Naming) -> Place:
+        tag, serial, _name = naming.keys
+        found = self._tagged(tag)
+        if len(found) > 1:
+            found = {pk: own for pk, own in found.items() if serial and own == serial}
+        elif not found:
+            found = self._by_serial.get(serial, {})
+        if len(found) == 1:
+            return Place(next(iter(found)))
+        if tag or serial:
+            return self._answers.get(naming.keys, Place())
+        if device_type := self._types.type_of(naming.device_name):
+            return Place(None, device_type.pk)
+        # That one nameless pump was unit 7 says nothing of the next, but its type does.
+        return (
+            self._answers.get(naming.keys, Place())._replace(device_id=None)
+            if naming.device_name
+            else Place()
+        )
+
+
+def device_numbered(number: str) -> Device:
+    """The one device that has this tag, or else this serial number."""
+    naming = Naming(number, number)
+    if pk := Joiner([naming]).place(naming).device_id:
+        return Device.objects.get(pk=pk)
+    raise ValidationError(
+        _("No single device has the tag or serial number “%(text)s”.") % {"text": number}
+    )
+
+
+def _candidates(namings: set[Naming]) -> QuerySet[Device]:
+    if len(namings) > _FEW:
+        return Device.objects.all()
+    wanted = Q(serial_key__in={naming.keys[1] for naming in namings} - {""})
+    for tag in {naming.keys[0] for naming in namings} - {""}:
+        wanted |= Q(tag_key__endswith=tag.lstrip("0"))
+    return Device.objects.filter(wanted)

@@ -1,0 +1,1 @@
+"""What the work orders say of each type, model and unit."""

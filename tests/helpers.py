@@ -1,5 +1,6 @@
 import csv
 import io
+from datetime import timedelta
 from pathlib import Path
 
 import xlsxwriter
@@ -14,6 +15,9 @@ from devices.importing.kinds import KINDS
 from devices.importing.options import Options
 from devices.importing.reading import read
 from devices.models import Device, DeviceType
+from devices.orders.services import save_order
+from devices.recalls.services import save_recall
+from devices.reliability.services import save_record_settings
 from devices.units.services import save_device
 from riskweb.accounts.access import Actor
 
@@ -96,3 +100,23 @@ def run(as_of=None):
 
 def result(unit, as_of=None):
     return run(as_of).results.get(device=unit)
+
+
+def order(unit, opened_on, kind="corrective", **fields):
+    named = {"device_type": unit} if isinstance(unit, DeviceType) else {"device": unit}
+    return save_order(OPERATOR, None, {**named, "opened_on": opened_on, "kind": kind, **fields})
+
+
+def failures(unit, count, first, **fields):
+    """One every ten days."""
+    return [order(unit, first + timedelta(days=10 * n), **fields) for n in range(count)]
+
+
+def history_covers(first, last):
+    save_record_settings(OPERATOR, {"history_from": first, "history_to": last})
+
+
+def recall(**fields):
+    return save_recall(
+        OPERATOR, None, {"firm": "Acme Medical Inc.", "product": "P-100 pump", **fields}
+    )

@@ -35,7 +35,7 @@ def start_run(
     actor.require(Role.MANAGER)
     today = timezone.localdate()
     as_of = as_of or today
-    if not 1930 <= as_of.year <= 2100:
+    if not 1960 <= as_of.year <= 2100:
         raise ValidationError({"as_of": _("This is not a plausible date.")})
     if looks_back:
         following_period(as_of)

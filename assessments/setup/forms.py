@@ -69,6 +69,9 @@ class PanelistForm(forms.ModelForm):
         user: Any = self.fields["user"]
         raters = User.objects.filter(is_active=True).exclude(role=Role.VIEWER)
         user.queryset = raters | User.objects.filter(pk=self.instance.user_id)
+        user.label_from_instance = lambda each: (
+            f"{each.name} ({each.username})" if each.name else str(each)
+        )
         user.empty_label = _("None: a manager imports their ratings")
 
 

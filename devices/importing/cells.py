@@ -175,7 +175,7 @@ class Numbers(_TwoWays):
             found, factor = numbers.readings(str(self._words[key(text)])), Fraction(1)
         elif "hour" in self._units and (hours := numbers.clock_hours(text)) is not None:
             found, factor = dict.fromkeys(("point", "comma"), hours), Fraction(1)
-        elif unit and self._units and unit not in self._units:
+        elif unit and unit not in self._units:
             return {}
         else:
             exact = isinstance(cell, float)

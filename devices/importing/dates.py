@@ -40,7 +40,7 @@ def _unambiguous(text: str) -> date | None:
         return _date(found[1], found[2] or 1, found[3] or 1)
     if found := re.fullmatch(r"(\d{1,2})[-/.](\d{4})", text):
         return _date(found[2], found[1], 1)
-    if found := re.fullmatch(r"([1-7]\d{4})(?:[.,]\d+)?", text):
+    if found := re.fullmatch(r"([2-7]\d{4})(?:[.,]\d+)?", text):
         return _SPREADSHEET_EPOCH + timedelta(days=int(found[1]))
     return _with_month_name(text)
 

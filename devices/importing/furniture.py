@@ -28,6 +28,22 @@ _FOOTER = re.compile(
 )
 
 
+_RUNNING = re.compile(r"[1-9]\d*\.?")
+_SIGNING = re.compile(
+    r"(elaboro|reviso|aprobo|autorizo|vo ?bo|firma|signature|(prepared|checked|reviewed|"
+    r"approved) by)"
+)
+
+
+def _start_of_signatures(rows: list[list[Cell]]) -> int:
+    """The names and titles under "Prepared by" are no records."""
+    for position in range(max(len(rows) - 6, 0), len(rows)):
+        texts = [" ".join(words(text_of(cell))) for cell in rows[position] if not is_blank(cell)]
+        if texts and all(map(_SIGNING.fullmatch, texts)):
+            return position
+    return len(rows)
+
+
 class Furniture:
     def __init__(self, kind: Kind, table: Table, mapping: dict[str, int]) -> None:
         self._header = [key(text) for text in table.header_cells]
@@ -43,6 +59,15 @@ class Furniture:
             for row in table.sheet.rows[: table.header]
         }
 
+        first_cells = (
+            [text_of(cell).strip() for cell in row if not is_blank(cell)] for row in table.rows
+        )
+        bare = [
+            cells[0] for cells in first_cells if len(cells) == 1 and _RUNNING.fullmatch(cells[0])
+        ]
+        # One or two long numbers alone in the tag column are devices; more are blank lines.
+        self._prenumbered = len(bare) > 2 or all(len(each) < 4 for each in bare)
+        self._signatures_from = _start_of_signatures(table.rows)
         self._summary_from = self._start_of_summary(table.rows)
 
     def _start_of_summary(self, rows: list[list[Cell]]) -> int:
@@ -71,11 +96,17 @@ class Furniture:
         if position >= self._summary_from or self._is_total(filled):
             return _("The row is a total.")
         alone = len(filled) == 1 and self._mapped > 1
-        if alone and re.fullmatch(r"[1-9]\d*\.?", first):
+        if (
+            alone
+            and _RUNNING.fullmatch(first)
+            and (column not in self._numbers or self._prenumbered)
+        ):
             return _("The row holds only a running number.")
         is_words = len(first.split()) > 2 or not re.search(r"\d", first)
+        has_number = any(re.search(r"\d", filled.get(n, "")) for n in self._numbers - {column})
         if (
-            (len(filled) <= 3 and _FOOTER.match(fold(first)))
+            (len(filled) <= 3 and not has_number and _FOOTER.match(fold(first)))
+            or position >= self._signatures_from
             or (alone and column in self._numbers and is_words)
             or (self._titles and tuple(map(key, filled.values())) in self._titles)
         ):
@@ -95,4 +126,9 @@ class Furniture:
             return False
         # "Total knee navigation system" in the name column is a device.
         only_total = all(word in _TOTAL_WORDS or word.isdigit() for word in words(label))
-        return only_total or ":" in label or column not in self._identifying - self._numbers
+        return (
+            only_total
+            or ":" in label
+            or fold(label).startswith("sub")
+            or column not in self._identifying - self._numbers
+        )

@@ -13,7 +13,17 @@ from riskweb.text import key, words
 
 _NUMBER = frozenset(["no", "nr", "nro", "nbr", "num", "number", "numero"])
 _FILLERS = frozenset(["d", "da", "de", "del", "do", "du", "l", "la", "le", "of", "the"])
-_CURRENCIES = frozenset(["usd", "eur", "gbp", "cop", "mxn", "brl", "cad"])
+_CURRENCIES = frozenset(["usd", "eur", "gbp", "cop", "mxn", "brl", "cad", "ttc", "ht"])
+_SHORT = {
+    "dept": "department",
+    "equip": "equipment",
+    "eq": "equipment",
+    "desc": "description",
+    "mfr": "manufacturer",
+    "manuf": "manufacturer",
+    "inv": "inventory",
+    "dt": "date",
+}
 _MISSPELT = 1000
 
 
@@ -32,7 +42,7 @@ def _forms(heading: str) -> tuple[str, ...]:
     tokens = words(spaced.replace("#", " no "))
     has_word = any(len(token) > 2 for token in tokens)
     tokens = [
-        "no" if token in _NUMBER or (token == "n" and has_word) else token
+        "no" if token in _NUMBER or (token == "n" and has_word) else _SHORT.get(token, token)
         for token in tokens
         if token not in _FILLERS and token not in _CURRENCIES
     ]

@@ -34,6 +34,8 @@ class Task:
     headings: list[str]
     signature: str
     report: Callable[[float, str], None]
+    notes: list[str]
+    """What is to be said of the file as a whole."""
 
 
 @dataclass(frozen=True, kw_only=True)

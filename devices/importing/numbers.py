@@ -6,7 +6,11 @@ from functools import lru_cache
 
 from riskweb.text import fold, words
 
-_CURRENCY = r"(?:[a-z]{0,3}[$€£¥₹₡₲₦]|s/\.?|rs\.?|[a-z]{3}(?![a-z]))"
+_CODES = (
+    "usd|eur|gbp|chf|cad|aud|nzd|mxn|cop|ars|clp|pen|brl|uyu|bob|crc|gtq|dop|inr|pkr|aed|sar|qar|"
+    "egp|zar|ngn|kes|mad|xof|xaf|jpy|cny|sek|nok|dkk|pln"
+)
+_CURRENCY = rf"(?:[a-z]{{0,3}}[$€£¥₹₡₲₦]|s/\.?|rs\.?|{_CODES})"
 _UNITS = {
     word: unit
     for unit, spellings in {
@@ -21,7 +25,7 @@ _UNITS = {
 }
 _AMOUNT = re.compile(
     rf"([-−+(]?)\s*{_CURRENCY}?\s*([-−(]?)([\d.,][\d.,'’ ]*?)(e[-+]?\d{{1,2}})?"
-    rf"\s*(?:(?!mil){_CURRENCY}|euros?|pesos?)?\.?\s*([-)]?)"
+    rf"\s*(?:{_CURRENCY}|euros?|pesos?)?\.?\s*([-)]?)"
 )
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 

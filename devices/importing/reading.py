@@ -72,12 +72,22 @@ def read(kind: Kind, content: bytes, options: Options) -> Reading:
     )
 
     furniture = Furniture(kind, table, reading.mapping)
+    another_table = ""
     for number, cells in enumerate(table.rows, start=table.header + 2):
         row = Row(number, cells)
         if fault := _broken(table, cells):
             row.refuse(fault)
         elif reason := furniture.reason_to_skip(cells, number - table.header - 2):
             row.skip(reason)
+        elif another_table := another_table or _other_headings(reading, row):
+            row.refuse(another_table)
+        elif (
+            len(table.header_cells) > 3
+            and _filled(cells) == 1
+            and "name" in reading.mapping
+            and not is_blank(reading.cell(row, "name"))
+        ):
+            row.warn(_("The row holds only a name. If it is a heading, retire the device."), "name")
         reading.rows.append(row)
     _refuse_shifted(reading)
     records = [row for row in reading.rows if row.outcome is None]
@@ -132,6 +142,22 @@ def _broken(table: Table, cells: list[Cell]) -> str:
     return ""
 
 
+def _filled(cells: list[Cell]) -> int:
+    return sum(not is_blank(cell) for cell in cells)
+
+
+def _other_headings(reading: Reading, row: Row) -> str:
+    """Under a second header with its columns in another order, every row would be misread."""
+    keys = reading.table.heading_keys
+    if sum(key(cell) in keys for cell in row.cells if isinstance(cell, str)) < max(
+        2, 0.75 * _filled(row.cells)
+    ):
+        return ""
+    return _("Row %(row)s starts another table. Import that as a file of its own.") % {
+        "row": row.number
+    }
+
+
 def _refuse_shifted(reading: Reading) -> None:
     """A row with a stray word for its code, and the code in the next cell, has slid."""
     rows = [row for row in reading.rows if row.outcome is None]
@@ -153,9 +179,7 @@ def _refuse_shifted(reading: Reading) -> None:
                         for other in beside
                     ):
                         row.refuse(
-                            _(
-                                "The cells of this row have shifted: its code is in the next column."
-                            ),
+                            _("The row has shifted: its code is in the next column."),
                             each.name,
                         )
 

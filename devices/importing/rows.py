@@ -23,7 +23,7 @@ class Row:
     remarks: list[Remark] = field(default_factory=list)
 
     def warn(self, reason: str, field: str = "") -> None:
-        if self.outcome != Outcome.REFUSED:
+        if self.outcome != Outcome.REFUSED and (reason, field) not in self.remarks:
             self.remarks.append(Remark(reason, field))
 
     def doubt(self, reason: str, field: str) -> None:

@@ -91,10 +91,18 @@ def carry_out(
         raise ValidationError(found)
     options, table = reading.options, reading.table
     readable = [row for row in reading.rows if row.outcome is None]
+    record.notes = reading.notes()
     with transaction.atomic():
         reading.kind.apply(
             Task(
-                actor, readable, options, record.file_name, table.headings, table.signature, report
+                actor,
+                readable,
+                options,
+                record.file_name,
+                table.headings,
+                table.signature,
+                report,
+                record.notes,
             )
         )
         refused = sum(row.outcome == Outcome.REFUSED for row in reading.rows)
@@ -119,7 +127,7 @@ def _store_account(record: Import, reading: Reading) -> None:
     record.counts = {outcome: len(numbers) for outcome, numbers in record.row_numbers.items()}
     if sum(record.counts.values()) != len(reading.rows):
         raise RuntimeError(f"The import of {reading.kind.key} left a row without an outcome")
-    record.signature, record.notes = reading.table.signature, reading.notes()
+    record.signature = reading.table.signature
     record.options = asdict(reading.options)
     record.save(update_fields=["saved", "row_numbers", "counts", "signature", "notes", "options"])
     ImportRow.objects.bulk_create(

@@ -1,10 +1,11 @@
 """Finding the table in a file: its sheet, its header row and its columns."""
 
 import hashlib
+import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import islice
+from itertools import islice, zip_longest
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -37,6 +38,8 @@ class Table:
     header: int
     """The index of the header row."""
     recognised: int
+    joined: tuple[str, ...] = ()
+    """The headings, where they stand in two rows."""
 
     @cached_property
     def rows(self) -> list[list[Cell]]:
@@ -47,7 +50,11 @@ class Table:
 
     @cached_property
     def header_cells(self) -> list[str]:
-        return [tidy(text_of(cell)) for cell in self.sheet.rows[self.header]]
+        return list(self.joined or (tidy(text_of(cell)) for cell in self.sheet.rows[self.header]))
+
+    @cached_property
+    def heading_keys(self) -> set[str]:
+        return set(map(key, self.header_cells)) - {""}
 
     @cached_property
     def headings(self) -> list[str]:
@@ -93,7 +100,7 @@ def find_tables(kind: Kind, content: bytes, options: Options) -> list[Table]:
             raise ValidationError(message % {"name": options.sheet, "names": ", ".join(names)})
         chosen = options.sheet if options.sheet in named else named[0]
         tables.insert(0, tables.pop(names.index(chosen)))
-    if options.header_row:
+    if options.header_row and options.header_row != tables[0].header + 1:
         if not 1 <= options.header_row <= len(tables[0].sheet.rows):
             raise ValidationError(_("There is no row %(row)s.") % {"row": options.header_row})
         tables[0] = Table(tables[0].sheet, options.header_row - 1, tables[0].recognised)
@@ -126,7 +133,27 @@ def _table(kind: Kind, sheet: Sheet, options: Options) -> Table:
     header = max(texts, key=recognised)
     if recognised(header) < 2 and (max(widths.values()) > 2 or not recognised(header)):
         header = wide[0]
-    return Table(sheet, header, recognised(header))
+    best = Table(sheet, header, recognised(header))
+    for lower in (header, header + 1):
+        if {lower - 1, lower} <= texts.keys() and not any(
+            re.search(r"\d", text) for text in texts[lower] * (lower > header)
+        ):
+            joined = _joined(kind, texts[lower - 1], texts[lower])
+            if (count := _recognised(kind, options, joined)) > max(best.recognised, 1):
+                best = Table(sheet, lower, count, tuple(joined))
+    return best
+
+
+def _joined(kind: Kind, upper: list[str], lower: list[str]) -> list[str]:
+    """As with "Purchase" over "Date" and "Cost". A band spans the empty cells to its right."""
+    joined, band = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        band = above or band
+        both = f"{band} {below}"
+        joined.append(
+            both if below and below != band and guesses(kind.fields, [both]) else below or above
+        )
+    return joined
 
 
 def map_columns(kind: Kind, table: Table, stated: dict[str, str]) -> dict[str, int]:

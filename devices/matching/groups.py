@@ -22,6 +22,7 @@ class Waiting(NamedTuple):
     manufacturer: str
     model: str
     department: str
+    life_support: bool
 
     @property
     def make(self) -> str:
@@ -51,10 +52,16 @@ class NameGroup:
     def life_support(self) -> DeviceType | None:
         """The life-support type that these may be. Until someone answers they carry its guard."""
         near = (
-            each for each in self.suggestions if each.score >= self.suggestions[0].score - _NEAR
+            each
+            for each in self.suggestions
+            if each.named or each.score >= self.suggestions[0].score - _NEAR
         )
         types = (each.device_type for each in near)
         return next((each for each in types if each.life_support), None)
+
+    @property
+    def is_urgent(self) -> bool:
+        return bool(self.life_support) or any(each.life_support for each in self.devices)
 
     @property
     def offered(self) -> list[DeviceType]:
@@ -99,9 +106,7 @@ def name_groups() -> list[NameGroup]:
             for type_id in types_by_model.get((key(each.manufacturer), key(each.model)), ())
         }
         groups.append(NameGroup(group_key, devices, suggester.suggest(names, siblings)))
-    return sorted(
-        groups, key=lambda group: (not group.life_support, -len(group.devices), group.key)
-    )
+    return sorted(groups, key=lambda group: (not group.is_urgent, -len(group.devices), group.key))
 
 
 def _types_by_model() -> dict[tuple[str, str], set[int]]:

@@ -28,6 +28,8 @@ _FILLERS = frozenset(
 class Suggestion:
     device_type: DeviceType
     score: float
+    named: bool
+    """The name holds one of the type's own aliases, and not just an ambiguous word."""
 
 
 @dataclass(frozen=True)
@@ -62,12 +64,15 @@ class Suggester:
         scores: dict[int, float] = dict.fromkeys(
             types_of_same_model & self._types.keys(), _SAME_MODEL
         )
+        named = set()
         for name in names:
             for entry, score in self._matches(stem(name)):
                 for position, each in enumerate(entry.types):
                     capped = min(score, entry.ceiling) - position / 10
                     scores[each.pk] = max(scores.get(each.pk, 0), capped)
-        found = [Suggestion(self._types[pk], score) for pk, score in scores.items()]
+                    if entry.ceiling > _AMBIGUOUS and len("".join(entry.words)) >= 5:
+                        named.add(each.pk)
+        found = [Suggestion(self._types[pk], score, pk in named) for pk, score in scores.items()]
         return sorted(found, key=lambda each: (-each.score, each.device_type.name))
 
     def _matches(self, name: str) -> Iterator[tuple[_Entry, float]]:

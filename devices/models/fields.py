@@ -14,7 +14,7 @@ MONEY = 10**12
 
 def plausible_date(day: date) -> None:
     # Systems write 1900 or 1970-01-01 for "no date", and 9999 for "never".
-    if not 1930 <= day.year <= 2100 or day == date(1970, 1, 1):
+    if not 1960 <= day.year <= 2100 or day == date(1970, 1, 1):
         raise ValidationError(_("This is not a plausible date."))
 
 

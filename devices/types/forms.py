@@ -65,6 +65,3 @@ class SplitForm(forms.Form):
 
 class MergeForm(forms.Form):
     target = forms.ModelChoiceField(label=_("Merge it into"), queryset=DeviceType.objects.active())
-    with_modes = forms.BooleanField(
-        label=_("Bring its failure modes and their ratings along"), required=False, initial=True
-    )

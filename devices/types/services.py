@@ -107,10 +107,8 @@ def _copy_mode(actor: Actor, mode: FailureMode, device_type: DeviceType, note: s
 
 
 @transaction.atomic
-def merge_types(
-    actor: Actor, source: DeviceType, target: DeviceType, *, with_modes: bool
-) -> DeviceType:
-    """Move the source's units and names to the target, and retire it."""
+def merge_types(actor: Actor, source: DeviceType, target: DeviceType) -> DeviceType:
+    """Move the source's units, names and failure modes to the target, and retire it."""
     actor.require(Role.MANAGER)
     hold_register()
     source, target = locked(source), locked(target)
@@ -123,13 +121,11 @@ def merge_types(
         raise ValidationError(message % {"source": source, "target": target})
     note = _("Merged %(source)s into %(target)s") % {"source": source, "target": target}
     same_name = {key(mode.name): mode for mode in target.modes.all()}
-    modes = {}
-    for mode in source.modes.filter(retired=False):
-        twin = same_name.get(key(mode.name)) or (
-            with_modes and _copy_mode(actor, mode, target, note)
-        )
-        if twin:
-            modes[mode.pk] = twin.pk
+    # Every mode comes along, so that no unit's score falls or loses its guard by the merge.
+    modes = {
+        mode.pk: (same_name.get(key(mode.name)) or _copy_mode(actor, mode, target, note)).pk
+        for mode in source.modes.filter(retired=False)
+    }
     set_type(actor, list(source.devices.values_list("pk", flat=True)), target)
     source.aliases.update(device_type=target)
     save(actor, source, {"retired": True, "merged_into": target})

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
@@ -14,11 +15,12 @@ from devices.importing import cells
 from devices.importing.kinds import Field, Kind, Task, register
 from devices.importing.rows import Row
 from devices.matching.names import KnownNames
-from devices.models import Device, FunctionClass, Outcome, ScheduleReason, Site, Status
+from devices.models import Device, FunctionClass, Outcome, ScheduleReason, Status
 from devices.units import services
+from devices.units.from_rows import values_for
 from devices.units.headings import FUNCTIONS, HEADINGS, INTERVALS, STATUSES
-from devices.units.identity import Identity, match_rows
-from devices.writing import Edit, drop_corrected
+from devices.units.identity import match_rows
+from devices.writing import Edit
 from riskweb.accounts.models import Role
 
 _READERS: dict[str, cells.Reader] = {
@@ -27,11 +29,15 @@ _READERS: dict[str, cells.Reader] = {
     "type": cells.Texts(500),
     "expected_life_years": cells.Numbers(units=cells.YEARS),
     "inspection_interval_months": cells.Numbers(units=cells.MONTHS, words=INTERVALS),
+    "operating_hours": cells.Numbers(units=cells.HOURS),
+    "hours_per_day": cells.Numbers(units={"hour": Fraction(1)}),
+    "minutes_per_patient": cells.Numbers(units={"minute": Fraction(1), "hour": Fraction(60)}),
     "site": cells.Texts(200),
     "status": cells.Codes(Status.choices, STATUSES),
     "function_class": cells.Codes(FunctionClass.choices, FUNCTIONS),
     "manufacturer_schedule": cells.Codes(ScheduleReason.choices, {}),
 }
+_MOST_IN_A_ROW = 1000
 _COLUMNS = ["type" if name == "device_type" else name for name in services.EDITABLE]
 
 
@@ -45,57 +51,81 @@ def _field(name: str) -> Field:
 def _apply(task: Task) -> None:
     services.hold_register()
     devices = list(Device.objects.select_related("site", "device_type").order_by("pk"))
-    matches = match_rows(
-        [Identity.of(row.values) for row in task.rows],
-        devices,
-        source_list=task.signature,
-        trust_tags=task.options.trust_tags or task.headings == _COLUMNS,
-    )
+    rows = [row for row in task.rows for _unit in range(_units_in(row))]
     known, site_named = KnownNames(), cache(services.site_named)
+    own_export = task.headings == _COLUMNS
+    matches = match_rows(
+        [row.values for row in rows],
+        devices,
+        known,
+        source_list=task.signature,
+        trust_tags=task.options.trust_tags or own_export,
+    )
     edits = []
-    for position, row in enumerate(task.rows):
+    for position, row in enumerate(rows):
         if position in matches.ambiguous:
             reason = _("Several devices have this number. Add their serials or names to the file.")
             row.refuse(reason, "asset_tag" if "asset_tag" in row.values else "serial_number")
             continue
         device = matches.devices.get(position) or Device(source_list=task.signature)
-        values = _values(row, device, known, site_named(row.values.get("site", "")))
-        edit = Edit.of(device, values)
+        site = site_named(row.values.get("site", ""))
+        edit = Edit.of(device, values_for(row, device, known, site, own_export=own_export))
         edits.append((row, edit))
-        row.outcome = Outcome.of(created=edit.created, changed=bool(edit.difference))
+        if row.outcome in (None, Outcome.UNCHANGED):
+            row.outcome = Outcome.of(created=edit.created, changed=bool(edit.difference))
     _flag_repeats(edits, devices)
+    listed = {edit.record.pk for _row, edit in edits}
+    unlisted = [each for each in devices if each.pk not in listed]
+    _note_missing(task, unlisted, matched=len(matches.devices))
     task.report(0.7, _("Saving the devices"))
-    services.store(task.actor, [edit for _row, edit in edits], task.file_name)
+    made = [edit for _row, edit in edits]
+    services.store(task.actor, [*made, *_passed_on(made, unlisted)], task.file_name)
 
 
-def _values(row: Row, device: Device, known: KnownNames, site: Site | None) -> dict[str, Any]:
-    """What the row changes. An empty cell never erases anything."""
-    values = dict(row.values)
-    if site:
-        values["site"] = site
-    type_text = values.pop("type", "")
-    if found := known.type_of(type_text):
-        values["device_type"] = found
-    elif type_text:
-        values["type_text"] = type_text
-    name = values.get("name", device.name)
-    renamed = name not in (device.name, device.corrected.get("name"))
-    undecided = device.device_type is None and not device.left_untyped
-    if not found and (renamed or undecided) and (by_name := known.type_of(name)):
-        values["device_type"] = by_name
-    if found and device.pk is None and not any(map(values.get, services.IDENTIFYING)):
-        values["name"] = type_text
-    if device.tag_key.lstrip("0") == joining_key(values.get("asset_tag", "")) != device.tag_key:
-        values.pop("asset_tag", None)  # A spreadsheet has dropped its leading zeros.
-    for field in ("asset_tag", "serial_number"):
-        if joining_key(getattr(device, field)) and not joining_key(values.get(field, "")):
-            values.pop(field, None)  # A damaged number must not replace a whole one.
+def _units_in(row: Row) -> int:
+    """A row such as "Stethoscope, 12" stands for twelve devices."""
+    quantity = row.values.get("quantity", 1)
+    if quantity == 1:
+        return 1
+    if (
+        quantity % 1
+        or not 1 < quantity <= _MOST_IN_A_ROW
+        or row.values.keys() & {"asset_tag", "serial_number"}
+    ):
+        row.warn(
+            _("The row is imported as one device. Give each unit a row of its own."), "quantity"
+        )
+        return 1
+    row.warn(_("The row is imported as that many devices."), "quantity")
+    return int(quantity)
 
-    row.note_kept(drop_corrected(device, values))
-    for field, fault in services.faults(device, values).items():
-        row.doubt(fault, field)
-        values.pop(field, None)
-    return values
+
+def _passed_on(edits: list[Edit], unlisted: list[Device]) -> list[Edit]:
+    """News of a record that was merged away belongs to the one that was kept."""
+    kept = {each.pk: each for each in unlisted}
+    own = {*services.IDENTIFYING, "device_type"}
+    passed = []
+    for edit in edits:
+        if edit.difference and (target := kept.pop(edit.record.merged_into_id, None)):
+            news = {name: getattr(edit.record, name) for name in edit.difference.keys() - own}
+            passed.append(Edit.of(target, {} if services.faults(target, news) else news))
+    return passed
+
+
+def _note_missing(task: Task, unlisted: list[Device], *, matched: int) -> None:
+    """Only for a file that repeats most of its list; a ward's own list leaves out all the rest."""
+    missing = [
+        each
+        for each in unlisted
+        if each.source_list == task.signature and each.status != Status.RETIRED
+    ]
+    if 0 < len(missing) <= matched:
+        message = _(
+            "Listed before but not in this file, and left as they are (%(count)s): %(devices)s."
+        )
+        task.notes.append(
+            message % {"count": len(missing), "devices": "; ".join(map(str, missing[:10]))}
+        )
 
 
 def _flag_repeats(edits: list[tuple[Row, Edit]], devices: list[Device]) -> None:
@@ -122,7 +152,19 @@ DEVICES = register(
         key="devices",
         label=gettext_lazy("Devices"),
         role=Role.ENGINEER,
-        fields=tuple(map(_field, _COLUMNS)),
+        fields=(
+            *map(_field, _COLUMNS),
+            Field(
+                "purchased_on",
+                gettext_lazy("bought, if not in service since"),
+                HEADINGS["purchased_on"],
+                cells.Dates(),
+            ),
+            Field(
+                "quantity", gettext_lazy("number of units"), HEADINGS["quantity"], cells.Numbers()
+            ),
+        ),
+        import_only=("purchased_on", "quantity"),
         needs=[("name", "asset_tag", "serial_number")],
         identifying=("name", "asset_tag", "serial_number", "type", "model", "manufacturer"),
         apply=_apply,

@@ -47,7 +47,8 @@ HEADINGS = {
     """,
     "department": """
         department, dept, department name, ward, clinical area, servicio, departamento, service,
-        département, unité fonctionnelle, setor, sector, serviço, área, unit, unidad, unité,
+        département, libellé uf, unité fonctionnelle, uf,
+        setor, sector, serviço, área, unit, unidad, unité,
         unidade, section, cost center, cost centre, centro costo, centro custo
     """,
     "location": """
@@ -56,7 +57,7 @@ HEADINGS = {
     """,
     "status": """
         status, asset status, equipment status, device status, operational status, estado,
-        estado equipo, estado actual, estatus, situación, statut, état, situação, state
+        estado equipo, estado actual, estatus, situación, statut, état, situação, state, active
     """,
     "in_service_on": """
         in service on, in service date, in service since, date placed in service, in service,
@@ -65,7 +66,9 @@ HEADINGS = {
         fecha puesta en servicio, fecha puesta en marcha, puesta en servicio, puesta en marcha,
         fecha instalación, fecha alta, date mise en service, mise en service, date installation,
         data instalação, data entrada em serviço, installation year, year installed,
-        año instalación, année mise en service, ano instalação,
+        año instalación, année mise en service, ano instalação, date mes
+    """,
+    "purchased_on": """
         purchase date, date purchased, purchased, purchased on, acquisition date, date acquired,
         acquired, fecha compra, fecha adquisición, fecha ingreso, date achat, date acquisition,
         data compra, data aquisição, purchase year, year purchased, acquisition year, año compra,
@@ -122,6 +125,7 @@ HEADINGS = {
     "function_class": "function class, clase funcional, classe fonctionnelle",
     "manufacturer_schedule": "manufacturer schedule",
     "life_support": "life support, soporte vital, soporte vida, support vital, suporte vida",
+    "quantity": "qty, units, no units, cantidad, cant, quantité, qté, quantidade, qtd, qtde",
     "notes": """
         notes, note, comments, remarks, observaciones, notas, comentarios, remarques,
         commentaires, observations, observações
@@ -130,6 +134,7 @@ HEADINGS = {
 
 STATUSES = {
     "in-service": """
+        yes, y, true,
         active, in use, operational, operative, operating, working, functional, functioning, ok,
         deployed, installed, operativo, operativa, activo, activa, en uso, en servicio, funcional,
         funcionando, en funcionamiento, en operación, en service, actif, opérationnel,

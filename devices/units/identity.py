@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self
 from rapidfuzz import fuzz
 
 from devices.identifiers import joining_key, means_none
-from devices.matching.names import stem
+from devices.matching.names import KnownNames, stem
 from devices.models import Device
 from riskweb.text import fold, key, words
 
@@ -28,16 +28,18 @@ class Identity(NamedTuple):
     manufacturer: str
     model: str
     site: str
+    type_by_name: int | None
     description: tuple[str, ...]
     """All of FIELDS, even damaged numbers: equal for rows that read the same."""
 
     @classmethod
-    def of(cls, values: Mapping[str, Any]) -> Self:
+    def of(cls, values: Mapping[str, Any], names: KnownNames) -> Self:
         texts = [str(values.get(name) or "") for name in FIELDS]
         texts = ["" if means_none(text) else text for text in texts]
         tag, serial, name, manufacturer, model, site, *_place = texts
         return cls(
             joining_key(tag), joining_key(serial), name, key(manufacturer), key(model), key(site),
+            getattr(names.type_of(name, stem(name)), "pk", None),
             (fold(tag), fold(serial), *map(key, texts[2:])),
         )  # fmt: skip
 
@@ -51,19 +53,27 @@ class Matches:
 
 
 def match_rows(
-    rows: Sequence[Identity], devices: Sequence[Device], *, source_list: str, trust_tags: bool
+    rows: Sequence[Mapping[str, Any]],
+    devices: Sequence[Device],
+    names: KnownNames,
+    *,
+    source_list: str,
+    trust_tags: bool,
 ) -> Matches:
     """Pair rows and devices one to one, on the strongest evidence first."""
     current = [{name: getattr(device, name) for name in FIELDS} for device in devices]
-    known = [(device, Identity.of(values)) for device, values in zip(devices, current, strict=True)]
+    known = [
+        (device, Identity.of(values, names))
+        for device, values in zip(devices, current, strict=True)
+    ]
     # A file may still describe a device as it was before someone corrected it.
     known += [
-        (device, Identity.of(values | device.corrected))
+        (device, Identity.of(values | device.corrected, names))
         for device, values in zip(devices, current, strict=True)
         if device.corrected.keys() & FIELDS
     ]
     known.sort(key=lambda pair: pair[0].pk)
-    pairing = _Pairing(rows, known)
+    pairing = _Pairing([Identity.of(row, names) for row in rows], known)
 
     def listed_alike(row: Identity, other: Identity, device: Device) -> bool:
         # Under other headings this is another list, whose entry a person should compare.
@@ -91,6 +101,20 @@ def match_rows(
     )
     pairing.if_only_one(lambda each: each.tag, same_tag)
     pairing.if_only_one(lambda each: each.serial, same_serial)
+    # A spreadsheet has dropped the tag's zeros; or a unit of this very list has been given a tag.
+    pairing.if_only_one(
+        lambda each: each.tag.lstrip("0"),
+        lambda row, other, device: _same_place(row, other, start=1),
+    )
+    pairing.if_only_one(
+        lambda each: key(each.name) and each.description[2:],
+        lambda row, other, device: (
+            device.source_list == source_list
+            and not (other.tag or other.serial)
+            and _same_place(row, other)
+        ),
+        or_by_position=True,
+    )
     if trust_tags:
         pairing.if_only_one(lambda each: each.tag, lambda *_pair: True)
     # With no number to go by: the description, in a file that has more or fewer columns.
@@ -106,9 +130,9 @@ def _agree(one: str, other: str) -> bool:
     return not one or not other or one == other
 
 
-def _same_place(row: Identity, other: Identity) -> bool:
+def _same_place(row: Identity, other: Identity, start: int = 0) -> bool:
     """Nothing conflicts, and they agree on at least one thing besides the name."""
-    pairs = list(zip(row.description, other.description, strict=True))
+    pairs = list(zip(row.description, other.description, strict=True))[start:]
     return all(_agree(*pair) for pair in pairs) and sum(bool(a and b) for a, b in pairs) > 1
 
 
@@ -116,12 +140,15 @@ def _alike(row: Identity, other: Identity) -> bool:
     """Whether two descriptions could be of one device."""
     if not _agree(row.site, other.site):
         return False
+    if row.type_by_name and other.type_by_name and row.type_by_name != other.type_by_name:
+        return False
     if row.model and row.model == other.model and _agree(row.manufacturer, other.manufacturer):
         return True
     if not _agree(row.manufacturer, other.manufacturer) and not _agree(row.model, other.model):
         return False
     names = [" ".join(words(stem(each.name))) for each in (row, other)]
-    return not all(names) or fuzz.token_set_ratio(*names) >= 85
+    same_type = row.type_by_name and row.type_by_name == other.type_by_name
+    return not all(names) or bool(same_type) or fuzz.token_sort_ratio(*names) >= 85
 
 
 class _Pairing:

@@ -141,6 +141,11 @@ def _merge(actor: Actor, source: Device, target: Device) -> None:
     source, target = _stored(source.pk), _stored(target.pk)
     if source == target or Status.RETIRED in (source.status, target.status):
         raise ValidationError(_("Choose two different devices that are not retired."))
+    if source.device_type and target.device_type and source.device_type != target.device_type:
+        message = _(
+            "Their types differ (%(one)s, %(other)s). If they are one device, correct that first."
+        )
+        raise ValidationError(message % {"one": source.device_type, "other": target.device_type})
     gaps = {
         name: getattr(source, name)
         for name in EDITABLE

@@ -85,7 +85,7 @@ def retire_device(request: HttpRequest, pk: int) -> HttpResponse:
 
 def duplicates(request: HttpRequest) -> HttpResponse:
     by_number = defaultdict(list)
-    for device in Device.objects.repeating().select_related("site").order_by("pk"):
+    for device in Device.objects.repeating().select_related("site", "device_type").order_by("pk"):
         by_number["tag", device.tag_key].append(device)
         by_number["serial", device.serial_key].append(device)
     groups: dict[tuple[Device, ...], list[str]] = defaultdict(list)

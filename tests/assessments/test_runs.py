@@ -37,7 +37,7 @@ def test_the_thesis_five_devices_give_the_reference_numbers(work):
     def stored(table, item, column):
         if table == "failure_modes":
             name, position = item.split("-")
-            return results[name].profile.modes[int(position) - 1][column]
+            return results[name].modes[int(position) - 1][column]
         return (
             results[item].intensities[column]["value"]
             if table == "intensities"
@@ -96,7 +96,7 @@ def test_an_intensity_comes_from_the_first_source_that_has_it():
 def test_age_is_taken_on_the_runs_day_against_the_units_or_the_types_life():
     old = device("Ventilator", in_service_on=date(2014, 1, 1), expected_life_years=12)
     assert intensity(result(old, DAY), "age") == (0.7, "record")
-    assert intensity(result(old, date(2010, 1, 1)), "age") == (0, "record")
+    assert result(old, date(2010, 1, 1)).basis == "not-assessed"
 
 
 def test_spares_are_those_in_service_at_the_site_even_outside_the_scope():

@@ -184,3 +184,46 @@ def test_imports_leave_a_history():
     moved, created = history_of(Device.objects.get())
     assert created.created
     assert (list(moved.lines()), moved.note) == ([("Department", "ICU", "Ward 2")], "list.csv")
+
+
+@pytest.mark.parametrize("other", ["Ventilator tester", "Ventilator trolley"])
+def test_a_reused_tag_never_turns_a_ventilator_into_something_else(other):
+    imported("Tag,Name\n1,Ventilator\n")
+    assert counts(imported(f"Tag,Name\n1,{other}\n")) == {"created": 1}
+
+
+def test_a_unit_that_gains_a_tag_or_loses_its_zeros_is_the_same_unit():
+    imported(HEAD + "0011,Pump,Acme,P,,ICU\n,Wheelchair,,,,ICU\n5,Bed,,,,ICU")
+    record = imported(HEAD + "11,Pump,Acme,P,,ICU\n12,Wheelchair,,,,ICU")
+    assert register("asset_tag") == ["0011", "12", "5"]
+    assert "not in this file" in record.notes[0]
+
+
+def test_a_category_does_not_take_life_support_off_its_schedule():
+    record = imported("Name,Type\nDefibrillator,ECG\n")
+    assert register("device_type__library_key") == ["defibrillator"]
+    assert "disagree" in record.remarks.get().reason
+
+
+def test_a_quantity_makes_that_many_units_once():
+    text = "Ward,Name,Qty\nICU,Ventilator,3\nICU,Stethoscope,1\n"
+    assert (counts(imported(text)), counts(imported(text))) == ({"created": 2}, {"unchanged": 2})
+    assert register("name") == [*["Ventilator"] * 3, "Stethoscope"]
+
+
+def test_other_dates_stand_in_for_a_missing_installation_date_and_status():
+    imported("Name,Installed,Purchase date,Disposal date\nA,2011,2010,\nB,,2010,2020\n")
+    assert register("in_service_on__year", "status") == [(2011, "unknown"), (2010, "retired")]
+
+
+def test_news_of_a_merged_record_reaches_the_one_that_was_kept():
+    imported(HEAD + "T3,Pump,Acme,P,S1,ICU\nN3,Pump,Acme,P,S1,ICU")
+    kept, twin = Device.objects.order_by("pk")
+    merge_devices(OPERATOR, [twin], kept)
+    imported(HEAD + "N3,Pump,Acme,P,S1,Emergency")
+    assert register("asset_tag", "department")[0] == ("T3", "Emergency")
+
+
+def test_devices_of_different_types_are_not_merged():
+    with pytest.raises(ValidationError, match="types differ"):
+        merge_devices(OPERATOR, [device("Ventilator")], device("Wheelchair"))

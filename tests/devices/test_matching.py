@@ -36,7 +36,17 @@ def test_a_type_column_wins_if_it_is_known():
 
 
 @pytest.mark.parametrize(
-    "name", ["DEFIBRILATOR", "Incubadora", "Adaptive ventillator no. 4", "Anasthesia machine"]
+    "name",
+    [
+        "DEFIBRILATOR",
+        "Incubadora",
+        "Adaptive ventillator no. 4",
+        "Anasthesia machine",
+        "Carro de anestesia",
+        "Cardiac monitor/defib",
+        "Vent",
+        "LIFEPAK 15",
+    ],
 )
 def test_a_near_match_to_life_support_is_guarded_until_someone_answers(name):
     unit = device(name)

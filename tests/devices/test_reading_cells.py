@@ -86,7 +86,7 @@ def test_the_decimal_mark_is_decided_for_the_column_or_asked():
     assert values(column("Cost", "1,234"), "replacement_cost", decimal="point") == [1234]
 
 
-@pytest.mark.parametrize("text", ["12k", "5 mil", "1,2,3", "about 5"])
+@pytest.mark.parametrize("text", ["12k", "5 mil", "2.5 mln", "2 yrs", "1,2,3", "about 5"])
 def test_what_is_no_amount_is_not_read_as_part_of_one(text):
     assert values(column("Cost", text), "replacement_cost") == [None]
 
@@ -123,3 +123,15 @@ def test_an_unknown_status_is_one_question_and_a_blank_one_is_none():
     assert [question.text for question in reading(text).questions] == ["Prestado"]
     answer = {"status": {"prestado": "in-service"}}
     assert values(text, "status", values=answer) == ["retired", "in-service", "in-service", None]
+
+
+def test_a_unit_of_time_in_the_heading_or_the_cell_is_converted():
+    assert values(column("Expected life (months)", "84", "5 years"), "expected_life_years") == [
+        7,
+        5,
+    ]
+    assert values(column("Run hours", "1200 min", "26:30"), "operating_hours") == [20, 26.5]
+    assert values(column("PM frequency", "Semestral", "2 years"), "inspection_interval_months") == [
+        6,
+        24,
+    ]

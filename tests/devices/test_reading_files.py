@@ -76,7 +76,12 @@ def test_headings_in_four_languages(headings):
 
 def test_the_surer_of_two_columns_wins_and_lookalikes_are_left_alone():
     text = "ID,No,Asset tag,Name,Service date,Purchase date,Installed\n1,1,A,Pump,2025,2010,2011\n"
-    assert reading(text).mapping == {"asset_tag": 2, "name": 3, "in_service_on": 6}
+    assert reading(text).mapping == {
+        "asset_tag": 2,
+        "name": 3,
+        "purchased_on": 5,
+        "in_service_on": 6,
+    }
 
 
 def test_a_running_number_is_no_serial():
@@ -168,3 +173,26 @@ def test_shifted_and_swallowed_rows_are_refused():
 def test_an_unreadable_file_is_refused_with_the_cause(content, cause):
     with pytest.raises(ValidationError, match=cause):
         reading(content)
+
+
+def test_headings_in_two_rows_are_joined():
+    text = "Asset,,Manufacturer,Purchase,\nNo,Name,Name,Date,Cost\n1,Pump,Acme,2020,5\n"
+    assert reading(text).mapping == {
+        "asset_tag": 0,
+        "name": 1,
+        "manufacturer": 2,
+        "purchased_on": 3,
+        "purchase_cost": 4,
+    }
+
+
+def test_a_second_table_in_another_order_is_refused():
+    rows = reading("Tag,Name\nA1,Pump\nName,Tag\nDefibrillator,A2\n").rows
+    assert [row.outcome for row in rows] == [None, "refused", "refused"]
+
+
+def test_signatures_are_furniture_but_a_tagged_end_of_bed_monitor_is_not():
+    text = (
+        "Name,Tag\nEnd of bed monitor,A3\n,40017\nSubtotal ICU,1\nELABORÓ,REVISÓ\nIngeniero,Jefe\n"
+    )
+    assert [row.outcome for row in reading(text).rows] == [None, None, *["skipped"] * 3]

@@ -52,7 +52,7 @@ def test_a_merge_moves_units_names_modes_and_ratings():
     source, target = starter("stethoscope"), starter("film-viewer")
     unit = device("Stethoscope")
     rate(seat(), mode=source.modes.first(), S1="VH")
-    merge_types(OPERATOR, source, target, with_modes=True)
+    merge_types(OPERATOR, source, target)
     assert (result(unit).type_name, result(unit).guard) == (target.name, "patient-harm")
     assert device("Estetoscopio").device_type == target
     assert starter("stethoscope").retired
@@ -60,7 +60,7 @@ def test_a_merge_moves_units_names_modes_and_ratings():
 
 def test_a_merge_never_drops_a_guard():
     with pytest.raises(ValidationError, match="would lose a guard"):
-        merge_types(OPERATOR, starter("ventilator"), starter("stethoscope"), with_modes=True)
+        merge_types(OPERATOR, starter("ventilator"), starter("stethoscope"))
 
 
 def test_the_pages_add_split_and_merge(pages):

@@ -1,11 +1,17 @@
 """Every route, as nobody and as each role. A new route fails here until it is given a role."""
 
+from datetime import date
+
 import pytest
 from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from assessments.models import Rating
+from assessments.runs.services import run_now
+from devices.orders.services import save_order
+from devices.recalls.services import save_recall
+from devices.units.services import save_device
 from riskweb.accounts.models import Invitation, Role
 from riskweb.accounts.services import invite
 from tests.helpers import OPERATOR, device, imported, rate, run, seat, starter
@@ -14,17 +20,20 @@ HOSTILE = '<script>alert("x")</script>'
 PUBLIC = {"sign-in", "sign-out", "join", "health", "schema", "api-docs"}
 PAGES = {
     "viewer": """dashboard ranking run result assessments assessment devices device duplicates types
-        type modes account change-password revoke-token job""",
+        type modes account change-password revoke-token job orders order reliability
+        type-reliability unit-reliability recalls recall compare hindsight hindsights""",
     "engineer": """queue rate-type next-type rate-unit new-device edit-device retire-device
         settle-duplicates matching match-places new-mode edit-mode imports import import-preview
-        import-again import-rows""",
+        import-again import-rows waiting-orders edit-order new-order new-recall edit-recall
+        decide-recall""",
     "manager": """start-run join-panel new-assessment edit-assessment edit-settings new-panelist
-        edit-panelist remove-panelist new-type edit-type split-type merge-type""",
+        edit-panelist remove-panelist new-type edit-type split-type merge-type record-settings
+        sync-recalls""",
     "administrator": "people edit-person reset-password withdraw-invitation",
 }
 API_WRITERS = {
-    "engineer": "device failure-mode rating",
-    "manager": "type assessment panelist run",
+    "engineer": "device failure-mode rating work-order recall recall-match",
+    "manager": "type type-reliability assessment panelist run",
     "viewer": "site results",
 }
 
@@ -40,13 +49,28 @@ def addresses(users):
     upload = imported(f"Name,Tag,Installed\n{HOSTILE} 2,{HOSTILE},{HOSTILE}\n")
     panelist = seat(HOSTILE, user=users["engineer"])
     rate(panelist, mode=pump.modes.first(), S1="VH")
-    finished = run()
+    unit = save_device(OPERATOR, unit, {"manufacturer": "Acme", "model": f"P100 {HOSTILE}"})
+    for day, tag in (
+        (date(2024, 1, 1), ""),
+        (date(2025, 1, 1), ""),
+        (date(2025, 1, 1), f"{HOSTILE}?"),
+    ):
+        named = {"asset_tag": tag, "device_name": f"{HOSTILE}?"} if tag else {"device": unit}
+        order = save_order(
+            OPERATOR, None, {"kind": "corrective", "opened_on": day, "cause": HOSTILE, **named}
+        )
+    recall = save_recall(
+        OPERATOR, None, {"firm": f"Acme {HOSTILE}", "product": unit.model, "reason": HOSTILE}
+    )
+    finished = run_now(OPERATOR, panelist.assessment, date(2024, 6, 1), looks_back=True)
+    run()
     invite(OPERATOR, role="viewer", name=HOSTILE)
     by_first_word = {
         "runs": finished, "assessments": panelist.assessment, "devices": unit, "types": pump,
         "failure-modes": pump.modes.first(), "imports": upload, "people": users["viewer"],
         "invitations": Invitation.objects.get(), "jobs": finished.job, "sites": unit.site,
-        "panelists": panelist, "ratings": Rating.objects.get(),
+        "panelists": panelist, "ratings": Rating.objects.get(), "work-orders": order,
+        "recalls": recall, "recall-matches": recall.matches.get(),
     }  # fmt: skip
     others = {"device": unit.pk, "device_type": pump.pk, "after": pump.pk, "seat": panelist.pk}
     found = []
@@ -95,8 +119,11 @@ def test_pages_admit_their_roles_and_keep_text_as_text(addresses, users, pages, 
     client = pages(role)
     for name, address in addresses:
         if name not in PUBLIC and not name.startswith("api:"):
-            allowed = users[role].has_role(least_role(name, PAGES))
             for method in ("get", "post"):
+                starts_a_run = (name, method) == ("hindsights", "post")
+                allowed = users[role].has_role(
+                    Role.MANAGER if starts_a_run else least_role(name, PAGES)
+                )
                 response = answer(client, method, address)
                 assert response.status_code in ((200, 302, 405) if allowed else (403,)), address
                 assert b"<script>alert" not in response.content, address
@@ -126,12 +153,23 @@ def test_the_api_lets_everyone_read_and_only_its_roles_write(addresses, users, a
         "q=%00",
         "site=x",
         "zone=9",
+        "device=99999999999999999999999",
         "rpi_threshold=nan&ti_threshold=2",
     ],
 )
 def test_a_mangled_query_is_no_crash(addresses, pages, query):
     client = pages("manager")
-    for address in ("/", "/ranking/", "/devices/", "/types/", "/failure-modes/", "/imports/"):
+    for address in (
+        "/",
+        "/ranking/",
+        "/devices/",
+        "/types/",
+        "/failure-modes/",
+        "/imports/",
+        "/work-orders/",
+        "/recalls/",
+        "/reliability/",
+    ):
         assert client.get(f"{address}?{query}").status_code == 200
 
 

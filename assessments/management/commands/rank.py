@@ -23,8 +23,8 @@ class Command(DatabaseCommand):
         results = run_now(actor, ensure_current(actor), as_of).results.all()
         write_csv(self.stdout, COLUMNS[:10], export_results(results, COLUMNS[:10]))
         summary = (
-            "{ranked} devices ranked, {provisional} of them on model-labelled starter ratings; "
-            "{unassessed} not assessed."
+            "Ranked: {ranked} ({provisional} on model-labelled starter ratings). "
+            "Not assessed: {unassessed}."
         )
         self.note(summary.format(**totals(results)))
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 from django.db import transaction
+from django.template.defaultfilters import pluralize
 
 from devices.importing import services
 from devices.importing.cells import Question
@@ -68,11 +69,11 @@ class Command(DatabaseCommand):
         if refusal:
             advice = "Mend the file, or add --skip-bad-rows."
             raise CommandError("\n".join([f"{refusal} {advice}", *remarks[Outcome.REFUSED]]))
-        for line in (line for lines in remarks.values() for line in lines):
+        for line in (*record.notes, *(line for lines in remarks.values() for line in lines)):
             self.stdout.write(line)
         counts = ", ".join(f"{count} {outcome}" for outcome, count in record.counts.items())
         ending = "" if record.saved else " Dry run: nothing was saved."
-        self.stdout.write(f"{len(reading.rows)} rows: {counts}.{ending}")
+        self.stdout.write(f"{len(reading.rows)} row{pluralize(reading.rows)}: {counts}.{ending}")
 
     def describe(self, reading: Reading) -> None:
         table = reading.table
@@ -85,8 +86,6 @@ class Command(DatabaseCommand):
             text for n, text in enumerate(table.header_cells) if text and n not in mapped
         ]:
             self.stdout.write(f"Not used: {', '.join(unused)}")
-        for note in reading.notes():
-            self.stdout.write(note)
 
 
 def _options(flags: dict[str, Any]) -> Options:

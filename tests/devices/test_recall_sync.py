@@ -1,0 +1,136 @@
+"""The sync, against a stand-in for openFDA that the test starts on loopback."""
+
+import json
+import threading
+from datetime import timedelta
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
+from urllib.parse import parse_qsl, urlsplit
+
+import pytest
+from django.utils import timezone
+
+from devices.models import Recall, RecallSync
+from devices.recalls import client
+from devices.recalls.sync import start_sync, sync_if_due
+from devices.reliability.services import save_record_settings
+from riskweb.jobs.models import Job
+from tests.helpers import OPERATOR
+
+pytestmark = pytest.mark.django_db
+NO_MATCH = (404, {}, {"error": {"code": "NOT_FOUND"}})
+
+
+def page(*numbers, total, **fields):
+    results = [
+        {"product_res_number": n, "recalling_firm": "Acme", "product_description": "Pump", **fields}
+        for n in numbers
+    ]
+    return {"meta": {"results": {"total": total}}, "results": results}
+
+
+@pytest.fixture
+def openfda(settings, monkeypatch):
+    """Gives its `replies` in order, and notes the requests and the client's pauses."""
+    mock = SimpleNamespace(replies=[], requests=[], pauses=[])
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            address = urlsplit(self.path)
+            mock.requests.append({"path": address.path, **dict(parse_qsl(address.query))})
+            status, headers, body = mock.replies.pop(0)
+            self.send_response(status)
+            for name, value in headers.items():
+                self.send_header(name, value)
+            self.end_headers()
+            self.wfile.write(json.dumps(body).encode())
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        mock.address = settings.OPENFDA_URL = f"http://127.0.0.1:{server.server_port}"
+        monkeypatch.setattr(client, "time", SimpleNamespace(sleep=mock.pauses.append))
+        yield mock
+        server.shutdown()
+
+
+@pytest.fixture
+def sync(work):
+    def to_its_end():
+        started = start_sync(OPERATOR)
+        work()
+        return Job.objects.get(pk=started.job_id)
+
+    return to_its_end
+
+
+def test_it_is_off_by_default_and_then_runs_once_a_day():
+    sync_if_due()
+    assert not RecallSync.objects.exists()
+    save_record_settings(OPERATOR, {"sync_recalls": True})
+    for _sweep in range(2):
+        sync_if_due()
+        Job.objects.update(state="done")
+    assert RecallSync.objects.count() == 1
+    Job.objects.update(created_at=timezone.now() - timedelta(hours=25))
+    sync_if_due()
+    assert RecallSync.objects.latest("pk").since == timezone.localdate() - timedelta(days=90)
+
+
+def test_it_follows_the_link_or_else_skips_and_joins_the_two_lists(openfda, sync):
+    link = {"Link": f'<{openfda.address}/elsewhere?limit=1000&search_after=0%3D7>; rel="next"'}
+    openfda.replies += [
+        (200, link, page("Z-1", total=2, action="Stop using it")),
+        (200, {}, page("Z-2", total=2)),
+        (200, {}, page("Z-1", total=2, classification="Class I")),
+        (200, {}, page("Z-3", total=2)),
+    ]
+    assert sync().state == "done"
+    first, second, third, fourth = openfda.requests
+    assert (first["limit"], "skip" in first, first["search"][:19]) == (
+        "1000",
+        False,
+        "event_date_posted:[",
+    )
+    assert (second["path"], second["search_after"]) == ("/device/recall.json", "0=7")
+    assert (third["path"], fourth["skip"]) == ("/device/enforcement.json", "1")
+    assert Recall.objects.values_list("action", "classification").get(number="Z-1") == (
+        "Stop using it",
+        "I",
+    )
+    assert Recall.objects.count() == 3
+    assert min(openfda.pauses) >= 60 / 240
+
+
+def test_no_match_is_no_fault(openfda, sync):
+    openfda.replies += [NO_MATCH, NO_MATCH]
+    assert sync().state == "done"
+
+
+def test_it_waits_as_told_and_tries_again(openfda, sync):
+    openfda.replies += [
+        (429, {"Retry-After": "30"}, {}),
+        (503, {}, {}),
+        (200, {}, page("Z-1", total=1)),
+        NO_MATCH,
+    ]
+    assert (sync().state, Recall.objects.count(), openfda.pauses[1:3]) == ("done", 1, [30, 4])
+
+
+@pytest.mark.parametrize(
+    ("replies", "cause"),
+    [
+        ([(500, {}, {})] * 5, "HTTP 500"),
+        ([(404, {}, {})], "HTTP 404"),
+        ([(200, {}, "<html>")], "not the JSON"),
+    ],
+)
+def test_a_fault_fails_the_job_with_its_cause_and_saves_nothing(openfda, sync, replies, cause):
+    openfda.replies += [(200, {}, page("Z-1", total=1)), *replies]
+    job = sync()
+    assert (job.state, cause in job.message, Recall.objects.count(), openfda.replies) == (
+        "failed",
+        True,
+        0,
+        [],
+    )
+    assert start_sync(OPERATOR).since == RecallSync.objects.earliest("pk").since

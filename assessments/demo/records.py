@@ -71,7 +71,9 @@ def _orders_of(
             }
             if random.random() < 0.1:
                 yield order | {"kind": "corrective", "cause": "No fault found", "downtime_hours": 1}
-            hidden = mode.starter["O3"] in ("L", "VH")
+            hidden = mode.starter["O3"] == "L" or (
+                mode.starter["D1"] == "VL" and random.random() < 0.5
+            )
             yield order | {
                 "kind": "planned" if hidden else "corrective",
                 "fault_found": hidden,

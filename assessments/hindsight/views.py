@@ -79,7 +79,6 @@ def hindsight_page(request: HttpRequest, pk: int) -> HttpResponse:
             }
             for name, label in RANKINGS.items()
         ],
-        "money": run.record_settings.money(outcomes[2]["total"]),
     }
     return render(request, "hindsight/report.html", context)
 

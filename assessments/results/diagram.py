@@ -193,7 +193,7 @@ def _labels(marks: list[dict[str, Any]], top: int) -> list[dict[str, Any]]:
     ]
     by_rank = range(len(marks))
     by_size = sorted(by_rank, key=lambda index: -marks[index]["size"])
-    wanted = dict.fromkeys([*by_rank[:5], *by_size[:16], *by_rank[:12]])
+    wanted = dict.fromkeys([*by_rank[:5], *by_size[:16], *by_rank[:8]])
     zone_names = [(x, y, x + 260, y + 24) for x in (0, WIDTH - 260) for y in (0, HEIGHT - 24)]
     return [
         {

@@ -68,3 +68,9 @@ def months(value: float | None) -> str:
     if value < 2:
         return hours(value * 730.5)
     return _("%s months") % rough(value) if value < 24 else _("%s years") % rough(value / 12)
+
+
+@register.filter
+def money(amount: float | None, settings: Any) -> str:
+    """`settings` knows the currency."""
+    return "—" if amount in (None, "") else settings.money(amount)

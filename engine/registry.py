@@ -6,13 +6,14 @@ from engine import VERSION
 from engine.document import read_study
 from engine.errors import unknown
 from engine.method import Method
-from engine.methods import inclusion_scores, ti_rpi
+from engine.methods import inclusion_scores, replacement, ti_rpi
 from engine.parameters import read_mapping
 
 METHODS: dict[str, Method] = {
     method.id: method
     for method in [
         ti_rpi.METHOD,
+        replacement.METHOD,
         inclusion_scores.METHOD,
     ]
 }

@@ -23,10 +23,14 @@ def harmful_modes(answers: Floats, weights: Floats) -> Bools:
 
 
 def pool_intensities(answers: Floats, weights: Floats) -> Floats:
-    """Expert × device × criterion to device × dimension, 0 to 1.
+    return pool(intensities_by_expert(answers), weights)
+
+
+def intensities_by_expert(answers: Floats) -> Floats:
+    """Expert × device × criterion to expert × device × dimension, 0 to 1.
 
     Maintenance is a product, taken for each expert who gave all three of its parts.
     """
     parts = len(MAINTENANCE_IDS)
     maintenance = answers[:, :, -parts:].prod(axis=2, keepdims=True) / 27
-    return pool(np.concatenate([answers[:, :, :-parts] / 100, maintenance], axis=2), weights)
+    return np.concatenate([answers[:, :, :-parts] / 100, maintenance], axis=2)

@@ -32,16 +32,20 @@ def blend(cells: Floats, evidence: Floats, may_lower: Bools, share: float) -> Fl
 
 
 def score_modes(cells: Floats, settings: Mapping[str, Any]) -> Risk:
-    """`cells` is mode × criterion, pooled. A gap leaves its factor, and so the index, NaN."""
+    """`cells` is mode × criterion, pooled. A gap leaves its factor, and so the index, NaN.
+
+    Criteria and factors that the settings give no weight, not even 0, play no part.
+    """
     factors = []
-    for names in FACTOR_CRITERIA.values():
+    for criteria in FACTOR_CRITERIA.values():
+        names = [name for name in criteria if name in settings["criterion_weights"]]
         weights = np.array([settings["criterion_weights"][name] for name in names])
         columns = [MODE_IDS.index(name) for name in names]
-        factors.append((cells[:, columns] * weights).sum(axis=1) / weights.sum())
+        factors.append((cells[:, columns] * weights).sum(axis=1) / (weights.sum() or 1))
     if settings["severity"] == "harm-floor":
         harms = cells[:, [MODE_IDS.index("S1"), MODE_IDS.index("S2")]]
         factors[-1] = np.maximum(factors[-1], harms.max(axis=1))
-    return _risk(np.stack(factors, axis=1), settings)
+    return risk_of(np.stack(factors, axis=1), settings)
 
 
 def roll_up(modes: Risk, owner: Ints, count: int, settings: Mapping[str, Any]) -> tuple[Risk, Ints]:
@@ -67,12 +71,12 @@ def roll_up(modes: Risk, owner: Ints, count: int, settings: Mapping[str, Any]) -
         sums = np.zeros_like(factors)
         np.add.at(sums, owner[complete], by_mode[complete])
         factors[owners] = sums[owners] / np.bincount(owner[complete], minlength=count)[owners, None]
-    return _risk(factors, settings), worst
+    return risk_of(factors, settings), worst
 
 
-def _risk(factors: Floats, settings: Mapping[str, Any]) -> Risk:
-    weights = np.array([settings["factor_weights"][name] for name in FACTORS])
-    exponents = len(FACTORS) * weights / weights.sum()
+def risk_of(factors: Floats, settings: Mapping[str, Any]) -> Risk:
+    weights = np.array([settings["factor_weights"].get(name, 0) for name in FACTORS])
+    exponents = len(settings["factor_weights"]) * weights / weights.sum()
     weighted_sum = (factors * weights).sum(axis=1) / weights.sum()
     # NaN to the power 0 is 1, which would hide a gap in a factor of no weight.
     rpi = np.where(np.isnan(weighted_sum), np.nan, (factors**exponents).prod(axis=1))

@@ -3,9 +3,6 @@
 Jamshidi (2017), section 6.3. docs/methods/ti-rpi.md gives the departures from it.
 """
 
-import numpy as np
-
-from engine.errors import InputError
 from engine.fleet.criteria import (
     DEVICE_CRITERIA,
     DIMENSIONS,
@@ -14,31 +11,12 @@ from engine.fleet.criteria import (
     MODE_CRITERIA,
     MODE_IDS,
 )
-from engine.fleet.kernel import Fleet, Scores, score_fleet
-from engine.fleet.panel import harmful_modes, pool_intensities
+from engine.fleet.kernel import score_fleet
+from engine.fleet.study import INTENSITIES, ITEM_FIELDS, RANKING_COLUMNS, read_fleet, warnings
 from engine.fleet.zones import NO_GUARD
-from engine.fuzzy import centroid, pool
-from engine.method import Chart, Column, Method, Result, Row, Study, Table, by_rank, labels, rows
-from engine.parameters import Choice, Flag, Number, Parameter, Reason, Text, Weights
-from engine.reliability.evidence import EVIDENCE_IDS
+from engine.method import Chart, Column, Method, Result, Study, Table, by_rank, rows
+from engine.parameters import Choice, Flag, Number, Weights
 from engine.text import gettext_noop as _
-
-GUARD_FIELDS = (
-    Reason(id="manufacturer_schedule", label=_("Why it keeps the manufacturer’s schedule")),
-    Flag(id="life_support", label=_("Life support")),
-    Flag(id="class_i_recall", label=_("A Class I recall is open")),
-)
-
-EVIDENCE_FIELDS = (
-    *(
-        Number(id=f"evidence_{each.id}", label=each.label, help=_("What the records say."), high=10)
-        for each in MODE_CRITERIA
-        if each.id in EVIDENCE_IDS
-    ),
-    Flag(
-        id="evidence_may_lower", label=_("The records cover 24 months, so they may lower a rating")
-    ),
-)
 
 SETTINGS = (
     Number(
@@ -131,12 +109,7 @@ TABLES = (
             Column("guard", _("Guard")),
             Column("keeps_schedule", _("Keeps its scheduled inspection")),
             *_RISK_COLUMNS,
-            Column("worst_mode", _("Worst failure mode")),
-            Column("incomplete_modes", _("Failure modes not fully rated")),
-            Column("ti", _("Importance (TI)"), 2),
-            Column("ti_low", _("Lowest possible TI"), 2),
-            Column("ti_high", _("Highest possible TI"), 2),
-            Column("zone_in_doubt", _("Zone in doubt")),
+            *RANKING_COLUMNS,
             Column("rank_by_rpi", _("Rank by RPI")),
             Column("rank_by_ti", _("Rank by TI")),
         ),
@@ -152,105 +125,30 @@ TABLES = (
             Column("harmful", _("Can harm a patient")),
         ),
     ),
-    Table(
-        "intensities",
-        _("What makes each device important"),
-        (
-            Column("name", _("Device")),
-            *(Column(dimension, label, 2) for dimension, label in DIMENSIONS.items()),
-        ),
-    ),
+    INTENSITIES,
 )
 
 
 def compute(study: Study) -> Result:
-    device_rows = [row for row, item in enumerate(study.items) if not item["parent"]]
-    position = {study.items[row]["id"]: index for index, row in enumerate(device_rows)}
-    # A device's modes in order of id, so that a tie is settled alike for any order of rows.
-    mode_rows = [row for row, item in enumerate(study.items) if item["parent"]]
-    mode_rows.sort(key=lambda row: (position[study.items[row]["parent"]], study.items[row]["id"]))
-    modes = [study.items[row] for row in mode_rows]
-    devices = [study.items[row] for row in device_rows]
-    _refuse(GUARD_FIELDS, modes, "belongs on the device, not on its failure mode")
-    _refuse(EVIDENCE_FIELDS, devices, "belongs on a failure mode, not on the device")
-
-    answers = centroid(study.ratings)
-    mode_answers = answers[:, mode_rows, : len(MODE_IDS)]
-    fleet = Fleet(
-        mode_profile=np.array([position[mode["parent"]] for mode in modes], dtype=np.int64),
-        mode_cells=pool(mode_answers, study.weights),
-        mode_harmful=harmful_modes(mode_answers, study.weights),
-        unit_profile=np.arange(len(devices)),
-        evidence=np.array(
-            [[mode[f"evidence_{name}"] for name in EVIDENCE_IDS] for mode in modes], dtype=float
-        ).reshape(-1, len(EVIDENCE_IDS)),
-        evidence_may_lower=np.array([mode["evidence_may_lower"] for mode in modes], dtype=bool),
-        intensities=pool_intensities(answers[:, device_rows, len(MODE_IDS) :], study.weights),
-        **{
-            field.id: np.array([bool(device[field.id]) for device in devices])
-            for field in GUARD_FIELDS
-        },
-    )
-    scores = score_fleet(fleet, study.settings)
-    tables = {
-        "ranking": _ranking(devices, modes, scores),
-        "failure_modes": rows(
-            **labels(modes),
-            parent=[mode["parent"] for mode in modes],
-            **dict(zip(MODE_IDS, scores.cells.T, strict=True)),
-            **vars(scores.modes),
-            harmful=fleet.mode_harmful,
-        ),
-        "intensities": rows(
-            **labels(devices), **dict(zip(DIMENSIONS, fleet.intensities.T, strict=True))
-        ),
-    }
-    return Result(tables, _warnings(tables["ranking"], tables["failure_modes"]))
-
-
-def _refuse(fields: tuple[Parameter, ...], items: list[Row], reason: str) -> None:
-    for item in items:
-        for field in fields:
-            if item[field.id]:
-                raise InputError(("items", item["id"], field.id), reason)
-
-
-def _ranking(devices: list[Row], modes: list[Row], scores: Scores) -> list[Row]:
-    optional = ("rank", "zone", "strategy", "rank_by_rpi", "rank_by_ti")
-    table = rows(
-        **labels(devices),
+    given = read_fleet(study)
+    scores = score_fleet(given.fleet, study.settings)
+    optional = ("strategy", "rank_by_rpi", "rank_by_ti")
+    ranking = rows(
+        **given.ranking(scores),
         **{name: [each or None for each in getattr(scores, name).tolist()] for name in optional},
         guard=scores.guard,
         keeps_schedule=scores.guard != NO_GUARD,
         **vars(scores.units),
-        worst_mode=[modes[index]["id"] if index >= 0 else None for index in scores.worst_mode],
-        incomplete_modes=scores.incomplete_modes,
-        ti=scores.ti,
-        ti_low=scores.ti_low,
-        ti_high=scores.ti_high,
-        zone_in_doubt=scores.zone_in_doubt,
     )
-    return by_rank(table)
-
-
-def _warnings(ranking: list[Row], modes: list[Row]) -> list[str]:
-    warnings = []
-    for mode in modes:
-        if gaps := [name for name in MODE_IDS if mode[name] is None]:
-            warnings.append(f"{mode['id']} is incomplete: nobody rated {', '.join(gaps)}.")
-    for row in ranking:
-        if row["rpi"] is None:
-            warnings.append(
-                f"{row['id']} is incomplete and has no rank: no failure mode is fully rated."
-            )
-        elif row["ti"] is None:
-            warnings.append(f"{row['id']} is incomplete and has no rank: no intensity is known.")
-        elif row["zone_in_doubt"]:
-            warnings.append(
-                f"The zone of {row['id']} is in doubt: with its unknown intensities, TI could be "
-                f"{row['ti_low']:.2f} to {row['ti_high']:.2f}."
-            )
-    return warnings
+    modes = rows(
+        **given.mode_cells(scores, MODE_IDS), **vars(scores.modes), harmful=given.fleet.mode_harmful
+    )
+    tables = {
+        "ranking": by_rank(ranking),
+        "failure_modes": modes,
+        "intensities": given.intensities(),
+    }
+    return Result(tables, warnings(tables["ranking"], modes, "rpi"))
 
 
 METHOD = Method(
@@ -259,7 +157,7 @@ METHOD = Method(
     question=_("How should each device be maintained?"),
     source="Jamshidi (2017), section 6.3",
     criteria=(*MODE_CRITERIA, *DEVICE_CRITERIA),
-    item_fields=(Text(id="parent", label=_("Failure mode of")), *GUARD_FIELDS, *EVIDENCE_FIELDS),
+    item_fields=ITEM_FIELDS,
     settings=SETTINGS,
     tables=TABLES,
     charts=(

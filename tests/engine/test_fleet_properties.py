@@ -62,17 +62,22 @@ def studies(draw, settings=SETTINGS, complete=True):
         }
         for expert in experts
     }
+    method, chosen = draw(st.sampled_from(["ti-rpi", "replacement"])), draw(settings)
+    if method == "replacement":
+        chosen.get("factor_weights", {}).pop("detection", None)
     return {
-        "method": "ti-rpi",
+        "method": method,
         "experts": experts,
         "items": items,
         "ratings": ratings,
-        "settings": draw(settings),
+        "settings": dict(chosen),
     }
 
 
 def ranking(study):
-    return {row["id"]: row for row in compute(study)["tables"]["ranking"]}
+    """With the risk of `replacement` under the name of its counterpart."""
+    rows = compute(study)["tables"]["ranking"]
+    return {row["id"]: {"rpi": row.get("risk"), **row} for row in rows}
 
 
 @given(studies(), st.data())
@@ -145,7 +150,7 @@ def test_any_gaps_give_finite_numbers_and_keep_life_support_on_a_schedule(study)
     json.dumps(compute(study), allow_nan=False)
     rows = ranking(study)
     for item in study["items"]:
-        if item.get("life_support"):
+        if item.get("life_support") and study["method"] == "ti-rpi":
             assert rows[item["id"]]["strategy"] not in ("corrective", None)
     for row in rows.values():
         assert row["ti"] is None or row["ti_low"] - NOISE <= row["ti"] <= row["ti_high"] + NOISE

@@ -7,6 +7,12 @@ class AssessmentsConfig(AppConfig):
     name = "assessments"
 
     def ready(self) -> None:
-        # These register a kind of import, signal receivers and a job handler.
-        for module in ("ratings.exchange", "ratings.following", "runs.services"):
+        # These register a kind of import, signal receivers and job handlers.
+        for module in (
+            "ratings.exchange",
+            "ratings.following",
+            "runs.services",
+            "plans.services",
+            "reports.services",
+        ):
             import_module(f"assessments.{module}")

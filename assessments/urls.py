@@ -1,10 +1,14 @@
 from django.urls import path
 
+from assessments.certainty import views as certainty
 from assessments.hindsight import views as hindsight
+from assessments.plans import views as plans
 from assessments.ratings import views as ratings
 from assessments.results import views as results
+from assessments.review import views as review
 from assessments.runs import views as runs
 from assessments.setup import views as setup
+from assessments.signoff import views as signoff
 
 # A route without an id stands for the current assessment, or for its newest finished run.
 urlpatterns = [
@@ -37,4 +41,38 @@ urlpatterns = [
     path("assessments/<int:pk>/rate/types/<int:device_type>/", ratings.rate_type, name="rate-type"),
     path("assessments/<int:pk>/rate/types/<int:after>/next/", ratings.next_type, name="next-type"),
     path("assessments/<int:pk>/rate/devices/<int:device>/", ratings.rate_unit, name="rate-unit"),
+    path(
+        "assessments/<int:pk>/panel/<int:seat>/workbook/",
+        ratings.seat_workbook,
+        name="seat-workbook",
+    ),
+    path("assessments/<int:pk>/next/", setup.next_assessment, name="next-assessment"),
+    path("review/", review.review, name="review"),
+    path("assessments/<int:pk>/review/", review.review, name="review"),
+    path("assessments/<int:pk>/review/open/", review.open_review, name="open-review"),
+    path("assessments/<int:pk>/review/respond/", review.respond, name="respond"),
+    path("runs/<int:pk>/certainty/", certainty.panel, name="certainty"),
+    path("replacement/", plans.replacement, name="replacement"),
+    path("runs/<int:pk>/replacement/", plans.replacement, name="replacement"),
+    path("runs/<int:pk>/plans/new/", plans.new_plan, name="new-plan"),
+    path("plans/compare/", plans.compare_plans, name="compare-plans"),
+    path("plans/<int:pk>/", plans.plan_page, name="plan"),
+    path("plans/<int:pk>/edit/", plans.edit_plan, name="edit-plan"),
+    path("plans/<int:pk>/mark/", plans.mark, name="mark-in-plan"),
+    path("programme/", signoff.programme, name="programme"),
+    path("assessments/<int:pk>/programme/", signoff.programme, name="programme-of"),
+    path(
+        "assessments/<int:pk>/override/devices/<int:device>/",
+        signoff.edit_override,
+        name="override-unit",
+    ),
+    path(
+        "assessments/<int:pk>/override/types/<int:device_type>/",
+        signoff.edit_override,
+        name="override-type",
+    ),
+    path("overrides/<int:pk>/remove/", signoff.remove_override, name="remove-override"),
+    path("runs/<int:pk>/programme/", signoff.sign_off, name="sign-off"),
+    path("runs/<int:pk>/report/", signoff.make_report, name="make-report"),
+    path("reports/<int:pk>/<slug:extension>/", signoff.report_file, name="report"),
 ]

@@ -11,9 +11,10 @@ const storageKey = `riskweb:${form.dataset.seat}:${location.pathname}`;
 const unsent = JSON.parse(localStorage.getItem(storageKey) ?? "{}");
 let sending = null;
 
-const inputsOf = (question) => [...question.querySelectorAll("input")];
+const inputsOf = (question) => [...question.querySelectorAll("input:not([type=hidden])")];
 const isAnswered = (question) =>
   inputsOf(question).some((input) => (input.type === "radio" ? input.checked : input.value));
+const seen = (name) => form.elements[`was:${name}`];
 const hasUnsent = () => Object.keys(unsent).length > 0;
 
 function keep() {
@@ -33,7 +34,8 @@ function count() {
 }
 
 function record(name, value) {
-  unsent[name] = value;
+  // With the answer goes the one it replaces, so that the server can tell if another tab was faster.
+  unsent[name] = { value, was: unsent[name]?.was ?? seen(name).value };
   keep();
   count();
   send();
@@ -48,12 +50,12 @@ function send() {
 async function sendAll() {
   let fault = "";
   while (hasUnsent()) {
-    const [[name, value]] = Object.entries(unsent);
+    const [[name, { value, was }]] = Object.entries(unsent);
     if (!state.classList.contains("failed")) show(form.dataset.saving);
     const response = await fetch(location.pathname, {
       method: "POST",
       headers: { Accept: "application/json" },
-      body: new URLSearchParams({ [name]: value, csrfmiddlewaretoken: form.csrfmiddlewaretoken.value }),
+      body: new URLSearchParams({ [name]: value, [`was:${name}`]: was, single: 1, csrfmiddlewaretoken: form.csrfmiddlewaretoken.value }),
       keepalive: true,
     }).catch(() => null);
     if (response?.redirected || response?.status === 403) return show(form.dataset.signedOut, true);
@@ -64,10 +66,23 @@ async function sendAll() {
     }
     fault ||= reply.fault;
     form.elements[name]?.classList?.toggle("is-invalid", Boolean(reply.fault));
-    if (unsent[name] === value) delete unsent[name];
+    settle(name, value, reply);
     keep();
     show(fault || form.dataset.saved, Boolean(fault));
   }
+}
+
+function settle(name, sent, { fault, current }) {
+  const question = questions.find((each) => inputsOf(each)[0].name === name);
+  const conflict = current !== null;
+  if (conflict || unsent[name].value === sent) delete unsent[name];
+  else if (!fault) unsent[name].was = sent;
+  if (!question) return;
+  if (conflict || !fault) seen(name).value = current ?? sent;
+  if (conflict) display(question, current);
+  question.classList.remove("carried");
+  question.querySelector(".fault").textContent = conflict ? fault : "";
+  count();
 }
 
 function display(question, value) {
@@ -112,11 +127,19 @@ form.addEventListener("keydown", (event) => {
   event.preventDefault();
 });
 
+document.getElementById("keep-carried")?.addEventListener("click", ({ target }) => {
+  for (const question of form.querySelectorAll(".carried")) {
+    const { name } = inputsOf(question)[0];
+    if (!(name in unsent)) record(name, seen(name).value);
+  }
+  target.hidden = true;
+});
+
 onward.addEventListener("click", async (event) => {
   if (!hasUnsent()) return;
   event.preventDefault();
   await send();
-  if (!hasUnsent()) location.assign(onward.href);
+  if (!hasUnsent() && !state.classList.contains("failed")) location.assign(onward.href);
 });
 window.addEventListener("beforeunload", (event) => {
   if (hasUnsent()) event.preventDefault();
@@ -124,7 +147,7 @@ window.addEventListener("beforeunload", (event) => {
 
 for (const question of questions) {
   const { name } = inputsOf(question)[0];
-  if (name in unsent) display(question, unsent[name]);
+  if (name in unsent) display(question, unsent[name].value);
 }
 count();
 send();

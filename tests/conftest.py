@@ -52,7 +52,7 @@ def work(db):
     """Stands in for the worker: does every queued job."""
 
     def do_queued():
-        for job in jobs.Job.objects.filter(state="queued"):
+        while job := jobs.Job.objects.filter(state="queued").first():
             jobs.perform(job.pk)
 
     return do_queued

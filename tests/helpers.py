@@ -7,9 +7,9 @@ import xlsxwriter
 
 from assessments.models import Subject
 from assessments.ratings.services import Answer, save_ratings
+from assessments.review.services import open_review
 from assessments.runs.services import run_now
 from assessments.setup.services import ensure_current, save_panelist
-from devices.exporting import write_csv
 from devices.importing import services
 from devices.importing.kinds import KINDS
 from devices.importing.options import Options
@@ -20,6 +20,7 @@ from devices.recalls.services import save_recall
 from devices.reliability.services import save_record_settings
 from devices.units.services import save_device
 from riskweb.accounts.access import Actor
+from riskweb.documents.tables import write_csv
 
 ROOT = Path(__file__).resolve().parents[1]
 OPERATOR = Actor.command()
@@ -92,6 +93,17 @@ def seat(name="Expert", **fields):
 def rate(panelist, *, of_type=None, mode=None, unit=None, **answers):
     subject = Subject(*(each and each.pk for each in (of_type, mode, unit)))
     save_ratings(OPERATOR, panelist, [Answer(subject, *answer) for answer in answers.items()])
+
+
+def rate_like_the_starter(panelist, library_key):
+    of_type = starter(library_key)
+    rate(panelist, of_type=of_type, **of_type.starter)
+    for mode in of_type.modes.all():
+        rate(panelist, mode=mode, **mode.starter)
+
+
+def reviewed():
+    return open_review(OPERATOR, ensure_current(OPERATOR))
 
 
 def run(as_of=None):

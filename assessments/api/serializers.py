@@ -3,7 +3,9 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from assessments.models import Assessment, DeviceResult, Panelist, Rating, Run
+from assessments.models import Assessment, Basis, Certainty, DeviceResult, Panelist, Rating, Run
+from assessments.runs.answers import PANEL, UNIT
+from engine.fleet.criteria import FACTORS
 from engine.fleet.zones import GUARDS, NO_GUARD, STRATEGIES
 from riskweb.accounts.models import User
 from riskweb.jobs.models import State
@@ -34,10 +36,16 @@ class AssessmentSerializer(Strict, serializers.ModelSerializer):
         model = Assessment
         fields = [
             "id", "name", "description", "method", "is_current", "uses_records", "sites",
-            "departments", "device_types", "settings", "panel", "created_at",
+            "departments", "device_types", "settings", "risk_threshold", "panel",
+            "review_opened_at", "created_at",
         ]  # fmt: skip
-        read_only_fields = ["method", "created_at"]
+        read_only_fields = ["method", "review_opened_at", "created_at"]
         validators: list[Any] = []
+
+
+class CopySerializer(Strict):
+    name = serializers.CharField(max_length=200)
+    is_current = serializers.BooleanField(default=True)
 
 
 @extend_schema_field(
@@ -57,6 +65,12 @@ class RatingSerializer(Strict, serializers.ModelSerializer):
     value = AnswerField(
         allow_null=True, help_text='A term, a number or [l, m, u]. Null is "cannot judge".'
     )
+    was = AnswerField(
+        allow_null=True,
+        required=False,
+        write_only=True,
+        help_text="The answer last read. If another is stored now, this one is refused.",
+    )
 
     class Meta:
         model = Rating
@@ -68,9 +82,11 @@ class RatingSerializer(Strict, serializers.ModelSerializer):
             "device",
             "criterion",
             "value",
+            "was",
+            "carried",
             "updated_at",
         ]
-        read_only_fields = ["updated_at"]
+        read_only_fields = ["carried", "updated_at"]
         validators: list[Any] = []
 
 
@@ -87,6 +103,7 @@ class RunSerializer(Strict, serializers.ModelSerializer):
         model = Run
         read_only_fields = [
             "settings",
+            "risk_threshold",
             "seed",
             "engine_version",
             "scope",
@@ -105,9 +122,18 @@ class RunSerializer(Strict, serializers.ModelSerializer):
         }
 
 
+class CertaintySerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Certainty
+        exclude = ["result"]
+
+
 class ResultSerializer(serializers.ModelSerializer):
     strategy = serializers.ChoiceField(list(STRATEGIES), allow_blank=True)
     guard = serializers.ChoiceField([*GUARDS, NO_GUARD])
+    certainty = CertaintySerializer(
+        allow_null=True, help_text="Null until the simulation has ended."
+    )
 
     class Meta:
         model = DeviceResult
@@ -121,3 +147,13 @@ class ResultSerializer(serializers.ModelSerializer):
             "working",
             "worst_mode",
         ]
+
+    def to_representation(self, result: DeviceResult) -> dict[str, Any]:
+        shown = super().to_representation(result)
+        if self.context["view"].blind and result.basis != Basis.STARTER:
+            shown |= dict.fromkeys(FACTORS)
+            shown["intensities"] = {
+                name: each | {"value": None} if each["source"] in (PANEL, UNIT) else each
+                for name, each in result.intensities.items()
+            }
+        return shown

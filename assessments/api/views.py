@@ -5,18 +5,22 @@ from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, generics, mixins, status, viewsets
+from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from assessments.api import serializers
 from assessments.models import Assessment, DeviceResult, Panelist, Rating, Run, Subject
-from assessments.ratings.services import UNANSWERED, Answer, save_ratings
+from assessments.ratings.blind import Veil, visible_ratings
+from assessments.ratings.services import UNANSWERED, UNCHECKED, Answer, save_ratings
 from assessments.results.lists import ResultFilters
+from assessments.review.services import open_review
 from assessments.runs.services import start_run
 from assessments.setup import services
-from riskweb.accounts.access import Actor
+from assessments.setup.copying import copy_assessment
+from riskweb.accounts.access import Actor, signed_in
 from riskweb.accounts.models import Role
-from riskweb.jobs.models import State
+from riskweb.jobs.models import Job, State
 from riskweb.web.api import Resource
 
 
@@ -30,6 +34,23 @@ class Assessments(Resource):
     filterset_fields = ["is_current", "name"]
     write_role = Role.MANAGER
     service = services.save_assessment
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"], url_path="open-review")
+    def open_review(self, request: Request, pk: str) -> Response:
+        """End the blind rating. This cannot be undone."""
+        return Response(
+            self.get_serializer(open_review(Actor.of(request, "api"), self.get_object())).data
+        )
+
+    @extend_schema(request=serializers.CopySerializer, responses={201: serializer_class})
+    @action(detail=True, methods=["post"])
+    def copy(self, request: Request, pk: str) -> Response:
+        """Start the next assessment from this one."""
+        form = serializers.CopySerializer(data=request.data)
+        form.is_valid(raise_exception=True)
+        copy = copy_assessment(Actor.of(request, "api"), self.get_object(), **form.validated_data)
+        return Response(self.get_serializer(copy).data, status.HTTP_201_CREATED)
 
 
 class Panelists(mixins.DestroyModelMixin, Resource):
@@ -59,13 +80,18 @@ class Ratings(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     """One expert's answer on one criterion. An engineer writes their own; a manager, anyone's.
 
     D1 to S4 name a `failure_mode`; the other criteria, a `device_type`. To rate one unit, give
-    `device` with the failure mode, or in place of the type.
+    `device` with the failure mode, or in place of the type. Until an assessment's review opens,
+    everyone reads only their own.
     """
 
-    queryset = Rating.objects.order_by("pk")
     serializer_class = serializers.RatingSerializer
     filterset_class = RatingFilters
     write_role = Role.ENGINEER
+
+    def get_queryset(self) -> QuerySet[Rating]:
+        if getattr(self, "swagger_fake_view", False):
+            return Rating.objects.none()
+        return visible_ratings(signed_in(self.request)).order_by("pk")
 
     @extend_schema(responses={200: serializer_class, 201: serializer_class})
     def create(self, request: Request) -> Response:
@@ -75,7 +101,7 @@ class Ratings(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
         data = form.validated_data
         records = (data.get(name) for name in ("device_type", "failure_mode", "device"))
         subject = Subject(*(each and each.pk for each in records))
-        answer = Answer(subject, data["criterion"], data["value"])
+        answer = Answer(subject, data["criterion"], data["value"], data.get("was", UNCHECKED))
         changed = save_ratings(Actor.of(request, "api"), data["panelist"], [answer])
         rating = data["panelist"].ratings.get(subject=subject.key, criterion=answer.criterion)
         return Response(self.get_serializer(rating).data, 201 if any(changed.values()) else 200)
@@ -122,15 +148,21 @@ class Unfinished(exceptions.APIException):
     default_code = "unfinished"
 
 
+def require_done(job: Job | None) -> None:
+    if job is None or job.state != State.DONE:
+        raise Unfinished(f"There is no result: the state is {job and job.state}.")
+
+
 class Results(generics.ListAPIView):
     """A finished run's devices by rank, the unassessed last. An unfinished run answers 409."""
 
     queryset = DeviceResult.objects.none()
     serializer_class = serializers.ResultSerializer
     filterset_class = ResultFilters
+    blind = True
 
     def get_queryset(self) -> QuerySet[Any]:
         run = get_object_or_404(Run.objects.select_related("job"), pk=self.kwargs["id"])
-        if run.job.state != State.DONE:
-            raise Unfinished(f"The run has no results: its state is {run.job.state}.")
-        return run.results.all()
+        require_done(run.job)
+        self.blind = Veil.of(run.assessment, signed_in(self.request)).hides_some_of(run)
+        return run.results.select_related("certainty")

@@ -14,8 +14,8 @@ from assessments.demo.records import enter_recalls, invented_orders
 from assessments.models import Assessment, Panelist, Subject
 from assessments.ratings.queue import queue
 from assessments.ratings.services import Answer, save_ratings
+from assessments.review.services import open_review
 from assessments.setup.services import save_assessment, save_panelist
-from devices.exporting import write_csv
 from devices.importing import services as importing
 from devices.importing.kinds import Kind
 from devices.models import DeviceType, Site
@@ -24,6 +24,7 @@ from devices.units.exchange import DEVICES
 from engine.methods.ti_rpi import METHOD
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role, User
+from riskweb.documents.tables import write_csv
 
 _MAKERS = ("Examplex", "Fictiva", "Imaginatek", "Notional Medical", "Placebon")
 _PRICES = {1: 250, 2: 2_500, 3: 22_000}
@@ -58,9 +59,10 @@ def enter_hospital(actor: Actor) -> Assessment:
     for name, role, weight, share in _PANEL:
         user = User.objects.filter(username=role).first()
         values = {"assessment": assessment, "name": name, "user": user, "weight": weight}
+        values["qualification"] = "An invented seat"
         panelist = save_panelist(actor, None, values)
         save_ratings(actor, panelist, list(_answers(random, panelist, share)))
-    return assessment
+    return open_review(actor, assessment)
 
 
 def _import(actor: Actor, kind: Kind, records: Iterable[dict[str, Any]]) -> None:

@@ -5,6 +5,7 @@ from importlib.resources import files
 
 from assessments.models import Assessment, Subject
 from assessments.ratings.services import Answer, save_ratings
+from assessments.review.services import open_review
 from assessments.setup.services import save_assessment, save_panelist
 from devices.models import Status
 from devices.modes.services import save_mode
@@ -56,4 +57,4 @@ def enter_thesis_example(actor: Actor) -> Assessment:
                 for criterion, value in zip(criteria, by_expert[seat], strict=True)
             ]
             save_ratings(actor, panelist, answers)
-    return assessment
+    return open_review(actor, assessment)

@@ -1,4 +1,26 @@
-from assessments.models.panels import Assessment, Panelist, Rating, Subject
+from assessments.models.certainty import Certainty, Chunk, Simulation
+from assessments.models.panels import Assessment, Comment, Panelist, Rating, Subject
+from assessments.models.plans import Plan, PlanLine, Standing
 from assessments.models.runs import Basis, DeviceResult, Profile, Run
+from assessments.models.signoff import Approval, Override, Report
 
-__all__ = ["Assessment", "Basis", "DeviceResult", "Panelist", "Profile", "Rating", "Run", "Subject"]
+__all__ = [
+    "Approval",
+    "Assessment",
+    "Basis",
+    "Certainty",
+    "Chunk",
+    "Comment",
+    "DeviceResult",
+    "Override",
+    "Panelist",
+    "Plan",
+    "PlanLine",
+    "Profile",
+    "Rating",
+    "Report",
+    "Run",
+    "Simulation",
+    "Standing",
+    "Subject",
+]

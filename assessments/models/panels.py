@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from devices.models import Device, DeviceType, FailureMode, Site
 from engine.errors import InputError
 from engine.method import Method
+from engine.methods.replacement import RISK_THRESHOLD
 from engine.registry import METHODS
 from riskweb.text import key
 
@@ -31,6 +32,13 @@ class Assessment(models.Model):
         help_text=_("Otherwise only the ratings and the register count."),
     )
     settings = models.JSONField(_("settings"), default=dict, blank=True)
+    risk_threshold = models.FloatField(
+        _(RISK_THRESHOLD.label),
+        default=RISK_THRESHOLD.default,
+        help_text=_(RISK_THRESHOLD.help),
+        validators=[MinValueValidator(RISK_THRESHOLD.low), MaxValueValidator(RISK_THRESHOLD.high)],
+    )
+    review_opened_at = models.DateTimeField(null=True, blank=True)
     sites = models.ManyToManyField(Site, blank=True, verbose_name=_("sites"))
     device_types = models.ManyToManyField(DeviceType, blank=True, verbose_name=_("device types"))
     departments = models.JSONField(_("departments"), default=list, blank=True)
@@ -53,6 +61,10 @@ class Assessment(models.Model):
     @property
     def declaration(self) -> Method:
         return METHODS[self.method]
+
+    @property
+    def is_blind(self) -> bool:
+        return self.review_opened_at is None
 
     def clean(self) -> None:
         try:
@@ -136,6 +148,8 @@ class Rating(models.Model):
     criterion = models.CharField(max_length=40)
     value = models.JSONField(null=True, blank=True)
     """A term, a number or a triangle. Null is "cannot judge"."""
+    carried = models.BooleanField(default=False)
+    """From an earlier assessment, and not yet confirmed in this one. It counts meanwhile."""
     updated_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
@@ -149,3 +163,23 @@ class Rating(models.Model):
     @property
     def about(self) -> Subject:
         return Subject(self.device_type_id, self.failure_mode_id, self.device_id)
+
+
+class Comment(models.Model):
+    """Said of one cell in the review."""
+
+    assessment = models.ForeignKey(Assessment, models.CASCADE, related_name="comments")
+    subject = models.CharField(max_length=100)
+    device_type = models.ForeignKey(
+        DeviceType, models.PROTECT, null=True, blank=True, related_name="+"
+    )
+    failure_mode = models.ForeignKey(
+        FailureMode, models.PROTECT, null=True, blank=True, related_name="+"
+    )
+    criterion = models.CharField(max_length=40)
+    user = models.ForeignKey(site_settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True)
+    text = models.TextField(_("comment"), max_length=2000)
+    at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.text

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from assessments.models.panels import Assessment
 from devices.models import Device, DeviceType, RecordSettings, Site
 from engine.fleet.criteria import FACTORS
+from engine.fleet.zones import NO_GUARD
 from engine.method import Row, rows
 from engine.reliability.evidence import EVIDENCE_IDS
 from riskweb.jobs.models import Job, State
@@ -53,15 +54,18 @@ class Run(models.Model):
     hypothetical = models.BooleanField(default=False)
     """`as_of` was not the day of the run."""
     looks_back = models.BooleanField(default=False)
+    simulates = models.BooleanField(default=False)
+    """A Simulation is to follow."""
     hindsight = models.JSONField(default=dict)
     records = models.JSONField(default=dict)
-    """The hospital's record settings, and the period of the work orders that were used."""
+    """The hospital's record settings, the period of the work orders, and those with harm."""
     settings = models.JSONField()
+    risk_threshold = models.FloatField()
     seed = models.PositiveIntegerField(default=0)
     engine_version = models.CharField(max_length=20, blank=True)
     scope = models.JSONField(default=dict)
     panel = models.JSONField(default=dict)
-    """{panelist id: {name, qualification, weight}}"""
+    """{panelist id: {name, qualification, weight, answers}}"""
     last_change = models.BigIntegerField(default=0)
     """The newest entry of the change history when the inputs were read."""
 
@@ -71,10 +75,15 @@ class Run(models.Model):
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return f"{self.assessment} ({self.as_of})"
+        return f"{self.title} ({self.as_of})"
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.pk])
+
+    @property
+    def title(self) -> str:
+        """The assessment's name when the run was made."""
+        return self.scope.get("name") or self.assessment.name
 
     @property
     def record_settings(self) -> RecordSettings:
@@ -98,7 +107,7 @@ class Profile(models.Model):
 
 class DeviceResults(models.QuerySet["DeviceResult"]):
     def explained(self) -> "DeviceResults":
-        return self.select_related("run__assessment", "run__job", "profile")
+        return self.select_related("run__assessment", "run__job", "profile", "certainty")
 
 
 class DeviceResult(models.Model):
@@ -141,6 +150,13 @@ class DeviceResult(models.Model):
     ti_high = models.FloatField(null=True)
     zone_in_doubt = models.BooleanField()
     incomplete_modes = models.PositiveIntegerField()
+    high_risk = models.BooleanField()
+    """Life support, or a failure mode that can harm a patient."""
+    override = models.JSONField()
+    """Empty, or {of, computed, strategy, applied, reason, signed_by}."""
+    risk = models.FloatField(null=True)
+    replacement_zone = models.PositiveSmallIntegerField(null=True)
+    replacement_rank = models.PositiveIntegerField(null=True)
 
     working = models.BinaryField()
     """For each mode of the profile, the WORKING columns as little-endian doubles."""
@@ -169,6 +185,28 @@ class DeviceResult(models.Model):
     @property
     def label(self) -> str:
         return self.name or f"{self.manufacturer} {self.model}".strip() or str(_("Unnamed device"))
+
+    @property
+    def is_guarded(self) -> bool:
+        return self.guard != NO_GUARD
+
+    @property
+    def is_alternative(self) -> bool:
+        """Maintained otherwise than on a fixed schedule. A guard always keeps the schedule."""
+        return not self.is_guarded and self.strategy not in ("", "time-based")
+
+    @property
+    def experts(self) -> set[str]:
+        """Everyone whose answers it holds."""
+        by_mode = [
+            cell["answers"] for mode in self.profile.modes for cell in mode["cells"].values()
+        ]
+        overall = [
+            given
+            for cells in (self.answers, *self.profile.answers.values())
+            for given in cells.values()
+        ]
+        return {expert for given in by_mode + overall for expert in given}
 
     @cached_property
     def modes(self) -> list[Row]:

@@ -1,14 +1,16 @@
 """Ratings to and from files: a row for each expert and subject, a column for each criterion."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from assessments.models import Assessment, Panelist, Rating, Subject
+from assessments.models import Assessment, Panelist, Subject
+from assessments.ratings.blind import visible_ratings
+from assessments.ratings.levels import fleet_criteria
 from assessments.ratings.lookup import NUMBERS, Lookup
 from assessments.ratings.notation import as_text, from_text
 from assessments.ratings.services import Answer, checked, save_ratings
@@ -19,11 +21,12 @@ from devices.importing import cells
 from devices.importing.kinds import Field, Kind, Task, register
 from devices.importing.rows import Row
 from devices.importing.sheets import Cell, text_of
-from devices.models import Outcome
+from devices.models import Outcome, RecordSettings
 from devices.modes.exchange import MODE_FIELD, TYPE_FIELD
 from devices.units.exchange import DEVICES
+from engine.method import Criterion
 from engine.methods.ti_rpi import METHOD
-from riskweb.accounts.models import Role
+from riskweb.accounts.models import Role, User
 from riskweb.text import key, tidy
 
 _CRITERIA = {criterion.id: criterion for criterion in METHOD.criteria}
@@ -37,7 +40,9 @@ class AnswerCells(cells.Texts):
         return super().read(column) | unsure
 
 
-def _answers(row: Row, panelist: Panelist, subject: Subject) -> list[Answer]:
+def _answers(
+    row: Row, panelist: Panelist, subject: Subject, worded: Mapping[str, Criterion]
+) -> list[Answer]:
     texts = {name: row.values[name] for name in _CRITERIA if name in row.values}
     columns = dict(zip(texts, texts, strict=True))
     if "value" in row.values:
@@ -52,16 +57,14 @@ def _answers(row: Row, panelist: Panelist, subject: Subject) -> list[Answer]:
     answers = []
     for name, text in texts.items():
         try:
-            answers.append(
-                checked(panelist, Answer(subject, name, from_text(_CRITERIA[name], text)))
-            )
+            answers.append(checked(panelist, Answer(subject, name, from_text(worded[name], text))))
         except ValidationError as error:
             row.refuse(" ".join(error.messages), columns[name])
     return answers
 
 
 def _apply(task: Task) -> None:
-    lookup = Lookup(task.actor)
+    lookup, worded = Lookup(task.actor), fleet_criteria(RecordSettings.current())
     by_seat: dict[Panelist, list[tuple[Row, list[Answer]]]] = defaultdict(list)
     first_row: dict[tuple[Panelist, Subject, str], int] = {}
     for row in task.rows:
@@ -72,7 +75,7 @@ def _apply(task: Task) -> None:
             if (subject := lookup.subject(row)) is None:
                 continue
             panelist = lookup.panelist(row)
-            answers = _answers(row, panelist, subject)
+            answers = _answers(row, panelist, subject, worded)
         except PermissionDenied as error:
             row.refuse(str(error), "expert")
         except ValidationError as error:
@@ -99,10 +102,13 @@ def _apply(task: Task) -> None:
             )
 
 
-def export_ratings(assessment: Assessment | None = None) -> Iterator[list[Any]]:
+def export_ratings(
+    assessment: Assessment | None = None, user: User | None = None
+) -> Iterator[list[Any]]:
     assessment = assessment or current_assessment()
     ratings = (
-        Rating.objects.filter(panelist__assessment=assessment)
+        visible_ratings(user)
+        .filter(panelist__assessment=assessment)
         .exclude(failure_mode__device_type__retired=True)
         .exclude(device_type__retired=True)
     )
@@ -128,6 +134,7 @@ RATINGS = register(
         key="ratings",
         label=gettext_lazy("Ratings"),
         role=Role.ENGINEER,
+        private=True,
         fields=(
             Field(
                 "assessment",

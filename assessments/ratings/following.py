@@ -50,7 +50,7 @@ def _copy(which: Q, move: Callable[[Subject], Subject]) -> None:
         subject = move(rating.about)
         kept = {
             name: getattr(rating, name)
-            for name in ("panelist_id", "criterion", "value", "updated_at")
+            for name in ("panelist_id", "criterion", "value", "carried", "updated_at")
         }
         copies.append(Rating(subject=subject.key, **subject._asdict(), **kept))
     Rating.objects.bulk_create(copies, batch_size=1000, ignore_conflicts=True)

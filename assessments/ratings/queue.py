@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from django.db.models import Count, Max, Min
+from django.db.models import Count, Max, Min, Q
 
 from assessments.models import Assessment, Panelist, Rating
 from devices.models import DeviceType, FailureMode
@@ -69,17 +69,26 @@ def queue(panelist: Panelist) -> list[Entry]:
 
 
 def panel_progress(assessment: Assessment) -> list[dict[str, object]]:
-    """For each seat, its share of the weight and how many types it has finished."""
+    """For each seat, its share of the weight and how many types it has finished.
+
+    Behind is a seat that counts and has finished under half as many as the foremost.
+    """
     questions = _questions_by_type(_units_by_type(assessment))
     answered = _answered(assessment)
-    panel = list(assessment.panel.select_related("user"))
+    last = Max("ratings__updated_at", filter=Q(ratings__carried=False))
+    panel = list(assessment.panel.select_related("user").annotate(last=last).order_by("pk"))
     total_weight = sum(each.weight for each in panel) or 1
+    done = {
+        each: sum(answered[each.pk, pk] >= count for pk, count in questions.items())
+        for each in panel
+    }
     return [
         {
             "panelist": each,
             "share": 100 * each.weight / total_weight,
-            "done": sum(answered[each.pk, pk] >= count for pk, count in questions.items()),
+            "done": done[each],
             "types": len(questions),
+            "behind": each.weight > 0 and 2 * done[each] < max(done.values()),
         }
         for each in panel
     ]
@@ -97,7 +106,7 @@ def _questions_by_type(units: dict[int, int]) -> dict[int, int]:
 
 def _answered(assessment: Assessment) -> Counter[tuple[int, int]]:
     """By panelist and type."""
-    ratings = Rating.objects.filter(panelist__assessment=assessment, device=None)
+    ratings = Rating.objects.filter(panelist__assessment=assessment, device=None, carried=False)
     answered: Counter[tuple[int, int]] = Counter()
     for rows, type_field in (
         (ratings.filter(criterion__in=TYPE_QUESTIONS), "device_type"),

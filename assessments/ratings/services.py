@@ -4,9 +4,11 @@ from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments.models import Panelist, Rating, Subject
+from assessments.ratings.blind import Veil
 from engine.errors import InputError
 from engine.method import Criterion
 from riskweb.accounts.access import Actor
@@ -15,7 +17,7 @@ from riskweb.history.models import Change
 from riskweb.history.services import change, locked
 
 CANNOT_JUDGE = "cannot judge"
-UNANSWERED = object()
+UNANSWERED, UNCHECKED = object(), object()
 
 
 class Answer(NamedTuple):
@@ -23,6 +25,20 @@ class Answer(NamedTuple):
     criterion: str
     value: Any
     """None is "cannot judge"; UNANSWERED takes an earlier answer back."""
+    was: Any = UNCHECKED
+    """What the sender last saw there. If something else is stored now, nothing is saved."""
+
+
+class ChangedElsewhereError(ValidationError):
+    def __init__(self, criterion: Criterion, current: Any) -> None:
+        self.current = current
+        level = criterion.scale.level(current)
+        shown = _(level.label) if level else _in_history(current) or _("no answer")
+        message = _(
+            "Not saved: “%(criterion)s” was changed elsewhere, to “%(answer)s”. Answer again "
+            "to replace that."
+        )
+        super().__init__(message % {"criterion": _(criterion.label), "answer": shown}, "changed")
 
 
 def require_seat(actor: Actor, panelist: Panelist) -> None:
@@ -82,12 +98,23 @@ def save_ratings(
         else panelist.ratings.all()
     )
     stored = {(each.subject, each.criterion): each for each in earlier}
-    changed, written = {}, []
+    changed: dict[tuple[str, str], bool] = {}
+    written = []
     history: dict[str, dict[str, list[Any]]] = defaultdict(dict)
-    for cell, (subject, criterion, value) in wanted.items():
+    hidden = Veil.of(panelist.assessment, actor.user).hides([str(panelist.pk)])
+    confirmed = []
+    for cell, (subject, criterion, value, was) in wanted.items():
         before = stored[cell].value if cell in stored else UNANSWERED
+        if hidden and was is not UNCHECKED:
+            raise PermissionDenied(_("The panel is still rating blind."))
         if before == value:
+            confirmed += [stored[cell].pk] if cell in stored and stored[cell].carried else []
+            # Otherwise a trial import would tell a right guess from a wrong one.
+            changed |= {cell: False} if hidden else {}
             continue
+        declared = panelist.assessment.declaration.criterion(criterion)
+        if was is not UNCHECKED and _as_stored(declared, was) != before:
+            raise ChangedElsewhereError(declared, before)
         changed[cell] = before is UNANSWERED
         history[subject.key][criterion] = [_in_history(before), _in_history(value)]
         if value is UNANSWERED:
@@ -107,8 +134,9 @@ def save_ratings(
         batch_size=1000,
         update_conflicts=True,
         unique_fields=["panelist", "subject", "criterion"],
-        update_fields=["value", "updated_at"],
+        update_fields=["value", "carried", "updated_at"],
     )
+    Rating.objects.filter(pk__in=confirmed).update(carried=False, updated_at=timezone.now())
     Change.objects.bulk_create(
         (change(actor, panelist, cells, f"Rated {subject}") for subject, cells in history.items()),
         1000,

@@ -8,7 +8,7 @@ from assessments.models import Panelist, Subject
 from assessments.ratings.levels import fleet_criteria
 from assessments.ratings.notation import as_text, from_text
 from assessments.ratings.queue import TYPE_QUESTIONS
-from assessments.ratings.services import CANNOT_JUDGE, Answer
+from assessments.ratings.services import CANNOT_JUDGE, UNCHECKED, Answer
 from devices.models import Device, DeviceType, FailureMode, RecordSettings
 from engine.fleet.criteria import DEVICE_CRITERIA, MODE_IDS
 from engine.method import Criterion
@@ -21,6 +21,7 @@ class Question:
     answer: str
     starter: Any
     records: str
+    carried: bool
 
     @property
     def name(self) -> str:
@@ -52,6 +53,7 @@ def sections(
     subjects = [Subject(None, mode.pk, unit) for mode in modes]
     stored = panelist.ratings.filter(subject__in=[each.key for each in (whole, *subjects)])
     given = {(each.subject, each.criterion): as_text(each.value) for each in stored}
+    carried = {(each.subject, each.criterion) for each in stored if each.carried}
 
     def asked(
         subject: Subject, criteria: Iterable[Criterion], starter: Mapping[str, Any]
@@ -63,6 +65,7 @@ def sections(
                 given.get((subject.key, each.id), ""),
                 None if device else starter.get(each.id),
                 records.get(subject.failure_mode_id or 0, {}).get(each.id, ""),
+                (subject.key, each.id) in carried,
             )
             for each in criteria
         ]
@@ -78,9 +81,14 @@ def sections(
 
 
 def posted_answers(sheet: list[Section], data: Mapping[str, Any]) -> list[Answer]:
-    return [
-        Answer(each.subject, each.criterion.id, from_text(each.criterion, data[each.name]))
-        for section in sheet
-        for each in section.questions
-        if each.name in data
-    ]
+    """The whole form also holds answers that were not touched. Those overwrite nothing."""
+    answers = []
+    for each in (question for section in sheet for question in section.questions):
+        if each.name in data:
+            value, was = data[each.name], data.get(f"was:{each.name}")
+            if value != was or value == each.answer or "single" in data:
+                seen = UNCHECKED if was is None else from_text(each.criterion, was)
+                answers.append(
+                    Answer(each.subject, each.criterion.id, from_text(each.criterion, value), seen)
+                )
+    return answers

@@ -8,13 +8,22 @@ from django.views.decorators.cache import never_cache
 
 from assessments.models import Assessment, Panelist
 from assessments.ratings import sheet
+from assessments.ratings.notation import as_text
 from assessments.ratings.queue import queue
 from assessments.ratings.records import records_by_mode
-from assessments.ratings.services import CANNOT_JUDGE, save_ratings
+from assessments.ratings.services import (
+    CANNOT_JUDGE,
+    UNANSWERED,
+    ChangedElsewhereError,
+    require_seat,
+    save_ratings,
+)
+from assessments.ratings.workbook import sheet_to_fill
 from assessments.setup.services import current_assessment
 from devices.models import Device, DeviceType
 from riskweb.accounts.access import Actor, requires, signed_in
 from riskweb.accounts.models import Role
+from riskweb.documents.tables import attachment
 
 
 def _seat(request: HttpRequest, pk: int | None) -> tuple[Assessment | None, Panelist | None]:
@@ -38,6 +47,13 @@ def rating_queue(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         ),
     }
     return render(request, "ratings/queue.html", context)
+
+
+@requires(Role.ENGINEER)
+def seat_workbook(request: HttpRequest, pk: int, seat: int) -> HttpResponse:
+    panelist = get_object_or_404(Panelist, pk=seat, assessment=pk)
+    require_seat(Actor.of(request), panelist)
+    return attachment(f"ratings-{seat}", "xlsx", sheet_to_fill(panelist, signed_in(request)))
 
 
 @requires(Role.ENGINEER)
@@ -83,6 +99,7 @@ def _rate(
         "sections": sections,
         "total": len(questions),
         "answered": sum(bool(each.answer) for each in questions),
+        "has_carried": any(each.carried for each in questions),
         "has_starter": any(each.starter for each in questions),
         "cannot_judge": CANNOT_JUDGE,
     }
@@ -91,13 +108,18 @@ def _rate(
 
 def _save(request: HttpRequest, panelist: Panelist, sections: list[sheet.Section]) -> HttpResponse:
     """Takes single answers from the page's script, or the whole form where scripts are off."""
-    fault = ""
+    fault, current = "", None
     try:
         save_ratings(Actor.of(request), panelist, sheet.posted_answers(sections, request.POST))
     except ValidationError as error:
         fault = " ".join(error.messages)
+        if isinstance(error, ChangedElsewhereError):
+            current = "" if error.current is UNANSWERED else as_text(error.current)
     if request.headers.get("Accept") == "application/json":
-        return JsonResponse({"fault": fault}, status=400 if fault else 200)
+        return JsonResponse(
+            {"fault": fault, "current": current},
+            status=409 if current is not None else 400 if fault else 200,
+        )
     if fault:
         messages.error(request, fault)
     return redirect(request.path)

@@ -7,8 +7,8 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from assessments.models import DeviceResult, Run
-from assessments.results.wording import GUARDS, SOURCES, settings_in_words
+from assessments.models import Basis, DeviceResult, Run
+from assessments.results.wording import GUARDS, SOURCES, STRATEGIES, settings_in_words
 from engine.fleet.criteria import DIMENSIONS
 from engine.methods.ti_rpi import METHOD
 from engine.ranks import DECIMALS
@@ -47,7 +47,7 @@ def changed_settings(before: Run, after: Run) -> list[tuple[str, str, str]]:
     return [(label, old[label], text) for label, text in new.items() if old[label] != text]
 
 
-def causes(old: DeviceResult, new: DeviceResult) -> Iterator[str]:
+def causes(old: DeviceResult, new: DeviceResult, *, blind: bool = False) -> Iterator[str]:
     """For each side of the diagram that the device crossed, the input that moved most."""
     if old.device_type_id != new.device_type_id:
         yield _step(_("Type"), old.type_name or _("none"), new.type_name or _("none"))
@@ -60,6 +60,8 @@ def causes(old: DeviceResult, new: DeviceResult) -> Iterator[str]:
                 if new.zone
                 else _("Its ratings are no longer complete.")
             )
+    elif blind and {old.basis, new.basis} != {Basis.STARTER}:
+        yield _("Hidden while the panel rates blind.")
     else:
         if (old.zone > 2) != (new.zone > 2):
             yield from _threshold(old, new, "rpi", _("Risk threshold")) or _risk_cause(old, new)
@@ -67,6 +69,11 @@ def causes(old: DeviceResult, new: DeviceResult) -> Iterator[str]:
             yield from _threshold(old, new, "ti", _("Importance threshold")) or _importance_cause(
                 old, new
             )
+    if old.override.get("strategy") != new.override.get("strategy"):
+        yield _step(
+            _("Override"),
+            *(STRATEGIES.get(each.override.get("strategy"), _("none")) for each in (old, new)),
+        )
     if old.guard != new.guard:
         yield _step(_("Guard"), *(GUARDS.get(each.guard, _("none")) for each in (old, new)))
 

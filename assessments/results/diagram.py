@@ -1,22 +1,24 @@
-"""The TI-RPI diagram, as a Vega-Lite specification."""
+"""The TI-RPI and TI-Risk diagrams, as Vega-Lite specifications."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from assessments.models import Run
 from assessments.results.summary import TypeSummary
-from assessments.results.wording import ZONES
+from assessments.results.wording import HORIZONS, ZONES
 from engine.fleet.zones import zones
 from riskweb.web.charts import INK, LINK_BASE, MUTED
 from riskweb.web.labels import Spot, place_labels
 
 WIDTH, HEIGHT = 720, 440
 _SMALLEST, _LARGEST = 60, 1000
+Link = Callable[[TypeSummary], str]
 
 
 def rpi_axis_end(types: Sequence[TypeSummary], threshold: float) -> int:
@@ -24,14 +26,55 @@ def rpi_axis_end(types: Sequence[TypeSummary], threshold: float) -> int:
     return 50 * math.ceil(max([200, threshold * 1.4, *(each.rpi * 1.2 for each in types)]) / 50)
 
 
-def diagram(
-    types: Sequence[TypeSummary],
-    thresholds: Mapping[str, float],
-    link: Callable[[TypeSummary], str],
+class _Axis(NamedTuple):
+    """The vertical one, and what the zones on either side of its threshold advise."""
+
+    title: str
+    short: str
+    top: int
+    ticks: Sequence[int]
+    advice: Mapping[int, Any]
+
+
+def maintenance_diagram(
+    types: Sequence[TypeSummary], settings: Mapping[str, Any], link: Link
+) -> dict[str, Any]:
+    thresholds = {name: settings[name] for name in ("rpi_threshold", "ti_threshold")}
+    advice = {number: zone.strategy for number, zone in ZONES.items()} | {
+        1: _("Repair on failure, unless guarded")
+    }
+    ticks = (0, 10, 25, 50, 100, 150, 200, 300, 400, 600, 800, 1000)
+    axis = _Axis(
+        _("Failure risk (RPI)"),
+        _("RPI"),
+        rpi_axis_end(types, thresholds["rpi_threshold"]),
+        ticks,
+        advice,
+    )
+    return _diagram(types, thresholds, axis, link)
+
+
+def replacement_diagram(run: Run, types: Sequence[TypeSummary], link: Link) -> dict[str, Any]:
+    thresholds = {"rpi_threshold": run.risk_threshold, "ti_threshold": run.settings["ti_threshold"]}
+    top = 10 * math.ceil(
+        max([40, run.risk_threshold * 1.4, *(each.rpi * 1.2 for each in types)]) / 10
+    )
+    axis = _Axis(
+        _("Risk: occurrence × severity"),
+        _("Risk"),
+        top,
+        (0, 2, 5, 10, 15, 25, 40, 60, 80, 100),
+        HORIZONS,
+    )
+    return _diagram(types, thresholds, axis, link)
+
+
+def _diagram(
+    types: Sequence[TypeSummary], thresholds: Mapping[str, float], axis: _Axis, link: Link
 ) -> dict[str, Any]:
     rpi_line, ti_line = thresholds["rpi_threshold"], thresholds["ti_threshold"]
-    top = rpi_axis_end(types, rpi_line)
-    marks = _marks(types, thresholds, link)
+    top = axis.top
+    marks = _marks(types, thresholds, axis, link)
     labels = _labels(marks, top)
     fields = [
         {
@@ -58,16 +101,10 @@ def diagram(
             "y": {
                 "field": "rpi",
                 "type": "quantitative",
-                "title": _("Failure risk (RPI)"),
+                "title": axis.title,
                 # Most types score low, and would lie in a heap on a linear axis.
                 "scale": {"type": "sqrt", "domain": [0, top], "nice": False},
-                "axis": {
-                    "values": [
-                        each
-                        for each in (0, 10, 25, 50, 100, 150, 200, 300, 400, 600, 800, 1000)
-                        if each <= top
-                    ]
-                },
+                "axis": {"values": [each for each in axis.ticks if each <= top]},
             },
         },
         "layer": [
@@ -87,7 +124,7 @@ def diagram(
                 x2={"field": "ti2"},
                 y2={"field": "rpi2"},
             ),
-            *_zone_names(top),
+            *_zone_names(axis),
             _layer(
                 labels,
                 {"type": "rule", "color": MUTED, "strokeWidth": 0.6},
@@ -109,6 +146,17 @@ def diagram(
                 size={"field": "size", "type": "quantitative", "scale": None},
                 description={"field": "tip"},
                 href={"field": "link"},
+            ),
+            _layer(
+                [each | {"size": 1.8 * each["size"] + 120} for each in marks if each["borderline"]],
+                {
+                    "type": "point",
+                    "stroke": INK,
+                    "strokeWidth": 1,
+                    "strokeDash": [2, 2],
+                    "opacity": 0.8,
+                },
+                size={"field": "size", "type": "quantitative", "scale": None},
             ),
             _layer(
                 labels,
@@ -134,7 +182,7 @@ def _by_zone(attribute: str) -> dict[str, Any]:
     return {"field": "zone", "type": "nominal", "scale": scale, "legend": None}
 
 
-def _zone_names(top: int) -> Iterator[dict[str, Any]]:
+def _zone_names(axis: _Axis) -> Iterator[dict[str, Any]]:
     for number, zone in ZONES.items():
         right, upper = number % 2 == 0, number > 2
         mark = {
@@ -146,15 +194,16 @@ def _zone_names(top: int) -> Iterator[dict[str, Any]]:
             "fontWeight": "bold",
             "color": zone.colour,
         }
-        advice = _("Repair on failure, unless guarded") if number == 1 else zone.strategy
-        corner = {"ti": int(right), "rpi": top if upper else 0, "label": f"{zone} · {advice}"}
+        corner = {
+            "ti": int(right),
+            "rpi": axis.top if upper else 0,
+            "label": f"{zone} · {axis.advice[number]}",
+        }
         yield _layer([corner], mark, text={"field": "label"})
 
 
 def _marks(
-    types: Sequence[TypeSummary],
-    thresholds: Mapping[str, float],
-    link: Callable[[TypeSummary], str],
+    types: Sequence[TypeSummary], thresholds: Mapping[str, float], axis: _Axis, link: Link
 ) -> list[dict[str, Any]]:
     zone = zones(
         np.array([each.rpi for each in types]), np.array([each.ti for each in types]), **thresholds
@@ -167,17 +216,21 @@ def _marks(
             "zone": number,
             "size": _SMALLEST + (_LARGEST - _SMALLEST) * each.units / most,
             "label": Truncator(each.type_name).chars(42),
-            "tip": _tooltip(each),
+            "tip": _tooltip(each, axis),
+            "borderline": each.is_borderline,
             "link": LINK_BASE + link(each),
         }
         for each, number in zip(types, zone.tolist(), strict=True)
     ]
 
 
-def _tooltip(summary: TypeSummary) -> str:
+def _tooltip(summary: TypeSummary, axis: _Axis) -> str:
     units = ngettext("%(count)s unit", "%(count)s units", summary.units) % {"count": summary.units}
     split = ", ".join(f"{ZONES[zone]}: {count}" for zone, count in summary.by_zone.items() if count)
-    return f"{summary.type_name} · {units} · RPI {summary.rpi:.0f} · TI {summary.ti:.2f} · {split}"
+    if summary.borderline:
+        split += " · " + _("borderline: %(count)s") % {"count": summary.borderline}
+    scores = f"{axis.short} {summary.rpi:.0f} · TI {summary.ti:.2f}"
+    return f"{summary.type_name} · {units} · {scores} · {split}"
 
 
 def _labels(marks: list[dict[str, Any]], top: int) -> list[dict[str, Any]]:

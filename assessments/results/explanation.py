@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from assessments.models import DeviceResult
+from assessments.ratings.blind import Veil
 from assessments.ratings.levels import fleet_criteria
 from assessments.ratings.notation import in_words
 from assessments.ratings.records import records_say
@@ -21,16 +22,21 @@ from engine.method import Criterion
 from engine.methods.ti_rpi import METHOD
 
 
-def explain(result: DeviceResult) -> dict[str, Any]:
+def explain(result: DeviceResult, veil: Veil) -> dict[str, Any]:
+    settings, blind = result.run.settings, veil.hides(result.experts)
     modes = sorted(result.modes, key=lambda mode: (not mode["worst"], -(mode["rpi"] or 0)))
-    settings = result.run.settings
     return {
         "result": result,
         "run": result.run,
+        "blind": blind,
+        "certainty": getattr(result, "certainty", None),
         "advice": ADVICE.get(result.strategy),
-        "guard_reason": _guard_reason(result, modes),
-        "modes": [{**mode, "factors": list(_factors(result, mode))} for mode in modes],
-        "dimensions": list(_dimensions(result)),
+        "guard_reason": _guard_reason(result, [] if blind else modes),
+        "has_modes": bool(modes),
+        "modes": []
+        if blind
+        else [{**mode, "factors": list(_factors(result, mode))} for mode in modes],
+        "dimensions": list(_dimensions(result, blind=blind)),
         "equal_factors": len(set(settings["factor_weights"].values())) == 1,
     }
 
@@ -88,7 +94,7 @@ def _factors(result: DeviceResult, mode: dict[str, Any]) -> Iterator[dict[str, A
         yield {"label": _(FACTORS[factor]), "value": mode[factor], "cells": cells}
 
 
-def _dimensions(result: DeviceResult) -> Iterator[dict[str, Any]]:
+def _dimensions(result: DeviceResult, *, blind: bool) -> Iterator[dict[str, Any]]:
     weights = result.run.settings["dimension_weights"]
     known_weight = sum(weights[name] for name in result.intensities)
     for name in sorted(
@@ -99,6 +105,9 @@ def _dimensions(result: DeviceResult) -> Iterator[dict[str, Any]]:
             line["fact"] = _unknown(name)
         elif line["source"] == RECORD:
             line["fact"] = _recorded(name, result.record)
+        elif blind and line["source"] != STARTER:
+            yield {"label": line["label"], "fact": _("Hidden while the panel rates blind.")}
+            continue
         else:
             line["voices"] = [
                 {**voice, "part": _(METHOD.criterion(part).label) if part != name else ""}
@@ -179,6 +188,7 @@ def _guard_reason(result: DeviceResult, modes: list[dict[str, Any]]) -> str:
     if result.guard == "class-i-recall":
         return _("A recall of the gravest class has not been corrected on this unit.")
     if result.guard == "patient-harm":
-        harmful = next(mode for mode in modes if mode["harmful"])
-        return _("“%(name)s” could cause long-term injury or death.") % harmful
+        for mode in modes:
+            if mode["harmful"]:
+                return _("“%(name)s” could cause long-term injury or death.") % mode
     return ""

@@ -14,19 +14,24 @@ from devices.units.lists import departments
 from engine.fleet.zones import NO_GUARD
 from riskweb.web.lists import NUMBER, WIDE_ONLY, Filters, Search, Suggested, Table, yes_or_no
 
+_CERTAINTY = ("borderline", "rank_low", "rank_high", "zone_1", "zone_2", "zone_3", "zone_4")
+_FIELDS = {"type": "type_name", "site": "site_name"} | {
+    name: f"certainty__{name}" for name in _CERTAINTY
+}
 # The first ten are the output of `riskweb rank`, in this order.
 COLUMNS = (
     "rank", "asset_tag", "name", "type", "rpi", "ti", "zone", "strategy", "guard", "basis",
     "site", "department", "manufacturer", "model", "serial_number", "status",
     "detection", "occurrence", "severity", "ti_low", "ti_high", "zone_in_doubt",
-    "incomplete_modes", "rank_by_rpi", "rank_by_ti",
+    "incomplete_modes", "rank_by_rpi", "rank_by_ti", "high_risk", "risk", "replacement_zone",
+    "replacement_rank", *_CERTAINTY,
 )  # fmt: skip
 
 
 def export_results(
     results: QuerySet[DeviceResult], columns: tuple[str, ...] = COLUMNS
 ) -> Iterator[list[Any]]:
-    fields = [f"{name}_name" if name in ("type", "site") else name for name in columns]
+    fields = [_FIELDS.get(name, name) for name in columns]
     for row in results.values_list(*fields).iterator():
         yield [round(cell, 6) if isinstance(cell, float) else cell for cell in row]
 
@@ -55,6 +60,7 @@ class ResultFilters(PlaceFilters):
         label=_("Type"), queryset=DeviceType.objects.all()
     )
     zone_in_doubt = yes_or_no(label=_("Zone in doubt"))
+    borderline = yes_or_no(field_name="certainty__borderline", label=_("Borderline"))
     no_department = yes_or_no(label=_("Without a department"), method="by_no_department")
     asset_tag = django_filters.CharFilter(label=_("Asset tag"))
 

@@ -12,7 +12,10 @@ from assessments.results.wording import ZONES
 from engine.fleet.zones import NO_GUARD
 
 Results = QuerySet[DeviceResult]
-_ZONE_COUNTS = {f"zone_{number}": Count("pk", filter=Q(zone=number)) for number in ZONES}
+
+
+def _zone_counts(field: str) -> dict[str, Count]:
+    return {f"zone_{number}": Count("pk", filter=Q(**{field: number})) for number in ZONES}
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,12 @@ class TypeSummary:
     best_rank: int
     rpi: float
     ti: float
+    borderline: int
     by_zone: dict[int, int]
+
+    @property
+    def is_borderline(self) -> bool:
+        return self.borderline >= self.units / 2
 
 
 def totals(results: Results) -> dict[str, Any]:
@@ -35,7 +43,7 @@ def totals(results: Results) -> dict[str, Any]:
         untyped=Count("pk", filter=Q(device_type=None)),
         provisional=Count("pk", filter=Q(basis__in=[Basis.STARTER, Basis.MIXED])),
         in_doubt=Count("pk", filter=Q(zone_in_doubt=True)),
-        **_ZONE_COUNTS,
+        **_zone_counts("zone"),
         **{f"guarded_{n}": Count("pk", filter=Q(zone=n) & guarded) for n in ZONES},
     )
     zones = [
@@ -45,15 +53,34 @@ def totals(results: Results) -> dict[str, Any]:
     return {**counts, "zones": zones, "ranked": counts["devices"] - counts["unassessed"]}
 
 
-def by_type(results: Results) -> list[TypeSummary]:
+def by_type(results: Results, *, replacement: bool = False) -> list[TypeSummary]:
     """Highest rank first. A type's scores are the means of its units'."""
+    rank, risk, zone = (
+        ("replacement_rank", "risk", "replacement_zone") if replacement else ("rank", "rpi", "zone")
+    )
     groups = results.exclude(zone=None).order_by().values_list("device_type", "type_name")
     rows: Any = groups.annotate(
-        units=Count("pk"), best=Min("rank"), mean_rpi=Avg("rpi"), mean_ti=Avg("ti"), **_ZONE_COUNTS
+        units=Count("pk"),
+        best=Min(rank),
+        mean_rpi=Avg(risk),
+        mean_ti=Avg("ti"),
+        borderline=Count("pk", filter=Q(certainty__borderline=True)),
+        **_zone_counts(zone),
     )
     return [
-        TypeSummary(pk, name, units, best, rpi, ti, dict(zip(ZONES, by_zone, strict=True)))
-        for pk, name, units, best, rpi, ti, *by_zone in rows.order_by("best", "type_name")
+        TypeSummary(
+            pk,
+            name,
+            units,
+            best,
+            rpi,
+            ti,
+            0 if replacement else borderline,
+            dict(zip(ZONES, by_zone, strict=True)),
+        )
+        for pk, name, units, best, rpi, ti, borderline, *by_zone in rows.order_by(
+            "best", "type_name"
+        )
     ]
 
 

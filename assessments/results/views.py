@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -8,9 +9,11 @@ from django.utils.http import content_disposition_header, urlencode
 from django.utils.translation import gettext as _
 from django.views.decorators.vary import vary_on_headers
 
+from assessments.certainty.views import certainty_of
 from assessments.models import DeviceResult, Run
+from assessments.ratings.blind import Veil
 from assessments.results import comparison, summary, thresholds
-from assessments.results.diagram import diagram, rpi_axis_end
+from assessments.results.diagram import maintenance_diagram, rpi_axis_end
 from assessments.results.document import study_document
 from assessments.results.explanation import explain
 from assessments.results.lists import (
@@ -20,10 +23,12 @@ from assessments.results.lists import (
     ResultTable,
     export_results,
 )
+from assessments.results.standing import standing
 from assessments.results.wording import ZONES, settings_in_words
-from assessments.runs.services import is_outdated
-from devices.exporting import download
 from devices.models import Device, RecallMatch
+from engine.fleet.criteria import FACTORS
+from riskweb.accounts.access import signed_in
+from riskweb.documents.tables import download
 from riskweb.jobs.models import State
 from riskweb.web.charts import inline_svg
 from riskweb.web.lists import paged_table
@@ -32,16 +37,6 @@ from riskweb.web.lists import paged_table
 def _run(pk: int | None) -> Run | None:
     runs = Run.objects.select_related("assessment", "job")
     return get_object_or_404(runs, pk=pk) if pk else runs.current()
-
-
-def _standing(run: Run) -> dict[str, Any]:
-    """Whether this run is still the one to go by."""
-    newer = run.assessment.runs.filter(pk__gt=run.pk, hypothetical=False).select_related("job")
-    return {
-        "run": run,
-        "newer": newer.finished().first() or newer.first(),
-        "outdated": is_outdated(run),
-    }
 
 
 @vary_on_headers("HX-Request")
@@ -71,14 +66,17 @@ def dashboard(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         return render(request, "results/diagram.html", context)
     departments = summary.by_department(results)
     context |= {
-        **_standing(run),
+        **standing(run),
         "filters": filters,
+        "certainty": certainty_of(run),
         "recalls_to_check": RecallMatch.objects.to_check().count(),
         "can_compare": Run.objects.finished().exclude(pk=run.pk).exists(),
         "totals": summary.totals(results),
         "zones": ZONES.values(),
         "departments": departments,
-        "table": ResultTable(list(results.exclude(rank=None)[:10]), orderable=False),
+        "table": ResultTable(
+            list(results.exclude(rank=None).select_related("certainty")[:10]), orderable=False
+        ),
         "settings": settings_in_words(run.assessment.declaration, run.settings),
     }
     return render(request, "results/dashboard.html", context)
@@ -91,9 +89,12 @@ def _diagram(
     form = thresholds.ThresholdForm(request.GET)
     shown = form.cleaned_data if form.is_valid() else stored
     types = summary.by_type(results)
-    spec = diagram(types, shown, lambda each: f"{ranking}device_type={each.device_type}")
+    spec = maintenance_diagram(
+        types, shown, lambda each: f"{ranking}device_type={each.device_type}"
+    )
     return {
         "types": types,
+        "has_borderline": any(each.is_borderline for each in types),
         "chart": inline_svg(spec, _("TI-RPI diagram, with a mark for each device type")),
         "thresholds": {name: f"{value:g}" for name, value in shown.items()},
         # A slider would round a value that lies between its steps.
@@ -110,17 +111,26 @@ def ranking(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     run = _run(pk)
     if run is None or run.job.state != State.DONE:
         return redirect(run or "dashboard")
-    filters = ResultFilters(request.GET, run.results.all())
+    filters = ResultFilters(request.GET, run.results.select_related("certainty"))
     table = paged_table(request, ResultTable, filters.qs)
     if extension := request.GET.get("export"):
-        return download(f"ranking-{run.as_of}", extension, COLUMNS, export_results(table.data.data))
-    context = {**_standing(run), "filters": filters, "table": table}
+        hidden = Veil.of(run.assessment, signed_in(request)).hides_some_of(run)
+        columns = tuple(name for name in COLUMNS if not (hidden and name in FACTORS))
+        return download(
+            f"ranking-{run.as_of}", extension, columns, export_results(table.data.data, columns)
+        )
+    context = {**standing(run), "filters": filters, "table": table}
     return render(request, "results/ranking.html", context)
 
 
 def result(request: HttpRequest, pk: int, device: int) -> HttpResponse:
     found = get_object_or_404(DeviceResult.objects.explained(), run=pk, device=device)
+    veil = Veil.of(found.run.assessment, signed_in(request))
     if "document" in request.GET:
+        if veil.hides(found.experts):
+            raise PermissionDenied(
+                _("This holds others’ ratings, and the panel is still rating blind.")
+            )
         disposition = content_disposition_header(True, f"run-{pk}-device-{device}.json")
         return JsonResponse(
             study_document(found),
@@ -129,7 +139,7 @@ def result(request: HttpRequest, pk: int, device: int) -> HttpResponse:
         )
     if found.run == Run.objects.current():
         return redirect("device", device)
-    return render(request, "results/result.html", {"score": explain(found)})
+    return render(request, "results/result.html", {"score": explain(found, veil)})
 
 
 def compare(request: HttpRequest, pk: int) -> HttpResponse:
@@ -151,6 +161,10 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
             for run in (before, after)
         )
         zones = [*ZONES, None]
+        blind = any(
+            Veil.of(run.assessment, signed_in(request)).hides_some_of(run)
+            for run in (before, after)
+        )
         context |= {
             "found": found,
             "zones": zones,
@@ -158,7 +172,7 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
             "settings": comparison.changed_settings(before, after),
             "page": page,
             "moves": [
-                (old[each], new[each], list(comparison.causes(old[each], new[each])))
+                (old[each], new[each], list(comparison.causes(old[each], new[each], blind=blind)))
                 for each in page
             ],
         }

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from engine.fleet import zones
 from engine.method import Method
+from engine.methods import replacement
 from engine.parameters import Choice, Flag, Weights
 
 
@@ -36,6 +37,7 @@ ZONES = {
 }
 STRATEGIES = {code: _(label) for code, label in zones.STRATEGIES.items()}
 GUARDS = {code: _(label) for code, label in zones.GUARDS.items()}
+HORIZONS = {zone: _(replacement.HORIZONS[replacement.ZONE_HORIZONS[zone]]) for zone in ZONES}
 SOURCES = {
     "unit": _("Rated for this unit"),
     "record": _("From its record"),

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from assessments.models import Assessment, Rating, Subject
-from engine.fuzzy import Floats, centroid
+from engine.fuzzy import Floats
 from engine.method import Criterion
 
 # Where a value comes from. The starter library also stands in the place of an expert.
@@ -27,11 +27,12 @@ class Answers:
 
     def __init__(self, assessment: Assessment) -> None:
         seats = list(assessment.panel.filter(weight__gt=0))
-        self.panel = {
+        self.panel: dict[str, dict[str, Any]] = {
             str(each.pk): {
                 "name": each.name,
                 "qualification": each.qualification,
                 "weight": each.weight,
+                "answers": 0,
             }
             for each in seats
         }
@@ -44,6 +45,7 @@ class Answers:
         columns = ("panelist", "criterion", "value", "device_type", "failure_mode", "device")
         for expert, criterion, value, *subject in given.values_list(*columns).iterator(5000):
             self._cells[Subject(*subject)][criterion][str(expert)] = value
+            self.panel[str(expert)]["answers"] += 1
 
     def of(self, subject: Subject) -> Cells:
         return self._cells.get(subject, {})
@@ -52,17 +54,17 @@ class Answers:
         """The (device, failure mode) pairs that have ratings of their own."""
         return {(each.device_id, each.failure_mode_id) for each in self._cells if each.device_id}
 
-    def array(self, subjects: Sequence[Cells], criteria: Sequence[Criterion]) -> Floats:
-        """Expert × subject × criterion, crisp; NaN where there is no answer."""
-        values = np.full((len(self.weights), len(subjects), len(criteria)), np.nan)
+    def triangles(self, subjects: Sequence[Cells], criteria: Sequence[Criterion]) -> Floats:
+        """Expert × subject × criterion × (l, m, u); NaN where there is no answer."""
+        values = np.full((len(self.weights), len(subjects), len(criteria), 3), np.nan)
         for column, criterion in enumerate(criteria):
 
             @cache
-            def crisp(answer: Any, criterion: Criterion = criterion) -> float:
-                return float(centroid(np.array(criterion.scale.read(answer, (criterion.id,)))))
+            def read(answer: Any, criterion: Criterion = criterion) -> Any:
+                return criterion.scale.read(answer, (criterion.id,))
 
             for index, cells in enumerate(subjects):
                 for expert, answer in cells.get(criterion.id, {}).items():
                     hashable = tuple(answer) if isinstance(answer, list) else answer
-                    values[self._row[expert], index, column] = crisp(hashable)
+                    values[self._row[expert], index, column] = read(hashable)
         return values

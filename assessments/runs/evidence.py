@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from django.db.models import Q
 
-from devices.models import MatchState, Recall, RecallClass, RecallMatch
-from devices.reliability.records import Records
+from devices.models import MatchState, Recall, RecallClass, RecallMatch, WorkOrder
+from devices.reliability.records import Period, Records
 from engine.fleet.kernel import pairs
 from engine.fuzzy import Floats, Ints
 from engine.method import Row, rows
@@ -43,6 +43,25 @@ def recall_facts(as_of: date) -> dict[int, list[Facts]] | None:
     return counted
 
 
+def harm_facts(period: Period, devices: Any) -> list[Facts]:
+    """The period's orders that record harm: on these devices, or on no one device."""
+    orders = WorkOrder.objects.filter(
+        Q(device__in=devices) | Q(device=None),
+        patient_harm=True,
+        void=False,
+        opened_on__range=(period.first, period.last),
+    )
+    return [
+        {
+            "opened_on": each.opened_on.isoformat(),
+            "number": each.number,
+            "device": str(each.device or each.named or each.device_type or ""),
+            "what": " · ".join(filter(None, [each.description[:1000], each.cause])),
+        }
+        for each in orders.select_related("device", "device_type").order_by("opened_on", "pk")
+    ]
+
+
 class Evidence:
     """The records' word on every unit and failure mode, by their ids."""
 
@@ -55,13 +74,15 @@ class Evidence:
         unit, mode = pairs(history.units.type, records.mode_type)
         self._pairs = unit * len(records.modes) + mode
         rates = pair_rates(history, facts, self._rates.rate, unit, mode)
-        self._scores = evidence(facts, mode, rates, records.settings.bands)
+        self._scores = np.column_stack(
+            [evidence(facts, mode, rates, records.settings.bands), rates]
+        )
         self.modes: dict[int, Row] = dict(zip(records.modes, rows(**vars(facts)), strict=True))
 
-    def scores(
+    def of_pairs(
         self, devices: Sequence[int], modes: Sequence[int], unit: Ints, mode: Ints
     ) -> Floats:
-        """Pair × EVIDENCE_IDS, for pairs of positions in these lists of ids."""
+        """For pairs of positions in these lists of ids: the EVIDENCE_IDS, then the failure rate."""
         own_unit = np.array([self._records.units.get(pk, NONE) for pk in devices], dtype=np.int64)[
             unit
         ]
@@ -71,7 +92,7 @@ class Evidence:
         wanted = own_unit * len(self._records.modes) + own_mode
         # The register may have changed between two reads; such a pair has no evidence.
         known = (own_unit != NONE) & (own_mode != NONE) & np.isin(wanted, self._pairs)
-        scores = np.full((len(unit), len(EVIDENCE_IDS)), np.nan)
+        scores = np.full((len(unit), len(EVIDENCE_IDS) + 1), np.nan)
         scores[known] = self._scores[np.searchsorted(self._pairs, wanted[known])]
         return scores
 
@@ -79,9 +100,15 @@ class Evidence:
         history = self._records.history
         failures, years = history.failures, history.by_type()[1]
         down = np.bincount(failures.type, np.nan_to_num(failures.downtime_hours), history.types)
+        placed = failures.unit != NONE
         table = rows(
             failures=history.unit_failures().astype(int),
             unit_years=history.units.years,
+            repair_cost=np.bincount(
+                failures.unit[placed],
+                np.nan_to_num(failures.cost[placed]),
+                len(history.units.years),
+            ),
             failure_rate=self._rates.rate,
             failure_rate_low=self._rates.low,
             failure_rate_high=self._rates.high,

@@ -5,17 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from assessments.models import Basis, DeviceResult, Profile, Run, Subject
+from assessments.models import Basis, DeviceResult, Override, Profile, Run, Subject
 from assessments.models.runs import WORKING
 from assessments.runs.answers import PANEL, STARTER, UNIT
+from assessments.runs.evidence import harm_facts
 from assessments.runs.inputs import Inputs
 from devices.models import RecordSettings
 from devices.models.preferences import LOSS_BANDS, REPAIR_BANDS
 from engine.fleet.criteria import DIMENSIONS, FACTORS, MODE_IDS
 from engine.fleet.kernel import Scores, pairs
-from engine.fleet.zones import NO_GUARD, NO_ZONE
+from engine.fleet.zones import NO_GUARD, NO_ZONE, OFF_SCHEDULE
 from engine.fuzzy import Floats
 from engine.method import plain, rows
+from engine.methods import replacement
 from engine.reliability.evidence import EVIDENCE_IDS
 from riskweb.text import fold
 
@@ -25,13 +27,14 @@ _COPIED = (
 )  # fmt: skip
 
 
-def frozen_records(inputs: Inputs) -> dict[str, Any]:
+def frozen_records(run: Run, inputs: Inputs) -> dict[str, Any]:
     settings = RecordSettings.current()
     names = ("currency", "hourly_cost", "delay_loss_per_hour", *LOSS_BANDS, *REPAIR_BANDS)
     frozen: dict[str, Any] = {"settings": {name: getattr(settings, name) for name in names}}
     if evidence := inputs.evidence:
         frozen |= {name: day.isoformat() for name, day in vars(evidence.period).items()}
         frozen["may_lower"] = evidence.may_lower
+        frozen["harm"] = harm_facts(evidence.period, run.assessment.devices(run.as_of))
     return frozen
 
 
@@ -74,7 +77,18 @@ def frozen_results(
     run: Run, inputs: Inputs, scores: Scores, profiles: list[Profile]
 ) -> Iterator[DeviceResult]:
     register, fleet = inputs.register, inputs.fleet
-    scored, working, worst = _scored(scores), _working(inputs, scores), scores.worst_mode.tolist()
+    scored = _scored(
+        scores,
+        replacement.score(fleet, replacement.settings_like(run.settings, run.risk_threshold)),
+    )
+    working, worst = _working(inputs, scores), scores.worst_mode.tolist()
+    high_risk = (
+        fleet.life_support | np.isin(fleet.unit_profile, fleet.mode_profile[fleet.mode_harmful])
+    ).tolist()
+    overrides = {
+        (each.device_id, each.device_type_id): each
+        for each in run.assessment.overrides.select_related("device", "device_type")
+    }
     first_pair = np.searchsorted(
         pairs(fleet.unit_profile, fleet.mode_profile)[0], range(len(scored) + 1)
     ).tolist()
@@ -88,6 +102,7 @@ def frozen_results(
     for position, index in enumerate(order.tolist(), start=1):
         unit, profile = register.units[index], fleet.unit_profile[index]
         type_name = str(register.types.get(unit.device_type_id, ""))
+        override = overrides.get((unit.pk, None)) or overrides.get((None, unit.device_type_id))
         yield DeviceResult(
             run=run,
             device_id=unit.pk,
@@ -97,7 +112,8 @@ def frozen_results(
             site_name=unit.site__name or "",
             search_text=f"{unit.search_text} {fold(type_name)}",
             position=position,
-            **scored[index],
+            **_overridden(scored[index], override),
+            high_risk=high_risk[index],
             basis=_basis(scored[index], {*rated_sources[profile], *sources[index]}),
             intensities={
                 name: {"value": value, "source": source}
@@ -113,10 +129,30 @@ def frozen_results(
         )
 
 
-def _scored(scores: Scores) -> list[dict[str, Any]]:
+def _overridden(scored: dict[str, Any], override: Override | None) -> dict[str, Any]:
+    """A guard that arose after the override was made still holds."""
+    if override is None:
+        return scored | {"override": {}}
+    applied = override.strategy != OFF_SCHEDULE or scored["guard"] == NO_GUARD
+    kept = {name: getattr(override, name) for name in ("strategy", "reason", "signed_by")}
+    return scored | {
+        "strategy": override.strategy if applied else scored["strategy"],
+        "override": {
+            "of": str(override),
+            "computed": scored["strategy"],
+            "applied": applied,
+            **kept,
+        },
+    }
+
+
+def _scored(scores: Scores, for_replacement: Scores) -> list[dict[str, Any]]:
     """An unassessed unit has no scores at all, so that half of one never passes for low risk."""
     assessed = scores.zone != NO_ZONE
     numbers = {
+        "risk": for_replacement.units.rpi,
+        "replacement_zone": for_replacement.zone,
+        "replacement_rank": for_replacement.rank,
         **{name: getattr(scores.units, name) for name in ("rpi", *FACTORS)},
         **{
             name: getattr(scores, name)

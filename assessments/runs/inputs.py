@@ -13,13 +13,16 @@ from assessments.runs.evidence import Evidence, recall_facts
 from assessments.runs.register import Register
 from devices.models import DeviceType, FailureMode
 from devices.reliability.records import load_records
+from engine.fleet.certainty import NOT_RATED, Doubts
 from engine.fleet.criteria import DEVICE_CRITERIA, DIMENSIONS, MODE_CRITERIA
 from engine.fleet.kernel import Fleet, pairs
-from engine.fleet.panel import harmful_modes, pool_intensities
-from engine.fuzzy import Floats, pool
+from engine.fleet.panel import harmful_modes, intensities_by_expert
+from engine.fuzzy import Floats, Ints, centroid, pool
 from engine.reliability.evidence import EVIDENCE_IDS
 
 _RECORD_ALWAYS_WINS = ("age", "recalls")
+# In standard deviations of a normal distribution.
+_WIDTH_OF_90_PERCENT = 3.29
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,11 @@ class Inputs:
     intensity_sources: NDArray[np.str_]
     """Unit × dimension; empty where unknown."""
     fleet: Fleet
+    doubts: Doubts
+
+    @property
+    def modes(self) -> list[RatedMode]:
+        return [mode for profile in self.profiles for mode in profile.modes]
 
 
 def gather(assessment: Assessment, as_of: date) -> Inputs:
@@ -55,18 +63,21 @@ def gather(assessment: Assessment, as_of: date) -> Inputs:
     answers = Answers(assessment)
     profiles, unit_profile = _profiles(register, answers)
     modes = [mode for profile in profiles for mode in profile.modes]
-    mode_answers = answers.array([mode.cells for mode in modes], MODE_CRITERIA)
-    intensities, sources = _intensities(register, answers, profiles, unit_profile)
+    triangles = answers.triangles([mode.cells for mode in modes], MODE_CRITERIA)
+    mode_answers = centroid(triangles)
+    intensities, sources, by_expert, subject = _intensities(
+        register, answers, profiles, unit_profile
+    )
     mode_profile = np.repeat(np.arange(len(profiles)), [len(each.modes) for each in profiles])
     unit, mode = pairs(np.array(unit_profile, dtype=np.int64), mode_profile)
-    scores = np.full((len(unit), len(EVIDENCE_IDS)), np.nan)
+    scores = np.full((len(unit), len(EVIDENCE_IDS) + 1), np.nan)
     if evidence:
-        scores = evidence.scores(
+        scores = evidence.of_pairs(
             [each.pk for each in register.units], [each.mode.pk for each in modes], unit, mode
         )
     fleet = Fleet(
         mode_profile=mode_profile,
-        evidence=scores,
+        evidence=scores[:, :-1],
         evidence_may_lower=np.full(len(unit), bool(evidence and evidence.may_lower)),
         mode_cells=pool(mode_answers, answers.weights),
         mode_harmful=harmful_modes(mode_answers, answers.weights),
@@ -77,7 +88,18 @@ def gather(assessment: Assessment, as_of: date) -> Inputs:
             for guard in ("manufacturer_schedule", "life_support", "class_i_recall")
         },
     )
-    return Inputs(register, answers, evidence, profiles, sources, fleet)
+    low, high = (
+        np.log(np.maximum(register.column(f"failure_rate_{end}"), 1e-9)) for end in ("low", "high")
+    )
+    doubts = Doubts(
+        weights=answers.weights,
+        mode_answers=triangles,
+        intensity_answers=by_expert,
+        intensity_subject=subject,
+        rate=scores[:, -1],
+        rate_spread=np.nan_to_num(high - low) / _WIDTH_OF_90_PERCENT,
+    )
+    return Inputs(register, answers, evidence, profiles, sources, fleet, doubts)
 
 
 def _profiles(register: Register, answers: Answers) -> tuple[list[RatedProfile], list[int]]:
@@ -124,21 +146,35 @@ def _rated(mode: FailureMode, device: int | None, answers: Answers) -> RatedMode
 
 def _intensities(
     register: Register, answers: Answers, profiles: list[RatedProfile], unit_profile: list[int]
-) -> tuple[Floats, NDArray[np.str_]]:
-    def pooled(subjects: list[Cells]) -> Floats:
-        return pool_intensities(answers.array(subjects, DEVICE_CRITERIA), answers.weights)
-
-    record = register.intensities()
-    own = {
-        index: cells
-        for index, unit in enumerate(register.units)
-        if (cells := answers.of(Subject(device_id=unit.pk)))
+) -> tuple[Floats, NDArray[np.str_], Floats, Ints]:
+    """Each unit's values and their sources, then the answers and subjects of `Doubts`."""
+    # A subject that nobody has rated stands first, for the units without ratings of their own.
+    subjects: list[Cells] = [
+        {},
+        *(each.answers[source] for source in (PANEL, STARTER) for each in profiles),
+    ]
+    of_profile = np.array(unit_profile, dtype=np.int64)
+    row = {
+        UNIT: np.zeros_like(of_profile),
+        PANEL: 1 + of_profile,
+        STARTER: 1 + len(profiles) + of_profile,
     }
-    unit = np.full_like(record, np.nan)
-    unit[list(own)] = pooled(list(own.values()))
-    unit[np.isin(list(DIMENSIONS), _RECORD_ALWAYS_WINS) & ~np.isnan(record)] = np.nan
-    layers = {UNIT: unit, RECORD: record}
-    for source in (PANEL, STARTER):
-        layers[source] = pooled([each.answers[source] for each in profiles])[unit_profile]
+    for index, unit in enumerate(register.units):
+        if cells := answers.of(Subject(device_id=unit.pk)):
+            row[UNIT][index] = len(subjects)
+            subjects.append(cells)
+    by_expert = intensities_by_expert(centroid(answers.triangles(subjects, DEVICE_CRITERIA)))
+    pooled, record = pool(by_expert, answers.weights), register.intensities()
+    layers = {
+        UNIT: pooled[row[UNIT]],
+        RECORD: record,
+        PANEL: pooled[row[PANEL]],
+        STARTER: pooled[row[STARTER]],
+    }
+    layers[UNIT][np.isin(list(DIMENSIONS), _RECORD_ALWAYS_WINS) & ~np.isnan(record)] = np.nan
     known = [~np.isnan(layer) for layer in layers.values()]
-    return np.select(known, list(layers.values()), np.nan), np.select(known, list(layers), "")
+    sources = np.select(known, list(layers), "")
+    subject = np.select(
+        [sources == each for each in row], [each[:, None] for each in row.values()], NOT_RATED
+    )
+    return np.select(known, list(layers.values()), np.nan), sources, by_expert, subject

@@ -25,6 +25,7 @@ _COLUMNS = (
     "pk", "device_type_id", "site_id", "site__name", "asset_tag", "name", "manufacturer", "model",
     "serial_number", "department", "status", "search_text", "in_service_on", "operating_hours",
     "expected_life_years", "function_class", "life_support", "manufacturer_schedule", *_USE,
+    "replacement_cost", "purchase_cost", "support_ends_on",
 )  # fmt: skip
 
 
@@ -66,7 +67,7 @@ class Register:
         return unit.status in (*_IN_SERVICE, Status.RETIRED) and not self._is_still_to_come(unit)
 
     def _facts(self, unit: Any, peers: int, load: float | None) -> Facts:
-        """Everything that the unit's intensities and guards rest on. Unknown facts are absent."""
+        """Everything that the unit's scores and replacement rest on. Unknown facts are absent."""
         of_type = self.types.get(unit.device_type_id) or DeviceType()
         facts: Facts = {name: _number(getattr(unit, name)) for name in ("operating_hours", *_USE)}
         facts |= self._history.get(unit.pk, {})
@@ -82,6 +83,8 @@ class Register:
             facts["age_years"] = max((self._as_of - unit.in_service_on).days, 0) / 365.25
             life = unit.expected_life_years or of_type.expected_life_years
             facts["expected_life_years"] = float(life or records.DEFAULT_LIFE_YEARS)
+        facts["price"] = _number(unit.replacement_cost or unit.purchase_cost)
+        facts["support_ends_on"] = unit.support_ends_on and unit.support_ends_on.isoformat()
         if of_type.pk:
             facts |= {"peers": peers, "load": load}
         facts["function_class"] = unit.function_class or of_type.function_class or None

@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 import engine
+from assessments.certainty.services import start_simulation
 from assessments.hindsight.outcomes import following_period, look_back
 from assessments.models import Assessment, DeviceResult, Profile, Run
 from assessments.runs.freezing import frozen_profiles, frozen_records, frozen_results
@@ -31,6 +32,7 @@ def start_run(
     *,
     looks_back: bool = False,
     ring: bool = True,
+    simulates: bool = True,
 ) -> Run:
     actor.require(Role.MANAGER)
     today = timezone.localdate()
@@ -47,14 +49,23 @@ def start_run(
         hypothetical=as_of != today,
         looks_back=looks_back,
         settings=assessment.declaration.read_settings(assessment.settings),
+        risk_threshold=assessment.risk_threshold,
+        simulates=simulates and not looks_back,
     )
 
 
 def run_now(
-    actor: Actor, assessment: Assessment, as_of: date | None = None, *, looks_back: bool = False
+    actor: Actor,
+    assessment: Assessment,
+    as_of: date | None = None,
+    *,
+    looks_back: bool = False,
+    simulates: bool = False,
 ) -> Run:
     """Do in this process what the worker would, for commands that have none."""
-    run = start_run(actor, assessment, as_of, looks_back=looks_back, ring=False)
+    run = start_run(
+        actor, assessment, as_of, looks_back=looks_back, ring=False, simulates=simulates
+    )
     perform(run.job_id)
     run = Run.objects.select_related("job").get(pk=run.pk)
     if run.job.state != State.DONE:
@@ -72,10 +83,11 @@ def _run_job(attempt: Attempt) -> None:
     attempt.report(0.4, _("Scoring the devices"))
     scores = score_fleet(inputs.fleet, run.settings)
     run.engine_version, run.panel = engine.VERSION, inputs.answers.panel
-    run.records = frozen_records(inputs)
+    run.records = frozen_records(run, inputs)
     if run.looks_back:
         run.hindsight = look_back(inputs, scores, run.as_of)
     run.scope = {
+        "name": assessment.name,
         "sites": list(map(str, assessment.sites.all())),
         "departments": assessment.departments,
         "device_types": list(map(str, assessment.device_types.all())),
@@ -88,13 +100,16 @@ def _run_job(attempt: Attempt) -> None:
         while batch := list(islice(results, _BATCH)):
             stored += len(DeviceResult.objects.bulk_create(batch))
             attempt.report(0.5 + 0.5 * stored / len(scores.zone), _("Storing the results"))
+        if run.simulates and scores.zone.any():
+            start_simulation(run, inputs)
 
 
 def is_outdated(run: Run) -> bool:
     """Whether the register, the panel's ratings or the settings have changed since the run."""
+    # An entry without fields only notes a step, such as an approval.
     return Change.objects.filter(
         Q(subject__startswith="devices.")
-        | Q(subject="assessments.assessment", subject_id=run.assessment_id)
+        | (Q(subject="assessments.assessment", subject_id=run.assessment_id) & ~Q(fields={}))
         | Q(subject="assessments.panelist", subject_id__in=run.assessment.panel.values("pk")),
         pk__gt=run.last_change,
     ).exists()

@@ -52,6 +52,13 @@ class AssessmentForm(forms.ModelForm):
         return {*super()._get_validation_exclusions(), "is_current"}  # type: ignore[misc]
 
 
+class CopyForm(forms.Form):
+    name = forms.CharField(label=_("Name"), max_length=200)
+    is_current = forms.BooleanField(
+        label=_("Make it the current assessment"), required=False, initial=True
+    )
+
+
 class PanelistForm(forms.ModelForm):
     name = forms.CharField(
         label=_("Name"),

@@ -74,6 +74,20 @@ def save_panelist(actor: Actor, panelist: Panelist | None, values: Mapping[str, 
     user = values.get("user")
     if user and not user.has_role(Role.ENGINEER) and user != (stored and stored.user):
         raise ValidationError({"user": _("A viewer cannot rate. Make them an engineer first.")})
+    if (
+        stored
+        and values.get("user", stored.user) != stored.user
+        and stored.assessment.is_blind
+        and (stored.user or user == actor.user)
+        and stored.ratings.exists()
+    ):
+        raise ValidationError(
+            {
+                "user": _(
+                    "This seat holds blind ratings, so it keeps its account until the review opens."
+                )
+            }
+        )
     if "name" in values or not stored:
         values["name"] = tidy(values.get("name") or str(user or ""))
     return save(actor, panelist or Panelist(), values)

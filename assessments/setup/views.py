@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -10,10 +12,12 @@ from assessments.ratings.exchange import RATINGS, export_ratings
 from assessments.ratings.queue import panel_progress
 from assessments.results.wording import settings_in_words
 from assessments.setup import services
-from assessments.setup.forms import AssessmentForm, PanelistForm, SettingsForm
-from devices.exporting import download
-from riskweb.accounts.access import Actor, requires
+from assessments.setup.copying import copy_assessment
+from assessments.setup.forms import AssessmentForm, CopyForm, PanelistForm, SettingsForm, form_field
+from engine.methods.replacement import RISK_THRESHOLD
+from riskweb.accounts.access import Actor, requires, signed_in
 from riskweb.accounts.models import Role
+from riskweb.documents.tables import download
 from riskweb.history.services import history_of
 from riskweb.web.forms import act, form_page, posted
 
@@ -28,7 +32,9 @@ def assessment_list(request: HttpRequest) -> HttpResponse:
 def assessment_page(request: HttpRequest, pk: int) -> HttpResponse:
     assessment = get_object_or_404(Assessment, pk=pk)
     if extension := request.GET.get("export"):
-        return download("ratings", extension, RATINGS.columns, export_ratings(assessment))
+        return download(
+            "ratings", extension, RATINGS.columns, export_ratings(assessment, signed_in(request))
+        )
     context = {
         "assessment": assessment,
         "device_count": assessment.devices().count(),
@@ -54,16 +60,38 @@ def edit_assessment(request: HttpRequest, pk: int | None = None) -> HttpResponse
 
 
 @requires(Role.MANAGER)
+def next_assessment(request: HttpRequest, pk: int) -> HttpResponse:
+    source = get_object_or_404(Assessment, pk=pk)
+    return form_page(
+        request,
+        CopyForm(posted(request)),
+        lambda data: copy_assessment(Actor.of(request), source, **data),
+        title=_("Start the next assessment from %(name)s") % {"name": source},
+        lead=_(
+            "It takes over the scope, panel, settings, overrides and ratings. Each expert "
+            "then confirms or changes their own, blind again."
+        ),
+        section="assessments",
+        cancel=source.get_absolute_url(),
+    )
+
+
+@requires(Role.MANAGER)
 def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
     assessment = get_object_or_404(Assessment, pk=pk)
     method = assessment.declaration
     form = SettingsForm(method, method.read_settings(assessment.settings), posted(request))
+    form.fields["risk_threshold"] = form_field(RISK_THRESHOLD, assessment.risk_threshold)
+    form.section_starts["risk_threshold"] = _("Replacement")
+
+    def save(data: dict[str, Any]) -> Assessment:
+        values = {"risk_threshold": data.pop("risk_threshold"), "settings": form.settings()}
+        return services.save_assessment(Actor.of(request), assessment, values)
+
     return form_page(
         request,
         form,
-        lambda data: services.save_assessment(
-            Actor.of(request), assessment, {"settings": form.settings()}
-        ),
+        save,
         title=_("Settings of %(name)s") % {"name": assessment},
         lead=_("They apply from the next run. Weights are relative: they need not sum to 1."),
         section="assessments",

@@ -5,27 +5,35 @@ from typing import Any
 from django import template
 
 from assessments.models import DeviceResult, Run
+from assessments.ratings.blind import Veil
 from assessments.ratings.notation import in_words
 from assessments.results.explanation import explain
-from assessments.results.wording import GUARDS, STRATEGIES, ZONES
+from assessments.results.wording import GUARDS, HORIZONS, STRATEGIES, ZONES
 from assessments.runs.services import is_outdated
 from assessments.setup.services import current_assessment
 from devices.models import Device
 from engine.methods.ti_rpi import METHOD
+from riskweb.accounts.models import User
 
 register = template.Library()
 register.simple_tag(current_assessment)
 register.filter("zone", lambda number: ZONES.get(number))
 register.filter("strategy", lambda code: STRATEGIES.get(code))
+register.filter("horizon", lambda number: HORIZONS.get(number))
 register.filter("guard", lambda code: GUARDS.get(code))
 
 
 @register.simple_tag
-def current_score(device: Device) -> dict[str, Any]:
+def current_score(device: Device, user: User) -> dict[str, Any]:
     result = (
         DeviceResult.objects.explained().filter(run=Run.objects.current(), device=device).first()
     )
-    return {**explain(result), "outdated": is_outdated(result.run)} if result else {}
+    if result is None:
+        return {}
+    return {
+        **explain(result, Veil.of(result.run.assessment, user)),
+        "outdated": is_outdated(result.run),
+    }
 
 
 @register.filter

@@ -55,6 +55,8 @@ class Kind:
     other_format: Callable[[bytes], Sheet | None] = lambda content: None
     """Opens a file that is no spreadsheet or CSV, if it is of a format of this kind's own."""
     import_only: tuple[str, ...] = ()
+    private: bool = False
+    """Only the person who uploaded a file may open it."""
 
     @property
     def columns(self) -> list[str]:

@@ -10,9 +10,9 @@ from itertools import islice
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from devices.exporting import unescape
 from devices.importing.encodings import decode
 from devices.importing.sheets import Cell, Sheet
+from riskweb.documents.tables import unescape
 
 Recogniser = Callable[[list[str]], int]
 """How many of a row's cells are known headings."""

@@ -1,14 +1,14 @@
 from collections import defaultdict
 from typing import Any
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.paginator import Paginator
 from django.db.models import Count, Min, Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from devices.exporting import download
 from devices.importing import services
 from devices.importing.forms import UploadForm, posted_options
 from devices.importing.kinds import KINDS
@@ -18,12 +18,15 @@ from devices.importing.tables import ACCOUNT_HEADINGS, find_tables
 from devices.models import Device, Import, Outcome, RecallMatch, WorkOrder
 from riskweb.accounts.access import Actor, requires
 from riskweb.accounts.models import Role
+from riskweb.documents.tables import download
 from riskweb.web.forms import act, posted, submit
 
 
 def _record(request: HttpRequest, pk: int) -> Import:
     record = get_object_or_404(Import.objects.defer("content").select_related("job"), pk=pk)
     Actor.of(request).require(KINDS[record.kind].role)
+    if KINDS[record.kind].private and record.user != request.user:
+        raise PermissionDenied(_("Only the person who uploaded this file may open it."))
     return record
 
 
@@ -41,6 +44,8 @@ def imports(request: HttpRequest) -> HttpResponse:
     if record := submit(form, upload):
         return redirect("import-preview", record.pk)
     earlier = Import.objects.defer("content", "row_numbers").select_related("job", "user")
+    private = [kind.key for kind in KINDS.values() if kind.private]
+    earlier = earlier.filter(Q(user=actor.user) | ~Q(kind__in=private))
     page = Paginator(earlier.order_by("-pk"), 20).get_page(request.GET.get("page"))
     return render(request, "imports/list.html", {"form": form, "page": page})
 

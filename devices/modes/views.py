@@ -4,13 +4,13 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from devices.exporting import download
 from devices.models import FailureMode
 from devices.modes.exchange import FAILURE_MODES, export_modes
 from devices.modes.lists import ModeFilters, ModeTable
 from devices.modes.services import TEXTS, save_mode
 from riskweb.accounts.access import Actor, requires
 from riskweb.accounts.models import Role
+from riskweb.documents.tables import download
 from riskweb.history.services import history_of
 from riskweb.web.forms import form_page, posted
 from riskweb.web.lists import paged_table

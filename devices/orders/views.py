@@ -11,7 +11,6 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from devices.exporting import download
 from devices.matching.names import KnownNames
 from devices.matching.suggestions import Suggester
 from devices.models import Device, DeviceType, WorkOrder
@@ -22,6 +21,7 @@ from devices.orders.joining import Joiner, Naming, device_numbered
 from devices.orders.lists import OrderFilters, OrderTable
 from riskweb.accounts.access import Actor, requires
 from riskweb.accounts.models import Role
+from riskweb.documents.tables import download
 from riskweb.history.services import history_of
 from riskweb.web.forms import facts, form_page, posted, posted_entries
 from riskweb.web.lists import paged_table

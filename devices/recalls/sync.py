@@ -7,7 +7,6 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from devices.exporting import write_csv
 from devices.importing import services as importing
 from devices.importing.options import Options
 from devices.importing.sheets import Cell
@@ -17,6 +16,7 @@ from devices.recalls.client import Client, between
 from devices.recalls.exchange import RECALLS
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+from riskweb.documents.tables import write_csv
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.models import State
 from riskweb.jobs.services import enqueue, handles, on_every_sweep

@@ -10,7 +10,6 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from devices.exporting import download
 from devices.models import Device, MatchBasis, MatchState, Recall, RecordSettings
 from devices.orders.joining import device_numbered
 from devices.recalls import services
@@ -19,6 +18,7 @@ from devices.recalls.lists import RecallFilters, RecallTable, with_counts
 from devices.recalls.sync import latest_sync, start_sync
 from riskweb.accounts.access import Actor, requires
 from riskweb.accounts.models import Role
+from riskweb.documents.tables import download
 from riskweb.history.services import history_of
 from riskweb.web.forms import ChangesForm, DateInput, act, form_page, posted, posted_ids
 from riskweb.web.lists import paged_table

@@ -8,7 +8,6 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from devices.exporting import download
 from devices.models import Device, MatchState, Status
 from devices.units import services
 from devices.units.exchange import DEVICES, export_devices
@@ -16,6 +15,7 @@ from devices.units.forms import DeviceForm
 from devices.units.lists import DeviceFilters, DeviceTable
 from riskweb.accounts.access import Actor, requires
 from riskweb.accounts.models import Role
+from riskweb.documents.tables import download
 from riskweb.history.services import history_of
 from riskweb.web.forms import act, facts, form_page, posted, posted_ids
 from riskweb.web.lists import paged_table

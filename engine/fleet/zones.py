@@ -11,6 +11,7 @@ from engine.text import gettext_noop as _
 
 NO_ZONE = 0
 NO_GUARD = "none"
+OFF_SCHEDULE = "corrective"
 
 STRATEGIES = {
     "corrective": _("Repair on failure"),

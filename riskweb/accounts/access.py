@@ -36,6 +36,13 @@ class Actor:
     def command(cls) -> Self:
         return cls(None, "command")
 
+    @property
+    def signature(self) -> str:
+        """As it stands under a decision, whatever becomes of the account."""
+        if self.user is None:
+            return _("The operator")
+        return f"{self.user.name} ({self.user.username})" if self.user.name else self.user.username
+
     def can(self, role: Role) -> bool:
         return self.user is None or self.user.has_role(role)
 

@@ -31,9 +31,14 @@ def _keep_running(stop: threading.Event) -> None:
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, paths))}
     command = [sys.executable, "-P", "-m", "riskweb", "worker", "--until-stdin-closes"]
     while not stop.is_set():
-        # Leaving this block, or dying, closes the pipe and so ends the worker.
+        # Leaving this block, or dying, closes the pipe and so ends the worker. It logs to standard
+        # error; on standard output there is only the solver's chatter.
         with subprocess.Popen(
-            command, stdin=subprocess.PIPE, env=environment, start_new_session=True
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            env=environment,
+            start_new_session=True,
         ) as worker:
             while worker.poll() is None and not stop.wait(0.2):
                 pass

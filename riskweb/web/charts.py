@@ -47,6 +47,13 @@ def inline_svg(spec: dict[str, Any], title: str) -> SafeString:
     return mark_safe(str(cache.get_or_set(f"chart:{digest}", lambda: _draw(text, title), 3600)))
 
 
+def as_png(spec: dict[str, Any]) -> bytes:
+    import vl_convert
+
+    styled = {**spec, "config": _STYLE | {"background": "white"}}
+    return vl_convert.vegalite_to_png(json.dumps(styled), scale=2.5, allowed_base_urls=[])
+
+
 def _draw(spec: str, title: str) -> str:
     import vl_convert  # Slow to load, and only pages with a chart need it.
 

@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from python_calamine import CalamineWorkbook
 
 from assessments.models import Assessment, Run
-from tests.helpers import device, imported, rate, run, seat, starter, table
+from tests.helpers import device, imported, rate, reviewed, run, seat, starter, table
 
 pytestmark = pytest.mark.django_db
 FLEET = """Tag,Name,Ward
@@ -86,6 +86,7 @@ def test_text_stays_text_in_excel(ranked, pages):
 def test_a_devices_page_reaches_the_expert_the_record_and_the_starter(pages):
     unit = device(hours_per_day=6)
     rate(seat("Night engineer"), mode=starter("infusion-pump").modes.first(), O1="H")
+    reviewed()
     run()
     page = pages("viewer").get(unit.get_absolute_url()).text
     for text in (

@@ -23,6 +23,7 @@ from tests.helpers import (
     rate,
     recall,
     result,
+    reviewed,
     run,
     seat,
     starter,
@@ -230,6 +231,7 @@ def test_a_comparison_names_the_input_that_moved_each_device(pages):
     rate(expert, unit=recalled, function=45, use_hazards=80)
     notice = recall(classification="I")
     before = run()
+    reviewed()
     rate(expert, mode=rated.device_type.modes.first(), S2="VH")
     failures(broken, 40, FIRST)
     decide(OPERATOR, notice, recalled, "confirmed")

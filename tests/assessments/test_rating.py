@@ -6,7 +6,18 @@ from assessments.ratings.queue import queue
 from assessments.setup.services import remove_panelist
 from engine.fleet.criteria import MODE_IDS
 from riskweb.accounts.access import Actor
-from tests.helpers import OPERATOR, counts, device, exported, imported, rate, run, seat, starter
+from tests.helpers import (
+    OPERATOR,
+    counts,
+    device,
+    exported,
+    imported,
+    rate,
+    reviewed,
+    run,
+    seat,
+    starter,
+)
 
 pytestmark = pytest.mark.django_db
 
@@ -64,6 +75,7 @@ def test_an_engineer_writes_only_their_own_ratings(api, users):
         == 200
     )
     theirs = api("manager").post("/api/v1/ratings/", answer | {"panelist": other.pk}).data
+    reviewed()
     assert client.delete(f"/api/v1/ratings/{theirs['id']}/").status_code == 403
     record = imported(
         "Expert,Type,Tools\nOther,Ventilator,1\n", "ratings", Actor(users["engineer"], "import")

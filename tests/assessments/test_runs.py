@@ -5,6 +5,7 @@ import pytest
 
 from assessments.demo.thesis import enter_thesis_example
 from assessments.models import DeviceResult
+from assessments.ratings.blind import Veil
 from assessments.results.document import study_document
 from assessments.results.explanation import explain
 from assessments.runs import services
@@ -150,7 +151,7 @@ def test_a_run_is_frozen():
         again = DeviceResult.objects.get(pk=scored.pk)
         return (
             {name: each for name, each in vars(again).items() if name != "_state"},
-            explain(again),
+            explain(again, Veil()),
             study_document(again),
         )
 

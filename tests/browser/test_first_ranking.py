@@ -1,34 +1,7 @@
 from playwright.sync_api import expect
 
+from tests.browser.steps import import_inventory, press
 from tests.helpers import PASSWORD
-
-INVENTORY = (
-    "Inventario 2026;;;;\n"
-    "Placa;Equipo;Servicio;Estado;Fecha de instalación\n"
-    "001;Ventilador;UCI;Operativo;1/2/2015\n"
-    "002;Desfibrilaor;UCI;Prestado;3/4/2019\n"
-    "003;Estetoscopio;Consulta;;\n"
-    "004;Artilugio;Consulta;;\n"
-    "Total;;;;4\n"
-).encode("cp1252")
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).or_(
-        page.get_by_role("link", name=name, exact=True)
-    ).first.click()
-
-
-def import_inventory(page):
-    press(page, "Import a file")
-    page.get_by_label("File", exact=True).set_input_files(
-        {"name": "inventario.csv", "mimeType": "text/csv", "buffer": INVENTORY}
-    )
-    press(page, "Upload and preview")
-    page.get_by_label("What does “Prestado”").select_option("In service")
-    page.get_by_label("day first or month first").select_option("Day first")
-    page.get_by_role("button", name="Import", exact=True).click()
-    expect(page.locator(".tile", has_text="Created")).to_contain_text("4")
 
 
 def open_stethoscope(page):
@@ -91,3 +64,21 @@ def test_an_answer_given_offline_survives_a_closed_tab(page):
     again.reload()
     assert again.evaluate("localStorage.length") == 0
     expect(again.get_by_role("radio", name="Death").first).to_be_checked()
+
+
+def test_two_tabs_never_overwrite_each_other_silently(page):
+    import_inventory(page)
+    open_stethoscope(page)
+    other = page.context.new_page()
+    other.goto(page.url)
+    page.get_by_role("radio", name="Death").first.check()
+    expect(page.locator("#save-state")).to_have_text("All answers saved")
+
+    injury = other.get_by_role("radio", name="Long-term injury").first
+    injury.click()
+    expect(other.locator("#save-state")).to_contain_text("was changed elsewhere, to “Death”")
+    expect(other.get_by_role("radio", name="Death").first).to_be_checked()
+    injury.click()
+    expect(other.locator("#save-state")).to_have_text("All answers saved")
+    page.reload()
+    expect(page.get_by_role("radio", name="Long-term injury").first).to_be_checked()

@@ -3,10 +3,10 @@ from datetime import date
 import pytest
 from django.core.exceptions import ValidationError
 
-from devices.exporting import workbook
 from devices.models import Device
 from devices.units.exchange import DEVICES
 from devices.units.services import merge_devices, save_device, tell_apart
+from riskweb.documents.tables import workbook
 from riskweb.history.services import history_of
 from tests.helpers import OPERATOR, counts, device, exported, imported, register, starter
 

@@ -5,41 +5,48 @@ from datetime import date
 import pytest
 from django.db import transaction
 from django.test import Client
-from django.urls import URLResolver, get_resolver, reverse
 
-from assessments.models import Rating
+from assessments.models import Rating, Subject
+from assessments.plans.services import save_plan
+from assessments.review.services import add_comment, open_review
 from assessments.runs.services import run_now
+from assessments.signoff.approvals import approve
+from assessments.signoff.overrides import save_override
 from devices.orders.services import save_order
 from devices.recalls.services import save_recall
 from devices.units.services import save_device
 from riskweb.accounts.models import Invitation, Role
 from riskweb.accounts.services import invite
-from tests.helpers import OPERATOR, device, imported, rate, run, seat, starter
+from tests.helpers import OPERATOR, device, imported, rate, seat, starter
+from tests.routes import every_address
 
 HOSTILE = '<script>alert("x")</script>'
 PUBLIC = {"sign-in", "sign-out", "join", "health", "schema", "api-docs"}
 PAGES = {
     "viewer": """dashboard ranking run result assessments assessment devices device duplicates types
         type modes account change-password revoke-token job orders order reliability
-        type-reliability unit-reliability recalls recall compare hindsight hindsights""",
+        type-reliability unit-reliability recalls recall compare hindsight hindsights review
+        certainty replacement plan compare-plans programme programme-of sign-off report""",
     "engineer": """queue rate-type next-type rate-unit new-device edit-device retire-device
         settle-duplicates matching match-places new-mode edit-mode imports import import-preview
         import-again import-rows waiting-orders edit-order new-order new-recall edit-recall
-        decide-recall""",
+        decide-recall seat-workbook respond""",
     "manager": """start-run join-panel new-assessment edit-assessment edit-settings new-panelist
         edit-panelist remove-panelist new-type edit-type split-type merge-type record-settings
-        sync-recalls""",
+        sync-recalls next-assessment open-review new-plan edit-plan mark-in-plan override-unit
+        override-type remove-override make-report""",
     "administrator": "people edit-person reset-password withdraw-invitation",
 }
 API_WRITERS = {
     "engineer": "device failure-mode rating work-order recall recall-match",
-    "manager": "type type-reliability assessment panelist run",
-    "viewer": "site results",
+    "manager": """type type-reliability assessment assessment-copy assessment-open-review panelist
+        run plan override approval report report-pdf report-xlsx""",
+    "viewer": "site results lines",
 }
 
 
 @pytest.fixture
-def addresses(users):
+def addresses(users, work):
     """Each route's name and an address for it, over records with markup in every text."""
     pump = starter("infusion-pump")
     pump.name = HOSTILE
@@ -63,33 +70,33 @@ def addresses(users):
         OPERATOR, None, {"firm": f"Acme {HOSTILE}", "product": unit.model, "reason": HOSTILE}
     )
     finished = run_now(OPERATOR, panelist.assessment, date(2024, 6, 1), looks_back=True)
-    run()
+    assessment = open_review(OPERATOR, panelist.assessment)
+    rate(seat(), mode=pump.modes.first(), S1="L")
+    add_comment(OPERATOR, assessment, Subject(None, pump.modes.first().pk), "S1", HOSTILE)
+    chosen = {"assessment": assessment, "strategy": "predictive", "reason": HOSTILE}
+    override = save_override(OPERATOR, None, chosen | {"device": unit})
+    latest = run_now(OPERATOR, assessment, simulates=True)
+    plan = save_plan(OPERATOR, None, {"name": HOSTILE, "run": latest, "budgets": [100]})
+    work()
+    approval = approve(OPERATOR, latest, HOSTILE, plan)
+    work()
     invite(OPERATOR, role="viewer", name=HOSTILE)
     by_first_word = {
-        "runs": finished, "assessments": panelist.assessment, "devices": unit, "types": pump,
+        "runs": latest, "assessments": panelist.assessment, "devices": unit, "types": pump,
         "failure-modes": pump.modes.first(), "imports": upload, "people": users["viewer"],
         "invitations": Invitation.objects.get(), "jobs": finished.job, "sites": unit.site,
-        "panelists": panelist, "ratings": Rating.objects.get(), "work-orders": order,
-        "recalls": recall, "recall-matches": recall.matches.get(),
+        "panelists": panelist, "ratings": Rating.objects.first(), "work-orders": order,
+        "recalls": recall, "recall-matches": recall.matches.get(), "plans": plan,
+        "overrides": override, "approvals": approval, "reports": approval.reports.get(),
     }  # fmt: skip
-    others = {"device": unit.pk, "device_type": pump.pk, "after": pump.pk, "seat": panelist.pk}
-    found = []
-    for name, pattern in routes(get_resolver()):
-        record = by_first_word.get(str(pattern).lstrip("^").split("/")[0])
-        arguments = {
-            each: record.pk if each in ("pk", "id") else others.get(each, "x")
-            for each in pattern.regex.groupindex
-        }
-        found.append((name, reverse(name, kwargs=arguments)))
-    return found
-
-
-def routes(resolver, prefix=""):
-    for each in resolver.url_patterns:
-        if isinstance(each, URLResolver):
-            yield from routes(each, f"{each.namespace}:" if each.namespace else prefix)
-        else:
-            yield prefix + each.name, each.pattern
+    others = {
+        "device": unit.pk,
+        "device_type": pump.pk,
+        "after": pump.pk,
+        "seat": panelist.pk,
+        "extension": "pdf",
+    }
+    return every_address(by_first_word, others, hindsight=finished)
 
 
 def least_role(name, table):
@@ -120,10 +127,8 @@ def test_pages_admit_their_roles_and_keep_text_as_text(addresses, users, pages, 
     for name, address in addresses:
         if name not in PUBLIC and not name.startswith("api:"):
             for method in ("get", "post"):
-                starts_a_run = (name, method) == ("hindsights", "post")
-                allowed = users[role].has_role(
-                    Role.MANAGER if starts_a_run else least_role(name, PAGES)
-                )
+                decides = name in ("hindsights", "sign-off") and method == "post"
+                allowed = users[role].has_role(Role.MANAGER if decides else least_role(name, PAGES))
                 response = answer(client, method, address)
                 assert response.status_code in ((200, 302, 405) if allowed else (403,)), address
                 assert b"<script>alert" not in response.content, address
@@ -135,7 +140,9 @@ def test_the_api_lets_everyone_read_and_only_its_roles_write(addresses, users, a
     for name, address in addresses:
         if name.startswith("api:"):
             resource = name.removeprefix("api:").removesuffix("-list").removesuffix("-detail")
-            assert client.get(address).status_code == 200, address
+            assert client.get(address).status_code == (
+                405 if resource.startswith("assessment-") else 200
+            ), address
             allowed = users[role].has_role(least_role(resource, API_WRITERS))
             for method in ("post", "patch", "delete"):
                 status = answer(client, method, address).status_code
@@ -169,6 +176,9 @@ def test_a_mangled_query_is_no_crash(addresses, pages, query):
         "/work-orders/",
         "/recalls/",
         "/reliability/",
+        "/replacement/",
+        "/review/",
+        "/plans/compare/",
     ):
         assert client.get(f"{address}?{query}").status_code == 200
 

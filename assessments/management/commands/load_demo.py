@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
 from django.conf import settings
@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from assessments.demo.hospital import enter_hospital
 from assessments.demo.thesis import enter_thesis_example
+from assessments.plans.services import save_plan
 from assessments.runs.services import run_now
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role, User
@@ -41,5 +42,7 @@ class Command(DatabaseCommand):
         actor = Actor.command()
         hospital, example = enter_hospital(actor), enter_thesis_example(actor)
         run_now(actor, hospital, timezone.localdate() - timedelta(days=370), looks_back=True)
-        run_now(actor, hospital)
-        run_now(actor, example)
+        run_now(actor, example, simulates=True)
+        run = run_now(actor, hospital, simulates=True)
+        plan = {"name": "Five years", "run": run, "budgets": [500_000] * 5, "inflation": 3}
+        save_plan(actor, None, plan | {"starts_on": date(run.as_of.year + 1, 1, 1)})

@@ -2,8 +2,8 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from devices.exporting import write_csv
 from devices.importing.kinds import KINDS
+from riskweb.documents.tables import write_csv
 from riskweb.management.base import DatabaseCommand
 
 

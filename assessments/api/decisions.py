@@ -1,0 +1,184 @@
+"""The API of plans, overrides, approvals and reports."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, mixins, serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+
+from assessments.api.views import require_done
+from assessments.models import Approval, Override, Plan, PlanLine, Report
+from assessments.plans import services as plans
+from assessments.plans.lists import LineFilters
+from assessments.plans.wording import why
+from assessments.reports.services import request_report
+from assessments.signoff import approvals, overrides
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role
+from riskweb.documents.tables import CONTENT_TYPES, attachment
+from riskweb.jobs.models import State
+from riskweb.web.api import Resource, Strict
+
+
+class PlanSerializer(Strict, serializers.ModelSerializer):
+    budgets = serializers.ListField(
+        child=serializers.FloatField(), help_text="One for each of 1 to 10 years."
+    )
+    pinned = serializers.ListField(
+        child=serializers.IntegerField(), required=False, help_text="Device ids."
+    )
+    excluded = serializers.ListField(
+        child=serializers.IntegerField(), required=False, help_text="Device ids."
+    )
+    state = serializers.ChoiceField(State.choices, source="job.state", read_only=True)
+    summary = serializers.DictField(
+        read_only=True, help_text="Current only while `state` is `done`."
+    )
+
+    class Meta:
+        model = Plan
+        fields = ["id", *plans.EDITABLE, "state", "summary"]
+        extra_kwargs = {
+            "starts_on": {"required": False, "help_text": "The run's day, if left out."}
+        }
+
+
+class Plans(Resource):
+    """Replacement plans. Writing takes a manager, and has the worker solve the plan."""
+
+    queryset = Plan.objects.select_related("job")
+    serializer_class = PlanSerializer
+    filterset_fields = ["run"]
+    write_role = Role.MANAGER
+    service = plans.save_plan
+
+
+class LineSerializer(serializers.ModelSerializer):
+    device = serializers.IntegerField(source="result.device_id")
+    asset_tag = serializers.CharField(source="result.asset_tag", allow_blank=True)
+    name = serializers.CharField(source="result.label")
+    why = serializers.SerializerMethodField()
+
+    class Meta:
+        model = PlanLine
+        fields = [
+            "device",
+            "asset_tag",
+            "name",
+            "standing",
+            "year",
+            "cost",
+            "gain",
+            "urgent",
+            "reason",
+            "why",
+        ]
+
+    def get_why(self, line: PlanLine) -> str:
+        return why(line)
+
+
+class Lines(generics.ListAPIView):
+    """Every device of a solved plan, and why it is in or out. An unsolved plan answers 409."""
+
+    queryset = PlanLine.objects.none()
+    serializer_class = LineSerializer
+    filterset_class = LineFilters
+
+    def get_queryset(self) -> QuerySet[Any]:
+        plan = get_object_or_404(Plan, pk=self.kwargs["id"])
+        require_done(plan.job)
+        return plan.lines.select_related("result")
+
+
+class OverrideSerializer(Strict, serializers.ModelSerializer):
+    class Meta:
+        model = Override
+        fields = [
+            "id",
+            "assessment",
+            "device",
+            "device_type",
+            "strategy",
+            "reason",
+            "signed_by",
+            "at",
+        ]
+        read_only_fields = ["signed_by", "at"]
+        validators: list[Any] = []
+
+
+class Overrides(mixins.DestroyModelMixin, Resource):
+    """A manager's strategy for a device or a type. It applies from the next run."""
+
+    queryset = Override.objects.all()
+    serializer_class = OverrideSerializer
+    filterset_fields = ["assessment"]
+    write_role = Role.MANAGER
+    service = overrides.save_override
+
+    def perform_destroy(self, instance: Override) -> None:
+        overrides.remove_override(Actor.of(self.request, "api"), instance)
+
+
+class ApprovalSerializer(Strict, serializers.ModelSerializer):
+    class Meta:
+        model = Approval
+        read_only_fields = ["signed_by", "at", "supersedes", "superseded_by", "reports"]
+        fields = ["id", "run", "plan", "reason", *read_only_fields]
+
+
+class Approvals(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
+    """Programmes of record, newest first. One that nothing has superseded is in force."""
+
+    queryset = Approval.objects.prefetch_related("supersedes", "superseded_by")
+    serializer_class = ApprovalSerializer
+    write_role = Role.MANAGER
+
+    def perform_create(self, serializer: serializers.BaseSerializer) -> None:
+        serializer.instance = approvals.approve(
+            Actor.of(self.request, "api"), **serializer.validated_data
+        )
+
+
+class ReportSerializer(Strict, serializers.ModelSerializer):
+    state = serializers.ChoiceField(State.choices, source="job.state", read_only=True)
+
+    class Meta:
+        model = Report
+        fields = ["id", "run", "plan", "approval", "state"]
+        read_only_fields = ["approval"]
+
+
+class Reports(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
+    """A run's report. Poll it until its `state` is `done`, then fetch its files."""
+
+    queryset = Report.objects.defer("pdf", "xlsx").select_related("job")
+    serializer_class = ReportSerializer
+    filterset_fields = ["run"]
+    write_role = Role.MANAGER
+
+    def perform_create(self, serializer: serializers.BaseSerializer) -> None:
+        serializer.instance = request_report(
+            Actor.of(self.request, "api"), **serializer.validated_data
+        )
+
+    @extend_schema(responses={(200, CONTENT_TYPES["pdf"]): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def pdf(self, request: Request, pk: str) -> HttpResponse:
+        return self._file("pdf")
+
+    @extend_schema(responses={(200, CONTENT_TYPES["xlsx"]): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def xlsx(self, request: Request, pk: str) -> HttpResponse:
+        return self._file("xlsx")
+
+    def _file(self, extension: str) -> HttpResponse:
+        report = self.get_object()
+        require_done(report.job)
+        return attachment(f"report-{report.pk}", extension, bytes(getattr(report, extension)))

@@ -1,0 +1,1 @@
+"""Simulating a finished run, in chunks that workers share."""

@@ -1,0 +1,103 @@
+from datetime import date
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from assessments.models.runs import DeviceResult, Run
+from devices.models.fields import plausible_date
+from engine.errors import InputError
+from engine.parameters import read_number
+from engine.planning.plan import MOST_YEARS
+from riskweb.jobs.models import Job, State
+
+_MOST_A_YEAR = 10**14
+
+
+class Plan(models.Model):
+    """Which units of a run to replace in which year."""
+
+    name = models.CharField(_("name"), max_length=200)
+    run = models.ForeignKey(Run, models.PROTECT, related_name="plans")
+    starts_on = models.DateField(_("first year starts"), validators=[plausible_date])
+    budgets = models.JSONField(_("budgets"))
+    inflation = models.FloatField(
+        _("price inflation, in percent a year"),
+        default=0,
+        validators=[MinValueValidator(-20), MaxValueValidator(100)],
+    )
+    carry_over = models.BooleanField(_("unspent money carries over to later years"), default=False)
+    pinned = models.JSONField(_("pinned devices"), default=list, blank=True)
+    excluded = models.JSONField(_("excluded devices"), default=list, blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    job = models.OneToOneField(Job, models.PROTECT, null=True, blank=True, related_name="+")
+    summary = models.JSONField(default=dict, blank=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("plan", args=[self.pk])
+
+    @property
+    def is_solved(self) -> bool:
+        return self.job is not None and self.job.state == State.DONE
+
+    @property
+    def is_approved(self) -> bool:
+        return self.approvals.exists()
+
+    def year_name(self, year: int) -> str:
+        """Years count from 1. One that does not start in January spans two of the calendar's."""
+        first = self.starts_on.year + year - 1
+        return (
+            str(first)
+            if self.starts_on == date(self.starts_on.year, 1, 1)
+            else f"{first}–{(first + 1) % 100:02}"
+        )
+
+    def clean(self) -> None:
+        budgets: Any = self.budgets
+        if not isinstance(budgets, list) or not 1 <= len(budgets) <= MOST_YEARS:
+            raise ValidationError({"budgets": _("Give a budget for each of 1 to 10 years.")})
+        try:
+            for year, amount in enumerate(budgets, start=1):
+                read_number(amount, (f"year {year}",), high=_MOST_A_YEAR)
+        except InputError as error:
+            raise ValidationError({"budgets": str(error)}) from error
+        if set(self.pinned) & set(self.excluded):
+            raise ValidationError({"excluded": _("A device cannot be both pinned and excluded.")})
+
+
+class Standing(models.TextChoices):
+    FUNDED = "funded", _("Funded")
+    BACKLOG = "backlog", _("Not funded")
+    NEEDS_DATA = "needs-data", _("Needs data")
+    EXCLUDED = "excluded", _("Excluded")
+    NOT_DUE = "not-due", _("Not due")
+
+
+class PlanLine(models.Model):
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="lines")
+    result = models.ForeignKey(DeviceResult, models.PROTECT, related_name="+", db_index=False)
+    standing = models.CharField(max_length=10, choices=Standing)
+    reason = models.CharField(max_length=20, blank=True)
+    """Why it is a candidate."""
+    urgent = models.BooleanField()
+    year = models.PositiveSmallIntegerField(null=True)
+    """From 1: when it is bought or, if it is not funded, when it is first due."""
+    cost = models.FloatField(null=True)
+    gain = models.FloatField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return str(self.result)

@@ -1,0 +1,93 @@
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from assessments.models.panels import Assessment
+from assessments.models.plans import Plan
+from assessments.models.runs import Run
+from devices.models import Device, DeviceType
+from engine.fleet.zones import STRATEGIES
+from riskweb.jobs.models import Job
+
+
+class Override(models.Model):
+    """A manager's strategy for a unit or a type, in place of the computed one."""
+
+    assessment = models.ForeignKey(Assessment, models.CASCADE, related_name="overrides")
+    device = models.ForeignKey(Device, models.PROTECT, null=True, blank=True, related_name="+")
+    device_type = models.ForeignKey(
+        DeviceType, models.PROTECT, null=True, blank=True, related_name="+"
+    )
+    strategy = models.CharField(
+        _("strategy"),
+        max_length=20,
+        choices=[(code, _(label)) for code, label in STRATEGIES.items()],
+    )
+    reason = models.TextField(_("reason"), max_length=2000)
+    signed_by = models.CharField(max_length=400, blank=True)
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["assessment", name], name=f"one_override_each_{name}")
+            for name in ("device", "device_type")
+        ]
+
+    def __str__(self) -> str:
+        return str(self.device or self.device_type)
+
+    def get_absolute_url(self) -> str:
+        return reverse("programme-of", args=[self.assessment_id])
+
+
+class Approval(models.Model):
+    """A run as the programme of record. It is never changed, only superseded."""
+
+    run = models.OneToOneField(Run, models.PROTECT, related_name="approval")
+    plan = models.ForeignKey(Plan, models.PROTECT, null=True, blank=True, related_name="approvals")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True)
+    signed_by = models.CharField(max_length=400)
+    at = models.DateTimeField(default=timezone.now)
+    reason = models.TextField(_("why it is approved"), max_length=4000)
+    supersedes = models.ManyToManyField(
+        "self", symmetrical=False, related_name="superseded_by", blank=True
+    )
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.run.title} ({self.run.as_of})"
+
+    def get_absolute_url(self) -> str:
+        return reverse("sign-off", args=[self.run_id])
+
+    def save(self, *args: Any, **options: Any) -> None:
+        if not self._state.adding:
+            raise TypeError("An approval is never changed")
+        super().save(*args, **options)
+
+    def delete(self, *args: Any, **options: Any) -> Any:
+        raise TypeError("An approval is never deleted")
+
+
+class Report(models.Model):
+    """The files of one run. Those of an approval are made once and kept."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="reports")
+    plan = models.ForeignKey(Plan, models.PROTECT, null=True, blank=True, related_name="+")
+    approval = models.ForeignKey(Approval, models.PROTECT, null=True, related_name="reports")
+    job = models.OneToOneField(Job, models.PROTECT, related_name="+")
+    pdf = models.BinaryField()
+    xlsx = models.BinaryField()
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Report of {self.run}"

@@ -1,0 +1,1 @@
+"""Replacement: the ranked list, and plans within budgets."""

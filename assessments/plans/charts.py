@@ -1,0 +1,47 @@
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from assessments.models import Plan
+from riskweb.web.charts import ACCENT, INK, number
+
+
+def by_year(plan: Plan, field: str, title: str) -> dict[str, Any]:
+    """A bar for each year. Spending also gets a tick at the budget."""
+    layers = [
+        {
+            "mark": {"type": "bar", "color": ACCENT, "width": {"band": 0.6}, "aria": False},
+            "encoding": {"y": number(field, title, axis={"format": "~s"})},
+        }
+    ]
+    if field == "cost":
+        layers.append(
+            {
+                "mark": {"type": "tick", "color": INK, "thickness": 2, "aria": False},
+                "encoding": {"y": number("budget", title)},
+            }
+        )
+    return {
+        "width": 470,
+        "height": 190,
+        "data": {"values": plan.summary["years"]},
+        "encoding": {
+            "x": {
+                "field": "name",
+                "type": "ordinal",
+                "title": None,
+                "axis": {"labelAngle": 0, "labelOverlap": True},
+            }
+        },
+        "layer": layers,
+    }
+
+
+def plan_charts(plan: Plan) -> dict[str, dict[str, Any]]:
+    """By title."""
+    return {
+        _("Cost by year, against the budget"): by_year(plan, "cost", _("Cost")),
+        _("Risk removed by each year’s purchases"): by_year(
+            plan, "gain", _("Risk × importance × wear")
+        ),
+    }

@@ -1,0 +1,38 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from assessments.models import Plan
+from engine.planning.plan import MOST_YEARS
+from riskweb.web.forms import DateInput
+
+_YEARS = [f"year_{year}" for year in range(1, MOST_YEARS + 1)]
+
+
+class PlanForm(forms.Form):
+    """Not a model form, since one field for each year stands for the list of budgets."""
+
+    name = Plan._meta.get_field("name").formfield()
+    starts_on = Plan._meta.get_field("starts_on").formfield(widget=DateInput)
+    inflation = Plan._meta.get_field("inflation").formfield()
+    carry_over = Plan._meta.get_field("carry_over").formfield()
+    section_starts = {"year_1": _("Budget for each year: fill as many as the plan is to run")}
+
+    def __init__(self, data: Any, like: Plan) -> None:
+        initial = {name: getattr(like, name) for name in self.base_fields} | dict(
+            zip(_YEARS, like.budgets or (), strict=False)
+        )
+        super().__init__(data, initial=initial)
+        for year, name in enumerate(_YEARS, start=1):
+            label = gettext("Year %(year)s") % {"year": year}
+            self.fields[name] = forms.FloatField(label=label, min_value=0, required=year == 1)
+
+    def clean(self) -> dict[str, Any]:
+        budgets = [self.cleaned_data.pop(name, None) for name in _YEARS]
+        while budgets and budgets[-1] is None:
+            budgets.pop()
+        if None in budgets and not self.errors:
+            self.add_error(_YEARS[budgets.index(None)], _("Enter 0 for a year without money."))
+        return {**self.cleaned_data, "budgets": budgets}

@@ -1,0 +1,63 @@
+import django_filters
+import django_tables2 as tables
+from django.utils.translation import gettext_lazy as _
+
+from assessments.models import Standing
+from assessments.results.lists import PlaceFilters
+from assessments.results.wording import HORIZONS
+from devices.models import DeviceType
+from riskweb.web.lists import NUMBER, WIDE_ONLY, Filters, Search, Table, yes_or_no
+
+
+class HorizonFilters(PlaceFilters):
+    q = Search()
+    replacement_zone = django_filters.ChoiceFilter(
+        label=_("When"),
+        choices=list(HORIZONS.items()),
+        null_label=_("Not assessed"),
+        null_value="none",
+    )
+    device_type = django_filters.ModelChoiceFilter(
+        label=_("Type"), queryset=DeviceType.objects.all()
+    )
+
+    shown = ("q", "replacement_zone", "device_type", "site", "department")
+
+
+class HorizonTable(Table):
+    replacement_rank = tables.Column(_("Rank"), attrs=NUMBER)
+    name = tables.TemplateColumn(template_name="results/name.html", verbose_name=_("Device"))
+    asset_tag = tables.Column(_("Tag"))
+    department = tables.Column(_("Department"), attrs=WIDE_ONLY)
+    age = tables.TemplateColumn(
+        template_name="plans/age.html",
+        verbose_name=_("Age in years"),
+        orderable=False,
+        attrs=NUMBER,
+    )
+    risk = tables.Column(_("Risk"), attrs=NUMBER)
+    ti = tables.Column(_("Importance"), attrs=NUMBER)
+    replacement_zone = tables.TemplateColumn(
+        template_name="plans/horizon.html", verbose_name=_("When")
+    )
+
+    class Meta(Table.Meta):
+        empty_text = _("No device matches.")
+
+    def render_risk(self, value: float) -> str:
+        return f"{value:.0f}"
+
+    def render_ti(self, value: float) -> str:
+        return f"{value:.2f}"
+
+
+class LineFilters(Filters):
+    q = Search("result__search_text")
+    standing = django_filters.ChoiceFilter(label=_("Standing"), choices=Standing.choices)
+    year = django_filters.NumberFilter(label=_("Year of the plan"), min_value=1, max_value=10)
+    urgent = yes_or_no(label=_("Urgent"))
+    device_type = django_filters.ModelChoiceFilter(
+        "result__device_type", label=_("Type"), queryset=DeviceType.objects.all()
+    )
+
+    shown = ("q", "standing", "year", "urgent", "device_type")

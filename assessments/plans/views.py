@@ -1,0 +1,181 @@
+from datetime import date
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.db.models import Count, F
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from assessments.models import Plan, Run, Standing
+from assessments.plans import services, wording
+from assessments.plans.charts import plan_charts
+from assessments.plans.forms import PlanForm
+from assessments.plans.lists import HorizonFilters, HorizonTable, LineFilters
+from assessments.results import summary
+from assessments.results.diagram import replacement_diagram
+from assessments.results.lists import export_results
+from assessments.results.standing import standing
+from assessments.results.wording import HORIZONS
+from devices.models import Device
+from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.models import Role
+from riskweb.documents.tables import download
+from riskweb.history.services import history_of
+from riskweb.web.charts import inline_svg
+from riskweb.web.forms import act, form_page, posted, posted_ids
+from riskweb.web.lists import paged_table
+
+_HORIZON_COLUMNS = (
+    "replacement_rank",
+    "asset_tag",
+    "name",
+    "type",
+    "site",
+    "department",
+    "serial_number",
+    "risk",
+    "ti",
+    "replacement_zone",
+)
+
+
+def replacement(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    run = get_object_or_404(Run.objects.finished(), pk=pk) if pk else Run.objects.current()
+    if run is None:
+        return redirect("dashboard")
+    results = run.results.order_by(F("replacement_rank").asc(nulls_last=True), "position")
+    filters = HorizonFilters(request.GET, results)
+    table = paged_table(request, HorizonTable, filters.qs)
+    if extension := request.GET.get("export"):
+        rows = (
+            [*row, HORIZONS.get(row[-1], "")]
+            for row in export_results(table.data.data, _HORIZON_COLUMNS)
+        )
+        return download(f"replacement-{run.as_of}", extension, [*_HORIZON_COLUMNS, "horizon"], rows)
+    address = reverse("replacement", args=[run.pk])
+    spec = replacement_diagram(
+        run,
+        summary.by_type(results, replacement=True),
+        lambda each: f"{address}?device_type={each.device_type}#devices",
+    )
+    counts = dict(results.order_by().values_list("replacement_zone").annotate(Count("pk")))
+    context = {
+        **standing(run),
+        "filters": filters,
+        "table": table,
+        "chart": inline_svg(spec, _("TI-Risk diagram, with a mark for each device type")),
+        "horizons": [(zone, counts.get(zone, 0)) for zone in (*HORIZONS, None)],
+        "plans": Plan.objects.select_related("run", "job")[:30],
+    }
+    return render(request, "plans/replacement.html", context)
+
+
+def plan_page(request: HttpRequest, pk: int) -> HttpResponse:
+    plan = get_object_or_404(Plan.objects.select_related("run", "job"), pk=pk)
+    context: dict[str, Any] = {
+        "plan": plan,
+        "currency": plan.run.record_settings,
+        "changes": history_of(plan),
+    }
+    if plan.is_solved:
+        filters = LineFilters(request.GET, plan.lines.select_related("result"))
+        if extension := request.GET.get("export"):
+            return download(
+                f"plan-{pk}", extension, wording.COLUMNS, wording.export_lines(plan, filters.qs)
+            )
+        page = Paginator(filters.qs, 50).get_page(request.GET.get("page"))
+        latest = plan.run.assessment.runs.finished().latest_first().first()
+        context |= {
+            "filters": filters,
+            "editable": Actor.of(request).can(Role.MANAGER) and not plan.is_approved,
+            "gap": 100 * plan.summary["gap"],
+            "page": page,
+            "lines": [
+                (line, line.year and plan.year_name(line.year), wording.why(line)) for line in page
+            ],
+            "alternatives": wording.alternatives(plan),
+            "charts": {title: inline_svg(spec, title) for title, spec in plan_charts(plan).items()},
+            "newer_run": latest if latest != plan.run else None,
+        }
+    return render(request, "plans/plan.html", context)
+
+
+@requires(Role.MANAGER)
+def new_plan(request: HttpRequest, pk: int) -> HttpResponse:
+    """On the run `pk`; blank, or `?like` another plan."""
+    run, chosen = get_object_or_404(Run.objects.finished(), pk=pk), request.GET.get("like", "")
+    like = Plan(name=_("Replacement plan"), starts_on=date(run.as_of.year + 1, 1, 1), inflation=3)
+    if chosen.isdecimal():
+        like = get_object_or_404(Plan, pk=chosen[:18])
+        like.name = _("%(name)s (copy)") % {"name": like.name}
+    present = set(run.results.values_list("device", flat=True)) if like.pk else set()
+    kept = {name: present.intersection(getattr(like, name)) for name in ("pinned", "excluded")}
+    return _form(
+        request, None, like, {"run": run, **kept}, cancel=reverse("replacement", args=[pk])
+    )
+
+
+@requires(Role.MANAGER)
+def edit_plan(request: HttpRequest, pk: int) -> HttpResponse:
+    plan = get_object_or_404(Plan, pk=pk)
+    return _form(request, plan, plan, {}, cancel=plan.get_absolute_url())
+
+
+def _form(
+    request: HttpRequest, plan: Plan | None, like: Plan, fixed: dict[str, Any], cancel: str
+) -> HttpResponse:
+    return form_page(
+        request,
+        PlanForm(posted(request), like=like),
+        lambda data: services.save_plan(Actor.of(request), plan, data | fixed),
+        title=_("Edit %(name)s") % {"name": plan} if plan else _("New replacement plan"),
+        button=_("Make the plan"),
+        section="replacement",
+        cancel=cancel,
+    )
+
+
+@requires(Role.MANAGER)
+@require_POST
+def mark(request: HttpRequest, pk: int) -> HttpResponse:
+    plan = get_object_or_404(Plan, pk=pk)
+    act(
+        request,
+        lambda: services.mark(
+            Actor.of(request), plan, posted_ids(request, "device"), request.POST.get("how", "")
+        ),
+    )
+    return redirect(f"{plan.get_absolute_url()}?{request.GET.urlencode()}")
+
+
+def compare_plans(request: HttpRequest) -> HttpResponse:
+    ids = [each[:18] for each in request.GET.getlist("plan") if each.isdecimal()][:4]
+    plans = [
+        each
+        for each in Plan.objects.filter(pk__in=ids).select_related("run", "job").order_by("pk")
+        if each.is_solved
+    ]
+    years = [
+        dict(each.lines.filter(standing=Standing.FUNDED).values_list("result__device", "year"))
+        for each in plans
+    ]
+    named = [
+        {pk: plan.year_name(year or 1) for pk, year in funded.items()}
+        for plan, funded in zip(plans, years, strict=True)
+    ]
+    differing = [
+        pk
+        for pk in dict.fromkeys(pk for each in named for pk in each)
+        if len({each.get(pk) for each in named}) > 1
+    ]
+    page = Paginator(differing, 50).get_page(request.GET.get("page"))
+    devices = Device.objects.in_bulk(list(page))
+    context = {
+        "plans": plans,
+        "page": page,
+        "rows": [(devices[pk], [each.get(pk) for each in named]) for pk in page],
+    }
+    return render(request, "plans/compare.html", context)

@@ -1,0 +1,43 @@
+"""Until the review opens, each expert sees their own ratings and nobody else's, not even a manager.
+
+Whatever shows a rating, or a value pooled from ratings, asks here first. A device's final scores
+stay visible, or there could be no provisional ranking.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+from django.db.models import Q, QuerySet
+
+from assessments.models import Assessment, Rating, Run
+from assessments.runs.answers import STARTER
+from riskweb.accounts.models import User
+
+
+def visible_ratings(user: User | None) -> QuerySet[Rating]:
+    """No user is the operator, who holds the database anyway."""
+    if user is None:
+        return Rating.objects.all()
+    return Rating.objects.filter(
+        Q(panelist__user=user) | Q(panelist__assessment__review_opened_at__isnull=False)
+    )
+
+
+@dataclass(frozen=True)
+class Veil:
+    own: frozenset[str] | None = None
+    """The experts whose answers may be seen; None for all."""
+
+    @classmethod
+    def of(cls, assessment: Assessment, user: User | None) -> Self:
+        if user is None or not assessment.is_blind:
+            return cls()
+        seats = assessment.panel.filter(user=user).values_list("pk", flat=True)
+        return cls(frozenset([STARTER, *map(str, seats)]))
+
+    def hides(self, experts: Iterable[str]) -> bool:
+        return self.own is not None and not self.own.issuperset(experts)
+
+    def hides_some_of(self, run: Run) -> bool:
+        return self.hides(expert for expert, seat in run.panel.items() if seat["answers"])

@@ -1,0 +1,1 @@
+"""The report of a run, as PDF and as a workbook."""

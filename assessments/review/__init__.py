@@ -1,0 +1,1 @@
+"""The panel's review: where it disagrees, and where that matters."""

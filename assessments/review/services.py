@@ -1,0 +1,46 @@
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from assessments.models import Assessment, Comment, Subject
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role
+from riskweb.history.services import change
+from riskweb.text import tidy_lines
+
+
+@transaction.atomic
+def open_review(actor: Actor, assessment: Assessment) -> Assessment:
+    """End the blind rating, for good: what has been seen cannot be unseen."""
+    actor.require(Role.MANAGER)
+    if Assessment.objects.filter(pk=assessment.pk, review_opened_at=None).update(
+        review_opened_at=timezone.now()
+    ):
+        change(actor, assessment, {}, _("Opened the review")).save()
+    assessment.refresh_from_db()
+    return assessment
+
+
+def require_review(assessment: Assessment) -> None:
+    if assessment.is_blind:
+        raise ValidationError(_("The panel is still rating blind. Open the review first."))
+
+
+def add_comment(
+    actor: Actor, assessment: Assessment, subject: Subject, criterion: str, text: str
+) -> Comment:
+    actor.require(Role.ENGINEER)
+    require_review(assessment)
+    comment = Comment(
+        assessment=assessment,
+        subject=subject.key,
+        device_type_id=subject.device_type_id,
+        failure_mode_id=subject.failure_mode_id,
+        criterion=criterion,
+        user=actor.user,
+        text=tidy_lines(text),
+    )
+    comment.full_clean()
+    comment.save()
+    return comment

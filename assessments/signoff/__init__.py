@@ -1,0 +1,1 @@
+"""Overriding strategies, and approving a run as the programme of record."""

@@ -1,0 +1,67 @@
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from assessments.models import Approval, Plan, Run
+from assessments.reports.services import check_plan, request_report
+from assessments.signoff.selectors import approvable, in_force
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role
+from riskweb.history.services import change, locked
+from riskweb.jobs.models import State
+from riskweb.locks import hold_lock
+from riskweb.text import tidy_lines
+
+_SCOPE = ("sites", "departments", "device_types")
+
+
+def obstacle(run: Run) -> str:
+    """Why the run cannot be approved, if it cannot."""
+    if run.job.state != State.DONE:
+        return _("This run has not finished.")
+    if Approval.objects.filter(run=run).exists():
+        return _("This run is already approved.")
+    if run.hypothetical:
+        return _("This run looks at another day than the one on which it was made.")
+    if run.assessment.runs.finished().filter(pk__gt=run.pk, hypothetical=False).exists():
+        return _("There is a newer run. Approve that one.")
+    if not approvable(run).exists():
+        return _(
+            "The panel has rated none of these devices, and starter ratings cannot be approved."
+        )
+    if run.assessment.is_blind:
+        return _("The panel is still rating blind. Open the review first.")
+    return ""
+
+
+@transaction.atomic
+def approve(actor: Actor, run: Run, reason: str, plan: Plan | None = None) -> Approval:
+    actor.require(Role.MANAGER)
+    hold_lock("approvals")
+    if refusal := obstacle(run):
+        raise ValidationError(refusal)
+    plan = plan and locked(plan)
+    check_plan(run, plan)
+    replaced = [each for each in in_force() if _covers(run, each.run)]
+    approval = Approval(
+        run=run, plan=plan, user=actor.user, signed_by=actor.signature, reason=tidy_lines(reason)
+    )
+    approval.full_clean()
+    approval.save()
+    approval.supersedes.set(replaced)
+    change(
+        actor, run.assessment, {}, _("Approved the run as of %(day)s") % {"day": run.as_of}
+    ).save()
+    request_report(actor, run)
+    return approval
+
+
+def _covers(run: Run, earlier: Run) -> bool:
+    """One site's programme does not supersede another's."""
+    if run.assessment_id == earlier.assessment_id:
+        return True
+    return all(
+        not run.scope[part]
+        or (earlier.scope[part] and set(earlier.scope[part]) <= set(run.scope[part]))
+        for part in _SCOPE
+    )

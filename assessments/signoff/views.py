@@ -1,0 +1,134 @@
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django.views.decorators.http import require_POST
+
+from assessments.models import Approval, Assessment, Basis, Override, Plan, Report, Run
+from assessments.reports.services import request_report
+from assessments.results.standing import standing
+from assessments.signoff import approvals, overrides, selectors
+from devices.models import Device, DeviceType
+from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.models import Role
+from riskweb.documents.tables import attachment
+from riskweb.jobs.models import State
+from riskweb.web.forms import act, form_page, posted, posted_ids, submit
+
+
+class ApprovalForm(forms.Form):
+    plan = forms.ModelChoiceField(
+        Plan.objects.none(),
+        label=gettext_lazy("With the replacement plan"),
+        required=False,
+        empty_label=gettext_lazy("None"),
+    )
+    reason = forms.CharField(
+        label=gettext_lazy("Why you approve it"),
+        max_length=4000,
+        widget=forms.Textarea({"rows": 3}),
+    )
+
+    def __init__(self, run: Run, *args: Any) -> None:
+        super().__init__(*args)
+        plan: Any = self.fields["plan"]
+        plan.queryset = run.plans.filter(job__state=State.DONE)
+        plan.initial = plan.queryset.first()
+
+
+class OverrideForm(forms.ModelForm):
+    class Meta:
+        model = Override
+        fields = ["strategy", "reason"]
+        widgets = {"reason": forms.Textarea({"rows": 3})}
+
+
+def programme(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """Leads to the sign-off of an assessment's latest run."""
+    run = (
+        get_object_or_404(Assessment, pk=pk).runs.finished().latest_first().first()
+        if pk
+        else Run.objects.current()
+    )
+    return redirect("sign-off", run.pk) if run else redirect("dashboard")
+
+
+def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
+    run, actor = get_object_or_404(Run.objects.finished(), pk=pk), Actor.of(request)
+    if request.method == "POST":
+        actor.require(Role.MANAGER)
+    form = ApprovalForm(run, posted(request))
+    if approval := submit(form, lambda data: approvals.approve(actor, run, **data)):
+        return redirect(approval)
+    context = {
+        **standing(run),
+        "form": form,
+        "obstacle": approvals.obstacle(run),
+        "covered": selectors.approvable(run).count(),
+        "partly": run.results.filter(basis=Basis.MIXED).count(),
+        "left_out": selectors.left_out(run),
+        "earlier_plan": None
+        if run.plans.exists()
+        else Plan.objects.filter(run__assessment=run.assessment).first(),
+        "applied": selectors.overrides_in(run),
+        "overrides": run.assessment.overrides.select_related("device", "device_type"),
+        "report": run.reports.defer("pdf", "xlsx").select_related("job", "plan").first(),
+        "approvals": Approval.objects.select_related("run").prefetch_related("superseded_by"),
+    }
+    return render(request, "signoff/sign_off.html", context)
+
+
+@requires(Role.MANAGER)
+def edit_override(
+    request: HttpRequest, pk: int, device: int | None = None, device_type: int | None = None
+) -> HttpResponse:
+    assessment = get_object_or_404(Assessment, pk=pk)
+    record: Any = (
+        get_object_or_404(Device, pk=device)
+        if device
+        else get_object_or_404(DeviceType, pk=device_type)
+    )
+    subject = {"device" if device else "device_type": record}
+    return form_page(
+        request,
+        OverrideForm(posted(request), instance=assessment.overrides.filter(**subject).first()),
+        lambda data: overrides.save_override(
+            Actor.of(request), None, {"assessment": assessment, **subject, **data}
+        ),
+        title=_("Override the strategy of %(name)s") % {"name": record},
+        lead=_(
+            "The report shows it with your name and reason. A guarded device cannot be left "
+            "to fail."
+        ),
+        done=_("Saved. It applies from the next run."),
+        section="programme",
+        cancel=record.get_absolute_url(),
+    )
+
+
+@requires(Role.MANAGER)
+@require_POST
+def remove_override(request: HttpRequest, pk: int) -> HttpResponse:
+    override = get_object_or_404(Override, pk=pk)
+    act(request, lambda: overrides.remove_override(Actor.of(request), override), _("Removed."))
+    return redirect("programme-of", override.assessment_id)
+
+
+@requires(Role.MANAGER)
+@require_POST
+def make_report(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run.objects.finished(), pk=pk)
+    plan = Plan.objects.filter(pk__in=posted_ids(request, "plan")).first()
+    act(request, lambda: request_report(Actor.of(request), run, plan))
+    return redirect("sign-off", pk)
+
+
+def report_file(request: HttpRequest, pk: int, extension: str) -> HttpResponse:
+    if extension not in ("pdf", "xlsx"):
+        raise Http404
+    report = get_object_or_404(Report, pk=pk, job__state=State.DONE)
+    name = f"{'programme' if report.approval_id else 'draft'}-{report.run.as_of}"
+    return attachment(name, extension, bytes(report.pdf if extension == "pdf" else report.xlsx))

@@ -1,0 +1,1 @@
+"""Files that leave RiskWeb: CSV, Excel and PDF. In all of them text stays text."""

@@ -1,0 +1,49 @@
+"""A document's content, which the PDF and the workbook each lay out in their own way."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+
+class Column(NamedTuple):
+    label: str
+    width: float = 1
+    """Relative to the other columns, in print. At 0 it is in the workbook only."""
+    digits: int | None = None
+    """Set for numbers."""
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]
+    in_print: bool = True
+    sheet: str = ""
+    """The name of a sheet of its own. Without one it stands on the workbook's first sheet."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    title: str
+    png: bytes
+
+
+@dataclass(frozen=True)
+class Facts:
+    pairs: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    parts: Sequence[str | Facts | Figure | Table]
+    new_page: bool = False
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    subtitle: str
+    footer: str
+    sections: Sequence[Section] = field(default_factory=tuple)

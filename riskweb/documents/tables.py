@@ -1,0 +1,100 @@
+"""Tables as CSV and Excel files, in which text stays text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+import xlsxwriter
+from django.http import HttpResponse
+from django.utils.http import content_disposition_header
+
+Rows = Iterable[Sequence[Any]]
+Digits = Sequence[int | None]
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+CONTENT_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "pdf": "application/pdf",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+def escape(text: str) -> str:
+    """A spreadsheet would run a CSV cell that starts like a formula; an apostrophe stops it."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unescape(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def _plain(value: Any) -> Any:
+    return ("yes" if value else "no") if isinstance(value, bool) else value
+
+
+def write_csv(stream: Any, headings: Sequence[str], rows: Rows, line_end: str = "\n") -> None:
+    writer = csv.writer(stream, lineterminator=line_end)
+    writer.writerow(map(escape, headings))
+    for row in rows:
+        writer.writerow(escape(cell) if isinstance(cell, str) else _plain(cell) for cell in row)
+
+
+class Cells:
+    """Writes tables into one workbook. Excel neither runs nor rounds a cell stored as text."""
+
+    def __init__(self, book: xlsxwriter.Workbook) -> None:
+        self._heading = book.add_format({"bold": True, "bottom": 1})
+        self._format = cache(lambda pattern: book.add_format({"num_format": pattern}))
+
+    def write(
+        self, sheet: Any, top: int, headings: Sequence[str], rows: Rows, digits: Digits = ()
+    ) -> int:
+        """Returns how many rows that took."""
+        for column, heading in enumerate(headings):
+            sheet.write_string(top, column, heading, self._heading)
+        places = [None if each is None else f"#,##{0:.{each}f}" for each in digits]
+        number = top
+        for number, row in enumerate(rows, start=top + 1):
+            for column, cell in enumerate(map(_plain, row)):
+                if isinstance(cell, date):
+                    sheet.write_datetime(number, column, cell, self._format("yyyy-mm-dd"))
+                elif isinstance(cell, int | float | Decimal):
+                    pattern = places[column] if places else None
+                    sheet.write_number(number, column, cell, self._format(pattern or "General"))
+                elif cell:
+                    sheet.write_string(number, column, str(cell), self._format("@"))
+        return number - top + 1
+
+    def fill(self, sheet: Any, headings: Sequence[str], rows: Rows, digits: Digits = ()) -> None:
+        """Give a whole sheet to one table."""
+        height = self.write(sheet, 0, headings, rows, digits)
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, height - 1, len(headings) - 1)
+        sheet.autofit(350)
+
+
+def workbook(headings: Sequence[str], rows: Rows) -> bytes:
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        Cells(book).fill(book.add_worksheet(), headings, rows)
+    return content.getvalue()
+
+
+def attachment(name: str, extension: str, content: bytes) -> HttpResponse:
+    disposition = content_disposition_header(as_attachment=True, filename=f"{name}.{extension}")
+    return HttpResponse(
+        content, CONTENT_TYPES[extension], headers={"Content-Disposition": disposition}
+    )
+
+
+def download(name: str, extension: str, headings: Sequence[str], rows: Rows) -> HttpResponse:
+    if extension == "xlsx":
+        return attachment(name, extension, workbook(headings, rows))
+    text = io.StringIO()
+    write_csv(text, headings, rows, line_end="\r\n")
+    # Without the byte-order mark Excel misreads accents.
+    return attachment(name, "csv", text.getvalue().encode("utf-8-sig"))

@@ -1,0 +1,129 @@
+import io
+import re
+import zipfile
+
+import pytest
+from django.core.exceptions import ValidationError
+
+from assessments.models import Rating
+from assessments.plans.services import save_plan
+from assessments.reports.services import request_report
+from assessments.runs.services import run_now
+from assessments.setup.copying import copy_assessment
+from assessments.setup.services import save_panelist
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role, User
+from riskweb.accounts.services import create_token
+from tests.helpers import OPERATOR, counts, device, imported, rate, reviewed, run, seat, starter
+from tests.routes import every_address
+
+pytestmark = pytest.mark.django_db
+QUERIES = ("", "?export=csv", "?export=xlsx", "?document")
+
+
+@pytest.fixture
+def secret(users, work):
+    """One expert's ratings, in numbers that occur nowhere else, and every address that exists."""
+    owner = User.objects.create(username="owner", role=Role.ENGINEER)
+    scope, unit = starter("stethoscope"), device("Stethoscope", site="A", replacement_cost=100)
+    mode, panelist = scope.modes.first(), seat("Owner", user=owner)
+    for role in ("engineer", "manager"):
+        seat(role, user=users[role])
+    run()
+    text = (
+        f"Type,Failure mode,D1,O1,S1,Use hazards\n{scope},{mode},9.8765,8.7891,9.6543,\n"
+        f"{scope},,,,,43.219\n"
+    )
+    upload = imported(text, "ratings", Actor(owner, "import"))
+    rate(panelist, unit=unit, utilization=61.987)
+    latest = run_now(OPERATOR, panelist.assessment, simulates=True)
+    plan = save_plan(OPERATOR, None, {"name": "Plan", "run": latest, "budgets": [100]})
+    work()
+    scored = latest.results.get()
+    given = (
+        r"9\.8765|8\.7891|9\.6543|43\.219|61\.987|0\.43219|0\.61987|>8\.8<|>0\.43<|→ 8\.8|→ 9\.[79]"
+    )
+    pooled = [re.escape(str(each)[:5]) for each in (scored.occurrence, scored.detection)]
+    records = {
+        "runs": latest, "assessments": panelist.assessment, "devices": unit, "types": scope,
+        "failure-modes": mode, "imports": upload, "jobs": latest.job, "panelists": panelist,
+        "ratings": Rating.objects.get(criterion="O1"), "plans": plan, "people": owner,
+    }  # fmt: skip
+    others = {"device": unit.pk, "device_type": scope.pk, "after": scope.pk, "seat": panelist.pk}
+    return owner, re.compile("|".join([given, *pooled])), every_address(records, others)
+
+
+def text_of(response):
+    if response.content.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(response.content)) as book:
+            sheets = [each for each in book.namelist() if "sheet" in each or "Strings" in each]
+            return "".join(book.read(each).decode() for each in sheets)
+    return re.sub(r"<svg.*?</svg>", "", response.content.decode(), flags=re.DOTALL)
+
+
+def showing(client, user, pattern, addresses):
+    client.force_login(user)
+    token = {"Authorization": f"Bearer {create_token(user, 'test', 1)}"}
+    return {
+        name
+        for name, address in addresses
+        for query in (QUERIES if name != "schema" else ())
+        if pattern.search(text_of(client.get(address + query, headers=token, follow=True)))
+    }
+
+
+@pytest.mark.parametrize("role", Role.values)
+def test_no_route_leaks_a_blind_rating(secret, users, client, role):
+    _owner, pattern, addresses = secret
+    assert showing(client, users[role], pattern, addresses) == set()
+
+
+def test_the_same_search_finds_them_for_their_owner_and_once_the_review_is_open(
+    secret, users, client
+):
+    owner, pattern, addresses = secret
+    everywhere = {
+        "device",
+        "result",
+        "ranking",
+        "assessment",
+        "compare",
+        "api:rating-list",
+        "api:rating-detail",
+        "api:results",
+    }
+    own = {"rate-type", "seat-workbook", "import-rows"}
+    assert showing(client, owner, pattern, addresses) >= everywhere | own
+    reviewed()
+    assert showing(client, users["viewer"], pattern, addresses) >= everywhere
+
+
+def test_a_manager_cannot_get_at_them_sideways(secret, users, api):
+    manager, rating = Actor(users["manager"], "page"), Rating.objects.get(criterion="O1")
+    panelist, mode = rating.panelist, rating.failure_mode
+    with pytest.raises(ValidationError, match="keeps its account"):
+        save_panelist(manager, panelist, {"user": users["administrator"]})
+    with pytest.raises(ValidationError, match="still rating blind"):
+        copy_assessment(manager, panelist.assessment, "Next")
+    with pytest.raises(ValidationError, match="still rating blind"):
+        request_report(manager, run())
+    guess = {
+        "panelist": panelist.pk,
+        "failure_mode": mode.pk,
+        "criterion": "O1",
+        "value": 1,
+        "was": 1,
+    }
+    assert api("manager").post("/api/v1/ratings/", guess).status_code == 403
+    right, wrong = (
+        counts(
+            imported(
+                f"Expert,Type,Failure mode,O1\nOwner,Stethoscope,{mode},{each}\n",
+                "ratings",
+                manager,
+                dry_run=True,
+            )
+        )
+        for each in (8.7891, 2)
+    )
+    assert right == wrong == {"updated": 1}

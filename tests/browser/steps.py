@@ -1,0 +1,29 @@
+from playwright.sync_api import expect
+
+INVENTORY = (
+    "Inventario 2026;;;;\n"
+    "Placa;Equipo;Servicio;Estado;Fecha de instalación\n"
+    "001;Ventilador;UCI;Operativo;1/2/2015\n"
+    "002;Desfibrilaor;UCI;Prestado;3/4/2019\n"
+    "003;Estetoscopio;Consulta;;\n"
+    "004;Artilugio;Consulta;;\n"
+    "Total;;;;4\n"
+).encode("cp1252")
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).or_(
+        page.get_by_role("link", name=name, exact=True)
+    ).first.click()
+
+
+def import_inventory(page):
+    press(page, "Import a file")
+    page.get_by_label("File", exact=True).set_input_files(
+        {"name": "inventario.csv", "mimeType": "text/csv", "buffer": INVENTORY}
+    )
+    press(page, "Upload and preview")
+    page.get_by_label("What does “Prestado”").select_option("In service")
+    page.get_by_label("day first or month first").select_option("Day first")
+    page.get_by_role("button", name="Import", exact=True).click()
+    expect(page.locator(".tile", has_text="Created")).to_contain_text("4")

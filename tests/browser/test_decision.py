@@ -1,0 +1,143 @@
+"""From a blind panel to a signed programme and its report, with a real worker."""
+
+import pypdf
+from playwright.sync_api import expect
+
+from tests.browser.steps import press
+from tests.helpers import PASSWORD
+
+INVENTORY = (
+    "Tag,Name,Installed,Replacement cost\n"
+    "001,Ventilator,2008-01-15,30000\n"
+    "002,Stethoscope,2005-01-15,100\n"
+    "003,Infusion pump,2009-01-15,2500\n"
+)
+EXPERTS = {"first": "1", "second": "4", "third": "5"}
+
+
+def invited(page, name, role):
+    press(page, "People")
+    page.get_by_label("Role").select_option(role)
+    press(page, "Make a one-time link")
+    link = page.locator("[data-select-all]").input_value()
+    theirs = page.context.browser.new_context().new_page()
+    theirs.on("dialog", lambda dialog: dialog.accept())
+    theirs.goto(link)
+    theirs.get_by_label("Username").fill(name)
+    for field in theirs.get_by_label("Password").all():
+        field.fill(PASSWORD)
+    press(theirs, "Save and sign in")
+    return theirs
+
+
+def rate(page, name, keys=""):
+    press(page, "Rate")
+    press(page, name)
+    page.wait_for_load_state()
+    page.keyboard.type(keys)
+    for _question in range(page.locator(".question").count() - len(keys)):
+        page.keyboard.press("Enter")
+    expect(page.locator("#save-state")).to_have_text("All answers saved")
+    page.wait_for_function("localStorage.length === 0")
+
+
+def run_again(page):
+    press(page, "Dashboard")
+    press(page, "Run again")
+    expect(page.get_by_role("heading", name="How sure is this?")).to_be_visible()
+
+
+def test_three_experts_and_a_manager_reach_a_signed_programme(page):
+    press(page, "Import a file")
+    page.get_by_label("File", exact=True).set_input_files(
+        {"name": "list.csv", "mimeType": "text/csv", "buffer": INVENTORY.encode()}
+    )
+    press(page, "Upload and preview")
+    page.get_by_role("button", name="Import", exact=True).click()
+    expect(page.locator(".tile", has_text="Created")).to_contain_text("3")
+    manager = invited(page, "chief", "Manager")
+    experts = {name: invited(page, name, "Engineer") for name in EXPERTS}
+
+    press(manager, "Rank the devices")
+    expect(manager.get_by_text("3 of 3 devices ranked")).to_be_visible()
+    for name in EXPERTS:
+        press(manager, "Review")
+        press(manager, "Add someone")
+        manager.get_by_label("Account").select_option(name)
+        manager.get_by_label("Qualification").fill(f"Certified {name}")
+        press(manager, "Save")
+    for name, frequency in EXPERTS.items():
+        rate(experts[name], "Stethoscope", f"53{frequency}333333")
+    rate(experts["first"], "Ventilator")
+    run_again(manager)
+    press(manager, "Stethoscope")
+    manager.locator("td a", has_text="Stethoscope").click()
+    expect(manager.get_by_text("hidden while the panel rates blind.").first).to_be_visible()
+
+    press(manager, "Review")
+    expect(manager.locator(".cell")).to_have_count(0)
+    press(manager, "Open the review")
+    expect(manager.locator(".cell")).to_contain_text("Decides the zone of 1 device")
+    first = experts["first"]
+    press(first, "Review")
+    first.get_by_label("Your answer").select_option("H")
+    first.get_by_label("Comment").fill("The log says <b>often</b>")
+    press(first, "Save")
+    press(manager, "Review")
+    expect(manager.locator(".cell")).to_contain_text("The log says <b>often</b>")
+    expect(manager.locator(".cell")).not_to_contain_text("Decides")
+
+    press(manager, "Devices")
+    press(manager, "Ventilator")
+    press(manager, "Override the strategy")
+    manager.get_by_label("Strategy").select_option("Repair on failure")
+    manager.get_by_label("Reason").fill("No sensors to predict from")
+    press(manager, "Save")
+    expect(manager.get_by_text("A guard keeps it on a schedule")).to_be_visible()
+    manager.get_by_label("Strategy").select_option("Service on a schedule")
+    press(manager, "Save")
+    run_again(manager)
+
+    press(manager, "Replacement")
+    press(manager, "New plan")
+    manager.get_by_label("Year 1", exact=True).fill("30100")
+    press(manager, "Make the plan")
+    expect(manager.locator("tr", has_text="Ventilator")).to_contain_text("Funded before all others")
+    manager.get_by_label("Stethoscope · 002").check()
+    press(manager, "Exclude")
+    expect(manager.locator("tr", has_text="Stethoscope")).to_contain_text("Excluded by a manager")
+
+    press(manager, "Programme")
+    expect(manager.locator("tr", has_text="Infusion pump")).to_contain_text("Starter ratings alone")
+    manager.get_by_label("Why you approve it").fill("Reviewed with the panel")
+    press(manager, "Approve")
+    with manager.expect_download() as download:
+        press(manager, "PDF")
+    text = " ".join(
+        "".join(
+            each.extract_text() for each in pypdf.PdfReader(download.value.path()).pages
+        ).split()
+    )
+    for part in (
+        "chief",
+        "Reviewed with the panel",
+        "Certified third",
+        "No sensors to predict from",
+        "30,000",
+    ):
+        assert part in text
+
+    rate(first, "Infusion pump")
+    press(manager, "Dashboard")
+    expect(manager.get_by_text("Data has changed since.")).to_be_visible()
+    press(manager, "Assessments")
+    press(manager, "Fleet assessment")
+    press(manager, "Start the next from this")
+    manager.get_by_label("Name").fill("Next year")
+    press(manager, "Save")
+    press(first, "Rate")
+    press(first, "Ventilator")
+    press(first, "Keep the carried-over answers")
+    expect(first.locator(".carried")).to_have_count(0)
+    press(first, "Rate")
+    expect(first.get_by_text("You have rated 1 of 3 types")).to_be_visible()

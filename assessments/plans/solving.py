@@ -16,7 +16,8 @@ from engine.reliability.history import YEAR
 def solve(plan: Plan) -> tuple[list[PlanLine], dict[str, Any]]:
     columns = ("pk", "device_id", "record", "risk", "ti", "replacement_zone", "replacement_rank")
     results: list[Any] = list(plan.run.results.values_list(*columns, named=True))
-    needs = planning.needs_of(_units(plan, results), len(plan.budgets), plan.inflation / 100)
+    units = _units(plan, results)
+    needs = planning.needs_of(units, len(plan.budgets), plan.inflation / 100)
 
     def budget(share: float) -> Budget:
         return Budget(
@@ -35,6 +36,10 @@ def solve(plan: Plan) -> tuple[list[PlanLine], dict[str, Any]]:
         **_totals(needs, best),
         "gap": 1 - best.gain / best.bound if best.bound else 0,
         "needs_data": int(needs.needs_data.sum()),
+        "unpriced": int((needs.needs_data & ~(units.price > 0) & (units.zone > 0)).sum()),
+        "urgent_without_data": int(
+            (needs.needs_data & (units.life_support | (units.zone == 4))).sum()
+        ),
         "years": _years(plan, needs, best),
         "alternatives": {name: _totals(needs, each) for name, each in others.items()},
     }

@@ -39,6 +39,8 @@ def report_of(run: Run, plan: Plan | None, approval: Approval | None) -> Documen
             replacement.section(run, plan),
             _panel(run),
             _method(run),
+            _outside(run),
+            *([replacement.listing(plan)] if plan else []),
             devices.inventory(results),
         ],
     )
@@ -109,29 +111,29 @@ def _approval(run: Run, results: list[DeviceResult], approval: Approval | None) 
             _("Supersedes"): earlier or _("No earlier programme"),
         }
         parts = [Facts(list(facts.items()))]
-    if outside := left_out(run):
-        parts += [
-            _(
-                "An approval does not cover the devices below. Their strategies in this "
-                "report are provisional."
-            ),
-            Table(
-                _("Outside the approval"),
-                [Column(_("Type"), 4), Column(_("Why"), 3), Column(_("Devices"), 1, 0)],
-                [
-                    [
-                        each["type_name"] or _("No type"),
-                        _("Starter ratings alone")
-                        if each["basis"] == Basis.STARTER
-                        else _("Not assessed"),
-                        each["units"],
-                    ]
-                    for each in outside
-                ],
-                sheet=_("Outside the approval"),
-            ),
-        ]
+    if outside := sum(each.basis not in APPROVABLE for each in results):
+        text = _(
+            "Devices that no approval covers, since they rest on starter ratings alone or "
+            "are not assessed: %(count)s."
+        )
+        parts.append(text % {"count": f"{outside:,}"})
     return Section(_("Approval"), parts)
+
+
+def _outside(run: Run) -> Section:
+    why = {Basis.STARTER: _("Starter ratings alone"), Basis.NOT_ASSESSED: _("Not assessed")}
+    title, columns = (
+        _("Outside the approval"),
+        [Column(_("Type"), 4), Column(_("Why"), 3), Column(_("Devices"), 1, 0)],
+    )
+    rows = [
+        [each["type_name"] or _("No type"), why[each["basis"]], each["units"]]
+        for each in left_out(run)
+    ]
+    if not rows:
+        return Section(title, [_("The panel has rated every type.")])
+    lead = _("No approval covers these devices. Their strategies in this report are provisional.")
+    return Section(title, [lead, Table("", columns, rows, sheet=title)])
 
 
 def _diagram(run: Run) -> Section:
@@ -158,7 +160,13 @@ def _diagram(run: Run) -> Section:
     return Section(
         _("Risk and importance"),
         [
-            Figure(_("TI-RPI diagram: a mark for each type, sized by its units"), as_png(spec)),
+            Figure(
+                _(
+                    "TI-RPI diagram: a mark for each type, sized by its units. A dotted ring "
+                    "means borderline."
+                ),
+                as_png(spec),
+            ),
             departments,
         ],
         new_page=True,

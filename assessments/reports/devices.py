@@ -119,15 +119,15 @@ def overrides(results: list[DeviceResult]) -> Section:
 def inventory(results: list[DeviceResult]) -> Section:
     cells: dict[Column, Callable[[DeviceResult], Any]] = {
         Column(_("Rank"), 0.65, 0): lambda each: each.rank,
-        Column(_("Tag"), 1.1): lambda each: each.asset_tag,
-        Column(_("Device"), 2.5): lambda each: each.label,
-        Column(_("Serial"), 1.6): lambda each: each.serial_number,
-        Column(_("Department"), 1.8): lambda each: each.department,
-        Column(_("Zone"), 0.65, 0): lambda each: each.zone,
+        Column(_("Tag"), 1.35): lambda each: each.asset_tag,
+        Column(_("Device"), 3.4): lambda each: each.label,
+        Column(_("Serial"), 1.85): lambda each: each.serial_number,
+        Column(_("Department"), 3): lambda each: each.department,
+        Column(_("Zone"), 0.6, 0): lambda each: each.zone,
         Column(_("Strategy"), 2.1): lambda each: _strategy(each.strategy),
-        Column(_("High-risk"), 0.7): lambda each: each.high_risk,
-        Column(_("Alternative"), 1.25): lambda each: each.is_alternative,
-        Column(_("Provisional"), 1.25): lambda each: each.basis not in APPROVABLE,
+        Column(_("High-risk"), 1): lambda each: each.high_risk,
+        Column(_("Alternative"), 1.15): lambda each: each.is_alternative,
+        Column(_("Provisional"), 1.15): lambda each: each.basis not in APPROVABLE,
         Column(_("Type"), 0): lambda each: each.type_name,
         Column(_("Make"), 0): lambda each: each.manufacturer,
         Column(_("Model"), 0): lambda each: each.model,
@@ -138,4 +138,4 @@ def inventory(results: list[DeviceResult]) -> Section:
     }
     rows = [[cell(each) for cell in cells.values()] for each in results]
     table = Table(_("Every device"), list(cells), rows, len(rows) <= MOST_IN_PRINT, _("Inventory"))
-    return Section(_("Inventory"), [table], new_page=True)
+    return Section(_("Inventory"), [table], wide=True)

@@ -77,19 +77,25 @@ def _plan(plan: Plan) -> list[str | Facts | Table]:
             "Risk removed is risk × importance × the share of its life that a unit has used, "
             "summed over the plan’s remaining years."
         ),
+    ]
+
+
+def listing(plan: Plan) -> Section:
+    tables = [
         _lines(plan, _("Funded"), Standing.FUNDED, in_print=True),
         _lines(plan, _("Not funded"), Standing.BACKLOG, in_print=False),
         _lines(plan, _("Needs data"), Standing.NEEDS_DATA, in_print=False),
     ]
+    return Section(_("The plan’s devices"), tables, new_page=True)
 
 
 def _lines(plan: Plan, title: str, standing: Standing, *, in_print: bool) -> Table:
     columns = [
         Column(_("Year"), 0.9),
-        Column(_("Tag"), 1),
+        Column(_("Tag"), 1.2),
         Column(_("Device"), 2.4),
         Column(_("Department"), 1.8),
-        Column(_("Cost"), 0.9, 0),
+        Column(_("Cost"), 1.4, 0),
         Column(_("Why"), 4.2),
     ]
     rows = [

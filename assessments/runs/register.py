@@ -83,7 +83,9 @@ class Register:
             facts["age_years"] = max((self._as_of - unit.in_service_on).days, 0) / 365.25
             life = unit.expected_life_years or of_type.expected_life_years
             facts["expected_life_years"] = float(life or records.DEFAULT_LIFE_YEARS)
-        facts["price"] = _number(unit.replacement_cost or unit.purchase_cost)
+        facts["price"] = _number(
+            unit.replacement_cost or of_type.typical_price or unit.purchase_cost
+        )
         facts["support_ends_on"] = unit.support_ends_on and unit.support_ends_on.isoformat()
         if of_type.pk:
             facts |= {"peers": peers, "load": load}

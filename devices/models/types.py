@@ -60,6 +60,11 @@ class DeviceType(models.Model):
         validators=LIFE_LIMITS,
         help_text=_("10 if left empty."),
     )
+    typical_price = amount(
+        _("typical price"),
+        MONEY,
+        _("For replacement plans, where a unit has no replacement cost of its own."),
+    )
     delay_loss_per_hour = amount(
         _("loss from an hour of delayed care"),
         MONEY,

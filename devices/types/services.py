@@ -18,6 +18,7 @@ EDITABLE = (
     "name",
     "function_class",
     "expected_life_years",
+    "typical_price",
     "manufacturer_schedule",
     "delay_loss_per_hour",
     "life_support",

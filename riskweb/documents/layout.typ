@@ -3,10 +3,13 @@
 #let (accent, muted, rule) = (rgb("#0b6477"), rgb("#55636f"), rgb("#c9d1d8"))
 
 // A serial number or a name without spaces may break anywhere rather than leave its cell.
-#let plain(string) = string.replace(regex("\S{15,}"), word => {
-  if word.text.len() < 22 and word.text.match(regex("\d")) == none { word.text }
-  else { word.text.clusters().join("\u{200b}") }
-})
+// `room` is in capital letters; ordinary words are narrower.
+#let plain(string, room: 30) = string.split(" ").map(word => {
+  if word.len() <= room { return word }
+  let letters = word.clusters()
+  let is-ordinary = word.match(regex("[0-9]|[A-Z]{3}")) == none
+  if letters.len() <= room * (if is-ordinary { 1.3 } else { 1 }) { word } else { letters.join("\u{200b}") }
+}).join(" ")
 
 #set document(title: content.title)
 #set text(font: "Libertinus Serif", size: 10.5pt, fill: rgb("#1b2733"), ligatures: false)
@@ -31,18 +34,20 @@
   ..part.pairs.map(pair => (text(muted, plain(pair.at(0))), plain(pair.at(1)))).flatten(),
 )
 
-#let listing(part) = {
+#let listing(part, width) = {
   if part.title != "" { heading(level: 2, part.title) }
   set text(8.5pt)
   set par(leading: 0.45em)
   set table.cell(breakable: false)
+  let total = part.columns.map(column => column.width).sum()
+  let rooms = part.columns.map(column => (width * column.width / total - 7pt) / 1.7mm)
   table(
     columns: part.columns.map(column => column.width * 1fr),
     align: part.columns.map(column => if column.digits == none { left } else { right }),
     inset: (x: 3.5pt, y: 3.2pt),
     stroke: (x, y) => (bottom: if y == 0 { 0.7pt + muted } else { 0.3pt + rule }),
     table.header(..part.columns.map(column => strong(column.label))),
-    ..part.cells.map(plain),
+    ..part.cells.enumerate().map(((index, cell)) => plain(cell, room: rooms.at(calc.rem(index, rooms.len())))),
   )
 }
 
@@ -50,13 +55,21 @@
 #v(-0.7em)
 #text(12pt, muted, plain(content.subtitle))
 
-#for section in content.sections {
-  if section.new_page { pagebreak(weak: true) }
+#for (index, section) in content.sections.enumerate() {
+  if section.new_page {
+    // The contents close the opening sections.
+    if index == content.sections.position(each => each.new_page) {
+      v(1.5em)
+      block(breakable: false, text(9.5pt, outline(title: none, depth: 1)))
+    }
+    pagebreak(weak: true)
+  }
+  set page(flipped: true) if section.wide
   heading(section.title)
   for part in section.parts {
     if part.kind == "text" { par(plain(part.text)) }
     else if part.kind == "facts" { block(facts(part)) }
-    else if part.kind == "table" { listing(part) }
+    else if part.kind == "table" { listing(part, if section.wide { 263mm } else { 176mm }) }
     else {
       block(breakable: false, {
         heading(level: 2, part.title)

@@ -39,6 +39,8 @@ class Section:
     title: str
     parts: Sequence[str | Facts | Figure | Table]
     new_page: bool = False
+    wide: bool = False
+    """On pages turned sideways."""
 
 
 @dataclass(frozen=True)

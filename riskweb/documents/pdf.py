@@ -21,6 +21,7 @@ def as_pdf(document: Document) -> bytes:
             {
                 "title": each.title,
                 "new_page": each.new_page,
+                "wide": each.wide,
                 "parts": [_part(part, folder) for part in each.parts],
             }
             for each in document.sections

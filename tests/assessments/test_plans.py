@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from assessments.plans.services import mark, save_plan
 from assessments.setup.services import ensure_current, save_assessment
+from devices.types.services import save_type
 from tests.helpers import OPERATOR, device, order, run, table
 
 pytestmark = pytest.mark.django_db
@@ -63,6 +64,13 @@ def test_every_device_has_a_standing_and_a_reason(solved):
     }
     assert [each["cost"] for each in plan.summary["years"]] == [960, 50]
     assert plan.summary["alternatives"]["oldest_first"]["urgent_unfunded"] == 1
+    assert (plan.summary["unpriced"], plan.summary["urgent_without_data"]) == (1, 1)
+
+
+def test_a_types_price_stands_in_for_a_missing_replacement_cost(solved):
+    unit, _priced = aged("Ventilator", 12, None, purchase_cost=1), aged("Ventilator", 12, 900)
+    save_type(OPERATOR, unit.device_type, {"typical_price": 50})
+    assert solved([1000]).summary["cost"] == 950
 
 
 def test_pinning_and_excluding_solve_the_plan_again(solved, work):

@@ -2,19 +2,22 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from engine.criteria import read_criteria
 from engine.errors import InputError, closest, show, unknown
-from engine.fuzzy import Floats, Scale
-from engine.method import Method, Row, Study
+from engine.fuzzy import Floats
+from engine.method import Criterion, Method, Row, Study, criterion_named
 from engine.parameters import Text, read_mapping, read_number, read_parameters
+from engine.text import gettext_noop as _
 
 FORMAT = 1
 MAX_EXPERTS = 200
 MAX_EXPERT_ITEMS = 500_000
+MAX_CELLS = 10_000_000
 
 _SECTIONS = (
     "format",
@@ -27,8 +30,8 @@ _SECTIONS = (
     "ratings",
     "settings",
 )
-_UNUSED_SECTIONS = ("criteria", "pairs")
-_COMMON_ITEM_FIELDS = (Text(id="name", label="Name"), Text(id="note", label="Note"))
+_OCCASIONAL_SECTIONS = ("criteria", "pairs")
+COMMON_ITEM_FIELDS = (Text(id="name", label=_("Name")), Text(id="note", label=_("Note")))
 
 
 def parse_json(data: bytes | str) -> Any:
@@ -49,21 +52,28 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return entries
 
 
-def read_study(method: Method, document: Mapping[str, Any]) -> Study:
+def read_study(method: Method, document: Mapping[str, Any], *, draft: bool = False) -> Study:
+    """A draft may still lack its items or its experts."""
     _check_sections(method, document)
-    experts = _read_experts(document.get("experts"))
-    items, warnings = _read_items(method, document.get("items"))
+    criteria = read_criteria(method, document)
+    experts = _read_experts(document.get("experts"), needed=bool(criteria) and not draft)
+    items, warnings = _read_items(method, document.get("items"), needed=not draft)
     if len(experts) * len(items) > MAX_EXPERT_ITEMS:
         raise InputError(("items",), f"experts × items may be at most {MAX_EXPERT_ITEMS:,}")
+    if len(experts) * len(items) * len(criteria) > MAX_CELLS:
+        raise InputError(("items",), f"experts × items × criteria may be at most {MAX_CELLS:,}")
     weights = np.array(list(experts.values()))
-    return Study(
+    study = Study(
         experts=tuple(experts),
-        weights=weights / weights.sum(),
+        weights=weights / (weights.sum() or 1),
         items=tuple(items),
-        ratings=_read_ratings(method, document, list(experts), items),
+        criteria=criteria,
+        ratings=_read_ratings(criteria, document, list(experts), items),
         settings=method.read_settings(_optional(document, "settings")),
         warnings=tuple(warnings),
     )
+    method.check(study)
+    return study
 
 
 def _optional(document: Mapping[str, Any], section: str) -> Mapping[str, Any]:
@@ -76,15 +86,17 @@ def _check_sections(method: Method, document: Mapping[str, Any]) -> None:
     if isinstance(version, bool) or version != FORMAT:
         raise InputError(("format",), f"this version reads format {FORMAT}, not {show(version)}")
     for name, content in document.items():
-        if name in _UNUSED_SECTIONS:
-            if content:
+        if name in _OCCASIONAL_SECTIONS:
+            if content and not (name == "criteria" and method.own_criteria):
                 raise InputError((name,), f"{method.id} takes no {name} from the document")
         elif name not in _SECTIONS:
             raise unknown((), "section", name, _SECTIONS)
 
 
-def _read_experts(given: object) -> dict[str, float]:
+def _read_experts(given: object, *, needed: bool) -> dict[str, float]:
     place = ("experts",)
+    if not given and not needed:
+        return {}
     if not given:
         raise InputError(place, 'name at least one expert with a weight, as in {"E1": 1}')
     # Sorted, so that sums are taken in one order however the document lists the experts.
@@ -94,15 +106,15 @@ def _read_experts(given: object) -> dict[str, float]:
     }
     if len(experts) > MAX_EXPERTS:
         raise InputError(place, f"at most {MAX_EXPERTS} experts")
-    if not any(experts.values()):
+    if needed and not any(experts.values()):
         raise InputError(place, "at least one weight must be above 0")
     return experts
 
 
-def _read_items(method: Method, given: object) -> tuple[list[Row], list[str]]:
-    if not isinstance(given, list) or not given:
+def _read_items(method: Method, given: object, *, needed: bool) -> tuple[list[Row], list[str]]:
+    if not isinstance(given, list) or (needed and not given):
         raise InputError(("items",), "expected a list with at least one item")
-    fields = (*_COMMON_ITEM_FIELDS, *method.item_fields)
+    fields = (*COMMON_ITEM_FIELDS, *method.item_fields)
     known = ["id", *(field.id for field in fields)]
     items: dict[str, Row] = {}
     ignored: set[str] = set()
@@ -134,18 +146,10 @@ def _check_parents(items: Mapping[str, Row]) -> None:
                 raise InputError(place, f"{show(parent)} has a parent of its own")
 
 
-def _read_scales(method: Method, document: Mapping[str, Any]) -> dict[str, Scale]:
-    scales = {criterion.id: criterion.scale for criterion in method.criteria}
-    for name, terms in _optional(document, "scales").items():
-        scale = method.criterion(name, ("scales",)).scale
-        scales[name] = scale.with_terms(terms, ("scales", name))
-    return scales
-
-
 def _read_ratings(
-    method: Method, document: Mapping[str, Any], experts: list[str], items: list[Row]
+    criteria: Sequence[Criterion], document: Mapping[str, Any], experts: list[str], items: list[Row]
 ) -> Floats:
-    scales = _read_scales(method, document)
+    scales = {each.id: each.scale for each in criteria}
     row_of = {item["id"]: row for row, item in enumerate(items)}
     column_of = {name: column for column, name in enumerate(scales)}
     ratings = np.full((len(experts), len(items), len(scales), 3), np.nan)
@@ -159,7 +163,7 @@ def _read_ratings(
             place = ("ratings", expert, key)
             is_child = bool(items[row_of[key]].get("parent"))
             for name, value in read_mapping(cells, place).items():
-                if method.criterion(name, place).of_child != is_child:
+                if criterion_named(criteria, name, place).of_child != is_child:
                     holder = "without" if is_child else "with"
                     raise InputError((*place, name), f"is rated on items {holder} a parent")
                 if value is not None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.errors import InputError, Place, show, unknown
-from engine.parameters import read_mapping, read_number
+from engine.parameters import Text, read_mapping, read_number
 
 Triangle = tuple[float, float, float]
 Floats = NDArray[np.float64]
@@ -38,7 +38,7 @@ class Scale:
     low: float
     high: float
     levels: tuple[Level, ...] = ()
-    synonyms: Mapping[str, str] = field(default_factory=dict)
+    synonyms: Mapping[str, str | int] = field(default_factory=dict)
 
     def level(self, value: object) -> Level | None:
         term = self.synonyms.get(value, value) if isinstance(value, str) else value
@@ -46,10 +46,10 @@ class Scale:
 
     def read(self, value: object, place: Place) -> Triangle:
         """The triangle of a term, a number or [l, m, u]."""
+        if not isinstance(value, bool) and (level := self.level(value)):
+            return level.value
         if not isinstance(value, str):
             return self._read_numbers(value, place)
-        if level := self.level(value):
-            return level.value
         if terms := [each.term for each in self.levels if isinstance(each.term, str)]:
             raise unknown(place, "term", value, terms)
         raise InputError(
@@ -58,11 +58,17 @@ class Scale:
 
     def with_terms(self, terms: object, place: Place) -> Self:
         """This scale with a study's own terms in place of its levels."""
-        levels = tuple(
-            Level(term, self._read_numbers(value, (*place, term)), term)
-            for term, value in read_mapping(terms, place).items()
-        )
-        return replace(self, levels=levels, synonyms={})
+        levels, synonyms = [], dict[str, str | int]()
+        for term, given in read_mapping(terms, place).items():
+            entry = given if isinstance(given, Mapping) else {"value": given}
+            for name in entry.keys() - {"value", "label"}:
+                raise unknown((*place, term), "field", name, ["value", "label"])
+            label = Text(id="label", label="").read(entry.get("label", ""), (*place, term, "label"))
+            if term.isascii() and term.isdecimal() and len(term) < 10:
+                synonyms[term] = int(term)
+            value = self._read_numbers(entry.get("value"), (*place, term))
+            levels.append(Level(synonyms.get(term, term), value, label or term))
+        return replace(self, levels=tuple(levels), synonyms=synonyms)
 
     def _read_numbers(self, value: object, place: Place) -> Triangle:
         if not isinstance(value, list | tuple):
@@ -83,6 +89,20 @@ def five_levels(*labels: str, values: Mapping[str, Triangle] = FIVE_TERMS) -> Sc
         for (term, value), label in zip(values.items(), labels, strict=True)
     )
     return Scale(0, levels[-1].value[2], levels, {"VL": "R"})
+
+
+def grades(*labels: str, first: int = 1) -> Scale:
+    """A scale of whole numbers, each with its words."""
+    levels = tuple(Level(n, (n, n, n), label) for n, label in enumerate(labels, first))
+    return Scale(first, first + len(labels) - 1, levels)
+
+
+def drawn(share: Floats, low: Floats, mode: Floats, high: Floats) -> Floats:
+    """The triangles' quantiles. numpy's own sampler refuses one that is a single number."""
+    width = high - low
+    rising = low + np.sqrt(share * width * np.maximum(mode - low, 0))
+    falling = high - np.sqrt((1 - share) * width * np.maximum(high - mode, 0))
+    return np.where(share * width < mode - low, rising, falling)
 
 
 def centroid(triangles: Floats) -> Floats:

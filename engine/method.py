@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,25 @@ class Criterion:
     factor: str = ""
     of_child: bool = False
     """Rated on items that have a `parent`, such as failure modes, and on no others."""
+    weight: float = 1
+
+
+@dataclass(frozen=True)
+class OwnCriteria:
+    """Lets a study define its criteria. Each factor needs at least one."""
+
+    factors: Mapping[str, str]
+    scales: Mapping[str, Scale]
+    """By factor, for a criterion that is in no preset."""
+    presets: Mapping[str, tuple[Criterion, ...]]
+    """By title."""
+
+
+class Score(NamedTuple):
+    """The column of the `ranking` table by which studies are compared, and its highest value."""
+
+    column: str
+    top: float
 
 
 @dataclass(frozen=True)
@@ -30,6 +49,8 @@ class Column:
     id: str
     label: str
     digits: int | None = None
+    words: Mapping[str, str] = field(default_factory=dict)
+    """For a column of codes: the words for each, lowest first."""
 
 
 @dataclass(frozen=True)
@@ -37,11 +58,13 @@ class Table:
     id: str
     title: str
     columns: tuple[Column, ...]
+    by_criterion: bool = False
+    """It also has a column for each of the study's criteria."""
 
 
 @dataclass(frozen=True)
 class Chart:
-    """A chart of one table. `encoding` names the column behind each channel (x, y, colour)."""
+    """A chart of one table. `encoding` names the column behind each channel (x, x2, y, colour…)."""
 
     kind: str
     title: str
@@ -56,6 +79,7 @@ class Study:
     experts: tuple[str, ...]
     weights: Floats
     items: tuple[Row, ...]
+    criteria: tuple[Criterion, ...]
     ratings: Floats
     """Expert × item × criterion × (l, m, u); NaN where an expert gave nothing."""
     settings: Mapping[str, Any]
@@ -74,12 +98,18 @@ class Method:
     title: str
     question: str
     source: str
+    answer: str
+    """The result in a sentence, filled from the first row of the first table."""
+    score: Score
     criteria: tuple[Criterion, ...]
     item_fields: tuple[Parameter, ...]
     settings: tuple[Parameter, ...]
     tables: tuple[Table, ...]
     charts: tuple[Chart, ...]
     compute: Callable[[Study], Result]
+    check: Callable[[Study], None] = lambda study: None
+    """Refuses, at once, what is wrong only in combination or is too large."""
+    own_criteria: OwnCriteria | None = None
 
     def __post_init__(self) -> None:
         for parts in (self.criteria, self.item_fields, self.settings, self.tables):
@@ -92,10 +122,7 @@ class Method:
         self.read_settings({})
 
     def criterion(self, name: str, place: Place = ()) -> Criterion:
-        for criterion in self.criteria:
-            if criterion.id == name:
-                return criterion
-        raise unknown(place, "criterion", name, (each.id for each in self.criteria))
+        return criterion_named(self.criteria, name, place)
 
     def read_settings(self, given: object) -> dict[str, Any]:
         place = ("settings",)
@@ -105,6 +132,13 @@ class Method:
             if name not in known:
                 raise unknown(place, "setting", name, known)
         return read_parameters(self.settings, settings, place)
+
+
+def criterion_named(criteria: Sequence[Criterion], name: str, place: Place = ()) -> Criterion:
+    for criterion in criteria:
+        if criterion.id == name:
+            return criterion
+    raise unknown(place, "criterion", name, (each.id for each in criteria))
 
 
 def plain(values: Any) -> list[Any]:

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from engine.errors import InputError, Place, show, unknown
@@ -42,9 +43,62 @@ class Parameter(ABC):
 class Number(Parameter):
     low: float = 0
     high: float = math.inf
+    whole: bool = False
+    positive: bool = False
 
     def read(self, value: object, place: Place) -> float:
+        number = read_number(value, place, self.low, self.high)
+        if self.positive and number == 0:
+            raise InputError(place, "must be above 0")
+        if self.whole and not number.is_integer():
+            raise InputError(place, f"expected a whole number, not {number:g}")
+        return int(number) if self.whole else number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Series(Parameter):
+    """A number for each of `labels`, as a list."""
+
+    labels: Sequence[str]
+    low: float = 0
+    high: float = math.inf
+
+    def read(self, value: object, place: Place) -> list[Any]:
+        if not isinstance(value, list) or len(value) != len(self.labels):
+            raise InputError(place, f"expected a list of {len(self.labels)}, not {show(value)}")
+        return [self.read_entry(each, (*place, f"#{n}")) for n, each in enumerate(value, start=1)]
+
+    def read_entry(self, value: object, place: Place) -> Any:
         return read_number(value, place, self.low, self.high)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Matrix(Series):
+    """Square, with `labels` for its rows and its columns."""
+
+    def read_entry(self, value: object, place: Place) -> Any:
+        return Series(id=self.id, label=self.label, labels=self.labels).read(value, place)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Curves(Parameter):
+    """For each expert and each of `factors`, an amount for each step of a scale."""
+
+    factors: Mapping[str, str]
+    steps: int
+
+    def read(self, value: object, place: Place) -> dict[str, dict[str, list[float]]]:
+        series = Series(id=self.id, label=self.label, labels=[""] * self.steps)
+        curves: dict[str, dict[str, list[float]]] = {}
+        for expert, by_factor in read_mapping(value, place).items():
+            for factor, amounts in read_mapping(by_factor, (*place, expert)).items():
+                if factor not in self.factors:
+                    raise unknown((*place, expert), "factor", factor, self.factors)
+                curve = series.read(amounts, (*place, expert, factor))
+                if curve != sorted(curve):
+                    raise InputError((*place, expert, factor), "a higher rating cannot cost less")
+                curves.setdefault(expert, {})[factor] = curve
+        return curves
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +132,16 @@ class Reason(Text):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Day(Text):
+    def read(self, value: object, place: Place) -> str:
+        text = super().read(value, place)
+        try:
+            return text and date.fromisoformat(text).isoformat()
+        except ValueError:
+            raise InputError(place, f"expected a date as 2027-01-31, not {show(value)}") from None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Choice(Parameter):
     options: Mapping[str, str]
 
@@ -104,6 +168,17 @@ class Weights(Parameter):
             if not any(weights[name] for name in group):
                 raise InputError(place, f"one of {', '.join(group)} must be above 0")
         return weights
+
+
+@dataclass(frozen=True, kw_only=True)
+class Thresholds(Weights):
+    """Where each band starts, lowest first."""
+
+    def read(self, value: object, place: Place) -> dict[str, float]:
+        starts = super().read(value, place)
+        if list(starts.values()) != sorted(starts.values()):
+            raise InputError(place, f"must rise in the order {', '.join(starts)}")
+        return starts
 
 
 def read_parameters(

@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 from datetime import timedelta
 from pathlib import Path
 
@@ -25,6 +26,10 @@ from riskweb.documents.tables import write_csv
 ROOT = Path(__file__).resolve().parents[1]
 OPERATOR = Actor.command()
 PASSWORD = "a long test password"
+
+
+def reference_study(name):
+    return json.loads((ROOT / f"tests/reference/{name}.json").read_text())["study"]
 
 
 def as_bytes(content):

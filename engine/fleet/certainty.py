@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from engine.fleet.kernel import Fleet, pairs, score_fleet
-from engine.fuzzy import Bools, Floats, Ints, centroid, pool
+from engine.fuzzy import Bools, Floats, Ints, centroid, drawn, pool
 from engine.reliability.evidence import EVIDENCE_IDS, frequency_score
 
 CHUNKS, DRAWS_IN_A_CHUNK = 10, 100
@@ -95,7 +95,7 @@ def simulate(
         # The Bayesian bootstrap: another panel like this one, with nobody left out entirely.
         weights = doubts.weights * random.exponential(size=len(doubts.weights))
         given = np.bincount(
-            cell, weights[expert] * _triangular(random, *triangles), answers.shape[1]
+            cell, weights[expert] * drawn(random.random(len(cell)), *triangles), answers.shape[1]
         )
         weight = np.bincount(cell, weights[expert], answers.shape[1])
         intensities = doubts.rated(pool(doubts.intensity_answers, weights), fleet.intensities)
@@ -115,14 +115,6 @@ def simulate(
     # This method's percentiles are unbiased in probability, so they can be averaged over chunks.
     low, high = np.percentile(ranks, [5, 95], axis=0, method="weibull")
     return Tally(zones, low, high)
-
-
-def _triangular(random: np.random.Generator, low: Floats, mode: Floats, high: Floats) -> Floats:
-    """numpy's own refuses a triangle that is a single number."""
-    share, width = random.random(len(low)), high - low
-    rising = low + np.sqrt(share * width * (mode - low))
-    falling = high - np.sqrt((1 - share) * width * (high - mode))
-    return np.where(share * width < mode - low, rising, falling)
 
 
 def combine(tallies: Sequence[Tally], zone: Ints) -> Certainty:

@@ -1,6 +1,6 @@
 """What a panel is asked about a device. The bands follow Jamshidi (2017), Tables 6.9 to 6.19."""
 
-from engine.fuzzy import Level, Scale, five_levels
+from engine.fuzzy import Level, Scale, five_levels, grades
 from engine.method import Criterion
 from engine.text import gettext_noop as _
 
@@ -83,10 +83,6 @@ _USE_HAZARDS = five_levels(
 _PERCENT = Scale(0, 100)
 
 
-def _three_grades(*labels: str) -> Scale:
-    return Scale(1, 3, tuple(Level(n, (n, n, n), label) for n, label in enumerate(labels, 1)))
-
-
 def _of_mode(name: str, label: str, question: str, scale: Scale) -> Criterion:
     factor = next(factor for factor in FACTORS if factor[0] == name[0].lower())
     return Criterion(name, label, question, scale, factor, of_child=True)
@@ -125,19 +121,19 @@ DEVICE_CRITERIA = (
         "tools",
         _("Tools"),
         _("Which tools does its maintenance need?"),
-        _three_grades(_("Any general tools"), _("Particular general tools"), _("Special tools")),
+        grades(_("Any general tools"), _("Particular general tools"), _("Special tools")),
     ),
     Criterion(
         "materials",
         _("Materials"),
         _("Which parts and materials?"),
-        _three_grades(_("Nothing special"), _("Special ones"), _("From the manufacturer only")),
+        grades(_("Nothing special"), _("Special ones"), _("From the manufacturer only")),
     ),
     Criterion(
         "skills",
         _("Skills"),
         _("Which skills?"),
-        _three_grades(_("Nothing special"), _("A trained technician"), _("A specialist")),
+        grades(_("Nothing special"), _("A trained technician"), _("A specialist")),
     ),
 )
 

@@ -5,13 +5,14 @@ Fennigkoh and Smith (1989), ASHE, and Wang and Levenson, as Jamshidi (2017, 6.3.
 
 import numpy as np
 
-from engine.fuzzy import Floats, Level, Scale, centroid, pool
+from engine.fuzzy import Floats, Scale, centroid, grades, pool
 from engine.method import (
     Chart,
     Column,
     Criterion,
     Method,
     Result,
+    Score,
     Study,
     Table,
     by_rank,
@@ -22,22 +23,13 @@ from engine.parameters import Number
 from engine.ranks import rank, reaches
 from engine.text import gettext_noop as _
 
-
-def _grades(first: int, *words: str) -> Scale:
-    levels = tuple(Level(n, (n, n, n), label) for n, label in enumerate(words, first))
-    return Scale(first, first + len(words) - 1, levels)
-
-
-_AMOUNT = _grades(
-    1, _("Minimal"), _("Below average"), _("Average"), _("Above average"), _("Extensive")
-)
+_AMOUNT = grades(_("Minimal"), _("Below average"), _("Average"), _("Above average"), _("Extensive"))
 CRITERIA = (
     Criterion(
         "function",
         _("Function"),
         _("What is it for?"),
-        _grades(
-            2,
+        grades(
             _("Other patient-related use"),
             _("Computing"),
             _("Laboratory accessory"),
@@ -47,14 +39,14 @@ CRITERIA = (
             _("Physical therapy or treatment"),
             _("Surgery or intensive care"),
             _("Life support"),
+            first=2,
         ),
     ),
     Criterion(
         "physical_risk",
         _("Physical risk"),
         _("What could its failure cause?"),
-        _grades(
-            1,
+        grades(
             _("Nothing of note"),
             _("Damage to equipment"),
             _("Wrong therapy or diagnosis"),
@@ -112,6 +104,8 @@ METHOD = Method(
     title=_("Inclusion scores"),
     question=_("Which devices would the usual scores put on a schedule?"),
     source="Fennigkoh and Smith (1989); Jamshidi (2017), section 6.3.2",
+    answer=_("%(name)s scores highest, with %(em).1f of 20."),
+    score=Score("em", 20),
     criteria=CRITERIA,
     item_fields=(),
     settings=(Number(id="threshold", label=_("Included from"), default=12, low=4, high=20),),

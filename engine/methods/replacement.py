@@ -10,7 +10,7 @@ from engine.fleet.criteria import FACTOR_CRITERIA, FACTORS, MODE_CRITERIA
 from engine.fleet.kernel import Fleet, Scores, score_fleet
 from engine.fleet.risk import Risk
 from engine.fleet.study import INTENSITIES, ITEM_FIELDS, RANKING_COLUMNS, read_fleet, warnings
-from engine.method import Chart, Column, Method, Result, Study, Table, by_rank, rows
+from engine.method import Chart, Column, Method, Result, Score, Study, Table, by_rank, rows
 from engine.methods import ti_rpi
 from engine.parameters import Number, Weights
 from engine.text import gettext_noop as _
@@ -98,6 +98,8 @@ METHOD = Method(
     title=_("Replacement (TI-Risk)"),
     question=_("Which devices should be replaced first?"),
     source="Jamshidi (2017), section 6.4",
+    answer=_("%(name)s comes first, in zone %(zone)s, with a risk of %(risk).0f."),
+    score=Score("risk", 100),
     # All of them, since the same ratings serve both methods.
     criteria=ti_rpi.METHOD.criteria,
     item_fields=ITEM_FIELDS,
@@ -110,7 +112,7 @@ METHOD = Method(
                 Column("rank", _("Rank")),
                 Column("name", _("Device")),
                 Column("zone", _("Zone")),
-                Column("horizon", _("When")),
+                Column("horizon", _("When"), words=HORIZONS),
                 *_RISK_COLUMNS,
                 *RANKING_COLUMNS,
             ),

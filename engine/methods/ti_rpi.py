@@ -13,8 +13,8 @@ from engine.fleet.criteria import (
 )
 from engine.fleet.kernel import score_fleet
 from engine.fleet.study import INTENSITIES, ITEM_FIELDS, RANKING_COLUMNS, read_fleet, warnings
-from engine.fleet.zones import NO_GUARD
-from engine.method import Chart, Column, Method, Result, Study, Table, by_rank, rows
+from engine.fleet.zones import GUARDS, NO_GUARD, STRATEGIES
+from engine.method import Chart, Column, Method, Result, Score, Study, Table, by_rank, rows
 from engine.parameters import Choice, Flag, Number, Weights
 from engine.text import gettext_noop as _
 
@@ -105,8 +105,8 @@ TABLES = (
             Column("rank", _("Rank")),
             Column("name", _("Device")),
             Column("zone", _("Zone")),
-            Column("strategy", _("Strategy")),
-            Column("guard", _("Guard")),
+            Column("strategy", _("Strategy"), words=STRATEGIES),
+            Column("guard", _("Guard"), words={**GUARDS, NO_GUARD: _("None")}),
             Column("keeps_schedule", _("Keeps its scheduled inspection")),
             *_RISK_COLUMNS,
             *RANKING_COLUMNS,
@@ -156,6 +156,8 @@ METHOD = Method(
     title=_("Maintenance strategy (TI-RPI)"),
     question=_("How should each device be maintained?"),
     source="Jamshidi (2017), section 6.3",
+    answer=_("%(name)s comes first, in zone %(zone)s, with a failure risk of %(rpi).0f."),
+    score=Score("rpi", 1000),
     criteria=(*MODE_CRITERIA, *DEVICE_CRITERIA),
     item_fields=ITEM_FIELDS,
     settings=SETTINGS,

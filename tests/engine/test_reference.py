@@ -25,10 +25,12 @@ def test_the_result_has_the_declared_tables_and_columns(name):
     study = CASES[name]["study"]
     declared = {
         table.id: {"id", *(each.id for each in table.columns)}
+        | {each["id"] for each in study.get("criteria", []) if table.by_criterion}
         for table in METHODS[study["method"]].tables
     }
     tables = compute(study)["tables"]
-    assert {table: set(rows[0]) for table, rows in tables.items()} == declared
+    assert tables.keys() == declared.keys()
+    assert all(set(row) == declared[table] for table, rows in tables.items() for row in rows)
 
 
 def test_every_method_has_a_case_and_a_docs_page():

@@ -1,0 +1,175 @@
+"""Occurrence × severity × detection: what the classic, fuzzy and simulated RPN share."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+
+from engine.fmea import items
+from engine.fuzzy import Floats, Scale, centroid, five_levels, grades, pool
+from engine.method import Chart, Column, Criterion, Result, Row, Study, Table
+from engine.parameters import Number, Text, Thresholds
+from engine.text import gettext_noop as _
+
+CATEGORIES = {
+    "negligible": _("Negligible"),
+    "low": _("Low"),
+    "moderate": _("Moderate"),
+    "critical": _("Critical"),
+}
+THRESHOLDS = Thresholds(
+    id="thresholds",
+    label=_("Where each category starts"),
+    default={"low": 50, "moderate": 100, "critical": 200},
+    labels={name: CATEGORIES[name] for name in ("low", "moderate", "critical")},
+)
+ITEM_FIELDS = (
+    items.GROUP,
+    Text(id="phase", label=_("Phase")),
+    Number(
+        id="failures",
+        label=_("Failures counted"),
+        help=_("If given, this sets the occurrence: 10 × count / highest count."),
+    ),
+    *items.ACTION_FIELDS,
+)
+_QUESTIONS = {
+    "O": _("How often does it happen?"),
+    "S": _("How bad is it?"),
+    "D": _("How hard is it to catch in time?"),
+}
+TEN_STEPS = {
+    "O": grades(
+        _("Almost never"),
+        _("Very rarely"),
+        _("Rarely"),
+        _("Seldom"),
+        _("Now and then"),
+        _("Fairly often"),
+        _("Often"),
+        _("Very often"),
+        _("Most of the time"),
+        _("Nearly always"),
+    ),
+    "S": grades(
+        _("No effect"),
+        _("Barely noticed"),
+        _("A nuisance"),
+        _("Minor disruption"),
+        _("Clear disruption"),
+        _("Serious disruption"),
+        _("Function lost"),
+        _("Injury"),
+        _("Lasting harm"),
+        _("Death or ruin"),
+    ),
+    "D": grades(
+        _("Always caught"),
+        _("Nearly always caught"),
+        _("Mostly caught"),
+        _("Often caught"),
+        _("Caught half the time"),
+        _("Often missed"),
+        _("Mostly missed"),
+        _("Rarely caught"),
+        _("Hardly ever caught"),
+        _("Never caught"),
+    ),
+}
+FIVE_STEPS = {
+    factor: five_levels(*(scale.levels[step].label for step in (0, 2, 4, 7, 9)))
+    for factor, scale in TEN_STEPS.items()
+}
+
+
+def criteria(scales: Mapping[str, Scale]) -> tuple[Criterion, ...]:
+    return tuple(
+        Criterion(name, label, _QUESTIONS[name], scales[name], name)
+        for name, label in items.FACTORS.items()
+    )
+
+
+def pooled(study: Study) -> tuple[Floats, list[str]]:
+    """Item × criterion × (l, m, u), with occurrence from the counts where there are any."""
+    triangles, counts = pool(study.ratings, study.weights), items.field(study, "failures")
+    given, warnings = ~np.isnan(counts), []
+    if (highest := counts[given].max(initial=0)) > 0:
+        triangles[given, 0] = 10 * counts[given, None] / highest
+        warnings = [
+            f"{item['name'] or item['id']} has no counted failure, so it scores 0 however "
+            "severe it is."
+            for item in study.items
+            if item["failures"] == 0
+        ]
+    elif given.any():
+        warnings = ["Every failure count is 0, so occurrence comes from the ratings."]
+    return triangles, warnings + items.incomplete(
+        study, dict(zip(items.FACTORS, triangles[..., 1].T, strict=False))
+    )
+
+
+def compute(study: Study) -> Result:
+    triangles, warnings = pooled(study)
+    cells = centroid(triangles)
+    cells[:, 3:] = np.nan_to_num(cells[:, 3:], nan=1)
+    rpn = cells.prod(axis=1)
+    ranking = items.ranking(
+        study,
+        rpn,
+        phase=[item["phase"] for item in study.items],
+        **{each.id: column for each, column in zip(study.criteria, cells.T, strict=True)},
+        rpn=rpn,
+        category=items.band_names(rpn, study.settings["thresholds"], list(CATEGORIES)),
+        residual_rpn=list(map(items.residual_rpn, study.items)),
+    )
+    return Result({"ranking": ranking, "phases": _phases(ranking)}, warnings)
+
+
+def _phases(ranking: list[Row]) -> list[Row]:
+    counts = Counter(
+        (row["phase"], row["category"]) for row in ranking if row["phase"] and row["rank"]
+    )
+    return [
+        {
+            "id": f"{phase}/{category}",
+            "phase": phase,
+            "category": category,
+            "count": counts[phase, category],
+        }
+        for phase in sorted({phase for phase, _category in counts})
+        for category in reversed(CATEGORIES)
+        if counts[phase, category]
+    ]
+
+
+def tables(rated: tuple[Criterion, ...]) -> tuple[Table, ...]:
+    phase, category = (
+        Column("phase", _("Phase")),
+        Column("category", _("Category"), words=CATEGORIES),
+    )
+    ranking = (
+        *items.LEAD,
+        phase,
+        *(Column(each.id, each.label, 1 if each.scale.high > 1 else 2) for each in rated),
+        Column("rpn", _("RPN"), 0),
+        category,
+        Column("residual_rpn", _("RPN afterwards"), 0),
+    )
+    return Table("ranking", _("Ranking"), ranking), Table(
+        "phases", _("Categories by phase"), (phase, category, Column("count", _("Risks"), 0))
+    )
+
+
+CHARTS = (
+    Chart(
+        "bars", _("The highest risks"), "ranking", {"x": "rpn", "y": "name", "colour": "category"}
+    ),
+    Chart("matrix", _("Likelihood and severity"), "ranking", {"x": "S", "y": "O"}),
+    Chart(
+        "bars",
+        _("Categories by phase"),
+        "phases",
+        {"x": "count", "y": "phase", "colour": "category"},
+    ),
+)
+ANSWER = _("%(name)s comes first, with an RPN of %(rpn).0f.")

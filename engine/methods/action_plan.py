@@ -1,0 +1,187 @@
+"""The best corrective actions within a budget. Abbasgholizadeh Rahimi et al. (2013)."""
+
+import math
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.fmea import items
+from engine.fmea.knapsack import best_selections
+from engine.fuzzy import Floats
+from engine.method import Chart, Column, Method, Result, Score, Study, Table
+from engine.parameters import Number, Series
+from engine.ranks import rounded
+from engine.text import gettext_noop as _
+
+MAX_ACTIONS = 500
+_MOST = 10**14
+_BUDGETS = {"budget": _("The budget"), "less": _("10% less"), "more": _("10% more")}
+_SHARES = (1, 0.9, 1.1)
+_COST_PARTS = (
+    Number(
+        id="hourly_cost",
+        label=_("Staff cost an hour"),
+        help=_("These four make the cost, if that is left empty."),
+        high=_MOST,
+    ),
+    Number(id="hours", label=_("Hours of work"), high=10**7),
+    Number(id="equipment_cost", label=_("Cost of equipment"), high=_MOST),
+    Number(id="other_cost", label=_("Other costs"), high=_MOST),
+)
+
+
+def check(study: Study) -> None:
+    if len(study.items) > MAX_ACTIONS:
+        raise InputError(("items",), f"at most {MAX_ACTIONS} actions")
+    for item in study.items:
+        if item["cost"] is None and (item["hours"] is None) != (item["hourly_cost"] is None):
+            raise InputError(("items", item["id"], "hours"), "hours and hourly_cost go together")
+
+
+def _costs(study: Study) -> Floats:
+    parts, given = (
+        np.array([items.field(study, each.id) for each in _COST_PARTS]),
+        items.field(study, "cost"),
+    )
+    hourly, hours, equipment, other = np.nan_to_num(parts)
+    built = np.where(np.isnan(parts).all(axis=0), np.nan, hourly * hours + equipment + other)
+    return np.where(np.isnan(given), built, given)
+
+
+def compute(study: Study) -> Result:
+    settings, cost = study.settings, _costs(study)
+    rpi, before, after = (items.field(study, name) for name in ("rpi", "loss_before", "loss_after"))
+    profitability, slope = before - after - cost, settings["slope"]
+    if scores := settings["policy_scores"]:
+        slope = math.tan(math.radians(9 * min(sum(scores) / len(scores), 9)))
+    share = profitability / (np.nansum(np.abs(profitability)) or 1)
+    index = (slope * share + rpi) / math.hypot(1, slope)
+    # By code, so that a tie does not depend on the order of the rows.
+    worthwhile = sorted(
+        np.flatnonzero((rounded(profitability) > 0) & ~np.isnan(index)).tolist(),
+        key=lambda n: study.items[n]["id"],
+    )
+    amounts = [
+        None if settings["budget"] is None else each * settings["budget"] for each in _SHARES
+    ]
+    chosen = np.zeros((len(amounts), len(index)), dtype=bool)
+    chosen[:, worthwhile] = (
+        True
+        if settings["budget"] is None
+        else best_selections(index[worthwhile], cost[worthwhile], [each or 0 for each in amounts])
+    )
+    ranking = items.ranking(
+        study,
+        index,
+        rpi=rpi,
+        cost=cost,
+        profitability=profitability,
+        share=share,
+        critical_index=index,
+        selected=chosen[0],
+        selected_with_less=chosen[1],
+        selected_with_more=chosen[2],
+    )
+    budgets = [
+        {
+            "id": name,
+            "name": name,
+            "budget": amount,
+            "actions": int(each.sum()),
+            "cost": float(cost[each].sum()),
+            "profitability": float(profitability[each].sum()),
+            "critical_index": float(index[each].sum()),
+            "slope": slope,
+        }
+        for name, amount, each in zip(_BUDGETS, amounts, chosen, strict=True)
+    ]
+    needed = {"rpi": rpi, "cost": cost, "loss_before": before, "loss_after": after}
+    return Result({"budgets": budgets, "ranking": ranking}, items.incomplete(study, needed))
+
+
+_COST, _PROFIT, _INDEX = (
+    Column("cost", _("Cost"), 0),
+    Column("profitability", _("Saving after costs"), 0),
+    Column("critical_index", _("Critical index"), 3),
+)
+METHOD = Method(
+    id="action-plan",
+    title=_("Action plan"),
+    question=_("Which fixes fit the budget?"),
+    source="Abbasgholizadeh Rahimi et al. (2013)",
+    answer=_(
+        "Actions to take: %(actions)s. They cost %(cost).0f, and save %(profitability).0f "
+        "after that."
+    ),
+    score=Score("critical_index", 1),
+    criteria=(),
+    item_fields=(
+        items.GROUP,
+        Number(id="rpi", label=_("Priority of the risk"), help=_("0 to 1"), high=1),
+        Number(id="loss_before", label=_("Loss without the action"), high=_MOST),
+        Number(id="loss_after", label=_("Loss with the action"), high=_MOST),
+        Number(id="cost", label=_("Cost of the action"), high=_MOST),
+        *_COST_PARTS,
+        *items.ACTION_FIELDS,
+    ),
+    settings=(
+        Number(
+            id="budget", label=_("Budget"), help=_("Left empty, there is no limit."), high=_MOST
+        ),
+        Number(id="slope", label=_("Weight of savings against priority"), default=1, high=1000),
+        Series(
+            id="policy_scores",
+            label=_("Or set that weight from four policy scores"),
+            help=_("1 to 10; higher puts savings first."),
+            labels=("1", "2", "3", "4"),
+            low=1,
+            high=10,
+        ),
+    ),
+    tables=(
+        Table(
+            "budgets",
+            _("What the money buys"),
+            (
+                Column("name", _("With"), words=_BUDGETS),
+                Column("budget", _("Budget"), 1),
+                Column("actions", _("Actions"), 0),
+                _COST,
+                _PROFIT,
+                _INDEX,
+                Column("slope", _("Weight of savings"), 2),
+            ),
+        ),
+        Table(
+            "ranking",
+            _("Actions"),
+            (
+                *items.LEAD,
+                Column("selected", _("Selected")),
+                Column("rpi", _("Priority"), 3),
+                _COST,
+                _PROFIT,
+                Column("share", _("Share of all savings"), 3),
+                _INDEX,
+                Column("selected_with_less", _("With 10% less")),
+                Column("selected_with_more", _("With 10% more")),
+            ),
+        ),
+    ),
+    charts=(
+        Chart(
+            "bars",
+            _("The most critical actions"),
+            "ranking",
+            {"x": "critical_index", "y": "name", "colour": "selected"},
+        ),
+        Chart(
+            "points",
+            _("Priority against savings"),
+            "ranking",
+            {"x": "profitability", "y": "rpi", "colour": "selected"},
+        ),
+    ),
+    check=check,
+    compute=compute,
+)

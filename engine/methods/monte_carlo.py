@@ -1,0 +1,220 @@
+"""The spread of a risk priority number, by simulation, as in Ismail et al."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.fmea import items, rpn
+from engine.fuzzy import Floats, centroid, drawn
+from engine.method import Chart, Column, Method, Result, Row, Score, Study, Table
+from engine.parameters import Choice, Number
+from engine.text import gettext_noop as _
+
+MAX_DRAWS = 50_000_000
+_BINS = 20
+_FIGURES = (
+    Column("mean", _("Mean RPN"), 1),
+    Column("p5", _("5% point"), 1),
+    Column("p95", _("95% point"), 1),
+    Column("min", _("Lowest"), 1),
+    Column("max", _("Highest"), 1),
+    Column("converged", _("Mean within 3%")),
+    *(
+        Column(f"sensitivity_{name}", label, 2)
+        for name, label in {
+            "O": _("Sensitivity to O"),
+            "S": _("Sensitivity to S"),
+            "D": _("Sensitivity to D"),
+        }.items()
+    ),
+)
+
+
+def check(study: Study) -> None:
+    if len(study.items) * study.settings["iterations"] > MAX_DRAWS:
+        raise InputError(
+            ("settings", "iterations"), f"items × iterations may be at most {MAX_DRAWS:,}"
+        )
+
+
+def compute(study: Study) -> Result:
+    triangles, warnings = rpn.pooled(study)
+    settings = study.settings
+    random, shape = np.random.default_rng(settings["seed"]), (3, settings["iterations"])
+    is_normal = settings["distribution"] == "normal"
+    # Every item gets the same draws, so that its place in the list cannot change its result.
+    noise = random.standard_normal(shape) if is_normal else random.random(shape)
+    figures: dict[str, Row] = {}
+    for item, own in zip(study.items, triangles, strict=True):
+        if np.isnan(own).any():
+            continue
+        if is_normal:
+            factors = np.maximum(centroid(own)[:, None] + settings["sd"] * noise, 0)
+        else:
+            factors = drawn(noise, *own.T[:, :, None])
+        figures[item["id"]] = _figures(factors, settings["thresholds"])
+    columns = {
+        each.id: [figures.get(item["id"], {}).get(each.id) for item in study.items]
+        for each in _FIGURES
+    }
+    means = np.array(columns["mean"], dtype=float)
+    category = items.band_names(means, settings["thresholds"], list(rpn.CATEGORIES))
+    ranking = items.ranking(study, means, category=category, **columns)
+    warnings += [
+        f"The mean of {row['name']} has not converged; use more iterations."
+        for row in ranking
+        if row["converged"] is False
+    ]
+    details = {
+        table: [
+            {"id": f"{row['id']}/{n}", "item": row["id"], "name": row["name"], **line}
+            for row in ranking
+            if row["rank"]
+            for n, line in enumerate(figures[row["id"]][table], start=1)
+        ]
+        for table in ("chances", "sensitivity", "histogram")
+    }
+    return Result({"ranking": ranking, **details}, warnings)
+
+
+def _figures(factors: Floats, thresholds: Mapping[str, float]) -> Row:
+    scores = factors.prod(axis=0)
+    count, mean = len(scores), float(scores.mean())
+    low, p5, p95, high = np.percentile(scores, [0, 5, 95, 100]).tolist()
+    shares, edges = np.histogram(scores, _BINS, (low, max(high, low + 1e-3)))
+    chances = np.bincount(items.band(scores, thresholds), minlength=len(rpn.CATEGORIES)) / count
+    sensitivity = dict(
+        zip(items.FACTORS, _standardised_regression(factors, scores).tolist(), strict=True)
+    )
+    return {
+        "mean": mean,
+        "min": low,
+        "p5": p5,
+        "p95": p95,
+        "max": high,
+        "converged": bool(1.96 * scores.std() / count**0.5 <= 0.03 * mean),
+        **{f"sensitivity_{name}": each for name, each in sensitivity.items()},
+        "sensitivity": [
+            {"factor": name, "coefficient": sensitivity[name]} for name in items.FACTORS
+        ],
+        "chances": [
+            {"category": name, "percent": 100 * each}
+            for name, each in zip(rpn.CATEGORIES, chances.tolist(), strict=True)
+        ],
+        "histogram": [
+            {"from": start, "to": end, "percent": 100 * each / count}
+            for start, end, each in zip(
+                edges.tolist(), edges[1:].tolist(), shares.tolist(), strict=False
+            )
+        ],
+    }
+
+
+def _standardised_regression(factors: Floats, scores: Floats) -> Floats:
+    """0 for a factor that does not vary."""
+    varies, coefficients = np.ptp(factors, axis=1) > 1e-9, np.zeros(len(factors))
+    if varies.any() and np.ptp(scores) > 1e-12:
+        correlation = np.corrcoef(factors[varies], scores)
+        coefficients[varies] = np.linalg.lstsq(correlation[:-1, :-1], correlation[:-1, -1])[0]
+    return coefficients
+
+
+_ABOUT = (Column("item", _("Code")), Column("name", _("Item")))
+_CATEGORY = Column("category", _("Category"), words=rpn.CATEGORIES)
+METHOD = Method(
+    id="monte-carlo",
+    title=_("Monte Carlo FMEA"),
+    question=_("How sure are we?"),
+    source="Ismail et al.",
+    answer=_(
+        "%(name)s comes first, with a mean RPN of %(mean).0f. Nine draws in ten lie between "
+        "%(p5).0f and %(p95).0f."
+    ),
+    score=Score("mean", 1000),
+    criteria=rpn.criteria(rpn.FIVE_STEPS),
+    item_fields=rpn.ITEM_FIELDS,
+    settings=(
+        Choice(
+            id="distribution",
+            label=_("Draw each rating"),
+            default="normal",
+            options={
+                "normal": _("Normally, around the panel’s value"),
+                "triangular": _("From the panel’s triangle"),
+            },
+        ),
+        Number(
+            id="sd",
+            label=_("Standard deviation"),
+            help=_("Of normal draws, in points of the scale."),
+            default=0.1,
+            high=10,
+        ),
+        Number(
+            id="iterations",
+            label=_("Iterations"),
+            default=5000,
+            low=100,
+            high=1_000_000,
+            whole=True,
+        ),
+        Number(id="seed", label=_("Seed"), default=0, high=2**32, whole=True),
+        rpn.THRESHOLDS,
+    ),
+    tables=(
+        Table("ranking", _("Ranking"), (*items.LEAD, _CATEGORY, *_FIGURES)),
+        Table(
+            "chances",
+            _("Chance of each category"),
+            (*_ABOUT, _CATEGORY, Column("percent", _("Chance, %"), 1)),
+        ),
+        Table(
+            "sensitivity",
+            _("Sensitivity"),
+            (
+                *_ABOUT,
+                Column("factor", _("Factor"), words=items.FACTORS),
+                Column("coefficient", _("Standardised coefficient"), 2),
+            ),
+        ),
+        Table(
+            "histogram",
+            _("Histogram"),
+            (
+                *_ABOUT,
+                Column("from", _("RPN from"), 1),
+                Column("to", _("RPN to"), 1),
+                Column("percent", _("Share of draws, %"), 1),
+            ),
+        ),
+    ),
+    charts=(
+        Chart(
+            "bars",
+            _("Mean RPN, with the range of nine draws in ten"),
+            "ranking",
+            {"x": "mean", "y": "name", "colour": "category", "low": "p5", "high": "p95"},
+        ),
+        Chart(
+            "bars",
+            _("Chance of each category"),
+            "chances",
+            {"x": "percent", "y": "name", "colour": "category"},
+        ),
+        Chart(
+            "histogram",
+            _("The spread of the highest risks"),
+            "histogram",
+            {"x": "from", "x2": "to", "y": "percent", "colour": "name"},
+        ),
+        Chart(
+            "tornado",
+            _("Which rating moves the result most"),
+            "sensitivity",
+            {"x": "coefficient", "y": "name", "colour": "factor"},
+        ),
+    ),
+    check=check,
+    compute=compute,
+)

@@ -1,0 +1,150 @@
+"""FMEA on weighted sub-factors, corrected by where a risk tends to go. Tavakoli et al. (2025)."""
+
+import numpy as np
+
+from engine.fmea import items, presets
+from engine.fmea.markov import long_run
+from engine.fuzzy import centroid, pool
+from engine.method import Chart, Column, Method, OwnCriteria, Result, Score, Study, Table
+from engine.parameters import Matrix, Thresholds
+from engine.ranks import rounded
+from engine.text import gettext_noop as _
+
+LEVELS = {
+    "very-low": _("Very low"),
+    "low": _("Low"),
+    "medium": _("Medium"),
+    "high": _("High"),
+    "very-high": _("Very high"),
+}
+_CORRECTIONS = {"1.5": 0.3, "2": 0.45, "2.5": 0.6, "3": 0.85}
+
+
+def compute(study: Study) -> Result:
+    cells, starts = pool(centroid(study.ratings), study.weights), study.settings["thresholds"]
+    factors = {
+        name: items.factor_mean(study.criteria, cells, factor)
+        for factor, name in items.FACTOR_NAMES.items()
+    }
+    wrpn = np.prod(list(factors.values()), axis=0)
+    chained = [
+        n for n, item in enumerate(study.items) if item["transitions"] and not np.isnan(wrpn[n])
+    ]
+    chains = np.array([study.items[n]["transitions"] for n in chained]).reshape(
+        -1, len(LEVELS), len(LEVELS)
+    )
+    shares = np.full((len(wrpn), len(LEVELS)), np.nan)
+    shares[chained] = long_run(chains)[np.arange(len(chained)), items.band(wrpn, starts)[chained]]
+    high = shares[:, -2:].sum(axis=1)
+    steps = sum(rounded(high) > above for above in study.settings["corrections"].values())
+    correction = np.where(np.isnan(wrpn), np.nan, 1 + steps / 2)
+    updated = wrpn * correction
+    ranking = items.ranking(
+        study,
+        updated,
+        **factors,
+        wrpn=wrpn,
+        level=items.band_names(wrpn, starts, list(LEVELS)),
+        high_share=high,
+        correction=correction,
+        updated_wrpn=updated,
+        updated_level=items.band_names(updated, starts, list(LEVELS)),
+    )
+    of_item = {study.items[n]["id"]: (100 * shares[n]).tolist() for n in chained}
+    levels = [
+        {
+            "id": f"{row['id']}/{level}",
+            "item": row["id"],
+            "name": row["name"],
+            "level": level,
+            "percent": percent,
+        }
+        for row in ranking
+        for level, percent in zip(LEVELS, of_item.get(row["id"], ()), strict=False)
+    ]
+    pooled, warnings = items.by_criterion(study, cells)
+    return Result({"ranking": ranking, "long_run": levels, "pooled": pooled}, warnings)
+
+
+_NAME, _LEVEL = Column("name", _("Item")), Column("level", _("Level"), words=LEVELS)
+METHOD = Method(
+    id="weighted-fmea",
+    title=_("Weighted FMEA with a Markov correction"),
+    question=_("Which risks are getting worse?"),
+    source="Tavakoli et al. (2025)",
+    answer=_(
+        "%(name)s comes first: it scores %(wrpn).1f today, and %(updated_wrpn).1f allowing "
+        "for where it tends to go."
+    ),
+    score=Score("updated_wrpn", 375),
+    criteria=presets.SIXTEEN,
+    own_criteria=OwnCriteria(
+        items.FACTORS,
+        dict.fromkeys(items.FACTORS, presets.ONE_TO_FIVE),
+        {_("The sixteen of Tavakoli et al. (2025)"): presets.SIXTEEN},
+    ),
+    item_fields=(
+        items.GROUP,
+        Matrix(
+            id="transitions",
+            label=_("Moves between levels"),
+            help=_("Counts or chances, from each row’s level to each column’s."),
+            labels=tuple(LEVELS.values()),
+        ),
+        *items.ACTION_FIELDS,
+    ),
+    settings=(
+        Thresholds(
+            id="thresholds",
+            label=_("Where each level starts"),
+            labels=dict(list(LEVELS.items())[1:]),
+            default={"low": 5, "medium": 10, "high": 15, "very-high": 20},
+        ),
+        Thresholds(
+            id="corrections",
+            label=_("The long-run share of high levels above which each correction applies"),
+            labels={each: f"× {each}" for each in _CORRECTIONS},
+            default=_CORRECTIONS,
+        ),
+    ),
+    tables=(
+        Table(
+            "ranking",
+            _("Ranking"),
+            (
+                *items.LEAD,
+                *(
+                    Column(name, items.FACTORS[factor], 2)
+                    for factor, name in items.FACTOR_NAMES.items()
+                ),
+                Column("wrpn", _("Score"), 1),
+                _LEVEL,
+                Column("high_share", _("Long-run share high"), 2),
+                Column("correction", _("Correction"), 1),
+                Column("updated_wrpn", _("Corrected score"), 1),
+                Column("updated_level", _("Corrected level"), words=LEVELS),
+            ),
+        ),
+        Table(
+            "long_run",
+            _("Long-run levels"),
+            (Column("item", _("Code")), _NAME, _LEVEL, Column("percent", _("Share of time, %"), 1)),
+        ),
+        Table("pooled", _("The panel’s ratings"), (_NAME,), by_criterion=True),
+    ),
+    charts=(
+        Chart(
+            "bars",
+            _("The highest risks"),
+            "ranking",
+            {"x": "updated_wrpn", "y": "name", "colour": "updated_level"},
+        ),
+        Chart(
+            "bars",
+            _("Long-run levels"),
+            "long_run",
+            {"x": "percent", "y": "name", "colour": "level"},
+        ),
+    ),
+    compute=compute,
+)

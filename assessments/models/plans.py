@@ -72,6 +72,8 @@ class Plan(models.Model):
                 read_number(amount, (f"year {year}",), high=_MOST_A_YEAR)
         except InputError as error:
             raise ValidationError({"budgets": str(error)}) from error
+        if self.starts_on and (self.run.as_of - self.starts_on).days > 366:
+            raise ValidationError({"starts_on": _("A plan starts at most a year before its run.")})
         if set(self.pinned) & set(self.excluded):
             raise ValidationError({"excluded": _("A device cannot be both pinned and excluded.")})
 

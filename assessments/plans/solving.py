@@ -38,7 +38,7 @@ def solve(plan: Plan) -> tuple[list[PlanLine], dict[str, Any]]:
         "needs_data": int(needs.needs_data.sum()),
         "unpriced": int((needs.needs_data & ~(units.price > 0) & (units.zone > 0)).sum()),
         "urgent_without_data": int(
-            (needs.needs_data & (units.life_support | (units.zone == 4))).sum()
+            (needs.needs_data & (units.pinned | units.life_support | (units.zone == 4))).sum()
         ),
         "years": _years(plan, needs, best),
         "alternatives": {name: _totals(needs, each) for name, each in others.items()},
@@ -120,8 +120,9 @@ def _lines(
     """In the order in which they are listed: by standing, year, urgency and rank."""
     conditions = [best.year != UNFUNDED, needs.is_candidate, needs.needs_data, needs.units.excluded]
     standing = np.select(conditions, range(len(conditions)), len(conditions))
-    year = np.where(best.year != UNFUNDED, best.year, needs.first_year)
-    urgent, prices = needs.is_urgent.tolist(), plain(needs.units.price)
+    due = np.where(needs.is_urgent, needs.urgent_from, needs.first_year)
+    year = np.where(best.year != UNFUNDED, best.year, due)
+    urgent, prices = (needs.is_urgent | needs.units.pinned).tolist(), plain(needs.units.price)
     order = np.lexsort(
         [
             needs.units.rank,

@@ -121,6 +121,8 @@ def new_plan(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.MANAGER)
 def edit_plan(request: HttpRequest, pk: int) -> HttpResponse:
     plan = get_object_or_404(Plan, pk=pk)
+    if plan.is_approved:
+        return redirect(plan)
     return _form(request, plan, plan, {}, cancel=plan.get_absolute_url())
 
 

@@ -33,6 +33,8 @@ COLUMNS = (
 
 def why(line: PlanLine) -> str:
     record = line.result.record
+    if line.standing == Standing.NEEDS_DATA and line.urgent:
+        return _("Pinned, but it lacks a price.")
     if line.standing == Standing.NEEDS_DATA:
         gaps = {
             _("a price"): not record.get("price"),

@@ -1,4 +1,4 @@
-"""Ratings follow their subject when types or devices are split or merged.
+"""Ratings and overrides follow their subject when types or devices are split or merged.
 
 They are copied, and a rating that the new subject already has stays.
 """
@@ -6,10 +6,12 @@ They are copied, and a rating that the new subject already has stays.
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db.models import Q
 from django.dispatch import receiver
+from django.utils.translation import gettext as _
 
-from assessments.models import Assessment, Rating, Subject
+from assessments.models import Assessment, Override, Rating, Subject
 from devices.models import Device, DeviceType
 from devices.signals import devices_merged, type_split, types_merged
 
@@ -19,6 +21,9 @@ def _after_split(
     source: DeviceType, copy: DeviceType, modes: Mapping[int, int], **signal: Any
 ) -> None:
     _follow_type(source, copy, modes)
+    for override in Override.objects.filter(device_type=source):
+        override.pk, override.device_type = None, copy
+        override.save()
 
 
 @receiver(types_merged)
@@ -26,6 +31,15 @@ def _after_merge(
     source: DeviceType, target: DeviceType, modes: Mapping[int, int], **signal: Any
 ) -> None:
     _follow_type(source, target, modes)
+    # Carried along, it would also change the strategy of the other type's own units.
+    for override in Override.objects.filter(device_type=source, assessment__is_current=True):
+        if not override.assessment.overrides.filter(device_type=target, strategy=override.strategy):
+            message = _(
+                "A manager has overridden the strategy of “%(source)s”. Remove that override "
+                "first, or give “%(target)s” the same."
+            )
+            raise ValidationError(message % {"source": source, "target": target})
+        override.delete()
 
 
 def _follow_type(source: DeviceType, target: DeviceType, modes: Mapping[int, int]) -> None:
@@ -42,6 +56,9 @@ def _follow_type(source: DeviceType, target: DeviceType, modes: Mapping[int, int
 @receiver(devices_merged)
 def _after_devices_merged(source: Device, target: Device, **signal: Any) -> None:
     _copy(Q(device=source), lambda subject: subject._replace(device_id=target.pk))
+    settled = Override.objects.filter(device=target).values("assessment")
+    Override.objects.filter(device=source).exclude(assessment__in=settled).update(device=target)
+    Override.objects.filter(device=source).delete()
 
 
 def _copy(which: Q, move: Callable[[Subject], Subject]) -> None:

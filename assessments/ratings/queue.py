@@ -76,7 +76,11 @@ def panel_progress(assessment: Assessment) -> list[dict[str, object]]:
     questions = _questions_by_type(_units_by_type(assessment))
     answered = _answered(assessment)
     last = Max("ratings__updated_at", filter=Q(ratings__carried=False))
-    panel = list(assessment.panel.select_related("user").annotate(last=last).order_by("pk"))
+    panel = list(
+        assessment.panel.select_related("user")
+        .annotate(last=last, carried=Count("ratings", filter=Q(ratings__carried=True)))
+        .order_by("pk")
+    )
     total_weight = sum(each.weight for each in panel) or 1
     done = {
         each: sum(answered[each.pk, pk] >= count for pk, count in questions.items())

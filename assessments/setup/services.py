@@ -78,8 +78,7 @@ def save_panelist(actor: Actor, panelist: Panelist | None, values: Mapping[str, 
         stored
         and values.get("user", stored.user) != stored.user
         and stored.assessment.is_blind
-        and (stored.user or user == actor.user)
-        and stored.ratings.exists()
+        and stored.ratings.filter(carried=False).exists()
     ):
         raise ValidationError(
             {

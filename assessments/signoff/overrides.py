@@ -28,6 +28,12 @@ def save_override(actor: Actor, override: Override | None, values: Mapping[str, 
     if len(subject) != 1:
         raise ValidationError(_("Override either one device or one type."))
     assessment = locked(given["assessment"])
+    if (
+        not assessment.devices()
+        .filter(**({"pk": given["device"].pk} if given["device"] else subject))
+        .exists()
+    ):
+        raise ValidationError(_("No device of this assessment would be affected."))
     if given["strategy"] == OFF_SCHEDULE and (guard := _guard_on(assessment, subject)):
         message = _("A guard keeps it on a schedule (%(guard)s), so it cannot be left to fail.")
         raise ValidationError({"strategy": message % {"guard": GUARDS[guard]}})

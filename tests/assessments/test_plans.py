@@ -4,6 +4,7 @@ import pytest
 from django.utils import timezone
 
 from assessments.plans.services import mark, save_plan
+from assessments.plans.wording import why
 from assessments.setup.services import ensure_current, save_assessment
 from devices.types.services import save_type
 from tests.helpers import OPERATOR, device, order, run, table
@@ -83,6 +84,14 @@ def test_pinning_and_excluding_solve_the_plan_again(solved, work):
     assert lines(plan) == {old: ("funded", 1, "past-life"), new: ("excluded", None, "")}
 
 
+def test_a_pinned_device_without_a_price_is_not_dropped_in_silence(solved):
+    plan = solved([1000], pinned=[aged("Stethoscope", 1, None).pk])
+    assert (why(plan.lines.get()), plan.summary["urgent_without_data"]) == (
+        "Pinned, but it lacks a price.",
+        1,
+    )
+
+
 def test_inflation_and_carrying_over(solved):
     aged("Ventilator", 12, 1000)
     assert solved([600, 600], inflation=10).summary["urgent_unfunded"] == 1
@@ -119,6 +128,7 @@ def test_plans_in_the_api(api, work):
         ("budgets", ["nan"]),
         ("pinned", [unit.pk + 1]),
         ("inflation", 500),
+        ("starts_on", "2001-01-01"),
         ("inflation", "nan"),
     ):
         assert field in client.post("/api/v1/plans/", sent | {field: value}).data["errors"]

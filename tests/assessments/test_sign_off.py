@@ -13,8 +13,8 @@ from assessments.signoff.selectors import in_force, left_out
 from devices.modes.services import save_mode
 from devices.recalls.services import decide
 from devices.reliability.services import save_record_settings
-from devices.types.services import save_type
-from devices.units.services import save_device
+from devices.types.services import merge_types, save_type, split_type
+from devices.units.services import merge_devices, save_device
 from riskweb.accounts.access import Actor
 from tests.helpers import (
     OPERATOR,
@@ -53,6 +53,21 @@ def test_a_units_override_goes_before_its_types():
     assert result(own).override["computed"] == "corrective"
     with pytest.raises(ValidationError, match="reason"):
         override("predictive", " ", device=other)
+
+
+def test_overrides_follow_splits_and_merges():
+    moved, kept, twin = (
+        device("Stethoscope"),
+        device("Stethoscope", asset_tag="1"),
+        device("Stethoscope", asset_tag="1"),
+    )
+    override("time-based", device_type=moved.device_type)
+    override("predictive", device=twin)
+    split = split_type(OPERATOR, moved.device_type, "Electronic stethoscope 2", [moved.pk])
+    merge_devices(OPERATOR, [twin], kept)
+    assert [result(each).strategy for each in (moved, kept)] == ["time-based", "predictive"]
+    with pytest.raises(ValidationError, match="Remove that override first"):
+        merge_types(OPERATOR, split, starter("infusion-pump"))
 
 
 def test_no_override_goes_below_a_guard():

@@ -18,6 +18,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """A zip file holds the time of its making, and parallel workers must agree on every id."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture
 def users(db):
     people = {role.value: User(username=role.value, role=role) for role in Role}

@@ -14,5 +14,6 @@ class AssessmentsConfig(AppConfig):
             "runs.services",
             "plans.services",
             "reports.services",
+            "studies.runs",
         ):
             import_module(f"assessments.{module}")

@@ -9,6 +9,7 @@ api = [
 ]
 urlpatterns = [
     path("", include("assessments.urls")),
+    path("", include("assessments.studies.urls")),
     path("", include("devices.urls")),
     path("", include("riskweb.accounts.urls")),
     path("", include("riskweb.jobs.urls")),

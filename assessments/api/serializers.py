@@ -20,7 +20,10 @@ class PanelistSerializer(Strict, serializers.ModelSerializer):
     class Meta:
         model = Panelist
         fields = ["id", "assessment", "user", "name", "qualification", "weight"]
-        extra_kwargs = {"name": {"required": False}}
+        extra_kwargs = {
+            "name": {"required": False},
+            "assessment": {"queryset": Assessment.everything.all(), "help_text": "Or a study."},
+        }
         validators: list[Any] = []
 
 
@@ -80,6 +83,7 @@ class RatingSerializer(Strict, serializers.ModelSerializer):
             "device_type",
             "failure_mode",
             "device",
+            "item",
             "criterion",
             "value",
             "was",

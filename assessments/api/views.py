@@ -53,12 +53,16 @@ class Assessments(Resource):
         return Response(self.get_serializer(copy).data, status.HTTP_201_CREATED)
 
 
+class PanelistFilters(django_filters.FilterSet):
+    assessment = django_filters.ModelChoiceFilter(queryset=Assessment.everything.all())
+
+
 class Panelists(mixins.DestroyModelMixin, Resource):
     """Seats on a panel. Writing takes a manager. A seat with ratings cannot be deleted."""
 
     queryset = Panelist.objects.select_related("user")
     serializer_class = serializers.PanelistSerializer
-    filterset_fields = ["assessment"]
+    filterset_class = PanelistFilters
     write_role = Role.MANAGER
     service = services.save_panelist
 
@@ -68,12 +72,12 @@ class Panelists(mixins.DestroyModelMixin, Resource):
 
 class RatingFilters(django_filters.FilterSet):
     assessment = django_filters.ModelChoiceFilter(
-        "panelist__assessment", queryset=Assessment.objects.all()
+        "panelist__assessment", queryset=Assessment.everything.all()
     )
 
     class Meta:
         model = Rating
-        fields = ["panelist", "device_type", "failure_mode", "device", "criterion"]
+        fields = ["panelist", "device_type", "failure_mode", "device", "item", "criterion"]
 
 
 class Ratings(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
@@ -81,7 +85,7 @@ class Ratings(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
 
     D1 to S4 name a `failure_mode`; the other criteria, a `device_type`. To rate one unit, give
     `device` with the failure mode, or in place of the type. Until an assessment's review opens,
-    everyone reads only their own.
+    everyone reads only their own. In a study, name the `item`.
     """
 
     serializer_class = serializers.RatingSerializer
@@ -100,7 +104,9 @@ class Ratings(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
         form.is_valid(raise_exception=True)
         data = form.validated_data
         records = (data.get(name) for name in ("device_type", "failure_mode", "device"))
-        subject = Subject(*(each and each.pk for each in records))
+        subject = Subject(*(each and each.pk for each in records))._replace(
+            item=data.get("item", "")
+        )
         answer = Answer(subject, data["criterion"], data["value"], data.get("was", UNCHECKED))
         changed = save_ratings(Actor.of(request, "api"), data["panelist"], [answer])
         rating = data["panelist"].ratings.get(subject=subject.key, criterion=answer.criterion)

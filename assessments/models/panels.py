@@ -1,4 +1,5 @@
 from datetime import date
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.conf import settings as site_settings
@@ -10,19 +11,34 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from devices.models import Device, DeviceType, FailureMode, Site
+from engine.criteria import read_criteria
 from engine.errors import InputError
-from engine.method import Method
+from engine.method import Criterion, Method
 from engine.methods.replacement import RISK_THRESHOLD
 from engine.registry import METHODS
 from riskweb.text import key
 
 
-class Assessment(models.Model):
-    """Which devices are judged, by whom, and with which settings."""
+class OfKind(models.Manager["Assessment"]):
+    is_study = False
 
-    name = models.CharField(_("name"), max_length=200, unique=True)
+    def get_queryset(self) -> models.QuerySet["Assessment"]:
+        return super().get_queryset().filter(is_study=self.is_study)
+
+
+class Studies(OfKind):
+    is_study = True
+
+
+class Assessment(models.Model):
+    """What is judged, by whom, and with which settings: the fleet's devices, or a study's items."""
+
+    name = models.CharField(_("name"), max_length=200)
     description = models.TextField(_("description"), max_length=4000, blank=True)
     method = models.CharField(max_length=40, default="ti-rpi")
+    is_study = models.BooleanField(default=False)
+    definition = models.JSONField(default=dict, blank=True)
+    """A study's `items`, `criteria` and `scales`, as in its document."""
     is_current = models.BooleanField(
         _("current"), default=False, help_text=_("The dashboard and the rating queue open on it.")
     )
@@ -44,23 +60,42 @@ class Assessment(models.Model):
     departments = models.JSONField(_("departments"), default=list, blank=True)
     created_at = models.DateTimeField(default=timezone.now)
 
+    objects = OfKind()
+    """Those of the fleet."""
+    studies = Studies()
+    everything = models.Manager()
+
     class Meta:
         ordering = ["-is_current", "-pk"]
         constraints = [
             models.UniqueConstraint(
                 fields=["is_current"], condition=models.Q(is_current=True), name="one_current"
-            )
+            ),
+            models.UniqueConstraint(
+                fields=["name"],
+                condition=models.Q(is_study=False),
+                name="one_of_a_name",
+                violation_error_message=_("Another assessment has this name."),
+            ),
         ]
 
     def __str__(self) -> str:
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("assessment", args=[self.pk])
+        return reverse("study" if self.is_study else "assessment", args=[self.pk])
 
     @property
     def declaration(self) -> Method:
         return METHODS[self.method]
+
+    @cached_property
+    def criteria(self) -> tuple[Criterion, ...]:
+        return read_criteria(self.declaration, self.definition)
+
+    @cached_property
+    def items(self) -> dict[str, dict[str, Any]]:
+        return {each["id"]: each for each in self.definition.get("items", [])}
 
     @property
     def is_blind(self) -> bool:
@@ -118,7 +153,7 @@ class Panelist(models.Model):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("assessment", args=[self.assessment_id])
+        return self.assessment.get_absolute_url()
 
     def clean(self) -> None:
         others = Panelist.objects.filter(assessment=self.assessment_id).exclude(pk=self.pk)
@@ -127,15 +162,16 @@ class Panelist(models.Model):
 
 
 class Subject(NamedTuple):
-    """What is rated: a type, a failure mode, a unit, or a failure mode on one unit."""
+    """What is rated: a type, a failure mode, a unit, a mode on one unit, or a study's item."""
 
     device_type_id: int | None = None
     failure_mode_id: int | None = None
     device_id: int | None = None
+    item: str = ""
 
     @property
     def key(self) -> str:
-        return "".join(f"{letter}{pk}" for letter, pk in zip("tmd", self, strict=True) if pk)
+        return "".join(f"{letter}{pk}" for letter, pk in zip("tmdi", self, strict=True) if pk)
 
 
 class Rating(models.Model):
@@ -145,6 +181,7 @@ class Rating(models.Model):
     device_type = models.ForeignKey(DeviceType, models.PROTECT, null=True, blank=True)
     failure_mode = models.ForeignKey(FailureMode, models.PROTECT, null=True, blank=True)
     device = models.ForeignKey(Device, models.PROTECT, null=True, blank=True)
+    item = models.CharField(max_length=90, blank=True)
     criterion = models.CharField(max_length=40)
     value = models.JSONField(null=True, blank=True)
     """A term, a number or a triangle. Null is "cannot judge"."""
@@ -162,7 +199,7 @@ class Rating(models.Model):
 
     @property
     def about(self) -> Subject:
-        return Subject(self.device_type_id, self.failure_mode_id, self.device_id)
+        return Subject(self.device_type_id, self.failure_mode_id, self.device_id, self.item)
 
 
 class Comment(models.Model):

@@ -44,6 +44,19 @@ class Runs(models.QuerySet["Run"]):
         return self.finished().filter(assessment__is_current=True).latest_first().first()
 
 
+class FleetRuns(models.Manager["Run"]):
+    def get_queryset(self) -> Runs:
+        return Runs(self.model).filter(document__isnull=True)
+
+
+class StudyRuns(models.Manager["Run"]):
+    def get_queryset(self) -> Runs:
+        return Runs(self.model).filter(document__isnull=False)
+
+
+FleetManager = FleetRuns.from_queryset(Runs)
+
+
 class Run(models.Model):
     """One scoring of an assessment, with all that went into it. Finished, it never changes."""
 
@@ -60,7 +73,7 @@ class Run(models.Model):
     records = models.JSONField(default=dict)
     """The hospital's record settings, the period of the work orders, and those with harm."""
     settings = models.JSONField()
-    risk_threshold = models.FloatField()
+    risk_threshold = models.FloatField(default=0)
     seed = models.PositiveIntegerField(default=0)
     engine_version = models.CharField(max_length=20, blank=True)
     scope = models.JSONField(default=dict)
@@ -69,7 +82,12 @@ class Run(models.Model):
     last_change = models.BigIntegerField(default=0)
     """The newest entry of the change history when the inputs were read."""
 
-    objects = Runs.as_manager()
+    document = models.JSONField(null=True)
+    result = models.JSONField(null=True)
+    """With `document`, all of a study's run."""
+
+    objects = FleetManager()
+    of_studies = StudyRuns()
 
     class Meta:
         ordering = ["-pk"]
@@ -78,7 +96,7 @@ class Run(models.Model):
         return f"{self.title} ({self.as_of})"
 
     def get_absolute_url(self) -> str:
-        return reverse("run", args=[self.pk])
+        return reverse("study-run" if self.document else "run", args=[self.pk])
 
     @property
     def title(self) -> str:

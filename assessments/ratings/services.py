@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Panelist, Rating, Subject
 from assessments.ratings.blind import Veil
-from engine.errors import InputError
-from engine.method import Criterion
+from engine.errors import InputError, unknown
+from engine.method import Criterion, criterion_named
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.history.models import Change
@@ -51,15 +51,24 @@ def require_seat(actor: Actor, panelist: Panelist) -> None:
 def checked(panelist: Panelist, answer: Answer) -> Answer:
     """The answer as it is stored, after the same checks as a study document's."""
     subject, value = answer.subject, answer.value
-    if not any(subject) or (subject.device_type_id and any(subject[1:])):
+    assessment, place = panelist.assessment, ("ratings", panelist.name, subject.item)
+    if assessment.is_study:
+        if any(subject[:3]) or subject.item not in assessment.items:
+            raise ValidationError(
+                {"item": str(unknown(place[:2], "item", subject.item, assessment.items))}
+            )
+    elif subject.item or not any(subject) or (subject.device_type_id and any(subject[1:])):
         raise ValidationError(
             _("Rate a type, a failure mode, a unit, or a failure mode on a unit.")
         )
+    within = place if assessment.is_study else ()
     try:
-        criterion = panelist.assessment.declaration.criterion(answer.criterion)
+        criterion = criterion_named(assessment.criteria, answer.criterion, within)
     except InputError as error:
         raise ValidationError({"criterion": str(error)}) from error
-    if criterion.of_child != bool(subject.failure_mode_id):
+    if criterion.of_child != bool(
+        subject.failure_mode_id or assessment.items.get(subject.item, {}).get("parent")
+    ):
         message = (
             _("%(id)s is rated on a failure mode.")
             if criterion.of_child
@@ -69,7 +78,7 @@ def checked(panelist: Panelist, answer: Answer) -> Answer:
     if value is None or value is UNANSWERED:
         return answer
     try:
-        criterion.scale.read(value, (criterion.id,))
+        criterion.scale.read(value, (*within, criterion.id))
     except InputError as error:
         raise ValidationError({"value": str(error)}) from error
     return answer._replace(value=_as_stored(criterion, value))
@@ -112,7 +121,7 @@ def save_ratings(
             # Otherwise a trial import would tell a right guess from a wrong one.
             changed |= {cell: False} if hidden else {}
             continue
-        declared = panelist.assessment.declaration.criterion(criterion)
+        declared = criterion_named(panelist.assessment.criteria, criterion)
         if was is not UNCHECKED and _as_stored(declared, was) != before:
             raise ChangedElsewhereError(declared, before)
         changed[cell] = before is UNANSWERED

@@ -9,7 +9,7 @@ from assessments.ratings.levels import fleet_criteria
 from assessments.ratings.notation import as_text, from_text
 from assessments.ratings.queue import TYPE_QUESTIONS
 from assessments.ratings.services import CANNOT_JUDGE, UNCHECKED, Answer
-from devices.models import Device, DeviceType, FailureMode, RecordSettings
+from devices.models import Device, DeviceType, RecordSettings
 from engine.fleet.criteria import DEVICE_CRITERIA, MODE_IDS
 from engine.method import Criterion
 
@@ -36,7 +36,8 @@ class Question:
 
 @dataclass(frozen=True)
 class Section:
-    mode: FailureMode | None
+    mode: Any
+    """A failure mode, the name of a study's item, or None for the whole."""
     questions: list[Question]
 
 

@@ -42,6 +42,7 @@ def rating_queue(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         "panelist": panelist,
         "entries": entries,
         "done": sum(entry.done for entry in entries),
+        "studies": Assessment.studies.filter(panel__user=signed_in(request), review_opened_at=None),
         "others": Assessment.objects.filter(panel__user=signed_in(request)).exclude(
             pk=assessment.pk if assessment else 0
         ),
@@ -89,7 +90,7 @@ def _rate(
         panelist, device_type, device, records_by_mode(device_type) if shows_records else {}
     )
     if request.method == "POST":
-        return _save(request, panelist, sections)
+        return save_sheet(request, panelist, sections)
     questions = [each for section in sections for each in section.questions]
     context: dict[str, Any] = {
         "assessment": assessment,
@@ -106,7 +107,9 @@ def _rate(
     return render(request, "ratings/rate.html", context)
 
 
-def _save(request: HttpRequest, panelist: Panelist, sections: list[sheet.Section]) -> HttpResponse:
+def save_sheet(
+    request: HttpRequest, panelist: Panelist, sections: list[sheet.Section]
+) -> HttpResponse:
     """Takes single answers from the page's script, or the whole form where scripts are off."""
     fault, current = "", None
     try:

@@ -10,9 +10,9 @@ from django.db.models import QuerySet
 
 from assessments.models import DeviceResult
 from assessments.results.wording import ZONES
-from assessments.setup.forms import form_field
 from engine.fleet.zones import NO_GUARD, strategies, zones
 from engine.methods.ti_rpi import SETTINGS
+from engine.parameters import Number
 
 NAMES = ("rpi_threshold", "ti_threshold")
 
@@ -20,7 +20,11 @@ NAMES = ("rpi_threshold", "ti_threshold")
 class ThresholdForm(forms.Form):
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
-        self.fields |= {each.id: form_field(each, None) for each in SETTINGS if each.id in NAMES}
+        self.fields |= {
+            each.id: forms.FloatField(min_value=each.low, max_value=each.high)
+            for each in SETTINGS
+            if each.id in NAMES and isinstance(each, Number)
+        }
 
 
 def moves(results: QuerySet[DeviceResult], thresholds: Mapping[str, float]) -> dict[str, Any]:

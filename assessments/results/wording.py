@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from engine.fleet import zones
 from engine.method import Method
 from engine.methods import replacement
-from engine.parameters import Choice, Flag, Weights
+from engine.parameters import Choice, Curves, Matrix, Parameter, Weights
 
 
 @dataclass(frozen=True)
@@ -54,19 +54,24 @@ ADVICE = {
 
 def settings_in_words(method: Method, given: Mapping[str, Any]) -> list[tuple[str, str]]:
     settings = method.read_settings(given)
-    lines = []
-    for each in method.settings:
-        value = settings[each.id]
-        if isinstance(each, Weights):
-            text = ", ".join(
-                f"{gettext(label)} {value[name]:g}" for name, label in each.labels.items()
-            )
-            text = gettext("Equal") if len(set(value.values())) == 1 else text
-        elif isinstance(each, Choice):
-            text = gettext(each.options[value])
-        elif isinstance(each, Flag):
-            text = gettext("Yes") if value else gettext("No")
-        else:
-            text = f"{value:g}"
-        lines.append((gettext(each.label), text))
-    return lines
+    return [
+        (gettext(each.label), value_in_words(each, settings[each.id])) for each in method.settings
+    ]
+
+
+def value_in_words(parameter: Parameter, value: Any) -> str:
+    if value is None:
+        return gettext("Not set")
+    if isinstance(parameter, Weights):
+        if len(set(value.values())) == 1:
+            return gettext("Equal")
+        return ", ".join(
+            f"{gettext(label)} {value[name]:g}" for name, label in parameter.labels.items()
+        )
+    if isinstance(parameter, Choice):
+        return gettext(parameter.options[value])
+    if isinstance(value, bool) or isinstance(parameter, Matrix | Curves):
+        return gettext("Yes") if value else gettext("No")
+    if isinstance(value, list):
+        return ", ".join(f"{each:g}" for each in value)
+    return value if isinstance(value, str) else f"{value:,.10g}"

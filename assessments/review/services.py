@@ -14,7 +14,7 @@ from riskweb.text import tidy_lines
 def open_review(actor: Actor, assessment: Assessment) -> Assessment:
     """End the blind rating, for good: what has been seen cannot be unseen."""
     actor.require(Role.MANAGER)
-    if Assessment.objects.filter(pk=assessment.pk, review_opened_at=None).update(
+    if Assessment.everything.filter(pk=assessment.pk, review_opened_at=None).update(
         review_opened_at=timezone.now()
     ):
         change(actor, assessment, {}, _("Opened the review")).save()

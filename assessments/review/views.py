@@ -118,8 +118,10 @@ def _cells(
 @requires(Role.MANAGER)
 @require_POST
 def open_review(request: HttpRequest, pk: int) -> HttpResponse:
-    services.open_review(Actor.of(request), get_object_or_404(Assessment, pk=pk))
-    return redirect("review", pk)
+    opened = services.open_review(
+        Actor.of(request), get_object_or_404(Assessment.everything, pk=pk)
+    )
+    return redirect("study" if opened.is_study else "review", pk)
 
 
 @requires(Role.ENGINEER)

@@ -1,16 +1,11 @@
-import math
-from collections.abc import Mapping
 from typing import Any
 
 from django import forms
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from assessments.models import Assessment, Panelist
 from devices.models import Device, DeviceType
 from devices.units.lists import departments
-from engine.method import Method
-from engine.parameters import Choice, Flag, Number, Parameter, Weights
 from riskweb.accounts.models import Role, User
 from riskweb.web.forms import Checkboxes
 
@@ -80,46 +75,3 @@ class PanelistForm(forms.ModelForm):
             f"{each.name} ({each.username})" if each.name else str(each)
         )
         user.empty_label = _("None: a manager imports their ratings")
-
-
-class SettingsForm(forms.Form):
-    """Built from a method's declaration. The method, not the form, has the last word on a value."""
-
-    def __init__(self, method: Method, settings: Mapping[str, Any], *args: Any) -> None:
-        super().__init__(*args)
-        self.section_starts = {}
-        for setting in method.settings:
-            value = settings[setting.id]
-            if isinstance(setting, Weights):
-                self.section_starts[f"{setting.id}.{next(iter(setting.labels))}"] = gettext(
-                    setting.label
-                )
-                for name, label in setting.labels.items():
-                    self.fields[f"{setting.id}.{name}"] = forms.FloatField(
-                        label=gettext(label), initial=value[name], min_value=0
-                    )
-            else:
-                self.fields[setting.id] = form_field(setting, value)
-
-    def settings(self) -> dict[str, Any]:
-        settings: dict[str, Any] = {}
-        for field, value in self.cleaned_data.items():
-            setting, _dot, name = field.partition(".")
-            settings[setting] = {**settings.get(setting, {}), name: value} if name else value
-        return settings
-
-
-def form_field(parameter: Parameter, value: Any) -> forms.Field:
-    common = {
-        "label": gettext(parameter.label),
-        "help_text": parameter.help and gettext(parameter.help),
-        "initial": value,
-    }
-    if isinstance(parameter, Number):
-        most = parameter.high if math.isfinite(parameter.high) else None
-        return forms.FloatField(min_value=parameter.low, max_value=most, **common)
-    if isinstance(parameter, Choice):
-        choices = [(option, gettext(label)) for option, label in parameter.options.items()]
-        return forms.ChoiceField(choices=choices, **common)
-    field_class = forms.BooleanField if isinstance(parameter, Flag) else forms.CharField
-    return field_class(required=False, **common)

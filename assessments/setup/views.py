@@ -13,7 +13,8 @@ from assessments.ratings.queue import panel_progress
 from assessments.results.wording import settings_in_words
 from assessments.setup import services
 from assessments.setup.copying import copy_assessment
-from assessments.setup.forms import AssessmentForm, CopyForm, PanelistForm, SettingsForm, form_field
+from assessments.setup.forms import AssessmentForm, CopyForm, PanelistForm
+from assessments.setup.parameters import ParametersForm
 from engine.methods.replacement import RISK_THRESHOLD
 from riskweb.accounts.access import Actor, requires, signed_in
 from riskweb.accounts.models import Role
@@ -80,13 +81,18 @@ def next_assessment(request: HttpRequest, pk: int) -> HttpResponse:
 def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
     assessment = get_object_or_404(Assessment, pk=pk)
     method = assessment.declaration
-    form = SettingsForm(method, method.read_settings(assessment.settings), posted(request))
-    form.fields["risk_threshold"] = form_field(RISK_THRESHOLD, assessment.risk_threshold)
-    form.section_starts["risk_threshold"] = _("Replacement")
+    stored = method.read_settings(assessment.settings) | {
+        "risk_threshold": assessment.risk_threshold
+    }
+    form = ParametersForm(
+        (*method.settings, RISK_THRESHOLD), stored, ("settings",), posted(request)
+    )
 
     def save(data: dict[str, Any]) -> Assessment:
-        values = {"risk_threshold": data.pop("risk_threshold"), "settings": form.settings()}
-        return services.save_assessment(Actor.of(request), assessment, values)
+        threshold = data.pop("risk_threshold", RISK_THRESHOLD.default)
+        return services.save_assessment(
+            Actor.of(request), assessment, {"risk_threshold": threshold, "settings": data}
+        )
 
     return form_page(
         request,
@@ -101,7 +107,7 @@ def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def edit_panelist(request: HttpRequest, pk: int, seat: int | None = None) -> HttpResponse:
-    assessment = get_object_or_404(Assessment, pk=pk)
+    assessment = get_object_or_404(Assessment.everything, pk=pk)
     panelist = get_object_or_404(assessment.panel, pk=seat) if seat else None
     return form_page(
         request,
@@ -110,7 +116,7 @@ def edit_panelist(request: HttpRequest, pk: int, seat: int | None = None) -> Htt
             Actor.of(request), panelist, data | {"assessment": assessment}
         ),
         title=_("Edit %(name)s") % {"name": panelist} if seat else _("Add someone to the panel"),
-        section="assessments",
+        section="studies" if assessment.is_study else "assessments",
         cancel=assessment.get_absolute_url(),
     )
 
@@ -120,7 +126,7 @@ def edit_panelist(request: HttpRequest, pk: int, seat: int | None = None) -> Htt
 def remove_panelist(request: HttpRequest, pk: int, seat: int) -> HttpResponse:
     panelist = get_object_or_404(Panelist, pk=seat, assessment=pk)
     act(request, lambda: services.remove_panelist(Actor.of(request), panelist), _("Removed."))
-    return redirect("assessment", pk)
+    return redirect(panelist.assessment)
 
 
 @requires(Role.MANAGER)

@@ -53,7 +53,7 @@ def locked(record: M) -> M:
     """
     if record.pk is None:
         return record
-    return type(record)._default_manager.select_for_update(no_key=True).get(pk=record.pk)
+    return type(record)._base_manager.select_for_update(no_key=True).get(pk=record.pk)
 
 
 @transaction.atomic

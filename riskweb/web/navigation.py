@@ -22,6 +22,10 @@ MENU = [
         ],
     ),
     (
+        _("Look closer"),
+        [(_("Studies"), "studies", Role.VIEWER), (_("Actions"), "actions", Role.VIEWER)],
+    ),
+    (
         _("Inventory"),
         [
             (_("Devices"), "devices", Role.VIEWER),

@@ -5,12 +5,15 @@ import zipfile
 import pytest
 from django.core.exceptions import ValidationError
 
-from assessments.models import Rating
+from assessments.models import Rating, Subject
 from assessments.plans.services import save_plan
+from assessments.ratings.services import Answer, save_ratings
 from assessments.reports.services import request_report
 from assessments.runs.services import run_now
 from assessments.setup.copying import copy_assessment
 from assessments.setup.services import save_panelist
+from assessments.studies.runs import start_study_run
+from assessments.studies.services import create_study
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role, User
 from riskweb.accounts.services import create_token
@@ -38,6 +41,10 @@ def secret(users, work):
     rate(panelist, unit=unit, utilization=61.987)
     latest = run_now(OPERATOR, panelist.assessment, simulates=True)
     plan = save_plan(OPERATOR, None, {"name": "Plan", "run": latest, "budgets": [100]})
+    study = create_study(OPERATOR, {"method": "classic-rpn", "items": [{"id": "a"}]})
+    own = save_panelist(OPERATOR, None, {"assessment": study, "user": owner})
+    save_ratings(OPERATOR, own, [Answer(Subject(item="a"), each, 8.7891) for each in "OSD"])
+    computed = start_study_run(OPERATOR, study)
     work()
     scored = latest.results.get()
     given = (
@@ -48,8 +55,15 @@ def secret(users, work):
         "runs": latest, "assessments": panelist.assessment, "devices": unit, "types": scope,
         "failure-modes": mode, "imports": upload, "jobs": latest.job, "panelists": panelist,
         "ratings": Rating.objects.get(criterion="O1"), "plans": plan, "people": owner,
+        "studies": study, "study-runs": computed,
     }  # fmt: skip
-    others = {"device": unit.pk, "device_type": scope.pk, "after": scope.pk, "seat": panelist.pk}
+    others = {
+        "device": unit.pk,
+        "device_type": scope.pk,
+        "after": scope.pk,
+        "seat": panelist.pk,
+        "number": 1,
+    }
     return owner, re.compile("|".join([given, *pooled])), every_address(records, others)
 
 
@@ -92,7 +106,16 @@ def test_the_same_search_finds_them_for_their_owner_and_once_the_review_is_open(
         "api:rating-detail",
         "api:results",
     }
-    own = {"rate-type", "seat-workbook", "import-rows"}
+    own = {
+        "rate-type",
+        "seat-workbook",
+        "import-rows",
+        "study",
+        "rate-study",
+        "study-run",
+        "api:study-detail",
+        "api:study-run-list",
+    }
     assert showing(client, owner, pattern, addresses) >= everywhere | own
     reviewed()
     assert showing(client, users["viewer"], pattern, addresses) >= everywhere

@@ -10,8 +10,11 @@ from assessments.models import Rating, Subject
 from assessments.plans.services import save_plan
 from assessments.review.services import add_comment, open_review
 from assessments.runs.services import run_now
+from assessments.setup.services import save_panelist
 from assessments.signoff.approvals import approve
 from assessments.signoff.overrides import save_override
+from assessments.studies.runs import start_study_run
+from assessments.studies.services import create_study
 from devices.orders.services import save_order
 from devices.recalls.services import save_recall
 from devices.units.services import save_device
@@ -26,22 +29,26 @@ PAGES = {
     "viewer": """dashboard ranking run result assessments assessment devices device duplicates types
         type modes account change-password revoke-token job orders order reliability
         type-reliability unit-reliability recalls recall compare hindsight hindsights review
-        certainty replacement plan compare-plans programme programme-of sign-off report""",
+        certainty replacement plan compare-plans programme programme-of sign-off report studies
+        study study-run compare-studies actions""",
     "engineer": """queue rate-type next-type rate-unit new-device edit-device retire-device
         settle-duplicates matching match-places new-mode edit-mode imports import import-preview
         import-again import-rows waiting-orders edit-order new-order new-recall edit-recall
-        decide-recall seat-workbook respond""",
+        decide-recall seat-workbook respond rate-study edit-action""",
     "manager": """start-run join-panel new-assessment edit-assessment edit-settings new-panelist
         edit-panelist remove-panelist new-type edit-type split-type merge-type record-settings
         sync-recalls next-assessment open-review new-plan edit-plan mark-in-plan override-unit
-        override-type remove-override make-report""",
+        override-type remove-override make-report choose-study upload-study open-example new-study
+        edit-study study-settings study-criteria study-scale add-items edit-item remove-item
+        follow-link start-study-run follow-up""",
     "administrator": "people edit-person reset-password withdraw-invitation",
 }
 API_WRITERS = {
     "engineer": "device failure-mode rating work-order recall recall-match",
     "manager": """type type-reliability assessment assessment-copy assessment-open-review panelist
-        run plan override approval report report-pdf report-xlsx""",
-    "viewer": "site results lines",
+        run plan override approval report report-pdf report-xlsx study
+        study-open-review study-run""",
+    "viewer": "site results lines methods",
 }
 
 
@@ -79,6 +86,19 @@ def addresses(users, work):
     plan = save_plan(OPERATOR, None, {"name": HOSTILE, "run": latest, "budgets": [100]})
     work()
     approval = approve(OPERATOR, latest, HOSTILE, plan)
+    risk = {
+        "id": HOSTILE,
+        "name": HOSTILE,
+        "group": HOSTILE,
+        "phase": HOSTILE,
+        "treatment": HOSTILE,
+    }
+    rated = {"experts": {HOSTILE: 1}, "ratings": {HOSTILE: {HOSTILE: {"O": 1, "S": 2, "D": 3}}}}
+    study = create_study(
+        OPERATOR, {"method": "classic-rpn", "title": HOSTILE, "items": [risk], **rated}
+    )
+    save_panelist(OPERATOR, None, {"assessment": study, "user": users["engineer"]})
+    computed = start_study_run(OPERATOR, study)
     work()
     invite(OPERATOR, role="viewer", name=HOSTILE)
     by_first_word = {
@@ -87,6 +107,7 @@ def addresses(users, work):
         "invitations": Invitation.objects.get(), "jobs": finished.job, "sites": unit.site,
         "panelists": panelist, "ratings": Rating.objects.first(), "work-orders": order,
         "recalls": recall, "recall-matches": recall.matches.get(), "plans": plan,
+        "studies": study, "study-runs": computed,
         "overrides": override, "approvals": approval, "reports": approval.reports.get(),
     }  # fmt: skip
     others = {
@@ -95,6 +116,9 @@ def addresses(users, work):
         "after": pump.pk,
         "seat": panelist.pk,
         "extension": "pdf",
+        "method": "classic-rpn",
+        "start": "blank",
+        "number": 1,
     }
     return every_address(by_first_word, others, hindsight=finished)
 
@@ -141,7 +165,7 @@ def test_the_api_lets_everyone_read_and_only_its_roles_write(addresses, users, a
         if name.startswith("api:"):
             resource = name.removeprefix("api:").removesuffix("-list").removesuffix("-detail")
             assert client.get(address).status_code == (
-                405 if resource.startswith("assessment-") else 200
+                405 if resource.endswith(("-copy", "-open-review")) else 200
             ), address
             allowed = users[role].has_role(least_role(resource, API_WRITERS))
             for method in ("post", "patch", "delete"):

@@ -11,6 +11,9 @@ from assessments.demo.hospital import enter_hospital
 from assessments.demo.thesis import enter_thesis_example
 from assessments.plans.services import save_plan
 from assessments.runs.services import run_now
+from assessments.studies.runs import start_study_run
+from assessments.studies.services import create_study
+from assessments.studies.starts import worked_example
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role, User
 from riskweb.home import stored_secret
@@ -42,6 +45,8 @@ class Command(DatabaseCommand):
         actor = Actor.command()
         hospital, example = enter_hospital(actor), enter_thesis_example(actor)
         run_now(actor, hospital, timezone.localdate() - timedelta(days=370), looks_back=True)
+        for method in ("fuzzy-rpn", "monte-carlo", "action-plan"):
+            start_study_run(actor, create_study(actor, worked_example(method)))
         run_now(actor, example, simulates=True)
         run = run_now(actor, hospital, simulates=True)
         plan = {"name": "Five years", "run": run, "budgets": [500_000] * 5, "inflation": 3}

@@ -1,0 +1,169 @@
+"""The API of methods, studies and their runs."""
+
+from dataclasses import asdict
+from typing import Any
+
+import django_filters
+from django.core.exceptions import ValidationError
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import parsers, serializers, status, views, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from assessments.api.serializers import PanelistSerializer
+from assessments.models import Assessment, Run
+from assessments.review.services import open_review
+from assessments.studies.document import document_of
+from assessments.studies.runs import is_veiled, start_study_run
+from assessments.studies.services import change_study, create_study
+from engine.document import parse_json
+from engine.errors import InputError
+from engine.method import Method
+from engine.registry import METHODS
+from riskweb.accounts.access import Actor, signed_in
+from riskweb.accounts.models import Role
+from riskweb.jobs.models import State
+from riskweb.web.api import Strict
+
+
+def _declared(method: Method) -> dict[str, Any]:
+    inputs = {
+        name: [
+            {
+                "type": type(each).__name__.lower(),
+                **{
+                    key: None if value == float("inf") else value
+                    for key, value in asdict(each).items()
+                },
+            }
+            for each in getattr(method, name)
+        ]
+        for name in ("item_fields", "settings")
+    }
+    return {
+        **{name: getattr(method, name) for name in ("id", "title", "question", "source")},
+        **{
+            name: list(map(asdict, getattr(method, name)))
+            for name in ("criteria", "tables", "charts")
+        },
+        **inputs,
+        "own_criteria": method.own_criteria and asdict(method.own_criteria),
+    }
+
+
+class Methods(views.APIView):
+    @extend_schema(responses={200: {"type": "array", "items": {"type": "object"}}})
+    def get(self, request: Request) -> Response:
+        """Every method, with the inputs that it takes and the tables that it gives."""
+        return Response([_declared(each) for each in METHODS.values()])
+
+
+class DocumentParser(parsers.BaseParser):
+    """Reads JSON as `riskweb study` does, so that its faults are told alike."""
+
+    media_type = "application/json"
+
+    def parse(self, stream: Any, media_type: Any = None, parser_context: Any = None) -> Any:
+        try:
+            return parse_json(stream.read(20 * 1024**2))
+        except InputError as error:
+            raise ValidationError(str(error)) from error
+
+
+class StudyInListSerializer(serializers.ModelSerializer):
+    title = serializers.CharField(source="name")
+
+    class Meta:
+        model = Assessment
+        fields = ["id", "title", "method", "review_opened_at", "created_at"]
+
+
+class StudySerializer(StudyInListSerializer):
+    panel = PanelistSerializer(many=True)
+    document = serializers.SerializerMethodField(
+        help_text="While blind, with your own ratings only."
+    )
+
+    class Meta(StudyInListSerializer.Meta):
+        fields = [*StudyInListSerializer.Meta.fields, "panel", "document"]
+
+    def get_document(self, study: Assessment) -> dict[str, Any]:
+        return document_of(study, signed_in(self.context["request"]))
+
+
+class Studies(viewsets.ReadOnlyModelViewSet):
+    """Studies of any method. Their seats are under `panelists/`, their answers under `ratings/`."""
+
+    queryset = Assessment.studies.order_by("pk")
+    filterset_fields = ["method"]
+    parser_classes = [DocumentParser]
+    write_role = Role.MANAGER
+
+    def get_serializer_class(self) -> type[serializers.BaseSerializer]:
+        return StudyInListSerializer if self.action == "list" else StudySerializer
+
+    @extend_schema(request=OpenApiTypes.OBJECT, responses={201: StudySerializer})
+    def create(self, request: Request) -> Response:
+        """Send a study document. Only `method` is needed to start with."""
+        study = create_study(Actor.of(request, "api"), request.data)
+        return Response(self.get_serializer(study).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=OpenApiTypes.OBJECT)
+    def partial_update(self, request: Request, pk: str) -> Response:
+        """Replace any of `title`, `note`, `items`, `criteria`, `scales` and `settings`."""
+        study = change_study(Actor.of(request, "api"), self.get_object(), request.data)
+        return Response(self.get_serializer(study).data)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"], url_path="open-review")
+    def open_review(self, request: Request, pk: str) -> Response:
+        """End the blind rating. This cannot be undone."""
+        return Response(
+            self.get_serializer(open_review(Actor.of(request, "api"), self.get_object())).data
+        )
+
+
+class StudyRunSerializer(Strict, serializers.ModelSerializer):
+    study = serializers.PrimaryKeyRelatedField(
+        source="assessment", queryset=Assessment.studies.all()
+    )
+    state = serializers.ChoiceField(State.choices, source="job.state", read_only=True)
+    message = serializers.CharField(source="job.message", read_only=True, allow_null=True)
+    blind = serializers.SerializerMethodField(
+        help_text="While true, the message, document and result are null."
+    )
+
+    class Meta:
+        model = Run
+        read_only_fields = ["as_of", "document", "result"]
+        fields = ["id", "study", "state", "message", "blind", *read_only_fields]
+
+    def get_blind(self, run: Run) -> bool:
+        return is_veiled(run, signed_in(self.context["request"]))
+
+    def to_representation(self, run: Run) -> dict[str, Any]:
+        shown = super().to_representation(run)
+        return shown | dict.fromkeys(("message", "document", "result")) if shown["blind"] else shown
+
+
+class StudyRunFilters(django_filters.FilterSet):
+    study = django_filters.ModelChoiceFilter("assessment", queryset=Assessment.studies.all())
+
+
+class StudyRuns(viewsets.ReadOnlyModelViewSet):
+    """A study's frozen documents with their results, newest first."""
+
+    queryset = Run.of_studies.select_related("job", "assessment")
+    serializer_class = StudyRunSerializer
+    filterset_class = StudyRunFilters
+    write_role = Role.MANAGER
+
+    @extend_schema(responses={202: serializer_class})
+    def create(self, request: Request) -> Response:
+        """Start a run, then poll it until its `state` is `done`, `refused` or `failed`."""
+        form = self.get_serializer(data=request.data)
+        form.is_valid(raise_exception=True)
+        run = start_study_run(Actor.of(request, "api"), form.validated_data["assessment"])
+        return Response(self.get_serializer(run).data, status.HTTP_202_ACCEPTED)

@@ -1,0 +1,1 @@
+"""Studies of any method. Nothing in here knows one method from another."""

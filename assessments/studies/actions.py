@@ -1,0 +1,49 @@
+"""What is to be done about the risks of every study."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from assessments.models import Assessment
+from engine.fmea.items import ACTION_FIELDS, STATUSES, residual_rpn
+from engine.parameters import read_parameters
+from riskweb.documents.tables import download
+
+_COLUMNS = ("study", "item", "treatment", "owner", "due", "status", "overdue", "residual_rpn")
+
+
+def action_list(request: HttpRequest) -> HttpResponse:
+    today = timezone.localdate().isoformat()
+    actions: list[dict[str, Any]] = []
+    for study in Assessment.studies.all():
+        for key, item in (
+            study.items.items() if ACTION_FIELDS[0] in study.declaration.item_fields else ()
+        ):
+            action = read_parameters(ACTION_FIELDS, item, ())
+            is_open = action["status"] in ("open", "under-way")
+            if (action["treatment"] or action["owner"] or action["due"]) and (
+                is_open or "all" in request.GET
+            ):
+                overdue = is_open and "" < action["due"] < today
+                about = {
+                    "study": study,
+                    "key": key,
+                    "item": item.get("name") or key,
+                    "label": _(STATUSES[action["status"]]),
+                }
+                actions.append(
+                    action | about | {"overdue": overdue, "residual_rpn": residual_rpn(action)}
+                )
+    actions.sort(key=lambda each: (not each["overdue"], not each["due"], each["due"]))
+    if extension := request.GET.get("export"):
+        rows = ([str(each["study"]), *(each[name] for name in _COLUMNS[1:])] for each in actions)
+        return download("actions", extension, _COLUMNS, rows)
+    context = {
+        "actions": actions,
+        "overdue": sum(each["overdue"] for each in actions),
+        "all": "all" in request.GET,
+    }
+    return render(request, "studies/actions.html", context)

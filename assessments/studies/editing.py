@@ -1,0 +1,324 @@
+"""The pages of one study: its items, criteria, scales and settings, and its rating screen."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Count, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from assessments.models import Assessment, Run, Subject
+from assessments.ratings.notation import as_text
+from assessments.ratings.services import CANNOT_JUDGE
+from assessments.ratings.sheet import Question, Section
+from assessments.ratings.views import save_sheet
+from assessments.results.wording import settings_in_words
+from assessments.setup.parameters import ParametersForm
+from assessments.studies import forms, links, services
+from assessments.studies.document import document_of
+from assessments.studies.presenting import as_download, in_brief
+from engine.document import COMMON_ITEM_FIELDS
+from engine.fmea.items import ACTION_FIELDS
+from engine.method import Criterion
+from engine.parameters import Choice, Parameter
+from riskweb.accounts.access import Actor, requires, signed_in
+from riskweb.accounts.models import Role
+from riskweb.history.services import history_of
+from riskweb.web.forms import act, form_page, posted
+
+_ITEMS_ON_A_SCREEN = 10
+
+
+def _study(pk: int) -> Assessment:
+    return get_object_or_404(Assessment.studies, pk=pk)
+
+
+def _asked(study: Assessment, item: services.Item) -> list[Criterion]:
+    return [each for each in study.criteria if each.of_child == bool(item.get("parent"))]
+
+
+def _page(
+    request: HttpRequest,
+    study: Assessment,
+    form: Any,
+    save: Callable[[dict[str, Any]], Any],
+    title: str,
+    **context: Any,
+) -> HttpResponse:
+    return form_page(
+        request,
+        form,
+        save,
+        title=title,
+        lead=study.name,
+        section="studies",
+        cancel=study.get_absolute_url(),
+        study=study,
+        **context,
+    )
+
+
+def study_page(request: HttpRequest, pk: int) -> HttpResponse:
+    study, user = _study(pk), signed_in(request)
+    if "document" in request.GET:
+        return as_download(f"study-{pk}", document_of(study, user))
+    method, current = (
+        study.declaration,
+        Q(
+            ratings__item__in=study.items,
+            ratings__criterion__in=[each.id for each in study.criteria],
+        ),
+    )
+    page = Paginator(list(study.items.values()), 50).get_page(request.GET.get("page"))
+    context = {
+        "study": study,
+        "method": method,
+        "page": page,
+        "items": [(item, in_brief(study, item)) for item in page],
+        "has_actions": ACTION_FIELDS[0] in method.item_fields,
+        "seats": study.panel.select_related("user")
+        .annotate(answered=Count("ratings", filter=current))
+        .order_by("pk"),
+        "own": study.panel.filter(user=user).first(),
+        "questions": sum(len(_asked(study, each)) for each in study.items.values()),
+        "links": links.links_of(study),
+        "settings": settings_in_words(method, study.settings),
+        "runs": Run.of_studies.filter(assessment=study)
+        .defer("result")
+        .select_related("job", "user")[:10],
+        "changes": history_of(study)[:100],
+    }
+    return render(request, "studies/study.html", context)
+
+
+@requires(Role.MANAGER)
+def edit_title(request: HttpRequest, pk: int) -> HttpResponse:
+    study = _study(pk)
+    form = forms.TitleForm(
+        posted(request), initial={"title": study.name, "note": study.description}
+    )
+    return _page(
+        request,
+        study,
+        form,
+        lambda data: services.change_study(Actor.of(request), study, data),
+        _("Title and note"),
+    )
+
+
+@requires(Role.MANAGER)
+def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
+    study = _study(pk)
+    method, experts = study.declaration, [each.name for each in study.panel.all()]
+    form = ParametersForm(
+        method.settings,
+        method.read_settings(study.settings),
+        ("settings",),
+        posted(request),
+        experts,
+    )
+    return _page(
+        request,
+        study,
+        form,
+        lambda data: services.change_study(Actor.of(request), study, {"settings": data}),
+        _("Settings"),
+    )
+
+
+@requires(Role.MANAGER)
+def edit_criteria(request: HttpRequest, pk: int) -> HttpResponse:
+    study = _study(pk)
+    if (own := study.declaration.own_criteria) is None:
+        return redirect(study)
+
+    def save(data: dict[str, Any]) -> Assessment:
+        ids = {each["id"] for each in data["criteria"]}
+        scales = {
+            name: terms for name, terms in study.definition.get("scales", {}).items() if name in ids
+        }
+        return services.change_study(Actor.of(request), study, data | {"scales": scales})
+
+    form = forms.CriteriaForm(
+        own, own.presets.get(request.GET.get("preset", ""), study.criteria), posted(request)
+    )
+    return _page(
+        request,
+        study,
+        form,
+        save,
+        _("Criteria and weights"),
+        template="studies/form.html",
+        presets=own.presets,
+    )
+
+
+@requires(Role.MANAGER)
+def edit_scale(request: HttpRequest, pk: int) -> HttpResponse:
+    study = _study(pk)
+    criterion = next(
+        (each for each in study.criteria if each.id == request.GET.get("criterion")), None
+    )
+    if criterion is None:
+        return redirect(study)
+
+    def save(terms: dict[str, Any]) -> Assessment:
+        return services.change_study(
+            Actor.of(request),
+            study,
+            {"scales": study.definition.get("scales", {}) | {criterion.id: terms}},
+        )
+
+    return _page(
+        request,
+        study,
+        forms.ScaleForm(criterion, posted(request)),
+        save,
+        _("The scale of “%(name)s”") % {"name": _(criterion.label)},
+    )
+
+
+@requires(Role.MANAGER)
+def add_items(request: HttpRequest, pk: int) -> HttpResponse:
+    study = _study(pk)
+    return _page(
+        request,
+        study,
+        forms.NamesForm(posted(request)),
+        lambda data: services.add_items(Actor.of(request), study, data["names"]),
+        _("Add items"),
+    )
+
+
+def _item_form(
+    request: HttpRequest, study: Assessment, fields: list[Parameter], **context: Any
+) -> HttpResponse:
+    key = request.GET.get("item", "")
+    if key not in study.items or not fields:
+        return redirect(study)
+    item, names = study.items[key], {each.id for each in fields}
+
+    def save(data: dict[str, Any]) -> Assessment:
+        def changed(each: services.Item) -> services.Item:
+            return (
+                each
+                if each["id"] != key
+                else {name: value for name, value in each.items() if name not in names} | data
+            )
+
+        return services.change_items(Actor.of(request), study, changed)
+
+    form = ParametersForm(fields, item, ("items", key), posted(request))
+    return _page(
+        request,
+        study,
+        form,
+        save,
+        item.get("name") or key,
+        template="studies/form.html",
+        item=item,
+        **context,
+    )
+
+
+@requires(Role.MANAGER)
+def edit_item(request: HttpRequest, pk: int) -> HttpResponse:
+    study = _study(pk)
+    parents = {
+        key: each.get("name") or key
+        for key, each in study.items.items()
+        if not each.get("parent") and key != request.GET.get("item")
+    }
+    fields = [
+        Choice(id=each.id, label=each.label, options={"": _("Nothing: it is a device"), **parents})
+        if each.id == "parent"
+        else each
+        for each in (*COMMON_ITEM_FIELDS, *study.declaration.item_fields)
+        if each not in ACTION_FIELDS
+    ]
+    return _item_form(request, study, fields, removable=True)
+
+
+@requires(Role.ENGINEER)
+def edit_action(request: HttpRequest, pk: int) -> HttpResponse:
+    study = _study(pk)
+    return _item_form(
+        request, study, [each for each in study.declaration.item_fields if each in ACTION_FIELDS]
+    )
+
+
+@requires(Role.MANAGER)
+@require_POST
+def remove_item(request: HttpRequest, pk: int) -> HttpResponse:
+    study, key = _study(pk), request.POST.get("item")
+    act(
+        request,
+        lambda: services.change_items(
+            Actor.of(request), study, lambda each: None if each["id"] == key else each
+        ),
+        _("Removed."),
+    )
+    return redirect(study)
+
+
+@requires(Role.MANAGER)
+@require_POST
+def follow_link(request: HttpRequest, pk: int) -> HttpResponse:
+    study = _study(pk)
+    if done := act(
+        request, lambda: links.follow_link(Actor.of(request), study, request.POST.get("link", ""))
+    ):
+        messages.info(request, done)
+    return redirect(study)
+
+
+@requires(Role.ENGINEER)
+@never_cache
+def rate(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    study = _study(pk)
+    panelist = study.panel.filter(user=signed_in(request)).first()
+    if panelist is None:
+        return redirect(study)
+    page = Paginator(list(study.items.values()), _ITEMS_ON_A_SCREEN).get_page(number)
+    given = {(each.item, each.criterion): as_text(each.value) for each in panelist.ratings.all()}
+    # An answer may arrive after items were added or removed, so any item takes one.
+    sections = [
+        Section(
+            " · ".join(filter(None, [item.get("group"), item.get("name") or item["id"]])),
+            [
+                Question(
+                    Subject(item=item["id"]),
+                    each,
+                    given.get((item["id"], each.id), ""),
+                    None,
+                    "",
+                    False,
+                )
+                for each in _asked(study, item)
+            ],
+        )
+        for item in (study.items.values() if request.method == "POST" else page)
+    ]
+    if request.method == "POST":
+        return save_sheet(request, panelist, sections)
+    questions = [each for section in sections for each in section.questions]
+    context = {
+        "assessment": study,
+        "panelist": panelist,
+        "page": page,
+        "sections": sections,
+        "total": len(questions),
+        "answered": sum(bool(each.answer) for each in questions),
+        "cannot_judge": CANNOT_JUDGE,
+        "onward": reverse("rate-study", args=[pk, page.number + 1])
+        if page.has_next()
+        else study.get_absolute_url(),
+        "onward_label": _("Next items") if page.has_next() else _("Back to the study"),
+    }
+    return render(request, "studies/rate.html", context)

@@ -1,0 +1,60 @@
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Count
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from assessments.models import Assessment, Run
+from assessments.ratings.blind import Veil
+from assessments.studies.document import document_of
+from engine.document import read_study
+from engine.errors import InputError
+from engine.registry import compute
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role, User
+from riskweb.history.services import locked
+from riskweb.jobs.attempt import Attempt
+from riskweb.jobs.services import enqueue, handles
+
+
+@transaction.atomic
+def start_study_run(actor: Actor, study: Assessment) -> Run:
+    actor.require(Role.MANAGER)
+    study = locked(study)
+    document = document_of(study)
+    try:
+        settings = read_study(study.declaration, document).settings
+    except InputError as error:
+        raise ValidationError(str(error)) from error
+    seats = study.panel.annotate(answers=Count("ratings")).values(
+        "pk", "name", "qualification", "weight", "answers"
+    )
+    return Run.of_studies.create(
+        assessment=study,
+        job=enqueue("study-run"),
+        user=actor.user,
+        as_of=timezone.localdate(),
+        settings=settings,
+        seed=settings.get("seed", 0) % 2**31,
+        scope={"name": study.name},
+        panel={str(each["pk"]): each for each in seats},
+        document=document,
+    )
+
+
+@handles("study-run")
+def _study_job(attempt: Attempt) -> None:
+    run = Run.of_studies.get(job=attempt.job)
+    attempt.report(0.2, _("Computing the study"))
+    try:
+        result = compute(run.document)
+    except InputError as error:
+        raise ValidationError(str(error)) from error
+    run.result, run.engine_version = result, result["engine_version"]
+    with attempt.finishing():
+        run.save()
+
+
+def is_veiled(run: Run, user: User | None) -> bool:
+    """A study's whole result is pooled ratings, so none of it shows while others rate blind."""
+    return Veil.of(run.assessment, user).hides_some_of(run)

@@ -1,0 +1,181 @@
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from assessments.models import Assessment, Rating, Subject
+from assessments.ratings.blind import Veil
+from assessments.ratings.services import Answer, save_ratings
+from assessments.review.services import open_review
+from assessments.setup.services import save_panelist
+from assessments.studies.document import SECTIONS, document_of
+from engine.document import read_study
+from engine.errors import InputError, show, unknown
+from engine.fmea.items import ACTION_FIELDS
+from engine.parameters import Text, read_mapping
+from engine.registry import method_named
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role
+from riskweb.history.services import change, locked, save
+from riskweb.text import tidy, tidy_lines
+
+MAX_ITEMS = 2000
+_LONGEST_ID = 90
+_CHANGEABLE = ("title", "note", *SECTIONS, "settings")
+Item = dict[str, Any]
+
+
+def check_document(document: Any) -> None:
+    """The checks of `riskweb study`, but for a draft, and the limits of a stored study."""
+    try:
+        method = method_named(read_mapping(document, ()).get("method"))
+        if isinstance(document.get("items"), list) and len(document["items"]) > MAX_ITEMS:
+            raise InputError(("items",), f"a stored study has at most {MAX_ITEMS:,} items")
+        for item in read_study(method, document, draft=True).items:
+            if len(item["id"]) > _LONGEST_ID or item["id"] != tidy(item["id"]):
+                raise InputError(
+                    ("items", show(item["id"])),
+                    f"an id is one line of at most {_LONGEST_ID} characters",
+                )
+        for name in ("title", "note"):
+            Text(id=name, label=name).read(document.get(name) or "", (name,))
+    except InputError as error:
+        raise ValidationError(str(error), error.place[0] if error.place else None) from error
+    try:
+        storable = (
+            b"\\u0000" not in json.dumps(document, allow_nan=False, ensure_ascii=False).encode()
+        )
+    except ValueError:
+        storable = False
+    if not storable:
+        raise ValidationError(_("The study holds NaN or a character that is no text."))
+
+
+def _as_fields(document: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        "name": tidy(document.get("title") or "") or _("Untitled study"),
+        "description": tidy_lines(document.get("note") or ""),
+        "settings": document.get("settings") or {},
+        "definition": {name: document[name] for name in SECTIONS if document.get(name) is not None},
+    }
+
+
+@transaction.atomic
+def create_study(actor: Actor, document: Any) -> Assessment:
+    """Ratings that come with the document are no secret, so they open the review."""
+    actor.require(Role.MANAGER)
+    document = {"items": [], **document} if isinstance(document, dict) else document
+    check_document(document)
+    study = save(actor, Assessment(is_study=True, method=document["method"]), _as_fields(document))
+    ratings = document.get("ratings") or {}
+    if any(ratings.values()):
+        open_review(actor, study)
+    for name, weight in (document.get("experts") or {}).items():
+        seat = save_panelist(actor, None, {"assessment": study, "name": name, "weight": weight})
+        cells = [
+            (item, *cell) for item, own in ratings.get(name, {}).items() for cell in own.items()
+        ]
+        save_ratings(
+            actor,
+            seat,
+            [
+                Answer(Subject(item=item), criterion, value)
+                for item, criterion, value in cells
+                if value is not None
+            ],
+        )
+    if actor.user and study.criteria and not document.get("experts"):
+        save_panelist(actor, None, {"assessment": study, "user": actor.user})
+    return study
+
+
+@transaction.atomic
+def change_study(actor: Actor, study: Assessment, sections: Any) -> Assessment:
+    """Replace these sections of its document."""
+    actor.require(Role.MANAGER)
+    try:
+        for name in read_mapping(sections, ()).keys() - set(_CHANGEABLE):
+            raise unknown((), "section to change", name, _CHANGEABLE)
+    except InputError as error:
+        raise ValidationError(str(error)) from error
+    return _store(actor, locked(study), sections)
+
+
+def _store(actor: Actor, study: Assessment, sections: Mapping[str, Any]) -> Assessment:
+    before = _as_sections(study)
+    check_document(document_of(study) | {"ratings": {}} | dict(sections))
+    changed = Assessment(pk=study.pk, method=study.method, **_as_fields(before | dict(sections)))
+    rated = Rating.objects.filter(panelist__assessment=study).values_list("panelist", flat=True)
+    if Veil.of(study, actor.user).hides(map(str, rated.distinct())):
+        # Whether the ratings still fit a scale would tell what they are.
+        scales = {each.id: each.scale for each in study.criteria}
+        if any(scales.get(each.id, each.scale) != each.scale for each in changed.criteria):
+            raise ValidationError(
+                _("Others have begun to rate blind, so the scales stay until the review opens.")
+            )
+    check_document(document_of(changed))
+    values = _as_fields(_as_sections(changed))
+    changed.clean_fields()
+    Assessment.studies.filter(pk=study.pk).update(**values)
+    if difference := _difference(before, _as_sections(changed)):
+        change(actor, study, difference).save()
+    return Assessment.studies.get(pk=study.pk)
+
+
+def _as_sections(study: Assessment) -> dict[str, Any]:
+    return {
+        "title": study.name,
+        "note": study.description,
+        "settings": study.settings,
+        **study.definition,
+    }
+
+
+def _difference(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """For the history, with a line for each item that changed."""
+    old, new = (
+        {name: each for name, each in side.items() if name != "items"}
+        | {_("Item %(id)s") % each: each for each in side["items"]}
+        for side in (before, after)
+    )
+    return {
+        name: [old.get(name), new.get(name)] for name in old | new if old.get(name) != new.get(name)
+    }
+
+
+def numbered(items: Iterable[Item], taken: Iterable[str] = ()) -> list[Item]:
+    """The items, with a running number as the id of each that has none."""
+    items = list(items)
+    used = [*taken, *(each.get("id", "") for each in items)]
+    last = max((int(each) for each in used if each.isdecimal() and len(each) < 10), default=0)
+    return [{"id": str(last + n), **each} for n, each in enumerate(items, start=1)]
+
+
+@transaction.atomic
+def add_items(actor: Actor, study: Assessment, items: Sequence[Item]) -> Assessment:
+    actor.require(Role.MANAGER)
+    study = locked(study)
+    # The ratings of a removed item are kept, and must not pass to a new one.
+    rated = Rating.objects.filter(panelist__assessment=study).values_list("item", flat=True)
+    return _store(
+        actor, study, {"items": [*study.items.values(), *numbered(items, [*study.items, *rated])]}
+    )
+
+
+@transaction.atomic
+def change_items(
+    actor: Actor, study: Assessment, change_of: Callable[[Item], Item | None]
+) -> Assessment:
+    """`change_of` gives each item anew, or None to remove it. An engineer may change actions."""
+    actor.require(Role.ENGINEER)
+    study = locked(study)
+    items = {key: change_of(dict(item)) for key, item in study.items.items()}
+    actions = dict.fromkeys(each.id for each in ACTION_FIELDS)
+    if any(
+        item is None or item | actions != study.items[key] | actions for key, item in items.items()
+    ):
+        actor.require(Role.MANAGER)
+    return _store(actor, study, {"items": list(filter(None, items.values()))})

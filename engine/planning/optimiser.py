@@ -13,6 +13,7 @@ from engine.planning.budget import UNFUNDED, Budget, spending
 
 _ALL_AT_ONCE = 60
 _PROVEN_UP_TO = 100
+_GAP = 1e-3
 # Nodes and not seconds, so that one input gives one plan on any machine.
 _MOST_NODES = 500
 
@@ -44,8 +45,15 @@ def optimise(
     )[:_ALL_AT_ONCE]
     settled = year.copy()
     settled[marginal] = UNFUNDED
+    # The margin need only be settled to within a thousandth of the whole plan's gain.
+    at_stake = max(-relaxed.fun - total(gain, settled), -relaxed.fun / 100)
     settled[marginal], proven = _exactly(
-        gain[marginal], cost[marginal], allowed[marginal], budget, spent + spending(cost, settled)
+        gain[marginal],
+        cost[marginal],
+        allowed[marginal],
+        budget,
+        spent + spending(cost, settled),
+        _GAP * -relaxed.fun / at_stake,
     )
     _shed(settled, gain, cost, budget, spent)
     year = max(settled, year, key=lambda each: total(gain, each))
@@ -77,7 +85,7 @@ def _constraints(
 
 
 def _exactly(
-    gain: Floats, cost: Ints, allowed: Bools, budget: Budget, spent: Ints
+    gain: Floats, cost: Ints, allowed: Bools, budget: Budget, spent: Ints, gap: float
 ) -> tuple[Ints, float]:
     year = np.full(len(gain), UNFUNDED)
     allowed = allowed & (cost <= budget.room(spent))
@@ -91,7 +99,7 @@ def _exactly(
         integrality=np.ones(allowed.sum()),
         bounds=Bounds(0, 1),
         options={
-            "mip_rel_gap": 0 if is_small else 1e-3,
+            "mip_rel_gap": 0 if is_small else gap,
             "node_limit": _MOST_NODES * (40 if is_small else 1),
         },
     )

@@ -45,6 +45,8 @@ class Number(Parameter):
     high: float = math.inf
     whole: bool = False
     positive: bool = False
+    unit: str = ""
+    """For a time: hour or month."""
 
     def read(self, value: object, place: Place) -> float:
         number = read_number(value, place, self.low, self.high)

@@ -16,7 +16,7 @@ from riskweb.web.charts import ACCENT, INK, MUTED, number
 from riskweb.web.labels import Spot, place_labels
 
 Spec = dict[str, Any]
-_WIDTH, _HEIGHT = 380, 280
+_WIDTH, _HEIGHT = 400, 280
 # From harmless to critical.
 _BANDS = {
     4: ["#9db8ab", "#2f6fb0", "#d98f1f", "#b4233c"],
@@ -300,9 +300,12 @@ def _points(data: _Data, lines: dict[str, float] | None = None) -> Spec:
 
 
 def _zones(data: _Data) -> Spec:
-    return _points(
-        data, {axis: data.settings[f"{data.columns[axis].id}_threshold"] for axis in "xy"}
-    )
+    lines = {axis: data.settings[f"{data.columns[axis].id}_threshold"] for axis in "xy"}
+    spec, shapes = _points(data, lines), [each.shape for each in ZONES.values()]
+    spec["layer"][0]["encoding"]["shape"] = data.colour() | {
+        "scale": {"domain": list(ZONES), "range": shapes}
+    }
+    return spec
 
 
 _KINDS: dict[str, Any] = {

@@ -63,7 +63,9 @@ def _life_and_costs(study: Assessment, actor: Actor) -> Filled:
             if device_type.delay_loss_per_hour is None
             else device_type.delay_loss_per_hour
         )
-        values = {"hourly_cost": settings.hourly_cost, "delay_loss_per_hour": delay}
+        # At 0 the hospital has not stated a rate, and one that was typed in stays.
+        rates = {"hourly_cost": settings.hourly_cost, "delay_loss_per_hour": delay}
+        values = {name: rate for name, rate in rates.items() if rate}
         for name, known in (
             ("fixed_cost", failures.cost),
             ("downtime_hours", failures.downtime_hours),

@@ -44,7 +44,7 @@ def _forms(heading: str) -> tuple[str, ...]:
     tokens = [
         "no" if token in _NUMBER or (token == "n" and has_word) else _SHORT.get(token, token)
         for token in tokens
-        if token not in _FILLERS and token not in _CURRENCIES
+        if (token not in _FILLERS or len(tokens) == 1) and token not in _CURRENCIES
     ]
     joined = "".join(tokens)
     return joined, " ".join(sorted(tokens)), re.sub("number|numero(de)?", "no", joined)

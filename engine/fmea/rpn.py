@@ -101,6 +101,11 @@ def pooled(study: Study) -> tuple[Floats, list[str]]:
             for item in study.items
             if item["failures"] == 0
         ]
+        if not given.all():
+            warnings.append(
+                "Some occurrences are counted and others rated. The highest count is 10 "
+                "however small it is, so they may not compare."
+            )
     elif given.any():
         warnings = ["Every failure count is 0, so occurrence comes from the ratings."]
     return triangles, warnings + items.incomplete(

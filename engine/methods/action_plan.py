@@ -24,7 +24,7 @@ _COST_PARTS = (
         help=_("These four make the cost, if that is left empty."),
         high=_MOST,
     ),
-    Number(id="hours", label=_("Hours of work"), high=10**7),
+    Number(id="hours", label=_("Hours of work"), high=10**7, unit="hour"),
     Number(id="equipment_cost", label=_("Cost of equipment"), high=_MOST),
     Number(id="other_cost", label=_("Other costs"), high=_MOST),
 )

@@ -12,7 +12,7 @@ from engine.text import gettext_noop as _
 _MOST = 10**15
 _COSTS = (
     Number(id="fixed_cost", label=_("Fixed cost of a failure"), high=_MOST),
-    Number(id="downtime_hours", label=_("Hours out of service"), high=_MOST),
+    Number(id="downtime_hours", label=_("Hours out of service"), high=_MOST, unit="hour"),
     Number(id="hourly_cost", label=_("Cost of an hour’s work"), high=_MOST),
     Number(id="delay_loss_per_hour", label=_("Loss from an hour’s delayed care"), high=_MOST),
 )
@@ -74,7 +74,7 @@ METHOD = Method(
     item_fields=(
         items.GROUP,
         Number(id="shape", label=_("Weibull shape"), positive=True),
-        Number(id="scale", label=_("Weibull scale, in months"), positive=True),
+        Number(id="scale", label=_("Weibull scale, in months"), positive=True, unit="month"),
         *_COSTS,
         *items.ACTION_FIELDS,
     ),

@@ -66,6 +66,6 @@ def _draw(spec: str, title: str) -> str:
         if link := element.attrib.pop(_XLINK_HREF, None):
             # Hundreds of marks would be hundreds of tab stops; a table gives the same links.
             element.attrib |= {"href": link.removeprefix(LINK_BASE), "tabindex": "-1"}
-    del root.attrib["width"], root.attrib["height"]
+    del root.attrib["height"]
     root.attrib |= {"class": "chart", "role": "group", "aria-label": title}
     return ElementTree.tostring(root, encoding="unicode")

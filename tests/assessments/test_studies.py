@@ -98,12 +98,32 @@ def test_a_worksheet_is_found_under_its_title_with_its_actions():
     assert document["items"][0] == {
         "id": "1", "name": "Air in line", "note": "Haste → Embolism", "group": "Priming",
         "treatment": "=Checklist", "owner": "Ward lead", "due": "2027-03-01", "status": "under-way",
+        "residual_S": 9, "residual_O": 1, "residual_D": 2,
     }  # fmt: skip
     assert document["ratings"]["Worksheet"] == {
         "1": {"O": 3, "S": 9, "D": 4.5},
         "2": {"S": 4, "D": 2},
     }
-    assert notes[1] == "Not used: RPN, SEV, OCC, DET."
+    assert notes[1] == "Not used: RPN."
+
+
+def test_a_second_cause_takes_its_step_and_failure_from_the_row_above():
+    text = "No,Step,Failure mode,Cause,S,O,D\nR1,Prescribe,Wrong dose,Typo,9,3,4\n,,,Weight,9,8,8\n"
+    document, notes = from_worksheet(METHODS["classic-rpn"], text.encode(), Options())
+    assert document["items"][1] == {
+        "id": "2",
+        "name": "Wrong dose",
+        "note": "Weight",
+        "group": "Prescribe",
+    }
+    assert document["ratings"]["Worksheet"]["2"] == {"O": 8, "S": 9, "D": 8}
+    assert "numbered anew" in notes[-1]
+
+
+def test_a_worksheets_units_of_time_are_converted():
+    text = "Failure mode,Shape,Scale (years),Downtime (days)\nLeak,2,2,2\n"
+    [item] = from_worksheet(METHODS["hfmea"], text.encode(), Options())[0]["items"]
+    assert (item["scale"], item["downtime_hours"]) == (24, 48)
 
 
 def test_a_worksheet_with_a_rating_off_its_scale_names_row_and_column():

@@ -140,6 +140,7 @@ def test_failure_counts_set_the_occurrence():
     study["items"][0]["failures"], study["items"][1]["failures"] = 40, 2
     found = {row["id"]: row["O"] for row in compute(study)["tables"]["ranking"]}
     assert found == {"T1": 10, "T2": 0.5, "T3": study["ratings"]["panel"]["T3"]["O"]}
+    assert "may not compare" in compute(study)["warnings"][0]
 
 
 def test_triangular_draws_have_the_product_of_the_centroids_as_their_mean():

@@ -112,7 +112,8 @@ def _store(actor: Actor, study: Assessment, sections: Mapping[str, Any]) -> Asse
     if Veil.of(study, actor.user).hides(map(str, rated.distinct())):
         # Whether the ratings still fit a scale would tell what they are.
         scales = {each.id: each.scale for each in study.criteria}
-        if any(scales.get(each.id, each.scale) != each.scale for each in changed.criteria):
+        used = set(rated.values_list("criterion", flat=True))
+        if any(each.id in used and scales.get(each.id) != each.scale for each in changed.criteria):
             raise ValidationError(
                 _("Others have begun to rate blind, so the scales stay until the review opens.")
             )

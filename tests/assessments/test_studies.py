@@ -245,6 +245,18 @@ def test_a_scale_keeps_the_levels_that_are_in_use():
         change_study(OPERATOR, study, {"scales": {"O": {"H": [6, 7, 8]}}})
 
 
+def test_scales_cannot_be_used_to_probe_blind_ratings(users):
+    manager = Actor(users["manager"], "page")
+    study = create_study(
+        OPERATOR, {"method": "fuzzy-rpn", "items": [{"id": "a"}], "experts": {"E": 1}}
+    )
+    save_ratings(OPERATOR, study.panel.get(), [Answer(Subject(item="a"), "O", "H")])
+    for guess in ("H", "L"):
+        with pytest.raises(ValidationError, match="the scales stay until the review opens"):
+            change_study(manager, study, {"scales": {"O": {guess: 5}}})
+    assert change_study(manager, study, {"scales": {"S": {"H": 5}}}).definition["scales"]
+
+
 def test_cost_curves_follow_a_renamed_expert():
     study = create_study(OPERATOR, reference_study("grey-fmea-costs"))
     save_panelist(OPERATOR, study.panel.get(name="E1"), {"name": "E0"})

@@ -9,7 +9,7 @@ from assessments.ratings.services import CANNOT_JUDGE, UNANSWERED
 from engine.method import Criterion
 from riskweb.text import key
 
-_NUMBER = r"-?\d{1,20}(?:[.,]\d{1,20})?"
+_NUMBER = r"-?\d{1,20}(?:[.,]\d{1,20})?(?:[eE][+-]?\d{1,2})?"
 _TERM_NAMES = {
     "almostcertain": "AC", "veryhigh": "VH", "high": "H", "moderatelyhigh": "MH", "moderate": "M",
     "medium": "M", "low": "L", "verylow": "VL", "remote": "R", "veryremote": "VR",

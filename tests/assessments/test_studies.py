@@ -108,7 +108,10 @@ def test_a_worksheet_is_found_under_its_title_with_its_actions():
 
 
 def test_a_second_cause_takes_its_step_and_failure_from_the_row_above():
-    text = "No,Step,Failure mode,Cause,S,O,D\nR1,Prescribe,Wrong dose,Typo,9,3,4\n,,,Weight,9,8,8\n"
+    text = (
+        "No,Step,Failure mode,Cause,S,O,D\nR1,Prescribe,Wrong dose,Typo,9,3,4\n"
+        ",,,Weight,9,8.0E+00,8\n"
+    )
     document, notes = from_worksheet(METHODS["classic-rpn"], text.encode(), Options())
     assert document["items"][1] == {
         "id": "2",

@@ -1,1 +1,1 @@
-"""Studies of any method. Nothing in here knows one method from another."""
+"""Studies of any method, built from its declaration."""

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from django.core.exceptions import ValidationError
 from django.utils import timezone
+from django.utils.text import format_lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -70,7 +71,8 @@ def _life_and_costs(study: Assessment, actor: Actor) -> Filled:
             ("fixed_cost", failures.cost),
             ("downtime_hours", failures.downtime_hours),
         ):
-            if not np.isnan(known).all():
+            # A column of zeros is one that nobody fills in.
+            if np.nansum(known) > 0:
                 values[name] = np.nanmean(known)
         if fit := life(history, history.units.type == records.types[device_type.pk]):
             values |= {"shape": fit.shape, "scale": fit.scale_days / MONTH}
@@ -104,12 +106,19 @@ class Link(NamedTuple):
 
 
 _NAMED = gettext_lazy(
-    "An item needs work orders, and the name of a device type, or of a failure mode with its "
-    "type as the group."
+    "An item needs the name of a device type that has work orders. A failure mode, with its "
+    "type as the group, needs orders that name that mode."
+)
+_ENOUGH = gettext_lazy(
+    "A life also needs enough times between failures, which a short history lacks."
 )
 LINKS = {
     "failures": Link(gettext_lazy("Count failures from work orders"), _NAMED, _counts),
-    "shape": Link(gettext_lazy("Fit lives and costs from work orders"), _NAMED, _life_and_costs),
+    "shape": Link(
+        gettext_lazy("Fit lives and costs from work orders"),
+        format_lazy("{} {}", _NAMED, _ENOUGH),
+        _life_and_costs,
+    ),
     "transitions": Link(
         gettext_lazy("Count moves from the runs so far"),
         gettext_lazy("An item needs two runs with different ratings."),

@@ -164,6 +164,14 @@ def test_counts_lives_and_costs_come_from_the_work_orders():
     assert "shape" not in items["shape"][f"M{rare.pk}"]
 
 
+def test_a_history_of_zeros_leaves_a_typed_downtime_and_says_why_no_life_was_fitted():
+    failures(device(), 2, date(2025, 1, 1), downtime_hours=0)
+    item = {"id": "1", "name": "Infusion pump", "downtime_hours": 8}
+    study = create_study(OPERATOR, {"method": "hfmea", "items": [item]})
+    assert "enough times between failures" in follow_link(OPERATOR, study, "shape")
+    assert fresh(study).items["1"] == item
+
+
 def test_transitions_are_counted_from_runs_with_different_ratings(computed):
     study = create_study(
         OPERATOR, {"method": "weighted-fmea", "items": [{"id": "a"}], "experts": {"E": 1}}

@@ -1,12 +1,12 @@
 """A study's criteria: its method's or its own, with the scales that it replaces."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from engine.errors import InputError, show, unknown
 from engine.method import Criterion, Method, OwnCriteria, criterion_named
-from engine.parameters import Choice, Number, Parameter, Text, read_mapping, read_parameters
+from engine.parameters import Choice, Flag, Number, Parameter, Text, read_mapping, read_parameters
 from engine.text import gettext_noop as _
 
 MAX_CRITERIA = 100
@@ -14,12 +14,24 @@ _LONGEST_ID = 40
 
 
 def criterion_fields(own: OwnCriteria) -> tuple[Parameter, ...]:
+    factor = Choice(id="factor", label=_("Factor"), options=own.factors, default="")
+    direction = Flag(id="lower_is_better", label=_("Lower is better"))
     return (
         Text(id="id", label=_("Code")),
         Text(id="name", label=_("Name")),
-        Choice(id="factor", label=_("Factor"), options=own.factors, default=""),
+        *[factor] * bool(own.factors),
         Number(id="weight", label=_("Weight"), default=1),
+        *[direction] * own.has_directions,
     )
+
+
+def as_entries(own: OwnCriteria, criteria: Sequence[Criterion]) -> list[dict[str, Any]]:
+    """As a document's `criteria`."""
+    names = [each.id for each in criterion_fields(own)]
+    return [
+        {name: getattr(each, "label" if name == "name" else name) for name in names}
+        for each in criteria
+    ]
 
 
 def read_criteria(method: Method, document: Mapping[str, Any]) -> tuple[Criterion, ...]:
@@ -42,7 +54,9 @@ def _read_own(own: OwnCriteria, given: object) -> tuple[Criterion, ...]:
         place = ("criteria", f"#{position}")
         for name in read_mapping(entry, place).keys() - {"note", *(each.id for each in fields)}:
             raise unknown(place, "field", name, (each.id for each in fields))
-        values = read_parameters(fields, entry, place)
+        values: dict[str, Any] = {"factor": "", "lower_is_better": False} | read_parameters(
+            fields, entry, place
+        )
         if values["id"] in entries:
             raise InputError((*place, "id"), f"{show(values['id'])} is used twice")
         if not 0 < len(values["id"].strip()) <= _LONGEST_ID or values["id"] in ("id", "name"):
@@ -56,8 +70,14 @@ def _read_own(own: OwnCriteria, given: object) -> tuple[Criterion, ...]:
             raise InputError(
                 ("criteria",), f"factor {factor} needs a criterion with a weight above 0"
             )
+    if not any(each["weight"] for each in entries.values()):
+        raise InputError(("criteria",), "at least one weight must be above 0")
     return tuple(
-        replace(_described(own, each, set(entries)), weight=each["weight"])
+        replace(
+            _described(own, each, set(entries)),
+            weight=each["weight"],
+            lower_is_better=each["lower_is_better"],
+        )
         for each in entries.values()
     )
 

@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,9 @@ from engine.criteria import read_criteria
 from engine.errors import InputError, closest, show, unknown
 from engine.fuzzy import Floats
 from engine.method import Criterion, Method, Row, Study, criterion_named
+from engine.pairs import read_pairs
 from engine.parameters import Text, read_mapping, read_number, read_parameters
+from engine.references import check_references
 from engine.text import gettext_noop as _
 
 FORMAT = 1
@@ -56,7 +59,7 @@ def read_study(method: Method, document: Mapping[str, Any], *, draft: bool = Fal
     """A draft may still lack its items or its experts."""
     _check_sections(method, document)
     criteria = read_criteria(method, document)
-    experts = _read_experts(document.get("experts"), needed=bool(criteria) and not draft)
+    experts = _read_experts(document.get("experts"), needed=method.has_panel and not draft)
     items, warnings = _read_items(method, document.get("items"), needed=not draft)
     if len(experts) * len(items) > MAX_EXPERT_ITEMS:
         raise InputError(("items",), f"experts × items may be at most {MAX_EXPERT_ITEMS:,}")
@@ -68,12 +71,24 @@ def read_study(method: Method, document: Mapping[str, Any], *, draft: bool = Fal
         weights=weights / (weights.sum() or 1),
         items=tuple(items),
         criteria=criteria,
-        ratings=_read_ratings(criteria, document, list(experts), items),
+        ratings=_read_ratings(method, criteria, document, list(experts), items),
         settings=method.read_settings(_optional(document, "settings")),
         warnings=tuple(warnings),
     )
+    by_id = {each["id"]: each for each in items}
+    check_references(method.settings, study.settings, by_id, ("settings",))
+    for key, item in by_id.items():
+        check_references(method.item_fields, item, by_id, ("items", key))
     method.check(study)
-    return study
+    if method.pairings is None:
+        return study
+    pairings = method.pairings(study)
+    if (given := _optional(document, "pairs")) and not pairings and any(given.values()):
+        raise InputError(
+            ("pairs",),
+            f"{method.id} asks about no pair until its settings name the items to start from",
+        )
+    return replace(study, pairings=pairings, pairs=read_pairs(pairings, given, study.experts))
 
 
 def _optional(document: Mapping[str, Any], section: str) -> Mapping[str, Any]:
@@ -87,7 +102,7 @@ def _check_sections(method: Method, document: Mapping[str, Any]) -> None:
         raise InputError(("format",), f"this version reads format {FORMAT}, not {show(version)}")
     for name, content in document.items():
         if name in _OCCASIONAL_SECTIONS:
-            if content and not (name == "criteria" and method.own_criteria):
+            if content and not (method.own_criteria if name == "criteria" else method.pairings):
                 raise InputError((name,), f"{method.id} takes no {name} from the document")
         elif name not in _SECTIONS:
             raise unknown((), "section", name, _SECTIONS)
@@ -147,7 +162,11 @@ def _check_parents(items: Mapping[str, Row]) -> None:
 
 
 def _read_ratings(
-    criteria: Sequence[Criterion], document: Mapping[str, Any], experts: list[str], items: list[Row]
+    method: Method,
+    criteria: Sequence[Criterion],
+    document: Mapping[str, Any],
+    experts: list[str],
+    items: list[Row],
 ) -> Floats:
     scales = {each.id: each.scale for each in criteria}
     row_of = {item["id"]: row for row, item in enumerate(items)}
@@ -166,6 +185,8 @@ def _read_ratings(
                 if criterion_named(criteria, name, place).of_child != is_child:
                     holder = "without" if is_child else "with"
                     raise InputError((*place, name), f"is rated on items {holder} a parent")
+                if value is not None and not method.is_rated(items[row_of[key]]):
+                    raise InputError((*place, name), "an item of this kind is not rated")
                 if value is not None:
                     sheet[row_of[key], column_of[name]] = scales[name].read(value, (*place, name))
     return ratings

@@ -39,10 +39,12 @@ class Scale:
     high: float
     levels: tuple[Level, ...] = ()
     synonyms: Mapping[str, str | int] = field(default_factory=dict)
+    unlisted: tuple[Level, ...] = ()
+    """Accepted, though a question does not offer them."""
 
     def level(self, value: object) -> Level | None:
         term = self.synonyms.get(value, value) if isinstance(value, str) else value
-        return next((level for level in self.levels if level.term == term), None)
+        return next((each for each in self.levels + self.unlisted if each.term == term), None)
 
     def read(self, value: object, place: Place) -> Triangle:
         """The triangle of a term, a number or [l, m, u]."""
@@ -68,7 +70,7 @@ class Scale:
                 synonyms[term] = int(term)
             value = self._read_numbers(entry.get("value"), (*place, term))
             levels.append(Level(synonyms.get(term, term), value, label or term))
-        return replace(self, levels=tuple(levels), synonyms=synonyms)
+        return replace(self, levels=tuple(levels), synonyms=synonyms, unlisted=())
 
     def _read_numbers(self, value: object, place: Place) -> Triangle:
         if not isinstance(value, list | tuple):
@@ -107,6 +109,21 @@ def drawn(share: Floats, low: Floats, mode: Floats, high: Floats) -> Floats:
 
 def centroid(triangles: Floats) -> Floats:
     return np.asarray(triangles.sum(axis=-1) / 3)
+
+
+def double_mid(triangles: Floats) -> Floats:
+    return np.asarray((triangles.sum(axis=-1) + triangles[..., 1]) / 4)
+
+
+def graded(triangles: Floats) -> Floats:
+    return np.asarray((triangles.sum(axis=-1) + 3 * triangles[..., 1]) / 6)
+
+
+def shares(values: Floats) -> Floats:
+    """Of the sum of those that are known. Equal, if that is zero."""
+    known = ~np.isnan(values)
+    total = values[known].sum()
+    return values / total if total else np.where(known, 1 / max(known.sum(), 1), np.nan)
 
 
 def pool(values: Floats, weights: Floats) -> Floats:

@@ -9,9 +9,13 @@ import numpy as np
 
 from engine.errors import Place, unknown
 from engine.fuzzy import Floats, Scale
+from engine.pairs import Pairing
 from engine.parameters import Parameter, read_mapping, read_parameters
+from engine.ranks import rank
 
 Row = dict[str, Any]
+Tables = Mapping[str, list[Row]]
+Progress = Callable[[float, str], None]
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,7 @@ class Criterion:
     of_child: bool = False
     """Rated on items that have a `parent`, such as failure modes, and on no others."""
     weight: float = 1
+    lower_is_better: bool = False
 
 
 @dataclass(frozen=True)
@@ -32,16 +37,28 @@ class OwnCriteria:
 
     factors: Mapping[str, str]
     scales: Mapping[str, Scale]
-    """By factor, for a criterion that is in no preset."""
+    """By factor, for a criterion that is in no preset. Where there are no factors, under ""."""
     presets: Mapping[str, tuple[Criterion, ...]]
     """By title."""
+    has_directions: bool = False
+    is_weighted: bool = True
 
 
 class Score(NamedTuple):
-    """The column of the `ranking` table by which studies are compared, and its highest value."""
+    """The column by which studies are compared, and its highest value."""
 
     column: str
     top: float
+    table: str = "ranking"
+
+
+class Sequel(NamedTuple):
+    """The study that usually follows."""
+
+    label: str
+    method: str
+    sections: Callable[["Study", Tables], dict[str, Any]]
+    """Of its document, from this study and its result. Empty where nothing follows."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +68,8 @@ class Column:
     digits: int | None = None
     words: Mapping[str, str] = field(default_factory=dict)
     """For a column of codes: the words for each, lowest first."""
+    names_from: str = ""
+    """For a column of ids: the table that has their names."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +79,12 @@ class Table:
     columns: tuple[Column, ...]
     by_criterion: bool = False
     """It also has a column for each of the study's criteria."""
+    by_row_of: str = ""
+    """It also has a column for each row of that table."""
+    is_key: bool = False
+    """It is shown at once, like the first."""
+    offers_weights: bool = False
+    """Its `weight` column can be handed to another assessment."""
 
 
 @dataclass(frozen=True)
@@ -84,11 +109,15 @@ class Study:
     """Expert × item × criterion × (l, m, u); NaN where an expert gave nothing."""
     settings: Mapping[str, Any]
     warnings: tuple[str, ...]
+    pairings: tuple[Pairing, ...] = ()
+    pairs: Mapping[str, Floats] = field(default_factory=dict)
+    """By pairing: expert × row × column × (l, m, u)."""
+    progress: Progress = lambda share, step: None
 
 
 @dataclass(frozen=True)
 class Result:
-    tables: Mapping[str, list[Row]]
+    tables: Tables
     warnings: Sequence[str] = field(default_factory=tuple)
 
 
@@ -110,6 +139,10 @@ class Method:
     check: Callable[[Study], None] = lambda study: None
     """Refuses, at once, what is wrong only in combination or is too large."""
     own_criteria: OwnCriteria | None = None
+    pairings: Callable[[Study], tuple[Pairing, ...]] | None = None
+    """What it asks about pairs, given the items, criteria and settings."""
+    is_rated: Callable[[Mapping[str, Any]], bool] = lambda item: True
+    sequel: Sequel | None = None
 
     def __post_init__(self) -> None:
         for parts in (self.criteria, self.item_fields, self.settings, self.tables):
@@ -123,6 +156,13 @@ class Method:
 
     def criterion(self, name: str, place: Place = ()) -> Criterion:
         return criterion_named(self.criteria, name, place)
+
+    @property
+    def has_panel(self) -> bool:
+        return bool(self.criteria or self.pairings)
+
+    def asks(self, criterion: Criterion, item: Mapping[str, Any]) -> bool:
+        return criterion.of_child == bool(item.get("parent")) and self.is_rated(item)
 
     def read_settings(self, given: object) -> dict[str, Any]:
         place = ("settings",)
@@ -159,6 +199,12 @@ def labels(items: Sequence[Row]) -> dict[str, list[str]]:
         "id": [item["id"] for item in items],
         "name": [item["name"] or item["id"] for item in items],
     }
+
+
+def ranked(items: Sequence[Row], score: Floats, /, **columns: Any) -> list[Row]:
+    """A table of these items, the highest score first."""
+    ranks = [each or None for each in rank(score).tolist()]
+    return by_rank(rows(**labels(items), rank=ranks, **columns))
 
 
 def by_rank(table: list[Row]) -> list[Row]:

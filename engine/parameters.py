@@ -21,6 +21,12 @@ def read_number(value: object, place: Place, low: float = 0, high: float = math.
     return float(value)
 
 
+def read_name(value: object, place: Place) -> str:
+    if not isinstance(value, str) or not 0 < len(value) <= 90 or value != " ".join(value.split()):
+        raise InputError(place, f"expected one line of 1 to 90 characters, not {show(value)}")
+    return value
+
+
 def read_mapping(value: object, place: Place) -> Mapping[str, Any]:
     if not isinstance(value, Mapping):
         raise InputError(place, f"expected an object with named entries, not {show(value)}")
@@ -33,6 +39,8 @@ class Parameter(ABC):
     label: str
     help: str = ""
     default: Any = None
+    needs: str = ""
+    """Another parameter, without which this one has no effect."""
 
     @abstractmethod
     def read(self, value: object, place: Place) -> Any:
@@ -83,7 +91,30 @@ class Matrix(Series):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Curves(Parameter):
+class ByExpert(Parameter):
+    """Its value has an entry for each expert, by name."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Credentials(ByExpert):
+    """For each expert, a mark from 0 to 10 for each of `labels`."""
+
+    labels: Mapping[str, str]
+
+    def read(self, value: object, place: Place) -> dict[str, dict[str, float]]:
+        marks = {}
+        for expert, given in read_mapping(value, place).items():
+            for name in read_mapping(given, (*place, expert)).keys() - self.labels.keys():
+                raise unknown((*place, expert), "name", name, self.labels)
+            marks[expert] = {
+                name: read_number(given.get(name), (*place, expert, name), 0, 10)
+                for name in self.labels
+            }
+        return marks
+
+
+@dataclass(frozen=True, kw_only=True)
+class Curves(ByExpert):
     """For each expert and each of `factors`, an amount for each step of a scale."""
 
     factors: Mapping[str, str]
@@ -144,6 +175,24 @@ class Day(Text):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Names(Parameter):
+    """A list of distinct short texts."""
+
+    most: int
+    words: Mapping[str, str]
+    """For those that are known codes."""
+
+    def read(self, value: object, place: Place) -> list[str]:
+        if not isinstance(value, list) or not 0 < len(value) <= self.most:
+            raise InputError(place, f"expected a list of 1 to {self.most} names, not {show(value)}")
+        for each in value:
+            read_name(each, place)
+            if value.count(each) > 1:
+                raise InputError(place, f"{show(each)} is used twice")
+        return value
+
+
+@dataclass(frozen=True, kw_only=True)
 class Choice(Parameter):
     options: Mapping[str, str]
 
@@ -173,7 +222,12 @@ class Weights(Parameter):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Thresholds(Weights):
+class Limits(Weights):
+    """Named numbers that are no shares of a whole."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Thresholds(Limits):
     """Where each band starts, lowest first."""
 
     def read(self, value: object, place: Place) -> dict[str, float]:

@@ -137,3 +137,13 @@ def recall(**fields):
     return save_recall(
         OPERATOR, None, {"firm": "Acme Medical Inc.", "product": "P-100 pump", **fields}
     )
+
+
+def column(result, name, table="ranking"):
+    return {row["id"]: row[name] for row in result["tables"][table]}
+
+
+def shuffled(document):
+    """With its items and its experts in the opposite order."""
+    experts = dict(reversed(document["experts"].items()))
+    return document | {"items": document["items"][::-1], "experts": experts}

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from engine.fuzzy import Floats, Ints, pool
-from engine.method import Column, Criterion, Row, Study, by_rank, labels, rows
+from engine.method import Column, Criterion, Row, Study, labels, ranked, rows
 from engine.parameters import Choice, Day, Number, Text
-from engine.ranks import rank, reaches
+from engine.ranks import reaches
 from engine.text import gettext_noop as _
 
 FACTORS = {"O": _("Occurrence"), "S": _("Severity"), "D": _("Detection")}
@@ -43,9 +43,7 @@ def residual_rpn(item: Mapping[str, Any]) -> float | None:
 
 
 def ranking(study: Study, score: Floats, /, **columns: Any) -> list[Row]:
-    ranks = [each or None for each in rank(score).tolist()]
-    groups = [item["group"] for item in study.items]
-    return by_rank(rows(**labels(study.items), rank=ranks, group=groups, **columns))
+    return ranked(study.items, score, group=[item["group"] for item in study.items], **columns)
 
 
 def incomplete(study: Study, needed: Mapping[str, Floats]) -> list[str]:

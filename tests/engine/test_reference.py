@@ -8,10 +8,9 @@ from engine.registry import METHODS, compute
 from tests.helpers import ROOT
 
 CASES = {path.stem: json.loads(path.read_text()) for path in (ROOT / "tests/reference").iterdir()}
-BUILT = sorted(name for name, case in CASES.items() if case["study"]["method"] in METHODS)
 
 
-@pytest.mark.parametrize("name", BUILT)
+@pytest.mark.parametrize("name", sorted(CASES))
 def test_it_gives_the_expected_values(name):
     tables = compute(CASES[name]["study"])["tables"]
     for check in CASES[name]["checks"]:
@@ -20,19 +19,20 @@ def test_it_gives_the_expected_values(name):
         assert found == pytest.approx(check["values"], abs=check["tolerance"]), check["column"]
 
 
-@pytest.mark.parametrize("name", BUILT)
+@pytest.mark.parametrize("name", sorted(CASES))
 def test_the_result_has_the_declared_tables_and_columns(name):
     study = CASES[name]["study"]
+    tables = compute(study)["tables"]
     declared = {
         table.id: {"id", *(each.id for each in table.columns)}
         | {each["id"] for each in study.get("criteria", []) if table.by_criterion}
+        | {each["id"] for each in tables.get(table.by_row_of, [])}
         for table in METHODS[study["method"]].tables
     }
-    tables = compute(study)["tables"]
     assert tables.keys() == declared.keys()
     assert all(set(row) == declared[table] for table, rows in tables.items() for row in rows)
 
 
 def test_every_method_has_a_case_and_a_docs_page():
-    assert {CASES[name]["study"]["method"] for name in BUILT} == set(METHODS)
+    assert {CASES[name]["study"]["method"] for name in CASES} == set(METHODS)
     assert {path.stem for path in (ROOT / "docs/methods").iterdir()} >= set(METHODS)

@@ -1,0 +1,1 @@
+"""Fuzzy cognitive maps: concepts that act on each other through signed arcs."""

@@ -1,0 +1,1 @@
+"""Putting anything in order on weighted criteria."""

@@ -1,0 +1,1 @@
+"""From a panel's judgements to weights."""

@@ -11,10 +11,12 @@ const storageKey = `riskweb:${form.dataset.seat}:${location.pathname}`;
 const unsent = JSON.parse(localStorage.getItem(storageKey) ?? "{}");
 let sending = null;
 
-const inputsOf = (question) => [...question.querySelectorAll("input:not([type=hidden])")];
+const inputsOf = (question) => [...question.querySelectorAll("select, input:not([type=hidden])")];
 const isAnswered = (question) =>
   inputsOf(question).some((input) => (input.type === "radio" ? input.checked : input.value));
 const seen = (name) => form.elements[`was:${name}`];
+const named = (name) => questions.find((each) => inputsOf(each)[0].name === name);
+const stepwise = form.classList.contains("stepwise");
 const hasUnsent = () => Object.keys(unsent).length > 0;
 
 function keep() {
@@ -52,7 +54,7 @@ async function sendAll() {
   while (hasUnsent()) {
     const [[name, { value, was }]] = Object.entries(unsent);
     if (!state.classList.contains("failed")) show(form.dataset.saving);
-    const response = await fetch(location.pathname, {
+    const response = await fetch(`${location.pathname}?seat=${form.dataset.seat}`, {
       method: "POST",
       headers: { Accept: "application/json" },
       body: new URLSearchParams({ [name]: value, [`was:${name}`]: was, single: 1, csrfmiddlewaretoken: form.csrfmiddlewaretoken.value }),
@@ -69,11 +71,12 @@ async function sendAll() {
     settle(name, value, reply);
     keep();
     show(fault || form.dataset.saved, Boolean(fault));
+    if (!hasUnsent()) form.dispatchEvent(new Event("saved"));
   }
 }
 
 function settle(name, sent, { fault, current }) {
-  const question = questions.find((each) => inputsOf(each)[0].name === name);
+  const question = named(name);
   const conflict = current !== null;
   if (conflict || unsent[name].value === sent) delete unsent[name];
   else if (!fault) unsent[name].was = sent;
@@ -97,11 +100,20 @@ function answer(question, value) {
   record(inputsOf(question)[0].name, value);
 }
 
+// Without a question, the step after the last one.
+function showOnly(question) {
+  for (const each of questions) each.hidden = each !== question;
+  document.getElementById("all-done").hidden = Boolean(question);
+  form.querySelector("[data-step='-1']").disabled = question === questions[0];
+  form.querySelector("[data-step='1']").disabled = !question;
+}
+
 function focus(question) {
+  if (stepwise) showOnly(question);
   if (!question) return onward.focus();
   const inputs = inputsOf(question);
   (inputs.find((input) => input.checked) ?? inputs[0]).focus({ preventScroll: true });
-  question.scrollIntoView({ block: "center" });
+  question.scrollIntoView({ block: stepwise ? "nearest" : "center" });
 }
 
 form.addEventListener("change", ({ target }) => record(target.name, target.value));
@@ -109,7 +121,7 @@ form.addEventListener("submit", (event) => event.preventDefault());
 
 form.addEventListener("keydown", (event) => {
   const question = event.target.closest(".question");
-  if (!question || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (!question || event.target.matches("select") || event.ctrlKey || event.metaKey || event.altKey) return;
   const position = questions.indexOf(question);
   const isChoice = event.target.type === "radio";
   const chosen = inputsOf(question).find((input) => input.dataset.key === event.key.toLowerCase());
@@ -125,6 +137,15 @@ form.addEventListener("keydown", (event) => {
   else if (isChoice && ["Delete", "Backspace"].includes(event.key)) answer(question, "");
   else return;
   event.preventDefault();
+});
+
+form.addEventListener("click", ({ target, detail }) => {
+  const { step, revisit, or } = target.dataset;
+  const shown = questions.findIndex((each) => !each.hidden);
+  if (revisit) focus(named(revisit) ?? named(or));
+  else if (step) focus(questions[(shown < 0 ? questions.length : shown) + Number(step)]);
+  // A pause shows what was chosen. Arrow keys also click, but with no detail.
+  else if (stepwise && detail && target.type === "radio") setTimeout(() => focus(questions[shown + 1]), 180);
 });
 
 document.getElementById("keep-carried")?.addEventListener("click", ({ target }) => {
@@ -152,5 +173,10 @@ for (const question of questions) {
 count();
 send();
 const firstOpen = questions.find((question) => !isAnswered(question));
-if (firstOpen === questions[0]) inputsOf(firstOpen)[0].focus({ preventScroll: true });
-else if (firstOpen) focus(firstOpen);
+if (stepwise) {
+  document.getElementById("steps").hidden = false;
+  focus(firstOpen ?? questions[0]);
+} else if (firstOpen && !firstOpen.matches(".compact")) {
+  if (firstOpen === questions[0]) inputsOf(firstOpen)[0].focus({ preventScroll: true });
+  else focus(firstOpen);
+}

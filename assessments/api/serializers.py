@@ -5,6 +5,7 @@ from rest_framework import serializers
 
 from assessments.models import Assessment, Basis, Certainty, DeviceResult, Panelist, Rating, Run
 from assessments.runs.answers import PANEL, UNIT
+from assessments.weights.sources import sources_in_force
 from engine.fleet.criteria import FACTORS
 from engine.fleet.zones import GUARDS, NO_GUARD, STRATEGIES
 from riskweb.accounts.models import User
@@ -27,7 +28,14 @@ class PanelistSerializer(Strict, serializers.ModelSerializer):
         validators: list[Any] = []
 
 
+@extend_schema_field({"type": "array", "items": {"type": "object"}})
+class WeightSourcesField(serializers.ReadOnlyField):
+    def get_attribute(self, instance: Assessment) -> Any:
+        return sources_in_force(instance)
+
+
 class AssessmentSerializer(Strict, serializers.ModelSerializer):
+    weight_sources = WeightSourcesField()
     is_current = serializers.BooleanField(required=False)
     settings = serializers.DictField(
         required=False, help_text="The method's settings. Those left out keep their value."
@@ -40,7 +48,7 @@ class AssessmentSerializer(Strict, serializers.ModelSerializer):
         fields = [
             "id", "name", "description", "method", "is_current", "uses_records", "sites",
             "departments", "device_types", "settings", "risk_threshold", "panel",
-            "review_opened_at", "created_at",
+            "weight_sources", "review_opened_at", "created_at",
         ]  # fmt: skip
         read_only_fields = ["method", "review_opened_at", "created_at"]
         validators: list[Any] = []
@@ -84,6 +92,7 @@ class RatingSerializer(Strict, serializers.ModelSerializer):
             "failure_mode",
             "device",
             "item",
+            "other",
             "criterion",
             "value",
             "was",
@@ -91,6 +100,10 @@ class RatingSerializer(Strict, serializers.ModelSerializer):
             "updated_at",
         ]
         read_only_fields = ["carried", "updated_at"]
+        extra_kwargs = {
+            "other": {"help_text": "With `item`, a study's pair. It takes no `criterion`."},
+            "criterion": {"required": False},
+        }
         validators: list[Any] = []
 
 

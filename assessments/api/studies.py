@@ -12,20 +12,23 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from assessments.api.serializers import PanelistSerializer
+from assessments.api.serializers import PanelistSerializer, WeightSourcesField
 from assessments.models import Assessment, Run
 from assessments.review.services import open_review
+from assessments.studies import following
 from assessments.studies.document import document_of
 from assessments.studies.runs import is_veiled, start_study_run
 from assessments.studies.services import change_study, create_study
+from assessments.weights.services import use_weights
 from engine.document import parse_json
 from engine.errors import InputError
+from engine.fleet.zones import STRATEGIES
 from engine.method import Method
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor, signed_in
 from riskweb.accounts.models import Role
 from riskweb.jobs.models import State
-from riskweb.web.api import Strict
+from riskweb.web.api import Strict, valid
 
 
 def _declared(method: Method) -> dict[str, Any]:
@@ -49,6 +52,7 @@ def _declared(method: Method) -> dict[str, Any]:
             for name in ("criteria", "tables", "charts")
         },
         **inputs,
+        "takes_pairs": method.pairings is not None,
         "own_criteria": method.own_criteria and asdict(method.own_criteria),
     }
 
@@ -74,10 +78,11 @@ class DocumentParser(parsers.BaseParser):
 
 class StudyInListSerializer(serializers.ModelSerializer):
     title = serializers.CharField(source="name")
+    weight_sources = WeightSourcesField()
 
     class Meta:
         model = Assessment
-        fields = ["id", "title", "method", "review_opened_at", "created_at"]
+        fields = ["id", "title", "method", "weight_sources", "review_opened_at", "created_at"]
 
 
 class StudySerializer(StudyInListSerializer):
@@ -148,6 +153,33 @@ class StudyRunSerializer(Strict, serializers.ModelSerializer):
         return shown | dict.fromkeys(("message", "document", "result")) if shown["blind"] else shown
 
 
+class FollowUpSerializer(Strict, serializers.Serializer):
+    method = serializers.ChoiceField(
+        list(METHODS), required=False, help_text="If left out, the usual next study."
+    )
+
+
+class UseWeightsSerializer(Strict, serializers.Serializer):
+    assessment = serializers.PrimaryKeyRelatedField(
+        queryset=Assessment.everything.all(), help_text="An assessment or a study."
+    )
+    set = serializers.CharField(
+        help_text="`criteria`, `panel`, or a setting such as `factor_weights`."
+    )
+    mapping = serializers.DictField(
+        child=serializers.CharField(),
+        required=False,
+        help_text="The item for each weight. By name, if left out.",
+    )
+    table = serializers.CharField(required=False, default="")
+
+
+class StrategiesSerializer(Strict, serializers.Serializer):
+    strategies = serializers.DictField(
+        child=serializers.ChoiceField(list(STRATEGIES)), help_text="By item."
+    )
+
+
 class StudyRunFilters(django_filters.FilterSet):
     study = django_filters.ModelChoiceFilter("assessment", queryset=Assessment.studies.all())
 
@@ -167,3 +199,41 @@ class StudyRuns(viewsets.ReadOnlyModelViewSet):
         form.is_valid(raise_exception=True)
         run = start_study_run(Actor.of(request, "api"), form.validated_data["assessment"])
         return Response(self.get_serializer(run).data, status.HTTP_202_ACCEPTED)
+
+    @extend_schema(request=FollowUpSerializer, responses={201: StudySerializer})
+    @action(detail=True, methods=["post"], url_path="follow-up")
+    def follow_up(self, request: Request, pk: str) -> Response:
+        """Start another study of this run's items."""
+        run, method = (
+            self.get_object(),
+            METHODS.get(valid(FollowUpSerializer, request).get("method", "")),
+        )
+        study = following.follow_up(Actor.of(request, "api"), run, method)
+        return Response(
+            StudySerializer(study, context={"request": request}).data, status.HTTP_201_CREATED
+        )
+
+    @extend_schema(request=UseWeightsSerializer, responses={204: None})
+    @action(detail=True, methods=["post"], url_path="use-weights")
+    def use_weights(self, request: Request, pk: str) -> Response:
+        """Hand this run's weights on. The receiver lists them under `weight_sources`."""
+        run, data = self.get_object(), valid(UseWeightsSerializer, request)
+        use_weights(
+            Actor.of(request, "api"),
+            run,
+            data["assessment"],
+            data["set"],
+            data.get("mapping"),
+            data["table"],
+        )
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(request=StrategiesSerializer, responses={204: None})
+    @action(detail=True, methods=["post"])
+    def strategies(self, request: Request, pk: str) -> Response:
+        """Record chosen policies as overrides of the current assessment."""
+        run = self.get_object()
+        following.record_strategies(
+            Actor.of(request, "api"), run, valid(StrategiesSerializer, request)["strategies"]
+        )
+        return Response(status=status.HTTP_204_NO_CONTENT)

@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from assessments.api import serializers
-from assessments.models import Assessment, DeviceResult, Panelist, Rating, Run, Subject
+from assessments.models import PAIR, Assessment, DeviceResult, Panelist, Rating, Run, Subject
 from assessments.ratings.blind import Veil, visible_ratings
 from assessments.ratings.services import UNANSWERED, UNCHECKED, Answer, save_ratings
 from assessments.results.lists import ResultFilters
@@ -85,7 +85,7 @@ class Ratings(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
 
     D1 to S4 name a `failure_mode`; the other criteria, a `device_type`. To rate one unit, give
     `device` with the failure mode, or in place of the type. Until an assessment's review opens,
-    everyone reads only their own. In a study, name the `item`.
+    everyone reads only their own. In a study, name the `item`, and for a pair the `other`.
     """
 
     serializer_class = serializers.RatingSerializer
@@ -105,12 +105,20 @@ class Ratings(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
         data = form.validated_data
         records = (data.get(name) for name in ("device_type", "failure_mode", "device"))
         subject = Subject(*(each and each.pk for each in records))._replace(
-            item=data.get("item", "")
+            item=data.get("item", ""), other=data.get("other", "")
         )
-        answer = Answer(subject, data["criterion"], data["value"], data.get("was", UNCHECKED))
+        answer = Answer(
+            subject,
+            data.get("criterion", PAIR if subject.other else ""),
+            data["value"],
+            data.get("was", UNCHECKED),
+        )
         changed = save_ratings(Actor.of(request, "api"), data["panelist"], [answer])
         rating = data["panelist"].ratings.get(subject=subject.key, criterion=answer.criterion)
-        return Response(self.get_serializer(rating).data, 201 if any(changed.values()) else 200)
+        return Response(
+            self.get_serializer(rating).data,
+            201 if changed.get((subject.key, answer.criterion)) else 200,
+        )
 
     def perform_destroy(self, instance: Rating) -> None:
         answer = Answer(instance.about, instance.criterion, UNANSWERED)

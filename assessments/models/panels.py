@@ -12,11 +12,15 @@ from django.utils.translation import gettext_lazy as _
 
 from devices.models import Device, DeviceType, FailureMode, Site
 from engine.criteria import read_criteria
+from engine.document import read_study
 from engine.errors import InputError
 from engine.method import Criterion, Method
 from engine.methods.replacement import RISK_THRESHOLD
+from engine.pairs import Pairing
 from engine.registry import METHODS
 from riskweb.text import key
+
+PAIR = "pair"
 
 
 class OfKind(models.Manager["Assessment"]):
@@ -48,6 +52,8 @@ class Assessment(models.Model):
         help_text=_("Otherwise only the ratings and the register count."),
     )
     settings = models.JSONField(_("settings"), default=dict, blank=True)
+    weight_sources = models.JSONField(default=list, blank=True)
+    """The studies that weights were taken from: see `assessments.weights.sources`."""
     risk_threshold = models.FloatField(
         _(RISK_THRESHOLD.label),
         default=RISK_THRESHOLD.default,
@@ -96,6 +102,20 @@ class Assessment(models.Model):
     @cached_property
     def items(self) -> dict[str, dict[str, Any]]:
         return {each["id"]: each for each in self.definition.get("items", [])}
+
+    @property
+    def names(self) -> dict[str, str]:
+        return {key: each.get("name") or key for key, each in self.items.items()}
+
+    @cached_property
+    def pairings(self) -> tuple[Pairing, ...]:
+        if self.declaration.pairings is None:
+            return ()
+        outline = {**self.definition, "settings": self.settings}
+        return read_study(self.declaration, outline, draft=True).pairings
+
+    def pairing_for(self, first: str, second: str) -> Pairing | None:
+        return next((each for each in self.pairings if each.takes(first, second)), None)
 
     @property
     def is_blind(self) -> bool:
@@ -162,26 +182,32 @@ class Panelist(models.Model):
 
 
 class Subject(NamedTuple):
-    """What is rated: a type, a failure mode, a unit, a mode on one unit, or a study's item."""
+    """What is rated: a type, a failure mode, a unit, a mode on one unit, a study's item or pair."""
 
     device_type_id: int | None = None
     failure_mode_id: int | None = None
     device_id: int | None = None
     item: str = ""
+    other: str = ""
+    """The second of a pair. Its answer has the criterion PAIR."""
 
     @property
     def key(self) -> str:
-        return "".join(f"{letter}{pk}" for letter, pk in zip("tmdi", self, strict=True) if pk)
+        if self.other:
+            # An id is any text, so the length tells where the first one ends.
+            return f"p{len(self.item)}:{self.item}:{self.other}"
+        return "".join(f"{letter}{pk}" for letter, pk in zip("tmdi", self[:4], strict=True) if pk)
 
 
 class Rating(models.Model):
     panelist = models.ForeignKey(Panelist, models.PROTECT, related_name="ratings", db_index=False)
-    subject = models.CharField(max_length=100, db_index=True)
+    subject = models.CharField(max_length=200, db_index=True)
     """`Subject.key`: one column to be unique on, where three with nulls could not be."""
     device_type = models.ForeignKey(DeviceType, models.PROTECT, null=True, blank=True)
     failure_mode = models.ForeignKey(FailureMode, models.PROTECT, null=True, blank=True)
     device = models.ForeignKey(Device, models.PROTECT, null=True, blank=True)
     item = models.CharField(max_length=90, blank=True)
+    other = models.CharField(max_length=90, blank=True)
     criterion = models.CharField(max_length=40)
     value = models.JSONField(null=True, blank=True)
     """A term, a number or a triangle. Null is "cannot judge"."""
@@ -199,7 +225,9 @@ class Rating(models.Model):
 
     @property
     def about(self) -> Subject:
-        return Subject(self.device_type_id, self.failure_mode_id, self.device_id, self.item)
+        return Subject(
+            self.device_type_id, self.failure_mode_id, self.device_id, self.item, self.other
+        )
 
 
 class Comment(models.Model):

@@ -1,5 +1,5 @@
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -7,10 +7,12 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from assessments.models import Panelist, Rating, Subject
+from assessments.models import PAIR, Assessment, Panelist, Rating, Subject
 from assessments.ratings.blind import Veil
-from engine.errors import InputError, unknown
+from assessments.ratings.pairs import pair_criterion
+from engine.errors import InputError, Place, unknown
 from engine.method import Criterion, criterion_named
+from engine.pairs import pairing_of
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.history.models import Change
@@ -50,38 +52,81 @@ def require_seat(actor: Actor, panelist: Panelist) -> None:
 
 def checked(panelist: Panelist, answer: Answer) -> Answer:
     """The answer as it is stored, after the same checks as a study document's."""
-    subject, value = answer.subject, answer.value
-    assessment, place = panelist.assessment, ("ratings", panelist.name, subject.item)
-    if assessment.is_study:
-        if any(subject[:3]) or subject.item not in assessment.items:
-            raise ValidationError(
-                {"item": str(unknown(place[:2], "item", subject.item, assessment.items))}
-            )
-    elif subject.item or not any(subject) or (subject.device_type_id and any(subject[1:])):
-        raise ValidationError(
-            _("Rate a type, a failure mode, a unit, or a failure mode on a unit.")
-        )
-    within = place if assessment.is_study else ()
+    criterion, value = _criterion(panelist, answer), answer.value
+    if value is None or value is UNANSWERED:
+        return answer
+    item, other = answer.subject.item, answer.subject.other
+    within = ("pairs" if other else "ratings", panelist.name, item) if item else ()
     try:
-        criterion = criterion_named(assessment.criteria, answer.criterion, within)
+        criterion.scale.read(value, (*within, other or criterion.id))
     except InputError as error:
-        raise ValidationError({"criterion": str(error)}) from error
-    if criterion.of_child != bool(
-        subject.failure_mode_id or assessment.items.get(subject.item, {}).get("parent")
+        raise ValidationError({"value": str(error)}) from error
+    return answer._replace(value=_as_stored(criterion, value))
+
+
+def _criterion(panelist: Panelist, answer: Answer) -> Criterion:
+    """Refuses a question that the assessment does not ask."""
+    subject, assessment = answer.subject, panelist.assessment
+    if assessment.is_study and not any(subject[:3]):
+        return _study_criterion(panelist, answer)
+    if (
+        assessment.is_study
+        or any(subject[3:])
+        or not any(subject)
+        or (subject.device_type_id and any(subject[1:]))
     ):
+        raise ValidationError(
+            _("In a study, name the item.")
+            if assessment.is_study
+            else _("Rate a type, a failure mode, a unit, or a failure mode on a unit.")
+        )
+    criterion = _named(assessment, answer.criterion, ())
+    if criterion.of_child != bool(subject.failure_mode_id):
         message = (
             _("%(id)s is rated on a failure mode.")
             if criterion.of_child
             else _("%(id)s is rated on a type or a unit.")
         )
         raise ValidationError({"criterion": message % {"id": criterion.id}})
-    if value is None or value is UNANSWERED:
-        return answer
+    return criterion
+
+
+def _study_criterion(panelist: Panelist, answer: Answer) -> Criterion:
+    study, item, other = panelist.assessment, answer.subject.item, answer.subject.other
+    if other:
+        try:
+            pairing = pairing_of(study.pairings, item, other, ("pairs", panelist.name))
+        except InputError as error:
+            raise ValidationError({"other": str(error)}) from error
+        if item == other or answer.criterion != PAIR:
+            raise ValidationError({"other": _("A pair has two different ids, and no criterion.")})
+        return pair_criterion(pairing, item, other)
+    if item not in study.items:
+        raise ValidationError(
+            {"item": str(unknown(("ratings", panelist.name), "item", item, study.items))}
+        )
+    criterion = _named(study, answer.criterion, ("ratings", panelist.name, item))
+    if not study.declaration.asks(criterion, study.items[item]):
+        raise ValidationError(
+            {"criterion": _("%(id)s is not rated on an item of this kind.") % {"id": criterion.id}}
+        )
+    return criterion
+
+
+def _named(assessment: Assessment, name: str, place: Place) -> Criterion:
     try:
-        criterion.scale.read(value, (*within, criterion.id))
+        return criterion_named(assessment.criteria, name, place)
     except InputError as error:
-        raise ValidationError({"value": str(error)}) from error
-    return answer._replace(value=_as_stored(criterion, value))
+        raise ValidationError({"criterion": str(error)}) from error
+
+
+def _one_way_round(study: Assessment, answers: Sequence[Answer]) -> Iterator[Answer]:
+    """Where a pair also answers its mirror image, the last answer takes the place of the other."""
+    for answer in answers:
+        item, other = answer.subject.item, answer.subject.other
+        if other and (pairing := study.pairing_for(other, item)) and pairing.is_reciprocal:
+            yield Answer(Subject(item=other, other=item), PAIR, UNANSWERED)
+        yield answer
 
 
 def _as_stored(criterion: Criterion, value: Any) -> Any:
@@ -98,7 +143,10 @@ def save_ratings(
 ) -> dict[tuple[str, str], bool]:
     """Store the answers. Returns those that changed anything, each with whether it is new."""
     require_seat(actor, panelist)
-    wanted = {(each.subject.key, each.criterion): checked(panelist, each) for each in answers}
+    wanted = {
+        (each.subject.key, each.criterion): checked(panelist, each)
+        for each in _one_way_round(panelist.assessment, answers)
+    }
     locked(panelist)
     subjects = {subject for subject, _criterion in wanted}
     earlier = (
@@ -112,7 +160,8 @@ def save_ratings(
     history: dict[str, dict[str, list[Any]]] = defaultdict(dict)
     hidden = Veil.of(panelist.assessment, actor.user).hides([str(panelist.pk)])
     confirmed = []
-    for cell, (subject, criterion, value, was) in wanted.items():
+    for cell, answer in wanted.items():
+        subject, criterion, value, was = answer
         before = stored[cell].value if cell in stored else UNANSWERED
         if hidden and was is not UNCHECKED:
             raise PermissionDenied(_("The panel is still rating blind."))
@@ -121,8 +170,10 @@ def save_ratings(
             # Otherwise a trial import would tell a right guess from a wrong one.
             changed |= {cell: False} if hidden else {}
             continue
-        declared = criterion_named(panelist.assessment.criteria, criterion)
-        if was is not UNCHECKED and _as_stored(declared, was) != before:
+        if (
+            was is not UNCHECKED
+            and _as_stored(declared := _criterion(panelist, answer), was) != before
+        ):
             raise ChangedElsewhereError(declared, before)
         changed[cell] = before is UNANSWERED
         history[subject.key][criterion] = [_in_history(before), _in_history(value)]

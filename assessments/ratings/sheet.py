@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import quote
 
 from assessments.models import Panelist, Subject
 from assessments.ratings.levels import fleet_criteria
-from assessments.ratings.notation import as_text, from_text
+from assessments.ratings.notation import as_text, from_text, in_words
 from assessments.ratings.queue import TYPE_QUESTIONS
 from assessments.ratings.services import CANNOT_JUDGE, UNCHECKED, Answer
 from devices.models import Device, DeviceType, RecordSettings
@@ -19,19 +20,27 @@ class Question:
     subject: Subject
     criterion: Criterion
     answer: str
-    starter: Any
-    records: str
-    carried: bool
+    starter: Any = None
+    records: str = ""
+    carried: bool = False
 
     @property
     def name(self) -> str:
         return f"{self.subject.key}:{self.criterion.id}"
 
     @property
+    def element_id(self) -> str:
+        return quote(self.name, safe=":")
+
+    @property
     def off_the_scale(self) -> bool:
         """An imported number or triangle, which no level shows."""
         terms = [str(level.term) for level in self.criterion.scale.levels]
         return self.answer not in ("", CANNOT_JUDGE, *terms)
+
+    @property
+    def in_words(self) -> str:
+        return in_words(self.criterion, from_text(self.criterion, self.answer))
 
 
 @dataclass(frozen=True)

@@ -125,4 +125,4 @@ def save_sheet(
         )
     if fault:
         messages.error(request, fault)
-    return redirect(request.path)
+    return redirect(request.get_full_path())

@@ -11,8 +11,9 @@ from assessments.models import Approval, Basis, DeviceResult, Plan, Run
 from assessments.reports import devices, replacement
 from assessments.results import summary
 from assessments.results.diagram import maintenance_diagram
-from assessments.results.wording import STRATEGIES, settings_in_words
+from assessments.results.wording import STRATEGIES
 from assessments.signoff.selectors import APPROVABLE, left_out
+from assessments.weights.sources import settings_of
 from riskweb.documents.model import Column, Document, Facts, Figure, Section, Table
 from riskweb.web.charts import as_png
 
@@ -239,7 +240,7 @@ def _method(run: Run) -> Section:
     facts = [
         (_("Method"), f"{_(method.title)}, {method.source}"),
         (_("Engine version"), run.engine_version),
-        *settings_in_words(method, run.settings),
+        *settings_of(run),
         (_("For replacement, risk is high from"), f"{run.risk_threshold:g}"),
     ]
     return Section(_("Method and settings"), [text, Facts(facts)])

@@ -24,7 +24,8 @@ from assessments.results.lists import (
     export_results,
 )
 from assessments.results.standing import standing
-from assessments.results.wording import ZONES, settings_in_words
+from assessments.results.wording import ZONES
+from assessments.weights.sources import settings_of
 from devices.models import Device, RecallMatch
 from engine.fleet.criteria import FACTORS
 from riskweb.accounts.access import signed_in
@@ -77,7 +78,7 @@ def dashboard(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         "table": ResultTable(
             list(results.exclude(rank=None).select_related("certainty")[:10]), orderable=False
         ),
-        "settings": settings_in_words(run.assessment.declaration, run.settings),
+        "settings": settings_of(run),
     }
     return render(request, "results/dashboard.html", context)
 

@@ -13,6 +13,7 @@ from assessments.hindsight.outcomes import following_period, look_back
 from assessments.models import Assessment, DeviceResult, Profile, Run
 from assessments.runs.freezing import frozen_profiles, frozen_records, frozen_results
 from assessments.runs.inputs import gather
+from assessments.weights.sources import sources_in_force
 from engine.fleet.kernel import score_fleet
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
@@ -91,6 +92,7 @@ def _run_job(attempt: Attempt) -> None:
         "sites": list(map(str, assessment.sites.all())),
         "departments": assessment.departments,
         "device_types": list(map(str, assessment.device_types.all())),
+        "weight_sources": sources_in_force(assessment, run.settings),
     }
     attempt.report(0.5, _("Storing the results"))
     with attempt.finishing():

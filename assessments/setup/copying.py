@@ -8,7 +8,14 @@ from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.history.services import change
 
-_KEPT = ("description", "uses_records", "settings", "risk_threshold", "departments")
+_KEPT = (
+    "description",
+    "uses_records",
+    "settings",
+    "weight_sources",
+    "risk_threshold",
+    "departments",
+)
 
 
 @transaction.atomic

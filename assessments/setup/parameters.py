@@ -1,73 +1,29 @@
 """Forms built from a method's declaration. The declaration, not the form, judges each value."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext as _
 
 from engine.errors import InputError, Place
-from engine.parameters import Choice, Curves, Day, Flag, Matrix, Number, Parameter, Series, Weights
-from riskweb.web.forms import DateInput
-
-
-class NumberField(forms.Field):
-    """Passes on what is no number, for the declaration to refuse in its own words."""
-
-    widget = forms.NumberInput({"step": "any"})
-
-    def to_python(self, value: Any) -> Any:
-        try:
-            number = float(value)
-        except (TypeError, ValueError):
-            return value or None
-        return int(number) if number.is_integer() else number
-
-
-@dataclass(frozen=True)
-class Grid:
-    title: str
-    help: str
-    columns: Sequence[str]
-    rows: list[tuple[str, list[forms.BoundField]]]
-
-
-class GridForm(forms.Form):
-    """A form, some of whose fields stand in tables."""
-
-    def __init__(self, data: Any) -> None:
-        super().__init__(data)
-        self.grids: list[Grid] = []
-        self.section_starts: dict[str, str] = {}
-
-    def add_grid(
-        self,
-        name: str,
-        title: str,
-        help: str,
-        columns: Sequence[str],
-        rows: Sequence[tuple[str, Sequence[forms.Field]]],
-    ) -> None:
-        lines = []
-        for row, (label, cells) in enumerate(rows):
-            for column, cell in enumerate(cells):
-                cell.widget.attrs["aria-label"] = f"{label or row + 1}, {columns[column]}"
-                self.fields[f"{name}.{row}.{column}"] = cell
-            lines.append((label, [self[f"{name}.{row}.{column}"] for column in range(len(cells))]))
-        self.grids.append(Grid(title, help, columns, lines))
-
-    def visible_fields(self) -> list[forms.BoundField]:
-        return [
-            each for each in super().visible_fields() if "aria-label" not in each.field.widget.attrs
-        ]
-
-    def cells(self, name: str) -> list[list[Any]]:
-        rows: dict[str, list[Any]] = {}
-        for field in self.fields:
-            if field.startswith(f"{name}."):
-                rows.setdefault(field.split(".")[1], []).append(self.cleaned_data.get(field))
-        return list(rows.values())
+from engine.parameters import (
+    Choice,
+    Credentials,
+    Curves,
+    Day,
+    Flag,
+    Matrix,
+    Names,
+    Number,
+    Parameter,
+    Series,
+    Weights,
+)
+from engine.references import ItemRanges, ItemSets, Reference
+from riskweb.text import tidy
+from riskweb.web.forms import Checkboxes, DateInput
+from riskweb.web.grids import GridForm, NumberField
 
 
 def form_field(parameter: Parameter, value: Any) -> forms.Field:
@@ -108,11 +64,13 @@ class ParametersForm(GridForm):
         place: Place,
         data: Any,
         experts: Sequence[str] = (),
+        items: Sequence[Mapping[str, Any]] = (),
     ) -> None:
+        """`items` are a study's, with every field."""
         super().__init__(data)
-        self._place, self._experts = place, experts
-        # Weights start a section, which would take in any single value that followed them.
-        ordered = sorted(parameters, key=lambda each: isinstance(each, Weights))
+        self._place, self._experts, self._items = place, experts, items
+        # These start a section, which would take in any single value that followed them.
+        ordered = sorted(parameters, key=lambda each: isinstance(each, Weights | ItemSets))
         self._readers = [
             (each, self._add(each, values.get(each.id, each.default))) for each in ordered
         ]
@@ -145,8 +103,95 @@ class ParametersForm(GridForm):
             return lambda: next(filter(_is_filled, self.cells(name)), None)
         if isinstance(parameter, Curves):
             return self._add_curves(parameter, value or {})
+        if isinstance(parameter, Credentials):
+            return self._add_credentials(parameter, value or {})
+        if isinstance(parameter, Reference):
+            return self._add_reference(parameter, value)
+        if isinstance(parameter, Names):
+            self.fields[name] = form_field(parameter, "\n".join(value))
+            self.fields[name].widget = forms.Textarea({"rows": 5})
+            return lambda: list(filter(None, map(tidy, self.cleaned_data[name].splitlines())))
         self.fields[name] = form_field(parameter, value)
         return lambda: self.cleaned_data.get(name)
+
+    def _add_rows(
+        self,
+        parameter: Parameter,
+        labels: Mapping[str, str],
+        columns: Sequence[str],
+        value: Mapping[str, Any],
+    ) -> Callable[[], dict[str, list[Any]]]:
+        """A row of numbers for each label. Empty rows are not read back."""
+        rows = [(label, _numbers(value.get(key), len(columns))) for key, label in labels.items()]
+        self.add_grid(parameter.id, _(parameter.label), _(parameter.help), columns, rows)
+        return lambda: {
+            key: row
+            for key, row in zip(labels, self.cells(parameter.id), strict=True)
+            if _is_filled(row)
+        }
+
+    def _add_credentials(self, marks: Credentials, value: Mapping[str, Any]) -> Callable[[], Any]:
+        given = {name: [own[each] for each in marks.labels] for name, own in value.items()}
+        read = self._add_rows(
+            marks,
+            {each: each for each in self._experts},
+            list(map(_, marks.labels.values())),
+            given,
+        )
+        return lambda: (
+            {name: dict(zip(marks.labels, row, strict=True)) for name, row in read().items()}
+            or None
+        )
+
+    def _add_reference(self, parameter: Reference, value: Any) -> Callable[[], Any]:
+        names = {
+            each["id"]: each["name"] or each["id"] for each in self._items if parameter.fits(each)
+        }
+        if isinstance(parameter, ItemRanges):
+            read = self._add_rows(parameter, names, [_("From"), _("To")], value or {})
+            return lambda: read() or None
+        if isinstance(parameter, ItemSets):
+            return self._add_sets(parameter, names, value or {})
+        choice = Choice(
+            id=parameter.id, label=parameter.label, help=parameter.help, options={"": "—", **names}
+        )
+        self.fields[parameter.id] = form_field(choice, value)
+        return lambda: self.cleaned_data.get(parameter.id)
+
+    def _add_sets(
+        self, sets: ItemSets, names: Mapping[str, str], value: Mapping[str, list[str]]
+    ) -> Callable[[], Any]:
+        entries: list[tuple[str, list[str]]] = [*value.items(), ("", [])]
+        for number, (name, ids) in enumerate(entries):
+            field = f"{sets.id}.{number}"
+            self.section_starts[field] = name or _("%(label)s: a new one") % {
+                "label": _(sets.label)
+            }
+            self.fields[field] = forms.CharField(
+                label=_("Name"),
+                help_text=_("Clear the name and the ticks to remove it.") if name else _(sets.help),
+                initial=name,
+                required=False,
+            )
+            self.fields[f"{field}.items"] = forms.MultipleChoiceField(
+                label=_("Holds"),
+                choices=names.items(),
+                initial=ids,
+                required=False,
+                widget=Checkboxes,
+            )
+
+        def read() -> dict[str, list[str]] | None:
+            given = {}
+            for field in (f"{sets.id}.{number}" for number in range(len(entries))):
+                name, ids = tidy(self.cleaned_data[field]), self.cleaned_data[f"{field}.items"]
+                if name in given or (ids and not name):
+                    self.add_error(field, _("Give it a name of its own."))
+                elif name:
+                    given[name] = ids
+            return given or None
+
+        return read
 
     def _add_curves(self, curves: Curves, value: Mapping[str, Any]) -> Callable[[], Any]:
         keys = [(expert, factor) for expert in self._experts for factor in curves.factors]

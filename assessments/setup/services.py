@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Panelist
-from engine.parameters import Curves
+from engine.parameters import ByExpert
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.history.services import change, locked, save
@@ -91,17 +91,17 @@ def save_panelist(actor: Actor, panelist: Panelist | None, values: Mapping[str, 
     if "name" in values or not stored:
         values["name"] = tidy(values.get("name") or str(user or ""))
     if stored and values.get("name", stored.name) != stored.name:
-        _rename_curves(stored, values["name"])
+        _rename_in_settings(stored, values["name"])
     return save(actor, panelist or Panelist(), values)
 
 
-def _rename_curves(panelist: Panelist, name: str | None) -> None:
+def _rename_in_settings(panelist: Panelist, name: str | None) -> None:
     """Some settings are by expert. They follow a seat's name, and go with the seat."""
     assessment = locked(panelist.assessment)
     for setting in assessment.declaration.settings:
-        curves = assessment.settings.get(setting.id) if isinstance(setting, Curves) else None
-        if curves and (own := curves.pop(panelist.name, None)):
-            curves |= {name: own} if name else {}
+        by_expert = assessment.settings.get(setting.id) if isinstance(setting, ByExpert) else None
+        if by_expert and (own := by_expert.pop(panelist.name, None)):
+            by_expert |= {name: own} if name else {}
             assessment.save(update_fields=["settings"])
 
 
@@ -114,5 +114,5 @@ def remove_panelist(actor: Actor, panelist: Panelist) -> None:
     change(
         actor, panelist.assessment, {}, _("Took %(name)s off the panel") % {"name": panelist}
     ).save()
-    _rename_curves(panelist, None)
+    _rename_in_settings(panelist, None)
     panelist.delete()

@@ -15,6 +15,7 @@ from assessments.setup import services
 from assessments.setup.copying import copy_assessment
 from assessments.setup.forms import AssessmentForm, CopyForm, PanelistForm
 from assessments.setup.parameters import ParametersForm
+from assessments.weights.sources import sources_in_force
 from engine.methods.replacement import RISK_THRESHOLD
 from riskweb.accounts.access import Actor, requires, signed_in
 from riskweb.accounts.models import Role
@@ -41,6 +42,7 @@ def assessment_page(request: HttpRequest, pk: int) -> HttpResponse:
         "device_count": assessment.devices().count(),
         "seats": panel_progress(assessment),
         "settings": settings_in_words(assessment.declaration, assessment.settings),
+        "weight_sources": sources_in_force(assessment),
         "runs": assessment.runs.select_related("job", "user")[:20],
         "changes": history_of(assessment),
     }

@@ -10,16 +10,26 @@ from riskweb.accounts.models import User
 SECTIONS = ("items", "criteria", "scales")
 
 
+def is_asked(study: Assessment, item: str, other: str, criterion: str) -> bool:
+    """An answer outlives its question, so that putting an item back brings it back too."""
+    if other:
+        return study.pairing_for(item, other) is not None
+    return item in study.items and any(
+        each.id == criterion and study.declaration.asks(each, study.items[item])
+        for each in study.criteria
+    )
+
+
 def document_of(study: Assessment, user: User | None = None) -> dict[str, Any]:
-    """With the ratings that this user may see, of the items and criteria that it has now."""
-    ratings: dict[str, dict[str, dict[str, Any]]] = {}
-    of_child = {each.id: each.of_child for each in study.criteria}
+    """With the answers that this user may see, to the questions that it asks now."""
+    answers: dict[str, dict[str, Any]] = {"ratings": {}, "pairs": {}}
     given = visible_ratings(user).filter(panelist__assessment=study, value__isnull=False)
-    for expert, item, criterion, value in given.order_by("pk").values_list(
-        "panelist__name", "item", "criterion", "value"
+    for expert, item, other, criterion, value in given.order_by("pk").values_list(
+        "panelist__name", "item", "other", "criterion", "value"
     ):
-        if item in study.items and of_child.get(criterion) == bool(study.items[item].get("parent")):
-            ratings.setdefault(expert, {}).setdefault(item, {})[criterion] = value
+        if is_asked(study, item, other, criterion):
+            sheet = answers["pairs" if other else "ratings"].setdefault(expert, {})
+            sheet.setdefault(item, {})[other or criterion] = value
     return {
         "format": FORMAT,
         "method": study.method,
@@ -27,6 +37,7 @@ def document_of(study: Assessment, user: User | None = None) -> dict[str, Any]:
         "note": study.description,
         "experts": dict(study.panel.values_list("name", "weight")),
         **study.definition,
-        "ratings": ratings,
+        "ratings": answers["ratings"],
+        **({"pairs": answers["pairs"]} if study.declaration.pairings else {}),
         "settings": study.settings,
     }

@@ -5,42 +5,43 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from assessments.models import Assessment, Run, Subject
-from assessments.ratings.notation import as_text
-from assessments.ratings.services import CANNOT_JUDGE
-from assessments.ratings.sheet import Question, Section
-from assessments.ratings.views import save_sheet
+from assessments.models import Assessment, Run
 from assessments.results.wording import settings_in_words
 from assessments.setup.parameters import ParametersForm
-from assessments.studies import forms, links, services
+from assessments.studies import answering, forms, links, services
 from assessments.studies.document import document_of
+from assessments.studies.items import Item
 from assessments.studies.presenting import as_download, in_brief
+from assessments.weights.sources import sources_in_force
 from engine.document import COMMON_ITEM_FIELDS
 from engine.fmea.items import ACTION_FIELDS
-from engine.method import Criterion
 from engine.parameters import Choice, Parameter
 from riskweb.accounts.access import Actor, requires, signed_in
 from riskweb.accounts.models import Role
 from riskweb.history.services import history_of
 from riskweb.web.forms import act, form_page, posted
 
-_ITEMS_ON_A_SCREEN = 10
-
 
 def _study(pk: int) -> Assessment:
     return get_object_or_404(Assessment.studies, pk=pk)
 
 
-def _asked(study: Assessment, item: services.Item) -> list[Criterion]:
-    return [each for each in study.criteria if each.of_child == bool(item.get("parent"))]
+def _back(request: HttpRequest, study: Assessment) -> str:
+    """The map's page sends people here, and wants them back."""
+    if "from-map" in request.GET:
+        return reverse("study-pairs", args=[study.pk, "arcs"])
+    return study.get_absolute_url()
+
+
+def _whole_items(study: Assessment) -> list[Item]:
+    fields = (*COMMON_ITEM_FIELDS, *study.declaration.item_fields)
+    return [{each.id: each.default for each in fields} | item for item in study.items.values()]
 
 
 def _page(
@@ -58,7 +59,7 @@ def _page(
         title=title,
         lead=study.name,
         section="studies",
-        cancel=study.get_absolute_url(),
+        cancel=_back(request, study),
         study=study,
         **context,
     )
@@ -68,13 +69,7 @@ def study_page(request: HttpRequest, pk: int) -> HttpResponse:
     study, user = _study(pk), signed_in(request)
     if "document" in request.GET:
         return as_download(f"study-{pk}", document_of(study, user))
-    method, current = (
-        study.declaration,
-        Q(
-            ratings__item__in=study.items,
-            ratings__criterion__in=[each.id for each in study.criteria],
-        ),
-    )
+    method = study.declaration
     page = Paginator(list(study.items.values()), 50).get_page(request.GET.get("page"))
     context = {
         "study": study,
@@ -82,13 +77,13 @@ def study_page(request: HttpRequest, pk: int) -> HttpResponse:
         "page": page,
         "items": [(item, in_brief(study, item)) for item in page],
         "has_actions": ACTION_FIELDS[0] in method.item_fields,
-        "seats": study.panel.select_related("user")
-        .annotate(answered=Count("ratings", filter=current))
-        .order_by("pk"),
-        "own": study.panel.filter(user=user).first(),
-        "questions": sum(len(_asked(study, each)) for each in study.items.values()),
+        "seats": list(answering.seats_with_progress(study)),
+        "sheets": answering.sheets_of(study) if answering.seat_for(request, study) else [],
+        "awaits_settings": method.pairings and not study.pairings,
+        "questions": answering.question_count(study),
+        "weight_sources": sources_in_force(study),
         "links": links.links_of(study),
-        "settings": settings_in_words(method, study.settings),
+        "settings": settings_in_words(method, study.settings, study.names),
         "runs": Run.of_studies.filter(assessment=study)
         .defer("result")
         .select_related("job", "user")[:10],
@@ -115,21 +110,24 @@ def edit_title(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.MANAGER)
 def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
     study = _study(pk)
-    method, experts = study.declaration, [each.name for each in study.panel.all()]
+    method, only = study.declaration, request.GET.get("only")
+    shown = [each for each in method.settings if only in (each.id, each.needs)] or method.settings
     form = ParametersForm(
-        method.settings,
+        shown,
         method.read_settings(study.settings),
         ("settings",),
         posted(request),
-        experts,
+        [each.name for each in study.panel.all()],
+        _whole_items(study),
     )
-    return _page(
-        request,
-        study,
-        form,
-        lambda data: services.change_study(Actor.of(request), study, {"settings": data}),
-        _("Settings"),
-    )
+
+    def save(data: dict[str, Any]) -> str:
+        services.change_settings(
+            Actor.of(request), study, dict.fromkeys(each.id for each in shown) | data
+        )
+        return _back(request, study)
+
+    return _page(request, study, form, save, _(shown[0].label) if only else _("Settings"))
 
 
 @requires(Role.MANAGER)
@@ -187,12 +185,13 @@ def edit_scale(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.MANAGER)
 def add_items(request: HttpRequest, pk: int) -> HttpResponse:
     study = _study(pk)
+
+    def save(data: dict[str, Any]) -> str:
+        services.add_items(Actor.of(request), study, data["names"])
+        return _back(request, study)
+
     return _page(
-        request,
-        study,
-        forms.NamesForm(posted(request)),
-        lambda data: services.add_items(Actor.of(request), study, data["names"]),
-        _("Add items"),
+        request, study, forms.NamesForm(study.declaration, posted(request)), save, _("Add items")
     )
 
 
@@ -205,7 +204,7 @@ def _item_form(
     item, names = study.items[key], {each.id for each in fields}
 
     def save(data: dict[str, Any]) -> Assessment:
-        def changed(each: services.Item) -> services.Item:
+        def changed(each: Item) -> Item:
             return (
                 each
                 if each["id"] != key
@@ -214,7 +213,7 @@ def _item_form(
 
         return services.change_items(Actor.of(request), study, changed)
 
-    form = ParametersForm(fields, item, ("items", key), posted(request))
+    form = ParametersForm(fields, item, ("items", key), posted(request), items=_whole_items(study))
     return _page(
         request,
         study,
@@ -276,49 +275,3 @@ def follow_link(request: HttpRequest, pk: int) -> HttpResponse:
     ):
         messages.info(request, done)
     return redirect(study)
-
-
-@requires(Role.ENGINEER)
-@never_cache
-def rate(request: HttpRequest, pk: int, number: int) -> HttpResponse:
-    study = _study(pk)
-    panelist = study.panel.filter(user=signed_in(request)).first()
-    if panelist is None:
-        return redirect(study)
-    page = Paginator(list(study.items.values()), _ITEMS_ON_A_SCREEN).get_page(number)
-    given = {(each.item, each.criterion): as_text(each.value) for each in panelist.ratings.all()}
-    # An answer may arrive after items were added or removed, so any item takes one.
-    sections = [
-        Section(
-            " · ".join(filter(None, [item.get("group"), item.get("name") or item["id"]])),
-            [
-                Question(
-                    Subject(item=item["id"]),
-                    each,
-                    given.get((item["id"], each.id), ""),
-                    None,
-                    "",
-                    False,
-                )
-                for each in _asked(study, item)
-            ],
-        )
-        for item in (study.items.values() if request.method == "POST" else page)
-    ]
-    if request.method == "POST":
-        return save_sheet(request, panelist, sections)
-    questions = [each for section in sections for each in section.questions]
-    context = {
-        "assessment": study,
-        "panelist": panelist,
-        "page": page,
-        "sections": sections,
-        "total": len(questions),
-        "answered": sum(bool(each.answer) for each in questions),
-        "cannot_judge": CANNOT_JUDGE,
-        "onward": reverse("rate-study", args=[pk, page.number + 1])
-        if page.has_next()
-        else study.get_absolute_url(),
-        "onward_label": _("Next items") if page.has_next() else _("Back to the study"),
-    }
-    return render(request, "studies/rate.html", context)

@@ -1,16 +1,22 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
+from django.utils.text import Truncator
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from assessments.setup.parameters import GridForm, NumberField, form_field
+from assessments.results.wording import STRATEGIES
+from assessments.setup.parameters import form_field
+from assessments.studies.items import fields_of
+from assessments.weights.sets import every_set
 from devices.importing import cells
 from devices.models import DeviceType
-from engine.criteria import criterion_fields
-from engine.method import Criterion, OwnCriteria
+from engine.criteria import as_entries, criterion_fields
+from engine.method import Criterion, Method, OwnCriteria, Row
 from riskweb.text import tidy
-from riskweb.web.forms import Checkboxes
+from riskweb.web.forms import Checkboxes, RadioList
+from riskweb.web.grids import GridForm, NumberField
 
 _SPARE_ROWS = 3
 
@@ -27,13 +33,23 @@ class NamesForm(forms.Form):
         label=_("Items, one on each line"), max_length=200_000, widget=forms.Textarea({"rows": 8})
     )
 
+    def __init__(self, method: Method, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self._has_causes = "cause" in fields_of(method)
+        if self._has_causes:
+            self.fields["names"].help_text = _(
+                "A failure mode, a semicolon and one cause. Repeat the mode for each cause."
+            )
+
     def clean_names(self) -> list[dict[str, str]]:
-        return [
-            {"name": tidy(line)} for line in self.cleaned_data["names"].splitlines() if tidy(line)
-        ]
+        lines = filter(None, map(tidy, self.cleaned_data["names"].splitlines()))
+        if not self._has_causes:
+            return [{"name": each} for each in lines]
+        parts = (each.partition(";") for each in lines)
+        return [{"name": name.strip(), "cause": cause.strip()} for name, _mark, cause in parts]
 
 
-class BlankForm(TitleForm, NamesForm):
+class BlankForm(NamesForm, TitleForm):
     field_order = ["title", "names"]
 
 
@@ -41,6 +57,32 @@ class RegisterForm(TitleForm):
     types = forms.ModelMultipleChoiceField(
         DeviceType.objects.filter(retired=False), label=_("Device types"), widget=Checkboxes
     )
+
+
+class WeighedForm(TitleForm):
+    """Its items are what a set of weights is about, so that the result fits that set."""
+
+    names = forms.ChoiceField(label=_("What to weigh"), widget=RadioList)
+    field_order = ["title", "names"]
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self._items, choices = {}, []
+        for each in every_set():
+            for number, group in enumerate(each.groups):
+                address, names = f"{each.address}:{number}", [each.labels[key] for key in group]
+                self._items[address] = [{"name": name} for name in names]
+                choices.append(
+                    (
+                        address,
+                        f"{Truncator(each.assessment).chars(60)} · {each.title}: "
+                        f"{Truncator(', '.join(names)).chars(90)}",
+                    )
+                )
+        self.fields["names"].choices = choices  # type: ignore[attr-defined]
+
+    def clean_names(self) -> list[dict[str, str]]:
+        return self._items[self.cleaned_data["names"]]
 
 
 class FileForm(forms.Form):
@@ -71,27 +113,18 @@ class WorksheetForm(TitleForm, FileForm):
     field_order = ["title", "file", "sheet", "dates", "decimal"]
 
 
-def as_entries(criteria: tuple[Criterion, ...]) -> list[dict[str, Any]]:
-    return [
-        {"id": each.id, "name": each.label, "factor": each.factor, "weight": each.weight}
-        for each in criteria
-    ]
-
-
 class CriteriaForm(GridForm):
     def __init__(self, own: OwnCriteria, criteria: tuple[Criterion, ...], data: Any) -> None:
         super().__init__(data)
         self._fields = criterion_fields(own)
-        entries = [*as_entries(criteria), *[{"weight": 1}] * _SPARE_ROWS]
+        entries = [*as_entries(own, criteria), *[{"weight": 1}] * _SPARE_ROWS]
         rows = [
             ("", [form_field(each, entry.get(each.id)) for each in self._fields])
             for entry in entries
         ]
         for _label, (code, name, *_rest) in rows:
             code.widget.attrs["size"], name.widget.attrs["size"] = 4, 50
-        help = gettext(
-            "Clear a code to remove its criterion. Weights are relative, within each factor."
-        )
+        help = gettext("Clear a code to remove its criterion. Weights are relative.")
         self.add_grid("criteria", "", help, [gettext(each.label) for each in self._fields], rows)
 
     def clean(self) -> dict[str, Any]:
@@ -144,4 +177,25 @@ class ScaleForm(GridForm):
                 "value": [mid if low is None else low, mid, mid if high is None else high],
             }
             for term, label, low, mid, high in rows
+        }
+
+
+class StrategiesForm(forms.Form):
+    def __init__(self, chosen: Iterable[tuple[DeviceType, Row]], data: Any) -> None:
+        super().__init__(data)
+        for device_type, row in chosen:
+            self.fields[f"strategies.{row['id']}"] = forms.ChoiceField(
+                label=device_type.name,
+                help_text=gettext("The study chose “%(policy)s”.")
+                % {"policy": gettext(row["policy_name"])},
+                choices=[("", _("Leave it as it is")), *STRATEGIES.items()],
+                initial=row["strategy"],
+                required=False,
+            )
+
+    def clean(self) -> dict[str, Any]:
+        return {
+            name.removeprefix("strategies."): each
+            for name, each in self.cleaned_data.items()
+            if each
         }

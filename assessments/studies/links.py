@@ -13,9 +13,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from assessments.models import Assessment, Run
+from assessments.studies.items import Item, fields_of
 from assessments.studies.runs import is_veiled
-from assessments.studies.services import Item, change_items
-from assessments.studies.starts import fields_of, scores_of
+from assessments.studies.services import change_items
+from assessments.studies.starts import scores_of
 from devices.models import DeviceType, FailureMode
 from devices.reliability.records import Records, load_records
 from engine.methods.weighted_fmea import LEVELS

@@ -4,14 +4,17 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from assessments.models import Assessment, Run
-from assessments.studies import presenting
+from assessments.studies import following, presenting
 from assessments.studies.charts import charts_of
 from assessments.studies.document import document_of
-from assessments.studies.runs import is_veiled, start_study_run
-from assessments.studies.starts import scores_of
+from assessments.studies.forms import StrategiesForm
+from assessments.studies.runs import is_veiled, readable_result, start_study_run
+from assessments.studies.starts import scores_of, sequel_of
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor, requires, signed_in
 from riskweb.accounts.models import Role
@@ -21,7 +24,7 @@ from riskweb.documents.tables import attachment
 from riskweb.documents.workbook import as_workbook
 from riskweb.jobs.models import State
 from riskweb.web.charts import inline_svg
-from riskweb.web.forms import act
+from riskweb.web.forms import act, form_page, posted
 
 _MOST_ROWS = 200
 _FORMATS = {"pdf": as_pdf, "xlsx": as_workbook}
@@ -50,12 +53,25 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
         return attachment(
             f"study-run-{pk}", extension, _FORMATS[extension](presenting.report_of(run))
         )
+    method, found = run.assessment.declaration, (run.result or {})["tables"]
+    key_tables = [_(each.title) for each in method.tables if each.is_key or not method.has_panel]
     context |= {
+        "offers": [
+            each
+            for each in method.tables
+            if each.offers_weights and any(row["weight"] for row in found[each.id])
+        ],
+        "sequel": method.sequel if sequel_of(run) else None,
+        "has_strategies": any(following.chosen_strategies(run)),
         "answer": presenting.answer_of(run),
         "warnings": (run.result or {})["warnings"],
         "outdated": document_of(run.assessment) != run.document,
-        "charts": [(title, inline_svg(spec, title)) for title, spec in charts_of(run)],
-        "tables": [(each, _shown(each)) for each in presenting.tables_of(run)],
+        "charts": [
+            (title, inline_svg(spec, title), spec["width"] > 520) for title, spec in charts_of(run)
+        ],
+        "tables": [
+            (each, _shown(each), each.title in key_tables) for each in presenting.tables_of(run)
+        ],
         "facts": presenting.facts_of(run),
         "methods": METHODS.values(),
     }
@@ -76,7 +92,9 @@ def _shown(table: Table) -> list[list[tuple[str, bool]]]:
 def _ranked(run: Run) -> dict[tuple[str, str], tuple[int | None, float | None]]:
     """By id and name, since unrelated studies number their items alike."""
     column = run.assessment.declaration.score.column
-    return {(key, row["name"]): (row["rank"], row[column]) for key, row in scores_of(run).items()}
+    return {
+        (key, row["name"]): (row.get("rank"), row[column]) for key, row in scores_of(run).items()
+    }
 
 
 def compare(request: HttpRequest, pk: int) -> HttpResponse:
@@ -107,4 +125,39 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         "studies/compare.html",
         {"run": run, "other": other, "others": others, "rows": moves},
+    )
+
+
+@requires(Role.MANAGER)
+@require_POST
+def follow_up(request: HttpRequest, pk: int) -> HttpResponse:
+    run, method = (
+        get_object_or_404(Run.of_studies, pk=pk),
+        METHODS.get(request.POST.get("method", "")),
+    )
+    return redirect(
+        act(request, lambda: following.follow_up(Actor.of(request), run, method)) or run
+    )
+
+
+@requires(Role.MANAGER)
+def record_strategies(request: HttpRequest, pk: int) -> HttpResponse:
+    run, actor = get_object_or_404(Run.of_studies, pk=pk), Actor.of(request)
+    if not act(request, lambda: readable_result(run, actor.user)):
+        return redirect(run)
+    return form_page(
+        request,
+        StrategiesForm(following.chosen_strategies(run), posted(request)),
+        lambda data: reverse(
+            "programme-of", args=[following.record_strategies(actor, run, data).pk]
+        ),
+        title=_("Record the choices as overrides"),
+        lead=_(
+            "Each replaces the computed strategy of its type in the current assessment, with this "
+            "study as the reason. Guards still hold."
+        ),
+        button=_("Record"),
+        done=_("Recorded. The overrides apply from the next run."),
+        section="studies",
+        cancel=run.get_absolute_url(),
     )

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Count
@@ -7,6 +9,7 @@ from django.utils.translation import gettext as _
 from assessments.models import Assessment, Run
 from assessments.ratings.blind import Veil
 from assessments.studies.document import document_of
+from assessments.weights.sources import sources_in_force
 from engine.document import read_study
 from engine.errors import InputError
 from engine.registry import compute
@@ -36,7 +39,7 @@ def start_study_run(actor: Actor, study: Assessment) -> Run:
         as_of=timezone.localdate(),
         settings=settings,
         seed=settings.get("seed", 0) % 2**31,
-        scope={"name": study.name},
+        scope={"name": study.name, "weight_sources": sources_in_force(study)},
         panel={str(each["pk"]): each for each in seats},
         document=document,
     )
@@ -45,9 +48,9 @@ def start_study_run(actor: Actor, study: Assessment) -> Run:
 @handles("study-run")
 def _study_job(attempt: Attempt) -> None:
     run = Run.of_studies.get(job=attempt.job)
-    attempt.report(0.2, _("Computing the study"))
+    attempt.report(0, _("Computing the study"))
     try:
-        result = compute(run.document)
+        result = compute(run.document, lambda share, step: attempt.report(share, _(step)))
     except InputError as error:
         raise ValidationError(str(error)) from error
     run.result, run.engine_version = result, result["engine_version"]
@@ -58,3 +61,12 @@ def _study_job(attempt: Attempt) -> None:
 def is_veiled(run: Run, user: User | None) -> bool:
     """A study's whole result is pooled ratings, so none of it shows while others rate blind."""
     return Veil.of(run.assessment, user).hides_some_of(run)
+
+
+def readable_result(run: Run, user: User | None) -> dict[str, Any]:
+    """Its tables, for a write that rests on them."""
+    if is_veiled(run, user):
+        raise ValidationError(_("The panel is still rating blind. Open the review first."))
+    if run.result is None:
+        raise ValidationError(_("This run has no result."))
+    return run.result["tables"]

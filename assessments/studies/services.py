@@ -1,21 +1,24 @@
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from assessments.models import Assessment, Rating, Subject
+from assessments.models import PAIR, Assessment, Rating, Subject
 from assessments.ratings.blind import Veil
 from assessments.ratings.services import Answer, save_ratings
 from assessments.review.services import open_review
 from assessments.setup.services import save_panelist
 from assessments.studies.document import SECTIONS, document_of
+from assessments.studies.items import Item, with_causes
 from engine.document import read_study
 from engine.errors import InputError, show, unknown
 from engine.fmea.items import ACTION_FIELDS
 from engine.parameters import Text, read_mapping
+from engine.references import Reference
 from engine.registry import method_named
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
@@ -25,7 +28,6 @@ from riskweb.text import tidy, tidy_lines
 MAX_ITEMS = 2000
 _LONGEST_ID = 90
 _CHANGEABLE = ("title", "note", *SECTIONS, "settings")
-Item = dict[str, Any]
 
 
 def check_document(document: Any) -> None:
@@ -70,26 +72,25 @@ def create_study(actor: Actor, document: Any) -> Assessment:
     document = {"items": [], **document} if isinstance(document, dict) else document
     check_document(document)
     study = save(actor, Assessment(is_study=True, method=document["method"]), _as_fields(document))
-    ratings = document.get("ratings") or {}
-    if any(ratings.values()):
+    answers = {name: list(_answers(document, name)) for name in document.get("experts") or {}}
+    if any(answers.values()):
         open_review(actor, study)
     for name, weight in (document.get("experts") or {}).items():
         seat = save_panelist(actor, None, {"assessment": study, "name": name, "weight": weight})
-        cells = [
-            (item, *cell) for item, own in ratings.get(name, {}).items() for cell in own.items()
-        ]
-        save_ratings(
-            actor,
-            seat,
-            [
-                Answer(Subject(item=item), criterion, value)
-                for item, criterion, value in cells
-                if value is not None
-            ],
-        )
-    if actor.user and study.criteria and not document.get("experts"):
+        save_ratings(actor, seat, answers[name])
+    if actor.user and study.declaration.has_panel and not document.get("experts"):
         save_panelist(actor, None, {"assessment": study, "user": actor.user})
     return study
+
+
+def _answers(document: Mapping[str, Any], expert: str) -> Iterator[Answer]:
+    for section in ("ratings", "pairs"):
+        for item, cells in (document.get(section) or {}).get(expert, {}).items():
+            for name, value in cells.items():
+                if value is not None and section == "ratings":
+                    yield Answer(Subject(item=item), name, value)
+                elif value is not None and name != item:
+                    yield Answer(Subject(item=item, other=name), PAIR, value)
 
 
 @transaction.atomic
@@ -104,9 +105,20 @@ def change_study(actor: Actor, study: Assessment, sections: Any) -> Assessment:
     return _store(actor, locked(study), sections)
 
 
+@transaction.atomic
+def change_settings(actor: Actor, study: Assessment, settings: Mapping[str, Any]) -> Assessment:
+    """Those that are not named stay. None puts one back to its default."""
+    merged = {**locked(study).settings, **settings}
+    return change_study(
+        actor,
+        study,
+        {"settings": {name: each for name, each in merged.items() if each is not None}},
+    )
+
+
 def _store(actor: Actor, study: Assessment, sections: Mapping[str, Any]) -> Assessment:
     before = _as_sections(study)
-    check_document(document_of(study) | {"ratings": {}} | dict(sections))
+    check_document(document_of(study) | {"ratings": {}, "pairs": {}} | dict(sections))
     changed = Assessment(pk=study.pk, method=study.method, **_as_fields(before | dict(sections)))
     rated = Rating.objects.filter(panelist__assessment=study).values_list("panelist", flat=True)
     if Veil.of(study, actor.user).hides(map(str, rated.distinct())):
@@ -147,23 +159,15 @@ def _difference(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str
     }
 
 
-def numbered(items: Iterable[Item], taken: Iterable[str] = ()) -> list[Item]:
-    """The items, with a running number as the id of each that has none."""
-    items = list(items)
-    used = [*taken, *(each.get("id", "") for each in items)]
-    last = max((int(each) for each in used if each.isdecimal() and len(each) < 10), default=0)
-    return [{"id": str(last + n), **each} for n, each in enumerate(items, start=1)]
-
-
 @transaction.atomic
 def add_items(actor: Actor, study: Assessment, items: Sequence[Item]) -> Assessment:
     actor.require(Role.MANAGER)
     study = locked(study)
     # The ratings of a removed item are kept, and must not pass to a new one.
-    rated = Rating.objects.filter(panelist__assessment=study).values_list("item", flat=True)
-    return _store(
-        actor, study, {"items": [*study.items.values(), *numbered(items, [*study.items, *rated])]}
-    )
+    rated = Rating.objects.filter(panelist__assessment=study).values_list("item", "other")
+    taken = [*study.items, *chain.from_iterable(rated.distinct())]
+    added = with_causes(study.declaration, items, study.items.values(), taken)
+    return _store(actor, study, {"items": [*study.items.values(), *added]})
 
 
 @transaction.atomic
@@ -179,4 +183,17 @@ def change_items(
         item is None or item | actions != study.items[key] | actions for key, item in items.items()
     ):
         actor.require(Role.MANAGER)
-    return _store(actor, study, {"items": list(filter(None, items.values()))})
+    return _store(actor, study, _without_the_gone(study, list(filter(None, items.values()))))
+
+
+def _without_the_gone(study: Assessment, items: list[Item]) -> dict[str, Any]:
+    """What names a removed item goes with it: other items, and its place in the settings."""
+    method, gone = study.declaration, study.items.keys() - {each["id"] for each in items}
+    naming = [each.id for each in method.item_fields if isinstance(each, Reference)]
+    kept = {each["id"]: each for each in items if gone.isdisjoint(map(each.get, naming))}
+    settings = {
+        each.id: each.keeping(study.settings[each.id], kept)
+        for each in method.settings
+        if isinstance(each, Reference) and study.settings.get(each.id)
+    }
+    return {"items": list(kept.values()), "settings": study.settings | settings}

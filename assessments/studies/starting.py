@@ -1,32 +1,36 @@
 """The pages that list studies and start one."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
+from django.forms import ChoiceField, Form
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from assessments.models import Assessment, Run
+from assessments.models import Assessment
 from assessments.studies import forms, starts
-from assessments.studies.runs import is_veiled, start_study_run
-from assessments.studies.services import create_study, numbered
+from assessments.studies.items import with_causes
+from assessments.studies.runs import start_study_run
+from assessments.studies.services import create_study
 from assessments.studies.worksheet import from_worksheet
 from devices.importing.options import Options
+from engine.criteria import as_entries, read_criteria
 from engine.document import parse_json
 from engine.errors import InputError
 from engine.method import Method
-from engine.registry import METHODS
+from engine.registry import FAMILIES, METHODS
 from riskweb.accounts.access import Actor, requires
 from riskweb.accounts.models import Role
-from riskweb.jobs.models import State
-from riskweb.web.forms import act, form_page, posted
+from riskweb.web.forms import RadioList, act, form_page, posted
 
-_FORMS = {
+_FORMS: dict[str, Any] = {
+    "weights": forms.WeighedForm,
     "blank": forms.BlankForm,
     "register": forms.RegisterForm,
     "worksheet": forms.WorksheetForm,
@@ -46,8 +50,34 @@ def study_list(request: HttpRequest) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def choose(request: HttpRequest) -> HttpResponse:
-    methods = [(each, starts.worked_example(each.id).get("title")) for each in METHODS.values()]
-    return render(request, "studies/choose.html", {"methods": methods})
+    families = {
+        title: [(each, _starts_of(each), starts.worked_examples(each.id)) for each in methods]
+        for title, methods in FAMILIES.items()
+    }
+    return render(request, "studies/choose.html", {"families": families})
+
+
+def _starts_of(method: Method) -> dict[str, str]:
+    first = (
+        {"weights": _("Weights in use")}
+        if method.tables[0].offers_weights
+        else {"register": _("The register")}
+    )
+    return first | {"worksheet": _("A worksheet"), "blank": _("Blank")}
+
+
+def _start_form(request: HttpRequest, method: Method, start: str) -> Form:
+    data = (posted(request), request.FILES or None)
+    form = forms.BlankForm(method, *data) if start == "blank" else _FORMS[start](*data)
+    if method.own_criteria and len(presets := method.own_criteria.presets) > 1:
+        form.fields["preset"] = ChoiceField(
+            label=_("Criteria to start with"),
+            choices=[(each, _(each)) for each in presets],
+            initial=next(iter(presets)),
+            widget=RadioList,
+            required=False,
+        )
+    return form
 
 
 @requires(Role.MANAGER)
@@ -58,24 +88,27 @@ def new_study(request: HttpRequest, method: str, start: str) -> HttpResponse:
 
     def create(data: dict[str, Any]) -> Assessment:
         notes: list[str] = []
+        document = {"method": method, "title": data["title"], "note": data["note"]}
+        if (own := declared.own_criteria) and data.get("preset"):
+            document["criteria"] = as_entries(own, own.presets[data["preset"]])
         if start == "worksheet":
             options = Options(**{name: data[name] for name in ("sheet", "dates", "decimal")})
-            document, notes = from_worksheet(declared, data["file"], options)
+            criteria = read_criteria(declared, document)
+            content, notes = from_worksheet(
+                replace(declared, criteria=criteria), data["file"], options
+            )
         elif start == "register":
-            document = starts.from_register(declared, data["types"])
+            content = starts.from_register(declared, data["types"])
         else:
-            document = {"items": numbered(data["names"])}
-        study = create_study(
-            Actor.of(request),
-            document | {"method": method, "title": data["title"], "note": data["note"]},
-        )
+            content = {"items": with_causes(declared, data["names"])}
+        study = create_study(Actor.of(request), document | content)
         for note in notes:
             messages.info(request, note)
         return study
 
     return form_page(
         request,
-        _FORMS[start](posted(request), request.FILES or None),
+        _start_form(request, declared, start),
         create,
         title=_(declared.question),
         lead=_("An Excel or CSV file with a row for each item.")
@@ -90,7 +123,8 @@ def new_study(request: HttpRequest, method: str, start: str) -> HttpResponse:
 @requires(Role.MANAGER)
 @require_POST
 def open_example(request: HttpRequest, method: str) -> HttpResponse:
-    actor, document = Actor.of(request), starts.worked_example(_method(method).id)
+    actor, examples = Actor.of(request), starts.worked_examples(_method(method).id)
+    document = examples.get(request.POST.get("example", method))
     return redirect(
         act(request, lambda: start_study_run(actor, create_study(actor, document)))
         or "choose-study"
@@ -115,18 +149,3 @@ def upload(request: HttpRequest) -> HttpResponse:
         section="studies",
         cancel=reverse("studies"),
     )
-
-
-@requires(Role.MANAGER)
-@require_POST
-def follow_up(request: HttpRequest, pk: int) -> HttpResponse:
-    """A new study of a run's items."""
-    run, actor = get_object_or_404(Run.of_studies, pk=pk, job__state=State.DONE), Actor.of(request)
-    method = METHODS.get(request.POST.get("method", ""))
-    if method is None or is_veiled(run, actor.user):
-        return redirect(run)
-    document = starts.from_run(method, run) | {
-        "method": method.id,
-        "title": f"{run.title[:140]}: {_(method.title)}",
-    }
-    return redirect(act(request, lambda: create_study(actor, document)) or run)

@@ -6,23 +6,32 @@ from importlib.resources import files
 from typing import Any
 
 from assessments.models import Run
+from assessments.studies.items import fields_of, with_causes
 from devices.models import DeviceType
 from engine.criteria import read_criteria
-from engine.document import parse_json
+from engine.document import parse_json, read_study
 from engine.errors import InputError
 from engine.method import Criterion, Method
 
 Document = dict[str, Any]
 
 
-def fields_of(method: Method) -> set[str]:
-    return {each.id for each in method.item_fields}
+def worked_examples(method: str) -> dict[str, Document]:
+    """By the name of their file: the method's id, then perhaps a dot and a word."""
+    found = {
+        each.name.removesuffix(".json"): each
+        for each in (files(__package__) / "examples").iterdir()
+    }
+    return {
+        name: parse_json(found[name].read_bytes())
+        for name in sorted(found)
+        if name.split(".")[0] == method
+    }
 
 
 def worked_example(method: str) -> Document:
-    """Empty for a method that has none."""
-    file = files(__package__) / "examples" / f"{method}.json"
-    return parse_json(file.read_bytes()) if file.is_file() else {}
+    """Its first; empty for a method that has none."""
+    return next(iter(worked_examples(method).values()), {})
 
 
 def from_register(method: Method, types: Iterable[DeviceType]) -> Document:
@@ -30,7 +39,7 @@ def from_register(method: Method, types: Iterable[DeviceType]) -> Document:
     fields, items = fields_of(method), []
     for each in types:
         key = f"T{each.pk}"
-        if "group" not in fields:
+        if not fields & {"group", "cause"}:
             guards = {
                 "life_support": each.life_support,
                 "manufacturer_schedule": each.manufacturer_schedule,
@@ -50,12 +59,13 @@ def from_register(method: Method, types: Iterable[DeviceType]) -> Document:
                 "id": f"M{mode.pk}",
                 "name": mode.name,
                 "note": " → ".join(filter(None, [mode.cause, mode.effect])),
+                "cause": mode.cause,
                 **under,
             }
             for mode in each.modes.filter(retired=False)
-            if under
+            if under or "cause" in fields
         ]
-    return {"items": items}
+    return {"items": with_causes(method, items)}
 
 
 def from_run(method: Method, run: Run) -> Document:
@@ -73,11 +83,11 @@ def from_run(method: Method, run: Run) -> Document:
     items = [
         {name: value for name, value in each.items() if name in fields}
         for each in source["items"]
-        if "parent" in fields or not each.get("parent")
+        if earlier.is_rated(each) and ("parent" in fields or not each.get("parent"))
     ]
     scores = scores_of(run)
     for item in items if "rpi" in fields_of(method) else ():
-        if (value := scores[item["id"]][earlier.score.column]) is not None:
+        if (value := scores.get(item["id"], {}).get(earlier.score.column)) is not None:
             item["rpi"] = min(value / earlier.score.top, 1)
     theirs = {(each.id, each.question): each for each in read_criteria(earlier, source)}
     shared = {
@@ -87,7 +97,7 @@ def from_run(method: Method, run: Run) -> Document:
     }
     ratings: dict[str, Any] = {}
     for expert, by_item in source["ratings"].items():
-        for item in items:
+        for item in filter(method.is_rated, items):
             for name, value in by_item.get(item["id"], {}).items():
                 if name in shared and (fitting := _fitting(*shared[name], value)):
                     ratings.setdefault(expert, {}).setdefault(item["id"], {})[name] = fitting[0]
@@ -108,4 +118,18 @@ def _fitting(criterion: Criterion, was: Criterion, value: Any) -> list[Any]:
 
 
 def scores_of(run: Run) -> dict[str, dict[str, Any]]:
-    return {row["id"]: row for row in (run.result or {})["tables"]["ranking"]}
+    return {
+        row["id"]: row
+        for row in (run.result or {})["tables"][run.assessment.declaration.score.table]
+    }
+
+
+def sequel_of(run: Run) -> Document:
+    """The study that its method says follows. Empty if none does."""
+    method = run.assessment.declaration
+    if method.sequel is None:
+        return {}
+    sections = method.sequel.sections(
+        read_study(method, run.document or {}), (run.result or {})["tables"]
+    )
+    return sections and sections | {"method": method.sequel.method}

@@ -1,6 +1,7 @@
 from django.urls import path
 
-from assessments.studies import actions, editing, results, starting
+from assessments.studies import actions, answering, editing, results, starting
+from assessments.weights import views as weights
 
 # An item or a criterion is named in the query, since its id is any text.
 urlpatterns = [
@@ -19,10 +20,13 @@ urlpatterns = [
     path("studies/<int:pk>/items/remove/", editing.remove_item, name="remove-item"),
     path("studies/<int:pk>/items/action/", editing.edit_action, name="edit-action"),
     path("studies/<int:pk>/items/fill/", editing.follow_link, name="follow-link"),
-    path("studies/<int:pk>/rate/<int:number>/", editing.rate, name="rate-study"),
+    path("studies/<int:pk>/rate/<int:number>/", answering.rate, name="rate-study"),
+    path("studies/<int:pk>/pairs/<slug:name>/", answering.pairs, name="study-pairs"),
     path("studies/<int:pk>/run/", results.start, name="start-study-run"),
     path("study-runs/<int:pk>/", results.run_page, name="study-run"),
     path("study-runs/<int:pk>/compare/", results.compare, name="compare-studies"),
-    path("study-runs/<int:pk>/follow-up/", starting.follow_up, name="follow-up"),
+    path("study-runs/<int:pk>/follow-up/", results.follow_up, name="follow-up"),
+    path("study-runs/<int:pk>/strategies/", results.record_strategies, name="record-strategies"),
+    path("study-runs/<int:pk>/weights/", weights.use_weights, name="use-weights"),
     path("actions/", actions.action_list, name="actions"),
 ]

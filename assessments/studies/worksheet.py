@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from assessments.ratings.notation import from_text
 from assessments.studies.headings import HEADINGS, STATUS_WORDS
-from assessments.studies.services import numbered
+from assessments.studies.items import fields_of, numbered, with_causes
 from devices.importing import cells
 from devices.importing.kinds import Field, Kind
 from devices.importing.options import Options
@@ -60,7 +60,11 @@ def from_worksheet(
     method: Method, content: bytes, options: Options
 ) -> tuple[dict[str, Any], list[str]]:
     """The document, and what is to be said of how the file was read. A fault refuses it all."""
-    parameters = [each for each in method.item_fields if isinstance(each, Number | Text | Choice)]
+    parameters = [
+        each
+        for each in method.item_fields
+        if isinstance(each, Number | Text | Choice) and each.id != "kind"
+    ]
     kind = _kind(method, parameters)
     reading = read(kind, content, options)
     if again := _second_ratings(reading):
@@ -75,6 +79,9 @@ def from_worksheet(
     ratings = {
         item["id"]: _ratings(row, method, reading) for item, row in zip(items, rows, strict=True)
     }
+    for item, row in zip(items, rows, strict=True) if "cause" in fields_of(method) else ():
+        if not item["cause"] and ratings[item["id"]]:
+            row.refuse(_("A rated failure needs its cause."), "cause")
     if faults := _remarks(reading, refused=True):
         raise ValidationError(faults[:20])
     if not items:
@@ -83,8 +90,9 @@ def from_worksheet(
     if any(ids) and not has_ids:
         notes.append(_("Some codes are missing or repeated, so the items are numbered anew."))
     expert = _("Worksheet")
-    rated = {"experts": {expert: 1}, "ratings": {expert: ratings}} if any(ratings.values()) else {}
-    return {"items": items, **rated}, notes
+    ratings = {item: cells for item, cells in ratings.items() if cells}
+    rated = {"experts": {expert: 1}, "ratings": {expert: ratings}} if ratings else {}
+    return {"items": with_causes(method, items), **rated}, notes
 
 
 def _notes(reading: Reading, count: int) -> list[str]:
@@ -138,6 +146,7 @@ def _item(row: Row, parameters: list[Any], *, has_id: bool) -> dict[str, Any]:
     item = {
         "name": values.get("name") or values.get("treatment") or values.get("id", ""),
         "note": " → ".join(values[name] for name in ("cause", "effect") if name in values),
+        "cause": values.get("cause"),
     }
     for each in parameters:
         if each.id in values:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from django.db.models import Model
 from django.utils.translation import gettext as _
 from rest_framework import mixins, serializers, viewsets
+from rest_framework.request import Request
 
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
@@ -18,6 +19,13 @@ class Strict(serializers.Serializer):
         if isinstance(data, Mapping) and (unknown := sorted(data.keys() - self.fields.keys())):
             raise serializers.ValidationError({name: [_("Unknown field.")] for name in unknown})
         return super().to_internal_value(data)
+
+
+def valid(form: type[serializers.Serializer], request: Request) -> dict[str, Any]:
+    """The checked body of a request."""
+    bound = form(data=request.data)
+    bound.is_valid(raise_exception=True)
+    return bound.validated_data
 
 
 class Resource(mixins.CreateModelMixin, mixins.UpdateModelMixin, viewsets.ReadOnlyModelViewSet):

@@ -47,6 +47,10 @@ class Radios(forms.RadioSelect):
     template_name = "forms/choices.html"
 
 
+class RadioList(Radios):
+    """One under the other."""
+
+
 class DateInput(forms.DateInput):
     input_type = "date"
 

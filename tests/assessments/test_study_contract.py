@@ -7,13 +7,14 @@ import math
 import openpyxl
 import pypdf
 import pytest
+from django.contrib.messages import get_messages
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
 from assessments.models import Assessment, Run
 from assessments.studies.document import document_of
 from assessments.studies.services import create_study
-from assessments.studies.starts import worked_example
+from assessments.studies.starts import worked_example, worked_examples
 from engine.registry import METHODS, compute
 from tests.helpers import OPERATOR, ROOT, reference_study, starter
 
@@ -28,25 +29,32 @@ def unchanged(form):
     }
 
 
-@every_method
-def test_its_example_opens_from_the_gallery_and_exports(method, pages, work):
-    manager, viewer = pages("manager"), pages("viewer")
+@pytest.mark.parametrize("name", [name for each in METHODS for name in worked_examples(each)])
+def test_its_example_opens_from_the_gallery_and_exports(name, pages, work):
+    manager, viewer, method = pages("manager"), pages("viewer"), name.split(".")[0]
     address = f"/studies/new/{method}/example/"
     assert address in manager.get("/studies/new/").text
     assert pages("engineer").post(address).status_code == 403
-    address = manager.post(address).url
+    address = manager.post(address, {"example": name}).url
     work()
-    assert Run.of_studies.get().result == compute(worked_example(method))
+    result = Run.of_studies.get().result
+    assert result == compute(worked_examples(method)[name])
+    filled = {table for table, rows in result["tables"].items() if rows}
     page = viewer.get(address)
     answer = page.context["answer"]
     assert (len(page.context["charts"]), page.context["outdated"]) == (
-        len(METHODS[method].charts),
+        sum(
+            each.table in filled and (each.kind != "diagonal" or "learning" in filled)
+            for each in METHODS[method].charts
+        ),
         False,
     )
     pdf = pypdf.PdfReader(io.BytesIO(viewer.get(f"{address}?export=pdf").content))
     assert "".join(answer.split()) in "".join(pdf.pages[0].extract_text().split())
     book = openpyxl.load_workbook(io.BytesIO(viewer.get(f"{address}?export=xlsx").content))
-    assert {each.title[:31] for each in METHODS[method].tables} <= set(book.sheetnames)
+    assert {each.title[:31] for each in METHODS[method].tables if each.id in filled} <= set(
+        book.sheetnames
+    )
     file = SimpleUploadedFile("study.json", viewer.get(f"{address}?document").content)
     manager.post("/studies/upload/", {"file": file})
     first, second = map(document_of, Assessment.studies.all())
@@ -70,14 +78,12 @@ def test_its_forms_show_the_study_and_save_it_unchanged(method, pages):
 
 @every_method
 def test_it_starts_from_the_register_and_from_any_other_method(method, pages, work):
-    client, pump = pages("manager"), starter("infusion-pump")
+    client, pump, other = pages("manager"), starter("infusion-pump"), starter("stethoscope")
     study = client.post(
-        f"/studies/new/{method}/from/register/", {"title": "Pump", "types": [pump.pk]}
+        f"/studies/new/{method}/from/register/", {"title": "Pump", "types": [pump.pk, other.pk]}
     ).url
-    assert {each["name"] for each in Assessment.studies.get().items.values()} <= {
-        pump.name,
-        *map(str, pump.modes.all()),
-    }
+    names = {each["name"] for each in Assessment.studies.get().items.values()}
+    assert names >= set(map(str, pump.modes.all())) or names == {pump.name, other.name}
     assert client.get(f"{study}rate/1/", follow=True).status_code == 200
     unrated, source = (
         client.post(f"{study}run/").url,
@@ -85,10 +91,10 @@ def test_it_starts_from_the_register_and_from_any_other_method(method, pages, wo
     )
     work()
     assert client.get(unrated).context["answer"] == "No item could be ranked yet."
-    for other in METHODS:
-        assert client.post(f"{source}follow-up/", {"method": other}).url.startswith("/studies/"), (
-            other
-        )
+    for follower in METHODS:
+        response = client.post(f"{source}follow-up/", {"method": follower})
+        [*said] = get_messages(response.wsgi_request)
+        assert response.url.startswith("/studies/") or "relates at most" in str(said[-1]), follower
 
 
 @every_method
@@ -102,7 +108,13 @@ def test_the_api_declares_it_and_creates_rates_runs_and_reads_a_study(method, ap
     ]
     assert api("engineer").post("/api/v1/studies/", example).status_code == 403
     study = client.post("/api/v1/studies/", example).json()
-    for seat in study["panel"][:1]:
+    for seat in study["panel"][:1] if example.get("pairs") else []:
+        item, cells = next(iter(example["pairs"][seat["name"]].items()))
+        other = next(iter(cells))
+        cells[other] = 1.25
+        answer = {"panelist": seat["id"], "item": item, "other": other, "value": 1.25}
+        assert client.post("/api/v1/ratings/", answer).status_code == 200
+    for seat in study["panel"][:1] if example.get("ratings") else []:
         item, cells = next(iter(example["ratings"][seat["name"]].items()))
         criterion = next(iter(cells))
         cells[criterion] = next(
@@ -122,7 +134,8 @@ def test_the_api_declares_it_and_creates_rates_runs_and_reads_a_study(method, ap
 
 def test_no_page_names_a_method():
     sources = [
-        *(ROOT / "assessments/studies").glob("*.py"),
+        *(ROOT / "assessments/studies").rglob("*.py"),
+        *(ROOT / "assessments/weights").glob("*.py"),
         *(ROOT / "templates/studies").iterdir(),
     ]
     assert not [
@@ -143,6 +156,18 @@ def test_no_page_names_a_method():
         ("weighted-fmea", "criteria 1 id", "O1", "criteria/", "criteria.1.0"),
         ("hfmea", "items 0 shape", math.nan, "items/edit/?item=FM1", "shape"),
         ("monte-carlo", "settings iterations", 10**7, "settings/", "iterations"),
+        ("bwm", "pairs panel O1 O2", "HH", "pairs/comparisons/", "p2:O1:O2:pair"),
+        ("bwm", "settings worst", "O1", "settings/", "worst"),
+        ("risk-map", "settings anchor", 2, "settings/", "anchor"),
+        (
+            "risk-map",
+            "settings ranges",
+            {"R1": [0.5, 0.25]},
+            "settings/",
+            "ranges.0.0=0.5 ranges.0.1=0.25",
+        ),
+        ("topsis", "criteria 0 weight", -1, "criteria/", "criteria.0.2"),
+        ("ahp", "pairs DM1 D S", 12, None, None),
         ("weighted-fmea-chains", "items 0 transitions 2", [1], None, None),
         ("action-plan-27", "settings bugdet", 1, None, None),
     ],
@@ -171,7 +196,7 @@ def test_wrong_input_is_told_alike_by_command_api_and_form(
         "/studies/upload/", {"file": SimpleUploadedFile("s.json", text.encode())}
     )
     assert uploaded.context["form"].errors["__all__"] == [message]
-    if form == "rate/1/":
+    if form in ("rate/1/", "pairs/comparisons/"):
         sent = client.post(
             f"{study.get_absolute_url()}{form}",
             {field: value},
@@ -179,9 +204,8 @@ def test_wrong_input_is_told_alike_by_command_api_and_form(
         )
         assert sent.json()["fault"] == message
     elif form:
-        address, (field, _equals, typed) = f"{study.get_absolute_url()}{form}", field.partition("=")
-        sent = client.post(
-            address, unchanged(client.get(address).context["form"]) | {field: typed or value}
-        )
+        address = f"{study.get_absolute_url()}{form}"
+        typed = dict(each.split("=") for each in field.split()) if "=" in field else {field: value}
+        sent = client.post(address, unchanged(client.get(address).context["form"]) | typed)
         assert list(sent.context["form"].errors.values()) == [[message]]
     assert Assessment.studies.count() == 1

@@ -1,5 +1,7 @@
 from playwright.sync_api import expect
 
+from tests.helpers import as_bytes
+
 INVENTORY = (
     "Inventario 2026;;;;\n"
     "Placa;Equipo;Servicio;Estado;Fecha de instalación\n"
@@ -17,12 +19,16 @@ def press(page, name):
     ).first.click()
 
 
-def import_inventory(page):
+def upload(page, content):
     press(page, "Import a file")
     page.get_by_label("File", exact=True).set_input_files(
-        {"name": "inventario.csv", "mimeType": "text/csv", "buffer": INVENTORY}
+        {"name": "inventario.csv", "mimeType": "text/csv", "buffer": as_bytes(content)}
     )
     press(page, "Upload and preview")
+
+
+def import_inventory(page):
+    upload(page, INVENTORY)
     page.get_by_label("What does “Prestado”").select_option("In service")
     page.get_by_label("day first or month first").select_option("Day first")
     page.get_by_role("button", name="Import", exact=True).click()

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.steps import press
+from tests.browser.steps import press, upload
 
 
 def start(page, question, source, title):
@@ -51,3 +51,79 @@ def test_a_study_from_a_worksheet(page):
     expect(page.locator(".answer")).to_have_text("Air comes first, with an RPN of 108.")
     press(page, "Actions")
     expect(page.locator("tr", has_text="Add a sensor")).to_contain_text("Overdue")
+
+
+def test_pairwise_answers_become_weights_that_change_the_ranking(page):
+    upload(
+        page,
+        "Tag,Name\n1,Infusion pump\n2,Defibrillator\n3,Pulse oximeter\n4,Autoclave\n5,Electric "
+        "bed\n6,Stethoscope\n7,Patient monitor\n",
+    )
+    page.get_by_role("button", name="Import", exact=True).click()
+    press(page, "Rank the devices")
+    before = ranking(page)
+
+    start(page, "What matters most, comparing two at a time?", "Weights in use", "Factors")
+    page.get_by_label("Weights of the risk factors").check()
+    press(page, "Start the study")
+    press(page, "Compare in pairs")
+    for pair, answer in (
+        ("Detection or Occurrence", "Detection"),
+        ("Detection or Severity", "Severity"),
+        ("Occurrence or Severity", "Occurrence"),
+    ):
+        page.get_by_role("radiogroup", name=pair).get_by_label(f"{answer}, by far").click()
+    expect(page.get_by_text("Your answers contradict each other")).to_be_visible()
+    press(page, "Show as a grid")
+    page.get_by_label("Detection or Occurrence").select_option("Column, by far")
+    page.get_by_label("Detection or Severity").select_option("They matter equally")
+    expect(page.get_by_text("Your answers fit together")).to_be_visible()
+    press(page, "Back to the study")
+    press(page, "Compute")
+    expect(page.locator(".answer")).to_contain_text(
+        "Occurrence matters most, with a weight of 0.82"
+    )
+
+    press(page, "Use these weights")
+    press(page, "Weights of the risk factors")
+    press(page, "Use these weights")
+    expect(page.get_by_text("Weights of the risk factors: from Factors")).to_be_visible()
+    press(page, "Run now")
+    assert before[3:5] == ["Pulse oximeter", "Autoclave"]
+    assert ranking(page)[3:5] == ["Autoclave", "Pulse oximeter"]
+
+
+def ranking(page):
+    expect(page.locator(".tile", has_text="Zone 1")).to_be_visible()
+    return (
+        page.locator("table", has_text="Strategy")
+        .locator("tbody td:nth-child(2) a")
+        .all_inner_texts()
+    )
+
+
+def test_a_map_is_drawn_and_a_scenario_runs_through_it(page):
+    start(page, "Which risks feed the others, and what if one strikes?", "Blank", "Gases")
+    page.get_by_label("Items, one on each line").fill("Late delivery")
+    press(page, "Start the study")
+    press(page, "Draw the map")
+    press(page, "Add concepts")
+    page.get_by_label("Items, one on each line").fill("Empty store")
+    press(page, "Save")
+    page.locator(".chart").get_by_text("Late delivery").last.click()
+    page.get_by_label("do to Empty store").select_option("Raises it strongly")
+    expect(
+        page.locator(".chart title", has_text="Late delivery → Empty store: +0.75")
+    ).to_be_attached()
+    press(page, "Edit Scenarios")
+    page.get_by_label("Name").fill("Strike")
+    page.get_by_label("Late delivery").check()
+    press(page, "Save")
+    press(page, "Back to the study")
+    press(page, "Rate the items")
+    page.wait_for_load_state()
+    page.keyboard.type("3333")
+    press(page, "Back to the study")
+    press(page, "Compute")
+    expect(page.locator(".answer")).to_contain_text("Empty store comes first")
+    expect(page.get_by_role("group", name="What each scenario adds")).to_contain_text("Strike")

@@ -34,20 +34,21 @@ PAGES = {
     "engineer": """queue rate-type next-type rate-unit new-device edit-device retire-device
         settle-duplicates matching match-places new-mode edit-mode imports import import-preview
         import-again import-rows waiting-orders edit-order new-order new-recall edit-recall
-        decide-recall seat-workbook respond rate-study edit-action""",
+        decide-recall seat-workbook respond rate-study edit-action study-pairs""",
     "manager": """start-run join-panel new-assessment edit-assessment edit-settings new-panelist
         edit-panelist remove-panelist new-type edit-type split-type merge-type record-settings
         sync-recalls next-assessment open-review new-plan edit-plan mark-in-plan override-unit
         override-type remove-override make-report choose-study upload-study open-example new-study
         edit-study study-settings study-criteria study-scale add-items edit-item remove-item
-        follow-link start-study-run follow-up""",
+        follow-link start-study-run follow-up use-weights record-strategies""",
     "administrator": "people edit-person reset-password withdraw-invitation",
 }
 API_WRITERS = {
     "engineer": "device failure-mode rating work-order recall recall-match",
     "manager": """type type-reliability assessment assessment-copy assessment-open-review panelist
         run plan override approval report report-pdf report-xlsx study
-        study-open-review study-run""",
+        study-open-review study-run study-run-follow-up
+        study-run-use-weights study-run-strategies""",
     "viewer": "site results lines methods",
 }
 

@@ -1,104 +1,14 @@
-"""The kinds of chart that a method can declare, as Vega-Lite specifications."""
+"""Charts with a mark for each row of a table."""
 
 import math
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
 
-from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
-from assessments.models import Run
 from assessments.results.wording import ZONES
-from engine.method import Chart, Column, Row
+from assessments.studies.charts.data import DISTINCT, HEIGHT, WIDTH, Data, Spec
 from riskweb.web.charts import ACCENT, INK, MUTED, number
 from riskweb.web.labels import Spot, place_labels
-
-Spec = dict[str, Any]
-_WIDTH, _HEIGHT = 400, 280
-# From harmless to critical.
-_BANDS = {
-    4: ["#9db8ab", "#2f6fb0", "#d98f1f", "#b4233c"],
-    5: ["#c3d3cb", "#55806b", "#2f6fb0", "#d98f1f", "#b4233c"],
-}
-_DISTINCT = [ACCENT, "#d98f1f", "#7d6bb8", "#83919d"]
-
-
-@dataclass(frozen=True)
-class _Data:
-    """A table's rows by channel, each with a `label` that no other item has."""
-
-    rows: list[Row]
-    columns: dict[str, Column]
-    settings: dict[str, Any]
-
-    def title(self, channel: str) -> str:
-        return _(self.columns[channel].label)
-
-    def first(self, count: int) -> list[Row]:
-        labels = list(dict.fromkeys(row["label"] for row in self.rows))[:count]
-        return [row for row in self.rows if row["label"] in labels]
-
-    def colour(self) -> Spec:
-        if "colour" not in self.columns:
-            return {"value": ACCENT}
-        column = self.columns["colour"]
-        if column.id == "zone":
-            scale = {"domain": list(ZONES), "range": [each.colour for each in ZONES.values()]}
-        elif column.words:
-            scale = {
-                "domain": list(map(_, column.words.values())),
-                "range": _BANDS.get(len(column.words), _DISTINCT),
-            }
-        else:
-            scale = {"domain": [_("Yes"), _("No")], "range": [ACCENT, "#aab4bd"]}
-        return {
-            "field": "colour",
-            "type": "nominal",
-            "scale": scale,
-            "title": _(column.label),
-            "legend": {"orient": "bottom", "titleOrient": "left"},
-        }
-
-
-def charts_of(run: Run) -> Iterator[tuple[str, Spec]]:
-    method = run.assessment.declaration
-    for chart in method.charts:
-        declared = {
-            each.id: each
-            for table in method.tables
-            if table.id == chart.table
-            for each in table.columns
-        }
-        columns = {channel: declared[name] for channel, name in chart.encoding.items()}
-        if rows := _rows(chart, columns, (run.result or {})["tables"][chart.table]):
-            yield _(chart.title), _KINDS[chart.kind](_Data(rows, columns, run.settings))
-
-
-def _rows(chart: Chart, columns: dict[str, Column], table: list[Row]) -> list[Row]:
-    labels: dict[str, str] = {}
-    rows = []
-    for row in table:
-        values = {channel: row[name] for channel, name in chart.encoding.items()}
-        if None in values.values():
-            continue
-        key: Any = row.get("item", row["id"]) if "name" in row else values["y"]
-        if key not in labels:
-            label = Truncator(row.get("name", key)).chars(34)
-            labels[key] = f"{label} ({len(labels) + 1})" if label in labels.values() else label
-        if "colour" in values:
-            code, words = values["colour"], columns["colour"].words
-            shown = (
-                (_("Yes") if code else _("No"))
-                if isinstance(code, bool)
-                else _(words[code])
-                if words
-                else code
-            )
-            values |= {"colour": shown, "order": -list(words).index(code) if words else 0}
-        rows.append(values | {"label": labels[key]})
-    return rows
 
 
 def _names() -> Spec:
@@ -111,7 +21,7 @@ def _names() -> Spec:
     }
 
 
-def _bars(data: _Data) -> Spec:
+def bars(data: Data, most: int = 15) -> Spec:
     x = number("x", data.title("x"), axis={"tickCount": 6})
     stacking = {"order": number("order", None)} if "colour" in data.columns else {}
     layers = [
@@ -127,10 +37,10 @@ def _bars(data: _Data) -> Spec:
                 "encoding": {"x": number("low", data.title("x")), "x2": {"field": "high"}},
             }
         )
-    rows = data.first(15)
+    rows = data.first(most)
     order = list(dict.fromkeys(row["label"] for row in rows))
     return {
-        "width": _WIDTH,
+        "width": WIDTH,
         "height": {"step": 22},
         "data": {"values": rows},
         "encoding": {"y": _names() | {"scale": {"domain": order, "paddingInner": 0.2}}},
@@ -138,7 +48,7 @@ def _bars(data: _Data) -> Spec:
     }
 
 
-def _tornado(data: _Data) -> Spec:
+def tornado(data: Data) -> Spec:
     rows = sorted(data.first(5), key=lambda row: -abs(row["x"]))
     order = list(dict.fromkeys(row["label"] for row in data.first(5)))
     places = Counter[str]()
@@ -151,7 +61,7 @@ def _tornado(data: _Data) -> Spec:
         "color": data.colour(),
     }
     return {
-        "width": _WIDTH,
+        "width": WIDTH,
         "height": 44 * len(order),
         "data": {"values": rows},
         "mark": {"type": "bar", "aria": False},
@@ -159,13 +69,13 @@ def _tornado(data: _Data) -> Spec:
     }
 
 
-def _histogram(data: _Data) -> Spec:
+def histogram(data: Data) -> Spec:
     colour = {
         "field": "label",
         "type": "nominal",
         "sort": None,
         "title": None,
-        "scale": {"range": _DISTINCT},
+        "scale": {"range": DISTINCT},
         "legend": {"orient": "bottom", "columns": 2},
     }
     encoding = {
@@ -176,7 +86,7 @@ def _histogram(data: _Data) -> Spec:
         "color": colour,
     }
     return {
-        "width": _WIDTH + 100,
+        "width": WIDTH + 100,
         "height": 200,
         "data": {"values": data.first(4)},
         "mark": {"type": "rect", "opacity": 0.7, "aria": False},
@@ -184,7 +94,7 @@ def _histogram(data: _Data) -> Spec:
     }
 
 
-def _matrix(data: _Data) -> Spec:
+def matrix(data: Data) -> Spec:
     """Five bands of two points on either scale, each cell with its number of items."""
     bands = [f"{2 * n}–{2 * n + 2}" for n in range(5)]
     counts = Counter(
@@ -202,8 +112,8 @@ def _matrix(data: _Data) -> Spec:
         legend=None,
     )
     return {
-        "width": _WIDTH + 100,
-        "height": _HEIGHT,
+        "width": WIDTH + 100,
+        "height": HEIGHT,
         "data": {"values": cells},
         "encoding": {
             "x": {
@@ -234,17 +144,17 @@ def _matrix(data: _Data) -> Spec:
     }
 
 
-def _points(data: _Data, lines: dict[str, float] | None = None) -> Spec:
-    width, ends = _WIDTH + 100, {}
+def points(data: Data, lines: dict[str, float] | None = None) -> Spec:
+    width, ends = WIDTH + 100, {}
     for axis in "xy":
-        values = [0, *(row[axis] for row in data.rows), *([lines[axis]] if lines else [])]
+        values = [*(row[axis] for row in data.rows), (lines or {}).get(axis, 0), 0]
         margin = 0.12 * (max(values) - min(values)) or 1
         ends[axis] = (min(values) and min(values) - margin, max(values) + margin)
     (left, right), (bottom, top) = ends["x"], ends["y"]
     spots = [
         Spot(
             width * (row["x"] - left) / (right - left),
-            _HEIGHT * (top - row["y"]) / (top - bottom),
+            HEIGHT * (top - row["y"]) / (top - bottom),
             5,
             row["label"],
         )
@@ -253,12 +163,12 @@ def _points(data: _Data, lines: dict[str, float] | None = None) -> Spec:
     names = [
         {
             "x": left + x / width * (right - left),
-            "y": top - y / _HEIGHT * (top - bottom),
+            "y": top - y / HEIGHT * (top - bottom),
             "align": align,
             "label": spots[index].label,
         }
         for index, x, y, align in place_labels(
-            spots, range(min(len(spots), 8)), (width, _HEIGHT), []
+            spots, range(min(len(spots), 8)), (width, HEIGHT), []
         )
     ]
     at = {
@@ -296,23 +206,61 @@ def _points(data: _Data, lines: dict[str, float] | None = None) -> Spec:
             for axis, value in (lines or {}).items()
         ),
     ]
-    return {"width": width, "height": _HEIGHT, "layer": layers}
+    return {"width": width, "height": HEIGHT, "layer": layers}
 
 
-def _zones(data: _Data) -> Spec:
+def zones(data: Data) -> Spec:
     lines = {axis: data.settings[f"{data.columns[axis].id}_threshold"] for axis in "xy"}
-    spec, shapes = _points(data, lines), [each.shape for each in ZONES.values()]
+    spec, shapes = points(data, lines), [each.shape for each in ZONES.values()]
     spec["layer"][0]["encoding"]["shape"] = data.colour() | {
         "scale": {"domain": list(ZONES), "range": shapes}
     }
     return spec
 
 
-_KINDS: dict[str, Any] = {
-    "bars": _bars,
-    "tornado": _tornado,
-    "histogram": _histogram,
-    "matrix": _matrix,
-    "points": _points,
-    "zones": _zones,
-}
+def sides(data: Data) -> Spec:
+    """Points above and below zero."""
+    return points(data, {"y": 0})
+
+
+def line(data: Data) -> Spec:
+    return {
+        "width": WIDTH + 100,
+        "height": 200,
+        "data": {"values": data.rows},
+        "mark": {"type": "line", "point": {"color": ACCENT}, "color": ACCENT, "aria": False},
+        "encoding": {
+            "x": number("x", data.title("x"), axis={"tickMinStep": 1, "format": "d"}),
+            "y": number("y", data.title("y")),
+        },
+    }
+
+
+def diagonal(data: Data) -> Spec:
+    """Two values from −1 to 1. A point off the diagonal has changed."""
+    at = {
+        axis: number(axis, data.title(axis), scale={"domain": [-1, 1]}, axis={"tickCount": 5})
+        for axis in "xy"
+    }
+    ends = [{"x": each, "y": each} for each in (-1, 1)]
+    return {
+        "width": HEIGHT,
+        "height": HEIGHT,
+        "encoding": at,
+        "layer": [
+            {
+                "data": {"values": ends},
+                "mark": {
+                    "type": "line",
+                    "color": MUTED,
+                    "strokeDash": [5, 4],
+                    "strokeWidth": 1,
+                    "aria": False,
+                },
+            },
+            {
+                "data": {"values": data.rows},
+                "mark": {"type": "point", "filled": True, "color": ACCENT, "aria": False},
+            },
+        ],
+    }

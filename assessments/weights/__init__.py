@@ -1,0 +1,1 @@
+"""Handing a study's weights to the fleet or to another study."""

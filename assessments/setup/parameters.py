@@ -149,7 +149,13 @@ class ParametersForm(GridForm):
         }
         if isinstance(parameter, ItemRanges):
             read = self._add_rows(parameter, names, [_("From"), _("To")], value or {})
-            return lambda: read() or None
+            return lambda: (
+                {
+                    key: [low or 0, 1 if high is None else high]
+                    for key, (low, high) in read().items()
+                }
+                or None
+            )
         if isinstance(parameter, ItemSets):
             return self._add_sets(parameter, names, value or {})
         choice = Choice(

@@ -34,7 +34,7 @@ def save_override(actor: Actor, override: Override | None, values: Mapping[str, 
         .exists()
     ):
         raise ValidationError(_("No device of this assessment would be affected."))
-    if given["strategy"] == OFF_SCHEDULE and (guard := _guard_on(assessment, subject)):
+    if given["strategy"] == OFF_SCHEDULE and (guard := guard_on(assessment, subject)):
         message = _("A guard keeps it on a schedule (%(guard)s), so it cannot be left to fail.")
         raise ValidationError({"strategy": message % {"guard": GUARDS[guard]}})
     stored = assessment.overrides.filter(**subject).first() or Override(
@@ -56,7 +56,7 @@ def save_override(actor: Actor, override: Override | None, values: Mapping[str, 
     return stored
 
 
-def _guard_on(assessment: Assessment, subject: Mapping[str, Any]) -> str | None:
+def guard_on(assessment: Assessment, subject: Mapping[str, Any]) -> str | None:
     device = subject.get("device")
     records = filter(None, [device, device.device_type if device else subject["device_type"]])
     if any(each.life_support for each in records):

@@ -111,7 +111,7 @@ def edit_title(request: HttpRequest, pk: int) -> HttpResponse:
 def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
     study = _study(pk)
     method, only = study.declaration, request.GET.get("only")
-    shown = [each for each in method.settings if only in (each.id, each.needs)] or method.settings
+    shown = [each for each in method.settings if each.id == only] or method.settings
     form = ParametersForm(
         shown,
         method.read_settings(study.settings),

@@ -41,7 +41,9 @@ def follow_up(actor: Actor, run: Run, method: Method | None) -> Assessment:
         else "%(title)s: %(method)s"
     )
     study = create_study(
-        actor, document | {"title": title % {"title": run.title[:140], "method": _(method.title)}}
+        actor,
+        document
+        | {"title": title % {"title": run.title.split(": ")[0][:140], "method": _(method.title)}},
     )
     for seat in seats:
         if (
@@ -50,6 +52,13 @@ def follow_up(actor: Actor, run: Run, method: Method | None) -> Assessment:
             and (own := study.panel.filter(name=seat.name).first())
         ):
             save_panelist(actor, own, {"user": seat.user, "qualification": seat.qualification})
+    if (
+        actor.user
+        and method.has_panel
+        and study.is_blind
+        and not study.panel.exclude(user=None).exists()
+    ):
+        save_panelist(actor, None, {"assessment": study, "user": actor.user})
     change(actor, study, {}, _("Started from %(name)s") % {"name": run}).save()
     return study
 

@@ -8,11 +8,14 @@ from django.utils.translation import gettext_lazy as _
 
 from assessments.results.wording import STRATEGIES
 from assessments.setup.parameters import form_field
+from assessments.setup.services import current_assessment
+from assessments.signoff.overrides import guard_on
 from assessments.studies.items import fields_of
 from assessments.weights.sets import every_set
 from devices.importing import cells
 from devices.models import DeviceType
 from engine.criteria import as_entries, criterion_fields
+from engine.fleet.zones import OFF_SCHEDULE
 from engine.method import Criterion, Method, OwnCriteria, Row
 from riskweb.text import tidy
 from riskweb.web.forms import Checkboxes, RadioList
@@ -183,13 +186,23 @@ class ScaleForm(GridForm):
 class StrategiesForm(forms.Form):
     def __init__(self, chosen: Iterable[tuple[DeviceType, Row]], data: Any) -> None:
         super().__init__(data)
+        fleet = current_assessment()
         for device_type, row in chosen:
+            barred = (
+                row["strategy"] == OFF_SCHEDULE
+                and fleet
+                and guard_on(fleet, {"device_type": device_type})
+            )
+            note = (
+                gettext("The study chose “%(policy)s”, but a guard keeps it on a schedule.")
+                if barred
+                else gettext("The study chose “%(policy)s”.")
+            )
             self.fields[f"strategies.{row['id']}"] = forms.ChoiceField(
                 label=device_type.name,
-                help_text=gettext("The study chose “%(policy)s”.")
-                % {"policy": gettext(row["policy_name"])},
+                help_text=note % {"policy": gettext(row["policy_name"])},
                 choices=[("", _("Leave it as it is")), *STRATEGIES.items()],
-                initial=row["strategy"],
+                initial=None if barred else row["strategy"],
                 required=False,
             )
 

@@ -61,6 +61,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
             for each in method.tables
             if each.offers_weights and any(row["weight"] for row in found[each.id])
         ],
+        "first_offer": next((each for each in method.tables if each.offers_weights), None),
         "sequel": method.sequel if sequel_of(run) else None,
         "has_strategies": any(following.chosen_strategies(run)),
         "answer": presenting.answer_of(run),

@@ -80,6 +80,7 @@ def use_weights(
         "run": run.pk,
         "title": run.title,
         "weights": weights,
+        "warnings": len((run.result or {})["warnings"]),
     }
     assessment.weight_sources = [*earlier, source]
     assessment.save(update_fields=["weight_sources"])
@@ -143,7 +144,10 @@ def start_with_weights(actor: Actor, run: Run, method: Method, table: str = "") 
     rows = offered(actor, run, table)
     if not (method.own_criteria and can_start(method, rows)):
         raise ValidationError(_("These weights fit none of that method’s criteria."))
-    document = {"method": method.id, "title": f"{run.title[:140]}: {_(method.title)}"}
+    document = {
+        "method": method.id,
+        "title": f"{run.title.split(': ')[0][:140]}: {_(method.title)}",
+    }
     if method.own_criteria.factors:
         return use_weights(actor, run, create_study(actor, document), CRITERIA, table=table)
     criteria = [{"id": each, "name": row["name"]} for each, row in rows.items()]

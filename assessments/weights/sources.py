@@ -1,7 +1,7 @@
 """Where weights came from.
 
-An entry of `Assessment.weight_sources` has the `set`, the study's `run` and `title`, and the
-`weights` that it gave. It holds for as long as those keep their proportions.
+An entry of `Assessment.weight_sources` has the `set`, the study's `run` and `title`, its number
+of `warnings` and the `weights` that it gave. It holds while those keep their proportions.
 """
 
 from collections.abc import Mapping
@@ -52,7 +52,15 @@ def settings_of(run: Run) -> list[tuple[str, str]]:
     return [
         *settings_in_words(run.assessment.declaration, run.settings, names),
         *(
-            (_("%(of)s: source") % each, _("The study “%(title)s”, run %(run)s") % each)
+            (
+                _("%(of)s: source") % each,
+                (
+                    _("The study “%(title)s”, run %(run)s, which has warnings")
+                    if each["warnings"]
+                    else _("The study “%(title)s”, run %(run)s")
+                )
+                % each,
+            )
             for each in run.scope.get("weight_sources", [])
         ),
     ]

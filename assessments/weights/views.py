@@ -2,6 +2,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -53,6 +54,8 @@ def use_weights(request: HttpRequest, pk: int) -> HttpResponse:
             act(request, lambda: services.start_with_weights(actor, run, method, table)) or run
         )
     sets = every_set()
+    for warning in (run.result or {})["warnings"][:3] if request.method == "GET" else ():
+        messages.warning(request, warning)
     if target := next((each for each in sets if each.address == request.GET.get("into")), None):
         return form_page(
             request,

@@ -113,9 +113,11 @@ def _learn(
     # In the order of the ids, so that the order of the rows does not change the random draws.
     order = np.argsort(ids)
     there, back = np.ix_(order, order), np.ix_(*[np.argsort(order)] * 2)
-    lesson = Lesson(
-        dynamics_of(study, dynamics.start[order]), given[there], low[order], high[order]
-    )
+    # Chasing a range that is out of reach would only drive arcs to their limits.
+    least, most = dynamics.bounds(given)
+    possible = (high >= least) & (low <= most)
+    aims = np.where(possible, low, 0)[order], np.where(possible, high, 1)[order]
+    lesson = Lesson(dynamics_of(study, dynamics.start[order]), given[there], *aims)
     learned = lesson.learn(recipe, study.progress)
     arcs = learned.arcs[back]
     after = dynamics.run(arcs).steady
@@ -130,7 +132,7 @@ def _learn(
     )
     warnings = [
         _unreached(row, *ends)
-        for row, *ends in zip(targets, *dynamics.bounds(given), strict=True)
+        for row, *ends in zip(targets, least, most, strict=True)
         if row["id"] in ranges and not row["reached"]
     ]
     if (arcs != given).any():
@@ -155,7 +157,7 @@ def _unreached(row: Row, least: float, most: float) -> str:
     wanted = f"{row['name']}: the range {row['low']:g} to {row['high']:g}"
     if row["high"] < least or row["low"] > most:
         return (
-            f"{wanted} cannot be reached. Whatever the strengths of these arcs, "
+            f"{wanted} cannot be reached, and is left out. Whatever the strengths of these arcs, "
             f"it rests between {least:.3f} and {most:.3f}."
         )
     return (

@@ -63,7 +63,7 @@ def pairings(study: Study) -> tuple[Pairing, ...]:
         Pairing(
             id="comparisons",
             title=_("Compare in pairs"),
-            question=_("How much more does %(first)s matter than %(second)s?"),
+            question=_("How much more does “%(first)s” matter than “%(second)s”?"),
             scale=_SCALE,
             rows=names,
             columns=names,
@@ -89,8 +89,17 @@ def compute(study: Study) -> Result:
         pooled,
         lambda own: (panel if own is pooled else _judged(own, ids, study.settings))[:2],
     )
+    ranking = _ranking(study, panel[2])
+    weights = {row["id"]: row["weight"] or 0 for row in ranking}
+    for end, sign in (("best", 1), ("worst", -1)):
+        if (
+            max(sign * each for each in weights.values())
+            > sign * weights[study.settings[end]] + 1e-4
+        ):
+            name = pairing.rows[study.settings[end]]
+            warnings.append(f"{name} was named the {end}, but the answers put another item there.")
     return Result(
-        {"ranking": _ranking(study, panel[2]), "consistency": consistency},
+        {"ranking": ranking, "consistency": consistency},
         pairing.unanswered(pooled) + warnings,
     )
 

@@ -45,7 +45,7 @@ def pairings(study: Study) -> tuple[Pairing]:
         Pairing(
             id="influences",
             title=_("Judge the influences"),
-            question=_("How strongly does %(first)s influence %(second)s?"),
+            question=_("How strongly does “%(first)s” influence “%(second)s”?"),
             scale=_SCALE,
             rows=names,
             columns=names,

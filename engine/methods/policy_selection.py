@@ -181,13 +181,21 @@ def compute(study: Study) -> Result:
     warnings = fit.unanswered(pool(study.pairs["fit"], study.weights)) or incomplete(study, needed)
     if links.any():
         warnings += unsettled("The map of the criteria", dynamics_of(study, given).run(links))
+        warnings.append(
+            "Running through the links also evens the weights out, even where the links are weak. "
+            "Compare the weights as given and as used, and the choice without the links."
+        )
     for item, row in zip(study.items, choice, strict=True):
         if row["policy"] and len(fit.columns) > 1 and round(row["margin"], 9) == 0:
             warnings.append(f"{row['name']}: two policies tie, and the one listed first is shown.")
-        if row["strategy"] == OFF_SCHEDULE and any(item[each.id] for each in GUARD_FIELDS):
-            warnings.append(
-                f"{row['name']} is guarded: it keeps its scheduled inspection, whatever the scores."
+        if row["strategy"] == OFF_SCHEDULE:
+            guarded = any(item[each.id] for each in GUARD_FIELDS)
+            why = (
+                "is guarded, so"
+                if guarded
+                else "may be left to fail only if that harms no patient. Otherwise"
             )
+            warnings.append(f"{row['name']} {why} it keeps its scheduled inspection.")
     return Result(tables, warnings)
 
 

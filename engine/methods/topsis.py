@@ -57,7 +57,7 @@ def _stage(study: Study) -> str:
         return study.settings["stage"]
     labels = {each.label for each in study.criteria}
     for stage, preset in (("first", presets.GUIDELINES), ("second", presets.EVIDENCE)):
-        if labels <= {each.label for each in preset}:
+        if 2 * len(labels & {each.label for each in preset}) > len(labels):
             return stage
     return "only"
 

@@ -105,12 +105,12 @@ def test_learning_reports_progress_from_the_worker(work, monkeypatch):
         "riskweb.jobs.attempt.Attempt.report", lambda self, share, step: said.append((share, step))
     )
     document = worked_example("risk-map") | {
-        "settings": {"ranges": {"R1": [0, 0]}, "generations": 60}
+        "settings": {"ranges": {"R1": [0.62, 0.62]}, "generations": 60}
     }
     start_study_run(OPERATOR, create_study(OPERATOR, document))
     work()
     assert [round(60 * share) for share, step in said if "Learning" in step] == [0, 25, 50]
-    assert "cannot be reached" in Run.of_studies.get().result["warnings"][0]
+    assert "was not reached" in Run.of_studies.get().result["warnings"][0]
 
 
 def kinds():

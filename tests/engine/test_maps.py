@@ -127,6 +127,8 @@ def test_unreachable_ranges_are_reported():
     result = compute(learning({"R12": [0, 0.1], "R9": [0.55, 0.56]}, generations=100))
     assert column(result, "reached", "targets")["R12"] is False
     assert "R12: the range 0 to 0.1 cannot be reached" in " ".join(result["warnings"])
+    alone = compute(learning({"R12": [0, 0.1]}))
+    assert column(alone, "learned", "arcs") == column(alone, "weight", "arcs")
     # Each alone can be reached, but c is low only where b is high.
     chain = {"E": {"a": {"b": "M"}, "b": {"c": "-M"}}}
     ranges = {"b": [0.5, 0.51], "c": [0.42, 0.428]}

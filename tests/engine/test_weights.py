@@ -113,6 +113,12 @@ def test_no_local_search_beats_the_xi_of_bwm(seed):
     assert xi <= given.deviations(np.sort(search.x[:-1].reshape(-1, 3))).max() + 1e-5
 
 
+def test_bwm_says_when_the_answers_dethrone_the_best():
+    pairs = {"b": {"x": "EI", "w": "FI"}, "x": {"w": "AI"}}
+    result = compute(study("bwm", "bxw", pairs, settings={"best": "b", "worst": "w"}))
+    assert result["warnings"] == ["b was named the best, but the answers put another item there."]
+
+
 def test_dematel_says_why_uniform_influence_cannot_be_summed():
     with pytest.raises(InputError, match="never fades"):
         compute(study("dematel", "ab", {"a": {"b": "H"}, "b": {"a": "H"}}))

@@ -166,7 +166,11 @@ def test_the_api_lets_everyone_read_and_only_its_roles_write(addresses, users, a
         if name.startswith("api:"):
             resource = name.removeprefix("api:").removesuffix("-list").removesuffix("-detail")
             assert client.get(address).status_code == (
-                405 if resource.endswith(("-copy", "-open-review")) else 200
+                405
+                if resource.endswith(
+                    ("-copy", "-open-review", "-follow-up", "-use-weights", "-strategies")
+                )
+                else 200
             ), address
             allowed = users[role].has_role(least_role(resource, API_WRITERS))
             for method in ("post", "patch", "delete"):

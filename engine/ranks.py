@@ -23,7 +23,8 @@ def rank(*keys: Floats) -> Ints:
     """
     table = rounded(np.stack(keys))
     scored = np.flatnonzero(~np.isnan(table).any(axis=0))
-    order = scored[np.lexsort(-table[::-1, scored])]
+    descending = -table[::-1, scored]
+    order = scored[np.lexsort(descending) if len(keys) > 1 else np.argsort(descending[0])]
     starts_a_tie = np.ones(len(order), dtype=bool)
     starts_a_tie[1:] = (table[:, order[1:]] != table[:, order[:-1]]).any(axis=0)
     ranks = np.zeros(table.shape[1], dtype=np.int64)

@@ -4,19 +4,24 @@ The draws come in fixed chunks, each with a seed of its own, so the answer does 
 computes which chunk, or in which order.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from engine.fleet.kernel import Fleet, pairs, score_fleet
-from engine.fuzzy import Bools, Floats, Ints, centroid, drawn, pool
-from engine.reliability.evidence import EVIDENCE_IDS, frequency_score
+from engine.fleet.criteria import DIMENSIONS
+from engine.fleet.kernel import Fleet, total_intensity
+from engine.fleet.rescoring import Rescorer
+from engine.fleet.zones import zones
+from engine.fuzzy import Bools, Floats, Ints, centroid, pool, shares
+from engine.ranks import rank
+from engine.reliability.evidence import score_of_log_months
 
 CHUNKS, DRAWS_IN_A_CHUNK = 10, 100
 SURE_FROM = 0.8
 NOT_RATED = -1
+_ABOVE_ANY_SCORE = 2000
 _ZONES = np.arange(1, 5)
 
 
@@ -80,41 +85,79 @@ class Certainty:
 def simulate(
     fleet: Fleet, doubts: Doubts, settings: Mapping[str, Any], seed: int, chunk: int
 ) -> Tally:
-    random = np.random.default_rng([seed, chunk])
-    unit, _mode = pairs(fleet.unit_profile, fleet.mode_profile)
-    answers = doubts.mode_answers.reshape(len(doubts.weights), -1, 3)
-    expert, cell = np.nonzero(~np.isnan(answers[..., 0]))
-    triangles = answers[expert, cell].T
-    unknown = np.isnan(fleet.intensities)
-    frequency = EVIDENCE_IDS.index("O1")
-    has_rate = np.flatnonzero(~np.isnan(fleet.evidence[:, frequency]))
-    assessed = score_fleet(fleet, settings).zone > 0
-    zones = np.zeros((len(assessed), len(_ZONES)), dtype=np.int64)
-    ranks = np.empty((DRAWS_IN_A_CHUNK, len(assessed)), dtype=np.int32)
-    for draw in range(DRAWS_IN_A_CHUNK):
+    random, rescorer = np.random.default_rng([seed, chunk]), Rescorer(fleet, settings)
+    count, units = len(fleet.unit_profile), rescorer.units
+    assessed = np.zeros(count, dtype=bool)
+    assessed[units] = ~np.isnan(
+        total_intensity(fleet.intensities[units], settings["dimension_weights"])[0]
+    )
+    counts = np.zeros((1 + len(_ZONES), count), dtype=np.int64)
+    ranks = np.zeros((DRAWS_IN_A_CHUNK, count), dtype=np.int32)
+    cells = _drawing_cells(doubts, random)
+    importance = _drawing_importance(fleet, doubts, settings, units, random)
+    log_months = np.nan_to_num(np.log(12 / doubts.rate[rescorer.pairs]))
+    spread, left_out = doubts.rate_spread[units], ~assessed[units]
+    for draw in range(DRAWS_IN_A_CHUNK if len(units) else 0):
         # The Bayesian bootstrap: another panel like this one, with nobody left out entirely.
         weights = doubts.weights * random.exponential(size=len(doubts.weights))
-        given = np.bincount(
-            cell, weights[expert] * drawn(random.random(len(cell)), *triangles), answers.shape[1]
+        shift = (spread * random.standard_normal(len(units))).take(rescorer.unit_of)
+        rpi, ti = (
+            rescorer.rpi(cells(weights), score_of_log_months(log_months - shift)),
+            importance(weights),
         )
-        weight = np.bincount(cell, weights[expert], answers.shape[1])
-        intensities = doubts.rated(pool(doubts.intensity_answers, weights), fleet.intensities)
-        intensities[unknown] = random.random(unknown.sum())
-        intensities[~assessed] = np.nan
-        factor = np.exp(doubts.rate_spread * random.standard_normal(len(assessed)))
-        evidence = fleet.evidence.copy()
-        evidence[has_rate, frequency] = frequency_score(
-            12 / (doubts.rate[has_rate] * factor[unit[has_rate]])
-        )
-        cells = (given / np.where(weight > 0, weight, np.nan)).reshape(fleet.mode_cells.shape)
-        scores = score_fleet(
-            replace(fleet, mode_cells=cells, intensities=intensities, evidence=evidence), settings
-        )
-        zones += scores.zone[:, None] == _ZONES
-        ranks[draw] = scores.rank
+        ti[left_out] = np.nan
+        zone = zones(rpi, ti, settings["rpi_threshold"], settings["ti_threshold"])
+        counts[zone, units] += 1
+        ranks[draw, units] = rank(_ABOVE_ANY_SCORE * zone + rpi * ti)
     # This method's percentiles are unbiased in probability, so they can be averaged over chunks.
     low, high = np.percentile(ranks, [5, 95], axis=0, method="weibull")
-    return Tally(zones, low, high)
+    return Tally(counts[1:].T, low, high)
+
+
+def _drawing_cells(doubts: Doubts, random: np.random.Generator) -> Callable[[Floats], Floats]:
+    """From the experts' weights to mode × criterion, each answer drawn from its triangle."""
+    experts, *shape = doubts.mode_answers.shape[:3]
+    answers = doubts.mode_answers.reshape(experts, -1, 3)
+    given = ~np.isnan(answers[..., 0])
+    speaking = given.any(axis=1)
+    low, mid, high = np.ascontiguousarray(np.moveaxis(np.nan_to_num(answers[speaking]), -1, 0))
+    counted = given[speaking].astype(float)
+
+    def draw(weights: Floats) -> Floats:
+        # A triangle's draw is this mix of the lower and the higher of two even ones.
+        one, other = random.random((2, *low.shape))
+        values = low + (high - mid) * np.minimum(one, other) + (mid - low) * np.maximum(one, other)
+        sums, total = (np.einsum("e,ec->c", weights[speaking], each) for each in (values, counted))
+        return np.asarray(sums / np.where(total > 0, total, np.nan)).reshape(shape)
+
+    return draw
+
+
+def _drawing_importance(
+    fleet: Fleet,
+    doubts: Doubts,
+    settings: Mapping[str, Any],
+    units: Ints,
+    random: np.random.Generator,
+) -> Callable[[Floats], Floats]:
+    """From the experts' weights to these units' TI, with what is unknown drawn evenly."""
+    weight = shares(
+        np.array([settings["dimension_weights"][name] for name in DIMENSIONS], dtype=float)
+    )
+    known, subject = fleet.intensities[units], doubts.intensity_subject[units]
+    recorded = (np.where(subject == NOT_RATED, np.nan_to_num(known), 0) * weight).sum(axis=1)
+    rated = [np.flatnonzero(each != NOT_RATED) for each in subject.T]
+    whose = [each[own] for each, own in zip(subject.T, rated, strict=True)]
+    unknown = [np.flatnonzero(each) for each in np.isnan(known).T]
+
+    def draw(weights: Floats) -> Floats:
+        ti, pooled = recorded.copy(), pool(doubts.intensity_answers, weights)
+        for column, share in enumerate(weight):
+            ti[rated[column]] += share * pooled[whose[column], column]
+            ti[unknown[column]] += share * random.random(len(unknown[column]))
+        return ti
+
+    return draw
 
 
 def combine(tallies: Sequence[Tally], zone: Ints) -> Certainty:

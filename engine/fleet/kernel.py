@@ -70,9 +70,9 @@ def pairs(unit_profile: Ints, mode_profile: Ints) -> tuple[Ints, Ints]:
 def score_fleet(fleet: Fleet, settings: Mapping[str, Any]) -> Scores:
     unit, mode = pairs(fleet.unit_profile, fleet.mode_profile)
     count = len(fleet.unit_profile)
-    cells = blend(
-        fleet.mode_cells[mode], fleet.evidence, fleet.evidence_may_lower, settings["evidence_share"]
-    )
+    # Column by column in memory, as they are worked on.
+    rated = np.ascontiguousarray(fleet.mode_cells.T).take(mode, axis=1).T
+    cells = blend(rated, fleet.evidence, fleet.evidence_may_lower, settings["evidence_share"])
     modes = score_modes(cells, settings)
     units, worst_mode = roll_up(modes, unit, count, settings)
     ti, ti_low, ti_high = total_intensity(fleet.intensities, settings["dimension_weights"])

@@ -25,9 +25,10 @@ class Risk:
 
 def blend(cells: Floats, evidence: Floats, may_lower: Bools, share: float) -> Floats:
     """Move rated cells toward what the records say, in place. The records fill no gap."""
-    columns = [MODE_IDS.index(name) for name in EVIDENCE_IDS]
-    pull = np.nan_to_num(evidence - cells[:, columns])
-    cells[:, columns] += share * np.where(may_lower[:, None], pull, np.maximum(pull, 0))
+    for name, said in zip(EVIDENCE_IDS, evidence.T, strict=True):
+        column = cells[:, MODE_IDS.index(name)]
+        pull = said - column
+        column += np.where((pull > 0) | (may_lower & (pull < 0)), share * pull, 0)
     return cells
 
 
@@ -41,11 +42,12 @@ def score_modes(cells: Floats, settings: Mapping[str, Any]) -> Risk:
         names = [name for name in criteria if name in settings["criterion_weights"]]
         weights = np.array([settings["criterion_weights"][name] for name in names])
         columns = [MODE_IDS.index(name) for name in names]
-        factors.append((cells[:, columns] * weights).sum(axis=1) / (weights.sum() or 1))
+        terms = (weight * cells[:, column] for weight, column in zip(weights, columns, strict=True))
+        factors.append(sum(terms, np.zeros(len(cells))) / (weights.sum() or 1))
     if settings["severity"] == "harm-floor":
-        harms = cells[:, [MODE_IDS.index("S1"), MODE_IDS.index("S2")]]
-        factors[-1] = np.maximum(factors[-1], harms.max(axis=1))
-    return risk_of(np.stack(factors, axis=1), settings)
+        for harm in ("S1", "S2"):
+            factors[-1] = np.maximum(factors[-1], cells[:, MODE_IDS.index(harm)])
+    return risk_of(np.stack(factors).T, settings)
 
 
 def roll_up(modes: Risk, owner: Ints, count: int, settings: Mapping[str, Any]) -> tuple[Risk, Ints]:

@@ -99,7 +99,11 @@ def pair_rates(
 
 
 def frequency_score(months: Floats) -> Floats:
-    return np.interp(np.log(months), _MONTHS, _SCORES)
+    return score_of_log_months(np.log(months))
+
+
+def score_of_log_months(logs: Floats) -> Floats:
+    return np.interp(logs, _MONTHS, _SCORES)
 
 
 def band_score(values: Floats, starts: Sequence[float]) -> Floats:

@@ -6,6 +6,7 @@ import pytest
 from engine.fleet.certainty import CHUNKS, NOT_RATED, Doubts, combine, simulate
 from engine.fleet.criteria import DIMENSIONS, MODE_IDS
 from engine.fleet.kernel import Fleet, score_fleet
+from engine.fleet.rescoring import Rescorer
 from engine.fleet.swings import cell_swings
 from engine.fuzzy import centroid, pool
 from engine.methods.ti_rpi import METHOD
@@ -79,6 +80,34 @@ def test_a_failure_rate_is_drawn_around_its_estimate():
     # An O1 of 5 is one failure a year.
     doubts = replace(doubts, rate=np.ones(1), rate_spread=np.full(1, 0.3))
     assert chance(certainty(fleet, doubts), 3) == 0.5
+
+
+@pytest.mark.parametrize("roll_up", ["worst", "pooled"])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_quick_rescoring_equals_the_kernel(roll_up, seed):
+    random = np.random.default_rng(seed)
+    fleet, _doubts = one_unit_each(fives(units=40))
+    cells = np.where(random.random((30, 9)) < 0.03, np.nan, random.uniform(0, 10, (30, 9)))
+    fleet = replace(
+        fleet,
+        mode_profile=np.arange(30) // 3,
+        mode_cells=cells,
+        mode_harmful=np.zeros(30, bool),
+        unit_profile=random.integers(11, size=40),
+    )
+    count = 3 * (fleet.unit_profile < 10).sum()
+    evidence = random.choice([np.nan, 1, 5, 9], (count, 4))
+    fleet = replace(fleet, evidence=evidence, evidence_may_lower=random.random(count) < 0.5)
+    given = {
+        "roll_up": roll_up,
+        "factor_weights": {"occurrence": seed},
+        "criterion_weights": {"O1": 3},
+    }
+    settings = METHOD.read_settings(given)
+    rescorer, expected = Rescorer(fleet, settings), score_fleet(fleet, settings).units.rpi
+    assert rescorer.units.tolist() == np.flatnonzero(~np.isnan(expected)).tolist()
+    found = rescorer.rpi(cells, np.nan_to_num(evidence[rescorer.pairs, 0]))
+    assert found == pytest.approx(expected[rescorer.units])
 
 
 def test_a_seed_repeats_exactly_and_another_does_not():

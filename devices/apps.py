@@ -2,9 +2,9 @@ from importlib import import_module
 from typing import Any
 
 from django.apps import AppConfig
-from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 from django.db.models.signals import post_migrate
+
+from riskweb.database.schema import is_migrated
 
 
 class DevicesConfig(AppConfig):
@@ -26,6 +26,5 @@ class DevicesConfig(AppConfig):
 def _install_library(**signal: Any) -> None:
     from devices.library.install import install
 
-    executor = MigrationExecutor(connection)
-    if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    if is_migrated():
         install()

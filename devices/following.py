@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.dispatch import receiver
+from django.utils import timezone
 
 from devices.models import Device, DeviceType, MatchState, WorkOrder
 from devices.orders.services import rejoin
@@ -22,7 +23,7 @@ def _after_change(actor: Actor, fields: set[str], **signal: Any) -> None:
 
 @receiver(devices_merged)
 def _after_devices_merged(source: Device, target: Device, **signal: Any) -> None:
-    source.orders.update(device=target)
+    source.orders.update(device=target, updated_at=timezone.now())
     confirmed = source.recall_matches.filter(state=MatchState.CONFIRMED)
     undecided = target.recall_matches.exclude(state=MatchState.CONFIRMED)
     undecided.filter(recall__in=confirmed.values("recall")).delete()
@@ -40,10 +41,14 @@ def _after_split(copy: DeviceType, modes: Mapping[int, int], **signal: Any) -> N
 def _after_merge(
     source: DeviceType, target: DeviceType, modes: Mapping[int, int], **signal: Any
 ) -> None:
-    WorkOrder.objects.filter(device_type=source).update(device_type=target)
+    WorkOrder.objects.filter(device_type=source).update(
+        device_type=target, updated_at=timezone.now()
+    )
     _follow_modes(target, modes)
 
 
 def _follow_modes(device_type: DeviceType, modes: Mapping[int, int]) -> None:
     for old, new in modes.items():
-        WorkOrder.objects.of_type(device_type).filter(failure_mode=old).update(failure_mode=new)
+        WorkOrder.objects.of_type(device_type).filter(failure_mode=old).update(
+            failure_mode=new, updated_at=timezone.now()
+        )

@@ -34,16 +34,26 @@ _EXCUSES = frozenset(
 )
 _SPREADSHEET_ERROR = re.compile(r"#[a-z/¡¿0]+[!?]|#n/[ad]")
 _NUMBERED_NONE = re.compile(r"n[-/.]a[-. ]*\d+")
+# More letters than any of the words for "none" has.
+_SENTENCE = re.compile(r"(?:[A-Za-z0-9] ?){20}")
+_PLAIN = re.compile(r"(?![nN][-/][aA])[A-Za-z0_/-]*[1-9][A-Za-z0-9_/-]*")
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?e\+\d+|\d[.,]\d+e\d+")
+
+
+def is_plain(identifier: str) -> bool:
+    """A tag or serial that is certainly one. This is the quick answer for nearly all of them."""
+    return bool(_PLAIN.fullmatch(identifier))
 
 
 def means_none(text: str) -> bool:
     """True for an empty cell, and for N/A, a dash, NO APLICA and their kin."""
+    if is_plain(text) or _SENTENCE.match(text):
+        return False
     return not key(text) or key(text) in _NONE or bool(_SPREADSHEET_ERROR.fullmatch(fold(text)))
 
 
 def is_placeholder(identifier: str) -> bool:
-    return (
+    return not is_plain(identifier) and (
         means_none(identifier)
         or key(identifier) in _EXCUSES
         or set(key(identifier)) in ({"0"}, {"x"})
@@ -58,6 +68,8 @@ def is_damaged(identifier: str) -> bool:
 
 def joining_key(identifier: str) -> str:
     """Equal for two spellings of one tag or serial; empty if it must not join anything."""
+    if not identifier or is_plain(identifier):
+        return identifier.lower()
     if is_placeholder(identifier) or is_damaged(identifier):
         return ""
     return "".join(fold(identifier).split())

@@ -8,11 +8,11 @@ from typing import Any, Self
 from django.db import models
 
 from riskweb.accounts.access import Actor
-from riskweb.history.models import Change
-from riskweb.history.services import Difference, assign, change, recorded
+from riskweb.database import bulk
+from riskweb.history.services import Difference, assign, note_changes, recorded
 from riskweb.text import tidy, tidy_lines
 
-_BATCH = 500
+_NEW: list[Any] = [None, None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +25,12 @@ class Edit:
 
     @classmethod
     def of(cls, record: models.Model, values: Mapping[str, Any]) -> Self:
-        return cls(record, assign(record, values), created=record.pk is None)
+        if record.pk is not None:
+            return cls(record, assign(record, values), created=False)
+        for name, value in values.items():
+            setattr(record, name, value)
+        # The history keeps no values of a new record.
+        return cls(record, dict.fromkeys(values, _NEW), created=True)
 
     @classmethod
     def correction(
@@ -72,11 +77,9 @@ def write(actor: Actor, edits: Iterable[Edit], note: str = "") -> list[Edit]:
         edit.record.derive()
         if not edit.created:
             by_fields[frozenset(edit.difference)].append(edit.record)
-    model.objects.bulk_create([edit.record for edit in edits if edit.created], _BATCH)
+    bulk.insert([edit.record for edit in edits if edit.created])
     for fields, records in by_fields.items():
-        model.objects.bulk_update(records, [*fields, *model.DERIVED], _BATCH)
-    Change.objects.bulk_create(
-        (change(actor, edit.record, edit.difference, note, created=edit.created) for edit in edits),
-        _BATCH,
-    )
+        bulk.update(records, [*fields, *model.DERIVED])
+    differences = {edit.record.pk: None if edit.created else edit.difference for edit in edits}
+    note_changes(actor, model, differences, note)
     return edits

@@ -1,5 +1,6 @@
 """The `riskweb` command."""
 
+import gc
 import io
 import os
 import sys
@@ -11,6 +12,8 @@ from django.core.management import execute_from_command_line
 
 def main() -> None:
     arguments = sys.argv[1:]
+    # Imports and runs hold millions of objects, which the collector would walk again and again.
+    gc.set_threshold(100_000, 20, 100)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")
     if arguments[:1] == ["study"]:

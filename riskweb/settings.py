@@ -1,11 +1,13 @@
 """One settings module for every set-up. docs/running.md lists the environment variables."""
 
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 import environ
 from django.utils.translation import gettext_lazy
 
+from engine import VERSION
 from riskweb.home import data_folder, private_folder, stored_secret
 
 env = environ.Env()
@@ -14,7 +16,28 @@ DEMO = env.bool("RISKWEB_DEMO", default=False)
 HOME = data_folder(demo=DEMO)
 SECRET_KEY = env.str("RISKWEB_SECRET_KEY", default="") or stored_secret(HOME / "secret-key")
 DEBUG = env.bool("RISKWEB_DEBUG", default=False)
-ALLOWED_HOSTS = env.list("RISKWEB_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+ALLOWED_HOSTS = [*env.list("RISKWEB_HOSTS", default=[]), "localhost", "127.0.0.1", "[::1]"]
+
+# Behind a proxy that ends TLS, and sets X-Forwarded-Proto and X-Forwarded-For itself.
+_https = env.bool("RISKWEB_HTTPS", default=False) and not DEMO
+PROXIES = env.int("RISKWEB_PROXIES", default=int(_https))
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _https
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
+SECURE_HSTS_SECONDS = 365 * 86_400 * _https
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _https else None
+SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        **{name: ["'none'"] for name in ("default-src", "base-uri", "frame-ancestors")},
+        **{name: ["'self'"] for name in ("script-src", "style-src", "connect-src", "form-action")},
+        "img-src": ["'self'", "data:"],
+    }
+}
+
+UPLOAD_BYTES, BODY_BYTES = 300 * 1024**2, 20 * 1024**2
+API_RATE = env.int("RISKWEB_API_RATE", default=1200)
+SIGN_IN_RATE = env.int("RISKWEB_SIGN_IN_RATE", default=60)
+JOB_SILENCE_SECONDS = env.float("RISKWEB_JOB_SILENCE", default=30)
 
 # The demo never reaches real servers, so invented devices cannot land in a hospital's database.
 _database_url = "" if DEMO else env.str("DATABASE_URL", default="")
@@ -33,13 +56,32 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "transaction_mode": "IMMEDIATE",
         "timeout": 120,
     }
+else:
+    # A server that vanishes must not hold a request or a worker for ever.
+    _patience = {
+        "connect_timeout": 5,
+        "keepalives_idle": 20,
+        "keepalives_interval": 5,
+        "keepalives_count": 3,
+    }
+    DATABASES["default"]["OPTIONS"] = _patience | DATABASES["default"].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
+SHARES_CACHE = bool(_redis_url)
 if _redis_url:
+    _prefix = env.str("RISKWEB_REDIS_PREFIX", default="riskweb:")
+    CACHES = {
+        "default": {
+            "BACKEND": "riskweb.cache.ForgivingRedis",
+            "LOCATION": _redis_url,
+            "KEY_PREFIX": f"{_prefix}cache:{VERSION}",
+            "OPTIONS": {"socket_connect_timeout": 0.5, "socket_timeout": 1},
+        }
+    }
     CELERY_BROKER_URL = _redis_url
     CELERY_BROKER_TRANSPORT_OPTIONS = {
-        "global_keyprefix": env.str("RISKWEB_REDIS_PREFIX", default="riskweb:"),
+        "global_keyprefix": _prefix,
         "socket_connect_timeout": 2,
     }
 else:
@@ -62,6 +104,7 @@ INSTALLED_APPS = [
     "riskweb.jobs",
     "devices",
     "assessments",
+    "axes",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.humanize",
@@ -81,6 +124,9 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "riskweb.web.requests.Requests",
+    "csp.middleware.CSPMiddleware",
+    "riskweb.web.limits.limit_requests",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -89,6 +135,8 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "riskweb.history.events.note_downloads",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "riskweb.urls"
 WSGI_APPLICATION = "riskweb.wsgi.application"
@@ -121,9 +169,35 @@ FORM_RENDERER = "riskweb.web.forms.Renderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_assets / "static"]
 WHITENOISE_USE_FINDERS = True
-DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+DATA_UPLOAD_MAX_NUMBER_FIELDS, DATA_UPLOAD_MAX_MEMORY_SIZE = 20_000, BODY_BYTES
 
-AUTH_USER_MODEL = "accounts.User"
+AUTH_USER_MODEL, SITE_MODEL = "accounts.User", "devices.Site"
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+    "riskweb.accounts.oidc.Backend",
+]
+AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME = 5, timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_VERBOSE = False
+# By account: a whole hospital may come from one address, which has a rate limit instead.
+AXES_LOCKOUT_PARAMETERS, SILENCED_SYSTEM_CHECKS = ["username"], ["axes.W006"]
+AXES_USERNAME_CALLABLE = "riskweb.accounts.lockout.username"
+AXES_WHITELIST_CALLABLE = "riskweb.accounts.lockout.is_exempt"
+AXES_LOCKOUT_CALLABLE = "riskweb.accounts.lockout.locked_out"
+
+OIDC_ISSUER = "" if DEMO else env.str("RISKWEB_OIDC_ISSUER", default="")
+OIDC_RP_CLIENT_ID = env.str("RISKWEB_OIDC_CLIENT_ID") if OIDC_ISSUER else ""
+OIDC_RP_CLIENT_SECRET = env.str("RISKWEB_OIDC_CLIENT_SECRET") if OIDC_ISSUER else ""
+OIDC_NEW_ROLE = env.str("RISKWEB_OIDC_NEW_ROLE", default="")
+OIDC_RP_SIGN_ALGO, OIDC_RP_SCOPES, OIDC_USE_PKCE, OIDC_TIMEOUT = (
+    "RS256",
+    "openid profile email",
+    True,
+    10,
+)
+OIDC_AUTHENTICATION_CALLBACK_URL, LOGIN_REDIRECT_URL_FAILURE = "oidc-callback", "/sign-in/"
+
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}", "OPTIONS": options}
     for name, options in {
@@ -147,16 +221,18 @@ FORMAT_MODULE_PATH = "riskweb.formats"
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "knox.auth.TokenAuthentication",
+        "riskweb.accounts.tokens.Bearer",
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["riskweb.accounts.access.HasRole"],
-    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "riskweb.web.paging.Pages",
-    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_FILTER_BACKENDS": ["riskweb.api.filters.Filtering"],
+    "DEFAULT_PAGINATION_CLASS": "riskweb.api.paging.Pages",
+    "DEFAULT_PARSER_CLASSES": ["riskweb.api.parsing.Json"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "riskweb.web.errors.api_error",
+    "EXCEPTION_HANDLER": "riskweb.api.errors.api_error",
+    "DEFAULT_THROTTLE_CLASSES": ["riskweb.web.limits.ApiRate"],
+    "URL_FORMAT_OVERRIDE": None,
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
 KNOX_TOKEN_MODEL = "knox.AuthToken"
@@ -166,24 +242,36 @@ SPECTACULAR_SETTINGS = {
     "VERSION": "1",
     "DESCRIPTION": (
         "Make a token under **Your account** and send it as `Authorization: Bearer <token>`. "
-        "It acts with your role. Lists take `page` and `page_size`. An error has a `code`, a "
+        "It acts with your role. Lists take `page_size`, and `page` or `cursor`. An error has a "
+        "`code`, a "
         "`detail` sentence and, for bad input, `errors` by field."
     ),
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
-    "POSTPROCESSING_HOOKS": [],
+    "POSTPROCESSING_HOOKS": ["riskweb.api.errors.add_to_schema"],
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": f"{STATIC_URL}icon.svg",
 }
 
+_logs_json = env.bool("RISKWEB_LOG_JSON", default=False)
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"},
+        "json": {"()": "riskweb.logs.JsonLines"},
+    },
+    "handlers": {
+        "stderr": {"class": "logging.StreamHandler", "formatter": "json" if _logs_json else "plain"}
+    },
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {
+        "riskweb": {"level": "INFO" if _logs_json else "WARNING"},
+        "gunicorn.error": {"handlers": ["stderr"], "level": "INFO", "propagate": False},
+        # axes would log what was typed as a username, which is sometimes a password.
+        **{name: {"level": "ERROR"} for name in ("axes", "django.request", "waitress.queue")},
+    },
 }
 
 FILTERS_EMPTY_CHOICE_LABEL = gettext_lazy("Any")

@@ -10,10 +10,18 @@ _NOT_A_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
 
 def tidy(text: str) -> str:
     """One line, with single spaces and nothing invisible."""
+    if _is_tidy(text):
+        return text
     return " ".join(tidy_lines(text).split())
 
 
+def _is_tidy(text: str) -> bool:
+    return text.isascii() and text.isprintable() and "  " not in text and text == text.strip()
+
+
 def tidy_lines(text: str) -> str:
+    if _is_tidy(text):
+        return text
     lines = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).strip().splitlines()
     return "\n".join(lines)
 

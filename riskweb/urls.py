@@ -1,9 +1,11 @@
 from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
+from riskweb.history import audit
 from riskweb.web import health
 
 api = [
+    path("", include("riskweb.api.urls")),
     path("", include("devices.api.urls")),
     path("", include("assessments.api.urls")),
 ]
@@ -13,9 +15,17 @@ urlpatterns = [
     path("", include("devices.urls")),
     path("", include("riskweb.accounts.urls")),
     path("", include("riskweb.jobs.urls")),
+    path("audit/", audit.audit, name="audit"),
+    path("audit/changes/", audit.audit, {"of_changes": True}, name="audit-changes"),
     path("api/v1/", include((api, "api"))),
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
-    path("api/docs/", SpectacularSwaggerSplitView.as_view(), name="api-docs"),
+    path(
+        "api/docs/",
+        SpectacularSwaggerSplitView.as_view(template_name="api_manual.html"),
+        name="api-docs",
+    ),
     path("healthz", health.check, name="health"),
 ]
+handler400 = "riskweb.web.errors.bad_request"
+handler500 = "riskweb.web.errors.crashed"
 handler404 = "riskweb.web.errors.not_found"

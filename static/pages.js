@@ -16,6 +16,8 @@ document.addEventListener("submit", (event) => {
 
 document.addEventListener("change", ({ target }) => {
   if (target.matches("[data-refresh]")) target.form.requestSubmit();
+  const { mostBytes, tooLarge } = target.dataset;
+  if (mostBytes) target.setCustomValidity(target.files[0]?.size > mostBytes ? tooLarge : "");
 });
 
 document.addEventListener("input", ({ target }) => {

@@ -1,4 +1,5 @@
 import pytest
+from django.core.cache import cache
 from django.test import Client
 from hypothesis import HealthCheck, settings
 from rest_framework.test import APIClient
@@ -21,6 +22,11 @@ settings.load_profile("seeded")
 def pytest_make_parametrize_id(val, argname):
     """A zip file holds the time of its making, and parallel workers must agree on every id."""
     return argname if isinstance(val, bytes) else None
+
+
+@pytest.fixture(autouse=True)
+def empty_cache():
+    cache.clear()
 
 
 @pytest.fixture

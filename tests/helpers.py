@@ -57,7 +57,7 @@ def counts(record):
 
 def exported(kind="devices"):
     text = io.StringIO()
-    write_csv(text, KINDS[kind].columns, KINDS[kind].export())
+    write_csv(text, KINDS[kind].columns, KINDS[kind].export(OPERATOR))
     return text.getvalue()
 
 

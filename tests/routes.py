@@ -1,13 +1,22 @@
+import io
+import re
+import zipfile
+
+from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
+from pypdf import PdfReader
 
 
-def every_address(by_first_word, others, **by_name):
-    """Each route's name and an address for it. One without a record gets an id that none has."""
+def every_address(records, others):
+    """Each route's name and an address for it.
+
+    A route takes the record under its name or its first word, or else an id that none has.
+    """
     found = []
     for name, pattern in _routes(get_resolver()):
-        record = by_name.get(name) or by_first_word.get(str(pattern).lstrip("^").split("/")[0])
+        record = records.get(name) or records.get(str(pattern).lstrip("^").split("/")[0])
         arguments = {
-            each: getattr(record, "pk", 0) if each in ("pk", "id") else others.get(each, "x")
+            each: getattr(record, "pk", 0) if each in ("pk", "id") else others.get(each, 0)
             for each in pattern.regex.groupindex
         }
         found.append((name, reverse(name, kwargs=arguments)))
@@ -20,3 +29,23 @@ def _routes(resolver, prefix=""):
             yield from _routes(each, f"{each.namespace}:" if each.namespace else prefix)
         else:
             yield prefix + each.name, each.pattern
+
+
+def answer(client, method, address, **options):
+    """Whatever the request changes is undone."""
+    with transaction.atomic():
+        response = getattr(client, method)(address, **options)
+        transaction.set_rollback(True)
+    return response
+
+
+def text_of(response, *, charts=True):
+    content = response.getvalue()
+    if content.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(content)) as book:
+            sheets = [each for each in book.namelist() if "sheet" in each or "Strings" in each]
+            return "".join(book.read(each).decode() for each in sheets)
+    if content.startswith(b"%PDF"):
+        return "".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages)
+    text = content.decode()
+    return text if charts else re.sub(r"<svg.*?</svg>", "", text, flags=re.DOTALL)

@@ -1,17 +1,22 @@
-"""`riskweb serve` as a real process, with a database and Redis keys of its own."""
+"""RiskWeb as real processes, with a database and Redis keys of their own."""
 
 import os
 import re
+import shutil
 import signal
+import socket
 import subprocess
 import sys
+import time
 import uuid
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 import psycopg2
+import pytest
 import redis
+import requests
 
 from tests.helpers import ROOT
 
@@ -74,3 +79,61 @@ def serving(environment, *flags, cwd=ROOT):
                 process.wait(30)
             finally:
                 process.kill()
+
+
+def wait_for(condition, seconds=90):
+    """Returns what the condition gave."""
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "It never happened"
+        time.sleep(0.05)
+    return found
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return free.getsockname()[1]
+
+
+def listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def program(*names):
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not on PATH")
+    return path
+
+
+def administrators_token(environment):
+    script = (
+        "from riskweb.accounts.services import User, create_token\n"
+        "print(create_token(User.objects.create(username='it', role='administrator'), 'test', 1))"
+    )
+    return riskweb(environment, "shell", "-v0", "-c", script, check=True).stdout.strip()
+
+
+class Api(requests.Session):
+    def __init__(self, address, token):
+        super().__init__()
+        self.address, self.trust_env = address, False
+        self.headers.update({"Authorization": f"Bearer {token}", "X-Forwarded-Proto": "https"})
+
+    def call(self, path, body=None, **options):
+        method = "GET" if body is None and not options else "POST"
+        response = self.request(method, f"{self.address}/api/v1/{path}", json=body, **options)
+        assert response.ok, response.text
+        return response.json()
+
+    def start_import(self, text):
+        upload = self.call("imports/", data={"kind": "devices"}, files={"file": ("a.csv", text)})
+        self.call(f"imports/{upload['id']}/start/", {})
+        return f"imports/{upload['id']}/"
+
+    def start_run(self):
+        return f"runs/{self.call('runs/', {})['id']}/"
+
+    def ending(self, path):
+        wait_for(lambda: self.call(path)["state"] not in ("queued", "running"))
+        return self.call(path)

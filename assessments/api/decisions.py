@@ -4,7 +4,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, mixins, serializers, viewsets
@@ -18,11 +17,11 @@ from assessments.plans.lists import LineFilters
 from assessments.plans.wording import why
 from assessments.reports.services import request_report
 from assessments.signoff import approvals, overrides
-from riskweb.accounts.access import Actor
+from riskweb.accounts.access import Actor, find
 from riskweb.accounts.models import Role
+from riskweb.api.resources import Resource, Strict
 from riskweb.documents.tables import CONTENT_TYPES, attachment
 from riskweb.jobs.models import State
-from riskweb.web.api import Resource, Strict
 
 
 class PlanSerializer(Strict, serializers.ModelSerializer):
@@ -91,7 +90,7 @@ class Lines(generics.ListAPIView):
     filterset_class = LineFilters
 
     def get_queryset(self) -> QuerySet[Any]:
-        plan = get_object_or_404(Plan, pk=self.kwargs["id"])
+        plan = find(self.request, Plan, pk=self.kwargs["id"])
         require_done(plan.job)
         return plan.lines.select_related("result")
 

@@ -4,13 +4,14 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from assessments.models import Assessment, Basis, Certainty, DeviceResult, Panelist, Rating, Run
-from assessments.runs.answers import PANEL, UNIT
+from assessments.models.facts import PANEL, UNIT
 from assessments.weights.sources import sources_in_force
 from engine.fleet.criteria import FACTORS
 from engine.fleet.zones import GUARDS, NO_GUARD, STRATEGIES
+from riskweb.accounts.access import signed_in
 from riskweb.accounts.models import User
+from riskweb.api.resources import Strict
 from riskweb.jobs.models import State
-from riskweb.web.api import Strict
 
 
 class PanelistSerializer(Strict, serializers.ModelSerializer):
@@ -138,6 +139,12 @@ class RunSerializer(Strict, serializers.ModelSerializer):
             "looks_back": {"help_text": "Fill `hindsight` with what followed `as_of`."},
         }
 
+    def to_representation(self, run: Run) -> dict[str, Any]:
+        shown, scope = super().to_representation(run), signed_in(self.context["request"]).scope
+        if scope.owns(run):
+            return shown
+        return shown | {"hindsight": {}, "records": run.records | {"harm": run.harm_within(scope)}}
+
 
 class CertaintySerializer(serializers.ModelSerializer):
     class Meta:
@@ -148,6 +155,8 @@ class CertaintySerializer(serializers.ModelSerializer):
 class ResultSerializer(serializers.ModelSerializer):
     strategy = serializers.ChoiceField(list(STRATEGIES), allow_blank=True)
     guard = serializers.ChoiceField([*GUARDS, NO_GUARD])
+    intensities = serializers.DictField()
+    record = serializers.DictField()
     certainty = CertaintySerializer(
         allow_null=True, help_text="Null until the simulation has ended."
     )
@@ -162,6 +171,9 @@ class ResultSerializer(serializers.ModelSerializer):
             "position",
             "answers",
             "working",
+            "packed_intensities",
+            "packed_facts",
+            "labels",
             "worst_mode",
         ]
 

@@ -4,10 +4,10 @@ from dataclasses import asdict
 from typing import Any
 
 import django_filters
-from django.core.exceptions import ValidationError
+from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework import parsers, serializers, status, views, viewsets
+from rest_framework import serializers, status, views, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -16,19 +16,23 @@ from assessments.api.serializers import PanelistSerializer, WeightSourcesField
 from assessments.models import Assessment, Run
 from assessments.review.services import open_review
 from assessments.studies import following
+from assessments.studies.actions import actions_in
 from assessments.studies.document import document_of
-from assessments.studies.runs import is_veiled, start_study_run
+from assessments.studies.links import LINKS, follow_link
+from assessments.studies.presenting import FORMATS, report_of
+from assessments.studies.runs import is_veiled, readable_result, start_study_run
 from assessments.studies.services import change_study, create_study
 from assessments.weights.services import use_weights
-from engine.document import parse_json
-from engine.errors import InputError
 from engine.fleet.zones import STRATEGIES
 from engine.method import Method
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor, signed_in
 from riskweb.accounts.models import Role
+from riskweb.api.parsing import Document
+from riskweb.api.resources import Strict, valid
+from riskweb.documents.tables import CONTENT_TYPES, attachment
 from riskweb.jobs.models import State
-from riskweb.web.api import Strict, valid
+from riskweb.web.lists import IdFilter
 
 
 def _declared(method: Method) -> dict[str, Any]:
@@ -64,18 +68,6 @@ class Methods(views.APIView):
         return Response([_declared(each) for each in METHODS.values()])
 
 
-class DocumentParser(parsers.BaseParser):
-    """Reads JSON as `riskweb study` does, so that its faults are told alike."""
-
-    media_type = "application/json"
-
-    def parse(self, stream: Any, media_type: Any = None, parser_context: Any = None) -> Any:
-        try:
-            return parse_json(stream.read(20 * 1024**2))
-        except InputError as error:
-            raise ValidationError(str(error)) from error
-
-
 class StudyInListSerializer(serializers.ModelSerializer):
     title = serializers.CharField(source="name")
     weight_sources = WeightSourcesField()
@@ -98,12 +90,16 @@ class StudySerializer(StudyInListSerializer):
         return document_of(study, signed_in(self.context["request"]))
 
 
+class LinkRequestSerializer(Strict):
+    field = serializers.ChoiceField(list(LINKS))
+
+
 class Studies(viewsets.ReadOnlyModelViewSet):
     """Studies of any method. Their seats are under `panelists/`, their answers under `ratings/`."""
 
     queryset = Assessment.studies.order_by("pk")
     filterset_fields = ["method"]
-    parser_classes = [DocumentParser]
+    parser_classes = [Document]
     write_role = Role.MANAGER
 
     def get_serializer_class(self) -> type[serializers.BaseSerializer]:
@@ -128,6 +124,25 @@ class Studies(viewsets.ReadOnlyModelViewSet):
         return Response(
             self.get_serializer(open_review(Actor.of(request, "api"), self.get_object())).data
         )
+
+    @extend_schema(request=LinkRequestSerializer)
+    @action(detail=True, methods=["post"])
+    def fill(self, request: Request, pk: str) -> Response:
+        """Fill an item field from the work orders or from earlier runs."""
+        follow_link(
+            Actor.of(request, "api"),
+            self.get_object(),
+            valid(LinkRequestSerializer, request)["field"],
+        )
+        return self.retrieve(request)
+
+
+class Actions(views.APIView):
+    @extend_schema(responses={200: {"type": "array", "items": {"type": "object"}}})
+    def get(self, request: Request) -> Response:
+        """The treatments of all studies, the overdue first."""
+        actions = actions_in(signed_in(request).scope, closed_too=True)
+        return Response([each | {"study": each["study"].pk} for each in actions])
 
 
 class StudyRunSerializer(Strict, serializers.ModelSerializer):
@@ -181,7 +196,7 @@ class StrategiesSerializer(Strict, serializers.Serializer):
 
 
 class StudyRunFilters(django_filters.FilterSet):
-    study = django_filters.ModelChoiceFilter("assessment", queryset=Assessment.studies.all())
+    study = IdFilter("assessment")
 
 
 class StudyRuns(viewsets.ReadOnlyModelViewSet):
@@ -237,3 +252,17 @@ class StudyRuns(viewsets.ReadOnlyModelViewSet):
             Actor.of(request, "api"), run, valid(StrategiesSerializer, request)["strategies"]
         )
         return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(responses={(200, CONTENT_TYPES["pdf"]): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def pdf(self, request: Request, pk: str) -> HttpResponse:
+        return self._file("pdf")
+
+    @extend_schema(responses={(200, CONTENT_TYPES["xlsx"]): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def xlsx(self, request: Request, pk: str) -> HttpResponse:
+        return self._file("xlsx")
+
+    def _file(self, extension: str) -> HttpResponse:
+        readable_result(run := self.get_object(), signed_in(self.request))
+        return attachment(f"study-run-{run.pk}", extension, FORMATS[extension](report_of(run)))

@@ -2,7 +2,6 @@ from typing import Any
 
 import django_filters
 from django.db.models import QuerySet
-from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, generics, mixins, status, viewsets
 from rest_framework.decorators import action
@@ -18,10 +17,11 @@ from assessments.review.services import open_review
 from assessments.runs.services import start_run
 from assessments.setup import services
 from assessments.setup.copying import copy_assessment
-from riskweb.accounts.access import Actor, signed_in
+from riskweb.accounts.access import Actor, find, signed_in
 from riskweb.accounts.models import Role
+from riskweb.api.resources import Resource, valid
 from riskweb.jobs.models import Job, State
-from riskweb.web.api import Resource
+from riskweb.web.lists import IdFilter
 
 
 class Assessments(Resource):
@@ -47,14 +47,16 @@ class Assessments(Resource):
     @action(detail=True, methods=["post"])
     def copy(self, request: Request, pk: str) -> Response:
         """Start the next assessment from this one."""
-        form = serializers.CopySerializer(data=request.data)
-        form.is_valid(raise_exception=True)
-        copy = copy_assessment(Actor.of(request, "api"), self.get_object(), **form.validated_data)
+        copy = copy_assessment(
+            Actor.of(request, "api"),
+            self.get_object(),
+            **valid(serializers.CopySerializer, request),
+        )
         return Response(self.get_serializer(copy).data, status.HTTP_201_CREATED)
 
 
 class PanelistFilters(django_filters.FilterSet):
-    assessment = django_filters.ModelChoiceFilter(queryset=Assessment.everything.all())
+    assessment = IdFilter()
 
 
 class Panelists(mixins.DestroyModelMixin, Resource):
@@ -71,13 +73,12 @@ class Panelists(mixins.DestroyModelMixin, Resource):
 
 
 class RatingFilters(django_filters.FilterSet):
-    assessment = django_filters.ModelChoiceFilter(
-        "panelist__assessment", queryset=Assessment.everything.all()
-    )
+    assessment = IdFilter("panelist__assessment")
+    panelist, device_type, failure_mode, device = (IdFilter() for _each in range(4))
 
     class Meta:
         model = Rating
-        fields = ["panelist", "device_type", "failure_mode", "device", "item", "criterion"]
+        fields = ["item", "criterion"]
 
 
 class Ratings(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
@@ -90,6 +91,7 @@ class Ratings(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
 
     serializer_class = serializers.RatingSerializer
     filterset_class = RatingFilters
+    stamp = "updated_at"
     write_role = Role.ENGINEER
 
     def get_queryset(self) -> QuerySet[Rating]:
@@ -174,9 +176,10 @@ class Results(generics.ListAPIView):
     serializer_class = serializers.ResultSerializer
     filterset_class = ResultFilters
     blind = True
+    cursor_key = "position"
 
     def get_queryset(self) -> QuerySet[Any]:
-        run = get_object_or_404(Run.objects.select_related("job"), pk=self.kwargs["id"])
+        run = find(self.request, Run.objects.select_related("job"), pk=self.kwargs["id"])
         require_done(run.job)
         self.blind = Veil.of(run.assessment, signed_in(self.request)).hides_some_of(run)
         return run.results.select_related("certainty")

@@ -1,19 +1,21 @@
+import numpy as np
 from django.utils.translation import gettext as _
 
 from assessments.certainty.arrays import pack, record_of, unpack
 from assessments.certainty.questions import open_questions
 from assessments.models import Certainty, Chunk, DeviceResult, Run, Simulation
+from assessments.results.overview import prepare_dashboard
 from assessments.runs.inputs import Inputs
 from engine.fleet.certainty import CHUNKS, Doubts, Tally, combine, simulate
 from engine.fleet.kernel import Fleet, score_fleet
+from riskweb.database.bulk import insert_columns
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.services import enqueue, handles
 
 
-def start_simulation(run: Run, inputs: Inputs) -> None:
-    """Called as the run is stored. Its chunks are queued once that has been committed."""
+def packed_inputs(inputs: Inputs) -> bytes:
     units, modes = inputs.register.units, [each.mode for each in inputs.modes]
-    arrays = pack(
+    return pack(
         inputs.fleet,
         inputs.doubts,
         unit_ids=[each.pk for each in units],
@@ -21,9 +23,13 @@ def start_simulation(run: Run, inputs: Inputs) -> None:
         mode_ids=[each.pk for each in modes],
         mode_types=[each.device_type_id for each in modes],
     )
+
+
+def start_simulation(run: Run, arrays: bytes) -> None:
+    """Called as the run is stored. Its chunks are queued once that has been committed."""
     simulation = Simulation.objects.create(run=run, inputs=arrays)
     for number in range(CHUNKS):
-        simulation.chunks.create(number=number, job=enqueue("certainty-chunk"))
+        simulation.chunks.create(number=number, job=enqueue("certainty-chunk", urgent=False))
 
 
 @handles("certainty-chunk")
@@ -40,7 +46,7 @@ def _chunk_job(attempt: Attempt) -> None:
         )
         simulation.chunks.filter(pk=chunk.pk).update(tally=pack(tally))
         if not simulation.chunks.filter(tally=None).exists():
-            simulation.job = enqueue("certainty")
+            simulation.job = enqueue("certainty", urgent=False)
             simulation.save(update_fields=["job"])
 
 
@@ -58,7 +64,12 @@ def _combine_job(attempt: Attempt) -> None:
     result_of = dict(
         DeviceResult.objects.filter(run=run).exclude(zone=None).values_list("device", "pk")
     )
-    columns = (arrays["unit_ids"], found.chances, found.rank_low, found.rank_high, found.borderline)
+    assessed = scores.zone > 0
+    columns = {
+        "result_id": np.array([result_of.get(each, 0) for each in arrays["unit_ids"].tolist()]),
+        **{f"zone_{zone}": each for zone, each in enumerate(found.chances.T, start=1)},
+        **{name: getattr(found, name) for name in ("rank_low", "rank_high", "borderline")},
+    }
     questions = open_questions(arrays, fleet, doubts, scores, run.settings, found.borderline)
     types = dict(run.results.order_by().values_list("device_type", "type_name").distinct())
     modes = {mode["id"]: mode["name"] for profile in run.profiles.all() for mode in profile.modes}
@@ -68,15 +79,9 @@ def _combine_job(attempt: Attempt) -> None:
             "mode_name": modes.get(each["failure_mode"]),
         }
     with attempt.finishing():
-        Certainty.objects.bulk_create(
-            (
-                Certainty(result_of[device], *chances, low, high, borderline)
-                for device, chances, low, high, borderline in zip(
-                    *(each.tolist() for each in columns), strict=True
-                )
-                if device in result_of
-            ),
-            2000,
+        insert_columns(
+            Certainty, [{name: each[assessed].tolist() for name, each in columns.items()}]
         )
         simulation.chunks.all().delete()
         Simulation.objects.filter(pk=simulation.pk).update(inputs=b"", open_questions=questions)
+        prepare_dashboard(run)

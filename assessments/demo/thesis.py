@@ -27,7 +27,7 @@ def enter_thesis_example(actor: Actor) -> Assessment:
             "name": f"Five devices ({SOURCE})",
             "description": "The thesis’s worked example, with the ratings of Tables 6.21 and 6.26.",
             "uses_records": False,
-            "sites": [site_named(site)],
+            "sites": [site_named(site, actor.scope)],
         },
     )
     panel = [

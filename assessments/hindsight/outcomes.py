@@ -39,7 +39,7 @@ def following_period(as_of: date) -> Period:
 
 def look_back(inputs: Inputs, scores: Scores, as_of: date) -> dict[str, Any]:
     register, period = inputs.register, following_period(as_of)
-    present = np.array(["not_yet_in_service" not in facts for facts in register.facts], dtype=bool)
+    present = ~register.still_to_come
     units = [unit for unit, there in zip(register.units, present, strict=True) if there]
     parts = [
         [

@@ -3,7 +3,7 @@ from typing import Any
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -15,7 +15,7 @@ from assessments.setup.services import ensure_current
 from devices.models import RecordSettings
 from devices.reliability.records import covered_period
 from engine.reliability.hindsight import TOP
-from riskweb.accounts.access import Actor
+from riskweb.accounts.access import Actor, find, visible
 from riskweb.accounts.models import Role
 from riskweb.jobs.models import State
 from riskweb.web.charts import ACCENT, MUTED, inline_svg, number
@@ -49,14 +49,19 @@ def hindsight_list(request: HttpRequest) -> HttpResponse:
         form, lambda data: start_run(actor, ensure_current(actor), data["as_of"], looks_back=True)
     ):
         return redirect("hindsight", run.pk)
-    runs = Run.objects.filter(looks_back=True).select_related("job", "assessment").order_by("-pk")
+    runs = (
+        visible(request, Run.objects.filter(looks_back=True))
+        .select_related("job", "assessment")
+        .order_by("-pk")
+    )
     return render(
         request, "hindsight/list.html", {"form": form, "period": period, "runs": runs[:30]}
     )
 
 
 def hindsight_page(request: HttpRequest, pk: int) -> HttpResponse:
-    run = get_object_or_404(Run.objects.select_related("job"), pk=pk, looks_back=True)
+    run = find(request, Run.objects.select_related("job"), pk=pk, looks_back=True)
+    Actor.of(request).require(Role.VIEWER, of=run)
     if run.job.state != State.DONE:
         return render(request, "results/unfinished.html", {"run": run, "job": run.job})
     report = run.hindsight

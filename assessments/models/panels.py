@@ -10,7 +10,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from devices.models import Device, DeviceType, FailureMode, Site
+from devices.models import Device, DeviceType, FailureMode
+from devices.models.sites import Site, SiteIds, reaching
 from engine.criteria import read_criteria
 from engine.document import read_study
 from engine.errors import InputError
@@ -18,6 +19,7 @@ from engine.method import Criterion, Method
 from engine.methods.replacement import RISK_THRESHOLD
 from engine.pairs import Pairing
 from engine.registry import METHODS
+from riskweb.database.fields import OrderedJSON
 from riskweb.text import key
 
 PAIR = "pair"
@@ -41,7 +43,7 @@ class Assessment(models.Model):
     description = models.TextField(_("description"), max_length=4000, blank=True)
     method = models.CharField(max_length=40, default="ti-rpi")
     is_study = models.BooleanField(default=False)
-    definition = models.JSONField(default=dict, blank=True)
+    definition = OrderedJSON(default=dict, blank=True)
     """A study's `items`, `criteria` and `scales`, as in its document."""
     is_current = models.BooleanField(
         _("current"), default=False, help_text=_("The dashboard and the rating queue open on it.")
@@ -51,8 +53,8 @@ class Assessment(models.Model):
         default=True,
         help_text=_("Otherwise only the ratings and the register count."),
     )
-    settings = models.JSONField(_("settings"), default=dict, blank=True)
-    weight_sources = models.JSONField(default=list, blank=True)
+    settings = OrderedJSON(_("settings"), default=dict, blank=True)
+    weight_sources = OrderedJSON(default=list, blank=True)
     """The studies that weights were taken from: see `assessments.weights.sources`."""
     risk_threshold = models.FloatField(
         _(RISK_THRESHOLD.label),
@@ -90,6 +92,10 @@ class Assessment(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("study" if self.is_study else "assessment", args=[self.pk])
+
+    @classmethod
+    def at_sites(cls, sites: SiteIds) -> models.Q:
+        return models.Q(pk__in=reaching(cls, sites))
 
     @property
     def declaration(self) -> Method:
@@ -175,6 +181,10 @@ class Panelist(models.Model):
     def get_absolute_url(self) -> str:
         return self.assessment.get_absolute_url()
 
+    @classmethod
+    def at_sites(cls, sites: SiteIds) -> models.Q:
+        return models.Q(assessment__in=reaching(Assessment, sites))
+
     def clean(self) -> None:
         others = Panelist.objects.filter(assessment=self.assessment_id).exclude(pk=self.pk)
         if key(self.name) in map(key, others.values_list("name", flat=True)):
@@ -182,7 +192,7 @@ class Panelist(models.Model):
 
 
 class Subject(NamedTuple):
-    """What is rated: a type, a failure mode, a unit, a mode on one unit, a study's item or pair."""
+    """A type, a failure mode, a unit, a mode on one unit, or a study's item or pair."""
 
     device_type_id: int | None = None
     failure_mode_id: int | None = None
@@ -223,6 +233,12 @@ class Rating(models.Model):
     def __str__(self) -> str:
         return f"{self.subject} {self.criterion}"
 
+    @classmethod
+    def at_sites(cls, sites: SiteIds) -> models.Q:
+        return models.Q(
+            device=None, panelist__assessment__in=reaching(Assessment, sites)
+        ) | models.Q(device__site__in=sites)
+
     @property
     def about(self) -> Subject:
         return Subject(
@@ -245,6 +261,10 @@ class Comment(models.Model):
     user = models.ForeignKey(site_settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True)
     text = models.TextField(_("comment"), max_length=2000)
     at = models.DateTimeField(default=timezone.now)
+
+    @classmethod
+    def at_sites(cls, sites: SiteIds) -> models.Q:
+        return models.Q(assessment__in=reaching(Assessment, sites))
 
     def __str__(self) -> str:
         return self.text

@@ -10,9 +10,11 @@ from django.utils.translation import gettext_lazy as _
 
 from assessments.models.runs import DeviceResult, Run
 from devices.models.fields import plausible_date
+from devices.models.sites import SiteIds, confined_to
 from engine.errors import InputError
 from engine.parameters import read_number
 from engine.planning.plan import MOST_YEARS
+from riskweb.database.fields import OrderedJSON
 from riskweb.jobs.models import Job, State
 
 _MOST_A_YEAR = 10**14
@@ -35,7 +37,7 @@ class Plan(models.Model):
     excluded = models.JSONField(_("excluded devices"), default=list, blank=True)
     created_at = models.DateTimeField(default=timezone.now)
     job = models.OneToOneField(Job, models.PROTECT, null=True, blank=True, related_name="+")
-    summary = models.JSONField(default=dict, blank=True)
+    summary = OrderedJSON(default=dict, blank=True)
 
     class Meta:
         ordering = ["-pk"]
@@ -45,6 +47,10 @@ class Plan(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("plan", args=[self.pk])
+
+    @classmethod
+    def at_sites(cls, sites: SiteIds) -> models.Q:
+        return models.Q(run__in=confined_to(Run, sites))
 
     @property
     def is_solved(self) -> bool:

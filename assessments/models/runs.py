@@ -1,4 +1,5 @@
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from django.conf import settings as site_settings
@@ -6,12 +7,16 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from assessments.models.facts import unpacked_facts, unpacked_intensities
 from assessments.models.panels import Assessment
-from devices.models import Device, DeviceType, RecordSettings, Site
+from devices.models import Device, DeviceType, RecordSettings
+from devices.models.sites import Site, SiteIds, reaching
 from engine.fleet.criteria import FACTORS
 from engine.fleet.zones import NO_GUARD
 from engine.method import Row, rows
 from engine.reliability.evidence import EVIDENCE_IDS
+from riskweb.accounts.scope import EVERYWHERE, Scope
+from riskweb.database.fields import OrderedJSON
 from riskweb.jobs.models import Job, State
 
 # What differs between the units of a profile: the records' scores, those cells as blended, and
@@ -39,9 +44,11 @@ class Runs(models.QuerySet["Run"]):
         """A run for another day than its own is a question asked, and yields to the others."""
         return self.order_by("hypothetical", "-pk")
 
-    def current(self) -> "Run | None":
-        """The newest finished run of the current assessment."""
-        return self.finished().filter(assessment__is_current=True).latest_first().first()
+    def current(self, scope: Scope = EVERYWHERE) -> "Run | None":
+        """The newest finished run of the current assessment, or else of one at these sites."""
+        runs = scope.narrow(self.finished())
+        runs = runs if scope.is_limited else runs.filter(assessment__is_current=True)
+        return runs.order_by("-assessment__is_current", "hypothetical", "-pk").first()
 
 
 class FleetRuns(models.Manager["Run"]):
@@ -69,21 +76,23 @@ class Run(models.Model):
     looks_back = models.BooleanField(default=False)
     simulates = models.BooleanField(default=False)
     """A Simulation is to follow."""
-    hindsight = models.JSONField(default=dict)
-    records = models.JSONField(default=dict)
+    hindsight = OrderedJSON(default=dict)
+    records = OrderedJSON(default=dict)
     """The hospital's record settings, the period of the work orders, and those with harm."""
-    settings = models.JSONField()
+    settings = OrderedJSON()
     risk_threshold = models.FloatField(default=0)
     seed = models.PositiveIntegerField(default=0)
     engine_version = models.CharField(max_length=20, blank=True)
-    scope = models.JSONField(default=dict)
-    panel = models.JSONField(default=dict)
+    sites = models.ManyToManyField(Site, related_name="+")
+    """The assessment's when the run was asked for. None means all."""
+    scope = OrderedJSON(default=dict)
+    panel = OrderedJSON(default=dict)
     """{panelist id: {name, qualification, weight, answers}}"""
     last_change = models.BigIntegerField(default=0)
     """The newest entry of the change history when the inputs were read."""
 
-    document = models.JSONField(null=True)
-    result = models.JSONField(null=True)
+    document = OrderedJSON(null=True)
+    result = OrderedJSON(null=True)
     """With `document`, all of a study's run."""
 
     objects = FleetManager()
@@ -98,10 +107,17 @@ class Run(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("study-run" if self.document else "run", args=[self.pk])
 
+    @classmethod
+    def at_sites(cls, sites: SiteIds) -> models.Q:
+        return models.Q(pk__in=reaching(cls, sites))
+
     @property
     def title(self) -> str:
         """The assessment's name when the run was made."""
         return self.scope.get("name") or self.assessment.name
+
+    def harm_within(self, scope: Scope) -> list[dict[str, Any]]:
+        return [each for each in self.records.get("harm", []) if scope.holds(each["site"])]
 
     @property
     def record_settings(self) -> RecordSettings:
@@ -114,9 +130,9 @@ class Profile(models.Model):
     """
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="profiles")
-    modes = models.JSONField()
+    modes = OrderedJSON()
     """Each with its texts, what the records say, and {criterion: {source, answers, value}}."""
-    answers = models.JSONField()
+    answers = OrderedJSON()
     """For the type as a whole: {source: {criterion: {expert: answer}}}."""
 
     def __str__(self) -> str:
@@ -128,16 +144,20 @@ class DeviceResults(models.QuerySet["DeviceResult"]):
         return self.select_related("run__assessment", "run__job", "profile", "certainty")
 
 
+# Checking 100,000 rows would double a run's time, and nothing that they point at is ever deleted.
+_UNCHECKED: dict[str, Any] = {"db_index": False, "db_constraint": False}
+
+
 class DeviceResult(models.Model):
     """A device as it stood at the run, and its scores."""
 
-    run = models.ForeignKey(Run, models.CASCADE, related_name="results", db_index=False)
-    device = models.ForeignKey(Device, models.PROTECT, related_name="+")
-    profile = models.ForeignKey(Profile, models.CASCADE, db_index=False)
+    run = models.ForeignKey(Run, models.CASCADE, related_name="results", **_UNCHECKED)
+    device = models.ForeignKey(Device, models.PROTECT, related_name="+", **_UNCHECKED)
+    profile = models.ForeignKey(Profile, models.CASCADE, **_UNCHECKED)
     device_type = models.ForeignKey(
-        DeviceType, models.PROTECT, null=True, related_name="+", db_index=False
+        DeviceType, models.PROTECT, null=True, related_name="+", **_UNCHECKED
     )
-    site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="+", db_index=False)
+    site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="+", **_UNCHECKED)
 
     asset_tag = models.TextField()
     name = models.TextField()
@@ -180,11 +200,11 @@ class DeviceResult(models.Model):
     """For each mode of the profile, the WORKING columns as little-endian doubles."""
     worst_mode = models.SmallIntegerField(null=True)
     """Its position in the profile."""
-    intensities = models.JSONField()
-    """{dimension: {value, source}} for those that are known."""
-    record = models.JSONField()
-    """The facts of the register that the intensities and the guards rest on."""
-    answers = models.JSONField()
+    packed_intensities = models.BinaryField()
+    packed_facts = models.BinaryField()
+    labels = OrderedJSON()
+    """The facts that are no numbers."""
+    answers = OrderedJSON()
     """The ratings of this unit alone: {criterion: {expert: answer}}."""
 
     objects = DeviceResults.as_manager()
@@ -200,9 +220,23 @@ class DeviceResult(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("result", args=[self.run_id, self.device_id])
 
+    @classmethod
+    def at_sites(cls, sites: SiteIds) -> models.Q:
+        return models.Q(site__in=sites)
+
     @property
     def label(self) -> str:
         return self.name or f"{self.manufacturer} {self.model}".strip() or str(_("Unnamed device"))
+
+    @cached_property
+    def intensities(self) -> dict[str, dict[str, Any]]:
+        """{dimension: {value, source}} for those that are known."""
+        return unpacked_intensities(self.packed_intensities)
+
+    @cached_property
+    def record(self) -> dict[str, Any]:
+        """The facts of the register that the intensities and the guards rest on."""
+        return unpacked_facts(self.packed_facts, self.labels)
 
     @property
     def is_guarded(self) -> bool:

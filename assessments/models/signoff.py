@@ -10,6 +10,7 @@ from assessments.models.panels import Assessment
 from assessments.models.plans import Plan
 from assessments.models.runs import Run
 from devices.models import Device, DeviceType
+from devices.models.sites import Site, SiteIds, confined_to, reaching
 from engine.fleet.zones import STRATEGIES
 from riskweb.jobs.models import Job
 
@@ -41,6 +42,12 @@ class Override(models.Model):
     def __str__(self) -> str:
         return str(self.device or self.device_type)
 
+    @classmethod
+    def at_sites(cls, sites: SiteIds) -> models.Q:
+        return models.Q(device=None, assessment__in=reaching(Assessment, sites)) | models.Q(
+            device__site__in=sites
+        )
+
     def get_absolute_url(self) -> str:
         return reverse("programme-of", args=[self.assessment_id])
 
@@ -67,6 +74,10 @@ class Approval(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("sign-off", args=[self.run_id])
 
+    @classmethod
+    def at_sites(cls, sites: SiteIds) -> models.Q:
+        return models.Q(run__in=reaching(Run, sites))
+
     def save(self, *args: Any, **options: Any) -> None:
         if not self._state.adding:
             raise TypeError("An approval is never changed")
@@ -83,11 +94,17 @@ class Report(models.Model):
     plan = models.ForeignKey(Plan, models.PROTECT, null=True, blank=True, related_name="+")
     approval = models.ForeignKey(Approval, models.PROTECT, null=True, related_name="reports")
     job = models.OneToOneField(Job, models.PROTECT, related_name="+")
+    sites = models.ManyToManyField(Site, related_name="+")
+    """It holds only their devices. None means all."""
     pdf = models.BinaryField()
     xlsx = models.BinaryField()
 
     class Meta:
         ordering = ["-pk"]
+
+    @classmethod
+    def at_sites(cls, sites: SiteIds) -> models.Q:
+        return models.Q(pk__in=confined_to(cls, sites))
 
     def __str__(self) -> str:
         return f"Report of {self.run}"

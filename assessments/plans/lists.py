@@ -6,7 +6,7 @@ from assessments.models import Standing
 from assessments.results.lists import PlaceFilters
 from assessments.results.wording import HORIZONS
 from devices.models import DeviceType
-from riskweb.web.lists import NUMBER, WIDE_ONLY, Filters, Search, Table, yes_or_no
+from riskweb.web.lists import NUMBER, WIDE_ONLY, ByName, Filters, Search, Table, yes_or_no
 
 
 class HorizonFilters(PlaceFilters):
@@ -17,9 +17,7 @@ class HorizonFilters(PlaceFilters):
         null_label=_("Not assessed"),
         null_value="none",
     )
-    device_type = django_filters.ModelChoiceFilter(
-        label=_("Type"), queryset=DeviceType.objects.all()
-    )
+    device_type = ByName(label=_("Type"), queryset=DeviceType.objects.all())
 
     shown = ("q", "replacement_zone", "device_type", "site", "department")
 
@@ -56,8 +54,6 @@ class LineFilters(Filters):
     standing = django_filters.ChoiceFilter(label=_("Standing"), choices=Standing.choices)
     year = django_filters.NumberFilter(label=_("Year of the plan"), min_value=1, max_value=10)
     urgent = yes_or_no(label=_("Urgent"))
-    device_type = django_filters.ModelChoiceFilter(
-        "result__device_type", label=_("Type"), queryset=DeviceType.objects.all()
-    )
+    device_type = ByName("result__device_type", label=_("Type"), queryset=DeviceType.objects.all())
 
     shown = ("q", "standing", "year", "urgent", "device_type")

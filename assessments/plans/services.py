@@ -5,10 +5,11 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from assessments.models import Plan, PlanLine
+from assessments.models import Plan
 from assessments.plans.solving import solve
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+from riskweb.database import bulk
 from riskweb.history.services import locked, save
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.models import State
@@ -24,8 +25,12 @@ def save_plan(actor: Actor, plan: Plan | None, values: Mapping[str, Any]) -> Pla
     values = dict(values)
     plan = locked(plan or Plan())
     if plan.pk and plan.is_approved:
-        raise ValidationError(_("This plan is part of an approval. Make a copy to change it."))
+        raise ValidationError(
+            _("This plan is part of an approval. Make a copy to change it."), "conflict"
+        )
     run = values.get("run") or plan.run
+    for each in {run, plan.run if plan.pk else run}:
+        actor.require(Role.MANAGER, of=each)
     if run.job.state != State.DONE:
         raise ValidationError({"run": _("This run has not finished.")})
     if plan.pk is None:
@@ -41,7 +46,7 @@ def save_plan(actor: Actor, plan: Plan | None, values: Mapping[str, Any]) -> Pla
                 {name: _("Device %(id)s is not in this run.") % {"id": min(strangers)}}
             )
     plan = save(actor, plan, values)
-    plan.job = enqueue("plan")
+    plan.job = enqueue("plan", actor.user)
     plan.save(update_fields=["job"])
     return plan
 
@@ -65,5 +70,5 @@ def _plan_job(attempt: Attempt) -> None:
     with attempt.finishing():
         for plan, (lines, summary) in zip(mine.select_for_update(), solved, strict=False):
             plan.lines.all().delete()
-            PlanLine.objects.bulk_create(lines, 2000)
+            bulk.insert(lines)
             mine.update(summary=summary)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from assessments.models import Plan, PlanLine, Standing
+from assessments.models.facts import unpacked_facts
 from engine.method import plain
 from engine.planning import plan as planning
 from engine.planning.budget import UNFUNDED, Budget, spending
@@ -14,7 +15,16 @@ from engine.reliability.history import YEAR
 
 
 def solve(plan: Plan) -> tuple[list[PlanLine], dict[str, Any]]:
-    columns = ("pk", "device_id", "record", "risk", "ti", "replacement_zone", "replacement_rank")
+    columns = (
+        "pk",
+        "device_id",
+        "packed_facts",
+        "labels",
+        "risk",
+        "ti",
+        "replacement_zone",
+        "replacement_rank",
+    )
     results: list[Any] = list(plan.run.results.values_list(*columns, named=True))
     units = _units(plan, results)
     needs = planning.needs_of(units, len(plan.budgets), plan.inflation / 100)
@@ -47,15 +57,15 @@ def solve(plan: Plan) -> tuple[list[PlanLine], dict[str, Any]]:
 
 
 def _units(plan: Plan, results: list[Any]) -> planning.Units:
+    records = [unpacked_facts(each.packed_facts, each.labels) for each in results]
+
     def fact(name: str) -> Any:
-        return np.array([each.record.get(name) for each in results], dtype=float)
+        return np.array([each.get(name) for each in records], dtype=float)
 
     def years_until(name: str) -> Any:
         days = [
-            (date.fromisoformat(each.record[name]) - plan.starts_on).days
-            if name in each.record
-            else None
-            for each in results
+            (date.fromisoformat(each[name]) - plan.starts_on).days if name in each else None
+            for each in records
         ]
         return np.array(days, dtype=float) / YEAR
 
@@ -73,7 +83,7 @@ def _units(plan: Plan, results: list[Any]) -> planning.Units:
         ti=column("ti"),
         zone=np.nan_to_num(column("replacement_zone")).astype(np.int64),
         rank=np.nan_to_num(column("replacement_rank")).astype(np.int64),
-        life_support=np.array(["life_support" in each.record for each in results], dtype=bool),
+        life_support=np.array(["life_support" in each for each in records], dtype=bool),
         pinned=np.isin(column("device_id"), plan.pinned),
         excluded=np.isin(column("device_id"), plan.excluded),
     )

@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.paginator import Paginator
 from django.db.models import Count, F
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
@@ -20,7 +20,7 @@ from assessments.results.lists import export_results
 from assessments.results.standing import standing
 from assessments.results.wording import HORIZONS
 from devices.models import Device
-from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.access import Actor, find, find_own, requires, rights, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
 from riskweb.history.services import history_of
@@ -42,12 +42,18 @@ _HORIZON_COLUMNS = (
 )
 
 
-def replacement(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    run = get_object_or_404(Run.objects.finished(), pk=pk) if pk else Run.objects.current()
+def replacement(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
+    run = (
+        find(request, Run.objects.finished(), pk=pk)
+        if pk
+        else Run.objects.current(signed_in(request).scope)
+    )
     if run is None:
         return redirect("dashboard")
-    results = run.results.order_by(F("replacement_rank").asc(nulls_last=True), "position")
-    filters = HorizonFilters(request.GET, results)
+    results = visible(request, run.results.all()).order_by(
+        F("replacement_rank").asc(nulls_last=True), "position"
+    )
+    filters = HorizonFilters.of(request, results)
     table = paged_table(request, HorizonTable, filters.qs)
     if extension := request.GET.get("export"):
         rows = (
@@ -63,31 +69,32 @@ def replacement(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     )
     counts = dict(results.order_by().values_list("replacement_zone").annotate(Count("pk")))
     context = {
-        **standing(run),
+        **standing(run, filters.scope),
+        "can": rights(request.user, run),
         "filters": filters,
         "table": table,
         "chart": inline_svg(spec, _("TI-Risk diagram, with a mark for each device type")),
         "horizons": [(zone, counts.get(zone, 0)) for zone in (*HORIZONS, None)],
-        "plans": Plan.objects.select_related("run", "job")[:30],
+        "plans": visible(request, Plan.objects.select_related("run", "job"))[:30],
     }
     return render(request, "plans/replacement.html", context)
 
 
-def plan_page(request: HttpRequest, pk: int) -> HttpResponse:
-    plan = get_object_or_404(Plan.objects.select_related("run", "job"), pk=pk)
+def plan_page(request: HttpRequest, pk: int) -> HttpResponseBase:
+    plan = find(request, Plan.objects.select_related("run", "job"), pk=pk)
     context: dict[str, Any] = {
         "plan": plan,
         "currency": plan.run.record_settings,
         "changes": history_of(plan),
     }
     if plan.is_solved:
-        filters = LineFilters(request.GET, plan.lines.select_related("result"))
+        filters = LineFilters.of(request, plan.lines.select_related("result"))
         if extension := request.GET.get("export"):
             return download(
                 f"plan-{pk}", extension, wording.COLUMNS, wording.export_lines(plan, filters.qs)
             )
         page = Paginator(filters.qs, 50).get_page(request.GET.get("page"))
-        latest = plan.run.assessment.runs.finished().latest_first().first()
+        latest = visible(request, plan.run.assessment.runs.finished()).latest_first().first()
         context |= {
             "filters": filters,
             "editable": Actor.of(request).can(Role.MANAGER) and not plan.is_approved,
@@ -106,10 +113,10 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.MANAGER)
 def new_plan(request: HttpRequest, pk: int) -> HttpResponse:
     """On the run `pk`; blank, or `?like` another plan."""
-    run, chosen = get_object_or_404(Run.objects.finished(), pk=pk), request.GET.get("like", "")
+    run, chosen = find_own(request, Run.objects.finished(), pk=pk), request.GET.get("like", "")
     like = Plan(name=_("Replacement plan"), starts_on=date(run.as_of.year + 1, 1, 1), inflation=3)
     if chosen.isdecimal():
-        like = get_object_or_404(Plan, pk=chosen[:18])
+        like = find(request, Plan, pk=chosen[:18])
         like.name = _("%(name)s (copy)") % {"name": like.name}
     present = set(run.results.values_list("device", flat=True)) if like.pk else set()
     kept = {name: present.intersection(getattr(like, name)) for name in ("pinned", "excluded")}
@@ -120,7 +127,7 @@ def new_plan(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def edit_plan(request: HttpRequest, pk: int) -> HttpResponse:
-    plan = get_object_or_404(Plan, pk=pk)
+    plan = find(request, Plan, pk=pk)
     if plan.is_approved:
         return redirect(plan)
     return _form(request, plan, plan, {}, cancel=plan.get_absolute_url())
@@ -143,7 +150,7 @@ def _form(
 @requires(Role.MANAGER)
 @require_POST
 def mark(request: HttpRequest, pk: int) -> HttpResponse:
-    plan = get_object_or_404(Plan, pk=pk)
+    plan = find(request, Plan, pk=pk)
     act(
         request,
         lambda: services.mark(
@@ -157,7 +164,9 @@ def compare_plans(request: HttpRequest) -> HttpResponse:
     ids = [each[:18] for each in request.GET.getlist("plan") if each.isdecimal()][:4]
     plans = [
         each
-        for each in Plan.objects.filter(pk__in=ids).select_related("run", "job").order_by("pk")
+        for each in visible(request, Plan.objects.filter(pk__in=ids))
+        .select_related("run", "job")
+        .order_by("pk")
         if each.is_solved
     ]
     years = [

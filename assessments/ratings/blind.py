@@ -11,7 +11,7 @@ from typing import Self
 from django.db.models import Q, QuerySet
 
 from assessments.models import Assessment, Rating, Run
-from assessments.runs.answers import STARTER
+from assessments.models.facts import STARTER
 from riskweb.accounts.models import User
 
 
@@ -19,7 +19,7 @@ def visible_ratings(user: User | None) -> QuerySet[Rating]:
     """No user is the operator, who holds the database anyway."""
     if user is None:
         return Rating.objects.all()
-    return Rating.objects.filter(
+    return user.scope.narrow(Rating.objects.all()).filter(
         Q(panelist__user=user) | Q(panelist__assessment__review_opened_at__isnull=False)
     )
 

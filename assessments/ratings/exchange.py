@@ -102,10 +102,7 @@ def _apply(task: Task) -> None:
             )
 
 
-def export_ratings(
-    assessment: Assessment | None = None, user: User | None = None
-) -> Iterator[list[Any]]:
-    assessment = assessment or current_assessment()
+def export_ratings(assessment: Assessment | None, user: User | None) -> Iterator[list[Any]]:
     ratings = (
         visible_ratings(user)
         .filter(panelist__assessment=assessment)
@@ -177,6 +174,6 @@ RATINGS = register(
         needs=[("type", "asset_tag", "serial_number"), ("value", *_CRITERIA)],
         identifying=("type", "failure_mode", "riskweb_id", *NUMBERS),
         apply=_apply,
-        export=export_ratings,
+        export=lambda actor: export_ratings(current_assessment(actor.scope), actor.user),
     )
 )

@@ -40,10 +40,10 @@ class Lookup:
     def _assessment(self, name: str) -> Assessment:
         if not name:
             return ensure_current(self._actor)
-        for each in Assessment.objects.all():
+        for each in self._actor.scope.narrow(Assessment.objects.all()):
             if key(each.name) == key(name):
                 return each
-        if current_assessment() is None:
+        if current_assessment(self._actor.scope) is None:
             return save_assessment(self._actor, None, {"name": name})
         raise ValidationError({"assessment": _("No assessment has this name.")})
 
@@ -113,9 +113,10 @@ class Lookup:
             "serial_key": joining_key(given.get("serial_number", "")),
         }
         keys = {name: value for name, value in keys.items() if value}
-        found = list(Device.objects.filter(**keys).order_by("pk")) if keys else []
+        devices = self._actor.scope.narrow(Device.objects.all())
+        found = list(devices.filter(**keys).order_by("pk")) if keys else []
         if len(found) != 1 and given.get("riskweb_id", "").isdecimal():
-            found = list(Device.objects.filter(pk=int(given["riskweb_id"][:18]), **keys))
+            found = list(devices.filter(pk=int(given["riskweb_id"][:18]), **keys))
         if len(found) != 1:
             reason = (
                 _("Several devices have this number.") if found else _("No device has this number.")

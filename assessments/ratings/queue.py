@@ -3,12 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from django.db.models import Count, Max, Min, Q
+from django.db.models import Count, Max, Min, Q, QuerySet
 
 from assessments.models import Assessment, Panelist, Rating
 from devices.models import DeviceType, FailureMode
 from engine.fleet.criteria import MAINTENANCE_IDS, MODE_IDS
 from engine.fleet.records import FUNCTION_INTENSITY
+from riskweb.accounts.scope import EVERYWHERE, Scope
 
 # The other intensities come from each unit's record.
 TYPE_QUESTIONS = ("use_hazards", *MAINTENANCE_IDS)
@@ -32,15 +33,17 @@ class Entry:
         return self.questions > len(TYPE_QUESTIONS)
 
 
-def queue(panelist: Panelist) -> list[Entry]:
+def queue(panelist: Panelist, scope: Scope = EVERYWHERE) -> list[Entry]:
     """Unfinished types first; among them life support, then those with no rank, then by rank."""
     assessment = panelist.assessment
-    units = _units_by_type(assessment)
+    units = _units_by_type(assessment, scope)
     questions = _questions_by_type(units)
-    answered = _answered(assessment)
+    answered = _answered(panelist.ratings.all())
     run = assessment.runs.finished().latest_first().first()
     by_type = (
-        run.results.order_by().values_list("device_type").annotate(Min("rank"), Max("zone"))
+        scope.narrow(run.results.order_by())
+        .values_list("device_type")
+        .annotate(Min("rank"), Max("zone"))
         if run
         else []
     )
@@ -74,7 +77,7 @@ def panel_progress(assessment: Assessment) -> list[dict[str, object]]:
     Behind is a seat that counts and has finished under half as many as the foremost.
     """
     questions = _questions_by_type(_units_by_type(assessment))
-    answered = _answered(assessment)
+    answered = _answered(Rating.objects.filter(panelist__assessment=assessment))
     last = Max("ratings__updated_at", filter=Q(ratings__carried=False))
     panel = list(
         assessment.panel.select_related("user")
@@ -98,8 +101,8 @@ def panel_progress(assessment: Assessment) -> list[dict[str, object]]:
     ]
 
 
-def _units_by_type(assessment: Assessment) -> dict[int, int]:
-    typed = assessment.devices().exclude(device_type=None)
+def _units_by_type(assessment: Assessment, scope: Scope = EVERYWHERE) -> dict[int, int]:
+    typed = scope.narrow(assessment.devices()).exclude(device_type=None)
     return dict(typed.values_list("device_type").annotate(Count("pk")))
 
 
@@ -108,9 +111,9 @@ def _questions_by_type(units: dict[int, int]) -> dict[int, int]:
     return {pk: len(TYPE_QUESTIONS) + len(MODE_IDS) * modes[pk] for pk in units}
 
 
-def _answered(assessment: Assessment) -> Counter[tuple[int, int]]:
+def _answered(given: QuerySet[Rating]) -> Counter[tuple[int, int]]:
     """By panelist and type."""
-    ratings = Rating.objects.filter(panelist__assessment=assessment, device=None, carried=False)
+    ratings = given.filter(device=None, carried=False)
     answered: Counter[tuple[int, int]] = Counter()
     for rows, type_field in (
         (ratings.filter(criterion__in=TYPE_QUESTIONS), "device_type"),

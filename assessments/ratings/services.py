@@ -10,12 +10,13 @@ from django.utils.translation import gettext as _
 from assessments.models import PAIR, Assessment, Panelist, Rating, Subject
 from assessments.ratings.blind import Veil
 from assessments.ratings.pairs import pair_criterion
+from devices.models import Device
 from engine.errors import InputError, Place, unknown
 from engine.method import Criterion, criterion_named
 from engine.pairs import pairing_of
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
-from riskweb.history.models import Change
+from riskweb.history.models import RATED, Change
 from riskweb.history.services import change, locked
 
 CANNOT_JUDGE = "cannot judge"
@@ -46,8 +47,11 @@ class ChangedElsewhereError(ValidationError):
 def require_seat(actor: Actor, panelist: Panelist) -> None:
     """People give their own ratings. A manager may enter anyone's, and the history says so."""
     actor.require(Role.ENGINEER)
-    if not actor.can(Role.MANAGER) and panelist.user != actor.user:
-        raise PermissionDenied(_("Only a manager may enter someone else’s ratings."))
+    actor.require_sight_of(panelist)
+    if panelist.user_id != getattr(actor.user, "pk", 0):
+        if not actor.can(Role.MANAGER):
+            raise PermissionDenied(_("Only a manager may enter someone else’s ratings."))
+        actor.require(Role.MANAGER, of=panelist.assessment)
 
 
 def checked(panelist: Panelist, answer: Answer) -> Answer:
@@ -143,6 +147,8 @@ def save_ratings(
 ) -> dict[tuple[str, str], bool]:
     """Store the answers. Returns those that changed anything, each with whether it is new."""
     require_seat(actor, panelist)
+    for device in {each.subject.device_id for each in answers} - {None}:
+        actor.require_sight_of(Device(pk=device))
     wanted = {
         (each.subject.key, each.criterion): checked(panelist, each)
         for each in _one_way_round(panelist.assessment, answers)
@@ -198,7 +204,7 @@ def save_ratings(
     )
     Rating.objects.filter(pk__in=confirmed).update(carried=False, updated_at=timezone.now())
     Change.objects.bulk_create(
-        (change(actor, panelist, cells, f"Rated {subject}") for subject, cells in history.items()),
+        (change(actor, panelist, cells, RATED + subject) for subject, cells in history.items()),
         1000,
     )
     return changed

@@ -3,7 +3,7 @@ from typing import Any
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
 from assessments.models import Assessment, Panelist
@@ -21,13 +21,15 @@ from assessments.ratings.services import (
 from assessments.ratings.workbook import sheet_to_fill
 from assessments.setup.services import current_assessment
 from devices.models import Device, DeviceType
-from riskweb.accounts.access import Actor, requires, signed_in
+from riskweb.accounts.access import Actor, find, requires, rights, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import attachment
 
 
 def _seat(request: HttpRequest, pk: int | None) -> tuple[Assessment | None, Panelist | None]:
-    assessment = get_object_or_404(Assessment, pk=pk) if pk else current_assessment()
+    assessment = (
+        find(request, Assessment, pk=pk) if pk else current_assessment(signed_in(request).scope)
+    )
     return assessment, Panelist.objects.filter(
         assessment=assessment, user=signed_in(request)
     ).first()
@@ -36,23 +38,27 @@ def _seat(request: HttpRequest, pk: int | None) -> tuple[Assessment | None, Pane
 @requires(Role.ENGINEER)
 def rating_queue(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     assessment, panelist = _seat(request, pk)
-    entries = queue(panelist) if panelist else []
+    entries = queue(panelist, signed_in(request).scope) if panelist else []
     context = {
         "assessment": assessment,
         "panelist": panelist,
         "entries": entries,
         "done": sum(entry.done for entry in entries),
-        "studies": Assessment.studies.filter(panel__user=signed_in(request), review_opened_at=None),
-        "others": Assessment.objects.filter(panel__user=signed_in(request)).exclude(
-            pk=assessment.pk if assessment else 0
+        "studies": visible(
+            request,
+            Assessment.studies.filter(panel__user=signed_in(request), review_opened_at=None),
         ),
+        "can": rights(request.user, assessment),
+        "others": visible(
+            request, Assessment.objects.filter(panel__user=signed_in(request))
+        ).exclude(pk=assessment.pk if assessment else 0),
     }
     return render(request, "ratings/queue.html", context)
 
 
 @requires(Role.ENGINEER)
 def seat_workbook(request: HttpRequest, pk: int, seat: int) -> HttpResponse:
-    panelist = get_object_or_404(Panelist, pk=seat, assessment=pk)
+    panelist = find(request, Panelist, pk=seat, assessment=pk)
     require_seat(Actor.of(request), panelist)
     return attachment(f"ratings-{seat}", "xlsx", sheet_to_fill(panelist, signed_in(request)))
 
@@ -60,7 +66,7 @@ def seat_workbook(request: HttpRequest, pk: int, seat: int) -> HttpResponse:
 @requires(Role.ENGINEER)
 def next_type(request: HttpRequest, pk: int, after: int) -> HttpResponse:
     _assessment, panelist = _seat(request, pk)
-    for entry in queue(panelist) if panelist else []:
+    for entry in queue(panelist, signed_in(request).scope) if panelist else []:
         if not entry.done and entry.device_type.pk != after:
             return redirect("rate-type", pk, entry.device_type.pk)
     return redirect("queue", pk)
@@ -69,13 +75,13 @@ def next_type(request: HttpRequest, pk: int, after: int) -> HttpResponse:
 @requires(Role.ENGINEER)
 @never_cache
 def rate_type(request: HttpRequest, pk: int, device_type: int) -> HttpResponse:
-    return _rate(request, pk, get_object_or_404(DeviceType, pk=device_type), None)
+    return _rate(request, pk, find(request, DeviceType, pk=device_type), None)
 
 
 @requires(Role.ENGINEER)
 @never_cache
 def rate_unit(request: HttpRequest, pk: int, device: int) -> HttpResponse:
-    unit = get_object_or_404(Device, pk=device)
+    unit = find(request, Device, pk=device)
     return _rate(request, pk, unit.device_type, unit)
 
 

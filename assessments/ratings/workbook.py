@@ -43,7 +43,7 @@ def sheet_to_fill(panelist: Panelist, user: User) -> bytes:
             [*_LEAD, *(f"{each.id} ({_(each.question)})" for each in criteria)],
             book.add_format(wrapped | {"bold": True}),
         )
-        lines = _lines(panelist)
+        lines = _lines(panelist, user)
         for row, (subject, *lead) in enumerate(lines, start=1):
             for column, cell in enumerate([str(panelist.assessment), panelist.name, *lead]):
                 sheet.write_string(row, column, cell, text)
@@ -77,12 +77,12 @@ def sheet_to_fill(panelist: Panelist, user: User) -> bytes:
     return content.getvalue()
 
 
-def _lines(panelist: Panelist) -> list[tuple[Any, ...]]:
+def _lines(panelist: Panelist, user: User) -> list[tuple[Any, ...]]:
     modes: dict[int, list[FailureMode]] = {}
     for mode in FailureMode.objects.filter(retired=False):
         modes.setdefault(mode.device_type_id, []).append(mode)
     lines = []
-    for device_type in (entry.device_type for entry in queue(panelist)):
+    for device_type in (entry.device_type for entry in queue(panelist, user.scope)):
         lines += [
             (
                 Subject(None, mode.pk),

@@ -14,12 +14,21 @@ from assessments.results.diagram import maintenance_diagram
 from assessments.results.wording import STRATEGIES
 from assessments.signoff.selectors import APPROVABLE, left_out
 from assessments.weights.sources import settings_of
+from riskweb.accounts.scope import EVERYWHERE, Scope
+from riskweb.accounts.sites import in_words
 from riskweb.documents.model import Column, Document, Facts, Figure, Section, Table
 from riskweb.web.charts import as_png
 
 
-def report_of(run: Run, plan: Plan | None, approval: Approval | None) -> Document:
-    results = list(run.results.prefetch_related("profile"))
+def report_of(
+    run: Run, plan: Plan | None, approval: Approval | None, scope: Scope = EVERYWHERE
+) -> Document:
+    rows = scope.narrow(run.results.all())
+    results = list(
+        rows.defer(
+            "working", "packed_facts", "packed_intensities", "labels", "answers", "search_text"
+        ).prefetch_related("profile")
+    )
     standing = _("Approved programme") if approval else _("Draft, not approved")
     return Document(
         title=_("Maintenance programme: %(name)s") % {"name": run.title},
@@ -31,28 +40,27 @@ def report_of(run: Run, plan: Plan | None, approval: Approval | None) -> Documen
         )
         % {"standing": standing, "run": run.pk},
         sections=[
-            _summary(run, results),
-            _approval(run, results, approval),
-            _diagram(run),
+            _summary(run, results, scope),
+            _approval(plan, results, approval),
+            _diagram(run, rows),
             devices.strategies(results),
             devices.overrides(results),
-            _harm(run),
-            replacement.section(run, plan),
+            _harm(run, scope),
+            replacement.section(run, plan, rows),
             _panel(run),
             _method(run),
-            _outside(run),
+            _outside(rows),
             *([replacement.listing(plan)] if plan else []),
             devices.inventory(results),
         ],
     )
 
 
-def _summary(run: Run, results: list[DeviceResult]) -> Section:
+def _summary(run: Run, results: list[DeviceResult], within: Scope) -> Section:
     bases = Counter(each.basis for each in results)
+    parts = run.scope | ({"sites": [in_words(within.sites)]} if within.sites else {})
     scope = "; ".join(
-        ", ".join(run.scope[part])
-        for part in ("sites", "departments", "device_types")
-        if run.scope[part]
+        ", ".join(parts[name]) for name in ("sites", "departments", "device_types") if parts[name]
     )
     facts = {
         _("Scope"): scope or _("Every device that is not retired"),
@@ -99,7 +107,7 @@ def _summary(run: Run, results: list[DeviceResult]) -> Section:
     return Section(_("Summary"), [Facts(list(facts.items())), table, terms])
 
 
-def _approval(run: Run, results: list[DeviceResult], approval: Approval | None) -> Section:
+def _approval(plan: Plan | None, results: list[DeviceResult], approval: Approval | None) -> Section:
     parts: list[str | Facts | Table] = [_("This run has not been approved.")]
     if approval:
         earlier = "; ".join(map(str, approval.supersedes.all()))
@@ -108,7 +116,7 @@ def _approval(run: Run, results: list[DeviceResult], approval: Approval | None) 
             _("On"): date_format(timezone.localtime(approval.at), "j M Y, H:i e"),
             _("Reason"): approval.reason,
             _("Devices covered"): f"{sum(each.basis in APPROVABLE for each in results):,}",
-            _("Replacement plan"): str(approval.plan or _("None")),
+            _("Replacement plan"): str(plan or _("None in this report")),
             _("Supersedes"): earlier or _("No earlier programme"),
         }
         parts = [Facts(list(facts.items()))]
@@ -121,7 +129,7 @@ def _approval(run: Run, results: list[DeviceResult], approval: Approval | None) 
     return Section(_("Approval"), parts)
 
 
-def _outside(run: Run) -> Section:
+def _outside(results: summary.Results) -> Section:
     why = {Basis.STARTER: _("Starter ratings alone"), Basis.NOT_ASSESSED: _("Not assessed")}
     title, columns = (
         _("Outside the approval"),
@@ -129,7 +137,7 @@ def _outside(run: Run) -> Section:
     )
     rows = [
         [each["type_name"] or _("No type"), why[each["basis"]], each["units"]]
-        for each in left_out(run)
+        for each in left_out(results)
     ]
     if not rows:
         return Section(title, [_("The panel has rated every type.")])
@@ -137,8 +145,7 @@ def _outside(run: Run) -> Section:
     return Section(title, [lead, Table("", columns, rows, sheet=title)])
 
 
-def _diagram(run: Run) -> Section:
-    results = run.results.all()
+def _diagram(run: Run, results: summary.Results) -> Section:
     spec = maintenance_diagram(summary.by_type(results), run.settings, lambda each: "")
     departments = Table(
         _("By department"),
@@ -174,14 +181,14 @@ def _diagram(run: Run) -> Section:
     )
 
 
-def _harm(run: Run) -> Section:
+def _harm(run: Run, scope: Scope) -> Section:
     title = _("Failures that harmed a patient")
     if "first" not in run.records:
         return Section(title, [_("This run used no work orders, so nothing is known of harm.")])
     period = {
         name: date_format(date.fromisoformat(run.records[name])) for name in ("first", "last")
     }
-    if not (orders := run.records["harm"]):
+    if not (orders := run.harm_within(scope)):
         return Section(
             title,
             [_("No work order from %(first)s to %(last)s records harm to a patient.") % period],

@@ -11,10 +11,8 @@ from riskweb.documents.model import Column, Facts, Figure, Section, Table
 from riskweb.web.charts import as_png
 
 
-def section(run: Run, plan: Plan | None) -> Section:
-    spec = replacement_diagram(
-        run, summary.by_type(run.results.all(), replacement=True), lambda each: ""
-    )
+def section(run: Run, plan: Plan | None, results: summary.Results) -> Section:
+    spec = replacement_diagram(run, summary.by_type(results, replacement=True), lambda each: "")
     figure = Figure(_("TI-Risk diagram: occurrence × severity against importance"), as_png(spec))
     parts = _plan(plan) if plan else [_("No replacement plan is part of this report.")]
     return Section(_("Replacement"), [figure, *parts], new_page=True)

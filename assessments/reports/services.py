@@ -7,6 +7,7 @@ from assessments.reports.content import report_of
 from assessments.review.services import require_review
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+from riskweb.accounts.scope import Scope
 from riskweb.documents.pdf import as_pdf
 from riskweb.documents.workbook import as_workbook
 from riskweb.jobs.attempt import Attempt
@@ -27,16 +28,38 @@ def request_report(actor: Actor, run: Run, plan: Plan | None = None) -> Report:
         raise ValidationError({"run": _("This run has not finished.")})
     if run.panel:
         require_review(run.assessment)
-    approval = Approval.objects.filter(run=run).first()
-    if approval and (
-        made := approval.reports.filter(
-            job__state__in=[State.QUEUED, State.RUNNING, State.DONE]
-        ).first()
+    actor.require_sight_of(run)
+    approval, made = Approval.objects.filter(run=run).first(), report_for(run, actor.scope)
+    if (
+        approval
+        and made
+        and made.approval_id
+        and made.job.state not in (State.FAILED, State.REFUSED)
     ):
         return made
-    plan = approval.plan if approval else plan
+    # A plan spends a budget that all the run's sites share.
+    plan = (approval.plan if approval else plan) if actor.scope.owns(run) else None
     check_plan(run, plan)
-    return Report.objects.create(run=run, plan=plan, approval=approval, job=enqueue("report"))
+    report = Report.objects.create(
+        run=run, plan=plan, approval=approval, job=enqueue("report", actor.user)
+    )
+    report.sites.set(_sites(run, actor.scope))
+    return report
+
+
+def _sites(run: Run, scope: Scope) -> frozenset[int]:
+    return (Scope.of(run.sites.values_list("pk", flat=True)) & scope).sites or frozenset()
+
+
+def report_for(run: Run, scope: Scope) -> Report | None:
+    """The latest that covers just what this scope sees of the run."""
+    reports = (
+        run.reports.defer("pdf", "xlsx").select_related("job", "plan").prefetch_related("sites")
+    )
+    wanted = _sites(run, scope)
+    return next(
+        (each for each in reports if {site.pk for site in each.sites.all()} == wanted), None
+    )
 
 
 @handles("report")
@@ -44,7 +67,12 @@ def _report_job(attempt: Attempt) -> None:
     report = Report.objects.get(job=attempt.job)
     check_plan(report.run, report.plan)
     attempt.report(0.1, _("Gathering the report"))
-    document = report_of(report.run, report.plan, report.approval)
+    document = report_of(
+        report.run,
+        report.plan,
+        report.approval,
+        Scope.of(report.sites.values_list("pk", flat=True)),
+    )
     attempt.report(0.4, _("Setting the PDF"))
     report.pdf = as_pdf(document)
     attempt.report(0.8, _("Writing the workbook"))

@@ -12,6 +12,7 @@ from assessments.results.wording import GUARDS, SOURCES, STRATEGIES, settings_in
 from engine.fleet.criteria import DIMENSIONS
 from engine.methods.ti_rpi import METHOD
 from engine.ranks import DECIMALS
+from riskweb.accounts.scope import Scope
 
 _RISK_SETTINGS = ("roll_up", "severity", "factor_weights", "criterion_weights")
 
@@ -26,9 +27,14 @@ class Comparison:
     dropped: int
 
 
-def compare(before: Run, after: Run) -> Comparison:
+def compare(before: Run, after: Run, scope: Scope) -> Comparison:
     old, new = (
-        {pk: rest for pk, *rest in run.results.values_list("device", "zone", "strategy")}
+        {
+            pk: rest
+            for pk, *rest in scope.narrow(run.results.all()).values_list(
+                "device", "zone", "strategy"
+            )
+        }
         for run in (before, after)
     )
     common = [pk for pk in new if pk in old]

@@ -17,6 +17,8 @@ from riskweb.web.charts import INK, LINK_BASE, MUTED
 from riskweb.web.labels import Spot, place_labels
 
 WIDTH, HEIGHT = 720, 440
+MOST_MARKS = 120
+"""Further types are small dots, or they would bury each other."""
 _SMALLEST, _LARGEST = 60, 1000
 Link = Callable[[TypeSummary], str]
 
@@ -74,7 +76,7 @@ def _diagram(
 ) -> dict[str, Any]:
     rpi_line, ti_line = thresholds["rpi_threshold"], thresholds["ti_threshold"]
     top = axis.top
-    marks = _marks(types, thresholds, axis, link)
+    marks, dots = _thinned(_marks(types, thresholds, axis, link))
     labels = _labels(marks, top)
     fields = [
         {
@@ -124,6 +126,7 @@ def _diagram(
                 x2={"field": "ti2"},
                 y2={"field": "rpi2"},
             ),
+            _layer(dots, {"type": "circle", "size": 9, "opacity": 0.35}, color=colour),
             *_zone_names(axis),
             _layer(
                 labels,
@@ -222,6 +225,20 @@ def _marks(
         }
         for each, number in zip(types, zone.tolist(), strict=True)
     ]
+
+
+def _thinned(marks: list[dict[str, Any]]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """The highest ranked and the largest keep their marks, and the rest become dots."""
+    if len(marks) <= MOST_MARKS:
+        return marks, []
+    by_size = sorted(range(len(marks)), key=lambda index: -marks[index]["size"])
+    kept = {*range(MOST_MARKS // 4), *by_size[: MOST_MARKS // 2]}
+    dots = [
+        {name: round(each[name], 3) for name in ("ti", "rpi", "zone")}
+        for index, each in enumerate(marks)
+        if index not in kept
+    ]
+    return [each for index, each in enumerate(marks) if index in kept], dots
 
 
 def _tooltip(summary: TypeSummary, axis: _Axis) -> str:

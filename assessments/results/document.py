@@ -4,8 +4,9 @@ from collections import defaultdict
 from typing import Any
 
 from assessments.models import DeviceResult
+from assessments.models.facts import RECORD, STARTER
 from assessments.results.explanation import dimension_cells
-from assessments.runs.answers import RECORD, STARTER, Cells
+from assessments.runs.answers import Cells
 from engine.document import FORMAT
 
 

@@ -9,12 +9,13 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from assessments.models import DeviceResult
+from assessments.models.facts import RECORD, STARTER, UNIT
 from assessments.ratings.blind import Veil
 from assessments.ratings.levels import fleet_criteria
 from assessments.ratings.notation import in_words
 from assessments.ratings.records import records_say
 from assessments.results.wording import ADVICE, SOURCES
-from assessments.runs.answers import RECORD, STARTER, UNIT, Cells
+from assessments.runs.answers import Cells
 from assessments.runs.register import NEAR_MATCH, NEW_MODEL
 from devices.models import FunctionClass, ScheduleReason
 from engine.fleet.criteria import DIMENSIONS, FACTOR_CRITERIA, FACTORS, MAINTENANCE_IDS

@@ -12,7 +12,16 @@ from assessments.results.wording import GUARDS, STRATEGIES, ZONES
 from devices.models import DeviceType, Site
 from devices.units.lists import departments
 from engine.fleet.zones import NO_GUARD
-from riskweb.web.lists import NUMBER, WIDE_ONLY, Filters, Search, Suggested, Table, yes_or_no
+from riskweb.web.lists import (
+    NUMBER,
+    WIDE_ONLY,
+    ByName,
+    Filters,
+    Search,
+    Suggested,
+    Table,
+    yes_or_no,
+)
 
 _CERTAINTY = ("borderline", "rank_low", "rank_high", "zone_1", "zone_2", "zone_3", "zone_4")
 _FIELDS = {"type": "type_name", "site": "site_name"} | {
@@ -37,8 +46,8 @@ def export_results(
 
 
 class PlaceFilters(Filters):
-    site = django_filters.ModelChoiceFilter(label=_("Site"), queryset=Site.objects.all())
-    department = Suggested(departments(), label=_("Department"))
+    site = ByName(label=_("Site"), queryset=Site.objects.all())
+    department = Suggested(departments, label=_("Department"))
 
     shown: tuple[str, ...] = ("site", "department")
 
@@ -56,9 +65,7 @@ class ResultFilters(PlaceFilters):
         label=_("Guard"), choices=[*GUARDS.items(), (NO_GUARD, _("None"))]
     )
     basis = django_filters.ChoiceFilter(label=_("Rated by"), choices=Basis.choices)
-    device_type = django_filters.ModelChoiceFilter(
-        label=_("Type"), queryset=DeviceType.objects.all()
-    )
+    device_type = ByName(label=_("Type"), queryset=DeviceType.objects.all())
     zone_in_doubt = yes_or_no(label=_("Zone in doubt"))
     borderline = yes_or_no(field_name="certainty__borderline", label=_("Borderline"))
     no_department = yes_or_no(label=_("Without a department"), method="by_no_department")

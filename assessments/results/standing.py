@@ -3,13 +3,16 @@ from typing import Any
 from assessments.models import Approval, Run
 from assessments.runs.services import is_outdated
 from assessments.signoff.selectors import in_force
+from riskweb.accounts.scope import Scope
 
 
-def standing(run: Run) -> dict[str, Any]:
+def standing(run: Run, scope: Scope) -> dict[str, Any]:
     """Whether this run is still the one to go by, and which programme is in force."""
-    newer = run.assessment.runs.filter(pk__gt=run.pk, hypothetical=False).select_related("job")
+    newer = scope.narrow(
+        run.assessment.runs.filter(pk__gt=run.pk, hypothetical=False).select_related("job")
+    )
     approval = Approval.objects.filter(run=run).first()
-    programme = in_force().filter(run__assessment=run.assessment).first()
+    programme = scope.narrow(in_force()).filter(run__assessment=run.assessment).first()
     return {
         "run": run,
         "newer": newer.finished().first() or newer.first(),

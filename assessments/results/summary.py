@@ -43,6 +43,7 @@ def totals(results: Results) -> dict[str, Any]:
         untyped=Count("pk", filter=Q(device_type=None)),
         provisional=Count("pk", filter=Q(basis__in=[Basis.STARTER, Basis.MIXED])),
         in_doubt=Count("pk", filter=Q(zone_in_doubt=True)),
+        borderline=Count("pk", filter=Q(certainty__borderline=True)),
         **_zone_counts("zone"),
         **{f"guarded_{n}": Count("pk", filter=Q(zone=n) & guarded) for n in ZONES},
     )

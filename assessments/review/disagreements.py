@@ -2,17 +2,20 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 from django.utils import timezone
 
 from assessments.models import Assessment, Subject
-from assessments.runs.answers import PANEL
+from assessments.models.facts import PANEL
 from assessments.runs.inputs import Inputs, gather
 from engine.fleet.criteria import DIMENSIONS, MAINTENANCE_IDS, MODE_IDS
 from engine.fleet.kernel import score_fleet
 from engine.fleet.swings import cell_swings, intensity_swings
 from engine.fuzzy import centroid
+from riskweb.accounts.scope import EVERYWHERE, Scope
 
 
 @dataclass(frozen=True)
@@ -25,16 +28,21 @@ class Disagreement:
     """How many would be in one zone on the lowest answer and in another on the highest."""
 
 
-def disagreements(assessment: Assessment) -> list[Disagreement]:
+def disagreements(assessment: Assessment, scope: Scope = EVERYWHERE) -> list[Disagreement]:
     """Those that would change a zone first, then the widest."""
-    inputs = gather(assessment, timezone.localdate())
+    inputs = gather(assessment, timezone.localdate(), scope)
     at_stake = _at_stake(inputs, assessment)
+
+    @cache
+    def share(name: str, answer: Any) -> float:
+        scale = assessment.declaration.criterion(name).scale
+        return float(centroid(np.array(scale.read(answer, ())))) / (scale.high - scale.low)
+
     found = []
     for (subject, name), devices in at_stake.items():
         answers = inputs.answers.of(subject).get(name, {}).values()
-        scale = assessment.declaration.criterion(name).scale
-        values = centroid(np.array([scale.read(each, ()) for each in answers]).reshape(-1, 3))
-        if len(values) > 1 and (spread := float(np.ptp(values)) / (scale.high - scale.low)):
+        values = [share(name, tuple(each) if isinstance(each, list) else each) for each in answers]
+        if values and (spread := max(values) - min(values)):
             found.append(Disagreement(subject, name, spread, devices))
     return sorted(found, key=lambda each: (not each.devices, -round(each.spread, 2), -each.devices))
 

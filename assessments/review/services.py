@@ -13,7 +13,7 @@ from riskweb.text import tidy_lines
 @transaction.atomic
 def open_review(actor: Actor, assessment: Assessment) -> Assessment:
     """End the blind rating, for good: what has been seen cannot be unseen."""
-    actor.require(Role.MANAGER)
+    actor.require(Role.MANAGER, of=assessment)
     if Assessment.everything.filter(pk=assessment.pk, review_opened_at=None).update(
         review_opened_at=timezone.now()
     ):
@@ -24,13 +24,16 @@ def open_review(actor: Actor, assessment: Assessment) -> Assessment:
 
 def require_review(assessment: Assessment) -> None:
     if assessment.is_blind:
-        raise ValidationError(_("The panel is still rating blind. Open the review first."))
+        raise ValidationError(
+            _("The panel is still rating blind. Open the review first."), "conflict"
+        )
 
 
 def add_comment(
     actor: Actor, assessment: Assessment, subject: Subject, criterion: str, text: str
 ) -> Comment:
     actor.require(Role.ENGINEER)
+    actor.require_sight_of(assessment)
     require_review(assessment)
     comment = Comment(
         assessment=assessment,

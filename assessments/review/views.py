@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
@@ -19,18 +19,24 @@ from assessments.review import services
 from assessments.review.disagreements import Disagreement, disagreements
 from assessments.setup.services import current_assessment
 from devices.models import DeviceType, FailureMode, RecordSettings
-from riskweb.accounts.access import Actor, requires, signed_in
+from riskweb.accounts.access import Actor, find, requires, rights, signed_in
 from riskweb.accounts.models import Role
 from riskweb.web.forms import act, posted_ids
 
 
 def review(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    assessment = get_object_or_404(Assessment, pk=pk) if pk else current_assessment()
+    assessment = (
+        find(request, Assessment, pk=pk) if pk else current_assessment(signed_in(request).scope)
+    )
     if assessment is None:
         return redirect("assessments")
-    context: dict[str, Any] = {"assessment": assessment, "seats": panel_progress(assessment)}
+    context: dict[str, Any] = {
+        "assessment": assessment,
+        "seats": panel_progress(assessment),
+        "can": rights(request.user, assessment),
+    }
     if not assessment.is_blind:
-        found = disagreements(assessment)
+        found = disagreements(assessment, signed_in(request).scope)
         page = Paginator(found, 20).get_page(request.GET.get("page"))
         own = assessment.panel.filter(user=signed_in(request)).first()
         context |= {
@@ -118,9 +124,7 @@ def _cells(
 @requires(Role.MANAGER)
 @require_POST
 def open_review(request: HttpRequest, pk: int) -> HttpResponse:
-    opened = services.open_review(
-        Actor.of(request), get_object_or_404(Assessment.everything, pk=pk)
-    )
+    opened = services.open_review(Actor.of(request), find(request, Assessment.everything, pk=pk))
     return redirect("study" if opened.is_study else "review", pk)
 
 
@@ -128,7 +132,7 @@ def open_review(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def respond(request: HttpRequest, pk: int) -> HttpResponse:
     """Change one's own answer on a cell, comment on it, or both."""
-    assessment, actor, data = get_object_or_404(Assessment, pk=pk), Actor.of(request), request.POST
+    assessment, actor, data = find(request, Assessment, pk=pk), Actor.of(request), request.POST
     criterion = fleet_criteria(RecordSettings.current()).get(data.get("criterion", ""))
     mode = FailureMode.objects.filter(pk__in=posted_ids(request, "mode")).first()
     of_type = DeviceType.objects.filter(pk__in=posted_ids(request, "type")).first()

@@ -55,6 +55,7 @@ def harm_facts(period: Period, devices: Any) -> list[Facts]:
         {
             "opened_on": each.opened_on.isoformat(),
             "number": each.number,
+            "site": each.device.site_id if each.device else None,
             "device": str(each.device or each.named or each.device_type or ""),
             "what": " · ".join(filter(None, [each.description[:1000], each.cause])),
         }
@@ -90,30 +91,29 @@ class Evidence:
             mode
         ]
         wanted = own_unit * len(self._records.modes) + own_mode
-        # The register may have changed between two reads; such a pair has no evidence.
-        known = (own_unit != NONE) & (own_mode != NONE) & np.isin(wanted, self._pairs)
+        known = (own_unit != NONE) & (own_mode != NONE)
         scores = np.full((len(unit), len(EVIDENCE_IDS) + 1), np.nan)
         scores[known] = self._scores[np.searchsorted(self._pairs, wanted[known])]
         return scores
 
-    def unit_facts(self) -> dict[int, Facts]:
+    def unit_facts(self, devices: Sequence[int]) -> dict[str, Floats]:
+        """NaN for a device that has no type, and so no history."""
         history = self._records.history
         failures, years = history.failures, history.by_type()[1]
         down = np.bincount(failures.type, np.nan_to_num(failures.downtime_hours), history.types)
-        placed = failures.unit != NONE
-        table = rows(
-            failures=history.unit_failures().astype(int),
-            unit_years=history.units.years,
-            repair_cost=np.bincount(
-                failures.unit[placed],
-                np.nan_to_num(failures.cost[placed]),
-                len(history.units.years),
+        placed = failures[failures.unit != NONE]
+        facts = {
+            "failures": history.unit_failures(),
+            "unit_years": history.units.years,
+            "repair_cost": np.bincount(
+                placed.unit, np.nan_to_num(placed.cost), len(history.units.years)
             ),
-            failure_rate=self._rates.rate,
-            failure_rate_low=self._rates.low,
-            failure_rate_high=self._rates.high,
-            uptime=np.maximum(1 - ratio(down.astype(float), years * YEAR * 24), 0)[
+            "failure_rate": self._rates.rate,
+            "failure_rate_low": self._rates.low,
+            "failure_rate_high": self._rates.high,
+            "uptime": np.maximum(1 - ratio(down.astype(float), years * YEAR * 24), 0)[
                 history.units.type
             ],
-        )
-        return dict(zip(self._records.units, table, strict=True))
+        }
+        own = np.array([self._records.units.get(pk, NONE) for pk in devices], dtype=np.int64)
+        return {name: np.append(each, np.nan)[own] for name, each in facts.items()}

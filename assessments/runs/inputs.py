@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assessments.models import Assessment, Subject
-from assessments.runs.answers import PANEL, RECORD, STARTER, UNIT, Answers, Cells, starter_cells
+from assessments.models.facts import PANEL, RECORD, STARTER, UNIT
+from assessments.runs.answers import Answers, Cells, starter_cells
 from assessments.runs.evidence import Evidence, recall_facts
 from assessments.runs.register import Register
 from devices.models import DeviceType, FailureMode
@@ -19,6 +20,8 @@ from engine.fleet.kernel import Fleet, pairs
 from engine.fleet.panel import harmful_modes, intensities_by_expert
 from engine.fuzzy import Floats, Ints, centroid, pool
 from engine.reliability.evidence import EVIDENCE_IDS
+from riskweb.accounts.scope import EVERYWHERE, Scope
+from riskweb.database.locks import snapshot
 
 _RECORD_ALWAYS_WINS = ("age", "recalls")
 # In standard deviations of a normal distribution.
@@ -55,11 +58,12 @@ class Inputs:
         return [mode for profile in self.profiles for mode in profile.modes]
 
 
-def gather(assessment: Assessment, as_of: date) -> Inputs:
+@snapshot()
+def gather(assessment: Assessment, as_of: date, scope: Scope = EVERYWHERE) -> Inputs:
     records = load_records(as_of) if assessment.uses_records else None
     evidence = Evidence(records) if records else None
     recalls = recall_facts(as_of) if assessment.uses_records else None
-    register = Register(assessment.devices(as_of), as_of, evidence, recalls)
+    register = Register(scope.narrow(assessment.devices(as_of)), as_of, evidence, recalls)
     answers = Answers(assessment)
     profiles, unit_profile = _profiles(register, answers)
     modes = [mode for profile in profiles for mode in profile.modes]
@@ -84,7 +88,7 @@ def gather(assessment: Assessment, as_of: date) -> Inputs:
         unit_profile=np.array(unit_profile, dtype=np.int64),
         intensities=intensities,
         **{
-            guard: np.array([guard in facts for facts in register.facts], dtype=bool)
+            guard: register.has(guard)
             for guard in ("manufacturer_schedule", "life_support", "class_i_recall")
         },
     )
@@ -111,8 +115,8 @@ def _profiles(register: Register, answers: Answers) -> tuple[list[RatedProfile],
     profiles: list[RatedProfile] = []
     positions: dict[tuple[int, int | None], int] = {}
     unit_profile = []
-    for unit, facts in zip(register.units, register.facts, strict=True):
-        type_id = 0 if "not_yet_in_service" in facts else unit.device_type_id
+    for unit, to_come in zip(register.units, register.still_to_come.tolist(), strict=True):
+        type_id = 0 if to_come else unit.device_type_id
         modes = modes_of[type_id]
         has_own = unit.pk in rated_units and any((unit.pk, mode.pk) in unit_modes for mode in modes)
         owner = type_id, unit.pk if has_own else None
@@ -159,8 +163,9 @@ def _intensities(
         PANEL: 1 + of_profile,
         STARTER: 1 + len(profiles) + of_profile,
     }
+    own = answers.of_units()
     for index, unit in enumerate(register.units):
-        if cells := answers.of(Subject(device_id=unit.pk)):
+        if cells := own.get(unit.pk):
             row[UNIT][index] = len(subjects)
             subjects.append(cells)
     by_expert = intensities_by_expert(centroid(answers.triangles(subjects, DEVICE_CRITERIA)))

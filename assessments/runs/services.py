@@ -1,5 +1,6 @@
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
-from itertools import islice
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -8,21 +9,22 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 import engine
-from assessments.certainty.services import start_simulation
+from assessments.certainty.services import packed_inputs, start_simulation
 from assessments.hindsight.outcomes import following_period, look_back
-from assessments.models import Assessment, DeviceResult, Profile, Run
+from assessments.models import Assessment, DeviceResult, Run
+from assessments.results.overview import prepare_dashboard
 from assessments.runs.freezing import frozen_profiles, frozen_records, frozen_results
 from assessments.runs.inputs import gather
 from assessments.weights.sources import sources_in_force
 from engine.fleet.kernel import score_fleet
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+from riskweb.database import bulk
+from riskweb.database.locks import snapshot
 from riskweb.history.models import Change
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.models import State
 from riskweb.jobs.services import enqueue, handles, perform
-
-_BATCH = 2000
 
 
 @transaction.atomic
@@ -35,16 +37,16 @@ def start_run(
     ring: bool = True,
     simulates: bool = True,
 ) -> Run:
-    actor.require(Role.MANAGER)
+    actor.require(Role.MANAGER, of=assessment)
     today = timezone.localdate()
     as_of = as_of or today
     if not 1960 <= as_of.year <= 2100:
         raise ValidationError({"as_of": _("This is not a plausible date.")})
     if looks_back:
         following_period(as_of)
-    return Run.objects.create(
+    run = Run.objects.create(
         assessment=assessment,
-        job=enqueue("run", ring=ring),
+        job=enqueue("run", actor.user, ring=ring),
         user=actor.user,
         as_of=as_of,
         hypothetical=as_of != today,
@@ -53,6 +55,8 @@ def start_run(
         risk_threshold=assessment.risk_threshold,
         simulates=simulates and not looks_back,
     )
+    run.sites.set(assessment.sites.all())
+    return run
 
 
 def run_now(
@@ -77,11 +81,14 @@ def run_now(
 @handles("run")
 def _run_job(attempt: Attempt) -> None:
     run = Run.objects.get(job=attempt.job)
-    assessment = run.assessment
     attempt.report(0.1, _("Reading the register and the ratings"))
-    run.last_change = Change.objects.aggregate(last=Max("pk"))["last"] or 0
-    inputs = gather(assessment, run.as_of)
+    with snapshot():
+        run.last_change = Change.objects.aggregate(last=Max("pk"))["last"] or 0
+        assessment = run.assessment
+        inputs, sites = gather(assessment, run.as_of), list(assessment.sites.all())
     attempt.report(0.4, _("Scoring the devices"))
+    # Compressing leaves the interpreter free, so it costs no time beside the scoring.
+    packing = ThreadPoolExecutor(1).submit(packed_inputs, inputs) if run.simulates else None
     scores = score_fleet(inputs.fleet, run.settings)
     run.engine_version, run.panel = engine.VERSION, inputs.answers.panel
     run.records = frozen_records(run, inputs)
@@ -89,21 +96,26 @@ def _run_job(attempt: Attempt) -> None:
         run.hindsight = look_back(inputs, scores, run.as_of)
     run.scope = {
         "name": assessment.name,
-        "sites": list(map(str, assessment.sites.all())),
+        "sites": list(map(str, sites)),
         "departments": assessment.departments,
         "device_types": list(map(str, assessment.device_types.all())),
         "weight_sources": sources_in_force(assessment, run.settings),
     }
-    attempt.report(0.5, _("Storing the results"))
+    attempt.report(0.5, step := _("Storing the results"))
     with attempt.finishing():
         run.save()
-        profiles = Profile.objects.bulk_create(frozen_profiles(run, inputs), _BATCH)
-        results, stored = frozen_results(run, inputs, scores, profiles), 0
-        while batch := list(islice(results, _BATCH)):
-            stored += len(DeviceResult.objects.bulk_create(batch))
-            attempt.report(0.5 + 0.5 * stored / len(scores.zone), _("Storing the results"))
-        if run.simulates and scores.zone.any():
-            start_simulation(run, inputs)
+        run.sites.set(sites)
+        bulk.insert(profiles := frozen_profiles(run, inputs))
+
+        def batches() -> Iterator[bulk.Columns]:
+            for batch in frozen_results(run, inputs, scores, profiles):
+                attempt.report(0.5 + 0.5 * batch["position"][0] / len(scores.zone), step)
+                yield batch
+
+        bulk.insert_columns(DeviceResult, batches())
+        if packing and scores.zone.any():
+            start_simulation(run, packing.result())
+        prepare_dashboard(run)
 
 
 def is_outdated(run: Run) -> bool:

@@ -1,12 +1,12 @@
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from assessments.models import Assessment
 from assessments.results.thresholds import ThresholdForm
 from assessments.runs.services import start_run
 from assessments.setup.services import ensure_current, save_assessment
-from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.access import Actor, find, requires
 from riskweb.accounts.models import Role
 
 
@@ -15,7 +15,7 @@ from riskweb.accounts.models import Role
 def start(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     """Start a run, first adopting the thresholds if the dashboard sent any."""
     actor = Actor.of(request)
-    assessment = get_object_or_404(Assessment, pk=pk) if pk else ensure_current(actor)
+    assessment = find(request, Assessment, pk=pk) if pk else ensure_current(actor)
     thresholds = ThresholdForm(request.POST)
     if thresholds.is_valid():
         assessment = save_assessment(actor, assessment, {"settings": thresholds.cleaned_data})

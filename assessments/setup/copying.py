@@ -26,11 +26,15 @@ def copy_assessment(
 
     The ratings are carried over: they count until their experts confirm or change them.
     """
-    actor.require(Role.MANAGER)
+    actor.require(Role.MANAGER, of=source)
     require_review(source)
     values = {each: getattr(source, each) for each in _KEPT}
     values |= {each: list(getattr(source, each).all()) for each in ("sites", "device_types")}
-    copy = save_assessment(actor, None, values | {"name": name, "is_current": is_current})
+    copy = save_assessment(
+        actor,
+        None,
+        values | {"name": name, "is_current": is_current and not actor.scope.is_limited},
+    )
     for seat in source.panel.select_related("user"):
         user = seat.user if seat.user and seat.user.has_role(Role.ENGINEER) else None
         values = {each: getattr(seat, each) for each in ("name", "qualification", "weight")}

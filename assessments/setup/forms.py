@@ -7,6 +7,7 @@ from assessments.models import Assessment, Panelist
 from devices.models import Device, DeviceType
 from devices.units.lists import departments
 from riskweb.accounts.models import Role, User
+from riskweb.accounts.scope import Scope
 from riskweb.web.forms import Checkboxes
 
 
@@ -33,11 +34,14 @@ class AssessmentForm(forms.ModelForm):
             "device_types": Checkboxes,
         }
 
-    def __init__(self, *args: Any, **options: Any) -> None:
+    def __init__(self, scope: Scope, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         fields: Any = self.fields
-        names = sorted({*departments(), *self.instance.departments})
+        names = sorted({*departments(scope), *self.instance.departments})
         fields["departments"].choices = [(name, name) for name in names]
+        fields["sites"].queryset = scope.narrow(fields["sites"].queryset)
+        if scope.is_limited:
+            del fields["is_current"]
         chosen = [each.pk for each in self.initial.get("device_types", [])]
         in_use = DeviceType.objects.filter(pk__in=Device.objects.values("device_type"))
         fields["device_types"].queryset = in_use | DeviceType.objects.filter(pk__in=chosen)

@@ -6,23 +6,31 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Panelist
+from devices.models import Site
 from engine.parameters import ByExpert
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+from riskweb.accounts.scope import EVERYWHERE, Scope
+from riskweb.accounts.sites import in_words
+from riskweb.database.locks import hold_lock
 from riskweb.history.services import change, locked, save
-from riskweb.locks import hold_lock
 from riskweb.text import tidy
 
 
-def current_assessment() -> Assessment | None:
-    return Assessment.objects.filter(is_current=True).first()
+def current_assessment(scope: Scope = EVERYWHERE) -> Assessment | None:
+    """For someone at sites that the current one leaves out, the latest that has one of theirs."""
+    assessments = Assessment.objects.all()
+    return (
+        scope.narrow(assessments) if scope.is_limited else assessments.filter(is_current=True)
+    ).first()
 
 
 @transaction.atomic
 def ensure_current(actor: Actor) -> Assessment:
-    """The current assessment. If there is none, one of the whole fleet with default settings."""
+    """The current assessment. If there is none, one of all their devices with default settings."""
     hold_lock("assessments")
-    return current_assessment() or save_assessment(actor, None, {"name": _("Fleet assessment")})
+    name = in_words(actor.scope.sites)[:200] if actor.scope.sites else _("Fleet assessment")
+    return current_assessment(actor.scope) or save_assessment(actor, None, {"name": name})
 
 
 @transaction.atomic
@@ -30,7 +38,7 @@ def save_assessment(
     actor: Actor, assessment: Assessment | None, values: Mapping[str, Any]
 ) -> Assessment:
     """Create or change an assessment. `settings` changes those that it names and keeps the rest."""
-    actor.require(Role.MANAGER)
+    actor.require(Role.MANAGER, of=assessment)
     hold_lock("assessments")
     assessment = locked(assessment) if assessment else Assessment()
     values = dict(values)
@@ -39,7 +47,12 @@ def save_assessment(
         assessment.declaration.read_settings(assessment.settings), values.get("settings", {})
     )
     current = current_assessment()
-    if current is None:
+    if actor.scope.is_limited:
+        if not links.get("sites") and ("sites" in links or not assessment.pk):
+            links["sites"] = list(actor.scope.narrow(Site.objects.all()))
+        if values.get("is_current", assessment.is_current) != assessment.is_current:
+            actor.require_everywhere(Role.MANAGER)
+    elif current is None:
         values["is_current"] = True
     elif current == assessment and values.get("is_current") is False:
         raise ValidationError({"is_current": _("Make another assessment the current one instead.")})
@@ -54,6 +67,7 @@ def save_assessment(
         getattr(assessment, name).set(records)
         if before != after and not is_new:
             change(actor, assessment, {name: [before, after]}).save()
+    actor.require(Role.MANAGER, of=assessment)
     return assessment
 
 
@@ -67,9 +81,9 @@ def _merged(settings: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, A
 
 @transaction.atomic
 def save_panelist(actor: Actor, panelist: Panelist | None, values: Mapping[str, Any]) -> Panelist:
-    actor.require(Role.MANAGER)
     values = dict(values)
     stored = panelist and locked(panelist)
+    actor.require(Role.MANAGER, of=stored.assessment if stored else values.get("assessment"))
     if stored and values.get("assessment", stored.assessment) != stored.assessment:
         raise ValidationError({"assessment": _("A seat stays with its assessment.")})
     user = values.get("user")
@@ -107,10 +121,10 @@ def _rename_in_settings(panelist: Panelist, name: str | None) -> None:
 
 @transaction.atomic
 def remove_panelist(actor: Actor, panelist: Panelist) -> None:
-    actor.require(Role.MANAGER)
+    actor.require(Role.MANAGER, of=panelist.assessment)
     if locked(panelist).ratings.exists():
         message = _("%(name)s has given ratings. Set their weight to 0 to stop counting them.")
-        raise ValidationError(message % {"name": panelist})
+        raise ValidationError(message % {"name": panelist}, "conflict")
     change(
         actor, panelist.assessment, {}, _("Took %(name)s off the panel") % {"name": panelist}
     ).save()

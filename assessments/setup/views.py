@@ -1,8 +1,8 @@
 from typing import Any
 
 from django.db.models import Count
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
@@ -17,7 +17,7 @@ from assessments.setup.forms import AssessmentForm, CopyForm, PanelistForm
 from assessments.setup.parameters import ParametersForm
 from assessments.weights.sources import sources_in_force
 from engine.methods.replacement import RISK_THRESHOLD
-from riskweb.accounts.access import Actor, requires, signed_in
+from riskweb.accounts.access import Actor, find, find_own, requires, rights, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
 from riskweb.history.services import history_of
@@ -25,36 +25,41 @@ from riskweb.web.forms import act, form_page, posted
 
 
 def assessment_list(request: HttpRequest) -> HttpResponse:
-    assessments = Assessment.objects.annotate(
-        seats=Count("panel", distinct=True), run_count=Count("runs", distinct=True)
-    ).order_by("-is_current", "-pk")
+    assessments = (
+        visible(request, Assessment.objects.all())
+        .annotate(seats=Count("panel", distinct=True), run_count=Count("runs", distinct=True))
+        .order_by("-is_current", "-pk")
+    )
     return render(request, "assessments/list.html", {"assessments": assessments})
 
 
-def assessment_page(request: HttpRequest, pk: int) -> HttpResponse:
-    assessment = get_object_or_404(Assessment, pk=pk)
+def assessment_page(request: HttpRequest, pk: int) -> HttpResponseBase:
+    assessment = find(request, Assessment, pk=pk)
     if extension := request.GET.get("export"):
         return download(
             "ratings", extension, RATINGS.columns, export_ratings(assessment, signed_in(request))
         )
     context = {
         "assessment": assessment,
-        "device_count": assessment.devices().count(),
+        "device_count": visible(request, assessment.devices()).count(),
         "seats": panel_progress(assessment),
         "settings": settings_in_words(assessment.declaration, assessment.settings),
         "weight_sources": sources_in_force(assessment),
-        "runs": assessment.runs.select_related("job", "user")[:20],
-        "changes": history_of(assessment),
+        "runs": visible(request, assessment.runs.select_related("job", "user"))[:20],
+        "changes": history_of(assessment)[:100]
+        if signed_in(request).scope.owns(assessment)
+        else [],
+        "can": rights(request.user, assessment),
     }
     return render(request, "assessments/assessment.html", context)
 
 
 @requires(Role.MANAGER)
 def edit_assessment(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    assessment = get_object_or_404(Assessment, pk=pk) if pk else None
+    assessment = find_own(request, Assessment, pk=pk) if pk else None
     return form_page(
         request,
-        AssessmentForm(posted(request), instance=assessment),
+        AssessmentForm(signed_in(request).scope, posted(request), instance=assessment),
         lambda data: services.save_assessment(Actor.of(request), assessment, data),
         title=_("Edit %(name)s") % {"name": assessment} if pk else _("New assessment"),
         section="assessments",
@@ -64,7 +69,7 @@ def edit_assessment(request: HttpRequest, pk: int | None = None) -> HttpResponse
 
 @requires(Role.MANAGER)
 def next_assessment(request: HttpRequest, pk: int) -> HttpResponse:
-    source = get_object_or_404(Assessment, pk=pk)
+    source = find_own(request, Assessment, pk=pk)
     return form_page(
         request,
         CopyForm(posted(request)),
@@ -81,7 +86,7 @@ def next_assessment(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
-    assessment = get_object_or_404(Assessment, pk=pk)
+    assessment = find_own(request, Assessment, pk=pk)
     method = assessment.declaration
     stored = method.read_settings(assessment.settings) | {
         "risk_threshold": assessment.risk_threshold
@@ -109,8 +114,8 @@ def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def edit_panelist(request: HttpRequest, pk: int, seat: int | None = None) -> HttpResponse:
-    assessment = get_object_or_404(Assessment.everything, pk=pk)
-    panelist = get_object_or_404(assessment.panel, pk=seat) if seat else None
+    assessment = find_own(request, Assessment.everything, pk=pk)
+    panelist = find(request, assessment.panel, pk=seat) if seat else None
     return form_page(
         request,
         PanelistForm(posted(request), instance=panelist),
@@ -126,7 +131,7 @@ def edit_panelist(request: HttpRequest, pk: int, seat: int | None = None) -> Htt
 @requires(Role.MANAGER)
 @require_POST
 def remove_panelist(request: HttpRequest, pk: int, seat: int) -> HttpResponse:
-    panelist = get_object_or_404(Panelist, pk=seat, assessment=pk)
+    panelist = find(request, Panelist, pk=seat, assessment=pk)
     act(request, lambda: services.remove_panelist(Actor.of(request), panelist), _("Removed."))
     return redirect(panelist.assessment)
 
@@ -135,7 +140,7 @@ def remove_panelist(request: HttpRequest, pk: int, seat: int) -> HttpResponse:
 @require_POST
 def join_panel(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     actor = Actor.of(request)
-    assessment = get_object_or_404(Assessment, pk=pk) if pk else services.ensure_current(actor)
+    assessment = find_own(request, Assessment, pk=pk) if pk else services.ensure_current(actor)
     act(
         request,
         lambda: services.save_panelist(actor, None, {"assessment": assessment, "user": actor.user}),

@@ -7,9 +7,9 @@ from assessments.reports.services import check_plan, request_report
 from assessments.signoff.selectors import approvable, in_force
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+from riskweb.database.locks import hold_lock
 from riskweb.history.services import change, locked
 from riskweb.jobs.models import State
-from riskweb.locks import hold_lock
 from riskweb.text import tidy_lines
 
 _SCOPE = ("sites", "departments", "device_types")
@@ -25,7 +25,7 @@ def obstacle(run: Run) -> str:
         return _("This run looks at another day than the one on which it was made.")
     if run.assessment.runs.finished().filter(pk__gt=run.pk, hypothetical=False).exists():
         return _("There is a newer run. Approve that one.")
-    if not approvable(run).exists():
+    if not approvable(run.results.all()).exists():
         return _(
             "The panel has rated none of these devices, and starter ratings cannot be approved."
         )
@@ -36,13 +36,15 @@ def obstacle(run: Run) -> str:
 
 @transaction.atomic
 def approve(actor: Actor, run: Run, reason: str, plan: Plan | None = None) -> Approval:
-    actor.require(Role.MANAGER)
+    actor.require(Role.MANAGER, of=run)
     hold_lock("approvals")
     if refusal := obstacle(run):
-        raise ValidationError(refusal)
+        raise ValidationError(refusal, "conflict")
     plan = plan and locked(plan)
     check_plan(run, plan)
-    replaced = [each for each in in_force() if _covers(run, each.run)]
+    replaced = [
+        each for each in in_force() if _covers(run, each.run) and actor.scope.owns(each.run)
+    ]
     approval = Approval(
         run=run, plan=plan, user=actor.user, signed_by=actor.signature, reason=tidy_lines(reason)
     )

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Override
 from assessments.results.wording import GUARDS, STRATEGIES
+from devices.models import Device
 from engine.fleet.zones import NO_GUARD, OFF_SCHEDULE
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
@@ -28,6 +29,7 @@ def save_override(actor: Actor, override: Override | None, values: Mapping[str, 
     if len(subject) != 1:
         raise ValidationError(_("Override either one device or one type."))
     assessment = locked(given["assessment"])
+    _require_right(actor, assessment, given["device"])
     if (
         not assessment.devices()
         .filter(**({"pk": given["device"].pk} if given["device"] else subject))
@@ -56,6 +58,12 @@ def save_override(actor: Actor, override: Override | None, values: Mapping[str, 
     return stored
 
 
+def _require_right(actor: Actor, assessment: Assessment, device: Device | None) -> None:
+    """A unit's override is its site's business; a type's, that of every site in the assessment."""
+    actor.require(Role.MANAGER, of=None if device else assessment)
+    actor.require_sight_of(device or assessment)
+
+
 def guard_on(assessment: Assessment, subject: Mapping[str, Any]) -> str | None:
     device = subject.get("device")
     records = filter(None, [device, device.device_type if device else subject["device_type"]])
@@ -74,7 +82,7 @@ def guard_on(assessment: Assessment, subject: Mapping[str, Any]) -> str | None:
 
 @transaction.atomic
 def remove_override(actor: Actor, override: Override) -> None:
-    actor.require(Role.MANAGER)
+    _require_right(actor, override.assessment, override.device)
     line = {_("Override of %(name)s") % {"name": override}: [override.get_strategy_display(), None]}
     change(actor, override.assessment, line).save()
     override.delete()

@@ -3,7 +3,8 @@ from typing import Any
 
 from django.db.models import Count, Min, QuerySet
 
-from assessments.models import Approval, Basis, DeviceResult, Run
+from assessments.models import Approval, Basis
+from assessments.results.summary import Results
 
 APPROVABLE = (Basis.PANEL, Basis.MIXED)
 
@@ -12,20 +13,18 @@ def in_force() -> QuerySet[Approval]:
     return Approval.objects.filter(superseded_by=None).select_related("run")
 
 
-def approvable(run: Run) -> QuerySet[DeviceResult]:
-    return run.results.filter(basis__in=APPROVABLE)
+def approvable(results: Results) -> Results:
+    return results.filter(basis__in=APPROVABLE)
 
 
-def overrides_in(run: Run) -> list[tuple[dict[str, Any], int]]:
+def overrides_in(results: Results) -> list[tuple[dict[str, Any], int]]:
     """Each override as the run froze it, with the number of its units."""
-    frozen = run.results.exclude(override={}).values_list("override", flat=True)
+    frozen = results.exclude(override={}).values_list("override", flat=True)
     units = Counter(tuple(sorted((each | {"computed": ""}).items())) for each in frozen)
     return [(dict(override), count) for override, count in units.items()]
 
 
-def left_out(run: Run) -> list[dict[str, Any]]:
+def left_out(results: Results) -> list[dict[str, Any]]:
     """By type, the devices that no approval covers: on starter ratings alone, or not assessed."""
-    outside: Any = run.results.exclude(basis__in=APPROVABLE).values(
-        "device_type", "type_name", "basis"
-    )
+    outside: Any = results.exclude(basis__in=APPROVABLE).values("device_type", "type_name", "basis")
     return list(outside.annotate(units=Count("pk"), first=Min("position")).order_by("first"))

@@ -2,17 +2,17 @@ from typing import Any
 
 from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from assessments.models import Approval, Assessment, Basis, Override, Plan, Report, Run
-from assessments.reports.services import request_report
+from assessments.reports.services import report_for, request_report
 from assessments.results.standing import standing
 from assessments.signoff import approvals, overrides, selectors
 from devices.models import Device, DeviceType
-from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.access import Actor, find, requires, rights, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import attachment
 from riskweb.jobs.models import State
@@ -49,34 +49,41 @@ class OverrideForm(forms.ModelForm):
 def programme(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     """Leads to the sign-off of an assessment's latest run."""
     run = (
-        get_object_or_404(Assessment, pk=pk).runs.finished().latest_first().first()
+        visible(request, find(request, Assessment, pk=pk).runs.finished()).latest_first().first()
         if pk
-        else Run.objects.current()
+        else Run.objects.current(signed_in(request).scope)
     )
     return redirect("sign-off", run.pk) if run else redirect("dashboard")
 
 
 def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
-    run, actor = get_object_or_404(Run.objects.finished(), pk=pk), Actor.of(request)
+    run, actor = find(request, Run.objects.finished(), pk=pk), Actor.of(request)
     if request.method == "POST":
-        actor.require(Role.MANAGER)
+        actor.require(Role.MANAGER, of=run)
     form = ApprovalForm(run, posted(request))
     if approval := submit(form, lambda data: approvals.approve(actor, run, **data)):
         return redirect(approval)
+    results, plans = visible(request, run.results.all()), visible(request, Plan.objects.all())
     context = {
-        **standing(run),
+        **standing(run, actor.scope),
+        "can": rights(request.user, run) | {"report": actor.can(Role.MANAGER)},
+        "owned": actor.scope.owns(run),
         "form": form,
         "obstacle": approvals.obstacle(run),
-        "covered": selectors.approvable(run).count(),
-        "partly": run.results.filter(basis=Basis.MIXED).count(),
-        "left_out": selectors.left_out(run),
+        "covered": selectors.approvable(results).count(),
+        "partly": results.filter(basis=Basis.MIXED).count(),
+        "left_out": selectors.left_out(results),
         "earlier_plan": None
         if run.plans.exists()
-        else Plan.objects.filter(run__assessment=run.assessment).first(),
-        "applied": selectors.overrides_in(run),
-        "overrides": run.assessment.overrides.select_related("device", "device_type"),
-        "report": run.reports.defer("pdf", "xlsx").select_related("job", "plan").first(),
-        "approvals": Approval.objects.select_related("run").prefetch_related("superseded_by"),
+        else plans.filter(run__assessment=run.assessment).first(),
+        "applied": selectors.overrides_in(results),
+        "overrides": visible(
+            request, run.assessment.overrides.select_related("device", "device_type")
+        ),
+        "report": report_for(run, actor.scope),
+        "approvals": visible(
+            request, Approval.objects.select_related("run").prefetch_related("superseded_by")
+        ),
     }
     return render(request, "signoff/sign_off.html", context)
 
@@ -85,11 +92,9 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
 def edit_override(
     request: HttpRequest, pk: int, device: int | None = None, device_type: int | None = None
 ) -> HttpResponse:
-    assessment = get_object_or_404(Assessment, pk=pk)
+    assessment = find(request, Assessment, pk=pk)
     record: Any = (
-        get_object_or_404(Device, pk=device)
-        if device
-        else get_object_or_404(DeviceType, pk=device_type)
+        find(request, Device, pk=device) if device else find(request, DeviceType, pk=device_type)
     )
     subject = {"device" if device else "device_type": record}
     return form_page(
@@ -112,7 +117,7 @@ def edit_override(
 @requires(Role.MANAGER)
 @require_POST
 def remove_override(request: HttpRequest, pk: int) -> HttpResponse:
-    override = get_object_or_404(Override, pk=pk)
+    override = find(request, Override, pk=pk)
     act(request, lambda: overrides.remove_override(Actor.of(request), override), _("Removed."))
     return redirect("programme-of", override.assessment_id)
 
@@ -120,8 +125,8 @@ def remove_override(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.MANAGER)
 @require_POST
 def make_report(request: HttpRequest, pk: int) -> HttpResponse:
-    run = get_object_or_404(Run.objects.finished(), pk=pk)
-    plan = Plan.objects.filter(pk__in=posted_ids(request, "plan")).first()
+    run = find(request, Run.objects.finished(), pk=pk)
+    plan = visible(request, Plan.objects.filter(pk__in=posted_ids(request, "plan"))).first()
     act(request, lambda: request_report(Actor.of(request), run, plan))
     return redirect("sign-off", pk)
 
@@ -129,6 +134,6 @@ def make_report(request: HttpRequest, pk: int) -> HttpResponse:
 def report_file(request: HttpRequest, pk: int, extension: str) -> HttpResponse:
     if extension not in ("pdf", "xlsx"):
         raise Http404
-    report = get_object_or_404(Report, pk=pk, job__state=State.DONE)
+    report = find(request, Report, pk=pk, job__state=State.DONE)
     name = f"{'programme' if report.approval_id else 'draft'}-{report.run.as_of}"
     return attachment(name, extension, bytes(report.pdf if extension == "pdf" else report.xlsx))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -10,22 +10,25 @@ from django.utils.translation import gettext as _
 from assessments.models import Assessment
 from engine.fmea.items import ACTION_FIELDS, STATUSES, residual_rpn
 from engine.parameters import read_parameters
+from riskweb.accounts.access import signed_in
+from riskweb.accounts.scope import Scope
 from riskweb.documents.tables import download
 
 _COLUMNS = ("study", "item", "treatment", "owner", "due", "status", "overdue", "residual_rpn")
 
 
-def action_list(request: HttpRequest) -> HttpResponse:
+def actions_in(scope: Scope, *, closed_too: bool) -> list[dict[str, Any]]:
+    """The overdue first."""
     today = timezone.localdate().isoformat()
     actions: list[dict[str, Any]] = []
-    for study in Assessment.studies.all():
+    for study in scope.narrow(Assessment.studies.all()):
         for key, item in (
             study.items.items() if ACTION_FIELDS[0] in study.declaration.item_fields else ()
         ):
             action = read_parameters(ACTION_FIELDS, item, ())
             is_open = action["status"] in ("open", "under-way")
             if (action["treatment"] or action["owner"] or action["due"]) and (
-                is_open or "all" in request.GET
+                is_open or closed_too
             ):
                 overdue = is_open and "" < action["due"] < today
                 about = {
@@ -38,6 +41,11 @@ def action_list(request: HttpRequest) -> HttpResponse:
                     action | about | {"overdue": overdue, "residual_rpn": residual_rpn(action)}
                 )
     actions.sort(key=lambda each: (not each["overdue"], not each["due"], each["due"]))
+    return actions
+
+
+def action_list(request: HttpRequest) -> HttpResponseBase:
+    actions = actions_in(signed_in(request).scope, closed_too="all" in request.GET)
     if extension := request.GET.get("export"):
         rows = ([str(each["study"]), *(each[name] for name in _COLUMNS[1:])] for each in actions)
         return download("actions", extension, _COLUMNS, rows)

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
@@ -25,7 +25,7 @@ from assessments.studies.items import Item
 from engine.method import Criterion
 from engine.pairs import Pairing
 from engine.references import Reference
-from riskweb.accounts.access import Actor, requires, signed_in
+from riskweb.accounts.access import Actor, find, requires, rights, signed_in
 from riskweb.accounts.models import Role
 
 _ITEMS_ON_A_SCREEN = 10
@@ -41,7 +41,7 @@ def _seats(request: HttpRequest, study: Assessment) -> list[Panelist]:
     Once the review is open, a manager may answer for people who have no account.
     """
     user, actor = signed_in(request), Actor.of(request)
-    for_others = actor.can(Role.MANAGER) and not study.is_blind
+    for_others = actor.can(Role.MANAGER) and actor.scope.owns(study) and not study.is_blind
     seats = [
         each
         for each in study.panel.all()
@@ -96,6 +96,7 @@ def _context(request: HttpRequest, panelist: Panelist, sections: list[Section]) 
     return {
         "assessment": panelist.assessment,
         "panelist": panelist,
+        "can": rights(request.user, panelist.assessment),
         "seats": _seats(request, panelist.assessment),
         "sections": sections,
         "total": len(questions),
@@ -109,7 +110,7 @@ def _context(request: HttpRequest, panelist: Panelist, sections: list[Section]) 
 @requires(Role.ENGINEER)
 @never_cache
 def rate(request: HttpRequest, pk: int, number: int) -> HttpResponse:
-    study = get_object_or_404(Assessment.studies, pk=pk)
+    study = find(request, Assessment.studies, pk=pk)
     if (panelist := seat_for(request, study)) is None:
         return redirect(study)
     items = [each for each in study.items.values() if _asked(study, each)]
@@ -164,7 +165,7 @@ def _pair_sections(
 @requires(Role.ENGINEER)
 @never_cache
 def pairs(request: HttpRequest, pk: int, name: str) -> HttpResponse:
-    study = get_object_or_404(Assessment.studies, pk=pk)
+    study = find(request, Assessment.studies, pk=pk)
     pairing = next((each for each in study.pairings if each.id == name), None)
     if (panelist := seat_for(request, study)) is None or pairing is None:
         return redirect(study)

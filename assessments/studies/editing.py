@@ -6,7 +6,7 @@ from typing import Any
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
@@ -22,14 +22,10 @@ from assessments.weights.sources import sources_in_force
 from engine.document import COMMON_ITEM_FIELDS
 from engine.fmea.items import ACTION_FIELDS
 from engine.parameters import Choice, Parameter
-from riskweb.accounts.access import Actor, requires, signed_in
+from riskweb.accounts.access import Actor, find, find_own, requires, rights, signed_in
 from riskweb.accounts.models import Role
 from riskweb.history.services import history_of
 from riskweb.web.forms import act, form_page, posted
-
-
-def _study(pk: int) -> Assessment:
-    return get_object_or_404(Assessment.studies, pk=pk)
 
 
 def _back(request: HttpRequest, study: Assessment) -> str:
@@ -66,13 +62,14 @@ def _page(
 
 
 def study_page(request: HttpRequest, pk: int) -> HttpResponse:
-    study, user = _study(pk), signed_in(request)
+    study, user = find(request, Assessment.studies, pk=pk), signed_in(request)
     if "document" in request.GET:
         return as_download(f"study-{pk}", document_of(study, user))
     method = study.declaration
     page = Paginator(list(study.items.values()), 50).get_page(request.GET.get("page"))
     context = {
         "study": study,
+        "can": rights(user, study),
         "method": method,
         "page": page,
         "items": [(item, in_brief(study, item)) for item in page],
@@ -94,7 +91,7 @@ def study_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def edit_title(request: HttpRequest, pk: int) -> HttpResponse:
-    study = _study(pk)
+    study = find_own(request, Assessment.studies, pk=pk)
     form = forms.TitleForm(
         posted(request), initial={"title": study.name, "note": study.description}
     )
@@ -109,7 +106,7 @@ def edit_title(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
-    study = _study(pk)
+    study = find_own(request, Assessment.studies, pk=pk)
     method, only = study.declaration, request.GET.get("only")
     shown = [each for each in method.settings if each.id == only] or method.settings
     form = ParametersForm(
@@ -132,7 +129,7 @@ def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def edit_criteria(request: HttpRequest, pk: int) -> HttpResponse:
-    study = _study(pk)
+    study = find_own(request, Assessment.studies, pk=pk)
     if (own := study.declaration.own_criteria) is None:
         return redirect(study)
 
@@ -159,7 +156,7 @@ def edit_criteria(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def edit_scale(request: HttpRequest, pk: int) -> HttpResponse:
-    study = _study(pk)
+    study = find_own(request, Assessment.studies, pk=pk)
     criterion = next(
         (each for each in study.criteria if each.id == request.GET.get("criterion")), None
     )
@@ -184,7 +181,7 @@ def edit_scale(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def add_items(request: HttpRequest, pk: int) -> HttpResponse:
-    study = _study(pk)
+    study = find_own(request, Assessment.studies, pk=pk)
 
     def save(data: dict[str, Any]) -> str:
         services.add_items(Actor.of(request), study, data["names"])
@@ -228,7 +225,7 @@ def _item_form(
 
 @requires(Role.MANAGER)
 def edit_item(request: HttpRequest, pk: int) -> HttpResponse:
-    study = _study(pk)
+    study = find_own(request, Assessment.studies, pk=pk)
     parents = {
         key: each.get("name") or key
         for key, each in study.items.items()
@@ -246,7 +243,7 @@ def edit_item(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.ENGINEER)
 def edit_action(request: HttpRequest, pk: int) -> HttpResponse:
-    study = _study(pk)
+    study = find(request, Assessment.studies, pk=pk)
     return _item_form(
         request, study, [each for each in study.declaration.item_fields if each in ACTION_FIELDS]
     )
@@ -255,7 +252,7 @@ def edit_action(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.MANAGER)
 @require_POST
 def remove_item(request: HttpRequest, pk: int) -> HttpResponse:
-    study, key = _study(pk), request.POST.get("item")
+    study, key = find_own(request, Assessment.studies, pk=pk), request.POST.get("item")
     act(
         request,
         lambda: services.change_items(
@@ -269,7 +266,7 @@ def remove_item(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.MANAGER)
 @require_POST
 def follow_link(request: HttpRequest, pk: int) -> HttpResponse:
-    study = _study(pk)
+    study = find_own(request, Assessment.studies, pk=pk)
     if done := act(
         request, lambda: links.follow_link(Actor.of(request), study, request.POST.get("link", ""))
     ):

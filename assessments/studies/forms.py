@@ -17,6 +17,7 @@ from devices.models import DeviceType
 from engine.criteria import as_entries, criterion_fields
 from engine.fleet.zones import OFF_SCHEDULE
 from engine.method import Criterion, Method, OwnCriteria, Row
+from riskweb.accounts.scope import Scope
 from riskweb.text import tidy
 from riskweb.web.forms import Checkboxes, RadioList
 from riskweb.web.grids import GridForm, NumberField
@@ -68,10 +69,10 @@ class WeighedForm(TitleForm):
     names = forms.ChoiceField(label=_("What to weigh"), widget=RadioList)
     field_order = ["title", "names"]
 
-    def __init__(self, *args: Any) -> None:
+    def __init__(self, scope: Scope, *args: Any) -> None:
         super().__init__(*args)
         self._items, choices = {}, []
-        for each in every_set():
+        for each in every_set(scope):
             for number, group in enumerate(each.groups):
                 address, names = f"{each.address}:{number}", [each.labels[key] for key in group]
                 self._items[address] = [{"name": name} for name in names]
@@ -184,9 +185,9 @@ class ScaleForm(GridForm):
 
 
 class StrategiesForm(forms.Form):
-    def __init__(self, chosen: Iterable[tuple[DeviceType, Row]], data: Any) -> None:
+    def __init__(self, chosen: Iterable[tuple[DeviceType, Row]], scope: Scope, data: Any) -> None:
         super().__init__(data)
-        fleet = current_assessment()
+        fleet = current_assessment(scope)
         for device_type, row in chosen:
             barred = (
                 row["strategy"] == OFF_SCHEDULE

@@ -24,6 +24,7 @@ from engine.reliability.history import MONTH, Failures
 from engine.reliability.summary import life
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+from riskweb.accounts.scope import Scope
 from riskweb.jobs.models import State
 from riskweb.text import key
 
@@ -32,7 +33,8 @@ Filled = Iterator[tuple[str, Item]]
 
 def _failures(study: Assessment) -> Iterator[tuple[str, Records, DeviceType, Failures]]:
     """An item is a type by its name, or a failure mode by its group and name."""
-    records = load_records(timezone.localdate())
+    scope = Scope.of(study.sites.values_list("pk", flat=True))
+    records = load_records(timezone.localdate(), scope=scope)
     if records is None:
         raise ValidationError(_("There are no work orders yet."))
     failures = records.history.failures
@@ -72,7 +74,6 @@ def _life_and_costs(study: Assessment, actor: Actor) -> Filled:
             ("fixed_cost", failures.cost),
             ("downtime_hours", failures.downtime_hours),
         ):
-            # A column of zeros is one that nobody fills in.
             if np.nansum(known) > 0:
                 values[name] = np.nanmean(known)
         if fit := life(history, history.units.type == records.types[device_type.pk]):
@@ -134,7 +135,7 @@ def links_of(study: Assessment) -> dict[str, Link]:
 
 def follow_link(actor: Actor, study: Assessment, name: str) -> str:
     """Returns what it did."""
-    actor.require(Role.MANAGER)
+    actor.require(Role.MANAGER, of=study)
     if (link := links_of(study).get(name)) is None:
         raise ValidationError(_("This method has no such link."))
     filled = dict(link.fill(study, actor))

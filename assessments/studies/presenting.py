@@ -21,8 +21,11 @@ from engine.fmea.items import ACTION_FIELDS, STATUSES, residual_rpn
 from engine.method import Column, Method, Study, Table, Tables
 from engine.pairs import Pairing
 from riskweb.documents import model
+from riskweb.documents.pdf import as_pdf
+from riskweb.documents.workbook import as_workbook
 from riskweb.web.charts import as_png
 
+FORMATS = {"pdf": as_pdf, "xlsx": as_workbook}
 _MOST_IN_PRINT = 500
 _WIDTHS = {
     "name": 2.5,

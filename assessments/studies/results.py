@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
@@ -16,29 +16,27 @@ from assessments.studies.forms import StrategiesForm
 from assessments.studies.runs import is_veiled, readable_result, start_study_run
 from assessments.studies.starts import scores_of, sequel_of
 from engine.registry import METHODS
-from riskweb.accounts.access import Actor, requires, signed_in
+from riskweb.accounts.access import Actor, find, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.model import Table
-from riskweb.documents.pdf import as_pdf, printed
+from riskweb.documents.pdf import printed
 from riskweb.documents.tables import attachment
-from riskweb.documents.workbook import as_workbook
 from riskweb.jobs.models import State
 from riskweb.web.charts import inline_svg
 from riskweb.web.forms import act, form_page, posted
 
 _MOST_ROWS = 200
-_FORMATS = {"pdf": as_pdf, "xlsx": as_workbook}
 
 
 @requires(Role.MANAGER)
 @require_POST
 def start(request: HttpRequest, pk: int) -> HttpResponse:
-    study = get_object_or_404(Assessment.studies, pk=pk)
+    study = find(request, Assessment.studies, pk=pk)
     return redirect(act(request, lambda: start_study_run(Actor.of(request), study)) or study)
 
 
 def run_page(request: HttpRequest, pk: int) -> HttpResponse:
-    run = get_object_or_404(Run.of_studies.select_related("assessment", "job"), pk=pk)
+    run = find(request, Run.of_studies.select_related("assessment", "job"), pk=pk)
     context: dict[str, Any] = {
         "run": run,
         "study": run.assessment,
@@ -49,9 +47,9 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
         return render(request, "studies/run.html", context)
     if "document" in request.GET:
         return presenting.as_download(f"study-run-{pk}", run.document)
-    if (extension := request.GET.get("export", "")) in _FORMATS:
+    if (extension := request.GET.get("export", "")) in presenting.FORMATS:
         return attachment(
-            f"study-run-{pk}", extension, _FORMATS[extension](presenting.report_of(run))
+            f"study-run-{pk}", extension, presenting.FORMATS[extension](presenting.report_of(run))
         )
     method, found = run.assessment.declaration, (run.result or {})["tables"]
     key_tables = [_(each.title) for each in method.tables if each.is_key or not method.has_panel]
@@ -101,9 +99,12 @@ def _ranked(run: Run) -> dict[tuple[str, str], tuple[int | None, float | None]]:
 def compare(request: HttpRequest, pk: int) -> HttpResponse:
     user, finished = (
         signed_in(request),
-        Run.of_studies.filter(job__state=State.DONE).select_related("assessment", "job"),
+        visible(
+            request,
+            Run.of_studies.filter(job__state=State.DONE).select_related("assessment", "job"),
+        ),
     )
-    run = get_object_or_404(finished, pk=pk)
+    run = find(request, finished, pk=pk)
     if is_veiled(run, user):
         return redirect(run)
     own = _ranked(run)
@@ -133,7 +134,7 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def follow_up(request: HttpRequest, pk: int) -> HttpResponse:
     run, method = (
-        get_object_or_404(Run.of_studies, pk=pk),
+        find(request, Run.of_studies, pk=pk),
         METHODS.get(request.POST.get("method", "")),
     )
     return redirect(
@@ -143,12 +144,12 @@ def follow_up(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def record_strategies(request: HttpRequest, pk: int) -> HttpResponse:
-    run, actor = get_object_or_404(Run.of_studies, pk=pk), Actor.of(request)
+    run, actor = find(request, Run.of_studies, pk=pk), Actor.of(request)
     if not act(request, lambda: readable_result(run, actor.user)):
         return redirect(run)
     return form_page(
         request,
-        StrategiesForm(following.chosen_strategies(run), posted(request)),
+        StrategiesForm(following.chosen_strategies(run), actor.scope, posted(request)),
         lambda data: reverse(
             "programme-of", args=[following.record_strategies(actor, run, data).pk]
         ),

@@ -22,7 +22,7 @@ from riskweb.jobs.services import enqueue, handles
 
 @transaction.atomic
 def start_study_run(actor: Actor, study: Assessment) -> Run:
-    actor.require(Role.MANAGER)
+    actor.require(Role.MANAGER, of=study)
     study = locked(study)
     document = document_of(study)
     try:
@@ -32,9 +32,9 @@ def start_study_run(actor: Actor, study: Assessment) -> Run:
     seats = study.panel.annotate(answers=Count("ratings")).values(
         "pk", "name", "qualification", "weight", "answers"
     )
-    return Run.of_studies.create(
+    run = Run.of_studies.create(
         assessment=study,
-        job=enqueue("study-run"),
+        job=enqueue("study-run", actor.user),
         user=actor.user,
         as_of=timezone.localdate(),
         settings=settings,
@@ -43,6 +43,8 @@ def start_study_run(actor: Actor, study: Assessment) -> Run:
         panel={str(each["pk"]): each for each in seats},
         document=document,
     )
+    run.sites.set(study.sites.all())
+    return run
 
 
 @handles("study-run")
@@ -66,7 +68,9 @@ def is_veiled(run: Run, user: User | None) -> bool:
 def readable_result(run: Run, user: User | None) -> dict[str, Any]:
     """Its tables, for a write that rests on them."""
     if is_veiled(run, user):
-        raise ValidationError(_("The panel is still rating blind. Open the review first."))
+        raise ValidationError(
+            _("The panel is still rating blind. Open the review first."), "conflict"
+        )
     if run.result is None:
-        raise ValidationError(_("This run has no result."))
+        raise ValidationError(_("This run has no result."), "conflict")
     return run.result["tables"]

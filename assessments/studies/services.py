@@ -72,6 +72,7 @@ def create_study(actor: Actor, document: Any) -> Assessment:
     document = {"items": [], **document} if isinstance(document, dict) else document
     check_document(document)
     study = save(actor, Assessment(is_study=True, method=document["method"]), _as_fields(document))
+    study.sites.set(actor.scope.sites or ())
     answers = {name: list(_answers(document, name)) for name in document.get("experts") or {}}
     if any(answers.values()):
         open_review(actor, study)
@@ -96,7 +97,7 @@ def _answers(document: Mapping[str, Any], expert: str) -> Iterator[Answer]:
 @transaction.atomic
 def change_study(actor: Actor, study: Assessment, sections: Any) -> Assessment:
     """Replace these sections of its document."""
-    actor.require(Role.MANAGER)
+    actor.require(Role.MANAGER, of=study)
     try:
         for name in read_mapping(sections, ()).keys() - set(_CHANGEABLE):
             raise unknown((), "section to change", name, _CHANGEABLE)
@@ -161,7 +162,7 @@ def _difference(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str
 
 @transaction.atomic
 def add_items(actor: Actor, study: Assessment, items: Sequence[Item]) -> Assessment:
-    actor.require(Role.MANAGER)
+    actor.require(Role.MANAGER, of=study)
     study = locked(study)
     # The ratings of a removed item are kept, and must not pass to a new one.
     rated = Rating.objects.filter(panelist__assessment=study).values_list("item", "other")
@@ -176,13 +177,14 @@ def change_items(
 ) -> Assessment:
     """`change_of` gives each item anew, or None to remove it. An engineer may change actions."""
     actor.require(Role.ENGINEER)
+    actor.require_sight_of(study)
     study = locked(study)
     items = {key: change_of(dict(item)) for key, item in study.items.items()}
     actions = dict.fromkeys(each.id for each in ACTION_FIELDS)
     if any(
         item is None or item | actions != study.items[key] | actions for key, item in items.items()
     ):
-        actor.require(Role.MANAGER)
+        actor.require(Role.MANAGER, of=study)
     return _store(actor, study, _without_the_gone(study, list(filter(None, items.values()))))
 
 

@@ -25,7 +25,7 @@ from engine.document import parse_json
 from engine.errors import InputError
 from engine.method import Method
 from engine.registry import FAMILIES, METHODS
-from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.access import Actor, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.web.forms import RadioList, act, form_page, posted
 
@@ -44,7 +44,9 @@ def _method(name: str) -> Method:
 
 
 def study_list(request: HttpRequest) -> HttpResponse:
-    page = Paginator(Assessment.studies.order_by("-pk"), 30).get_page(request.GET.get("page"))
+    page = Paginator(visible(request, Assessment.studies.order_by("-pk")), 30).get_page(
+        request.GET.get("page")
+    )
     return render(request, "studies/list.html", {"page": page})
 
 
@@ -68,7 +70,8 @@ def _starts_of(method: Method) -> dict[str, str]:
 
 def _start_form(request: HttpRequest, method: Method, start: str) -> Form:
     data = (posted(request), request.FILES or None)
-    form = forms.BlankForm(method, *data) if start == "blank" else _FORMS[start](*data)
+    needs: dict[str, list[Any]] = {"blank": [method], "weights": [signed_in(request).scope]}
+    form = _FORMS[start](*needs.get(start, []), *data)
     if method.own_criteria and len(presets := method.own_criteria.presets) > 1:
         form.fields["preset"] = ChoiceField(
             label=_("Criteria to start with"),

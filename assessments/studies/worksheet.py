@@ -52,7 +52,7 @@ def _kind(method: Method, parameters: Sequence[Parameter]) -> Kind:
         needs=[("name", "id", "treatment")],
         identifying=(*_DESCRIBING, "treatment", *(each.id for each in method.criteria)),
         apply=lambda task: None,
-        export=list,
+        export=lambda actor: (),
     )
 
 

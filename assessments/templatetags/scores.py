@@ -16,7 +16,7 @@ from engine.methods.ti_rpi import METHOD
 from riskweb.accounts.models import User
 
 register = template.Library()
-register.simple_tag(current_assessment)
+register.simple_tag(lambda user: current_assessment(user.scope), name="current_assessment")
 register.filter("zone", lambda number: ZONES.get(number))
 register.filter("strategy", lambda code: STRATEGIES.get(code))
 register.filter("horizon", lambda number: HORIZONS.get(number))
@@ -26,7 +26,9 @@ register.filter("guard", lambda code: GUARDS.get(code))
 @register.simple_tag
 def current_score(device: Device, user: User) -> dict[str, Any]:
     result = (
-        DeviceResult.objects.explained().filter(run=Run.objects.current(), device=device).first()
+        user.scope.narrow(DeviceResult.objects.explained())
+        .filter(run=Run.objects.current(user.scope), device=device)
+        .first()
     )
     if result is None:
         return {}

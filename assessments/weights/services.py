@@ -15,8 +15,8 @@ from engine.errors import unknown
 from engine.method import Method, Row
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+from riskweb.database.locks import hold_lock
 from riskweb.history.services import change, locked
-from riskweb.locks import hold_lock
 from riskweb.text import key
 
 
@@ -55,7 +55,7 @@ def use_weights(
 
     Together they keep the share of their group that they had, so the others keep theirs.
     """
-    actor.require(Role.MANAGER)
+    actor.require(Role.MANAGER, of=assessment)
     hold_lock("assessments")
     rows, assessment = offered(actor, run, table), locked(assessment)
     if name not in (sets := sets_of(assessment)):

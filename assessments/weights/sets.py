@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Assessment
 from engine.parameters import Limits, Weights
+from riskweb.accounts.scope import Scope
 
 CRITERIA, PANEL = "criteria", "panel"
 
@@ -38,11 +39,11 @@ def sets_of(
     }
 
 
-def every_set() -> list[WeightSet]:
+def every_set(scope: Scope) -> list[WeightSet]:
     """Of the fleet's assessments, the current one first, and then of the latest studies."""
     found = [
-        *Assessment.objects.prefetch_related("panel")[:10],
-        *Assessment.studies.prefetch_related("panel").order_by("-pk")[:40],
+        *scope.narrow(Assessment.objects.prefetch_related("panel"))[:10],
+        *scope.narrow(Assessment.studies.prefetch_related("panel").order_by("-pk"))[:40],
     ]
     return [each for assessment in found for each in sets_of(assessment).values()]
 

@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from assessments.models import Run
@@ -12,7 +12,7 @@ from assessments.weights import services
 from assessments.weights.sets import WeightSet, every_set
 from engine.method import Row
 from engine.registry import METHODS
-from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.access import Actor, find, requires
 from riskweb.accounts.models import Role
 from riskweb.web.forms import act, form_page, posted
 
@@ -43,7 +43,7 @@ class MappingForm(forms.Form):
 def use_weights(request: HttpRequest, pk: int) -> HttpResponse:
     """First where they go, then which goes to which."""
     run, actor, table = (
-        get_object_or_404(Run.of_studies, pk=pk),
+        find(request, Run.of_studies, pk=pk),
         Actor.of(request),
         request.GET.get("table", ""),
     )
@@ -53,7 +53,7 @@ def use_weights(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(
             act(request, lambda: services.start_with_weights(actor, run, method, table)) or run
         )
-    sets = every_set()
+    sets = [each for each in every_set(actor.scope) if actor.scope.owns(each.assessment)]
     for warning in (run.result or {})["warnings"][:3] if request.method == "GET" else ():
         messages.warning(request, warning)
     if target := next((each for each in sets if each.address == request.GET.get("into")), None):

@@ -8,7 +8,7 @@ from devices.orders import services as orders
 from devices.recalls import services as recalls
 from devices.types import services as types
 from devices.units import services as units
-from riskweb.web.api import Strict
+from riskweb.api.resources import Strict
 
 _STARTER = "Model-labelled starter ratings by criterion. A panel's rating replaces them."
 
@@ -142,3 +142,12 @@ class ReliabilitySerializer(serializers.Serializer):
     )
     models = ModelFiguresSerializer(many=True)
     units = UnitFiguresSerializer(many=True)
+
+
+class SplitSerializer(Strict):
+    name = serializers.CharField(max_length=200)
+    units = serializers.ListField(child=serializers.IntegerField(), help_text="Device ids.")
+
+
+class MergeTypeSerializer(Strict):
+    into = serializers.PrimaryKeyRelatedField(queryset=DeviceType.objects.all())

@@ -1,13 +1,13 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from devices.importing.cells import Dates, Numbers
 from devices.importing.kinds import KINDS, Kind
 from devices.importing.options import Options
-from devices.importing.services import check_size
 from riskweb.accounts.access import Actor
 from riskweb.text import tidy
 from riskweb.web.forms import Radios
@@ -16,6 +16,12 @@ from riskweb.web.forms import Radios
 class UploadForm(forms.Form):
     kind = forms.ChoiceField(label=_("What the file holds"), widget=Radios, initial="devices")
     file = forms.FileField(
+        widget=forms.FileInput(
+            {
+                "data-most-bytes": settings.UPLOAD_BYTES,
+                "data-too-large": _("The file is larger than 300 MB. Split it."),
+            }
+        ),
         label=_("File"),
         help_text=_(
             "Excel, OpenDocument or CSV, as exported. Recalls also as openFDA’s JSON or zip."
@@ -26,10 +32,6 @@ class UploadForm(forms.Form):
         super().__init__(*args, **options)
         kind: Any = self.fields["kind"]
         kind.choices = [(each.key, each.label) for each in KINDS.values() if actor.can(each.role)]
-
-    def clean_file(self) -> Any:
-        check_size(self.cleaned_data["file"].size)
-        return self.cleaned_data["file"]
 
 
 def posted_options(kind: Kind, data: QueryDict, earlier: Options) -> Options:

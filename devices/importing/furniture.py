@@ -1,16 +1,17 @@
 """Rows that are part of a sheet's layout and no record: totals, footers, repeated headings."""
 
 import re
+from itertools import islice
 from statistics import median
 
 from django.utils.translation import gettext as _
 
-from devices.identifiers import is_placeholder
+from devices.identifiers import is_placeholder, is_plain
 from devices.importing import numbers
 from devices.importing.cells import Identifiers
 from devices.importing.kinds import Kind
-from devices.importing.sheets import Cell, text_of
-from devices.importing.tables import Table, is_blank, is_empty
+from devices.importing.sheets import Cells, text_of
+from devices.importing.tables import Table, filled_cells, is_blank, is_empty
 from riskweb.text import fold, key, words
 
 _TOTAL = re.compile(r"\W*(grand? |sub[- ]?|sous[- ])?(total|totals|totales|totaux|totais|suma?)\b")
@@ -35,7 +36,7 @@ _SIGNING = re.compile(
 )
 
 
-def _start_of_signatures(rows: list[list[Cell]]) -> int:
+def _start_of_signatures(rows: list[Cells]) -> int:
     """The names and titles under "Prepared by" are no records."""
     for position in range(max(len(rows) - 6, 0), len(rows)):
         texts = [" ".join(words(text_of(cell))) for cell in rows[position] if not is_blank(cell)]
@@ -47,6 +48,7 @@ def _start_of_signatures(rows: list[list[Cell]]) -> int:
 class Furniture:
     def __init__(self, kind: Kind, table: Table, mapping: dict[str, int]) -> None:
         self._header = [key(text) for text in table.header_cells]
+        self._header_cells = table.header_cells
         self._mapped = len(mapping)
         self._identifying = {mapping[name] for name in kind.identifying if name in mapping}
         self._numbers = {
@@ -60,17 +62,17 @@ class Furniture:
         }
 
         first_cells = (
-            [text_of(cell).strip() for cell in row if not is_blank(cell)] for row in table.rows
+            [text_of(cell).strip() for cell in row if not is_blank(cell)]
+            for row in table.rows
+            if filled_cells(row) == 1
         )
-        bare = [
-            cells[0] for cells in first_cells if len(cells) == 1 and _RUNNING.fullmatch(cells[0])
-        ]
+        bare = [cells[0] for cells in first_cells if _RUNNING.fullmatch(cells[0])]
         # One or two long numbers alone in the tag column are devices; more are blank lines.
         self._prenumbered = len(bare) > 2 or all(len(each) < 4 for each in bare)
         self._signatures_from = _start_of_signatures(table.rows)
         self._summary_from = self._start_of_summary(table.rows)
 
-    def _start_of_summary(self, rows: list[list[Cell]]) -> int:
+    def _start_of_summary(self, rows: list[Cells]) -> int:
         """Below the last empty row may stand a small table of totals, in anybody's words."""
         start = next((n for n in reversed(range(len(rows))) if is_empty(rows[n])), 0)
         if not start or len(rows) - start > 30:
@@ -86,7 +88,23 @@ class Furniture:
                 return len(rows)
         return start
 
-    def reason_to_skip(self, cells: list[Cell], position: int) -> str:
+    def is_surely_a_record(self, cells: Cells, position: int) -> bool:
+        """A quick yes for the common row: well filled, with a tag, a serial or a number."""
+        return (
+            (filled := filled_cells(cells)) > 3
+            and position < min(self._summary_from, self._signatures_from)
+            and all(len(each) != filled for each in self._titles)
+            and any(
+                is_plain(text_of(cells[n])) and cells[n] != self._header_cells[n]
+                for n in self._numbers
+                if n < len(cells)
+            )
+            and not any(
+                _TOTAL.match(fold(text_of(cell))) for cell in islice(filter(None, cells), 2)
+            )
+        )
+
+    def reason_to_skip(self, cells: Cells, position: int) -> str:
         filled = {n: text_of(cell).strip() for n, cell in enumerate(cells) if not is_blank(cell)}
         if not filled:
             return _("The row is empty.")

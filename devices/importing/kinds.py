@@ -36,6 +36,8 @@ class Task:
     report: Callable[[float, str], None]
     notes: list[str]
     """What is to be said of the file as a whole."""
+    is_batch: bool = False
+    """Some records from another system, each with its number, and no whole list."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,8 +52,8 @@ class Kind:
     """A row that fills none of these fields is no record, and is skipped."""
     apply: Callable[[Task], None]
     """Writes the rows, and gives each its outcome."""
-    export: Callable[[], Iterable[Sequence[Any]]]
-    """Rows in the order of `columns`."""
+    export: Callable[[Actor], Iterable[Sequence[Any]]]
+    """The rows that this actor may see, in the order of `columns`."""
     other_format: Callable[[bytes], Sheet | None] = lambda content: None
     """Opens a file that is no spreadsheet or CSV, if it is of a format of this kind's own."""
     import_only: tuple[str, ...] = ()

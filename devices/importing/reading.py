@@ -2,19 +2,20 @@
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from devices.identifiers import means_none
-from devices.importing.cells import Codes, Column, Question
+from devices.importing.cells import Codes, Column, Question, Texts
 from devices.importing.furniture import Furniture
 from devices.importing.headings import find_column
 from devices.importing.kinds import Field, Kind
 from devices.importing.options import Options
 from devices.importing.rows import Row
-from devices.importing.sheets import Cell, text_of
-from devices.importing.tables import Table, find_tables, is_blank, map_columns
+from devices.importing.sheets import Cell, Cells, text_of
+from devices.importing.tables import Table, filled_cells, find_tables, is_blank, map_columns
 from devices.models import Import
 from riskweb.text import key
 
@@ -29,6 +30,8 @@ class Reading:
     remembered: bool
     rows: list[Row] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    columns: dict[str, list[Any]] = field(default_factory=dict)
+    """The values, by field and row number."""
 
     @property
     def table(self) -> Table:
@@ -59,9 +62,10 @@ class Reading:
         return notes
 
 
-def read(kind: Kind, content: bytes, options: Options) -> Reading:
+def read(kind: Kind, content: bytes, options: Options, most_rows: int | None = None) -> Reading:
     _check_options(kind, options)
-    tables = find_tables(kind, content, options)
+    tables = find_tables(kind, content, options, most_rows)
+    del content  # It may be hundreds of megabytes.
     table = tables[0]
     earlier = Import.objects.filter(kind=kind.key, signature=table.signature, saved=True)
     remembered = earlier.order_by("-pk").values_list("options", flat=True).first()
@@ -74,16 +78,18 @@ def read(kind: Kind, content: bytes, options: Options) -> Reading:
     furniture = Furniture(kind, table, reading.mapping)
     another_table = ""
     for number, cells in enumerate(table.rows, start=table.header + 2):
-        row = Row(number, cells)
+        row = Row(number, cells, reading.columns)
         if fault := _broken(table, cells):
             row.refuse(fault)
+        elif not another_table and furniture.is_surely_a_record(cells, number - table.header - 2):
+            pass
         elif reason := furniture.reason_to_skip(cells, number - table.header - 2):
             row.skip(reason)
         elif another_table := another_table or _other_headings(reading, row):
             row.refuse(another_table)
         elif (
             len(table.header_cells) > 3
-            and _filled(cells) == 1
+            and filled_cells(cells) == 1
             and "name" in reading.mapping
             and not is_blank(reading.cell(row, "name"))
         ):
@@ -129,28 +135,25 @@ def _with_remembered(options: Options, earlier: Options, table: Table) -> Option
     return replace(options, mapping=mapping | options.mapping, values=values)
 
 
-def _broken(table: Table, cells: list[Cell]) -> str:
+def _broken(table: Table, cells: Cells) -> str:
     separator, width = table.sheet.separator, len(table.header_cells)
     if not separator:
         return ""
     if not all(map(is_blank, cells[width:])):
         return _("The row has more cells than there are headings, so its cells may have shifted.")
-    for text in map(text_of, cells):
+    joined = "".join(cells)  # type: ignore[arg-type]
+    for text in map(text_of, cells) if "\n" in joined or "\r" in joined else ():
         lines = text.splitlines()
         if len(lines) > 1 and width > 2 and text.count(separator) >= (width - 1) * (len(lines) - 1):
             return _("A stray quotation mark has pulled several rows into this one.")
     return ""
 
 
-def _filled(cells: list[Cell]) -> int:
-    return sum(not is_blank(cell) for cell in cells)
-
-
 def _other_headings(reading: Reading, row: Row) -> str:
     """Under a second header with its columns in another order, every row would be misread."""
     keys = reading.table.heading_keys
     if sum(key(cell) in keys for cell in row.cells if isinstance(cell, str)) < max(
-        2, 0.75 * _filled(row.cells)
+        2, 0.75 * filled_cells(row.cells)
     ):
         return ""
     return _("Row %(row)s starts another table. Import that as a file of its own.") % {
@@ -166,7 +169,7 @@ def _refuse_shifted(reading: Reading) -> None:
             column = reading.mapping[each.name]
             uses = Counter(reading.cell(row, each.name) for row in rows)
             answered = set(map(key, reading.options.values.get(each.name, {})))
-            for row in rows:
+            for row in rows if 1 in uses.values() else ():
                 cell = reading.cell(row, each.name)
                 if (
                     uses[cell] == 1
@@ -185,23 +188,31 @@ def _refuse_shifted(reading: Reading) -> None:
 
 
 def _read_column(reading: Reading, each: Field, rows: list[Row]) -> None:
-    cells = [reading.cell(row, each.name) for row in rows]
-    answers = reading.options.values.get(each.name)
-    if answers and not isinstance(each.reader, Codes):
-        replacements = {key(text): value for text, value in answers.items()}
-        cells = [replacements.get(key(text_of(cell)), cell) for cell in cells]
-    column = Column(
-        each.name, reading.heading(each.name), Counter(cells), reading.options, reading.questions
-    )
-    parsed = each.reader.read(column)
-    for row, cell in zip(rows, cells, strict=True):
-        if found := parsed.get(cell):
-            if found.value is not None:
-                row.values[each.name] = found.value
-            if found.fault:
-                row.refuse(found.fault, each.name)
-            if found.warning:
-                row.warn(found.warning, each.name)
+    values: list[Any] = [None] * (len(reading.table.sheet.rows) + 1)
+    reading.columns[each.name], position = values, reading.mapping[each.name]
+    answers = {} if isinstance(each.reader, Codes) else reading.options.values.get(each.name, {})
+    replacements = {key(text): value for text, value in answers.items()}
+    # One text says nothing of the next, so a long column of them need not be held at once.
+    size = 50_000 if isinstance(each.reader, Texts) else len(rows) + 1
+    for part in (rows[start : start + size] for start in range(0, len(rows), size)):
+        cells = [row.cells[position] if position < len(row.cells) else "" for row in part]
+        if replacements:
+            cells = [replacements.get(key(text_of(cell)), cell) for cell in cells]
+        column = Column(
+            each.name,
+            reading.heading(each.name),
+            Counter(cells),
+            reading.options,
+            reading.questions,
+        )
+        parsed = each.reader.read(column)
+        for row, cell in zip(part, cells, strict=True):
+            if found := parsed.get(cell):
+                values[row.number] = found.value
+                if found.fault:
+                    row.refuse(found.fault, each.name)
+                if found.warning:
+                    row.warn(found.warning, each.name)
 
 
 def _fill_default(reading: Reading, each: Field, rows: list[Row]) -> None:
@@ -210,5 +221,7 @@ def _fill_default(reading: Reading, each: Field, rows: list[Row]) -> None:
     if text not in found or found[text].value is None:
         message = _("“%(text)s” cannot be read as the default for %(field)s.")
         raise ValidationError(message % {"text": text, "field": each.name})
+    values = reading.columns.setdefault(each.name, [None] * (len(reading.table.sheet.rows) + 1))
     for row in rows:
-        row.values.setdefault(each.name, found[text].value)
+        if values[row.number] is None:
+            values[row.number] = found[text].value

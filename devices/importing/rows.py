@@ -1,9 +1,10 @@
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from devices.importing.sheets import Cell
+from devices.importing.sheets import Cells
 from devices.models import Outcome
 
 
@@ -16,15 +17,34 @@ class Remark(NamedTuple):
 class Row:
     number: int
     """As a spreadsheet shows it."""
-    cells: list[Cell]
-    values: dict[str, Any] = field(default_factory=dict)
-    """By field. An empty or doubtful cell has no entry."""
+    cells: Cells
+    columns: Mapping[str, Sequence[Any] | Mapping[int, Any]]
+    """What was read of all the rows: by field, then by row number."""
     outcome: Outcome | None = None
-    remarks: list[Remark] = field(default_factory=list)
+    remarks: tuple[Remark, ...] = ()
+    record_id: int | None = None
+    _values: dict[str, Any] | None = None
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """By field. An empty or doubtful cell has no entry."""
+        if self._values is None:
+            number = self.number
+            self._values = {
+                name: each[number]
+                for name, each in self.columns.items()
+                if each[number] is not None
+            }
+        return self._values
+
+    def release(self) -> None:
+        """Give up the memory of `values`, unless a remark may have changed them."""
+        if not self.remarks:
+            self._values = None
 
     def warn(self, reason: str, field: str = "") -> None:
         if self.outcome != Outcome.REFUSED and (reason, field) not in self.remarks:
-            self.remarks.append(Remark(reason, field))
+            self.remarks += (Remark(reason, field),)
 
     def doubt(self, reason: str, field: str) -> None:
         self.values.pop(field, None)
@@ -36,8 +56,8 @@ class Row:
 
     def refuse(self, reason: str, field: str = "") -> None:
         if self.outcome != Outcome.REFUSED:
-            self.outcome, self.remarks = Outcome.REFUSED, []
-        self.remarks.append(Remark(reason, field))
+            self.outcome, self.remarks = Outcome.REFUSED, ()
+        self.remarks += (Remark(reason, field),)
 
     def skip(self, reason: str) -> None:
-        self.outcome, self.remarks = Outcome.SKIPPED, [Remark(reason, "")]
+        self.outcome, self.remarks = Outcome.SKIPPED, (Remark(reason, ""),)

@@ -1,17 +1,22 @@
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 # A float is a spreadsheet's own number, which needs no decimal mark decided. Dates are ISO text.
+# A cell of spaces is "".
 Cell = str | float
+Cells = Sequence[Cell]
 
 
 @dataclass(frozen=True)
 class Sheet:
     name: str
-    rows: list[list[Cell]]
+    rows: Sequence[Cells]
     hidden: bool = False
     separator: str = ""
     """Of a text file, in which a stray separator or quote can shift cells."""
     encoding_guess: str = ""
+    is_sample: bool = False
+    """Its further rows were not read."""
 
 
 def text_of(cell: Cell) -> str:

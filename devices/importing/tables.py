@@ -12,24 +12,28 @@ from django.utils.translation import gettext as _
 
 from devices.importing.headings import find_column, guesses, letter
 from devices.importing.kinds import Kind
+from devices.importing.limits import MAX_COLUMNS, check_extent
 from devices.importing.options import Options
-from devices.importing.sheets import Cell, Sheet, text_of
+from devices.importing.sheets import Cell, Cells, Sheet, text_of
 from devices.importing.text_files import read_text_file
 from devices.importing.workbooks import is_workbook, read_workbook
 from riskweb.text import key, tidy
 
-MAX_COLUMNS = 1000
 # The columns that an import's account puts before the file's own.
 ACCOUNT_HEADINGS = ("RiskWeb row", "RiskWeb outcome", "RiskWeb remarks")
 _ROWS_SEARCHED = 50
 
 
 def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and not cell.strip()
+    return cell == ""
 
 
-def is_empty(row: list[Cell]) -> bool:
-    return all(map(is_blank, row))
+def filled_cells(row: Cells) -> int:
+    return len(row) - row.count("")
+
+
+def is_empty(row: Cells) -> bool:
+    return not filled_cells(row)
 
 
 @dataclass(frozen=True)
@@ -42,8 +46,8 @@ class Table:
     """The headings, where they stand in two rows."""
 
     @cached_property
-    def rows(self) -> list[list[Cell]]:
-        rows = self.sheet.rows[self.header + 1 :]
+    def rows(self) -> list[Cells]:
+        rows = list(self.sheet.rows[self.header + 1 :])
         while rows and is_empty(rows[-1]):
             rows.pop()
         return rows
@@ -74,18 +78,26 @@ class Table:
         )
         return hashlib.sha256(" ".join(names).encode()).hexdigest()
 
-    def column(self, index: int) -> list[Cell]:
-        return [row[index] for row in self.rows if index < len(row) and not is_blank(row[index])]
+    def first_cells(self, column: int) -> list[Cell]:
+        """The first five that are filled."""
+        filled = (row[column] for row in self.rows if column < len(row) and row[column] != "")
+        return list(islice(filled, 5))
 
 
-def find_tables(kind: Kind, content: bytes, options: Options) -> list[Table]:
+def find_tables(
+    kind: Kind, content: bytes, options: Options, most_rows: int | None = None
+) -> list[Table]:
     """The table of each sheet that has any, the one to import first."""
     if own := kind.other_format(content):
         sheets = [own]
     elif is_workbook(content):
-        sheets = read_workbook(content)
+        sheets = read_workbook(content, most_rows)
     else:
-        sheets = [read_text_file(content, options.encoding, partial(_recognised, kind, options))]
+        sheets = [
+            read_text_file(
+                content, options.encoding, partial(_recognised, kind, options), most_rows
+            )
+        ]
     tables = [
         _table(kind, sheet, options) for sheet in sheets if not all(map(is_empty, sheet.rows))
     ]
@@ -104,10 +116,7 @@ def find_tables(kind: Kind, content: bytes, options: Options) -> list[Table]:
         if not 1 <= options.header_row <= len(tables[0].sheet.rows):
             raise ValidationError(_("There is no row %(row)s.") % {"row": options.header_row})
         tables[0] = Table(tables[0].sheet, options.header_row - 1, tables[0].recognised)
-    if len(tables[0].header_cells) > MAX_COLUMNS:
-        raise ValidationError(
-            _("The table has more than %(most)s columns.") % {"most": MAX_COLUMNS}
-        )
+    check_extent(columns=len(tables[0].sheet.rows[tables[0].header]))
     return tables
 
 
@@ -168,8 +177,10 @@ def map_columns(kind: Kind, table: Table, stated: dict[str, str]) -> dict[str, i
                 )
             mapping[name] = column
     found = guesses(kind.fields, table.header_cells)
-    for guess in sorted(found, key=lambda guess: not table.column(guess.column)):
-        counts_rows = guess.field == "serial_number" and _counts_rows(table.column(guess.column))
+    for guess in sorted(found, key=lambda guess: not table.first_cells(guess.column)):
+        counts_rows = guess.field == "serial_number" and _counts_rows(
+            table.first_cells(guess.column)
+        )
         if not (guess.field in stated or guess.column in mapping.values() or counts_rows):
             mapping.setdefault(guess.field, guess.column)
     for field in kind.fields:
@@ -181,4 +192,4 @@ def map_columns(kind: Kind, table: Table, stated: dict[str, str]) -> dict[str, i
 
 def _counts_rows(cells: list[Cell]) -> bool:
     """In many countries "S/N" and "Serial No" head the running number."""
-    return [text_of(cell).strip(" .") for cell in cells[:5]] == ["1", "2", "3", "4", "5"]
+    return [text_of(cell).strip(" .") for cell in cells] == ["1", "2", "3", "4", "5"]

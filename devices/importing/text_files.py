@@ -4,14 +4,15 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from devices.importing.encodings import decode
-from devices.importing.sheets import Cell, Sheet
+from devices.importing.limits import check_extent
+from devices.importing.sheets import Cells, Sheet
 from riskweb.documents.tables import unescape
 
 Recogniser = Callable[[list[str]], int]
@@ -22,19 +23,36 @@ csv.field_size_limit(2**25)  # A recall can list a million serial numbers in one
 _END = "\x00end"
 
 
-def read_text_file(content: bytes, encoding: str, recognised: Recogniser) -> Sheet:
+class _Shared(dict[str, str]):
+    """Gives one object for cells that are equal, as most in a long file are."""
+
+    def __missing__(self, cell: str) -> str:
+        if len(self) > 500_000:
+            self.clear()
+        self[cell] = clean = "" if cell.isspace() else unescape(cell)
+        return clean
+
+
+def read_text_file(
+    content: bytes, encoding: str, recognised: Recogniser, most_rows: int | None
+) -> Sheet:
     text, guess = decode(content, encoding)
     text = text.rstrip("\x1a\x00")
     _refuse_other_formats(text)
     declared = re.match(r'"?sep=(.)"?[^\r\n]*(\r\n|\r|\n)', text, re.IGNORECASE)
     separator = declared[1] if declared else _separator(text[:100_000], recognised)
     text = text[declared.end() :] if declared else text
-    rows: list[list[Cell]] = []
+    lines = max(text.count("\n"), text.count("\r"))
+    check_extent(rows=lines, cells=lines + text.count(separator))
+    rows: list[Cells] = []
+    shared = _Shared().__getitem__
     try:
         # The extra line shows whether a quote was left open: it is then no row of its own.
-        for row in _records(f"{text}\n{_END}", separator):
-            rows.append([unescape(cell) for cell in row])
-        closed = rows.pop() == [_END]
+        for row in _records(chain(_lines(text), [_END]), separator):
+            if len(rows) == most_rows and row != [_END]:
+                return Sheet("", rows, separator=separator, encoding_guess=guess, is_sample=True)
+            rows.append(tuple(map(shared, row)))
+        closed = rows.pop() == (_END,)
     except csv.Error:
         closed = False
     if not closed:
@@ -45,8 +63,17 @@ def read_text_file(content: bytes, encoding: str, recognised: Recogniser) -> She
     return Sheet("", rows, separator=separator, encoding_guess=guess)
 
 
-def _records(text: str, separator: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+def _lines(text: str) -> Iterator[str]:
+    """A piece at a time, since StringIO takes four bytes for each character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 2**20) + 1 or len(text)
+        yield from io.StringIO(text[start:end], newline="")
+        start = end
+
+
+def _records(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
 def _refuse_other_formats(text: str) -> None:
@@ -63,7 +90,7 @@ def _separator(sample: str, recognised: Recogniser) -> str:
     """The one that gives the best row of headings, and then the most rows of one width."""
 
     def merit(separator: str) -> tuple[int, int, int]:
-        rows = [row for row in islice(_records(sample, separator), 60) if len(row) > 1]
+        rows = [row for row in islice(_records(_lines(sample), separator), 60) if len(row) > 1]
         widths = Counter(map(len, rows))
         count, width = max(((count, width) for width, count in widths.items()), default=(0, 0))
         return max(map(recognised, rows), default=0), count, width

@@ -4,8 +4,8 @@ from typing import Any
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.paginator import Paginator
 from django.db.models import Count, Min, Q
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -15,15 +15,16 @@ from devices.importing.kinds import KINDS
 from devices.importing.options import Options
 from devices.importing.preview import preview
 from devices.importing.tables import ACCOUNT_HEADINGS, find_tables
-from devices.models import Device, Import, Outcome, RecallMatch, WorkOrder
-from riskweb.accounts.access import Actor, requires
+from devices.models import Import, Outcome, RecallMatch, WorkOrder
+from devices.units.lists import to_settle
+from riskweb.accounts.access import Actor, find, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
 from riskweb.web.forms import act, posted, submit
 
 
 def _record(request: HttpRequest, pk: int) -> Import:
-    record = get_object_or_404(Import.objects.defer("content").select_related("job"), pk=pk)
+    record = find(request, Import.objects.select_related("job"), pk=pk)
     Actor.of(request).require(KINDS[record.kind].role)
     if KINDS[record.kind].private and record.user != request.user:
         raise PermissionDenied(_("Only the person who uploaded this file may open it."))
@@ -36,16 +37,11 @@ def imports(request: HttpRequest) -> HttpResponse:
     initial = {"kind": request.GET.get("kind", "devices")}
     form = UploadForm(actor, posted(request), request.FILES or None, initial=initial)
 
-    def upload(data: dict[str, Any]) -> Import:
-        kind, content = KINDS[data["kind"]], data["file"].read()
-        find_tables(kind, content, Options())  # A file that cannot be opened is refused here.
-        return services.upload(actor, kind, data["file"].name, content)
-
-    if record := submit(form, upload):
+    if record := submit(
+        form, lambda data: services.receive(actor, KINDS[data["kind"]], data["file"])
+    ):
         return redirect("import-preview", record.pk)
-    earlier = Import.objects.defer("content", "row_numbers").select_related("job", "user")
-    private = [kind.key for kind in KINDS.values() if kind.private]
-    earlier = earlier.filter(Q(user=actor.user) | ~Q(kind__in=private))
+    earlier = services.open_to(actor).select_related("job", "user")
     page = Paginator(earlier.order_by("-pk"), 20).get_page(request.GET.get("page"))
     return render(request, "imports/list.html", {"form": form, "page": page})
 
@@ -58,14 +54,14 @@ def import_preview(request: HttpRequest, pk: int) -> HttpResponse:
     options, fault = Options(**record.options), ""
     try:
         if request.method == "POST":
-            reading = services.read_upload(
+            reading = services.read_start(
                 record, posted_options(KINDS[record.kind], request.POST, options)
             )
             services.keep_options(actor, record, reading.options)
         else:
-            reading = services.read_upload(record, options)
+            reading = services.read_start(record, options)
     except ValidationError as error:
-        fault, reading = " ".join(error.messages), services.read_upload(record, options)
+        fault, reading = " ".join(error.messages), services.read_start(record, options)
     wants_start = "start" in request.POST or "dry_run" in request.POST
     if wants_start and not fault and not services.obstacles(reading):
         act(request, lambda: services.start(actor, record, reading.options))
@@ -95,10 +91,11 @@ def import_result(request: HttpRequest, pk: int) -> HttpResponse:
         "counts": [(outcome, record.counts.get(outcome, 0)) for outcome in Outcome],
         "total": sum(record.counts.values()),
         "reasons": reasons,
-        "awaiting_type": record.kind == "devices" and Device.objects.awaiting_type().count(),
-        "waiting_orders": record.kind == "work-orders" and WorkOrder.objects.waiting().count(),
-        "recalls_to_check": record.saved and RecallMatch.objects.to_check().count(),
-        "repeating": record.kind == "devices" and Device.objects.repeating().count(),
+        **(to_settle(signed_in(request).scope) if record.kind == "devices" else {}),
+        "waiting_orders": record.kind == "work-orders"
+        and visible(request, WorkOrder.objects.waiting()).count(),
+        "recalls_to_check": record.saved
+        and visible(request, RecallMatch.objects.to_check()).count(),
     }
     return render(request, "imports/result.html", context)
 
@@ -116,12 +113,12 @@ def import_again(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @requires(Role.ENGINEER)
-def import_rows(request: HttpRequest, pk: int) -> HttpResponse:
+def import_rows(request: HttpRequest, pk: int) -> HttpResponseBase:
     """The file's rows with what became of each: all, or only those to mend and send again."""
     record = _record(request, pk)
     if not record.counts:
         raise Http404
-    table = find_tables(KINDS[record.kind], bytes(record.content), Options(**record.options))[0]
+    table = find_tables(KINDS[record.kind], record.content(), Options(**record.options))[0]
     reasons = defaultdict(list)
     for remark in record.remarks.order_by("pk"):
         reasons[remark.number].append(": ".join(filter(None, [remark.column, remark.reason])))

@@ -4,16 +4,17 @@ import io
 import re
 import zipfile
 from datetime import date, timedelta
+from typing import Any
 
 import openpyxl
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from devices.importing.archives import check_archive
+from devices.importing.limits import check_extent
 from devices.importing.sheets import Cell, Sheet
 
-MAX_UNPACKED_BYTES = 1024**3
-MAX_CELLS = 50_000_000
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -21,15 +22,16 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLE))
 
 
-def read_workbook(content: bytes) -> list[Sheet]:
+def read_workbook(content: bytes, most_rows: int | None) -> list[Sheet]:
     try:
         pads_with_zeros = content.startswith(_ZIP) and _inspect_archive(content)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [
             Sheet(
                 each.name,
-                _cells(workbook.get_sheet_by_name(each.name)),
+                rows := _cells(workbook.get_sheet_by_name(each.name), most_rows),
                 hidden=each.visible != SheetVisibleEnum.Visible,
+                is_sample=len(rows) >= (most_rows or len(rows) + 1),
             )
             for each in workbook.sheets_metadata
             if each.typ == SheetTypeEnum.WorkSheet
@@ -45,21 +47,20 @@ def read_workbook(content: bytes) -> list[Sheet]:
 
 
 def _inspect_archive(content: bytes) -> bool:
-    """Refuse one that unpacks too large. True if it has a number format such as 000000."""
+    """Refuse one that is too large. True if it has a number format such as 000000."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise ValidationError(_("This workbook unpacks to more than 1 GB. Save it as CSV."))
+        check_archive(archive)
         styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
     return bool(re.search(rb'formatCode="00+"', styles))
 
 
-def _cells(sheet: CalamineSheet) -> list[list[Cell]]:
+def _cells(sheet: CalamineSheet, most_rows: int | None) -> list[list[Cell]]:
     if sheet.end is None:
         return []
-    if (sheet.end[0] + 1) * (sheet.end[1] + 1) > MAX_CELLS:
-        message = _("The sheet “%(name)s” spans more than 50 million cells. Save it as CSV.")
-        raise ValidationError(message % {"name": sheet.name})
-    rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
+    check_extent(cells=(sheet.end[0] + 1) * (sheet.end[1] + 1))
+    rows: list[Any] = sheet.to_python(skip_empty_area=False, nrows=most_rows)
+    for number, row in enumerate(rows):
+        rows[number] = list(map(_cell, row))
     filled = [any(cell != "" for cell in row) for row in rows]
     # A cell merged down over several rows, such as a ward's name, belongs to each of them.
     for (top, left), (bottom, _right) in sheet.merged_cell_ranges or ():
@@ -70,6 +71,8 @@ def _cells(sheet: CalamineSheet) -> list[list[Cell]]:
 
 
 def _cell(value: object) -> Cell:
+    if type(value) is float:
+        return value
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):
@@ -79,7 +82,7 @@ def _cell(value: object) -> Cell:
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    return str(value)
+    return "" if str(value).isspace() else str(value)
 
 
 def _restore_leading_zeros(content: bytes, sheets: list[Sheet]) -> None:
@@ -88,7 +91,8 @@ def _restore_leading_zeros(content: bytes, sheets: list[Sheet]) -> None:
     for sheet in sheets:
         formatted = workbook[sheet.name]
         formatted.reset_dimensions()
-        for row, cells in zip(sheet.rows, formatted.iter_rows(), strict=False):
+        rows: Any = sheet.rows
+        for row, cells in zip(rows, formatted.iter_rows(), strict=False):
             for column, (value, cell) in enumerate(zip(row, cells, strict=False)):
                 whole = isinstance(value, float) and value.is_integer() and 0 <= value < 1e15
                 if whole and re.fullmatch("00+", cell.number_format or ""):

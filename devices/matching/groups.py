@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from devices.matching.names import stem
 from devices.matching.suggestions import CLOSE, Suggester, Suggestion
 from devices.models import Device, DeviceType
+from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.text import key
 
 _SHOWN = 3
@@ -88,10 +89,12 @@ def _commonest(texts: list[str]) -> list[str]:
     return [text for text, _count in Counter(filter(None, texts)).most_common()]
 
 
-def name_groups() -> list[NameGroup]:
+def name_groups(scope: Scope = EVERYWHERE) -> list[NameGroup]:
     """Possible life support first, then most devices first."""
     members: dict[str, list[Waiting]] = defaultdict(list)
-    for row in Device.objects.awaiting_type().order_by("pk").values_list(*Waiting._fields):
+    for row in (
+        scope.narrow(Device.objects.awaiting_type()).order_by("pk").values_list(*Waiting._fields)
+    ):
         device = Waiting(*row)
         members[key(device.called) or f"-{key(device.make)}"].append(device)
     if not members:

@@ -17,7 +17,7 @@ def answer(actor: Actor, answers: Mapping[str, DeviceType | None]) -> int:
     """Give each group of names its type, or none. Returns the number of devices settled."""
     actor.require(Role.ENGINEER)
     settled = 0
-    for group in name_groups():
+    for group in name_groups(actor.scope):
         if group.key in answers:
             device_type = answers[group.key]
             settled += set_type(actor, [each.pk for each in group.devices], device_type)

@@ -14,7 +14,7 @@ from devices.matching.groups import name_groups
 from devices.matching.names import KnownNames
 from devices.models import Device, DeviceType
 from devices.units.services import set_type
-from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.access import Actor, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.web.forms import posted_entries
 
@@ -26,13 +26,13 @@ def match_names(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         _report(request, services.answer(Actor.of(request), _answers(request)))
         return redirect(request.get_full_path())
-    groups = name_groups()
+    groups = name_groups(signed_in(request).scope)
     page = Paginator(groups, 30).get_page(request.GET.get("page"))
     context = {
         "page": page,
         "rows": [(group.key, group) for group in page],
         "waiting": sum(len(group.devices) for group in groups),
-        "total": Device.objects.active().count(),
+        "total": visible(request, Device.objects.active()).count(),
         "types": DeviceType.objects.active(),
     }
     return render(request, "matching/names.html", context)
@@ -41,7 +41,14 @@ def match_names(request: HttpRequest) -> HttpResponse:
 @requires(Role.ENGINEER)
 def match_places(request: HttpRequest) -> HttpResponse:
     """One name that means different things in different departments."""
-    group = next((each for each in name_groups() if each.key == request.GET.get("name")), None)
+    group = next(
+        (
+            each
+            for each in name_groups(signed_in(request).scope)
+            if each.key == request.GET.get("name")
+        ),
+        None,
+    )
     if group is None:
         return redirect("matching")
     alike = defaultdict(list)

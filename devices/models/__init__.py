@@ -9,8 +9,9 @@ from devices.models.recalls import (
     RecallMatch,
     RecallSync,
 )
+from devices.models.sites import Site
 from devices.models.types import Alias, DeviceType, FailureMode, FunctionClass, ScheduleReason
-from devices.models.units import Device, Site, Status
+from devices.models.units import Device, Status
 
 __all__ = [
     "Alias",

@@ -1,9 +1,13 @@
+import zlib
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from devices.models.sites import Site, SiteIds, confined_to
+from riskweb.database.fields import OrderedJSON
 from riskweb.jobs.models import Job
 
 
@@ -21,30 +25,49 @@ class Outcome(models.TextChoices):
         return cls.UPDATED if changed else cls.UNCHANGED
 
 
+class WithoutFiles(models.Manager["Import"]):
+    def get_queryset(self) -> models.QuerySet["Import"]:
+        return super().get_queryset().defer("packed", "row_numbers")
+
+
 class Import(models.Model):
     """An uploaded file, how it is to be read, and what became of each row."""
 
     kind = models.CharField(max_length=30)
     file_name = models.CharField(max_length=255)
-    content = models.BinaryField()
-    """In the database, so that web servers and workers need no shared disk."""
+    packed = models.BinaryField()
+    """The file, compressed. In the database, so that web servers and workers share no disk."""
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True)
     created_at = models.DateTimeField(default=timezone.now)
-    options = models.JSONField(default=dict)
+    sites = models.ManyToManyField(Site, related_name="+")
+    """Those that the uploader was limited to."""
+    options = OrderedJSON(default=dict)
     job = models.OneToOneField(Job, models.PROTECT, null=True, related_name="+")
 
     saved = models.BooleanField(default=False)
     signature = models.CharField(max_length=64, blank=True, db_index=True)
-    counts = models.JSONField(default=dict)
-    row_numbers = models.JSONField(default=dict)
+    counts = OrderedJSON(default=dict)
+    row_numbers = OrderedJSON(default=dict)
     """{outcome: [row number]} for every row. An ImportRow exists where there is more to say."""
     notes = models.JSONField(default=list)
+    questions = models.JSONField(default=list)
+    """Those that the worker met. The preview of a long file reads only its start."""
+
+    objects = WithoutFiles()
 
     def __str__(self) -> str:
         return self.file_name
 
     def get_absolute_url(self) -> str:
         return reverse("import", args=[self.pk])
+
+    @classmethod
+    def at_sites(cls, sites: SiteIds) -> models.Q:
+        return models.Q(pk__in=confined_to(cls, sites))
+
+    def content(self) -> bytes:
+        """Fetched anew, so that the record does not hold on to it."""
+        return zlib.decompress(Import.objects.values_list("packed", flat=True).get(pk=self.pk))
 
     @property
     def can_start(self) -> bool:

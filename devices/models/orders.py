@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from devices.identifiers import joining_key
 from devices.models.fields import MONEY, amount, day, not_in_the_future, plausible_date
+from devices.models.sites import SiteIds
 from devices.models.types import DeviceType, FailureMode
 from devices.models.units import Device
 from riskweb.text import fold
@@ -29,7 +30,8 @@ class WorkOrders(models.QuerySet["WorkOrder"]):
         return self.counted().filter(device=None, device_type=None)
 
     def of_type(self, device_type: DeviceType | int) -> "WorkOrders":
-        units = Device.objects.filter(device_type=device_type)
+        # Listed, since with a subquery under the "or" every order would be read.
+        units = list(Device.objects.filter(device_type=device_type).values_list("pk", flat=True))
         return self.filter(Q(device__in=units) | Q(device_type=device_type))
 
 
@@ -83,17 +85,32 @@ class WorkOrder(models.Model):
 
     corrected = models.JSONField(default=dict, blank=True, editable=False)
     """What each field held before a person changed it, so that the old file cannot undo that."""
-    number_key = models.CharField(max_length=400, blank=True, editable=False, db_index=True)
+    number_key = models.CharField(max_length=400, blank=True, editable=False)
     search_text = models.TextField(blank=True, editable=False)
     updated_at = models.DateTimeField(default=timezone.now, editable=False)
 
     DERIVED = ("corrected", "number_key", "search_text", "updated_at")
     objects = WorkOrders.as_manager()
 
+    class Meta:
+        indexes = [
+            models.Index(fields=["number_key"]),
+            models.Index(fields=["updated_at"]),
+            models.Index(
+                fields=["id"], condition=Q(device=None, device_type=None), name="waiting_orders"
+            ),
+            models.Index(fields=["id"], condition=Q(placed_by_person=True), name="placed_orders"),
+            models.Index(fields=["id"], condition=Q(patient_harm=True), name="harmful_orders"),
+        ]
+
     def __str__(self) -> str:
         if self.number:
             return gettext("Work order %(number)s") % {"number": self.number}
         return gettext("Work order of %(day)s") % {"day": self.opened_on}
+
+    @classmethod
+    def at_sites(cls, sites: SiteIds) -> models.Q:
+        return Q(device__site__in=sites)
 
     def get_absolute_url(self) -> str:
         return reverse("order", args=[self.pk])

@@ -8,6 +8,7 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
 from devices.models.fields import day, not_in_the_future
+from devices.models.sites import SiteIds
 from devices.models.units import Device, Status
 from riskweb.jobs.models import Job
 from riskweb.text import fold, key
@@ -105,6 +106,10 @@ class RecallMatch(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["recall", "device"], name="one_match")]
+
+    @classmethod
+    def at_sites(cls, sites: SiteIds) -> models.Q:
+        return models.Q(device__site__in=sites)
 
     def __str__(self) -> str:
         return f"{self.recall}: {self.device}"

@@ -1,8 +1,10 @@
+from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
 from django.db import models
 from django.db.models import Q
+from django.db.models.lookups import In
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -10,19 +12,14 @@ from django.utils.translation import gettext_lazy as _
 
 from devices.identifiers import is_damaged, joining_key
 from devices.models.fields import MONEY, amount, day, not_far_ahead
+from devices.models.sites import Site, SiteIds
 from devices.models.types import LIFE_LIMITS, DeviceType, FunctionClass, ScheduleReason
 from riskweb.text import fold
 
-
-class Site(models.Model):
-    name = models.CharField(_("name"), max_length=200)
-    key = models.CharField(max_length=600, unique=True)
-
-    class Meta:
-        ordering = ["name"]
-
-    def __str__(self) -> str:
-        return self.name
+# A spreadsheet may have dropped a tag's leading zeros.
+BARE_TAG = models.Func(
+    "tag_key", template="ltrim(%(expressions)s, '0')", output_field=models.CharField()
+)
 
 
 class Status(models.TextChoices):
@@ -45,6 +42,11 @@ class Devices(models.QuerySet["Device"]):
             return self.active()
         return self.filter(~Q(status=Status.RETIRED) | Q(retired_on__gt=day, merged_into=None))
 
+    def numbered(self, tags: Iterable[str], serials: Iterable[str]) -> "Devices":
+        """With one of these joining keys; a tag with or without its leading zeros."""
+        bare = {each.lstrip("0") for each in tags} - {""}
+        return self.filter(Q(In(BARE_TAG, bare)) | Q(serial_key__in=set(serials) - {""}))
+
     def awaiting_type(self) -> "Devices":
         return self.active().filter(device_type=None, left_untyped=False)
 
@@ -53,7 +55,7 @@ class Devices(models.QuerySet["Device"]):
         shared = Q()
         for field in ("tag_key", "serial_key"):
             repeats = (
-                Device.objects.active()
+                self.active()
                 .exclude(**{field: ""})
                 .values(field)
                 .annotate(
@@ -129,16 +131,27 @@ class Device(models.Model):
     corrected = models.JSONField(default=dict, blank=True, editable=False)
     """What each field held before a person changed it, so that the old file cannot undo that."""
 
-    tag_key = models.CharField(max_length=400, blank=True, editable=False, db_index=True)
-    serial_key = models.CharField(max_length=600, blank=True, editable=False, db_index=True)
+    tag_key = models.CharField(max_length=400, blank=True, editable=False)
+    serial_key = models.CharField(max_length=600, blank=True, editable=False)
     search_text = models.TextField(blank=True, editable=False)
     updated_at = models.DateTimeField(default=timezone.now, editable=False, db_index=True)
 
     DERIVED = ("corrected", "tag_key", "serial_key", "search_text", "updated_at")
     objects = Devices.as_manager()
 
+    class Meta:
+        indexes = [
+            models.Index(BARE_TAG, name="bare_tags"),
+            models.Index(fields=["tag_key"]),
+            models.Index(fields=["serial_key"]),
+        ]
+
     def __str__(self) -> str:
         return " · ".join(filter(None, [self.label, self.asset_tag]))
+
+    @classmethod
+    def at_sites(cls, sites: SiteIds) -> models.Q:
+        return Q(site__in=sites)
 
     @property
     def label(self) -> str:

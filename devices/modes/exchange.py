@@ -96,6 +96,6 @@ FAILURE_MODES = register(
         needs=[("type",), ("failure_mode",)],
         identifying=("failure_mode", "cause", "effect"),
         apply=_apply,
-        export=export_modes,
+        export=lambda actor: export_modes(),
     )
 )

@@ -1,6 +1,6 @@
 from django import forms
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -8,7 +8,7 @@ from devices.models import FailureMode
 from devices.modes.exchange import FAILURE_MODES, export_modes
 from devices.modes.lists import ModeFilters, ModeTable
 from devices.modes.services import TEXTS, save_mode
-from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.access import Actor, find, requires
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
 from riskweb.history.services import history_of
@@ -23,9 +23,9 @@ class ModeForm(forms.ModelForm):
         widgets = dict.fromkeys(TEXTS, forms.Textarea({"rows": 2}))
 
 
-def mode_list(request: HttpRequest) -> HttpResponse:
+def mode_list(request: HttpRequest) -> HttpResponseBase:
     modes = FailureMode.objects.filter(device_type__retired=False).select_related("device_type")
-    filters = ModeFilters(request.GET, modes.order_by("device_type__name", "pk"))
+    filters = ModeFilters.of(request, modes.order_by("device_type__name", "pk"))
     if extension := request.GET.get("export"):
         return download("failure-modes", extension, FAILURE_MODES.columns, export_modes(filters.qs))
     context = {"filters": filters, "table": paged_table(request, ModeTable, filters.qs)}
@@ -34,7 +34,7 @@ def mode_list(request: HttpRequest) -> HttpResponse:
 
 @requires(Role.ENGINEER)
 def edit_mode(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    mode = get_object_or_404(FailureMode, pk=pk) if pk else None
+    mode = find(request, FailureMode, pk=pk) if pk else None
     initial = {} if mode else {"device_type": request.GET.get("device_type")}
     form = ModeForm(posted(request), instance=mode, initial=initial)
     del form.fields["device_type" if mode else "retired"]

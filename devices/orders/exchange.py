@@ -1,20 +1,23 @@
 """Work orders to and from files."""
 
-from collections.abc import Iterator
-from datetime import timedelta
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
+from functools import cached_property, partial
 from typing import Any
 
-from django.db.models import QuerySet
+import numpy as np
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from devices.identifiers import joining_key
 from devices.importing import cells
 from devices.importing.kinds import Field, Kind, Task, register
 from devices.importing.rows import Row
 from devices.models import Device, FailureMode, OrderKind, Outcome, WorkOrder
 from devices.orders import services
 from devices.orders.headings import HEADINGS, KINDS, NO_FAULT
-from devices.orders.identity import FIELDS, Identity, match_rows
+from devices.orders.identity import FIELDS, WAYS, identity, match_rows
 from devices.orders.joining import Joiner, Naming, Place
 from devices.units.services import hold_register
 from devices.writing import Edit, drop_corrected
@@ -33,6 +36,10 @@ _READERS: dict[str, cells.Reader] = {
 }
 _NO_FAULT = frozenset(map(key, NO_FAULT.split(",")))
 _BLANK = WorkOrder()
+# Given by position, defaults cost a third of what they do by name.
+_new_order: Callable[[], WorkOrder] = partial(
+    WorkOrder, *(getattr(_BLANK, each.attname) for each in WorkOrder._meta.concrete_fields)
+)  # type: ignore[misc]
 _BATCH = 5000
 
 
@@ -49,91 +56,121 @@ def _field(name: str) -> Field:
 
 
 def _naming(row: Row) -> Naming:
-    return Naming(*(row.values.get(name, "") for name in Naming._fields))
+    get = row.values.get
+    return Naming(get("asset_tag", ""), get("serial_number", ""), get("device_name", ""))
 
 
 def _apply(task: Task) -> None:
     hold_register()
+    rows, namings, days = [], set[Naming](), set[date]()
     for row in task.rows:
         _check(row)
-    rows = [row for row in task.rows if row.outcome is None]
-    joiner = Joiner(map(_naming, rows))
-    places = [joiner.place(_naming(row)) for row in rows]
-    known = match_rows(
-        [Identity.of(row.values, place) for row, place in zip(rows, places, strict=True)],
-        _stored(rows),
-    )
-    modes = _Modes() if any("failure_mode" in row.values for row in rows) else None
+        if row.outcome is None:
+            rows.append(row)
+            namings.add(_naming(row))
+            days.add(row.values["opened_on"])
+        row.release()
+    joiner, scope = Joiner(namings, task.actor.scope), task.actor.scope
+    for row in rows if scope.is_limited else ():
+        if fault := services.place_fault(joiner.place(_naming(row)), scope):
+            row.refuse(fault, "asset_tag")
+        row.release()
+    rows = [row for row in rows if row.outcome is None]
+    known, modes = _known(scope.narrow(WorkOrder.objects.all()), rows, days, joiner), _Modes()
     for start in range(0, len(rows), _BATCH):
         task.report(0.5 + 0.5 * start / len(rows), _("Saving the work orders"))
-        positions = range(start, min(start + _BATCH, len(rows)))
-        orders = WorkOrder.objects.select_related("failure_mode").in_bulk(
-            [known[each] for each in positions if each in known]
-        )
+        batch = list(zip(rows[start : start + _BATCH], known[start : start + _BATCH], strict=True))
+        orders = WorkOrder.objects.in_bulk([pk for _row, pk in batch if pk])
         edits = [
-            _edit(
-                rows[each],
-                orders[known[each]] if each in known else WorkOrder(),
-                places[each],
-                modes,
-            )
-            for each in positions
+            _edit(row, orders[pk] if pk else _new_order(), joiner.place(_naming(row)), modes)
+            for row, pk in batch
         ]
         services.store(task.actor, filter(None, edits), task.file_name)
+        for (row, _pk), edit in zip(batch, edits, strict=True):
+            row.record_id = edit.record.pk if edit and task.is_batch else None
+            row.release()
 
 
 def _check(row: Row) -> None:
     """A fault in what an order must have refuses the row; any other leaves its cell unknown."""
-    checked = {name: value for name, value in row.values.items() if name != "failure_mode"}
-    for name, fault in services.faults(_BLANK, checked).items():
+    for name, fault in services.faults(_BLANK, row.values).items():
         if name in services.REQUIRED:
             row.refuse(fault, name)
         else:
             row.doubt(fault, name)
-    if key(row.values.get("cause", "")) in _NO_FAULT:
-        row.values.setdefault("no_fault_found", True)
 
 
-def _stored(rows: list[Row]) -> list[tuple[int, Identity]]:
-    """The orders that these rows could be, as they are and as they were before any correction."""
+def _known(
+    among: QuerySet[WorkOrder], rows: list[Row], days: set[date], joiner: Joiner
+) -> list[int]:
+    """The id of the order that each row is, or 0."""
     if not rows:
         return []
-    days, year = [row.values["opened_on"] for row in rows], timedelta(days=366)
-    near = WorkOrder.objects.filter(opened_on__range=(min(days) - year, max(days) + year))
-    found = []
+    year = timedelta(days=366)
+    near = among.filter(opened_on__range=(min(days) - year, max(days) + year))
+    if len(rows) <= _BATCH:
+        # No row is an order of another number, unless a person has corrected that.
+        numbers = {joining_key(row.values.get("number", "")) for row in rows}
+        near = near.filter(Q(number_key__in=numbers) | Q(corrected__has_key="number"))
+    stored: Any = np.fromiter(_stored(near), np.dtype((np.int64, 1 + WAYS)))
+    if not len(stored):
+        return [0] * len(rows)
+
+    def of_row(row: Row) -> tuple[int, ...]:
+        found = identity(row.values, joiner.place(_naming(row)))
+        row.release()
+        return found
+
+    listed: Any = np.fromiter(map(of_row, rows), np.dtype((np.int64, WAYS)), len(rows))
+    return match_rows(listed, stored[:, 1:], stored[:, 0])
+
+
+def _stored(orders: QuerySet[WorkOrder]) -> Iterator[tuple[int, ...]]:
+    """Id and identity, as each is and as it was before any correction."""
     for values in (
-        near.order_by("pk").values("pk", "corrected", *FIELDS, *Place._fields).iterator(_BATCH)
+        orders.order_by("pk").values("pk", "corrected", *FIELDS, *Place._fields).iterator(_BATCH)
     ):
         place = Place(values["device_id"], values["device_type_id"])
-        found.append((values["pk"], Identity.of(values, place)))
+        yield values["pk"], *identity(values, place)
         if values["corrected"]:
-            found.append((values["pk"], Identity.of(values | values["corrected"], place)))
-    return found
+            yield values["pk"], *identity(values | values["corrected"], place)
 
 
 class _Modes:
-    def __init__(self) -> None:
-        self._modes = {
-            (each.device_type_id, key(each.name)): each for each in FailureMode.objects.all()
-        }
-        self._types = dict(Device.objects.values_list("pk", "device_type"))
+    @cached_property
+    def by_id(self) -> dict[int | None, FailureMode]:
+        return {each.pk: each for each in FailureMode.objects.only("name", "device_type")}
+
+    @cached_property
+    def _by_name(self) -> dict[tuple[int | None, str], FailureMode]:
+        return {(each.device_type_id, key(each.name)): each for each in self.by_id.values()}
+
+    @cached_property
+    def _types(self) -> dict[int, int | None]:
+        return dict(Device.objects.values_list("pk", "device_type"))
 
     def named(self, name: str, place: Place) -> FailureMode | None:
         type_id = self._types[place.device_id] if place.device_id else place.device_type_id
-        return self._modes.get((type_id or 0, key(name)))
+        return self._by_name.get((type_id, key(name)))
 
 
-def _edit(row: Row, order: WorkOrder, place: Place, modes: _Modes | None) -> Edit | None:
+def _edit(row: Row, order: WorkOrder, place: Place, modes: _Modes) -> Edit | None:
     values, stored_place = dict(row.values), Place(order.device_id, order.device_type_id)
+    if key(values.get("cause", "")) in _NO_FAULT:
+        values.setdefault("no_fault_found", True)
+    if order.failure_mode_id:
+        order.failure_mode = modes.by_id[order.failure_mode_id]
     row.note_kept(drop_corrected(order, values))
     naming = {name: values[name] for name in Naming._fields if name in values}
-    as_filed = all(getattr(order, name) == text for name, text in naming.items())
-    if order.pk and (as_filed or (any(place) and place == stored_place)):
+    if order.pk and (
+        all(getattr(order, name) == text for name, text in naming.items())
+        or (any(place) and place == stored_place)
+    ):
         place = stored_place
         values = {name: value for name, value in values.items() if name not in naming}
     else:
         values |= {**place._asdict(), "placed_by_person": False}
-    if modes and (name := values.pop("failure_mode", None)) and name != str(order.failure_mode):
+    if (name := values.pop("failure_mode", None)) and name != str(order.failure_mode):
         if mode := modes.named(name, place):
             values["failure_mode"] = mode
         else:
@@ -146,8 +183,7 @@ def _edit(row: Row, order: WorkOrder, place: Place, modes: _Modes | None) -> Edi
     return edit
 
 
-def export_orders(orders: QuerySet[WorkOrder] | None = None) -> Iterator[list[Any]]:
-    orders = WorkOrder.objects.all() if orders is None else orders
+def export_orders(orders: QuerySet[WorkOrder]) -> Iterator[list[Any]]:
     columns = [f"{name}__name" if name == "failure_mode" else name for name in services.EDITABLE]
     listed = orders.order_by("pk").values_list(
         "device__asset_tag", "device__serial_number", *columns
@@ -165,6 +201,6 @@ WORK_ORDERS = register(
         needs=[Naming._fields, ("opened_on",), ("kind",)],
         identifying=("number", *Naming._fields, "opened_on"),
         apply=_apply,
-        export=export_orders,
+        export=lambda actor: export_orders(actor.scope.narrow(WorkOrder.objects.all())),
     )
 )

@@ -1,12 +1,13 @@
 """Which row of a file is which stored work order."""
 
-from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any, NamedTuple, Self
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
 
 from devices.identifiers import joining_key
 from devices.orders.joining import Naming, Place
-from riskweb.history.services import recorded
+from engine.fuzzy import Ints
 from riskweb.text import fold
 
 FIELDS = (
@@ -21,55 +22,61 @@ FIELDS = (
 )
 
 
-class Identity(NamedTuple):
-    number: str
-    named: Hashable
-    place: Place
-    opened: str
-    content: Hashable
-    outcome: Hashable
-    """What may be filled in later."""
-
-    @classmethod
-    def of(cls, values: Mapping[str, Any], place: Place) -> Self:
-        number, tag, serial, name, opened, kind, description, *outcome = (
-            recorded(values.get(each)) or "" for each in FIELDS
-        )
-        named = Naming(tag, serial, name).keys
-        return cls(
-            joining_key(number), named, place, opened, (kind, fold(description)), tuple(outcome)
-        )
-
-    @property
-    def subject(self) -> Hashable:
-        """An export names the device by its own numbers, which the order may not have had."""
-        return self.place if any(self.place) else self.named
+WAYS = 7
+_NO_KEY = 0
 
 
-def match_rows(rows: Sequence[Identity], stored: Sequence[tuple[int, Identity]]) -> dict[int, int]:
-    """{position of the row: id of its order}, one to one. Equal keys pair by position."""
-    paired: dict[int, int] = {}
-    taken: set[int] = set()
-
-    def pair_on(key_of: Callable[[Identity], Hashable]) -> None:
-        free: dict[Hashable, deque[int]] = defaultdict(deque)
-        for pk, identity in stored:
-            if pk not in taken and (key := key_of(identity)):
-                free[key].append(pk)
-        for position, row in enumerate(rows) if free else ():
-            queue = free.get(key_of(row))
-            while queue and position not in paired:
-                if (pk := queue.popleft()) not in taken:
-                    paired[position] = pk
-                    taken.add(pk)
-
-    pair_on(lambda each: (each.number, each.named, each.opened, each.content, each.outcome))
-    pair_on(lambda each: (each.number, each.subject, each.opened, each.content, each.outcome))
-    pair_on(lambda each: (each.number, each.named, each.opened, each.content))
-    pair_on(lambda each: (each.number, each.subject, each.opened, each.content))
+def identity(values: Mapping[str, Any], place: Place) -> tuple[int, ...]:
+    """WAYS keys, the surest first. As hashes, since millions are held at once."""
+    number, tag, serial, name, opened, kind, description, *outcome = (
+        str(values.get(each) or "") for each in FIELDS
+    )
+    number, named = joining_key(number), Naming(tag, serial, name).keys
+    # An export names the device by its own numbers, which the order may not have had.
+    subject = place if any(place) else named
+    content = hash((number, opened, kind, fold(description)))
+    # `outcome` is what may be filled in later.
+    whole = hash((content, *outcome))
+    alike = (
+        hash((whole, named)),
+        hash((whole, subject)),
+        hash((content, named)),
+        hash((content, subject)),
+    )
+    if not number:
+        return (*alike, _NO_KEY, _NO_KEY, _NO_KEY)
     # A number may cover several devices, and numbering may start again each year. So besides the
     # number, the day or the device and year must agree.
-    pair_on(lambda each: each.number and (each.number, each.subject, each.opened))
-    pair_on(lambda each: each.number and (each.number, each.subject, each.opened[:4]))
-    pair_on(lambda each: each.number and (each.number, each.opened))
+    return (
+        *alike,
+        hash((number, subject, opened)),
+        hash((number, subject, opened[:4])),
+        hash((number, opened)),
+    )
+
+
+def match_rows(rows: Ints, stored: Ints, ids: Ints) -> list[int]:
+    """The id of each row's order or 0, one to one. Equal keys pair by position.
+
+    `rows` and `stored` have an identity in each line. An id may stand in `ids` twice.
+    """
+    paired, taken = [0] * len(rows), set[int]()
+    for way in range(WAYS):
+        order = np.argsort(stored[:, way], kind="stable")
+        keys, candidates = stored[order, way], ids[order].tolist()
+        starts, ends = (np.searchsorted(keys, rows[:, way], side) for side in ("left", "right"))
+        waiting = np.flatnonzero(
+            (starts < ends) & (rows[:, way] != _NO_KEY) & (np.array(paired) == 0)
+        )
+        # For each run of equal keys, the first that has not been tried.
+        untried = np.arange(len(keys))
+        for position in map(int, waiting):
+            start, end = starts[position], ends[position]
+            at = int(untried[start])
+            while at < end and candidates[at] in taken:
+                at += 1
+            if at < end:
+                paired[position] = candidates[at]
+                taken.add(candidates[at])
+            untried[start] = at
     return paired

@@ -5,15 +5,16 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from devices.identifiers import joining_key
 from devices.matching.names import KnownNames
 from devices.models import Device, WorkOrder
+from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.text import key
 
-_FEW = 200
+_FEW = 5000
 
 
 class Naming(NamedTuple):
@@ -36,13 +37,13 @@ class Place(NamedTuple):
 
 
 class Joiner:
-    def __init__(self, namings: Iterable[Naming]) -> None:
+    def __init__(self, namings: Iterable[Naming], scope: Scope = EVERYWHERE) -> None:
         self._types = KnownNames()
         self._by_tag: dict[str, dict[int, str]] = defaultdict(dict)
         self._by_bare_tag: dict[str, dict[int, str]] = defaultdict(dict)
         self._by_serial: dict[str, dict[int, str]] = defaultdict(dict)
         self._places: dict[Naming, Place] = {}
-        devices = _candidates(set(namings))
+        devices = scope.narrow(_candidates(set(namings)))
         merged = dict(Device.objects.exclude(merged_into=None).values_list("pk", "merged_into"))
         for pk, tag, serial in devices.values_list("pk", "tag_key", "serial_key"):
             while pk in merged:
@@ -54,7 +55,7 @@ class Joiner:
             ):
                 if number:
                     index[number][pk] = index[number].get(pk) or serial
-        answered = WorkOrder.objects.filter(placed_by_person=True, void=False)
+        answered = scope.narrow(WorkOrder.objects.filter(placed_by_person=True, void=False))
         self._answers = {
             Naming(*row[:3]).keys: Place(*row[3:])
             for row in answered.values_list(*Naming._fields, *Place._fields).distinct()
@@ -95,10 +96,10 @@ class Joiner:
         )
 
 
-def device_numbered(number: str) -> Device:
+def device_numbered(number: str, scope: Scope) -> Device:
     """The one device that has this tag, or else this serial number."""
     naming = Naming(number, number)
-    if pk := Joiner([naming]).place(naming).device_id:
+    if pk := Joiner([naming], scope).place(naming).device_id:
         return Device.objects.get(pk=pk)
     raise ValidationError(
         _("No single device has the tag or serial number “%(text)s”.") % {"text": number}
@@ -108,7 +109,5 @@ def device_numbered(number: str) -> Device:
 def _candidates(namings: set[Naming]) -> QuerySet[Device]:
     if len(namings) > _FEW:
         return Device.objects.all()
-    wanted = Q(serial_key__in={naming.keys[1] for naming in namings} - {""})
-    for tag in {naming.keys[0] for naming in namings} - {""}:
-        wanted |= Q(tag_key__endswith=tag.lstrip("0"))
-    return Device.objects.filter(wanted)
+    keys = [each.keys for each in namings]
+    return Device.objects.numbered((each[0] for each in keys), (each[1] for each in keys))

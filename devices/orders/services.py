@@ -16,6 +16,7 @@ from devices.units.services import hold_register
 from devices.writing import Edit, tidied, write
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+from riskweb.accounts.scope import Scope
 
 # What people and files may set, in the order of forms and exports.
 EDITABLE = (
@@ -53,16 +54,20 @@ def save_order(actor: Actor, order: WorkOrder | None, values: Mapping[str, Any])
     order = WorkOrder.objects.get(pk=order.pk) if order else WorkOrder()
     values = tidied(WorkOrder, values)
     device, device_type = values.pop("device", None), values.pop("device_type", None)
+    for each in filter(None, [order if order.pk else None, device]):
+        actor.require_sight_of(each)
     naming = Naming(*(values.get(name, getattr(order, name)) for name in Naming._fields))
     if device or device_type:
         place = Place(device.pk) if device else Place(None, device_type.pk)
     elif order.pk is None or naming != naming_of(order):
-        place = Joiner([naming]).place(naming)
+        place = Joiner([naming], actor.scope).place(naming)
     else:
         place = Place(order.device_id, order.device_type_id)
     found = faults(order, values)
     if not any(naming) and not any(place):
         found["asset_tag"] = _("Say which device, or at least which kind of device.")
+    elif fault := place_fault(place, actor.scope):
+        found["asset_tag"] = fault
     if (mode := values.get("failure_mode")) and mode.device_type_id != _type_at(place):
         found["failure_mode"] = _("This is no failure mode of the device’s type.")
     number = joining_key(values.get("number", ""))
@@ -71,13 +76,24 @@ def save_order(actor: Actor, order: WorkOrder | None, values: Mapping[str, Any])
         and number
         and WorkOrder.objects.filter(number_key=number, **place._asdict()).exists()
     ):
-        found["number"] = _("This device already has a work order with this number.")
+        raise ValidationError(
+            _("This device already has a work order with this number."), "conflict"
+        )
     if found:
         raise ValidationError(found)
     if place != (order.device_id, order.device_type_id):
         values |= {**place._asdict(), "placed_by_person": bool(device or device_type)}
     store(actor, [Edit.correction(order, values, EDITABLE)])
     return order
+
+
+def place_fault(place: Place, scope: Scope) -> str:
+    """An order without a device belongs to no site."""
+    return (
+        _("No device at your sites has this number.")
+        if scope.is_limited and not place.device_id
+        else ""
+    )
 
 
 def naming_of(order: WorkOrder) -> Naming:
@@ -95,6 +111,7 @@ def _type_at(place: Place) -> int | None:
 @transaction.atomic
 def resolve(actor: Actor, orders: QuerySet[WorkOrder], answer: Device | DeviceType | None) -> int:
     """Give waiting orders their device or their type. None makes them void."""
+    actor.require_everywhere(Role.ENGINEER)
     hold_register()
     values: dict[str, Any] = {"void": True}
     if answer:

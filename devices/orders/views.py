@@ -4,7 +4,7 @@ from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.db.models import Count, Max, Min
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
@@ -19,29 +19,30 @@ from devices.orders.exchange import WORK_ORDERS, export_orders
 from devices.orders.forms import OrderForm
 from devices.orders.joining import Joiner, Naming, device_numbered
 from devices.orders.lists import OrderFilters, OrderTable
-from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.access import Actor, find, requires, visible
 from riskweb.accounts.models import Role
+from riskweb.accounts.scope import EVERYWHERE
 from riskweb.documents.tables import download
 from riskweb.history.services import history_of
 from riskweb.web.forms import facts, form_page, posted, posted_entries
 from riskweb.web.lists import paged_table
 
 
-def order_list(request: HttpRequest) -> HttpResponse:
+def order_list(request: HttpRequest) -> HttpResponseBase:
     orders = WorkOrder.objects.select_related("device", "device_type", "failure_mode")
-    filters = OrderFilters(request.GET, orders.order_by("-opened_on", "-pk"))
+    filters = OrderFilters.of(request, orders.order_by("-opened_on", "-pk"))
     if extension := request.GET.get("export"):
         return download("work-orders", extension, WORK_ORDERS.columns, export_orders(filters.qs))
     context = {
         "filters": filters,
         "table": paged_table(request, OrderTable, filters.qs),
-        "waiting_orders": WorkOrder.objects.waiting().count(),
+        "waiting_orders": visible(request, WorkOrder.objects.waiting()).count(),
     }
     return render(request, "orders/list.html", context)
 
 
 def order_page(request: HttpRequest, pk: int) -> HttpResponse:
-    order = get_object_or_404(WorkOrder, pk=pk)
+    order = find(request, WorkOrder, pk=pk)
     context = {
         "order": order,
         "facts": facts(order, services.EDITABLE),
@@ -54,8 +55,8 @@ def order_page(request: HttpRequest, pk: int) -> HttpResponse:
 def edit_order(
     request: HttpRequest, pk: int | None = None, device: int | None = None
 ) -> HttpResponse:
-    order = get_object_or_404(WorkOrder, pk=pk) if pk else None
-    unit = order.device if order else get_object_or_404(Device, pk=device)
+    order = find(request, WorkOrder, pk=pk) if pk else None
+    unit = order.device if order else find(request, Device, pk=device)
     type_id = unit.device_type_id if unit else getattr(order, "device_type_id", None)
     form = OrderForm(
         posted(request),
@@ -80,7 +81,7 @@ def edit_order(
     )
 
 
-@requires(Role.ENGINEER)
+@requires(Role.ENGINEER, everywhere=True)
 def waiting_orders(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         _resolve(request)
@@ -129,4 +130,4 @@ def _answer(answer: str, known: KnownNames) -> Device | DeviceType | None:
         return None
     if way == "device" and text.isdecimal():
         return get_object_or_404(Device, pk=text[:18])
-    return known.type_of(text) or device_numbered(text)
+    return known.type_of(text) or device_numbered(text, EVERYWHERE)

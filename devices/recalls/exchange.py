@@ -106,6 +106,6 @@ RECALLS = register(
         identifying=("number", "firm", "product"),
         other_format=openfda.as_sheet,
         apply=_apply,
-        export=export_recalls,
+        export=lambda actor: export_recalls(),
     )
 )

@@ -1,14 +1,17 @@
+from typing import Any
+
 import django_filters
 import django_tables2 as tables
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from devices.models import MatchState, Recall, RecallClass, RecallMatch
+from riskweb.accounts.scope import Scope
 from riskweb.web.lists import NUMBER, WIDE_ONLY, Filters, IdFilter, Search, Table, counted
 
 
-def with_counts() -> QuerySet:
-    matches = RecallMatch.objects
+def with_counts(scope: Scope) -> QuerySet:
+    matches: Any = scope.narrow(RecallMatch.objects.all())
     return Recall.objects.annotate(
         to_check=counted(matches.to_check(), "recall"),
         still_open=counted(matches.still_open(), "recall"),
@@ -38,7 +41,7 @@ class RecallFilters(Filters):
             "open": RecallMatch.objects.still_open(),
             "confirmed": RecallMatch.objects.filter(state=MatchState.CONFIRMED),
         }
-        return recalls.filter(pk__in=matches[standing].values("recall"))
+        return recalls.filter(pk__in=self.scope.narrow(matches[standing]).values("recall"))
 
 
 class RecallTable(Table):

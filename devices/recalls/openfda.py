@@ -10,8 +10,8 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from devices.importing.encodings import decode
+from devices.importing.limits import check_unpacked
 from devices.importing.sheets import Cell, Sheet
-from devices.importing.workbooks import MAX_UNPACKED_BYTES
 
 # Each of our fields, and openFDA's for it in order of preference. Its status fields are left
 # out, since FDA warns that they do not follow a recall's life.
@@ -91,8 +91,7 @@ def _unzipped(content: bytes) -> list[bytes]:
             entries = [
                 each for each in archive.infolist() if each.filename.lower().endswith(".json")
             ]
-            if sum(each.file_size for each in entries) > MAX_UNPACKED_BYTES:
-                raise ValidationError(_("This archive unpacks to more than 1 GB."))
+            check_unpacked(sum(each.file_size for each in entries))
             return [archive.read(each) for each in entries]
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
         raise ValidationError(

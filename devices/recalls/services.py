@@ -12,11 +12,11 @@ from devices.recalls.proposals import proposals
 from devices.writing import Edit, tidied, write
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+from riskweb.database.locks import hold_lock
 from riskweb.history.services import assign, change, locked
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.models import Job, State
 from riskweb.jobs.services import enqueue, handles
-from riskweb.locks import hold_lock
 
 EDITABLE = (
     "number",
@@ -104,6 +104,7 @@ def decide(
 ) -> RecallMatch:
     """Say whether a recall concerns a unit, proposed or not, and when the unit was corrected."""
     actor.require(Role.ENGINEER)
+    actor.require_sight_of(device)
     hold_recalls()
     match = recall.matches.filter(device=device).first() or RecallMatch(
         recall=recall, device=device, basis=MatchBasis.PERSON

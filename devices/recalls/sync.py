@@ -16,11 +16,11 @@ from devices.recalls.client import Client, between
 from devices.recalls.exchange import RECALLS
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+from riskweb.database.locks import hold_lock
 from riskweb.documents.tables import write_csv
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.models import State
 from riskweb.jobs.services import enqueue, handles, on_every_sweep
-from riskweb.locks import hold_lock
 
 _FIRST_REACH = timedelta(days=730)
 # Records appear weeks after the day that they bear, and a class may follow later still.
@@ -35,7 +35,7 @@ def latest_sync() -> RecallSync | None:
 @transaction.atomic
 def start_sync(actor: Actor) -> RecallSync:
     """A new fetch, or the one that is under way."""
-    actor.require(Role.MANAGER)
+    actor.require_everywhere(Role.MANAGER)
     hold_lock("recall-sync")
     latest, today = latest_sync(), timezone.localdate()
     if latest and not latest.job.is_over:

@@ -3,8 +3,8 @@ from itertools import groupby
 from django import forms
 from django.db import transaction
 from django.db.models import F
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -16,7 +16,7 @@ from devices.recalls import services
 from devices.recalls.exchange import RECALLS, export_recalls
 from devices.recalls.lists import RecallFilters, RecallTable, with_counts
 from devices.recalls.sync import latest_sync, start_sync
-from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.access import Actor, find, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
 from riskweb.history.services import history_of
@@ -39,12 +39,10 @@ class DecisionForm(forms.Form):
     numbers = forms.CharField(required=False)
 
 
-def recall_list(request: HttpRequest) -> HttpResponse:
-    recalls = with_counts().defer("codes", "reason", "action")
+def recall_list(request: HttpRequest) -> HttpResponseBase:
+    recalls = with_counts(signed_in(request).scope).defer("codes", "reason", "action")
     newest = F("posted_on").desc(nulls_last=True)
-    filters = RecallFilters(
-        request.GET, recalls.order_by("-to_check", "-still_open", newest, "-pk")
-    )
+    filters = RecallFilters.of(request, recalls.order_by("-to_check", "-still_open", newest, "-pk"))
     if "export" in request.GET:
         # A list of serials can be longer than an Excel cell.
         return download("recalls", "csv", RECALLS.columns, export_recalls(filters.qs))
@@ -58,9 +56,9 @@ def recall_list(request: HttpRequest) -> HttpResponse:
 
 
 def recall_page(request: HttpRequest, pk: int) -> HttpResponse:
-    recall = get_object_or_404(Recall, pk=pk)
+    recall = find(request, Recall, pk=pk)
     matches = sorted(
-        recall.matches.select_related("device"),
+        visible(request, recall.matches.select_related("device")),
         key=lambda each: (
             MatchState.values.index(each.state),
             bool(each.corrected_on),
@@ -84,7 +82,7 @@ def recall_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.ENGINEER)
 def edit_recall(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    recall = get_object_or_404(Recall, pk=pk) if pk else None
+    recall = find(request, Recall, pk=pk) if pk else None
     form = RecallForm(posted(request), instance=recall or Recall(posted_on=timezone.localdate()))
     return form_page(
         request,
@@ -100,7 +98,7 @@ def edit_recall(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 @requires(Role.ENGINEER)
 @require_POST
 def decide(request: HttpRequest, pk: int) -> HttpResponse:
-    recall, form = get_object_or_404(Recall, pk=pk), DecisionForm(request.POST)
+    recall, form = find(request, Recall, pk=pk), DecisionForm(request.POST)
     state = MatchState.DISMISSED if "dismiss" in request.POST else MatchState.CONFIRMED
 
     @transaction.atomic
@@ -110,9 +108,9 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
                 [str(fault) for faults in form.errors.values() for fault in faults]
             )
         devices = [
-            *Device.objects.filter(pk__in=posted_ids(request, "device")),
+            *visible(request, Device.objects.filter(pk__in=posted_ids(request, "device"))),
             *(
-                device_numbered(each.strip())
+                device_numbered(each.strip(), signed_in(request).scope)
                 for each in form.cleaned_data["numbers"].split(",")
                 if each.strip()
             ),
@@ -131,7 +129,7 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(recall)
 
 
-@requires(Role.MANAGER)
+@requires(Role.MANAGER, everywhere=True)
 @require_POST
 def sync_now(request: HttpRequest) -> HttpResponse:
     start_sync(Actor.of(request))

@@ -5,8 +5,7 @@ from datetime import date
 from typing import Any
 
 import numpy as np
-from django.db.models import FloatField, Max, Min, Q
-from django.db.models.functions import Cast
+from django.db.models import Max, Min, Q
 
 from devices.models import (
     Device,
@@ -17,10 +16,11 @@ from devices.models import (
     Status,
     WorkOrder,
 )
-from devices.models.orders import total_cost
-from engine.fuzzy import Floats
+from engine.fuzzy import Floats, Ints
 from engine.reliability.evidence import ModeFacts, mode_facts
 from engine.reliability.history import NONE, Failures, History, Units
+from riskweb.accounts.scope import EVERYWHERE, Scope
+from riskweb.database.bulk import Ordinal, flag, numbers
 
 # Dates alone cannot tell how long a repair within one day took.
 SAME_DAY_HOURS = 4
@@ -64,6 +64,7 @@ class Records:
         device_type: DeviceType | None = None,
         *,
         untyped: bool = False,
+        scope: Scope = EVERYWHERE,
     ) -> None:
         """Of every type, or of one. With `untyped`, devices that have none count as one more."""
         self.period, self.settings = period, settings
@@ -78,7 +79,7 @@ class Records:
             "retired_on",
             "inspection_interval_months",
         )
-        typed = Device.objects.filter(merged_into=None, **only)
+        typed = scope.narrow(Device.objects.filter(merged_into=None, **only))
         typed = typed if untyped else typed.exclude(device_type=None)
         self.devices: list[Any] = list(typed.order_by("pk").values_list(*columns, named=True))
         in_use = FailureMode.objects.filter(retired=False, **only).order_by("device_type_id", "pk")
@@ -100,7 +101,9 @@ class Records:
         self._unit_type = np.array(
             [self.types[each.device_type_id] for each in self.devices], dtype=np.int64
         )
-        orders = WorkOrder.objects.counted().filter(opened_on__range=(period.first, period.last))
+        orders = scope.narrow(WorkOrder.objects.counted()).filter(
+            opened_on__range=(period.first, period.last)
+        )
         failures = self._failures(orders.of_type(device_type) if device_type else orders, as_of)
         self.history = History(self._units(failures), failures, len(self.types), period.days)
 
@@ -108,70 +111,45 @@ class Records:
         return mode_facts(self.history, self.mode_type, self._hourly_loss)
 
     def _failures(self, orders: Any, as_of: date) -> Failures:
-        amounts = (
-            Cast(name, FloatField())
-            for name in ("downtime_hours", "cost", "labour_cost", "parts_cost")
-        )
         found_fault = Q(kind=OrderKind.PLANNED) & (
             Q(fault_found=True) | Q(failure_mode__isnull=False)
         )
-        rows = (
-            orders.filter(Q(kind=OrderKind.CORRECTIVE) | found_fault)
-            .order_by("pk")
-            .values_list(
-                "device",
-                "device_type",
-                "failure_mode",
-                "kind",
-                "no_fault_found",
-                "opened_on",
-                "closed_on",
-                *amounts,
-            )
+        table = numbers(
+            orders.filter(Q(kind=OrderKind.CORRECTIVE) | found_fault),
+            *("pk", "device", "device_type", "failure_mode"),
+            flag(kind=OrderKind.PLANNED),
+            flag(no_fault_found=True),
+            *map(Ordinal, ("opened_on", "closed_on")),
+            *("downtime_hours", "cost", "labour_cost", "parts_cost"),
         )
-        table = []
-        for (
-            device,
-            type_id,
-            mode,
-            kind,
-            no_fault,
-            opened,
-            closed,
-            downtime,
-            *costs,
-        ) in rows.iterator(10_000):
-            hidden, cost = kind == OrderKind.PLANNED, total_cost(*costs)
-            if closed and closed > as_of:
-                # Still open on that day: a device had been reported, and no more was known.
-                no_fault, mode, closed, downtime, cost = hidden, None, None, None, None
-            unit = self.units.get(device, NONE)
-            if no_fault or (unit == NONE and type_id is None):
-                continue
-            repair = downtime or (
-                ((closed - opened).days * 24 or SAME_DAY_HOURS) if closed else None
-            )
-            table.append(
-                (
-                    unit,
-                    self.types[type_id],
-                    self.modes.get(mode, NONE),
-                    opened.toordinal() + 0.5,
-                    hidden,
-                    repair,
-                    repair if downtime is None else downtime,
-                    cost,
-                )
-            )
-        columns = np.array(table, dtype=float).reshape(-1, 8).T
-        unit_of, type_of, mode_of = columns[:3].astype(np.int64)
+        _pk, device, type_id, mode, hidden, no_fault, opened, closed, downtime, *costs = table[
+            :, np.argsort(table[0])
+        ]
+        cost = np.where(np.isnan(costs[0]), _sum_of_known(costs[1], costs[2]), costs[0])
+        # Still open on that day: a device had been reported, and no more was known.
+        still_open = closed > as_of.toordinal()
+        no_fault[still_open] = hidden[still_open]
+        for column in (mode, closed, downtime, cost):
+            column[still_open] = np.nan
+        for column in (downtime, cost):
+            # Nothing but zeros is a column that nobody fills in.
+            column[:] = column if (column > 0).any() else np.nan
+        days = closed - opened
+        repair = np.where(downtime > 0, downtime, np.where(days == 0, SAME_DAY_HOURS, 24 * days))
+        unit_of, type_of, mode_of = (
+            _looked_up(self.units, device),
+            _looked_up(self.types, type_id),
+            _looked_up(self.modes, mode),
+        )
         type_of[unit_of != NONE] = self._unit_type[unit_of[unit_of != NONE]]
         # A mode of the type that a unit had before says nothing of the type it has now.
         mode_of[np.append(self.mode_type, NONE)[mode_of] != type_of] = NONE
-        return Failures(
-            unit=unit_of, type=type_of, mode=mode_of, day=columns[3], hidden=columns[4] > 0,
-            repair_hours=columns[5], downtime_hours=columns[6], cost=columns[7],
+        failures = Failures(
+            unit=unit_of, type=type_of, mode=mode_of, day=opened + 0.5, hidden=hidden > 0,
+            repair_hours=repair, cost=cost,
+            downtime_hours=np.where(np.isnan(downtime), repair, downtime),
         )  # fmt: skip
+        return failures[(no_fault == 0) & (type_of != NONE)]
 
     def _units(self, failures: Failures) -> Units:
         first, end_of_period = self.period.first.toordinal(), self.period.last.toordinal() + 1
@@ -195,15 +173,30 @@ class Records:
         )
 
 
-def load_records(as_of: date, device_type: DeviceType | None = None) -> Records | None:
+def load_records(
+    as_of: date, device_type: DeviceType | None = None, scope: Scope = EVERYWHERE
+) -> Records | None:
     """None while there is no history."""
     settings = RecordSettings.current()
     period = covered_period(settings, as_of)
-    return Records(period, as_of, settings, device_type) if period else None
+    return Records(period, as_of, settings, device_type, scope=scope) if period else None
 
 
 def _positions(ids: Any) -> dict[int, int]:
     return {pk: position for position, pk in enumerate(ids)}
+
+
+def _looked_up(positions: dict[int, int], ids: Floats) -> Ints:
+    """NONE for NaN, and for an id that has no position."""
+    known = np.array([*sorted(filter(None, positions)), np.inf])
+    at = np.searchsorted(known, np.nan_to_num(ids))
+    return np.where(
+        known[at] == ids, np.array([*(positions[int(pk)] for pk in known[:-1]), NONE])[at], NONE
+    )
+
+
+def _sum_of_known(one: Floats, other: Floats) -> Floats:
+    return np.where(np.isnan(one), other, one + np.nan_to_num(other))
 
 
 def _days(dates: list[date | None]) -> Floats:

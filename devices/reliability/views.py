@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -12,10 +12,11 @@ from django.utils.translation import gettext_lazy
 from devices.models import Device, DeviceType, RecordSettings, WorkOrder
 from devices.reliability.charts import life_chart, trend_chart
 from devices.reliability.figures import Figures
+from devices.reliability.overview import fleet_figures
 from devices.reliability.records import load_records
 from devices.reliability.services import EDITABLE, save_record_settings
 from engine.method import Row
-from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.access import Actor, find, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.history.services import history_of
 from riskweb.web.charts import inline_svg
@@ -45,31 +46,30 @@ def _with_devices(rows: list[Row]) -> list[Row]:
 
 
 def overview(request: HttpRequest) -> HttpResponse:
-    context: dict[str, Any] = {"waiting_orders": WorkOrder.objects.waiting().count()}
-    if records := load_records(timezone.localdate()):
-        figures = Figures(records)
-        types = DeviceType.objects.in_bulk(figures.types)
-        listed: list[Row] = [row | {"record": types[pk]} for pk, row in figures.types.items()]
-        outliers = figures.outliers()
+    context: dict[str, Any] = {
+        "waiting_orders": visible(request, WorkOrder.objects.waiting()).count()
+    }
+    if found := fleet_figures(signed_in(request).scope):
+        page = Paginator(found.types, 50).get_page(request.GET.get("page"))
+        types = DeviceType.objects.in_bulk([row["device_type"] for row in page])
+        page.object_list = [row | {"record": types[row["device_type"]]} for row in page]
         context |= {
-            "records": records,
-            "page": Paginator(
-                sorted(listed, key=lambda row: (-row["failures"], row["record"].name)), 50
-            ).get_page(request.GET.get("page")),
-            "outliers": _with_devices(outliers if "outliers" in request.GET else outliers[:8]),
-            "outlier_count": len(outliers),
+            "records": found,
+            "page": page,
+            "outliers": _with_devices(
+                found.outliers if "outliers" in request.GET else found.outliers[:8]
+            ),
+            "outlier_count": len(found.outliers),
         }
     return render(request, "reliability/overview.html", context)
 
 
 def of_type(request: HttpRequest, pk: int) -> HttpResponse:
-    return _detail(
-        request, get_object_or_404(DeviceType, pk=pk), model=request.GET.get("model", "")
-    )
+    return _detail(request, find(request, DeviceType, pk=pk), model=request.GET.get("model", ""))
 
 
 def of_unit(request: HttpRequest, pk: int) -> HttpResponse:
-    device = get_object_or_404(Device, pk=pk)
+    device = find(request, Device, pk=pk)
     return _detail(request, device.device_type, device=device)
 
 
@@ -81,7 +81,9 @@ def _detail(
     device: Device | None = None,
 ) -> HttpResponse:
     context: dict[str, Any] = {"type": device_type, "device": device}
-    records = device_type and load_records(timezone.localdate(), device_type)
+    records = device_type and load_records(
+        timezone.localdate(), device_type, signed_in(request).scope
+    )
     figures = Figures(records) if records else None
     if not (device_type and figures and device_type.pk in figures.types) or (
         device and device.pk not in figures.units
@@ -115,7 +117,7 @@ def _detail(
     return render(request, "reliability/detail.html", context)
 
 
-@requires(Role.MANAGER)
+@requires(Role.MANAGER, everywhere=True)
 def edit_settings(request: HttpRequest) -> HttpResponse:
     settings = RecordSettings.current()
     return form_page(

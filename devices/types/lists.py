@@ -4,13 +4,14 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from devices.models import Alias, Device, DeviceType, FailureMode, FunctionClass
+from riskweb.accounts.scope import Scope
 from riskweb.text import key
 from riskweb.web.lists import NUMBER, Filters, Table, counted, yes_or_no
 
 
-def with_counts() -> QuerySet:
+def with_counts(scope: Scope) -> QuerySet:
     return DeviceType.objects.annotate(
-        unit_count=counted(Device.objects.active(), "device_type"),
+        unit_count=counted(scope.narrow(Device.objects.active()), "device_type"),
         mode_count=counted(FailureMode.objects.filter(retired=False), "device_type"),
     )
 

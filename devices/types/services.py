@@ -33,7 +33,7 @@ def save_type(
     actor: Actor, device_type: DeviceType | None, values: Mapping[str, Any], note: str = ""
 ) -> DeviceType:
     """Create or change a type. `aliases`, if given, replaces its other names."""
-    actor.require(Role.MANAGER)
+    actor.require_everywhere(Role.MANAGER)
     hold_register()
     values = dict(values)
     aliases = values.pop("aliases", None)
@@ -110,7 +110,7 @@ def _copy_mode(actor: Actor, mode: FailureMode, device_type: DeviceType, note: s
 @transaction.atomic
 def merge_types(actor: Actor, source: DeviceType, target: DeviceType) -> DeviceType:
     """Move the source's units, names and failure modes to the target, and retire it."""
-    actor.require(Role.MANAGER)
+    actor.require_everywhere(Role.MANAGER)
     hold_register()
     source, target = locked(source), locked(target)
     if source == target or source.retired or target.retired:

@@ -1,5 +1,5 @@
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -7,7 +7,7 @@ from devices.models import DeviceType
 from devices.types import services
 from devices.types.forms import MergeForm, SplitForm, TypeForm
 from devices.types.lists import TypeFilters, TypeTable, with_counts
-from riskweb.accounts.access import Actor, requires
+from riskweb.accounts.access import Actor, find, requires, signed_in
 from riskweb.accounts.models import Role
 from riskweb.history.services import history_of
 from riskweb.web.forms import form_page, posted
@@ -15,13 +15,15 @@ from riskweb.web.lists import paged_table
 
 
 def type_list(request: HttpRequest) -> HttpResponse:
-    filters = TypeFilters(request.GET, with_counts().order_by("retired", "-unit_count", "name"))
+    filters = TypeFilters.of(
+        request, with_counts(signed_in(request).scope).order_by("retired", "-unit_count", "name")
+    )
     context = {"filters": filters, "table": paged_table(request, TypeTable, filters.qs)}
     return render(request, "types/list.html", context)
 
 
 def type_page(request: HttpRequest, pk: int) -> HttpResponse:
-    device_type = get_object_or_404(with_counts(), pk=pk)
+    device_type = find(request, with_counts(signed_in(request).scope), pk=pk)
     context = {
         "type": device_type,
         "modes": device_type.modes.order_by("retired", "pk"),
@@ -31,9 +33,9 @@ def type_page(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "types/type.html", context)
 
 
-@requires(Role.MANAGER)
+@requires(Role.MANAGER, everywhere=True)
 def edit_type(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    device_type = get_object_or_404(DeviceType, pk=pk) if pk else None
+    device_type = find(request, DeviceType, pk=pk) if pk else None
     initial = {} if pk else {"name": request.GET.get("name", "")}
     return form_page(
         request,
@@ -45,9 +47,9 @@ def edit_type(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     )
 
 
-@requires(Role.MANAGER)
+@requires(Role.MANAGER, everywhere=True)
 def split_type(request: HttpRequest, pk: int) -> HttpResponse:
-    source = get_object_or_404(DeviceType, pk=pk)
+    source = find(request, DeviceType, pk=pk)
     return form_page(
         request,
         SplitForm(source, posted(request)),
@@ -60,9 +62,9 @@ def split_type(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-@requires(Role.MANAGER)
+@requires(Role.MANAGER, everywhere=True)
 def merge_type(request: HttpRequest, pk: int) -> HttpResponse:
-    source = get_object_or_404(DeviceType, pk=pk)
+    source = find(request, DeviceType, pk=pk)
     return form_page(
         request,
         MergeForm(posted(request)),

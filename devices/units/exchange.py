@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from django.db.models import QuerySet
@@ -15,7 +15,7 @@ from devices.importing import cells
 from devices.importing.kinds import Field, Kind, Task, register
 from devices.importing.rows import Row
 from devices.matching.names import KnownNames
-from devices.models import Device, FunctionClass, Outcome, ScheduleReason, Status
+from devices.models import Device, DeviceType, FunctionClass, Outcome, ScheduleReason, Site, Status
 from devices.units import services
 from devices.units.from_rows import values_for
 from devices.units.headings import FUNCTIONS, HEADINGS, INTERVALS, STATUSES
@@ -50,9 +50,9 @@ def _field(name: str) -> Field:
 
 def _apply(task: Task) -> None:
     services.hold_register()
-    devices = list(Device.objects.select_related("site", "device_type").order_by("pk"))
+    devices = _candidates(task)
     rows = [row for row in task.rows for _unit in range(_units_in(row))]
-    known, site_named = KnownNames(), cache(services.site_named)
+    known, site_named = KnownNames(), cache(partial(services.site_named, scope=task.actor.scope))
     own_export = task.headings == _COLUMNS
     matches = match_rows(
         [row.values for row in rows],
@@ -67,8 +67,15 @@ def _apply(task: Task) -> None:
             reason = _("Several devices have this number. Add their serials or names to the file.")
             row.refuse(reason, "asset_tag" if "asset_tag" in row.values else "serial_number")
             continue
-        device = matches.devices.get(position) or Device(source_list=task.signature)
+        device = matches.devices.get(position) or services.new_device(
+            task.actor.scope, source_list=task.signature
+        )
         site = site_named(row.values.get("site", ""))
+        if task.actor.scope.is_limited and (
+            fault := services.site_fault(site or device.site, task.actor.scope)
+        ):
+            row.refuse(fault, "site")
+            continue
         edit = Edit.of(device, values_for(row, device, known, site, own_export=own_export))
         edits.append((row, edit))
         if row.outcome in (None, Outcome.UNCHANGED):
@@ -76,10 +83,32 @@ def _apply(task: Task) -> None:
     _flag_repeats(edits, devices)
     listed = {edit.record.pk for _row, edit in edits}
     unlisted = [each for each in devices if each.pk not in listed]
-    _note_missing(task, unlisted, matched=len(matches.devices))
+    if not task.is_batch:
+        _note_missing(task, unlisted, matched=len(matches.devices))
     task.report(0.7, _("Saving the devices"))
     made = [edit for _row, edit in edits]
     services.store(task.actor, [*made, *_passed_on(made, unlisted)], task.file_name)
+    for row, edit in edits:
+        row.record_id = edit.record.pk
+
+
+def _candidates(task: Task) -> list[Device]:
+    """The devices that the rows could be."""
+    devices = task.actor.scope.narrow(Device.objects.all())
+    if task.is_batch:
+        tags, serials = (
+            [joining_key(row.values.get(name, "")) for row in task.rows]
+            for name in ("asset_tag", "serial_number")
+        )
+        named = devices.numbered(tags, serials) | devices.filter(
+            corrected__has_any_keys=["asset_tag", "serial_number"]
+        )
+        devices = named | devices.filter(pk__in=named.values("merged_into"))
+    found = list(devices.order_by("pk"))
+    types, sites = DeviceType.objects.in_bulk(), Site.objects.in_bulk()
+    for each in found:
+        each.device_type, each.site = types.get(each.device_type_id), sites.get(each.site_id)
+    return found
 
 
 def _units_in(row: Row) -> int:
@@ -140,9 +169,8 @@ def _flag_repeats(edits: list[tuple[Row, Edit]], devices: list[Device]) -> None:
                 row.warn(_("Another device has this number too. Both are kept."), field)
 
 
-def export_devices(devices: QuerySet[Device] | None = None) -> Iterator[tuple[Any, ...]]:
+def export_devices(devices: QuerySet[Device]) -> Iterator[tuple[Any, ...]]:
     related = {"type": "device_type__name", "site": "site__name"}
-    devices = Device.objects.all() if devices is None else devices
     # In order of entry: identical rows are told apart by their position.
     return devices.order_by("pk").values_list(*(related.get(c, c) for c in _COLUMNS)).iterator()
 
@@ -168,6 +196,6 @@ DEVICES = register(
         needs=[("name", "asset_tag", "serial_number")],
         identifying=("name", "asset_tag", "serial_number", "type", "model", "manufacturer"),
         apply=_apply,
-        export=export_devices,
+        export=lambda actor: export_devices(actor.scope.narrow(Device.objects.all())),
     )
 )

@@ -1,21 +1,19 @@
+from functools import partial
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from devices.models import Device, DeviceType, Site
+from devices.models import Device, DeviceType
 from devices.units.lists import departments
 from devices.units.services import EDITABLE
-from riskweb.web.forms import ChangesForm, DateInput, Suggesting
+from riskweb.accounts.scope import Scope
+from riskweb.accounts.sites import site_names
+from riskweb.web.forms import ChangesForm, DateInput, LongSelect, Suggesting
 
 
 class DeviceForm(ChangesForm):
-    site = forms.CharField(
-        label=_("Site"),
-        max_length=200,
-        required=False,
-        widget=Suggesting(Site.objects.values_list("name", flat=True)),
-    )
+    site = forms.CharField(label=_("Site"), max_length=200, required=False, widget=Suggesting)
     field_order = list(EDITABLE)
     section_starts = {
         "asset_tag": _("What it is"),
@@ -31,12 +29,15 @@ class DeviceForm(ChangesForm):
         fields = [name for name in EDITABLE if name != "site"]
         widgets = {
             **{name: DateInput for name in EDITABLE if name.endswith("_on")},
-            "department": Suggesting(departments()),
+            "department": Suggesting,
+            "device_type": LongSelect,
             "notes": forms.Textarea({"rows": 3}),
         }
 
-    def __init__(self, *args: Any, **options: Any) -> None:
+    def __init__(self, scope: Scope, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
+        self.fields["site"].widget.values = site_names(scope).values
+        self.fields["department"].widget.values = partial(departments, scope)
         self.initial["site"] = str(self.instance.site or "")
         types: Any = self.fields["device_type"]
         types.queryset = DeviceType.objects.active() | types.queryset.filter(

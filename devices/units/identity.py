@@ -61,6 +61,8 @@ def match_rows(
     trust_tags: bool,
 ) -> Matches:
     """Pair rows and devices one to one, on the strongest evidence first."""
+    if not devices:
+        return Matches({}, set())
     current = [{name: getattr(device, name) for name in FIELDS} for device in devices]
     known = [
         (device, Identity.of(values, names))

@@ -1,26 +1,49 @@
-from typing import Any
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from devices.models import Device, DeviceType, Site, Status
-from riskweb.web.lists import WIDE_ONLY, Filters, Search, Suggested, Table, yes_or_no
+from riskweb.accounts.scope import Scope
+from riskweb.cache import remembered
+from riskweb.web.lists import WIDE_ONLY, ByName, Filters, Search, Suggested, Table, yes_or_no
+
+T = TypeVar("T")
 
 
-def departments() -> Any:
-    named = Device.objects.exclude(department="").order_by("department")
-    return named.values_list("department", flat=True).distinct()
+def departments(scope: Scope) -> list[str]:
+    named = scope.narrow(Device.objects.exclude(department="")).order_by("department")
+    return until_devices_change(
+        ("departments", scope), lambda: list(named.values_list("department", flat=True).distinct())
+    )
+
+
+def until_devices_change(parts: tuple[Any, ...], compute: Callable[[], T]) -> T:
+    """A long import may commit after a later edit, so it is also kept only for a while."""
+    return remembered((*parts, Device.objects.aggregate(last=Max("updated_at"))), compute, 300)
+
+
+def to_settle(scope: Scope) -> dict[str, int]:
+    """How many devices wait for a type, and how many repeat a number."""
+    devices = scope.narrow(Device.objects.all())
+    return until_devices_change(
+        ("to settle", scope),
+        lambda: {
+            "awaiting_type": devices.awaiting_type().count(),
+            "repeating": devices.repeating().count(),
+        },
+    )
 
 
 class DeviceFilters(Filters):
     q = Search()
-    device_type = django_filters.ModelChoiceFilter(
-        label=_("Type"), queryset=DeviceType.objects.all()
-    )
-    site = django_filters.ModelChoiceFilter(label=_("Site"), queryset=Site.objects.all())
-    department = Suggested(departments(), label=_("Department"))
+    device_type = ByName(label=_("Type"), queryset=DeviceType.objects.all())
+    site = ByName(label=_("Site"), queryset=Site.objects.all())
+    department = Suggested(departments, label=_("Department"))
     status = django_filters.ChoiceFilter(
         label=_("Status"),
         choices=[("active", _("Not retired")), *Status.choices],
@@ -48,3 +71,22 @@ class DeviceTable(Table):
 
     class Meta(Table.Meta):
         empty_text = _("No device matches.")
+
+
+def repeats(scope: Scope) -> list[tuple[tuple[Device, ...], list[str]]]:
+    """Groups of devices, each with which of "tag" and "serial" they share."""
+    by_number = defaultdict(list)
+    for device in (
+        scope.narrow(Device.objects.all())
+        .repeating()
+        .select_related("site", "device_type")
+        .order_by("pk")
+    ):
+        by_number["tag", device.tag_key].append(device)
+        by_number["serial", device.serial_key].append(device)
+    groups: dict[tuple[Device, ...], list[str]] = defaultdict(list)
+    for (shared, number), devices in by_number.items():
+        if number and len(devices) > 1 and not all(each.told_apart for each in devices):
+            groups[tuple(devices)].append(shared)
+    # Those that share both numbers first: they are the likeliest to be one device.
+    return sorted(groups.items(), key=lambda group: -len(group[1]))

@@ -16,7 +16,8 @@ from devices.signals import devices_merged, register_changed
 from devices.writing import Edit, tidied, write
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
-from riskweb.locks import hold_lock
+from riskweb.accounts.scope import Scope
+from riskweb.database.locks import hold_lock
 from riskweb.text import key, tidy
 
 IDENTIFYING = ("name", "asset_tag", "serial_number", "model", "manufacturer", "type_text")
@@ -38,9 +39,22 @@ def hold_register() -> None:
     hold_lock("devices")
 
 
-def site_named(name: str) -> Site | None:
+def new_device(scope: Scope, **values: Any) -> Device:
+    """For someone with just one site, at that site."""
+    sites = scope.sites or ()
+    return Device(site_id=min(sites) if len(sites) == 1 else None, **values)
+
+
+def site_fault(site: Site | None, scope: Scope) -> str:
+    return "" if scope.holds(site.pk if site else None) else _("Name one of your own sites.")
+
+
+def site_named(name: str, scope: Scope) -> Site | None:
+    """A new name makes a site; but for someone limited to sites, only an unsaved one."""
     if not key(name):
         return None
+    if scope.is_limited:
+        return Site.objects.filter(key=key(name)).first() or Site(name=name)
     return Site.objects.get_or_create(key=key(name), defaults={"name": tidy(name)})[0]
 
 
@@ -86,7 +100,9 @@ def _stored(pk: int) -> Device:
 def save_device(actor: Actor, device: Device | None, values: Mapping[str, Any]) -> Device:
     """Create or change one device. `site` is given by name."""
     actor.require(Role.ENGINEER)
-    device = _stored(device.pk) if device else Device()
+    device = _stored(device.pk) if device else new_device(actor.scope)
+    if device.pk:
+        actor.require_sight_of(device)
     values = tidied(Device, values)
     values |= {
         name: ""
@@ -94,7 +110,9 @@ def save_device(actor: Actor, device: Device | None, values: Mapping[str, Any]) 
         if name in values and is_placeholder(values[name])
     }
     if "site" in values:
-        values["site"] = site_named(values["site"] or "")
+        values["site"] = site_named(values["site"] or "", actor.scope)
+    if fault := site_fault(values.get("site", device.site), actor.scope):
+        raise ValidationError({"site": fault})
     if device.pk is None and not values.get("device_type"):
         values["device_type"] = KnownNames().type_of(values.get("name", ""))
     if values.get("device_type"):
@@ -117,7 +135,7 @@ def set_type(actor: Actor, ids: Sequence[int], device_type: DeviceType | None) -
     if device_type and device_type.retired:
         raise ValidationError(_("This type is retired."))
     hold_register()
-    devices = Device.objects.select_related("device_type").in_bulk(ids).values()
+    devices = actor.scope.narrow(Device.objects.select_related("device_type")).in_bulk(ids).values()
     values = {"device_type": device_type, "left_untyped": device_type is None}
     store(actor, [_correction(device, values) for device in devices])
     return len(devices)
@@ -126,7 +144,7 @@ def set_type(actor: Actor, ids: Sequence[int], device_type: DeviceType | None) -
 @transaction.atomic
 def tell_apart(actor: Actor, ids: Sequence[int]) -> None:
     hold_register()
-    devices = Device.objects.in_bulk(ids).values()
+    devices = actor.scope.narrow(Device.objects.all()).in_bulk(ids).values()
     store(actor, [Edit.of(device, {"told_apart": True}) for device in devices])
 
 
@@ -139,6 +157,8 @@ def merge_devices(actor: Actor, sources: Sequence[Device], target: Device) -> No
 
 def _merge(actor: Actor, source: Device, target: Device) -> None:
     source, target = _stored(source.pk), _stored(target.pk)
+    for each in (source, target):
+        actor.require_sight_of(each)
     if source == target or Status.RETIRED in (source.status, target.status):
         raise ValidationError(_("Choose two different devices that are not retired."))
     if source.device_type and target.device_type and source.device_type != target.device_type:

@@ -1,9 +1,7 @@
-from collections import defaultdict
-
 from django.core.paginator import Paginator
 from django.db.models import Q
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
@@ -12,8 +10,8 @@ from devices.models import Device, MatchState, Status
 from devices.units import services
 from devices.units.exchange import DEVICES, export_devices
 from devices.units.forms import DeviceForm
-from devices.units.lists import DeviceFilters, DeviceTable
-from riskweb.accounts.access import Actor, requires
+from devices.units.lists import DeviceFilters, DeviceTable, repeats, to_settle
+from riskweb.accounts.access import Actor, find, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
 from riskweb.history.services import history_of
@@ -21,25 +19,24 @@ from riskweb.web.forms import act, facts, form_page, posted, posted_ids
 from riskweb.web.lists import paged_table
 
 
-def device_list(request: HttpRequest) -> HttpResponse:
+def device_list(request: HttpRequest) -> HttpResponseBase:
     devices = Device.objects.select_related("device_type").order_by("pk")
-    filters = DeviceFilters(request.GET, devices)
+    filters = DeviceFilters.of(request, devices)
     if extension := request.GET.get("export"):
         return download("devices", extension, DEVICES.columns, export_devices(filters.qs))
     context = {
         "filters": filters,
         "table": paged_table(request, DeviceTable, filters.qs),
-        "awaiting_type": Device.objects.awaiting_type().count(),
-        "repeating": Device.objects.repeating().count(),
+        **to_settle(signed_in(request).scope),
     }
     return render(request, "devices/list.html", context)
 
 
 def device_page(request: HttpRequest, pk: int) -> HttpResponse:
-    device = get_object_or_404(Device.objects.select_related("device_type", "site"), pk=pk)
+    device = find(request, Device.objects.select_related("device_type", "site"), pk=pk)
     numbers = {name: getattr(device, name) for name in ("tag_key", "serial_key")}
     shared = Q(*[each for each in numbers.items() if each[1]], _connector=Q.OR)
-    twins = Device.objects.active().filter(shared).exclude(pk=pk)
+    twins = visible(request, Device.objects.active()).filter(shared).exclude(pk=pk)
     orders = device.orders.select_related("failure_mode").order_by("-opened_on", "-pk")
     context = {
         "device": device,
@@ -59,8 +56,12 @@ def device_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.ENGINEER)
 def edit_device(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    device = get_object_or_404(Device, pk=pk) if pk else None
-    form = DeviceForm(posted(request), instance=device or Device(status=Status.IN_SERVICE))
+    device = find(request, Device, pk=pk) if pk else None
+    form = DeviceForm(
+        scope := signed_in(request).scope,
+        posted(request),
+        instance=device or services.new_device(scope, status=Status.IN_SERVICE),
+    )
     return form_page(
         request,
         form,
@@ -74,7 +75,7 @@ def edit_device(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 @requires(Role.ENGINEER)
 @require_POST
 def retire_device(request: HttpRequest, pk: int) -> HttpResponse:
-    device = get_object_or_404(Device, pk=pk)
+    device = find(request, Device, pk=pk)
     act(
         request,
         lambda: services.save_device(Actor.of(request), device, {"status": Status.RETIRED}),
@@ -84,16 +85,7 @@ def retire_device(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def duplicates(request: HttpRequest) -> HttpResponse:
-    by_number = defaultdict(list)
-    for device in Device.objects.repeating().select_related("site", "device_type").order_by("pk"):
-        by_number["tag", device.tag_key].append(device)
-        by_number["serial", device.serial_key].append(device)
-    groups: dict[tuple[Device, ...], list[str]] = defaultdict(list)
-    for (shared, number), devices in by_number.items():
-        if number and len(devices) > 1 and not all(each.told_apart for each in devices):
-            groups[tuple(devices)].append(shared)
-    # Those that share both numbers first: they are the likeliest to be one device.
-    listed = sorted(groups.items(), key=lambda group: -len(group[1]))
+    listed = repeats(signed_in(request).scope)
     page = Paginator(listed, 20).get_page(request.GET.get("page"))
     return render(request, "devices/duplicates.html", {"page": page})
 
@@ -103,8 +95,8 @@ def duplicates(request: HttpRequest) -> HttpResponse:
 def settle_duplicates(request: HttpRequest) -> HttpResponse:
     actor, ids = Actor.of(request), posted_ids(request, "device")
     if kept := posted_ids(request, "keep"):
-        target = get_object_or_404(Device, pk=kept[0])
-        sources = Device.objects.filter(pk__in=ids).exclude(pk=target.pk)
+        target = find(request, Device, pk=kept[0])
+        sources = visible(request, Device.objects.filter(pk__in=ids).exclude(pk=target.pk))
         act(request, lambda: services.merge_devices(actor, list(sources), target), _("Merged."))
     else:
         act(request, lambda: services.tell_apart(actor, ids), _("Kept as separate devices."))

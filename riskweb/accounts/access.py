@@ -3,22 +3,29 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from django.contrib.auth.middleware import LoginRequiredMiddleware
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.db import InterfaceError, OperationalError
+from django.db.models import Manager, Model, QuerySet
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from django_htmx.http import HttpResponseClientRefresh
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 
+from riskweb import logs
 from riskweb.accounts.models import Role, User
+from riskweb.accounts.scope import EVERYWHERE, Rows, Scope
+from riskweb.web.errors import unavailable
 
 if TYPE_CHECKING:
     from rest_framework.request import Request
     from rest_framework.views import APIView
 
-View = Callable[..., HttpResponse]
+View = Callable[..., HttpResponseBase]
+M = TypeVar("M", bound=Model)
 
 
 @dataclass(frozen=True)
@@ -43,25 +50,70 @@ class Actor:
             return _("The operator")
         return f"{self.user.name} ({self.user.username})" if self.user.name else self.user.username
 
+    @property
+    def scope(self) -> Scope:
+        return self.user.scope if self.user else EVERYWHERE
+
     def can(self, role: Role) -> bool:
         return self.user is None or self.user.has_role(role)
 
-    def require(self, role: Role) -> None:
+    def require(self, role: Role, *, of: Any = None) -> None:
+        """With `of`, that record's sites must all be the actor's."""
         if not self.can(role):
             raise PermissionDenied(_("This needs the role “%(role)s”.") % {"role": role.label})
+        if of is not None and not self.scope.owns(of):
+            raise PermissionDenied(_("This also concerns sites other than yours."))
+
+    def require_everywhere(self, role: Role) -> None:
+        self.require(role)
+        if self.scope.is_limited:
+            raise PermissionDenied(_("This concerns every site, and you are limited to some."))
+
+    def require_sight_of(self, record: Model) -> None:
+        if not self.scope.shows(record):
+            raise PermissionDenied(_("This belongs to a site other than yours."))
 
 
 def signed_in(request: "HttpRequest | Request") -> User:
     if not isinstance(request.user, User):
         raise PermissionDenied
+    logs.context.get({})["user"] = request.user.username
     return request.user
 
 
-def requires(role: Role) -> Callable[[View], View]:
+def visible(request: "HttpRequest | Request", rows: Rows) -> Rows:
+    return signed_in(request).scope.narrow(rows)
+
+
+def find(
+    request: "HttpRequest | Request", among: type[M] | Manager[M] | QuerySet[M], **which: Any
+) -> M:
+    """The record, or a 404: another site's is as good as not there."""
+    rows = among._default_manager.all() if isinstance(among, type) else among.all()
+    return get_object_or_404(visible(request, rows), **which)
+
+
+def find_own(request: HttpRequest, among: type[M] | Manager[M] | QuerySet[M], **which: Any) -> M:
+    """One that this manager may change."""
+    record = find(request, among, **which)
+    Actor.of(request).require(Role.MANAGER, of=record)
+    return record
+
+
+def rights(user: Any, over: Any = None) -> dict[str, bool]:
+    """For templates, by role. With `over`, a manager counts as one only if they own that record."""
+    can = {role.value: isinstance(user, User) and user.has_role(role) for role in Role}
+    can["manage_all"] = can[Role.MANAGER] and not user.scope.is_limited
+    can[Role.MANAGER.value] = can[Role.MANAGER] and (over is None or user.scope.owns(over))
+    return can
+
+
+def requires(role: Role, *, everywhere: bool = False) -> Callable[[View], View]:
     def decorate(view: View) -> View:
         @wraps(view)
-        def checked(request: HttpRequest, **arguments: Any) -> HttpResponse:
-            Actor.of(request).require(role)
+        def checked(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+            actor = Actor.of(request)
+            (actor.require_everywhere if everywhere else actor.require)(role)
             return view(request, **arguments)
 
         return checked
@@ -70,17 +122,27 @@ def requires(role: Role) -> Callable[[View], View]:
 
 
 class HasRole(BasePermission):
-    """Anyone signed in reads. Writing takes the view's `write_role`."""
+    """Reading takes the view's `read_role` and writing its `write_role`."""
 
     def has_permission(self, request: "Request", view: "APIView") -> bool:
         if not request.user.is_authenticated:
             return False
+        actor = Actor.of(request)
+        actor.require(getattr(view, "read_role", Role.VIEWER))
         if request.method not in SAFE_METHODS:
-            Actor.of(request).require(getattr(view, "write_role", Role.VIEWER))
+            if getattr(request.auth, "read_only", False):
+                raise PermissionDenied(_("This token is read-only."))
+            actor.require(getattr(view, "write_role", Role.VIEWER))
         return True
 
 
 class SignInMiddleware(LoginRequiredMiddleware):
+    def process_view(self, request: HttpRequest, *view: Any) -> Any:
+        try:
+            return super().process_view(request, *view)
+        except (OperationalError, InterfaceError) as error:
+            return unavailable(request, error)
+
     def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
         if "HX-Request" in request.headers:
             # Otherwise the sign-in page would be swapped into part of the open page.

@@ -1,9 +1,14 @@
+from typing import Any
+
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Lower
 from django.utils.translation import gettext_lazy as _
 from knox.models import AuthToken
+
+from riskweb.accounts.scope import EVERYWHERE, Scope
 
 
 class Role(models.TextChoices):
@@ -21,6 +26,16 @@ ROLE_HELP = _(
 )
 
 
+def _site_ids() -> Any:
+    """Empty for no limit. Ids, since sites belong to an app above this one."""
+    return models.JSONField(_("sites"), default=list, blank=True)
+
+
+def _check_limits(holder: "User | Invitation") -> None:
+    if holder.role == Role.ADMINISTRATOR and holder.site_ids:
+        raise ValidationError({"site_ids": _("An administrator cannot be limited to sites.")})
+
+
 class Users(BaseUserManager["User"]):
     def get_by_natural_key(self, username: str | None) -> "User":
         # Tablets capitalise the first letter.
@@ -36,6 +51,12 @@ class User(AbstractBaseUser):
         _("role"), max_length=20, choices=Role, default=Role.VIEWER, help_text=ROLE_HELP
     )
     is_active = models.BooleanField(_("may sign in"), default=True)
+    site_ids = _site_ids()
+    oidc_subject = models.CharField(max_length=800, blank=True, editable=False)
+    """The issuer and the subject by which the hospital's sign-in knows them."""
+
+    limit = EVERYWHERE
+    """That of the token, or of the import, through which they act now."""
 
     objects = Users()
     USERNAME_FIELD = "username"
@@ -47,11 +68,23 @@ class User(AbstractBaseUser):
                 Lower("username"),
                 name="username_in_any_case",
                 violation_error_message=_("Someone already has this username."),
-            )
+            ),
+            models.UniqueConstraint(
+                fields=["oidc_subject"],
+                condition=~models.Q(oidc_subject=""),
+                name="one_account_each",
+            ),
         ]
 
     def __str__(self) -> str:
         return self.name or self.username
+
+    @property
+    def scope(self) -> Scope:
+        return Scope.of(self.site_ids) & self.limit
+
+    def clean(self) -> None:
+        _check_limits(self)
 
     def has_role(self, role: Role) -> bool:
         return self.is_active and Role.values.index(self.role) >= Role.values.index(role)
@@ -66,7 +99,11 @@ class Invitation(models.Model):
         _("role"), max_length=20, choices=Role, default=Role.ENGINEER, help_text=ROLE_HELP
     )
     user = models.ForeignKey(User, models.CASCADE, null=True, blank=True)
+    site_ids = _site_ids()
     expires_at = models.DateTimeField()
+
+    def clean(self) -> None:
+        _check_limits(self)
 
     def __str__(self) -> str:
         return self.name or self.get_role_display()
@@ -76,3 +113,5 @@ class Token(AuthToken):
     """An API token. Only its digest is stored."""
 
     name = models.CharField(_("name"), max_length=100)
+    read_only = models.BooleanField(_("read-only"), default=False)
+    site_ids = _site_ids()

@@ -1,8 +1,10 @@
 import hashlib
 import secrets
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
+from axes.utils import reset
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
@@ -12,8 +14,9 @@ from django.utils.translation import gettext as _
 
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Invitation, Role, Token, User
+from riskweb.database.locks import hold_lock
+from riskweb.history.events import Action, note_event
 from riskweb.history.services import save
-from riskweb.locks import hold_lock
 
 INVITATION_DAYS = 7
 
@@ -31,16 +34,31 @@ def find_invitation(secret: str) -> Invitation | None:
 
 
 @transaction.atomic
-def invite(actor: Actor, *, role: str, name: str = "", user: User | None = None) -> str:
+def invite(
+    actor: Actor,
+    *,
+    role: str,
+    name: str = "",
+    user: User | None = None,
+    site_ids: Sequence[int] = (),
+) -> str:
     """The path of a new one-time link. It replaces an earlier link for the same purpose."""
-    actor.require(Role.ADMINISTRATOR)
+    actor.require_everywhere(Role.ADMINISTRATOR)
     if user or actor.user is None:
         Invitation.objects.filter(user=user, role=role, name=name).delete()
     secret = secrets.token_urlsafe(24)
     expires_at = timezone.now() + timedelta(days=INVITATION_DAYS)
-    Invitation.objects.create(
-        digest=_digest(secret), role=role, name=name, user=user, expires_at=expires_at
+    invitation = Invitation(
+        digest=_digest(secret),
+        role=role,
+        name=name,
+        user=user,
+        expires_at=expires_at,
+        site_ids=list(site_ids),
     )
+    invitation.full_clean()
+    invitation.save()
+    note_event(Action.INVITED, actor.user, f"{user.username if user else name} ({role})")
     return reverse("join", args=[secret])
 
 
@@ -51,26 +69,32 @@ def invite_to_reset(actor: Actor, user: User) -> str:
 
 
 def withdraw(actor: Actor, invitation: Invitation) -> None:
-    actor.require(Role.ADMINISTRATOR)
+    actor.require_everywhere(Role.ADMINISTRATOR)
+    note_event(Action.INVITATION_WITHDRAWN, actor.user, str(invitation))
     invitation.delete()
 
 
 @transaction.atomic
-def accept(invitation: Invitation, password: str, **identity: str) -> User:
+def accept(invitation: Invitation, password: str | None, **identity: str) -> User:
     # Deleting it is the claim: of two people with one link, one deletes a row.
     if not open_invitations().filter(pk=invitation.pk).delete()[0]:
         raise ValidationError(_("This link has been used or has expired."))
     user = invitation.user or User(password="!")
     if not invitation.user:
-        user = save(Actor(None, "invitation"), user, {**identity, "role": invitation.role})
+        user = save(
+            Actor(None, "invitation"),
+            user,
+            {**identity, "role": invitation.role, "site_ids": invitation.site_ids},
+        )
     user.set_password(password)
     user.save(update_fields=["password"])
+    reset(username=user.username.lower())
     return user
 
 
 @transaction.atomic
 def save_user(actor: Actor, user: User, values: dict[str, Any]) -> User:
-    actor.require(Role.ADMINISTRATOR)
+    actor.require_everywhere(Role.ADMINISTRATOR)
     hold_lock("users")
     user = save(actor, user, values)
     if not User.objects.filter(role=Role.ADMINISTRATOR, is_active=True).exists():
@@ -80,11 +104,30 @@ def save_user(actor: Actor, user: User, values: dict[str, Any]) -> User:
     return user
 
 
-def create_token(user: User, name: str, days: int) -> str:
+@transaction.atomic
+def create_token(
+    user: User, name: str, days: int, *, read_only: bool = False, site_ids: Sequence[int] = ()
+) -> str:
     """The token's text, which cannot be shown again."""
-    _token, text = Token.objects.create(user=user, name=name, expiry=timedelta(days=days))
+    _token, text = Token.objects.create(
+        user=user,
+        name=name,
+        expiry=timedelta(days=days),
+        read_only=read_only,
+        site_ids=list(site_ids),
+    )
+    note_event(Action.TOKEN_MADE, user, name)
     return str(text)
 
 
+@transaction.atomic
 def revoke_token(user: User, token_key: str) -> None:
-    Token.objects.filter(user=user, token_key=token_key).delete()
+    """One's own; an administrator, anyone's."""
+    tokens = (
+        Token.objects.all()
+        if user.has_role(Role.ADMINISTRATOR)
+        else Token.objects.filter(user=user)
+    )
+    for token in tokens.filter(token_key=token_key):
+        note_event(Action.TOKEN_REVOKED, user, f"{token.name} ({token.user.username})")
+        token.delete()

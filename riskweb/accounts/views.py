@@ -1,3 +1,6 @@
+import secrets
+
+from django.conf import settings
 from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import PasswordChangeForm, SetPasswordForm
@@ -13,6 +16,8 @@ from riskweb.accounts import services
 from riskweb.accounts.access import Actor, requires, signed_in
 from riskweb.accounts.forms import InvitationForm, JoinForm, TokenForm, UserForm
 from riskweb.accounts.models import Invitation, Role, Token, User
+from riskweb.accounts.oidc import INVITATION, LINK_SECRET
+from riskweb.history.events import Action, note_event
 from riskweb.history.services import history_of
 from riskweb.web.forms import act, form_page, posted, submit
 
@@ -23,6 +28,8 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
     invitation = services.find_invitation(secret)
     if invitation is None:
         return render(request, "accounts/join.html", status=410)
+    if settings.OIDC_ISSUER:
+        request.session[INVITATION] = invitation.pk
     form: BaseForm
     if invitation.user:
         form = SetPasswordForm(invitation.user, posted(request))
@@ -36,7 +43,7 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
             ),
         )
     if user:
-        login(request, user)
+        login(request, user, "django.contrib.auth.backends.ModelBackend")
         return redirect("dashboard")
     return render(request, "accounts/join.html", {"form": form, "invitation": invitation})
 
@@ -55,6 +62,7 @@ def _people_page(request: HttpRequest, form: InvitationForm, path: str | None) -
         "link": path and request.build_absolute_uri(path),
         "days": services.INVITATION_DAYS,
         "people": User.objects.order_by("-is_active", "username"),
+        "tokens": Token.objects.select_related("user").order_by("created"),
         "invitations": services.open_invitations(),
     }
     return render(request, "accounts/people.html", context)
@@ -94,11 +102,13 @@ def withdraw_invitation(request: HttpRequest, pk: int) -> HttpResponse:
 @never_cache
 def account(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
-    form = TokenForm(posted(request))
+    form = TokenForm(posted(request), within=user.scope)
     token = submit(form, lambda data: services.create_token(user, **data))
     context = {
-        "form": TokenForm() if token else form,
+        "form": TokenForm(within=user.scope) if token else form,
         "new_token": token,
+        "link_secret": settings.OIDC_ISSUER
+        and request.session.setdefault(LINK_SECRET, secrets.token_urlsafe()),
         "tokens": Token.objects.filter(user=user).order_by("created"),
     }
     return render(request, "accounts/account.html", context)
@@ -107,7 +117,7 @@ def account(request: HttpRequest) -> HttpResponse:
 @require_POST
 def revoke_token(request: HttpRequest, token_key: str) -> HttpResponse:
     act(request, lambda: services.revoke_token(signed_in(request), token_key), _("Token revoked."))
-    return redirect("account")
+    return redirect("people" if "people" in request.POST else "account")
 
 
 def change_password(request: HttpRequest) -> HttpResponse:
@@ -115,6 +125,7 @@ def change_password(request: HttpRequest) -> HttpResponse:
 
     def change(data: object) -> str:
         update_session_auth_hash(request, form.save())
+        note_event(Action.PASSWORD_CHANGED, signed_in(request))
         return reverse("account")
 
     return form_page(request, form, change, title=_("Change password"), cancel=reverse("account"))

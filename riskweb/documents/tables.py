@@ -1,20 +1,23 @@
 """Tables as CSV and Excel files, in which text stays text."""
 
+import codecs
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache
+from itertools import chain, islice
 from typing import Any
 
 import xlsxwriter
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
 Rows = Iterable[Sequence[Any]]
 Digits = Sequence[int | None]
+MOST_IN_A_WORKBOOK = 50_000
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -29,7 +32,7 @@ def escape(text: str) -> str:
 
 
 def unescape(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+    return text[1:] if text[:1] == "'" and _FORMULA.match(text) else text
 
 
 def _plain(value: Any) -> Any:
@@ -38,8 +41,7 @@ def _plain(value: Any) -> Any:
 
 def write_csv(stream: Any, headings: Sequence[str], rows: Rows, line_end: str = "\n") -> None:
     writer = csv.writer(stream, lineterminator=line_end)
-    writer.writerow(map(escape, headings))
-    for row in rows:
+    for row in chain([headings], rows):
         writer.writerow(escape(cell) if isinstance(cell, str) else _plain(cell) for cell in row)
 
 
@@ -84,17 +86,33 @@ def workbook(headings: Sequence[str], rows: Rows) -> bytes:
     return content.getvalue()
 
 
+def _disposition(name: str, extension: str) -> dict[str, Any]:
+    return {"Content-Disposition": content_disposition_header(True, f"{name}.{extension}")}
+
+
 def attachment(name: str, extension: str, content: bytes) -> HttpResponse:
-    disposition = content_disposition_header(as_attachment=True, filename=f"{name}.{extension}")
-    return HttpResponse(
-        content, CONTENT_TYPES[extension], headers={"Content-Disposition": disposition}
-    )
+    return HttpResponse(content, CONTENT_TYPES[extension], headers=_disposition(name, extension))
 
 
-def download(name: str, extension: str, headings: Sequence[str], rows: Rows) -> HttpResponse:
+def download(name: str, extension: str, headings: Sequence[str], rows: Rows) -> HttpResponseBase:
+    """A long table comes as CSV whatever was asked for, a piece at a time."""
+    rows = iter(rows)
+    start = list(islice(rows, MOST_IN_A_WORKBOOK + 1))
+    if len(start) > MOST_IN_A_WORKBOOK:
+        pieces = _csv_pieces(headings, chain(start, rows))
+        return StreamingHttpResponse(
+            pieces, CONTENT_TYPES["csv"], headers=_disposition(name, "csv")
+        )
     if extension == "xlsx":
-        return attachment(name, extension, workbook(headings, rows))
-    text = io.StringIO()
-    write_csv(text, headings, rows, line_end="\r\n")
+        return attachment(name, extension, workbook(headings, start))
+    return attachment(name, "csv", b"".join(_csv_pieces(headings, iter(start))))
+
+
+def _csv_pieces(headings: Sequence[str], rows: Iterator[Sequence[Any]]) -> Iterator[bytes]:
     # Without the byte-order mark Excel misreads accents.
-    return attachment(name, "csv", text.getvalue().encode("utf-8-sig"))
+    yield codecs.BOM_UTF8
+    rows = chain([headings], rows)
+    while piece := list(islice(rows, 2000)):
+        text = io.StringIO()
+        write_csv(text, piece[0], piece[1:], line_end="\r\n")
+        yield text.getvalue().encode()

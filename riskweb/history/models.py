@@ -9,6 +9,9 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+RATED = "Rated "
+"""How the note of a change to ratings starts."""
+
 
 class Change(models.Model):
     """One edit of one record. Services write it, so imports and commands leave a trace too."""
@@ -16,7 +19,9 @@ class Change(models.Model):
     subject = models.CharField(max_length=60)
     subject_id = models.BigIntegerField()
     at = models.DateTimeField(default=timezone.now)
-    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, db_index=False)
+    user = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, db_index=False, db_constraint=False
+    )
     via = models.CharField(max_length=20)
     note = models.TextField(blank=True)
     created = models.BooleanField(default=False)
@@ -28,6 +33,7 @@ class Change(models.Model):
         "command": _("by a command"),
         "import": _("by an import"),
         "invitation": _("from an invitation"),
+        "sign-in": _("by the hospital’s sign-in"),
         "library": _("from the starter library"),
     }
 
@@ -40,6 +46,22 @@ class Change(models.Model):
     @property
     def way(self) -> str:
         return str(self.WAYS.get(self.via, ""))
+
+    @property
+    def about(self) -> str:
+        return f"{capfirst(apps.get_model(self.subject)._meta.verbose_name)} {self.subject_id}"
+
+    @property
+    def summary(self) -> str:
+        """For the audit log. Ratings stay out of it, since they may still be blind."""
+        if self.note.startswith(RATED):
+            return self.note
+        lines = [
+            f"{label}: {before or '—'} → {after or '—'}" for label, before, after in self.lines()
+        ]
+        return " · ".join(
+            map(str, filter(None, [self.created and _("Created"), self.note, *lines]))
+        )
 
     def lines(self) -> Iterator[tuple[str, str, str]]:
         """Label, before and after, in the words that the forms use."""
@@ -62,3 +84,32 @@ def _in_words(value: Any, choices: dict[Any, str]) -> str:
     if isinstance(value, list):
         return ", ".join(map(str, value))
     return "" if value is None else str(choices.get(value, value))
+
+
+class Action(models.TextChoices):
+    SIGNED_IN = "signed-in", _("Signed in")
+    SIGNED_OUT = "signed-out", _("Signed out")
+    SIGN_IN_FAILED = "sign-in-failed", _("Sign-in failed")
+    LOCKED_OUT = "locked-out", _("Locked out")
+    PASSWORD_CHANGED = "password-changed", _("Changed their password")
+    INVITED = "invited", _("Made a one-time link")
+    INVITATION_WITHDRAWN = "invitation-withdrawn", _("Withdrew a one-time link")
+    TOKEN_MADE = "token-made", _("Made a token")
+    TOKEN_REVOKED = "token-revoked", _("Revoked a token")
+    DOWNLOADED = "downloaded", _("Downloaded")
+    IMPORTED = "imported", _("Imported")
+    JOB_ENDED = "job-ended", _("Task ended")
+    BACKED_UP = "backed-up", _("Made a backup")
+
+
+class Event(models.Model):
+    """Something that happened and is no change to a record. With the changes, the audit log."""
+
+    at = models.DateTimeField(default=timezone.now)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True)
+    action = models.CharField(max_length=30, choices=Action)
+    text = models.TextField(blank=True)
+    address = models.CharField(max_length=60, blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.action} at {self.at}"

@@ -5,8 +5,10 @@ from typing import Any, TypeVar
 
 from django.db import transaction
 from django.db.models import Model, QuerySet
+from django.utils import timezone
 
 from riskweb.accounts.access import Actor
+from riskweb.database.bulk import insert_columns
 from riskweb.history.models import Change
 
 M = TypeVar("M", bound=Model)
@@ -44,6 +46,26 @@ def change(
         created=created,
         fields={} if created else difference,
     )
+
+
+def note_changes(
+    actor: Actor, model: type[Model], differences: Mapping[int, Difference | None], note: str
+) -> None:
+    """An entry for each id. None is for a record that was created."""
+    same = {
+        "subject": model._meta.label_lower,
+        "at": timezone.now(),
+        "user_id": actor.user and actor.user.pk,
+        "via": actor.via,
+        "note": note,
+    }
+    columns: dict[str, list[Any]] = {
+        **{name: [value] * len(differences) for name, value in same.items()},
+        "subject_id": list(differences),
+        "created": [each is None for each in differences.values()],
+        "fields": [each or {} for each in differences.values()],
+    }
+    insert_columns(Change, [columns])
 
 
 def locked(record: M) -> M:

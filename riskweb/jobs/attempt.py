@@ -9,6 +9,7 @@ from typing import Any
 from django.db import Error, connection, transaction
 from django.utils import timezone
 
+from riskweb.history.events import Action, note_event
 from riskweb.jobs.models import Job, State
 
 BEAT_SECONDS = 1
@@ -47,8 +48,14 @@ class Attempt:
             if not self.end(*self._ending):
                 raise SupersededError
 
+    @transaction.atomic
     def end(self, state: State, message: str) -> bool:
-        return self._update(state=state, message=message, progress=1, finished_at=timezone.now())
+        if not self._update(state=state, message=message, progress=1, finished_at=timezone.now()):
+            return False
+        logger.info("%s: %s", self.job, state, extra={"fields": {"state": state}})
+        if self.job.user_id or self.job.is_urgent or state != State.DONE:
+            note_event(Action.JOB_ENDED, self.job.user, f"{self.job}: {state}")
+        return True
 
     @contextmanager
     def heartbeat(self) -> Iterator[None]:

@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -15,6 +16,9 @@ class Job(models.Model):
     """The record of one piece of background work. Bad input ends `refused`; a crash, `failed`."""
 
     handler = models.CharField(max_length=100)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    is_urgent = models.BooleanField(default=True)
+    """Someone waits for it, so a worker takes it before long work that nobody waits for."""
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
     progress = models.FloatField(default=0)
     message = models.TextField(blank=True)

@@ -4,18 +4,20 @@ import logging
 from collections.abc import Callable
 from datetime import timedelta
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from riskweb import logs
+from riskweb.accounts.models import User
 from riskweb.celery import app
 from riskweb.jobs.attempt import Attempt, SupersededError, UnavailableError
 from riskweb.jobs.models import Job, State
 
 Handler = Callable[[Attempt], None]
-STALE_AFTER = timedelta(seconds=30)
 MAX_ATTEMPTS = 3
 HANDLERS: dict[str, Handler] = {}
 SCHEDULED: list[Callable[[], None]] = []
@@ -33,9 +35,11 @@ def on_every_sweep(check: Callable[[], None]) -> Callable[[], None]:
     return check
 
 
-def enqueue(handler: str, *, ring: bool = True) -> Job:
+def enqueue(
+    handler: str, user: User | None = None, *, ring: bool = True, urgent: bool = True
+) -> Job:
     """A queued job. Without `ring` the caller means to `perform` it itself."""
-    job = Job.objects.create(handler=handler)
+    job = Job.objects.create(handler=handler, user=user, is_urgent=urgent and ring)
     if ring:
         transaction.on_commit(lambda: _ring(job.pk))
     return job
@@ -50,6 +54,14 @@ def _ring(job_id: int) -> None:
         logger.warning("The broker did not take job %s, which stays queued: %s", job_id, error)
 
 
+def answer_the_bell(job_id: int) -> None:
+    """Whatever is urgent, and then this job."""
+    waiting = Job.objects.filter(state=State.QUEUED, is_urgent=True).order_by("pk")
+    for urgent in list(waiting.values_list("pk", flat=True)):
+        perform(urgent)
+    perform(job_id)
+
+
 def perform(job_id: int) -> None:
     """Do the job if it is still queued. Calling this twice does it once."""
     job = Job.objects.filter(pk=job_id, state=State.QUEUED).first()
@@ -61,7 +73,12 @@ def perform(job_id: int) -> None:
     ):
         return
     job.attempts += 1
-    attempt = Attempt(job)
+    with logs.about(job=job_id, handler=job.handler, attempt=job.attempts):
+        _attempt(Attempt(job))
+
+
+def _attempt(attempt: Attempt) -> None:
+    job, job_id = attempt.job, attempt.job.pk
     try:
         with attempt.heartbeat():
             HANDLERS[job.handler](attempt)
@@ -71,6 +88,10 @@ def perform(job_id: int) -> None:
         attempt.end(State.REFUSED, " ".join(error.messages))
     except UnavailableError as error:
         attempt.end(State.FAILED, str(error))
+    except (OperationalError, InterfaceError):
+        # Its heartbeat stops, so the sweep queues it again, unless the commit did get through.
+        logger.exception("Job %s lost the database", job_id)
+        connection.close()
     except Exception:
         logger.exception("Job %s failed", job_id)
         message = _("RiskWeb hit a fault and saved nothing. The log has the details (job %(id)s).")
@@ -80,12 +101,13 @@ def perform(job_id: int) -> None:
 def sweep() -> None:
     """Requeue jobs whose worker died, and ring again for those whose message was lost."""
     now = timezone.now()
-    silent = Job.objects.filter(heartbeat_at__lt=now - STALE_AFTER)
-    silent.filter(state=State.RUNNING, attempts__gte=MAX_ATTEMPTS).update(
-        state=State.FAILED,
-        finished_at=now,
-        message=_("The worker stopped each time it tried this. Nothing was saved."),
+    silent = Job.objects.filter(
+        heartbeat_at__lt=now - timedelta(seconds=settings.JOB_SILENCE_SECONDS)
     )
+    for job in silent.filter(state=State.RUNNING, attempts__gte=MAX_ATTEMPTS):
+        Attempt(job).end(
+            State.FAILED, _("The worker stopped each time it tried this. Nothing was saved.")
+        )
     unfinished = silent.filter(state__in=[State.QUEUED, State.RUNNING])
     for job_id in list(unfinished.values_list("pk", flat=True)):
         if unfinished.filter(pk=job_id).update(

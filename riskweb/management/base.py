@@ -2,24 +2,24 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
-from django.db import OperationalError, connection
-from django.db.migrations.executor import MigrationExecutor
+from django.db import InterfaceError, OperationalError
+
+from riskweb.database.schema import is_migrated
 
 
 class DatabaseCommand(BaseCommand):
     """Ends with a sentence, not a traceback, on bad input or a database that is not ready."""
 
     requires_system_checks = ()
+    needs_migrations = True
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
-            executor = MigrationExecutor(connection)
-        except OperationalError as error:
-            raise CommandError(f"Cannot reach the database: {error}") from error
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            raise CommandError("The database is not up to date. Run `riskweb migrate` first.")
-        try:
+            if not is_migrated() and self.needs_migrations:
+                raise CommandError("The database is not up to date. Run `riskweb migrate` first.")
             return super().execute(*args, **options)
+        except (OperationalError, InterfaceError) as error:
+            raise CommandError(f"Cannot reach the database: {error}") from error
         except ValidationError as error:
             raise CommandError(" ".join(error.messages)) from error
 

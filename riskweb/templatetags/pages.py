@@ -5,6 +5,7 @@ from django.core.paginator import Page
 from django.template.base import Parser, Token
 from django.utils.translation import gettext as _
 
+from riskweb.accounts.sites import in_words
 from riskweb.web.forms import sections
 
 register = template.Library()
@@ -74,3 +75,8 @@ def months(value: float | None) -> str:
 def money(amount: float | None, settings: Any) -> str:
     """`settings` knows the currency."""
     return "—" if amount in (None, "") else settings.money(amount)
+
+
+@register.filter
+def sites(site_ids: list[int]) -> str:
+    return in_words(site_ids) if site_ids else ""

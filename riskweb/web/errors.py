@@ -1,45 +1,52 @@
-"""Turning faults into answers, for people and for programs."""
+"""Turning faults into answers for people, and for programs where the API's own views do not."""
 
-from typing import Any
+import logging
 
-from django.core import exceptions
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
-from rest_framework import exceptions as api_exceptions
-from rest_framework.response import Response
-from rest_framework.serializers import as_serializer_error
-from rest_framework.views import exception_handler
+
+logger = logging.getLogger(__name__)
 
 
-def api_error(error: Exception, context: dict[str, Any]) -> Response | None:
-    """One shape for every API error: `code`, `detail` and, for bad input, `errors`."""
-    if isinstance(error, exceptions.ValidationError | api_exceptions.ValidationError):
-        errors = as_serializer_error(error)
-        if exceptions.NON_FIELD_ERRORS in errors:
-            errors["non_field_errors"] = errors.pop(exceptions.NON_FIELD_ERRORS)
-        detail = " ".join(_sentences(errors))
-        return Response({"code": "invalid", "detail": detail, "errors": errors}, status=400)
-    if isinstance(error, Http404):
-        error = api_exceptions.NotFound()
-    response = exception_handler(error, context)
-    if response is not None:
-        response.data["code"] = response.data["detail"].code
-    return response
+def _is_api(request: HttpRequest) -> bool:
+    return request.path.startswith("/api/")
 
 
-def _sentences(errors: Any, field: str = "") -> list[str]:
-    if isinstance(errors, dict):
-        return [line for name, each in errors.items() for line in _sentences(each, str(name))]
-    if isinstance(errors, list):
-        return [line for each in errors for line in _sentences(each, field)]
-    return [str(errors) if field == "non_field_errors" else f"{field}: {errors}"]
+def refusal(request: HttpRequest, status: int, code: str, message: str) -> HttpResponse:
+    """It needs no database."""
+    if _is_api(request):
+        return JsonResponse({"code": code, "detail": message}, status=status)
+    return HttpResponse(render_to_string("refusal.html", {"message": message}), status=status)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return refusal(
+        request,
+        400,
+        "bad_request",
+        _("RiskWeb cannot read this request, or does not serve this host name."),
+    )
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    if request.path.startswith("/api/"):
-        return JsonResponse({"code": "not_found", "detail": _("Not found.")}, status=404)
+    if _is_api(request):
+        return refusal(request, 404, "not_found", _("Not found."))
     return render(request, "404.html", status=404)
+
+
+def crashed(request: HttpRequest) -> HttpResponse:
+    return refusal(request, 500, "error", _("RiskWeb hit a fault. The log has the details."))
+
+
+def unavailable(request: HttpRequest, error: Exception) -> HttpResponse:
+    logger.error("The database did not answer", exc_info=error)
+    response = refusal(
+        request, 503, "unavailable", _("The database does not answer. Try again shortly.")
+    )
+    response["Retry-After"] = 5
+    return response
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:

@@ -1,5 +1,6 @@
 """How forms look, and the one way in which a page hands a form to a service."""
 
+import html
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from typing import Any
@@ -9,8 +10,11 @@ from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db.models import Model
 from django.forms.renderers import TemplatesSetting
+from django.forms.utils import flatatt
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
@@ -60,15 +64,33 @@ class Suggesting(forms.TextInput):
 
     template_name = "forms/suggesting.html"
 
-    def __init__(self, values: Any) -> None:
-        super().__init__()
-        self._values = values
+    values: Callable[[], Iterable[str]] = tuple
 
     def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
         context = super().get_context(
             name, value, {**attrs, "list": f"{name}-values", "autocomplete": "off"}
         )
-        return {**context, "values": self._values.all()}
+        return {**context, "values": self.values()}
+
+
+class LongSelect(forms.Select):
+    """For a model choice by name. A template for each of 2,000 options would take half a second."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        choices: Any = self.choices
+        options = "".join(
+            f'<option value="{pk}"{" selected" * (str(pk) == str(value))}>'
+            f"{html.escape(str(label))}</option>"
+            for pk, label in [
+                ("", choices.field.empty_label),
+                *choices.queryset.values_list("pk", "name"),
+            ]
+        )
+        return format_html(
+            "<select{}>{}</select>",
+            flatatt({"name": name, **self.build_attrs(self.attrs, attrs)}),
+            SafeString(options),
+        )
 
 
 class ChangesForm(forms.ModelForm):

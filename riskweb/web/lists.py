@@ -1,7 +1,8 @@
 """List pages: one filter set for page, export and API, and one look for tables."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, Self
 
 import django_filters
 import django_tables2 as tables
@@ -12,8 +13,10 @@ from django.db.models.functions import Coalesce
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from riskweb.accounts.access import signed_in, visible
+from riskweb.accounts.scope import Scope
 from riskweb.text import fold
-from riskweb.web.forms import Suggesting
+from riskweb.web.forms import LongSelect, Suggesting
 
 NUMBER = {"th": {"class": "number"}, "td": {"class": "number"}}
 WIDE_ONLY = {"th": {"class": "wide-only"}, "td": {"class": "wide-only"}}
@@ -86,14 +89,38 @@ def counted(rows: QuerySet, field: str) -> Coalesce:
 class Suggested(django_filters.CharFilter):
     """An exact text, with the values in use on offer."""
 
-    def __init__(self, values: QuerySet, **options: Any) -> None:
-        super().__init__(widget=Suggesting(values), **options)
+    def __init__(self, values: Callable[[Scope], Iterable[str]], **options: Any) -> None:
+        self.values = values
+        super().__init__(widget=Suggesting, **options)
+
+
+class ByName(django_filters.ModelChoiceFilter):
+    """One of what may be thousands of records that have a `name`."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, widget=LongSelect, **options)
 
 
 class Filters(django_filters.FilterSet):
     """`shown` names the filters that a page offers. The others arrive by link or by the API."""
 
     shown: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, request: HttpRequest, rows: QuerySet) -> Self:
+        """Over the rows, and with the choices, that this person may see."""
+        filters = cls(request.GET, visible(request, rows), request=request)
+        scope = filters.scope
+        for name, field in filters.form.fields.items():
+            if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
+                field.queryset = scope.narrow(field.queryset)
+            if isinstance(declared := filters.filters[name], Suggested):
+                field.widget.values = partial(declared.values, scope)
+        return filters
+
+    @property
+    def scope(self) -> Scope:
+        return signed_in(self.request).scope
 
     @property
     def qs(self) -> QuerySet:

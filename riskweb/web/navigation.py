@@ -4,7 +4,8 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from riskweb.accounts.models import Role, User
+from riskweb.accounts.access import rights
+from riskweb.accounts.models import Role
 
 # Heading, then for each link: its label, its route and the least role that sees it.
 MENU = [
@@ -42,15 +43,25 @@ MENU = [
             (_("Recalls"), "recalls", Role.VIEWER),
         ],
     ),
-    (_("Administer"), [(_("People"), "people", Role.ADMINISTRATOR)]),
+    (
+        _("Administer"),
+        [
+            (_("People"), "people", Role.ADMINISTRATOR),
+            (_("Audit log"), "audit", Role.ADMINISTRATOR),
+        ],
+    ),
 ]
 
 
 def navigation(request: HttpRequest) -> dict[str, Any]:
-    user = getattr(request, "user", None)
-    can = {role.value: isinstance(user, User) and user.has_role(role) for role in Role}
+    can = rights(getattr(request, "user", None))
     menu = [
         (heading, [(label, route) for label, route, role in links if can[role]])
         for heading, links in MENU
     ]
-    return {"can": can, "menu": [group for group in menu if group[1]], "demo": settings.DEMO}
+    return {
+        "can": can,
+        "menu": [group for group in menu if group[1]],
+        "demo": settings.DEMO,
+        "has_oidc": bool(settings.OIDC_ISSUER),
+    }

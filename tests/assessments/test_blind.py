@@ -1,6 +1,4 @@
-import io
 import re
-import zipfile
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -18,7 +16,7 @@ from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role, User
 from riskweb.accounts.services import create_token
 from tests.helpers import OPERATOR, counts, device, imported, rate, reviewed, run, seat, starter
-from tests.routes import every_address
+from tests.routes import every_address, text_of
 
 pytestmark = pytest.mark.django_db
 QUERIES = ("", "?export=csv", "?export=xlsx", "?document")
@@ -63,16 +61,10 @@ def secret(users, work):
         "after": scope.pk,
         "seat": panelist.pk,
         "number": 1,
+        "before": latest.pk,
+        "kind": "ratings",
     }
     return owner, re.compile("|".join([given, *pooled])), every_address(records, others)
-
-
-def text_of(response):
-    if response.content.startswith(b"PK"):
-        with zipfile.ZipFile(io.BytesIO(response.content)) as book:
-            sheets = [each for each in book.namelist() if "sheet" in each or "Strings" in each]
-            return "".join(book.read(each).decode() for each in sheets)
-    return re.sub(r"<svg.*?</svg>", "", response.content.decode(), flags=re.DOTALL)
 
 
 def showing(client, user, pattern, addresses):
@@ -82,7 +74,9 @@ def showing(client, user, pattern, addresses):
         name
         for name, address in addresses
         for query in (QUERIES if name != "schema" else ())
-        if pattern.search(text_of(client.get(address + query, headers=token, follow=True)))
+        if pattern.search(
+            text_of(client.get(address + query, headers=token, follow=True), charts=False)
+        )
     }
 
 

@@ -131,7 +131,8 @@ def test_plans_in_the_api(api, work):
         ("starts_on", "2001-01-01"),
         ("inflation", "nan"),
     ):
-        assert field in client.post("/api/v1/plans/", sent | {field: value}).data["errors"]
+        [path] = client.post("/api/v1/plans/", sent | {field: value}).data["errors"]
+        assert path.split(".")[0] == field
     address = f"/api/v1/plans/{client.post('/api/v1/plans/', sent).data['id']}/"
     assert client.get(f"{address}lines/").status_code == 409
     work()

@@ -78,7 +78,7 @@ def test_a_stale_form_keeps_what_another_tab_saved(users, pages, api):
     client = api("engineer")
     assert [
         client.post("/api/v1/ratings/", answer | {"was": each}).status_code for each in (1, 3)
-    ] == [400, 200]
+    ] == [409, 200]
 
 
 def test_the_manager_sees_who_is_behind():

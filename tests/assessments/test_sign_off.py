@@ -115,7 +115,9 @@ def test_what_cannot_be_approved():
 def test_types_on_starter_ratings_alone_are_listed_and_left_out(rated, pages):
     device("Ventilator"), device("Gadget"), reviewed()
     approval = approve(OPERATOR, run(), "Yes")
-    assert [(each["type_name"], each["basis"]) for each in left_out(approval.run)] == [
+    assert [
+        (each["type_name"], each["basis"]) for each in left_out(approval.run.results.all())
+    ] == [
         ("Ventilator", "starter"),
         ("", "not-assessed"),
     ]

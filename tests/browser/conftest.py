@@ -1,25 +1,17 @@
-import os
 import re
-import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.helpers import PASSWORD
-from tests.servers import own_environment, serving
+from tests.servers import own_environment, program, serving
 
 expect.set_options(timeout=30_000)
 
 
 @pytest.fixture
 def browser():
-    path = (
-        shutil.which("chromium")
-        or shutil.which("chromium-browser")
-        or shutil.which("google-chrome")
-    )
-    if not path:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH")
+    path = program("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
         flags = ["--disable-background-networking", "--disable-component-update"]
         yield playwright.chromium.launch(executable_path=path, args=flags)
@@ -38,6 +30,7 @@ def page(browser, server):
     page = browser.new_context(base_url=server.address).new_page()
     script_errors = []
     page.on("pageerror", lambda error: script_errors.append(error))
+    page.on("console", lambda line: "Content Security" in line.text and script_errors.append(line))
     page.goto(re.search(r"\S+/join/\S+", server.output)[0])
     page.get_by_label("Username").fill("head")
     for field in page.get_by_label("Password").all():

@@ -54,7 +54,9 @@ def test_the_export_imports_back_unchanged_here_and_elsewhere():
     before = exported()
     assert "'=1+1" in before
     assert counts(imported(before)) == {"unchanged": 12}
-    assert counts(imported(workbook(DEVICES.columns, DEVICES.export()))) == {"unchanged": 12}
+    assert counts(imported(workbook(DEVICES.columns, DEVICES.export(OPERATOR)))) == {
+        "unchanged": 12
+    }
     Device.objects.all().delete()
     imported(before)
     assert exported() == before

@@ -176,7 +176,7 @@ def test_page_and_api_add_orders_by_the_same_rules(pages, api):
     )
     assert (
         client.post("/api/v1/work-orders/", order | {"asset_tag": "5", "number": "1"}).status_code
-        == 400
+        == 409
     )
     pages("engineer").post(f"/devices/{unit.pk}/work-orders/new/", order | {"cause": "Dropped"})
     assert "Dropped" in pages("viewer").get(unit.get_absolute_url()).text

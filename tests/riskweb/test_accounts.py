@@ -43,8 +43,11 @@ def test_a_refused_form_does_not_use_up_the_link(users, client, fault):
 def test_a_password_link_replaces_the_password(users, client):
     link = services.invite_to_reset(OPERATOR, users["viewer"])
     client.post(link, {"new_password1": "another long one", "new_password2": "another long one"})
-    assert not client.login(username="viewer", password=PASSWORD)
-    assert client.login(username="Viewer", password="another long one")
+    old, new = (
+        client.post("/sign-in/", {"username": "Viewer", "password": each}).status_code
+        for each in (PASSWORD, "another long one")
+    )
+    assert (old, new) == (200, 302)
 
 
 @pytest.mark.parametrize("change", [{"role": "manager"}, {"is_active": False}])

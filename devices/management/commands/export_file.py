@@ -3,6 +3,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from devices.importing.kinds import KINDS
+from riskweb.accounts.access import Actor
 from riskweb.documents.tables import write_csv
 from riskweb.management.base import DatabaseCommand
 
@@ -14,4 +15,4 @@ class Command(DatabaseCommand):
         parser.add_argument("kind", choices=list(KINDS))
 
     def handle(self, *, kind: str, **options: Any) -> None:
-        write_csv(self.stdout, KINDS[kind].columns, KINDS[kind].export())
+        write_csv(self.stdout, KINDS[kind].columns, KINDS[kind].export(Actor.command()))

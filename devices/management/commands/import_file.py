@@ -10,6 +10,7 @@ from django.template.defaultfilters import pluralize
 from devices.importing import services
 from devices.importing.cells import Question
 from devices.importing.kinds import KINDS
+from devices.importing.limits import check_size
 from devices.importing.options import Options
 from devices.importing.reading import Reading, read
 from devices.models import Import, Outcome
@@ -52,7 +53,7 @@ class Command(DatabaseCommand):
 
     def handle(self, *, kind: str, file: Path, **flags: Any) -> None:
         try:
-            services.check_size(file.stat().st_size)
+            check_size(file.stat().st_size)
             content = file.read_bytes()
         except OSError as error:
             raise CommandError(f"Cannot read {file}: {error.strerror}.") from error

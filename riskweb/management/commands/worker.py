@@ -1,11 +1,14 @@
 import os
 import sys
 import threading
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
 from riskweb.celery import app
+from riskweb.jobs.watch import watch
 
 
 class Command(BaseCommand):
@@ -15,8 +18,17 @@ class Command(BaseCommand):
         parser.add_argument(
             "--until-stdin-closes", action="store_true", help="end with the parent process"
         )
+        parser.add_argument("--no-sweep", action="store_true", help="leave that to a scheduler")
+        parser.add_argument("--alive-file", type=Path, help="touched while all is well")
 
-    def handle(self, *, until_stdin_closes: bool, **options: Any) -> None:
+    def handle(
+        self, *, until_stdin_closes: bool, no_sweep: bool, alive_file: Path | None, **options: Any
+    ) -> None:
+        if hasattr(os, "nice"):
+            os.nice(10)  # Where it shares processors with the web server, pages come first.
+        threading.Thread(
+            target=partial(watch, sweeps=not no_sweep, alive_file=alive_file), daemon=True
+        ).start()
         if until_stdin_closes:
             threading.Thread(target=_exit_with_parent, daemon=True).start()
         app.worker_main(

@@ -7,13 +7,26 @@ from django.db.models import Model
 from django.utils.translation import gettext as _
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.request import Request
+from rest_framework.routers import SimpleRouter
 
-from riskweb.accounts.access import Actor
-from riskweb.accounts.models import Role
+from riskweb.accounts.access import Actor, signed_in
+from riskweb.accounts.models import Role, User
 
 
 class Strict(serializers.Serializer):
     """Refuses a field it does not know: a misspelt one would otherwise be dropped in silence."""
+
+    def get_fields(self) -> dict[str, Any]:
+        """Another site's record cannot be named."""
+        fields: dict[str, Any] = super().get_fields()
+        user = getattr(self.context.get("request"), "user", None)
+        for each in fields.values() if isinstance(user, User) else ():
+            relation = getattr(each, "child_relation", each)
+            if getattr(relation, "queryset", None) is not None:
+                relation.queryset = signed_in(self.context["request"]).scope.narrow(
+                    relation.queryset.all()
+                )
+        return fields
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping) and (unknown := sorted(data.keys() - self.fields.keys())):
@@ -23,7 +36,7 @@ class Strict(serializers.Serializer):
 
 def valid(form: type[serializers.Serializer], request: Request) -> dict[str, Any]:
     """The checked body of a request."""
-    bound = form(data=request.data)
+    bound = form(data=request.data, context={"request": request})
     bound.is_valid(raise_exception=True)
     return bound.validated_data
 
@@ -42,3 +55,10 @@ class Resource(mixins.CreateModelMixin, mixins.UpdateModelMixin, viewsets.ReadOn
         )
 
     perform_update = perform_create
+
+
+class Router(SimpleRouter):
+    """An id is digits, so that `devices/bulk/` is never taken for a device."""
+
+    def get_lookup_regex(self, viewset: Any, lookup_prefix: str = "") -> str:
+        return super().get_lookup_regex(viewset, lookup_prefix).replace("[^/.]+", "[0-9]{1,18}")

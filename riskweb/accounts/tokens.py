@@ -1,0 +1,26 @@
+from typing import Any
+
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from knox.auth import TokenAuthentication
+
+from riskweb.accounts.models import Token
+from riskweb.accounts.scope import Scope
+
+
+class Bearer(TokenAuthentication):
+    """A token acts as its user, within its own limits."""
+
+    def validate_user(self, auth_token: Any) -> tuple[Any, Token]:
+        user, _checked = super().validate_user(auth_token)
+        token = Token.objects.get(pk=auth_token.pk)
+        user.limit = Scope.of(token.site_ids)
+        return user, token
+
+
+class BearerInSchema(OpenApiAuthenticationExtension):
+    target_class = Bearer
+    name = "token"
+    priority = 1
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer"}

@@ -1,0 +1,1 @@
+"""What the whole API shares, and its resources that know no domain."""

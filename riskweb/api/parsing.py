@@ -1,0 +1,55 @@
+import math
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+from rest_framework import parsers
+
+from engine.document import parse_json
+from engine.errors import InputError
+
+_DEEPEST = 20
+
+
+class Document(parsers.BaseParser):
+    """Reads JSON as `riskweb study` does, so that its faults are told alike."""
+
+    media_type = "application/json"
+
+    def parse(self, stream: Any, media_type: Any = None, parser_context: Any = None) -> Any:
+        try:
+            return parse_json(stream.read())
+        except InputError as error:
+            raise ValidationError(str(error)) from error
+
+
+class Json(Document):
+    """An object, with nothing in it that a database cannot hold."""
+
+    def parse(self, stream: Any, media_type: Any = None, parser_context: Any = None) -> Any:
+        data = super().parse(stream)
+        if not isinstance(data, dict):
+            raise ValidationError(_("Send a JSON object."))
+        _check(data, "", 0)
+        return data
+
+
+def _check(value: Any, path: str, depth: int) -> None:
+    fault = ""
+    if isinstance(value, dict | list):
+        if depth == _DEEPEST:
+            raise ValidationError(_("The JSON is nested too deeply."))
+        for name, each in value.items() if isinstance(value, dict) else enumerate(value):
+            _check(name, path, depth)
+            _check(each, f"{path}.{name}".lstrip("."), depth + 1)
+    elif isinstance(value, str):
+        if "\0" in value or not (
+            value.isascii() or value.encode(errors="replace").decode() == value
+        ):
+            fault = _("This holds a character that is no text.")
+    elif (isinstance(value, float) and not math.isfinite(value)) or (
+        isinstance(value, int) and abs(value) >= 2**63
+    ):
+        fault = _("This number is too large, or is no number.")
+    if fault:
+        raise ValidationError({path: fault} if path else fault)

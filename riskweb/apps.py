@@ -1,0 +1,20 @@
+import logging
+from typing import Any
+
+from django.apps import AppConfig
+from django.db.backends.signals import connection_created
+
+
+class RiskwebConfig(AppConfig):
+    name = "riskweb"
+
+    def ready(self) -> None:
+        logging.captureWarnings(True)
+        connection_created.connect(_tune)
+
+
+def _tune(connection: Any, **signal: Any) -> None:
+    if connection.vendor == "postgresql":
+        # Compiling a query takes longer than any of ours saves by it.
+        with connection.connection.cursor() as cursor:
+            cursor.execute("SET jit = off")

@@ -1,0 +1,37 @@
+"""Log lines that say which request or job they belong to."""
+
+import json
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import UTC, datetime
+from typing import Any
+
+context: ContextVar[dict[str, Any]] = ContextVar("log context")
+
+
+@contextmanager
+def about(**fields: Any) -> Iterator[None]:
+    token = context.set(fields)
+    try:
+        yield
+    finally:
+        context.reset(token)
+
+
+class JsonLines(logging.Formatter):
+    """One object to a line. A caller adds to it with `extra={"fields": {...}}`."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        line = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname.lower(),
+            "logger": record.name,
+            "message": record.getMessage(),
+            **context.get({}),
+            **getattr(record, "fields", {}),
+        }
+        if record.exc_info:
+            line["exception"] = self.formatException(record.exc_info)
+        return json.dumps(line, default=str)

@@ -1,0 +1,97 @@
+"""A record of every kind, and an address for every route."""
+
+from datetime import date
+
+from assessments.models import Rating, Subject
+from assessments.plans.services import save_plan
+from assessments.review.services import add_comment, open_review
+from assessments.runs.services import run_now
+from assessments.setup.services import save_panelist
+from assessments.signoff.approvals import approve
+from assessments.signoff.overrides import save_override
+from assessments.studies.runs import start_study_run
+from assessments.studies.services import create_study
+from devices.orders.services import save_order
+from devices.recalls.services import save_recall
+from riskweb.accounts.models import Invitation
+from riskweb.accounts.services import invite
+from riskweb.history.models import Change, Event
+from tests.helpers import OPERATOR, device, imported, order, rate, seat, starter
+from tests.routes import every_address
+
+
+def make_everything(users, work, shared="Shared", own="North"):
+    """`own` is in each text that belongs to one site, and `shared` in the others."""
+    pump = starter("infusion-pump")
+    pump.name = shared
+    pump.save()
+    pump.modes.update(name=shared, cause=shared)
+    mode = pump.modes.first()
+    texts = dict.fromkeys(("asset_tag", "serial_number", "site", "department"), own)
+    unit = device(
+        own,
+        device_type=pump,
+        manufacturer="Acme",
+        model="P100",
+        in_service_on=date(2001, 1, 1),
+        replacement_cost=50,
+        **texts,
+    )
+    twins = "".join(f"{own} {n},{own} b,{own},{own}\n" for n in (2, 3))
+    upload = imported(f"Name,Tag,Installed,Site\n{twins}")
+    panelist = seat(shared, user=users["engineer"])
+    rate(panelist, mode=mode, S1="VH")
+    rate(panelist, unit=unit, utilization=60)
+    for year in (2024, 2025):
+        repair = order(unit, date(year, 1, 1), cause=own, number=f"{own} {year}")
+    waiting = {"asset_tag": f"{own}?", "device_name": f"{own}?", "cause": own}
+    save_order(OPERATOR, None, {"kind": "corrective", "opened_on": date(2025, 1, 1), **waiting})
+    recall = save_recall(
+        OPERATOR, None, {"firm": f"Acme {shared}", "product": f"P100 {shared}", "reason": shared}
+    )
+    earlier = run_now(OPERATOR, panelist.assessment, date(2024, 6, 1), looks_back=True)
+    assessment = open_review(OPERATOR, panelist.assessment)
+    rate(seat(), mode=mode, S1="L")
+    comment = add_comment(OPERATOR, assessment, Subject(None, mode.pk), "S1", shared)
+    chosen = {"assessment": assessment, "strategy": "predictive", "reason": own}
+    override = save_override(OPERATOR, None, chosen | {"device": unit})
+    latest = run_now(OPERATOR, assessment, simulates=True)
+    plan = save_plan(OPERATOR, None, {"name": shared, "run": latest, "budgets": [100]})
+    work()
+    approval = approve(OPERATOR, latest, shared, plan)
+    risk = dict.fromkeys(("id", "name", "group", "phase", "treatment"), shared)
+    rated = {"experts": {shared: 1}, "ratings": {shared: {shared: {"O": 1, "S": 2, "D": 3}}}}
+    study = create_study(
+        OPERATOR, {"method": "classic-rpn", "title": shared, "items": [risk], **rated}
+    )
+    save_panelist(OPERATOR, None, {"assessment": study, "user": users["engineer"]})
+    computed = start_study_run(OPERATOR, study)
+    work()
+    invite(OPERATOR, role="viewer", name=shared)
+    return {
+        "runs": latest, "assessments": assessment, "devices": unit, "types": pump,
+        "failure-modes": mode, "imports": upload, "people": users["viewer"],
+        "invitations": Invitation.objects.get(), "jobs": earlier.job, "sites": unit.site,
+        "panelists": panelist, "ratings": Rating.objects.filter(device=unit).get(),
+        "work-orders": repair, "recalls": recall, "recall-matches": recall.matches.get(),
+        "plans": plan, "studies": study, "study-runs": computed, "comments": comment,
+        "overrides": override, "approvals": approval, "reports": approval.reports.get(),
+        "hindsight": earlier, "api:event-detail": Event.objects.first(),
+        "api:change-detail": Change.objects.first(),
+    }  # fmt: skip
+
+
+def addresses_of(records):
+    others = {
+        "device": records["devices"].pk,
+        "device_type": records["types"].pk,
+        "after": records["types"].pk,
+        "before": records["hindsight"].pk,
+        "seat": records["panelists"].pk,
+        "extension": "pdf",
+        "kind": "devices",
+        "method": "classic-rpn",
+        "start": "blank",
+        "number": 1,
+    }
+    return every_address(records, others)

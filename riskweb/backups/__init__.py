@@ -1,0 +1,1 @@
+"""A whole instance as one file, which SQLite and PostgreSQL both write and read."""

@@ -208,7 +208,10 @@ def _read_column(reading: Reading, each: Field, rows: list[Row]) -> None:
         parsed = each.reader.read(column)
         for row, cell in zip(part, cells, strict=True):
             if found := parsed.get(cell):
-                values[row.number] = found.value
+                # An equal text would be kept twice, for each of a million rows.
+                values[row.number] = (
+                    cell if type(cell) is str and found.value == cell else found.value
+                )
                 if found.fault:
                     row.refuse(found.fault, each.name)
                 if found.warning:

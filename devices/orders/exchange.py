@@ -71,6 +71,7 @@ def _apply(task: Task) -> None:
             days.add(row.values["opened_on"])
         row.release()
     joiner, scope = Joiner(namings, task.actor.scope), task.actor.scope
+    del namings
     for row in rows if scope.is_limited else ():
         if fault := services.place_fault(joiner.place(_naming(row)), scope):
             row.refuse(fault, "asset_tag")

@@ -36,25 +36,37 @@ class Place(NamedTuple):
     device_type_id: int | None = None
 
 
+_Index = dict[str, list[tuple[int, str]]]
+"""Devices and their serials, by a number. Lists take a third of the memory of dictionaries."""
+
+
+def _serials(index: _Index, number: str) -> dict[int, str]:
+    found: dict[int, str] = {}
+    for pk, serial in index.get(number, ()):
+        found[pk] = found.get(pk) or serial
+    return found
+
+
 class Joiner:
     def __init__(self, namings: Iterable[Naming], scope: Scope = EVERYWHERE) -> None:
         self._types = KnownNames()
-        self._by_tag: dict[str, dict[int, str]] = defaultdict(dict)
-        self._by_bare_tag: dict[str, dict[int, str]] = defaultdict(dict)
-        self._by_serial: dict[str, dict[int, str]] = defaultdict(dict)
+        self._by_tag: _Index = defaultdict(list)
+        self._by_bare_tag: _Index = defaultdict(list)
+        self._by_serial: _Index = defaultdict(list)
         self._places: dict[Naming, Place] = {}
         devices = scope.narrow(_candidates(set(namings)))
         merged = dict(Device.objects.exclude(merged_into=None).values_list("pk", "merged_into"))
         for pk, tag, serial in devices.values_list("pk", "tag_key", "serial_key"):
             while pk in merged:
                 pk = merged[pk]
+            unit = pk, serial
             for index, number in (
                 (self._by_tag, tag),
                 (self._by_bare_tag, tag.lstrip("0")),
                 (self._by_serial, serial),
             ):
                 if number:
-                    index[number][pk] = index[number].get(pk) or serial
+                    index[number].append(unit)
         answered = scope.narrow(WorkOrder.objects.filter(placed_by_person=True, void=False))
         self._answers = {
             Naming(*row[:3]).keys: Place(*row[3:])
@@ -69,11 +81,11 @@ class Joiner:
     def rivals(self, naming: Naming) -> list[int]:
         """The devices that share the tag or the serial number."""
         tag, serial, _name = naming.keys
-        return list(self._tagged(tag) | self._by_serial.get(serial, {}))
+        return list(self._tagged(tag) | _serials(self._by_serial, serial))
 
     def _tagged(self, tag: str) -> dict[int, str]:
         # A spreadsheet may have dropped the leading zeros.
-        return self._by_tag.get(tag) or self._by_bare_tag.get(tag.lstrip("0")) or {}
+        return _serials(self._by_tag, tag) or _serials(self._by_bare_tag, tag.lstrip("0"))
 
     def _find(self, naming: Naming) -> Place:
         tag, serial, _name = naming.keys
@@ -81,7 +93,7 @@ class Joiner:
         if len(found) > 1:
             found = {pk: own for pk, own in found.items() if serial and own == serial}
         elif not found:
-            found = self._by_serial.get(serial, {})
+            found = _serials(self._by_serial, serial)
         if len(found) == 1:
             return Place(next(iter(found)))
         if tag or serial:

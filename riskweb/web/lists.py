@@ -52,6 +52,7 @@ def paged_table(request: HttpRequest, table_class: type[Table], rows: QuerySet) 
     table = table_class(Rows(rows))
     # A page size from the address bar could ask for every row at once.
     tables.RequestConfig(request, paginate=False).configure(table)
+    table.request = None  # With it, each cell's template would run every context processor.
     page = request.GET.get("page", "")
     table.paginate(page=1)
     if page.isdecimal() and len(page) < 10:

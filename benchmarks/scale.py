@@ -1,0 +1,65 @@
+"""A health system of 100,000 devices and one of a tenth that size, side by side.
+
+    DATABASE_URL=postgres://... REDIS_URL=redis://... python -m benchmarks.scale
+
+It makes a database for each size and drops it afterwards. It takes about ten minutes, on a machine
+that does nothing else.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from contextlib import closing
+from urllib.parse import urlsplit
+
+import psycopg2
+
+
+def administer(statement: str) -> None:
+    with closing(psycopg2.connect(os.environ["DATABASE_URL"])) as connection:
+        connection.autocommit = True
+        connection.cursor().execute(statement)
+
+
+def measured(devices: int, *, keep: bool) -> dict[str, float]:
+    name = f"riskweb_scale_{devices}"
+    administer(f"CREATE DATABASE {name}")
+    try:
+        with tempfile.TemporaryDirectory() as home:
+            environment = os.environ | {
+                "DATABASE_URL": urlsplit(os.environ["DATABASE_URL"])._replace(path=name).geturl(),
+                "DJANGO_SETTINGS_MODULE": "riskweb.settings",
+                "RISKWEB_HOME": home,
+                "RISKWEB_REDIS_PREFIX": f"{name}:",
+            }
+            program = (
+                "import django; django.setup(); "
+                f"from benchmarks.scale_steps import main; main({devices})"
+            )
+            printed = subprocess.check_output([sys.executable, "-c", program], env=environment)
+            return json.loads(printed)
+    finally:
+        if not keep:
+            administer(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--devices", type=int, default=100_000)
+    parser.add_argument("--keep", action="store_true", help="leave the databases, to profile")
+    options = parser.parse_args()
+    if not (os.environ.get("DATABASE_URL") and os.environ.get("REDIS_URL")):
+        parser.error("Set DATABASE_URL and REDIS_URL.")
+    sizes = (options.devices // 10, options.devices)
+    small, large = (measured(each, keep=options.keep) for each in sizes)
+    print(f"{f'Devices, on {os.cpu_count()} cores':48}{sizes[0]:>10,}{sizes[1]:>10,}     Ratio")
+    for name, figure in large.items():
+        ratio = f"{figure / small[name]:10.1f}" if small[name] else ""
+        print(f"{name:48}{small[name]:10.4g}{figure:10.4g}{ratio}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,218 @@
+"""The measurements of `benchmarks.scale` at one size, over HTTP to gunicorn and real workers."""
+
+import json
+import random
+import socket
+import subprocess
+import sys
+import threading
+import time
+import timeit
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import requests
+from django.conf import settings
+from django.core.management import call_command
+from django.db import connection
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+
+from assessments.models import Run, Subject
+from assessments.runs.inputs import gather
+from assessments.setup.services import ensure_current, save_panelist
+from benchmarks import health_system
+from devices.models import Device, FailureMode, Site
+from engine.fleet.kernel import score_fleet
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role, User
+from riskweb.jobs.models import Job, State
+from riskweb.jobs.services import enqueue
+
+RATERS, SECONDS_TO_AN_ANSWER, VIEWS = 20, 1.0, 100
+Figures = dict[str, float]
+
+
+class Person(requests.Session):
+    """Signed in, with a browser's cookies."""
+
+    def __init__(self, address: str, name: str, role: Role) -> None:
+        super().__init__()
+        self.address, self.user = address, User.objects.create(username=name, role=role)
+        self.in_process = Client(SERVER_NAME="localhost")
+        self.in_process.force_login(self.user)
+        self.cookies[settings.SESSION_COOKIE_NAME] = self.in_process.session.session_key
+        self.cookies["csrftoken"] = self.headers["X-CSRFToken"] = "b" * 32
+        self.trust_env = False
+
+    def call(self, method: str, path: str, **options: Any) -> requests.Response:
+        response = self.request(method, self.address + path, **options)
+        response.raise_for_status()
+        return response
+
+    def milliseconds(self, path: str) -> float:
+        return 1000 * timeit.timeit(lambda: self.call("GET", path), number=1)
+
+
+@contextmanager
+def running(*arguments: str) -> Iterator[subprocess.Popen[bytes]]:
+    with subprocess.Popen([sys.executable, "-m", *arguments], stdout=sys.stderr) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+@contextmanager
+def web_server() -> Iterator[str]:
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        bind = f"127.0.0.1:{free.getsockname()[1]}"
+    with running("gunicorn", "--config", "python:riskweb.gunicorn", "--bind", bind):
+        wait_until(lambda: _answers(f"http://{bind}/healthz"))
+        yield f"http://{bind}"
+
+
+def _answers(url: str) -> bool:
+    with suppress(requests.ConnectionError):
+        return requests.get(url).ok
+    return False
+
+
+@contextmanager
+def workers(count: int) -> Iterator[Callable[[], float]]:
+    """New ones that have started up. Gives the highest memory that any has used, in MB."""
+    with ExitStack() as stack:
+        started = [stack.enter_context(running("riskweb", "worker")) for _each in range(count)]
+        enqueue("dashboard")
+        wait_until(is_idle)
+        time.sleep(2)
+        yield lambda: max(_peak_megabytes(each.pid) for each in started)
+
+
+def _peak_megabytes(pid: int) -> float:
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 10**6
+
+
+def wait_until(holds: Callable[[], Any]) -> None:
+    while not holds():
+        time.sleep(0.1)
+
+
+def is_idle() -> bool:
+    if failed := Job.objects.filter(state__in=[State.FAILED, State.REFUSED]).first():
+        raise RuntimeError(f"{failed}: {failed.message}")
+    return not Job.objects.exclude(state=State.DONE).exists()
+
+
+def importing(manager: Person, kind: str, write: Callable[[Path], None]) -> Figures:
+    write(path := settings.HOME / f"{kind}.csv")
+    with workers(1) as memory, path.open("rb") as file:
+        started = time.perf_counter()
+        upload = manager.call("POST", "/api/v1/imports/", data={"kind": kind}, files={"file": file})
+        manager.call("POST", f"/api/v1/imports/{upload.json()['id']}/start/", json={})
+        wait_until(is_idle)
+        return {f"Import {kind}, s": time.perf_counter() - started, f"Import {kind}, MB": memory()}
+
+
+def a_run(manager: Person, name: str) -> Figures:
+    with workers(2) as memory:
+        started = time.perf_counter()
+        run = Run.objects.get(pk=manager.call("POST", "/api/v1/runs/", json={}).json()["id"])
+        ended = Job.objects.filter(pk__gte=run.job_id).exclude(finished_at=None)
+        wait_until(ended.filter(handler="run").exists)
+        stored = time.perf_counter()
+        figures = {f"{name}, s": stored - started, f"{name}, MB": memory()}
+        wait_until(ended.filter(handler="certainty").exists)
+        figures[f"{name}, certainty on two workers, s"] = time.perf_counter() - stored
+        wait_until(is_idle)
+    return figures
+
+
+def runs(manager: Person) -> Figures:
+    """The first shares the machine with PostgreSQL's tidying after the imports."""
+    figures = a_run(manager, "First run") | a_run(manager, "Second run")
+    run = Run.objects.latest("pk")
+    fleet = gather(run.assessment, run.as_of).fleet
+    scoring = timeit.repeat(lambda: score_fleet(fleet, run.settings), number=1, repeat=9)
+    return {"Scoring in the engine, s": float(np.median(scoring))} | figures
+
+
+def pages(manager: Person) -> Figures:
+    chance, run = random.Random(4), Run.objects.current()
+    units = list(Device.objects.values_list("pk", flat=True))
+    results = f"/api/v1/runs/{run.pk}/results/"
+    addresses: dict[str, Callable[[], str]] = {
+        "Dashboard": lambda: "/",
+        "Ranked list": lambda: f"/ranking/?page={chance.randint(1, 20)}",
+        "Device page": lambda: f"/devices/{chance.choice(units)}/",
+        "API page of devices": lambda: f"/api/v1/devices/?cursor={chance.choice(units)}-1",
+        "API page of results": lambda: f"{results}?page={chance.randint(1, 10)}",
+    }
+    figures = {}
+    for name, address in addresses.items():
+        times = [manager.milliseconds(address()) for _view in range(VIEWS)]
+        figures[f"{name}, 95th percentile, ms"] = float(np.percentile(times, 95))
+        with CaptureQueriesContext(connection) as queries:
+            manager.in_process.get(address())
+        figures[f"{name}, queries"] = len(queries)
+    first = [manager.milliseconds(f"/?site={each.pk}") for each in Site.objects.all()]
+    return figures | {"First view of one site’s dashboard, median, ms": float(np.median(first))}
+
+
+def rating_during_a_run(manager: Person) -> Figures:
+    operator, over = Actor.command(), threading.Event()
+    assessment, modes = ensure_current(operator), list(FailureMode.objects.filter(starter={}))
+    people = [Person(manager.address, f"rater-{each}", Role.ENGINEER) for each in range(RATERS)]
+    for each in people:
+        save_panelist(operator, None, {"assessment": assessment, "user": each.user})
+
+    def rate(person: Person) -> list[tuple[float, bool]]:
+        chance, saves = random.Random(person.user.pk), []
+        while not over.wait(chance.expovariate(1 / SECONDS_TO_AN_ANSWER)):
+            mode = chance.choice(modes)
+            started = time.perf_counter()
+            response = person.post(
+                f"{person.address}/assessments/{assessment.pk}/rate/types/{mode.device_type_id}/",
+                {f"{Subject(None, mode.pk).key}:S1": chance.choice("LMH"), "single": 1},
+                headers={"Accept": "application/json"},
+            )
+            saves.append((1000 * (time.perf_counter() - started), response.ok))
+        return saves
+
+    with workers(2), ThreadPoolExecutor(RATERS) as pool:
+        rated = pool.map(rate, people)
+        try:
+            manager.call("POST", "/api/v1/runs/", json={})
+            wait_until(is_idle)
+        finally:
+            over.set()
+        times, saved = zip(*(save for each in rated for save in each), strict=True)
+    if not assessment.panel.filter(user=people[0].user, ratings__isnull=False).exists():
+        raise RuntimeError("The raters saved nothing")
+    return {
+        "Saving a rating, 95th percentile, ms": float(np.percentile(times, 95)),
+        "Saving a rating, saves": len(saved),
+        "Saving a rating, errors": saved.count(False),
+    }
+
+
+def main(devices: int) -> None:
+    call_command("migrate", verbosity=0)
+    health_system.make_types_and_panel(devices)
+    figures: Figures = {}
+    with web_server() as address:
+        manager = Person(address, "manager", Role.MANAGER)
+        for kind, write in (
+            ("devices", health_system.write_devices),
+            ("work-orders", health_system.write_orders),
+        ):
+            figures |= importing(manager, kind, partial(write, devices=devices))
+        for step in (runs, pages, rating_during_a_run):
+            figures |= step(manager)
+    print(json.dumps(figures))

@@ -46,7 +46,7 @@ class Deployment(ExitStack):
             ),
             "RISKWEB_JOB_SILENCE": "6",
             "RISKWEB_API_RATE": "0",
-"RISKWEB_REDIS_PREFIX": "riskweb:",
+            "RISKWEB_REDIS_PREFIX": "riskweb:",
         }
 
     def up(self):

@@ -1,13 +1,14 @@
 """Another system's first hour, from the docs alone."""
 
 import json
+import re
 import subprocess
 import sys
 
 import pytest
 
 from tests.helpers import ROOT, table
-from tests.servers import administrators_token, own_environment, serving
+from tests.servers import administrators_token, own_environment, program, serving
 
 
 @pytest.fixture(scope="module")
@@ -23,6 +24,16 @@ def shell(tmp_path_factory):
             return done
 
         yield run
+
+
+def test_the_curl_session_in_the_docs_reaches_a_ranking(shell):
+    program("curl")
+    [session] = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
+    ranking = json.loads(shell("bash", "-ec", session).stdout.splitlines()[-1])["results"]
+    assert {each["asset_tag"]: each["basis"] for each in ranking} == {
+        "00123": "starter",
+        "00124": "starter",
+    }
 
 
 def test_the_nightly_sync_pushes_pulls_and_can_be_run_again(shell, tmp_path):

@@ -10,6 +10,7 @@ from devices.types import views as types
 from devices.units import views as units
 
 urlpatterns = [
+    path("search/", units.search, name="search"),
     path("devices/", units.device_list, name="devices"),
     path("devices/new/", units.edit_device, name="new-device"),
     path("devices/<int:pk>/", units.device_page, name="device"),

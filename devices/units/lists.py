@@ -4,12 +4,14 @@ from typing import Any, TypeVar
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import Max, QuerySet
+from django.db.models import Case, Max, Q, QuerySet, When
 from django.utils.translation import gettext_lazy as _
 
+from devices.identifiers import joining_key
 from devices.models import Device, DeviceType, Site, Status
 from riskweb.accounts.scope import Scope
 from riskweb.cache import remembered
+from riskweb.text import fold
 from riskweb.web.lists import WIDE_ONLY, ByName, Filters, Search, Suggested, Table, yes_or_no
 
 T = TypeVar("T")
@@ -39,8 +41,24 @@ def to_settle(scope: Scope) -> dict[str, int]:
     )
 
 
+class DeviceSearch(Search):
+    """Also by a tag with or without its zeros, and by type. Those with that very number lead."""
+
+    def filter(self, rows: Any, value: str) -> QuerySet[Device]:
+        if not fold(value or "").strip():
+            return rows
+        number = [joining_key(value.strip())]
+        exact = Q(pk__in=list(Device.objects.numbered(number, number).values_list("pk", flat=True)))
+        names = DeviceType.objects.values_list("pk", "name")
+        of_type = Q(device_type__in=[pk for pk, name in names if fold(value) in fold(name)])
+        found = rows.filter(self.condition(value) | exact | of_type)
+        return found.annotate(is_exact=Case(When(exact, then=1), default=0)).order_by(
+            "-is_exact", "pk"
+        )
+
+
 class DeviceFilters(Filters):
-    q = Search()
+    q = DeviceSearch()
     device_type = ByName(label=_("Type"), queryset=DeviceType.objects.all())
     site = ByName(label=_("Site"), queryset=Site.objects.all())
     department = Suggested(departments, label=_("Department"))

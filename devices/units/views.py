@@ -3,6 +3,7 @@ from django.db.models import Q
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -30,6 +31,16 @@ def device_list(request: HttpRequest) -> HttpResponseBase:
         **to_settle(signed_in(request).scope),
     }
     return render(request, "devices/list.html", context)
+
+
+def search(request: HttpRequest) -> HttpResponse:
+    """Straight to the device if only one can be meant, and otherwise to the list."""
+    text = request.GET.get("q", "")
+    found = list(DeviceFilters.of(request, Device.objects.filter(merged_into=None)).qs[:2])
+    exact = [each for each in found if getattr(each, "is_exact", False)]
+    if text.strip() and len(exact or found) == 1:
+        return redirect(found[0])
+    return redirect(f"{reverse('devices')}?{urlencode({'q': text})}")
 
 
 def device_page(request: HttpRequest, pk: int) -> HttpResponse:

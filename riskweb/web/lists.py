@@ -8,7 +8,7 @@ import django_filters
 import django_tables2 as tables
 from django import forms
 from django.core.validators import MaxValueValidator
-from django.db.models import Count, F, OuterRef, QuerySet, Subquery
+from django.db.models import Count, F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
@@ -67,9 +67,10 @@ class Search(django_filters.CharFilter):
         super().__init__(field_name, label=_("Search"), max_length=200, **options)
 
     def filter(self, rows: QuerySet, value: str) -> QuerySet:
-        for word in fold(value or "").split():
-            rows = rows.filter(**{f"{self.field_name}__contains": word})
-        return rows
+        return rows.filter(self.condition(value or ""))
+
+    def condition(self, text: str) -> Q:
+        return Q(*((f"{self.field_name}__contains", word) for word in fold(text).split()))
 
 
 class IdFilter(django_filters.NumberFilter):

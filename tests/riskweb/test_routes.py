@@ -19,7 +19,7 @@ PUBLIC = {
     "oidc-callback",
 }
 PAGES = {
-    "viewer": """dashboard ranking run result assessments assessment devices device duplicates types
+    "viewer": """dashboard search ranking run result assessments assessment devices device duplicates types
         type modes account change-password revoke-token job orders order reliability
         type-reliability unit-reliability recalls recall compare hindsight hindsights review
         certainty replacement plan compare-plans programme programme-of sign-off report studies
@@ -108,11 +108,14 @@ def test_a_mangled_query_is_no_crash(addresses, pages):
     client = pages("manager")
     queries = """page=x page=99999999999999999999 sort=nope sort=-name q=%00 site=x zone=9
         device=99999999999999999999999 rpi_threshold=nan&ti_threshold=2"""
-    lists = """/ /ranking/ /devices/ /types/ /failure-modes/ /imports/ /work-orders/ /recalls/
+    lists = """/ /search/ /ranking/ /devices/ /types/ /failure-modes/ /imports/ /work-orders/ /recalls/
         /reliability/ /replacement/ /review/ /plans/compare/"""
     for address in lists.split():
         for query in queries.split():
-            assert client.get(f"{address}?{query}").status_code == 200, (address, query)
+            assert client.get(f"{address}?{query}", follow=True).status_code == 200, (
+                address,
+                query,
+            )
 
 
 def test_the_health_check_needs_no_sign_in(db, client):

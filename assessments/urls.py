@@ -2,6 +2,7 @@ from django.urls import path
 
 from assessments.certainty import views as certainty
 from assessments.hindsight import views as hindsight
+from assessments.plans import estimates
 from assessments.plans import views as plans
 from assessments.ratings import views as ratings
 from assessments.results import views as results
@@ -55,6 +56,9 @@ urlpatterns = [
     path("replacement/", plans.replacement, name="replacement"),
     path("runs/<int:pk>/replacement/", plans.replacement, name="replacement"),
     path("runs/<int:pk>/plans/new/", plans.new_plan, name="new-plan"),
+    path(
+        "assessments/<int:pk>/ages-and-prices/", estimates.ages_and_prices, name="ages-and-prices"
+    ),
     path("plans/compare/", plans.compare_plans, name="compare-plans"),
     path("plans/<int:pk>/", plans.plan_page, name="plan"),
     path("plans/<int:pk>/edit/", plans.edit_plan, name="edit-plan"),

@@ -19,6 +19,7 @@ FACTS = (
     *DAYS, *_COUNTS, "age_years", "expected_life_years", "price", "load", "operating_hours",
     "hours_per_day", "patients_per_day", "patient_capacity", "minutes_per_patient",
     "unit_years", "repair_cost", "failure_rate", "failure_rate_low", "failure_rate_high", "uptime",
+    "estimated_year",
 )  # fmt: skip
 
 
@@ -33,7 +34,7 @@ def unpacked_facts(packed: bytes | memoryview, labels: Mapping[str, Any]) -> dic
         for name, value in zip(FACTS, _doubles(packed), strict=False)
         if not math.isnan(value)
     }
-    for name in facts.keys() & {*DAYS, *_COUNTS}:
+    for name in facts.keys() & {*DAYS, *_COUNTS, "estimated_year"}:
         whole = int(facts[name])
         facts[name] = date.fromordinal(whole).isoformat() if name in DAYS else whole
     return facts | dict(labels)

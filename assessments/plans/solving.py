@@ -26,7 +26,8 @@ def solve(plan: Plan) -> tuple[list[PlanLine], dict[str, Any]]:
         "replacement_rank",
     )
     results: list[Any] = list(plan.run.results.values_list(*columns, named=True))
-    units = _units(plan, results)
+    records = [unpacked_facts(each.packed_facts, each.labels) for each in results]
+    units = _units(plan, results, records)
     needs = planning.needs_of(units, len(plan.budgets), plan.inflation / 100)
 
     def budget(share: float) -> Budget:
@@ -46,7 +47,10 @@ def solve(plan: Plan) -> tuple[list[PlanLine], dict[str, Any]]:
         **_totals(needs, best),
         "gap": 1 - best.gain / best.bound if best.bound else 0,
         "needs_data": int(needs.needs_data.sum()),
-        "unpriced": int((needs.needs_data & ~(units.price > 0) & (units.zone > 0)).sum()),
+        "unpriced_or_undated": int((needs.needs_data & (units.zone > 0)).sum()),
+        "funded_on_estimates": sum(
+            "estimated_year" in records[each] for each in np.flatnonzero(best.year != UNFUNDED)
+        ),
         "urgent_without_data": int(
             (needs.needs_data & (units.pinned | units.life_support | (units.zone == 4))).sum()
         ),
@@ -56,8 +60,10 @@ def solve(plan: Plan) -> tuple[list[PlanLine], dict[str, Any]]:
     return lines, summary
 
 
-def _units(plan: Plan, results: list[Any]) -> planning.Units:
-    records = [unpacked_facts(each.packed_facts, each.labels) for each in results]
+def _units(plan: Plan, results: list[Any], records: list[dict[str, Any]]) -> planning.Units:
+    for each in records:
+        if year := each.get("estimated_year"):
+            each["in_service_on"] = f"{year}-01-01"
 
     def fact(name: str) -> Any:
         return np.array([each.get(name) for each in records], dtype=float)

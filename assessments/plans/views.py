@@ -1,6 +1,7 @@
 from datetime import date
 from typing import Any
 
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Count, F
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -12,6 +13,7 @@ from django.views.decorators.http import require_POST
 from assessments.models import Plan, Run, Standing
 from assessments.plans import services, wording
 from assessments.plans.charts import plan_charts
+from assessments.plans.estimates import can_be_planned
 from assessments.plans.forms import PlanForm
 from assessments.plans.lists import HorizonFilters, HorizonTable, LineFilters
 from assessments.results import summary
@@ -114,6 +116,9 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponseBase:
 def new_plan(request: HttpRequest, pk: int) -> HttpResponse:
     """On the run `pk`; blank, or `?like` another plan."""
     run, chosen = find_own(request, Run.objects.finished(), pk=pk), request.GET.get("like", "")
+    if request.method == "GET" and not can_be_planned(run):
+        messages.warning(request, _("No ranked device of this run has both an age and a price."))
+        return redirect("ages-and-prices", run.assessment_id)
     like = Plan(name=_("Replacement plan"), starts_on=date(run.as_of.year + 1, 1, 1), inflation=3)
     if chosen.isdecimal():
         like = find(request, Plan, pk=chosen[:18])
@@ -141,6 +146,7 @@ def _form(
         PlanForm(posted(request), like=like),
         lambda data: services.save_plan(Actor.of(request), plan, data | fixed),
         title=_("Edit %(name)s") % {"name": plan} if plan else _("New replacement plan"),
+        lead=_("Give the budgets in the currency of the devices’ prices."),
         button=_("Make the plan"),
         section="replacement",
         cancel=cancel,

@@ -32,13 +32,21 @@ COLUMNS = (
 
 
 def why(line: PlanLine) -> str:
+    year = line.result.record.get("estimated_year")
+    if not year or line.standing in (Standing.NEEDS_DATA, Standing.EXCLUDED):
+        return _reason(line)
+    estimate = _("Its age is an estimate, from its type’s year %(year)s.") % {"year": year}
+    return f"{_reason(line)} {estimate}"
+
+
+def _reason(line: PlanLine) -> str:
     record = line.result.record
     if line.standing == Standing.NEEDS_DATA and line.urgent:
         return _("Pinned, but it lacks a price.")
     if line.standing == Standing.NEEDS_DATA:
         gaps = {
             _("a price"): not record.get("price"),
-            _("a date in service"): "in_service_on" not in record,
+            _("a date in service"): not record.keys() & {"in_service_on", "estimated_year"},
             _("an assessment"): not line.result.replacement_zone,
         }
         return _("It lacks %(facts)s.") % {

@@ -25,6 +25,7 @@ def _plan(plan: Plan) -> list[str | Facts | Table]:
         _("Price inflation"): _("%(percent)g%% a year") % {"percent": plan.inflation},
         _("Unspent money"): _("Carries over") if plan.carry_over else _("Does not carry over"),
         _("Funded"): f"{found['funded']:,} · {money(found['cost'])}",
+        _("Funded on an estimated age"): f"{found['funded_on_estimates']:,}",
         _("Due but not funded"): f"{found['backlog']:,} · {money(found['backlog_cost'])}",
         _("Of those, urgent"): f"{found['urgent_unfunded']:,}",
         _("Lacking an age, a price or an assessment"): f"{found['needs_data']:,}",

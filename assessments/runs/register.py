@@ -66,6 +66,7 @@ class Register:
         life = _first(
             own["expected_life_years"], of_type("expected_life_years"), records.DEFAULT_LIFE_YEARS
         )
+        estimate = np.where(np.isnan(age), of_type("typical_year"), np.nan)
         typed = ~np.isnan(own["device_type"])
         return {
             **{
@@ -74,7 +75,8 @@ class Register:
             },
             **{name: np.where(typed, own[name], np.nan) for name in ("peers", "load")},
             "age_years": age,
-            "expected_life_years": np.where(np.isnan(age), np.nan, life),
+            "estimated_year": estimate,
+            "expected_life_years": np.where(np.isnan(age) & np.isnan(estimate), np.nan, life),
             "price": _first(
                 own["replacement_cost"], of_type("typical_price"), own["purchase_cost"]
             ),

@@ -30,6 +30,11 @@ def not_in_the_future(day: date) -> None:
         raise ValidationError(_("This date is in the future."))
 
 
+def not_a_later_year(year: int) -> None:
+    if year > timezone.localdate().year:
+        raise ValidationError(_("This year is in the future."))
+
+
 def amount(label: Any, most: int, help_text: Any = "") -> Any:
     return models.DecimalField(
         label,

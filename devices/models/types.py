@@ -7,7 +7,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from devices.models.fields import MONEY, amount
+from devices.models.fields import MONEY, amount, not_a_later_year
 from riskweb.text import fold, key
 
 
@@ -64,6 +64,13 @@ class DeviceType(models.Model):
         _("typical price"),
         MONEY,
         _("For replacement plans, where a unit has no replacement cost of its own."),
+    )
+    typical_year = models.PositiveSmallIntegerField(
+        _("typical year put in service"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1960), not_a_later_year],
+        help_text=_("An estimate for replacement plans, where a unit has no date of its own."),
     )
     delay_loss_per_hour = amount(
         _("loss from an hour of delayed care"),

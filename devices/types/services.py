@@ -19,6 +19,7 @@ EDITABLE = (
     "function_class",
     "expected_life_years",
     "typical_price",
+    "typical_year",
     "manufacturer_schedule",
     "delay_loss_per_hour",
     "life_support",
@@ -53,6 +54,14 @@ def save_type(
         apply_known_names(actor)
         register_changed.send(DeviceType, actor=actor, fields={"aliases"})
     return device_type
+
+
+@transaction.atomic
+def save_estimates(actor: Actor, estimates: Mapping[DeviceType, Mapping[str, Any]]) -> None:
+    """The typical prices and years of many types. No name changes, so no device changes type."""
+    actor.require_everywhere(Role.MANAGER)
+    for device_type, values in estimates.items():
+        save(actor, device_type, values)
 
 
 def _set_names(

@@ -76,6 +76,13 @@ def _apply(task: Task) -> None:
         ):
             row.refuse(fault, "site")
             continue
+        if (
+            device.pk is None
+            and devices
+            and not task.is_batch
+            and not row.values.keys() & {"name", "type"}
+        ):
+            row.warn(_("No device has this number, so it is added as a new one, without a name."))
         edit = Edit.of(device, values_for(row, device, known, site, own_export=own_export))
         edits.append((row, edit))
         if row.outcome in (None, Outcome.UNCHANGED):

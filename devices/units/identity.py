@@ -106,7 +106,7 @@ def match_rows(
     # A spreadsheet has dropped the tag's zeros; or a unit of this very list has been given a tag.
     pairing.if_only_one(
         lambda each: each.tag.lstrip("0"),
-        lambda row, other, device: _same_place(row, other, start=1),
+        lambda row, other, device: _same_place(row, other, start=1) or _adds_facts(row, other),
     )
     pairing.if_only_one(
         lambda each: key(each.name) and each.description[2:],
@@ -136,6 +136,12 @@ def _same_place(row: Identity, other: Identity, start: int = 0) -> bool:
     """Nothing conflicts, and they agree on at least one thing besides the name."""
     pairs = list(zip(row.description, other.description, strict=True))[start:]
     return all(_agree(*pair) for pair in pairs) and sum(bool(a and b) for a, b in pairs) > 1
+
+
+def _adds_facts(row: Identity, other: Identity) -> bool:
+    """A row that describes no device, as in a list of prices, can only mean one that is known."""
+    describes = row.name or row.serial or row.manufacturer or row.model
+    return bool(other.name) and not describes and _agree(row.site, other.site)
 
 
 def _alike(row: Identity, other: Identity) -> bool:

@@ -1,4 +1,5 @@
 from django.urls import include, path
+from django.views.decorators.cache import cache_page
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from riskweb.history import audit
@@ -18,7 +19,7 @@ urlpatterns = [
     path("audit/", audit.audit, name="audit"),
     path("audit/changes/", audit.audit, {"of_changes": True}, name="audit-changes"),
     path("api/v1/", include((api, "api"))),
-    path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("api/schema/", cache_page(300)(SpectacularAPIView.as_view()), name="schema"),
     path(
         "api/docs/",
         SpectacularSwaggerSplitView.as_view(template_name="api_manual.html"),

@@ -17,6 +17,8 @@ const isAnswered = (question) =>
 const seen = (name) => form.elements[`was:${name}`];
 const named = (name) => questions.find((each) => inputsOf(each)[0].name === name);
 const stepwise = form.classList.contains("stepwise");
+const leftToStarter = (button) => [...button.closest("section").querySelectorAll(".question")]
+  .filter((each) => !isAnswered(each) && each.querySelector(".starter"));
 const hasUnsent = () => Object.keys(unsent).length > 0;
 
 function keep() {
@@ -33,6 +35,9 @@ function count() {
   const answered = questions.filter(isAnswered).length;
   document.getElementById("answered").textContent = answered;
   form.querySelector("progress").value = answered;
+  for (const button of form.querySelectorAll("[data-agree]")) {
+    button.parentElement.hidden = leftToStarter(button).length === 0;
+  }
 }
 
 function record(name, value) {
@@ -142,7 +147,10 @@ form.addEventListener("keydown", (event) => {
 form.addEventListener("click", ({ target, detail }) => {
   const { step, revisit, or } = target.dataset;
   const shown = questions.findIndex((each) => !each.hidden);
-  if (revisit) focus(named(revisit) ?? named(or));
+  if (target.matches("[data-agree]")) {
+    for (const each of leftToStarter(target)) answer(each, each.querySelector(".starter input").value);
+    focus(questions.find((each) => !isAnswered(each)));
+  } else if (revisit) focus(named(revisit) ?? named(or));
   else if (step) focus(questions[(shown < 0 ? questions.length : shown) + Number(step)]);
   // A pause shows what was chosen. Arrow keys also click, but with no detail.
   else if (stepwise && detail && target.type === "radio") setTimeout(() => focus(questions[shown + 1]), 180);

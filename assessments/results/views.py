@@ -22,12 +22,13 @@ from assessments.results.lists import (
     ResultTable,
     export_results,
 )
+from assessments.results.next_steps import next_steps
 from assessments.results.overview import Overview
 from assessments.results.standing import standing
 from assessments.results.wording import ZONES
 from assessments.setup.services import current_assessment
 from assessments.weights.sources import settings_of
-from devices.models import Device, RecallMatch
+from devices.models import Device
 from engine.fleet.criteria import FACTORS
 from riskweb.accounts.access import find, rights, signed_in, visible
 from riskweb.documents.tables import download
@@ -55,6 +56,8 @@ def dashboard(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         return render(request, "results/start.html", steps)
     if run.job.state != State.DONE:
         return render(request, "results/unfinished.html", {"run": run, "job": run.job})
+    if request.GET.get("then") == "plan":
+        return redirect("new-plan", run.pk)
 
     filters = PlaceFilters.of(request, run.results.all())
     place = {name: request.GET[name] for name in filters.shown if request.GET.get(name)}
@@ -72,10 +75,10 @@ def dashboard(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         return render(request, "results/diagram.html", context)
     highest = overview.results.exclude(rank=None).select_related("certainty")[:10]
     context |= {
-        **standing(run, scope),
+        **(where := standing(run, scope)),
+        "next_steps": next_steps(signed_in(request), run, where),
         "filters": filters,
         "certainty": certainty_of(run, scope, counts["totals"]["borderline"]),
-        "recalls_to_check": scope.narrow(RecallMatch.objects.to_check()).count(),
         "can_compare": scope.narrow(Run.objects.finished()).exclude(pk=run.pk).exists(),
         "table": ResultTable(list(highest), orderable=False),
         "settings": settings_of(run),

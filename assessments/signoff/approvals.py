@@ -27,7 +27,8 @@ def obstacle(run: Run) -> str:
         return _("There is a newer run. Approve that one.")
     if not approvable(run.results.all()).exists():
         return _(
-            "The panel has rated none of these devices, and starter ratings cannot be approved."
+            "The panel had rated none of these devices when this run was made, and starter ratings "
+            "cannot be approved."
         )
     if run.assessment.is_blind:
         return _("The panel is still rating blind. Open the review first.")

@@ -21,6 +21,7 @@ register.filter("zone", lambda number: ZONES.get(number))
 register.filter("strategy", lambda code: STRATEGIES.get(code))
 register.filter("horizon", lambda number: HORIZONS.get(number))
 register.filter("guard", lambda code: GUARDS.get(code))
+register.filter("sits_on", lambda user, assessment: assessment.panel.filter(user=user).exists())
 
 
 @register.simple_tag

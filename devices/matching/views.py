@@ -25,6 +25,8 @@ _NO_TYPE = "none"
 def match_names(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         _report(request, services.answer(Actor.of(request), _answers(request)))
+        if "then_rank" in request.POST:
+            return redirect("start-run", preserve_request=True)
         return redirect(request.get_full_path())
     groups = name_groups(signed_in(request).scope)
     page = Paginator(groups, 30).get_page(request.GET.get("page"))

@@ -1,0 +1,125 @@
+"""What this person should do next, on the way from a first ranking to a signed programme."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from django.contrib.humanize.templatetags.humanize import intcomma
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from assessments.models import Plan, Rating, Run
+from assessments.plans.estimates import can_be_planned
+from assessments.ratings.queue import queue
+from assessments.signoff.approvals import obstacle
+from devices.models import Device, RecallMatch
+from devices.units.lists import until_devices_change
+from riskweb.accounts.access import rights
+from riskweb.accounts.models import User
+from riskweb.cache import remembered
+from riskweb.history.services import history_of
+
+
+@dataclass(frozen=True)
+class Step:
+    text: str
+    label: str = ""
+    address: str = ""
+
+
+def next_steps(user: User, run: Run, standing: dict[str, Any]) -> list[Step]:
+    """None on a run that is no longer the one to go by."""
+    if run.hypothetical or standing["newer"]:
+        return []
+    can, steps = rights(user, run.assessment), []
+    if can["engineer"]:
+        steps += [*_in_the_register(user), *_rating(user, run, manages=can["manager"])]
+    if can["administrator"] and not User.objects.exclude(pk=user.pk).exists():
+        steps.append(
+            Step(_("Yours is the only account."), _("Invite colleagues"), reverse("people"))
+        )
+    if can["manager"]:
+        steps += _deciding(run, standing)
+    if programme := standing["programme"]:
+        steps.append(
+            Step(_("The programme is signed."), _("Get its report"), programme.get_absolute_url())
+        )
+    if not can["engineer"]:
+        text = _("Zone 4 holds the devices that are both risky and important.")
+        steps.append(
+            Step(text, _("See them, and why"), f"{reverse('ranking', args=[run.pk])}?zone=4")
+        )
+    return steps
+
+
+def _in_the_register(user: User) -> Iterator[Step]:
+    for rows, text, label, address in (
+        (
+            Device.objects.awaiting_type(),
+            _("Devices that need a type before they can be ranked: %(n)s."),
+            _("Match names to types"),
+            reverse("matching"),
+        ),
+        (
+            RecallMatch.objects.to_check(),
+            _("Devices that a recall may concern, once someone confirms it: %(n)s."),
+            _("Check the recalls"),
+            f"{reverse('recalls')}?units=to-check",
+        ),
+    ):
+        if count := user.scope.narrow(rows).count():
+            yield Step(text % {"n": intcomma(count)}, label, address)
+
+
+def _rating(user: User, run: Run, *, manages: bool) -> Iterator[Step]:
+    assessment = run.assessment
+    if seat := assessment.panel.filter(user=user).first():
+        last_answer = history_of(seat).values_list("pk", flat=True).first()
+        left = until_devices_change(
+            ("left to rate", seat.pk, last_answer, run.job.created_at, user.scope),
+            lambda: sum(not each.done for each in queue(seat, user.scope)),
+        )
+        if left:
+            text = _("Device types that wait for your ratings, largest risk first: %(n)s.")
+            first = reverse("next-type", args=[assessment.pk, 0])
+            yield Step(text % {"n": intcomma(left)}, _("Rate the next type"), first)
+    elif not manages:
+        yield Step(_("To rate device types, ask a manager to add you to the panel."))
+
+
+def _deciding(run: Run, standing: dict[str, Any]) -> Iterator[Step]:
+    assessment = run.assessment
+    if not Rating.objects.filter(panelist__assessment=assessment).exists():
+        text = _(
+            "Only types that your own engineers have rated can be signed. You may be one of them."
+        )
+        yield Step(text, _("Choose the panel"), reverse("review", args=[assessment.pk]))
+    elif assessment.is_blind:
+        text = _("Once the panel has rated, open the review. Then you can sign.")
+        yield Step(text, _("See how far they are"), reverse("review", args=[assessment.pk]))
+    if standing["approval"]:
+        return
+    if not run.plans.exists():
+        yield _planning(run)
+    if not assessment.is_blind and not obstacle(run):
+        yield Step(
+            _("This run is ready to sign."),
+            _("Approve the programme"),
+            reverse("sign-off", args=[run.pk]),
+        )
+
+
+def _planning(run: Run) -> Step:
+    new = reverse("new-plan", args=[run.pk])
+    if earlier := Plan.objects.filter(run__assessment=run.assessment).first():
+        text = _("The plan “%(name)s” rests on an earlier run.") % {"name": earlier}
+        return Step(text, _("Make it again on this one"), f"{new}?like={earlier.pk}")
+    if remembered(
+        ("can be planned", run.pk, run.job.created_at), lambda: can_be_planned(run), 86_400
+    ):
+        return Step(_("Give a budget, and see what to replace with it."), _("Make a plan"), new)
+    return Step(
+        _("A replacement plan needs ages and prices, and this run has none."),
+        _("Add ages and prices"),
+        reverse("ages-and-prices", args=[run.assessment_id]),
+    )

@@ -1,0 +1,32 @@
+"""The home page leads each role on, and stops saying what has been done."""
+
+from datetime import date
+
+from assessments.plans.services import save_plan
+from assessments.signoff.approvals import approve
+from tests.helpers import OPERATOR, device, rate_like_the_starter, reviewed, run, seat
+
+
+def test_the_steps_follow_the_way_to_a_signed_programme(users, pages, work):
+    def steps(role):
+        return [each.label or each.text for each in pages(role).get("/").context["next_steps"]]
+
+    device("Stethoscope")
+    device("Artilugio")
+    run()
+    assert steps("manager") == ["Match names to types", "Choose the panel", "Add ages and prices"]
+    assert "ask a manager" in steps("engineer")[1]
+    assert steps("viewer") == ["See them, and why"]
+
+    own = seat(user=users["engineer"])
+    assert steps("engineer")[1:] == ["Rate the next type"]
+    rate_like_the_starter(own, "stethoscope")
+    assert (steps("engineer")[1:], steps("manager")[1]) == ([], "See how far they are")
+
+    device("Stethoscope", in_service_on=date(2001, 1, 1), replacement_cost=50)
+    save_plan(OPERATOR, None, {"name": "Plan", "run": run(), "budgets": [100]})
+    reviewed()
+    latest = run()
+    assert steps("manager")[1:] == ["Make it again on this one", "Approve the programme"]
+    approve(OPERATOR, latest, "Agreed")
+    assert steps("manager")[1:] == steps("viewer")[:1] == ["Get its report"]

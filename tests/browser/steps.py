@@ -1,6 +1,7 @@
+import pypdf
 from playwright.sync_api import expect
 
-from tests.helpers import as_bytes
+from tests.helpers import PASSWORD, as_bytes
 
 INVENTORY = (
     "Inventario 2026;;;;\n"
@@ -19,10 +20,10 @@ def press(page, name):
     ).first.click()
 
 
-def upload(page, content):
+def upload(page, content, name="inventario.csv"):
     press(page, "Import a file")
     page.get_by_label("File", exact=True).set_input_files(
-        {"name": "inventario.csv", "mimeType": "text/csv", "buffer": as_bytes(content)}
+        {"name": name, "mimeType": "text/csv", "buffer": as_bytes(content)}
     )
     press(page, "Upload and preview")
 
@@ -33,3 +34,25 @@ def import_inventory(page):
     page.get_by_label("day first or month first").select_option("Day first")
     page.get_by_role("button", name="Import", exact=True).click()
     expect(page.locator(".tile", has_text="Created")).to_contain_text("4")
+
+
+def invited(page, name, role, **device):
+    press(page, "People")
+    page.get_by_label("Role").select_option(role)
+    press(page, "Make a one-time link")
+    link = page.locator("[data-select-all]").input_value()
+    theirs = page.context.browser.new_context(**device).new_page()
+    theirs.on("dialog", lambda dialog: dialog.accept())
+    theirs.goto(link)
+    theirs.get_by_label("Username").fill(name)
+    for field in theirs.get_by_label("Password").all():
+        field.fill(PASSWORD)
+    press(theirs, "Save and sign in")
+    return theirs
+
+
+def text_of_download(page, name):
+    with page.expect_download() as download:
+        press(page, name)
+    pages = pypdf.PdfReader(download.value.path()).pages
+    return " ".join("".join(each.extract_text() for each in pages).split())

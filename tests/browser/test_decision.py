@@ -1,10 +1,8 @@
 """From a blind panel to a signed programme and its report, with a real worker."""
 
-import pypdf
 from playwright.sync_api import expect
 
-from tests.browser.steps import press
-from tests.helpers import PASSWORD
+from tests.browser.steps import invited, press, text_of_download, upload
 
 INVENTORY = (
     "Tag,Name,Installed,Replacement cost\n"
@@ -13,21 +11,6 @@ INVENTORY = (
     "003,Infusion pump,2009-01-15,2500\n"
 )
 EXPERTS = {"first": "1", "second": "4", "third": "5"}
-
-
-def invited(page, name, role):
-    press(page, "People")
-    page.get_by_label("Role").select_option(role)
-    press(page, "Make a one-time link")
-    link = page.locator("[data-select-all]").input_value()
-    theirs = page.context.browser.new_context().new_page()
-    theirs.on("dialog", lambda dialog: dialog.accept())
-    theirs.goto(link)
-    theirs.get_by_label("Username").fill(name)
-    for field in theirs.get_by_label("Password").all():
-        field.fill(PASSWORD)
-    press(theirs, "Save and sign in")
-    return theirs
 
 
 def rate(page, name, keys=""):
@@ -48,11 +31,7 @@ def run_again(page):
 
 
 def test_three_experts_and_a_manager_reach_a_signed_programme(page):
-    press(page, "Import a file")
-    page.get_by_label("File", exact=True).set_input_files(
-        {"name": "list.csv", "mimeType": "text/csv", "buffer": INVENTORY.encode()}
-    )
-    press(page, "Upload and preview")
+    upload(page, INVENTORY)
     page.get_by_role("button", name="Import", exact=True).click()
     expect(page.locator(".tile", has_text="Created")).to_contain_text("3")
     manager = invited(page, "chief", "Manager")
@@ -111,13 +90,7 @@ def test_three_experts_and_a_manager_reach_a_signed_programme(page):
     expect(manager.locator("tr", has_text="Infusion pump")).to_contain_text("Starter ratings alone")
     manager.get_by_label("Why you approve it").fill("Reviewed with the panel")
     press(manager, "Approve")
-    with manager.expect_download() as download:
-        press(manager, "PDF")
-    text = " ".join(
-        "".join(
-            each.extract_text() for each in pypdf.PdfReader(download.value.path()).pages
-        ).split()
-    )
+    text = text_of_download(manager, "PDF")
     for part in (
         "chief",
         "Reviewed with the panel",

@@ -22,7 +22,7 @@ def test_from_a_file_to_a_rated_dashboard(page):
     expect(page.locator(".match").first).to_contain_text("May be life support")
     press(page, "Tick the close matches")
     press(page, "Save these answers")
-    press(page, "Rank the devices")
+    press(page, "Save and rank the devices")
     expect(page.get_by_text("3 of 4 devices ranked")).to_be_visible()
     expect(page.locator(".tile", has_text="Zone 1").locator("strong")).to_have_text("1")
 

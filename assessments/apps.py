@@ -10,7 +10,7 @@ class AssessmentsConfig(AppConfig):
         # These register a kind of import, signal receivers and job handlers.
         for module in (
             "ratings.exchange",
-            "ratings.following",
+            "ratings.receivers",
             "runs.services",
             "plans.services",
             "reports.services",

@@ -17,7 +17,7 @@ class DevicesConfig(AppConfig):
             "orders.exchange",
             "recalls.sync",
             "modes.exchange",
-            "following",
+            "receivers",
         ):
             import_module(f"devices.{module}")
         post_migrate.connect(_install_library, sender=self)

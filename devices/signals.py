@@ -10,3 +10,7 @@ type_split = Signal()
 types_merged = Signal()
 # source, target
 devices_merged = Signal()
+
+# Sent with two `modes` before one stands in for the other. A receiver that knows of something that
+# differs between them, such as a rating, returns True.
+modes_compared = Signal()

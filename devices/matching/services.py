@@ -1,6 +1,7 @@
 from collections.abc import Mapping
 
 from django.db import transaction
+from django.utils.translation import gettext as _
 
 from devices.library.catalogue import is_ambiguous
 from devices.matching.groups import NameGroup, name_groups
@@ -10,6 +11,7 @@ from devices.units.services import set_type, store
 from devices.writing import Edit
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+from riskweb.history.services import change
 
 
 @transaction.atomic
@@ -22,9 +24,11 @@ def answer(actor: Actor, answers: Mapping[str, DeviceType | None]) -> int:
             device_type = answers[group.key]
             settled += set_type(actor, [each.pk for each in group.devices], device_type)
             if device_type and _safe_to_repeat(group, device_type):
-                alias, _new = Alias.objects.get_or_create(
+                alias, is_new = Alias.objects.get_or_create(
                     key=group.key, defaults={"text": group.name, "device_type": device_type}
                 )
+                if is_new:
+                    change(actor, device_type, {_("Other names"): [[], [alias.text]]}).save()
                 Alias.objects.filter(pk=alias.pk, device_type=device_type).update(confirmed=True)
     return settled
 

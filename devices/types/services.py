@@ -1,4 +1,5 @@
 from collections.abc import Mapping, Sequence
+from itertools import count
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -7,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from devices.matching.services import apply_known_names
 from devices.models import Alias, DeviceType, FailureMode, FunctionClass
-from devices.signals import register_changed, type_split, types_merged
+from devices.signals import modes_compared, register_changed, type_split, types_merged
 from devices.units.services import hold_register, set_type
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
@@ -81,7 +82,7 @@ def _set_names(
             message = _("“%(name)s” already means the type “%(type)s”.")
             message %= {"name": wanted[other.key], "type": other.device_type}
             raise ValidationError({"name" if is_own_name else "aliases": message})
-        change(actor, other.device_type, {"aliases": [[other.text], []]}).save()
+        change(actor, other.device_type, {_("Other names"): [[other.text], []]}).save()
         other.delete()
     device_type.aliases.exclude(key__in=wanted).delete()
     added = {each: text for each, text in wanted.items() if each not in had}
@@ -90,7 +91,7 @@ def _set_names(
     )
     removed = [text for each, text in had.items() if each not in wanted]
     if log and (added or removed):
-        change(actor, device_type, {"aliases": [removed, list(added.values())]}).save()
+        change(actor, device_type, {_("Other names"): [removed, list(added.values())]}).save()
 
 
 @transaction.atomic
@@ -130,10 +131,9 @@ def merge_types(actor: Actor, source: DeviceType, target: DeviceType) -> DeviceT
         message = _("The units of “%(source)s” would lose a guard. Give it to “%(target)s” first.")
         raise ValidationError(message % {"source": source, "target": target})
     note = _("Merged %(source)s into %(target)s") % {"source": source, "target": target}
-    same_name = {key(mode.name): mode for mode in target.modes.all()}
     # Every mode comes along, so that no unit's score falls or loses its guard by the merge.
     modes = {
-        mode.pk: (same_name.get(key(mode.name)) or _copy_mode(actor, mode, target, note)).pk
+        mode.pk: _counterpart(actor, mode, target, note).pk
         for mode in source.modes.filter(retired=False)
     }
     set_type(actor, list(source.devices.values_list("pk", flat=True)), target)
@@ -142,3 +142,16 @@ def merge_types(actor: Actor, source: DeviceType, target: DeviceType) -> DeviceT
     change(actor, target, {}, note).save()
     types_merged.send(DeviceType, source=source, target=target, modes=modes)
     return target
+
+
+def _counterpart(actor: Actor, mode: FailureMode, target: DeviceType, note: str) -> FailureMode:
+    """The target's mode of that name if it is judged alike, and otherwise a copy."""
+    taken = {key(each.name): each for each in target.modes.all()}
+    if same := taken.get(key(mode.name)):
+        differences = modes_compared.send(FailureMode, modes=(mode, same))
+        if not (same.retired or same.starter != mode.starter or any(dict(differences).values())):
+            return same
+        stem = f"{mode.name[:200]} ({mode.device_type.name[:80]})"
+        names = (f"{stem} {n}" if n > 1 else stem for n in count(1))
+        mode.name = next(each for each in names if key(each) not in taken)
+    return _copy_mode(actor, mode, target, note)

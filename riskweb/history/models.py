@@ -3,7 +3,6 @@ from typing import Any
 
 from django.apps import apps
 from django.conf import settings
-from django.core.exceptions import FieldDoesNotExist
 from django.db import models
 from django.utils import timezone
 from django.utils.text import capfirst
@@ -66,13 +65,10 @@ class Change(models.Model):
     def lines(self) -> Iterator[tuple[str, str, str]]:
         """Label, before and after, in the words that the forms use."""
         options = apps.get_model(self.subject)._meta
+        fields = {each.name: each for each in (*options.fields, *options.many_to_many)}
         for name, (before, after) in self.fields.items():
-            try:
-                field = options.get_field(name)
-            except FieldDoesNotExist:
-                label, choices = name, {}
-            else:
-                label, choices = field.verbose_name, dict(field.flatchoices)
+            field = fields.get(name)
+            label, choices = (field.verbose_name, dict(field.flatchoices)) if field else (name, {})
             yield capfirst(label), _in_words(before, choices), _in_words(after, choices)
 
 

@@ -58,6 +58,27 @@ def test_a_merge_moves_units_names_modes_and_ratings():
     assert starter("stethoscope").retired
 
 
+@pytest.mark.parametrize("difference", ["rating", "retired", None])
+def test_a_mode_of_the_same_name_stands_in_only_if_it_is_judged_alike(difference):
+    source, panelist = starter("stethoscope"), seat()
+    unit, other = device("Stethoscope"), device("Stethoscope")
+    rate(panelist, mode=source.modes.first(), S1="VH")
+    target = split_type(OPERATOR, source, name="Other", units=[other.pk])
+    if difference == "rating":
+        rate(panelist, mode=target.modes.first(), S1="L")
+    target.modes.filter(pk=target.modes.first().pk).update(retired=difference == "retired")
+    before = result(unit)
+    merge_types(OPERATOR, source, target)
+    assert (result(unit).rpi, result(unit).guard) == (before.rpi, "patient-harm")
+    assert target.modes.count() == source.modes.count() + bool(difference)
+
+
+def test_a_change_of_names_shows_in_the_history(pages):
+    changed = save_type(OPERATOR, starter("stethoscope"), {"aliases": ["Horn"]})
+    for address in (changed.get_absolute_url(), "/audit/changes/"):
+        assert "Other names" in pages("administrator").get(address).text
+
+
 def test_a_merge_never_drops_a_guard():
     with pytest.raises(ValidationError, match="would lose a guard"):
         merge_types(OPERATOR, starter("ventilator"), starter("stethoscope"))

@@ -12,8 +12,8 @@ from django.dispatch import receiver
 from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Override, Rating, Subject
-from devices.models import Device, DeviceType
-from devices.signals import devices_merged, type_split, types_merged
+from devices.models import Device, DeviceType, FailureMode
+from devices.signals import devices_merged, modes_compared, type_split, types_merged
 
 
 @receiver(type_split)
@@ -24,6 +24,16 @@ def _after_split(
     for override in Override.objects.filter(device_type=source):
         override.pk, override.device_type = None, copy
         override.save()
+
+
+@receiver(modes_compared)
+def _are_rated_differently(modes: tuple[FailureMode, FailureMode], **signal: Any) -> bool:
+    given = Rating.objects.filter(device=None).order_by("panelist", "criterion")
+    one, other = (
+        list(given.filter(failure_mode=each).values_list("panelist", "criterion", "value"))
+        for each in modes
+    )
+    return one != other
 
 
 @receiver(types_merged)
@@ -66,8 +76,7 @@ def _copy(which: Q, move: Callable[[Subject], Subject]) -> None:
     for rating in Rating.objects.filter(which):
         subject = move(rating.about)
         kept = {
-            name: getattr(rating, name)
-            for name in ("panelist_id", "criterion", "value", "carried", "updated_at")
+            name: getattr(rating, name) for name in ("panelist_id", "criterion", "value", "carried")
         }
         copies.append(Rating(subject=subject.key, **subject._asdict(), **kept))
     Rating.objects.bulk_create(copies, batch_size=1000, ignore_conflicts=True)

@@ -99,6 +99,7 @@ def _run_job(attempt: Attempt) -> None:
         "sites": list(map(str, sites)),
         "departments": assessment.departments,
         "device_types": list(map(str, assessment.device_types.all())),
+        "device_type_ids": [each.pk for each in assessment.device_types.all()],
         "weight_sources": sources_in_force(assessment, run.settings),
     }
     attempt.report(0.5, step := _("Storing the results"))

@@ -12,7 +12,7 @@ from riskweb.history.services import change, locked
 from riskweb.jobs.models import State
 from riskweb.text import tidy_lines
 
-_SCOPE = ("sites", "departments", "device_types")
+_SCOPE = ("sites", "departments", "device_type_ids")
 
 
 def obstacle(run: Run) -> str:

@@ -128,7 +128,9 @@ class HasRole(BasePermission):
         if not request.user.is_authenticated:
             return False
         actor = Actor.of(request)
-        actor.require(getattr(view, "read_role", Role.VIEWER))
+        actor.require(least := getattr(view, "read_role", Role.VIEWER))
+        if least == Role.ADMINISTRATOR:
+            actor.require_everywhere(least)
         if request.method not in SAFE_METHODS:
             if getattr(request.auth, "read_only", False):
                 raise PermissionDenied(_("This token is read-only."))

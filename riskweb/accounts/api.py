@@ -108,7 +108,10 @@ class Tokens(mixins.DestroyModelMixin, mixins.ListModelMixin, viewsets.GenericVi
     pagination_class = None
 
     def filter_queryset(self, queryset: Any) -> Any:
-        return queryset.filter(user=self.request.user)
+        user = signed_in(self.request)
+        if user.limit.is_limited:  # It must not revoke a token that may do more than itself.
+            return queryset.filter(pk=getattr(self.request.auth, "pk", None))
+        return queryset.filter(user=user)
 
     def perform_destroy(self, instance: Token) -> None:
         services.revoke_token(signed_in(self.request), instance.token_key)
@@ -117,7 +120,7 @@ class Tokens(mixins.DestroyModelMixin, mixins.ListModelMixin, viewsets.GenericVi
 class MeSerializer(serializers.Serializer):
     username = serializers.CharField()
     role = serializers.ChoiceField(Role.choices)
-    may_write = serializers.BooleanField(help_text="False for a read-only token.")
+    may_write = serializers.BooleanField(help_text="False for a viewer or a read-only token.")
     site_ids = SiteIds(allow_null=True, help_text="Null for no limit.")
 
 
@@ -132,6 +135,7 @@ class Me(views.APIView):
                 "username": user.username,
                 "role": user.role,
                 "site_ids": sites,
-                "may_write": not getattr(request.auth, "read_only", False),
+                "may_write": user.has_role(Role.ENGINEER)
+                and not getattr(request.auth, "read_only", False),
             }
         )

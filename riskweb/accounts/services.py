@@ -5,6 +5,8 @@ from datetime import timedelta
 from typing import Any
 
 from axes.utils import reset
+from django.contrib.auth import SESSION_KEY
+from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
@@ -100,8 +102,17 @@ def save_user(actor: Actor, user: User, values: dict[str, Any]) -> User:
     if not User.objects.filter(role=Role.ADMINISTRATOR, is_active=True).exists():
         raise ValidationError(_("Make someone else an administrator first."))
     if not user.is_active:
-        user.invitation_set.all().delete()
+        _end_access(user)
     return user
+
+
+def _end_access(user: User) -> None:
+    """For good, so that none of it works again if the account is ever let back in."""
+    user.invitation_set.all().delete()
+    Token.objects.filter(user=user).delete()
+    for session in Session.objects.filter(expire_date__gt=timezone.now()):
+        if session.get_decoded().get(SESSION_KEY) == str(user.pk):
+            session.delete()
 
 
 @transaction.atomic

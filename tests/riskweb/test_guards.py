@@ -52,6 +52,13 @@ def test_a_token_is_stored_hashed_and_ends_by_expiry_or_revocation(users, pages)
     assert [bearing(each).get("/api/v1/me/").status_code for each in texts] == [401, 401, 200]
 
 
+def test_someone_who_is_let_back_in_starts_without_their_sessions_and_tokens(users, pages, api):
+    browser, script = pages("viewer"), api("viewer")
+    for is_active in (False, True):
+        services.save_user(OPERATOR, users["viewer"], {"is_active": is_active})
+    assert (browser.get("/").status_code, script.get("/api/v1/me/").status_code) == (302, 401)
+
+
 def test_a_read_only_token_writes_nothing(users):
     client = bearing(services.create_token(users["administrator"], "board", 1, read_only=True))
     assert client.get("/api/v1/devices/").status_code == 200

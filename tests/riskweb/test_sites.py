@@ -83,7 +83,7 @@ def test_the_same_search_finds_it_without_the_limit(records, users):
 
 
 def test_a_token_limited_to_a_site_binds_even_an_unlimited_user(records, users):
-    client = client_of(users["manager"], site_ids=[records["south"].site_id])
+    client = client_of(users["administrator"], site_ids=[records["south"].site_id])
     routes = [each for each in every_way(records) if each[0].startswith("api:")]
     assert showing(client, routes) == set()
     assert [each["asset_tag"] for each in client.get("/api/v1/devices/").data["results"]] == ["S1"]

@@ -228,6 +228,7 @@ REST_FRAMEWORK = {
     "DEFAULT_FILTER_BACKENDS": ["riskweb.api.filters.Filtering"],
     "DEFAULT_PAGINATION_CLASS": "riskweb.api.paging.Pages",
     "DEFAULT_PARSER_CLASSES": ["riskweb.api.parsing.Json"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "riskweb.api.parsing.Negotiation",
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "riskweb.api.errors.api_error",

@@ -3,7 +3,7 @@ from django.views.decorators.cache import cache_page
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from riskweb.history import audit
-from riskweb.web import health
+from riskweb.web import errors, health
 
 api = [
     path("", include("riskweb.api.urls")),
@@ -19,6 +19,7 @@ urlpatterns = [
     path("audit/", audit.audit, name="audit"),
     path("audit/changes/", audit.audit, {"of_changes": True}, name="audit-changes"),
     path("api/v1/", include((api, "api"))),
+    path("api/v1/<path:rest>", errors.no_such_resource, name="no-resource"),
     path("api/schema/", cache_page(300)(SpectacularAPIView.as_view()), name="schema"),
     path(
         "api/docs/",

@@ -1,7 +1,8 @@
+from datetime import datetime
 from typing import Any
 
 import django_filters
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, generics, mixins, status, viewsets
 from rest_framework.decorators import action
@@ -93,6 +94,9 @@ class Ratings(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     filterset_class = RatingFilters
     stamp = "updated_at"
     write_role = Role.ENGINEER
+
+    def newly_visible(self, since: datetime) -> Q:
+        return Q(panelist__assessment__review_opened_at__gte=since)
 
     def get_queryset(self) -> QuerySet[Rating]:
         if getattr(self, "swagger_fake_view", False):

@@ -15,7 +15,7 @@ from assessments.signoff.approvals import obstacle
 from devices.models import Device, RecallMatch
 from devices.units.lists import until_devices_change
 from riskweb.accounts.access import rights
-from riskweb.accounts.models import User
+from riskweb.accounts.models import Role, User
 from riskweb.cache import remembered
 from riskweb.history.services import history_of
 
@@ -40,6 +40,11 @@ def next_steps(user: User, run: Run, standing: dict[str, Any]) -> list[Step]:
         )
     if can["manager"]:
         steps += _deciding(run, standing)
+    elif user.has_role(Role.MANAGER):
+        text = _(
+            "This assessment covers other sites too. To run, plan and sign, you need your own."
+        )
+        steps.append(Step(text, _("Make one for your sites"), reverse("new-assessment")))
     if programme := standing["programme"]:
         steps.append(
             Step(_("The programme is signed."), _("Get its report"), programme.get_absolute_url())

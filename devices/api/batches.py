@@ -102,7 +102,7 @@ def upsert(request: Request, kind: str, batch: type[_Batch]) -> Response:
         raise ValidationError(_("Send at most 5,000 records at a time."), "too_large")
     form: Any = batch().fields["records"]
     rows = [_row(form.child, number, each) for number, each in enumerate(data["records"])]
-    _refuse_repeats(rows, ("number", "asset_tag", "serial_number"))
+    _refuse_repeats(rows, ("number", "asset_tag", "serial_number", "site"))
     readable, options = [row for row in rows if row.outcome is None], Options(trust_tags=True)
     with transaction.atomic():
         KINDS[kind].apply(

@@ -17,6 +17,7 @@ from devices.importing.options import Options
 from devices.models import Import, ImportRow
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+from riskweb.api.filters import refuse_parameters
 from riskweb.api.resources import Strict, valid
 from riskweb.documents.tables import download
 from riskweb.jobs.models import State
@@ -170,6 +171,7 @@ class Exports(views.APIView):
         """Every record of a kind as CSV, which imports back unchanged."""
         if kind not in KINDS:
             raise Http404
+        refuse_parameters(request)
         return download(
             kind, "csv", KINDS[kind].columns, KINDS[kind].export(Actor.of(request, "api"))
         )

@@ -1,5 +1,7 @@
+from datetime import datetime
 from typing import Any
 
+from django.db.models import Q
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
@@ -130,10 +132,15 @@ class WorkOrders(Resource):
     service = save_order
     stamp = "updated_at"
 
+    def newly_visible(self, since: datetime) -> Q:
+        """Those of a device that may have come from another site."""
+        is_limited = signed_in(self.request).scope.is_limited
+        return Q(device__updated_at__gte=since) if is_limited else Q()
+
     @extend_schema(request=batches.OrderBatchSerializer, responses=batches.AccountSerializer)
     @action(detail=False, methods=["post"])
     def bulk(self, request: Request) -> Response:
-        """Create or update many, known by number. It is safe to retry."""
+        """Create or update many, known by number and device. It is safe to retry."""
         return batches.upsert(request, "work-orders", batches.OrderBatchSerializer)
 
 

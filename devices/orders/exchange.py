@@ -22,6 +22,7 @@ from devices.orders.joining import Joiner, Naming, Place
 from devices.units.services import hold_register
 from devices.writing import Edit, drop_corrected
 from riskweb.accounts.models import Role
+from riskweb.accounts.scope import Scope
 from riskweb.text import key
 
 _READERS: dict[str, cells.Reader] = {
@@ -82,6 +83,8 @@ def _apply(task: Task) -> None:
         task.report(0.5 + 0.5 * start / len(rows), _("Saving the work orders"))
         batch = list(zip(rows[start : start + _BATCH], known[start : start + _BATCH], strict=True))
         orders = WorkOrder.objects.in_bulk([pk for _row, pk in batch if pk])
+        if task.is_batch:
+            batch = _without_surprises(batch, orders, joiner, scope)
         edits = [
             _edit(row, orders[pk] if pk else _new_order(), joiner.place(_naming(row)), modes)
             for row, pk in batch
@@ -90,6 +93,28 @@ def _apply(task: Task) -> None:
         for (row, _pk), edit in zip(batch, edits, strict=True):
             row.record_id = edit.record.pk if edit and task.is_batch else None
             row.release()
+
+
+def _without_surprises(
+    batch: list[tuple[Row, int]], orders: dict[int, WorkOrder], joiner: Joiner, scope: Scope
+) -> list[tuple[Row, int]]:
+    """An order's other devices may come in another batch, so none takes over the first's record."""
+    numbers = [joining_key(row.values["number"]) for row, _pk in batch]
+    used = scope.narrow(WorkOrder.objects.filter(number_key__in=numbers, void=False))
+    in_use, settled = set(used.values_list("number_key", flat=True)), []
+    for (row, pk), number in zip(batch, numbers, strict=True):
+        devices = {joiner.place(_naming(row)).device_id, pk and orders[pk].device_id}
+        is_same = pk and (
+            len(devices - {None}) < 2 or orders[pk].placed_by_person or orders[pk].corrected
+        )
+        if not is_same and number in in_use:
+            reason = _(
+                "An order on another device or in another year has this number too. Both are "
+                "kept; if this corrects it, void the other."
+            )
+            row.warn(reason, "number")
+        settled.append((row, pk if is_same else 0))
+    return settled
 
 
 def _check(row: Row) -> None:

@@ -60,6 +60,8 @@ def _apply(task: Task) -> None:
         known,
         source_list=task.signature,
         trust_tags=task.options.trust_tags or own_export,
+        # Nobody looks at a batch's preview, and two sites may well use one tag.
+        most_conflicts=1 if task.is_batch else 3,
     )
     edits = []
     for position, row in enumerate(rows):
@@ -78,8 +80,7 @@ def _apply(task: Task) -> None:
             continue
         if (
             device.pk is None
-            and devices
-            and not task.is_batch
+            and (devices or task.is_batch)
             and not row.values.keys() & {"name", "type"}
         ):
             row.warn(_("No device has this number, so it is added as a new one, without a name."))

@@ -34,6 +34,13 @@ def values_for(
     gone = values.get("retired_on") and values["retired_on"] <= timezone.localdate()
     if gone and "status" not in row.values and "status" not in device.corrected:
         values["status"] = Status.RETIRED
+    if (
+        device.status == Status.RETIRED != values.get("status", device.status)
+        and not device.merged_into_id
+    ):
+        values.setdefault("retired_on", None)
+    if device.site and values.get("site", device.site) != device.site:
+        row.warn(_("It moves to another site."), "site")
     old, new = device.device_type, values.get("device_type")
     if old and new and old != new:
         row.warn(

@@ -59,8 +59,12 @@ def match_rows(
     *,
     source_list: str,
     trust_tags: bool,
+    most_conflicts: int = 3,
 ) -> Matches:
-    """Pair rows and devices one to one, on the strongest evidence first."""
+    """Pair rows and devices one to one, on the strongest evidence first.
+
+    A trusted tag outweighs at most `most_conflicts` of serial, site and type.
+    """
     if not devices:
         return Matches({}, set())
     current = [{name: getattr(device, name) for name in FIELDS} for device in devices]
@@ -118,7 +122,10 @@ def match_rows(
         or_by_position=True,
     )
     if trust_tags:
-        pairing.if_only_one(lambda each: each.tag, lambda *_pair: True)
+        pairing.if_only_one(
+            lambda each: each.tag,
+            lambda row, other, device: _conflicts(row, other) <= most_conflicts,
+        )
     # With no number to go by: the description, in a file that has more or fewer columns.
     pairing.if_only_one(
         lambda each: not (each.tag or each.serial) and key(each.name),
@@ -136,6 +143,15 @@ def _same_place(row: Identity, other: Identity, start: int = 0) -> bool:
     """Nothing conflicts, and they agree on at least one thing besides the name."""
     pairs = list(zip(row.description, other.description, strict=True))[start:]
     return all(_agree(*pair) for pair in pairs) and sum(bool(a and b) for a, b in pairs) > 1
+
+
+def _conflicts(row: Identity, other: Identity) -> int:
+    pairs = [
+        (row.serial, other.serial),
+        (row.site, other.site),
+        (row.type_by_name, other.type_by_name),
+    ]
+    return sum(bool(a and b and a != b) for a, b in pairs)
 
 
 def _adds_facts(row: Identity, other: Identity) -> bool:

@@ -1,11 +1,12 @@
 """What narrows every list: the caller's sites, the resource's filters, and `changed_since`."""
 
 import re
-from datetime import UTC
+from collections.abc import Collection
+from datetime import UTC, datetime
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.contrib.django_filters import DjangoFilterExtension
@@ -26,11 +27,11 @@ class Filtering(DjangoFilterBackend):
             return rows
         filters = getattr(self.get_filterset_class(view, rows), "base_filters", {})
         known = {*_PAGING, *filters, *["changed_since"] * bool(stamp)}
-        # A misspelt filter would otherwise give every row.
-        if unknown := sorted(request.query_params.keys() - known):
-            raise ValidationError({name: _("Unknown parameter.") for name in unknown})
+        refuse_parameters(request, but=known)
         if "changed_since" in request.query_params:
-            rows = _changed_since(rows, stamp, request.query_params["changed_since"])
+            since = _moment(request.query_params["changed_since"])
+            newly_visible = getattr(view, "newly_visible", lambda since: Q())
+            rows = rows.filter(_changed(rows, stamp, since) | newly_visible(since))
         return super().filter_queryset(request, rows, view)
 
     def get_schema_operation_parameters(self, view: Any) -> list[dict[str, Any]]:
@@ -53,18 +54,27 @@ class FilteringInSchema(DjangoFilterExtension):
         return [*super().get_schema_operation_parameters(auto_schema, *args, **options), *own]
 
 
-def _changed_since(rows: QuerySet[Any], stamp: str, text: str) -> QuerySet[Any]:
+def refuse_parameters(request: Any, *, but: Collection[str] = ()) -> None:
+    """A misspelt filter would otherwise give every row."""
+    if unknown := sorted(request.query_params.keys() - but):
+        raise ValidationError({name: _("Unknown parameter.") for name in unknown})
+
+
+def _moment(text: str) -> datetime:
     try:
         # A plus that was not escaped arrives as a space.
         since = serializers.DateTimeField().run_validation(
             re.sub(r" (?=\d\d:\d\d$)", "+", text) if "T" in text else text
         )
-        since.astimezone(UTC)
+        return since.astimezone(UTC)
     except (serializers.ValidationError, OverflowError, ValueError):
         raise ValidationError(
             {"changed_since": _("Give a time such as 2027-01-31T22:00:00Z.")}
         ) from None
+
+
+def _changed(rows: QuerySet[Any], stamp: str, since: datetime) -> Q:
     if stamp != FROM_HISTORY:
-        return rows.filter(**{f"{stamp}__gte": since})
+        return Q(**{f"{stamp}__gte": since})
     changes = Change.objects.filter(subject=rows.model._meta.label_lower, at__gte=since)
-    return rows.filter(pk__in=changes.values("subject_id"))
+    return Q(pk__in=changes.values("subject_id"))

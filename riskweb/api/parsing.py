@@ -4,6 +4,8 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from rest_framework import parsers
+from rest_framework.exceptions import NotAcceptable
+from rest_framework.negotiation import DefaultContentNegotiation
 
 from engine.document import parse_json
 from engine.errors import InputError
@@ -53,3 +55,13 @@ def _check(value: Any, path: str, depth: int) -> None:
         fault = _("This number is too large, or is no number.")
     if fault:
         raise ValidationError({path: fault} if path else fault)
+
+
+class Negotiation(DefaultContentNegotiation):
+    """A file is sent in its own format and an error as JSON, whatever `Accept` says."""
+
+    def select_renderer(self, request: Any, renderers: Any, format_suffix: Any = None) -> Any:
+        try:
+            return super().select_renderer(request, renderers, format_suffix)
+        except NotAcceptable:
+            return renderers[0], renderers[0].media_type

@@ -2,10 +2,12 @@
 
 import logging
 
+from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
+from django.views.decorators.csrf import csrf_exempt
 
 logger = logging.getLogger(__name__)
 
@@ -32,8 +34,16 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     if _is_api(request):
-        return refusal(request, 404, "not_found", _("Not found."))
+        return no_such_resource(request)
     return render(request, "404.html", status=404)
+
+
+@login_not_required
+@csrf_exempt
+def no_such_resource(request: HttpRequest, rest: str = "") -> HttpResponse:
+    """In place of Django's redirect to the slash, which a script would take for success."""
+    hint = "" if request.path.endswith("/") else _("Every address ends with a slash.")
+    return refusal(request, 404, "not_found", f"{_('Not found.')} {hint}".strip())
 
 
 def crashed(request: HttpRequest) -> HttpResponse:

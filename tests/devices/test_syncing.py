@@ -5,8 +5,9 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from assessments.models import Rating
 from devices.models import Device, WorkOrder
-from tests.helpers import device, exported, register
+from tests.helpers import device, exported, rate, register, reviewed, seat, starter
 
 AWKWARD = 'A\\N \\. "é", null'
 
@@ -64,6 +65,42 @@ def test_one_bad_record_saves_none_unless_it_may_be_skipped(client):
     assert (refused.status_code, register("asset_tag")) == (400, [])
     skipped = send(client, "devices", records, skip_bad_rows=True)
     assert (outcomes(skipped), register("asset_tag")) == (["created"] + ["refused"] * 3, ["1"])
+
+
+def test_a_tag_that_two_sites_use_is_two_devices_but_a_move_is_one(client):
+    north = {"asset_tag": "C1", "name": "Ventilator", "site": "North", "serial_number": "A"}
+    south = north | {"site": "South", "serial_number": "B"}
+    sent = [
+        send(client, "devices", [each]) for each in (north, south, north, north | {"site": "East"})
+    ]
+    assert list(map(outcomes, sent)) == [["created"], ["created"], ["unchanged"], ["updated"]]
+    assert "site: It moves to another site." in sent[3].data["records"][0]["remarks"]
+
+
+def test_a_number_sent_for_another_device_takes_nothing_away_and_says_so(client):
+    for tag in "12":
+        device(asset_tag=tag)
+    first = {"number": "W1", "asset_tag": "1", "kind": "corrective", "opened_on": "2026-03-01"}
+    other = first | {"asset_tag": "2"}
+    sent = [
+        send(client, "work-orders", [each]) for each in (first, other, first, other | {"cost": 5})
+    ]
+    assert list(map(outcomes, sent)) == [["created"], ["created"], ["unchanged"], ["updated"]]
+    assert "has this number too" in sent[1].data["records"][0]["remarks"][0]
+
+
+def test_an_address_without_its_slash_is_an_error_and_no_redirect(client):
+    refused = client.post("/api/v1/devices/bulk", {"records": []})
+    assert (refused.status_code, "slash" in refused.json()["detail"]) == (404, True)
+    assert client.get("/api/v1/exports/devices/", headers={"Accept": "text/csv"}).status_code == 200
+
+
+def test_ratings_that_the_review_uncovers_count_as_changed(client):
+    rate(seat(), of_type=starter("ventilator"), tools=2)
+    Rating.objects.update(updated_at=timezone.now() - timedelta(days=1))
+    as_of = client.get("/api/v1/ratings/?cursor=start").json()["as_of"]
+    reviewed()
+    assert client.get("/api/v1/ratings/", {"changed_since": as_of}).data["count"] == 1
 
 
 def test_a_cursor_neither_skips_nor_repeats_while_others_write(client):

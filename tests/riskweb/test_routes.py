@@ -15,6 +15,7 @@ PUBLIC = {
     "health",
     "schema",
     "api-docs",
+    "no-resource",
     "oidc-start",
     "oidc-callback",
 }

@@ -1,6 +1,7 @@
 """What a method declares. Pages, API and commands are built from this and share its checks."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -87,6 +88,24 @@ class Table:
     """Its `weight` column can be handed to another assessment."""
 
 
+CHART_KINDS = {
+    "all-bars": "x y",
+    "bars": "x y",
+    "diagonal": "x y",
+    "graph": "from to weight",
+    "heat": "",
+    "histogram": "colour x x2 y",
+    "line": "x y",
+    "lines": "x",
+    "matrix": "x y",
+    "points": "x y",
+    "sides": "colour x y",
+    "tornado": "colour x y",
+    "zones": "colour x y",
+}
+"""With the channels that each needs. assessments/studies/charts/ draws them."""
+
+
 @dataclass(frozen=True)
 class Chart:
     """A chart of one table. `encoding` names the column behind each channel (x, x2, y, colour…)."""
@@ -95,6 +114,12 @@ class Chart:
     title: str
     table: str
     encoding: Mapping[str, str]
+
+    def __post_init__(self) -> None:
+        if self.kind not in CHART_KINDS:
+            raise TypeError(f"No chart is of the kind {self.kind!r}: {', '.join(CHART_KINDS)}")
+        if lacking := set(CHART_KINDS[self.kind].split()) - self.encoding.keys():
+            raise TypeError(f"The chart {self.title!r} needs a column for {min(lacking)!r}")
 
 
 @dataclass(frozen=True)
@@ -128,7 +153,7 @@ class Method:
     question: str
     source: str
     answer: str
-    """The result in a sentence, filled from the first row of the first table."""
+    """The result in a sentence, with `%(column)s` from the first row of the first table."""
     score: Score
     criteria: tuple[Criterion, ...]
     item_fields: tuple[Parameter, ...]
@@ -148,10 +173,17 @@ class Method:
         for parts in (self.criteria, self.item_fields, self.settings, self.tables):
             if len({part.id for part in parts}) != len(parts):
                 raise TypeError(f"{self.id} declares an id twice")
-        columns = {table.id: {column.id for column in table.columns} for table in self.tables}
+        columns = {table.id: {each.id for each in table.columns} for table in self.tables}
         for chart in self.charts:
             if not set(chart.encoding.values()) <= columns.get(chart.table, set()):
                 raise TypeError(f"{self.id}: the chart {chart.title!r} uses an undeclared column")
+        if self.score.column not in columns.get(self.score.table, ()):
+            raise TypeError(f"{self.id}: its score is no column of the table {self.score.table!r}")
+        filled = set(re.findall(r"%\((\w+)\)", self.answer))
+        if not filled or not filled <= {"id", *columns[self.tables[0].id]}:
+            raise TypeError(
+                f"{self.id}: its answer must name columns of its first table, as %(name)s"
+            )
         self.read_settings({})
 
     def criterion(self, name: str, place: Place = ()) -> Criterion:

@@ -1,60 +1,37 @@
 """Every method, and the one way to compute a study document."""
 
 from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
 from engine import VERSION
 from engine.document import read_study
-from engine.errors import unknown
+from engine.errors import InputError, unknown
 from engine.method import Method, Progress
-from engine.methods import (
-    action_plan,
-    ahp,
-    bwm,
-    classic_rpn,
-    dematel,
-    fcm_fmea,
-    fsaw,
-    fuzzy_rpn,
-    grey_fmea,
-    hfmea,
-    inclusion_scores,
-    monte_carlo,
-    pls_sem,
-    policy_selection,
-    replacement,
-    risk_map,
-    ti_rpi,
-    topsis,
-    weighted_fmea,
-)
 from engine.parameters import read_mapping
 from engine.text import gettext_noop as _
 
+
+def _declared(*modules: str) -> tuple[Method, ...]:
+    return tuple(import_module(f"engine.methods.{each}").METHOD for each in modules)
+
+
 FAMILIES = {
-    _("Failures and risks"): (
-        classic_rpn.METHOD,
-        fuzzy_rpn.METHOD,
-        monte_carlo.METHOD,
-        hfmea.METHOD,
-        weighted_fmea.METHOD,
-        grey_fmea.METHOD,
+    _("Failures and risks"): _declared(
+        "classic_rpn", "fuzzy_rpn", "monte_carlo", "hfmea", "weighted_fmea", "grey_fmea"
     ),
-    _("Risks that feed each other"): (risk_map.METHOD, fcm_fmea.METHOD),
-    _("Choices"): (
-        action_plan.METHOD,
-        topsis.METHOD,
-        policy_selection.METHOD,
-        ti_rpi.METHOD,
-        replacement.METHOD,
-        inclusion_scores.METHOD,
+    _("Risks that feed each other"): _declared("risk_map", "fcm_fmea"),
+    _("Choices"): _declared(
+        "action_plan", "topsis", "policy_selection", "ti_rpi", "replacement", "inclusion_scores"
     ),
-    _("Weights"): (ahp.METHOD, bwm.METHOD, fsaw.METHOD, dematel.METHOD, pls_sem.METHOD),
+    _("Weights"): _declared("ahp", "bwm", "fsaw", "dematel", "pls_sem"),
 }
 METHODS: dict[str, Method] = {each.id: each for family in FAMILIES.values() for each in family}
 
 
 def method_named(name: object) -> Method:
+    if name is None:
+        raise InputError(("method",), f"the document must name one of {', '.join(METHODS)}")
     if not isinstance(name, str) or name not in METHODS:
         raise unknown(("method",), "method", name, METHODS)
     return METHODS[name]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine.fuzzy import Floats, Ints, pool
-from engine.method import Column, Criterion, Row, Study, labels, ranked, rows
+from engine.method import Column, Criterion, Method, Row, Study, labels, ranked, rows
 from engine.parameters import Choice, Day, Number, Text
 from engine.ranks import reaches
 from engine.text import gettext_noop as _
@@ -84,3 +84,7 @@ def by_criterion(study: Study, cells: Floats) -> tuple[list[Row], list[str]]:
     columns = {each.id: column for each, column in zip(study.criteria, cells.T, strict=True)}
     needed = {study.criteria[n].id: cells[:, n] for n in counted(study.criteria)}
     return rows(**labels(study.items), **columns), incomplete(study, needed)
+
+
+def has_actions(method: Method) -> bool:
+    return all(each in method.item_fields for each in ACTION_FIELDS)

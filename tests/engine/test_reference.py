@@ -1,9 +1,11 @@
 """The worked cases: each is a study document and the values that it must give."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
+from engine.method import Chart, Score
 from engine.registry import METHODS, compute
 from tests.helpers import ROOT
 
@@ -36,3 +38,20 @@ def test_the_result_has_the_declared_tables_and_columns(name):
 def test_every_method_has_a_case_and_a_docs_page():
     assert {CASES[name]["study"]["method"] for name in CASES} == set(METHODS)
     assert {path.stem for path in (ROOT / "docs/methods").iterdir()} >= set(METHODS)
+    index = (ROOT / "docs/studies.md").read_text()
+    assert [each for each in METHODS if f"(methods/{each}.md)" not in index] == []
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda: {"answer": "{name} leads."},
+        lambda: {"answer": "%(nam)s leads."},
+        lambda: {"score": Score("weight", 1, "nowhere")},
+        lambda: {"charts": (Chart("bar", "Weights", "weights", {"x": "weight"}),)},
+        lambda: {"charts": (Chart("bars", "Weights", "weights", {}),)},
+    ],
+)
+def test_a_malformed_method_is_refused_when_it_is_declared(mistake):
+    with pytest.raises(TypeError):
+        replace(METHODS["fsaw"], **mistake())

@@ -10,7 +10,5 @@ type_split = Signal()
 types_merged = Signal()
 # source, target
 devices_merged = Signal()
-
-# Sent with two `modes` before one stands in for the other. A receiver that knows of something that
-# differs between them, such as a rating, returns True.
+# modes: two, before one stands in for the other. A receiver returns True if they are judged apart.
 modes_compared = Signal()

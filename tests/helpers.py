@@ -7,7 +7,8 @@ from pathlib import Path
 import xlsxwriter
 
 from assessments.models import Subject
-from assessments.ratings.services import Answer, save_ratings
+from assessments.ratings.checks import Answer
+from assessments.ratings.services import save_ratings
 from assessments.review.services import open_review
 from assessments.runs.services import run_now
 from assessments.setup.services import ensure_current, save_panelist

@@ -4,11 +4,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpResponse
-from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
 from rest_framework import generics, mixins, serializers, viewsets
-from rest_framework.decorators import action
-from rest_framework.request import Request
 
 from assessments.api.views import require_done
 from assessments.models import Approval, Override, Plan, PlanLine, Report
@@ -19,8 +15,8 @@ from assessments.reports.services import request_report
 from assessments.signoff import approvals, overrides
 from riskweb.accounts.access import Actor, find
 from riskweb.accounts.models import Role
-from riskweb.api.resources import Resource, Strict
-from riskweb.documents.tables import CONTENT_TYPES, attachment
+from riskweb.api.resources import Resource, Strict, WithFiles
+from riskweb.documents.tables import attachment
 from riskweb.jobs.models import State
 
 
@@ -154,7 +150,7 @@ class ReportSerializer(Strict, serializers.ModelSerializer):
         read_only_fields = ["approval"]
 
 
-class Reports(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
+class Reports(WithFiles, mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
     """A run's report. Poll it until its `state` is `done`, then fetch its files."""
 
     queryset = Report.objects.defer("pdf", "xlsx").select_related("job")
@@ -167,17 +163,7 @@ class Reports(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
             Actor.of(self.request, "api"), **serializer.validated_data
         )
 
-    @extend_schema(responses={(200, CONTENT_TYPES["pdf"]): OpenApiTypes.BINARY})
-    @action(detail=True)
-    def pdf(self, request: Request, pk: str) -> HttpResponse:
-        return self._file("pdf")
-
-    @extend_schema(responses={(200, CONTENT_TYPES["xlsx"]): OpenApiTypes.BINARY})
-    @action(detail=True)
-    def xlsx(self, request: Request, pk: str) -> HttpResponse:
-        return self._file("xlsx")
-
-    def _file(self, extension: str) -> HttpResponse:
+    def file(self, extension: str) -> HttpResponse:
         report = self.get_object()
         require_done(report.job)
         return attachment(f"report-{report.pk}", extension, bytes(getattr(report, extension)))

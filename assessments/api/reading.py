@@ -3,7 +3,6 @@
 from dataclasses import asdict
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -68,10 +67,7 @@ class Working(views.APIView):
         """Why a device scores so: its failure `modes`, and its inputs as a study `document`."""
         run = _finished(request, id)
         result = find(request, DeviceResult.objects.explained(), run=run, device=device)
-        if Veil.of(run.assessment, signed_in(request)).hides(result.experts):
-            raise PermissionDenied(
-                _("This holds others’ ratings, and the panel is still rating blind.")
-            )
+        Veil.of(run.assessment, signed_in(request)).require_sight_of(result.experts)
         return Response({"modes": result.modes, "document": study_document(result)})
 
 

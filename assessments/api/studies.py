@@ -29,8 +29,8 @@ from engine.registry import METHODS
 from riskweb.accounts.access import Actor, signed_in
 from riskweb.accounts.models import Role
 from riskweb.api.parsing import Document
-from riskweb.api.resources import Strict, valid
-from riskweb.documents.tables import CONTENT_TYPES, attachment
+from riskweb.api.resources import Strict, WithFiles, valid
+from riskweb.documents.tables import attachment
 from riskweb.jobs.models import State
 from riskweb.web.lists import IdFilter
 
@@ -199,7 +199,7 @@ class StudyRunFilters(django_filters.FilterSet):
     study = IdFilter("assessment")
 
 
-class StudyRuns(viewsets.ReadOnlyModelViewSet):
+class StudyRuns(WithFiles, viewsets.ReadOnlyModelViewSet):
     """A study's frozen documents with their results, newest first."""
 
     queryset = Run.of_studies.select_related("job", "assessment")
@@ -253,16 +253,6 @@ class StudyRuns(viewsets.ReadOnlyModelViewSet):
         )
         return Response(status=status.HTTP_204_NO_CONTENT)
 
-    @extend_schema(responses={(200, CONTENT_TYPES["pdf"]): OpenApiTypes.BINARY})
-    @action(detail=True)
-    def pdf(self, request: Request, pk: str) -> HttpResponse:
-        return self._file("pdf")
-
-    @extend_schema(responses={(200, CONTENT_TYPES["xlsx"]): OpenApiTypes.BINARY})
-    @action(detail=True)
-    def xlsx(self, request: Request, pk: str) -> HttpResponse:
-        return self._file("xlsx")
-
-    def _file(self, extension: str) -> HttpResponse:
+    def file(self, extension: str) -> HttpResponse:
         readable_result(run := self.get_object(), signed_in(self.request))
         return attachment(f"study-run-{run.pk}", extension, FORMATS[extension](report_of(run)))

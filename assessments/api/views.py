@@ -12,7 +12,9 @@ from rest_framework.response import Response
 from assessments.api import serializers
 from assessments.models import PAIR, Assessment, DeviceResult, Panelist, Rating, Run, Subject
 from assessments.ratings.blind import Veil, visible_ratings
-from assessments.ratings.services import UNANSWERED, UNCHECKED, Answer, save_ratings
+from assessments.ratings.checks import UNCHECKED, Answer
+from assessments.ratings.notation import UNANSWERED
+from assessments.ratings.services import save_ratings
 from assessments.results.lists import ResultFilters
 from assessments.review.services import open_review
 from assessments.runs.services import start_run

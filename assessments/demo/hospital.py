@@ -12,8 +12,9 @@ from django.utils import timezone
 
 from assessments.demo.records import enter_recalls, invented_orders
 from assessments.models import Assessment, Panelist, Subject
+from assessments.ratings.checks import Answer
 from assessments.ratings.queue import queue
-from assessments.ratings.services import Answer, save_ratings
+from assessments.ratings.services import save_ratings
 from assessments.review.services import open_review
 from assessments.setup.services import save_assessment, save_panelist
 from devices.importing import services as importing

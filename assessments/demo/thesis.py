@@ -4,7 +4,8 @@ import tomllib
 from importlib.resources import files
 
 from assessments.models import Assessment, Subject
-from assessments.ratings.services import Answer, save_ratings
+from assessments.ratings.checks import Answer
+from assessments.ratings.services import save_ratings
 from assessments.review.services import open_review
 from assessments.setup.services import save_assessment, save_panelist
 from devices.models import Status

@@ -14,15 +14,16 @@ from devices.models import Device, DeviceType, FailureMode
 from devices.models.sites import Site, SiteIds, reaching
 from engine.criteria import read_criteria
 from engine.document import read_study
-from engine.errors import InputError
 from engine.method import Criterion, Method
 from engine.methods.replacement import RISK_THRESHOLD
 from engine.pairs import Pairing
 from engine.registry import METHODS
 from riskweb.database.fields import OrderedJSON
+from riskweb.refusing import refusing
 from riskweb.text import key
 
 PAIR = "pair"
+MOST_WEIGHT = 1000
 
 
 class OfKind(models.Manager["Assessment"]):
@@ -128,10 +129,8 @@ class Assessment(models.Model):
         return self.review_opened_at is None
 
     def clean(self) -> None:
-        try:
+        with refusing("settings"):
             self.declaration.read_settings(self.settings)
-        except InputError as error:
-            raise ValidationError({"settings": str(error)}) from error
 
     def devices(self, as_of: date | None = None) -> Any:
         """Those in scope. An empty part of the scope does not narrow it."""
@@ -161,7 +160,7 @@ class Panelist(models.Model):
     weight = models.FloatField(
         _("weight"),
         default=1,
-        validators=[MinValueValidator(0), MaxValueValidator(1000)],
+        validators=[MinValueValidator(0), MaxValueValidator(MOST_WEIGHT)],
         help_text=_("Relative to the others. At 0 their ratings are kept but not counted."),
     )
 
@@ -200,6 +199,10 @@ class Subject(NamedTuple):
     item: str = ""
     other: str = ""
     """The second of a pair. Its answer has the criterion PAIR."""
+
+    @property
+    def is_in_the_fleet(self) -> bool:
+        return bool(self.device_type_id or self.failure_mode_id or self.device_id)
 
     @property
     def key(self) -> str:

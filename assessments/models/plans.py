@@ -11,11 +11,11 @@ from django.utils.translation import gettext_lazy as _
 from assessments.models.runs import DeviceResult, Run
 from devices.models.fields import plausible_date
 from devices.models.sites import SiteIds, confined_to
-from engine.errors import InputError
 from engine.parameters import read_number
 from engine.planning.plan import MOST_YEARS
 from riskweb.database.fields import OrderedJSON
 from riskweb.jobs.models import Job, State
+from riskweb.refusing import refusing
 
 _MOST_A_YEAR = 10**14
 
@@ -73,11 +73,9 @@ class Plan(models.Model):
         budgets: Any = self.budgets
         if not isinstance(budgets, list) or not 1 <= len(budgets) <= MOST_YEARS:
             raise ValidationError({"budgets": _("Give a budget for each of 1 to 10 years.")})
-        try:
+        with refusing("budgets"):
             for year, amount in enumerate(budgets, start=1):
                 read_number(amount, (f"year {year}",), high=_MOST_A_YEAR)
-        except InputError as error:
-            raise ValidationError({"budgets": str(error)}) from error
         if self.starts_on and (self.run.as_of - self.starts_on).days > 366:
             raise ValidationError({"starts_on": _("A plan starts at most a year before its run.")})
         if set(self.pinned) & set(self.excluded):

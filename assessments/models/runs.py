@@ -13,7 +13,7 @@ from devices.models import Device, DeviceType, RecordSettings
 from devices.models.sites import Site, SiteIds, reaching
 from engine.fleet.criteria import FACTORS
 from engine.fleet.zones import NO_GUARD
-from engine.method import Row, rows
+from engine.method import Row, Table, rows
 from engine.reliability.evidence import EVIDENCE_IDS
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.database.fields import OrderedJSON
@@ -115,6 +115,12 @@ class Run(models.Model):
     def title(self) -> str:
         """The assessment's name when the run was made."""
         return self.scope.get("name") or self.assessment.name
+
+    @property
+    def declared_tables(self) -> list[Table]:
+        """Of a study. A table that its method has gained since is left out."""
+        stored = (self.result or {})["tables"]
+        return [each for each in self.assessment.declaration.tables if each.id in stored]
 
     def harm_within(self, scope: Scope) -> list[dict[str, Any]]:
         return [each for each in self.records.get("harm", []) if scope.holds(each["site"])]

@@ -8,11 +8,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
+from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy
 
 from assessments.models import Assessment, Rating, Run
 from assessments.models.facts import STARTER
 from riskweb.accounts.models import User
+
+STILL_BLIND = gettext_lazy("The panel is still rating blind. Open the review first.")
 
 
 def visible_ratings(user: User | None) -> QuerySet[Rating]:
@@ -38,6 +42,10 @@ class Veil:
 
     def hides(self, experts: Iterable[str]) -> bool:
         return self.own is not None and not self.own.issuperset(experts)
+
+    def require_sight_of(self, experts: Iterable[str]) -> None:
+        if self.hides(experts):
+            raise PermissionDenied(STILL_BLIND)
 
     def hides_some_of(self, run: Run) -> bool:
         return self.hides(expert for expert, seat in run.panel.items() if seat["answers"])

@@ -10,10 +10,11 @@ from django.utils.translation import gettext_lazy
 
 from assessments.models import Assessment, Panelist, Subject
 from assessments.ratings.blind import visible_ratings
+from assessments.ratings.checks import Answer, checked
 from assessments.ratings.levels import fleet_criteria
 from assessments.ratings.lookup import NUMBERS, Lookup
 from assessments.ratings.notation import as_text, from_text
-from assessments.ratings.services import Answer, checked, save_ratings
+from assessments.ratings.services import save_ratings
 from assessments.setup.services import (
     current_assessment,
 )

@@ -5,10 +5,11 @@ from typing import Any
 
 from django.utils.translation import gettext
 
-from assessments.ratings.services import CANNOT_JUDGE, UNANSWERED
 from engine.method import Criterion
 from riskweb.text import key
 
+CANNOT_JUDGE = "cannot judge"
+UNANSWERED = object()
 _NUMBER = r"-?\d{1,20}(?:[.,]\d{1,20})?(?:[eE][+-]?\d{1,2})?"
 _TERM_NAMES = {
     "almostcertain": "AC", "veryhigh": "VH", "high": "H", "moderatelyhigh": "MH", "moderate": "M",

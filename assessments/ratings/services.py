@@ -1,6 +1,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
@@ -9,34 +9,21 @@ from django.utils.translation import gettext as _
 
 from assessments.models import PAIR, Assessment, Panelist, Rating, Subject
 from assessments.ratings.blind import Veil
-from assessments.ratings.pairs import pair_criterion
-from devices.models import Device
-from engine.errors import InputError, Place, unknown
-from engine.method import Criterion, criterion_named
-from engine.pairs import pairing_of
+from assessments.ratings.checks import UNCHECKED, Answer, as_stored, checked, criterion_of
+from assessments.ratings.levels import fleet_criteria
+from assessments.ratings.notation import CANNOT_JUDGE, UNANSWERED, in_words
+from devices.models import Device, RecordSettings
+from engine.method import Criterion
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.history.models import RATED, Change
 from riskweb.history.services import change, locked
 
-CANNOT_JUDGE = "cannot judge"
-UNANSWERED, UNCHECKED = object(), object()
-
-
-class Answer(NamedTuple):
-    subject: Subject
-    criterion: str
-    value: Any
-    """None is "cannot judge"; UNANSWERED takes an earlier answer back."""
-    was: Any = UNCHECKED
-    """What the sender last saw there. If something else is stored now, nothing is saved."""
-
 
 class ChangedElsewhereError(ValidationError):
     def __init__(self, criterion: Criterion, current: Any) -> None:
         self.current = current
-        level = criterion.scale.level(current)
-        shown = _(level.label) if level else _in_history(current) or _("no answer")
+        shown = _("no answer") if current is UNANSWERED else in_words(criterion, current)
         message = _(
             "Not saved: “%(criterion)s” was changed elsewhere, to “%(answer)s”. Answer again "
             "to replace that."
@@ -54,76 +41,6 @@ def require_seat(actor: Actor, panelist: Panelist) -> None:
         actor.require(Role.MANAGER, of=panelist.assessment)
 
 
-def checked(panelist: Panelist, answer: Answer) -> Answer:
-    """The answer as it is stored, after the same checks as a study document's."""
-    criterion, value = _criterion(panelist, answer), answer.value
-    if value is None or value is UNANSWERED:
-        return answer
-    item, other = answer.subject.item, answer.subject.other
-    within = ("pairs" if other else "ratings", panelist.name, item) if item else ()
-    try:
-        criterion.scale.read(value, (*within, other or criterion.id))
-    except InputError as error:
-        raise ValidationError({"value": str(error)}) from error
-    return answer._replace(value=_as_stored(criterion, value))
-
-
-def _criterion(panelist: Panelist, answer: Answer) -> Criterion:
-    """Refuses a question that the assessment does not ask."""
-    subject, assessment = answer.subject, panelist.assessment
-    if assessment.is_study and not any(subject[:3]):
-        return _study_criterion(panelist, answer)
-    if (
-        assessment.is_study
-        or any(subject[3:])
-        or not any(subject)
-        or (subject.device_type_id and any(subject[1:]))
-    ):
-        raise ValidationError(
-            _("In a study, name the item.")
-            if assessment.is_study
-            else _("Rate a type, a failure mode, a unit, or a failure mode on a unit.")
-        )
-    criterion = _named(assessment, answer.criterion, ())
-    if criterion.of_child != bool(subject.failure_mode_id):
-        message = (
-            _("%(id)s is rated on a failure mode.")
-            if criterion.of_child
-            else _("%(id)s is rated on a type or a unit.")
-        )
-        raise ValidationError({"criterion": message % {"id": criterion.id}})
-    return criterion
-
-
-def _study_criterion(panelist: Panelist, answer: Answer) -> Criterion:
-    study, item, other = panelist.assessment, answer.subject.item, answer.subject.other
-    if other:
-        try:
-            pairing = pairing_of(study.pairings, item, other, ("pairs", panelist.name))
-        except InputError as error:
-            raise ValidationError({"other": str(error)}) from error
-        if item == other or answer.criterion != PAIR:
-            raise ValidationError({"other": _("A pair has two different ids, and no criterion.")})
-        return pair_criterion(pairing, item, other)
-    if item not in study.items:
-        raise ValidationError(
-            {"item": str(unknown(("ratings", panelist.name), "item", item, study.items))}
-        )
-    criterion = _named(study, answer.criterion, ("ratings", panelist.name, item))
-    if not study.declaration.asks(criterion, study.items[item]):
-        raise ValidationError(
-            {"criterion": _("%(id)s is not rated on an item of this kind.") % {"id": criterion.id}}
-        )
-    return criterion
-
-
-def _named(assessment: Assessment, name: str, place: Place) -> Criterion:
-    try:
-        return criterion_named(assessment.criteria, name, place)
-    except InputError as error:
-        raise ValidationError({"criterion": str(error)}) from error
-
-
 def _one_way_round(study: Assessment, answers: Sequence[Answer]) -> Iterator[Answer]:
     """Where a pair also answers its mirror image, the last answer takes the place of the other."""
     for answer in answers:
@@ -131,14 +48,6 @@ def _one_way_round(study: Assessment, answers: Sequence[Answer]) -> Iterator[Ans
         if other and (pairing := study.pairing_for(other, item)) and pairing.is_reciprocal:
             yield Answer(Subject(item=other, other=item), PAIR, UNANSWERED)
         yield answer
-
-
-def _as_stored(criterion: Criterion, value: Any) -> Any:
-    if level := criterion.scale.level(value):
-        return level.term
-    if isinstance(value, list):
-        return [_as_stored(criterion, each) for each in value]
-    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 @transaction.atomic
@@ -172,15 +81,14 @@ def save_ratings(
         if hidden and was is not UNCHECKED:
             raise PermissionDenied(_("The panel is still rating blind."))
         if before == value:
-            confirmed += [stored[cell].pk] if cell in stored and stored[cell].carried else []
+            if cell in stored and stored[cell].carried:
+                confirmed.append(stored[cell].pk)
+                history[subject.key][criterion] = [_in_history(value)] * 2
             # Otherwise a trial import would tell a right guess from a wrong one.
             changed |= {cell: False} if hidden else {}
             continue
-        if (
-            was is not UNCHECKED
-            and _as_stored(declared := _criterion(panelist, answer), was) != before
-        ):
-            raise ChangedElsewhereError(declared, before)
+        if was is not UNCHECKED:
+            _require_unchanged(panelist, answer, before)
         changed[cell] = before is UNANSWERED
         history[subject.key][criterion] = [_in_history(before), _in_history(value)]
         if value is UNANSWERED:
@@ -208,6 +116,13 @@ def save_ratings(
         1000,
     )
     return changed
+
+
+def _require_unchanged(panelist: Panelist, answer: Answer, stored: Any) -> None:
+    criterion = criterion_of(panelist, answer)
+    if as_stored(criterion, answer.was) != stored:
+        worded = {} if panelist.assessment.is_study else fleet_criteria(RecordSettings.current())
+        raise ChangedElsewhereError(worded.get(criterion.id, criterion), stored)
 
 
 def _in_history(value: Any) -> Any:

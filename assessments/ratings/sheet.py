@@ -6,10 +6,10 @@ from typing import Any
 from urllib.parse import quote
 
 from assessments.models import Panelist, Subject
+from assessments.ratings.checks import UNCHECKED, Answer
 from assessments.ratings.levels import fleet_criteria
-from assessments.ratings.notation import as_text, from_text, in_words
+from assessments.ratings.notation import CANNOT_JUDGE, as_text, from_text, in_words
 from assessments.ratings.queue import TYPE_QUESTIONS
-from assessments.ratings.services import CANNOT_JUDGE, UNCHECKED, Answer
 from devices.models import Device, DeviceType, RecordSettings
 from engine.fleet.criteria import DEVICE_CRITERIA, MODE_IDS
 from engine.method import Criterion

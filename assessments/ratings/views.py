@@ -8,16 +8,10 @@ from django.views.decorators.cache import never_cache
 
 from assessments.models import Assessment, Panelist
 from assessments.ratings import sheet
-from assessments.ratings.notation import as_text
+from assessments.ratings.notation import CANNOT_JUDGE, UNANSWERED, as_text
 from assessments.ratings.queue import queue
 from assessments.ratings.records import records_by_mode
-from assessments.ratings.services import (
-    CANNOT_JUDGE,
-    UNANSWERED,
-    ChangedElsewhereError,
-    require_seat,
-    save_ratings,
-)
+from assessments.ratings.services import ChangedElsewhereError, require_seat, save_ratings
 from assessments.ratings.workbook import sheet_to_fill
 from assessments.setup.services import current_assessment
 from devices.models import Device, DeviceType

@@ -9,9 +9,8 @@ from django.utils.translation import gettext as _
 from assessments.models import Panelist, Subject
 from assessments.ratings.blind import visible_ratings
 from assessments.ratings.levels import fleet_criteria
-from assessments.ratings.notation import in_words
+from assessments.ratings.notation import CANNOT_JUDGE, in_words
 from assessments.ratings.queue import TYPE_QUESTIONS, queue
-from assessments.ratings.services import CANNOT_JUDGE
 from devices.models import FailureMode, RecordSettings
 from engine.fleet.criteria import MODE_IDS
 from riskweb.accounts.models import User

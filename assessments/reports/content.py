@@ -15,7 +15,7 @@ from assessments.results.wording import STRATEGIES
 from assessments.signoff.selectors import APPROVABLE, left_out
 from assessments.weights.sources import settings_of
 from riskweb.accounts.scope import EVERYWHERE, Scope
-from riskweb.accounts.sites import in_words
+from riskweb.accounts.sites import listed_sites
 from riskweb.documents.model import Column, Document, Facts, Figure, Section, Table
 from riskweb.web.charts import as_png
 
@@ -58,7 +58,7 @@ def report_of(
 
 def _summary(run: Run, results: list[DeviceResult], within: Scope) -> Section:
     bases = Counter(each.basis for each in results)
-    parts = run.scope | ({"sites": [in_words(within.sites)]} if within.sites else {})
+    parts = run.scope | ({"sites": [listed_sites(within.sites)]} if within.sites else {})
     scope = "; ".join(
         ", ".join(parts[name]) for name in ("sites", "departments", "device_types") if parts[name]
     )

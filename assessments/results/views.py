@@ -1,11 +1,8 @@
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
-from django.utils.http import content_disposition_header
-from django.utils.translation import gettext as _
 from django.views.decorators.vary import vary_on_headers
 
 from assessments.certainty.views import certainty_of
@@ -31,7 +28,7 @@ from assessments.weights.sources import settings_of
 from devices.models import Device
 from engine.fleet.criteria import FACTORS
 from riskweb.accounts.access import find, rights, signed_in, visible
-from riskweb.documents.tables import download
+from riskweb.documents.tables import download, json_attachment
 from riskweb.jobs.models import State
 from riskweb.web.lists import paged_table
 
@@ -127,16 +124,8 @@ def result(request: HttpRequest, pk: int, device: int) -> HttpResponse:
     found = find(request, DeviceResult.objects.explained(), run=pk, device=device)
     veil = Veil.of(found.run.assessment, signed_in(request))
     if "document" in request.GET:
-        if veil.hides(found.experts):
-            raise PermissionDenied(
-                _("This holds others’ ratings, and the panel is still rating blind.")
-            )
-        disposition = content_disposition_header(True, f"run-{pk}-device-{device}.json")
-        return JsonResponse(
-            study_document(found),
-            json_dumps_params={"indent": 1},
-            headers={"Content-Disposition": disposition},
-        )
+        veil.require_sight_of(found.experts)
+        return json_attachment(f"run-{pk}-device-{device}", study_document(found))
     scope = signed_in(request).scope
     if found.run == Run.objects.current(scope) and scope.shows(found.device):
         return redirect("device", device)

@@ -4,6 +4,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Comment, Subject
+from assessments.ratings.blind import STILL_BLIND
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.history.services import change
@@ -24,9 +25,7 @@ def open_review(actor: Actor, assessment: Assessment) -> Assessment:
 
 def require_review(assessment: Assessment) -> None:
     if assessment.is_blind:
-        raise ValidationError(
-            _("The panel is still rating blind. Open the review first."), "conflict"
-        )
+        raise ValidationError(STILL_BLIND, "conflict")
 
 
 def add_comment(

@@ -11,10 +11,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from assessments.models import Assessment, Comment, Panelist, Rating, Subject
+from assessments.ratings.checks import Answer
 from assessments.ratings.levels import fleet_criteria
 from assessments.ratings.notation import as_text, from_text, in_words
 from assessments.ratings.queue import panel_progress
-from assessments.ratings.services import Answer, save_ratings
+from assessments.ratings.services import save_ratings
 from assessments.review import services
 from assessments.review.disagreements import Disagreement, disagreements
 from assessments.setup.services import current_assessment

@@ -11,7 +11,7 @@ from engine.parameters import ByExpert
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.accounts.scope import EVERYWHERE, Scope
-from riskweb.accounts.sites import in_words
+from riskweb.accounts.sites import listed_sites
 from riskweb.database.locks import hold_lock
 from riskweb.history.services import change, locked, save
 from riskweb.text import tidy
@@ -29,7 +29,7 @@ def current_assessment(scope: Scope = EVERYWHERE) -> Assessment | None:
 def ensure_current(actor: Actor) -> Assessment:
     """The current assessment. If there is none, one of all their devices with default settings."""
     hold_lock("assessments")
-    name = in_words(actor.scope.sites)[:200] if actor.scope.sites else _("Fleet assessment")
+    name = listed_sites(actor.scope.sites)[:200] if actor.scope.sites else _("Fleet assessment")
     return current_assessment(actor.scope) or save_assessment(actor, None, {"name": name})
 
 

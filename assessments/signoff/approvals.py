@@ -3,6 +3,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from assessments.models import Approval, Plan, Run
+from assessments.ratings.blind import STILL_BLIND
 from assessments.reports.services import check_plan, request_report
 from assessments.signoff.selectors import approvable, in_force
 from riskweb.accounts.access import Actor
@@ -31,7 +32,7 @@ def obstacle(run: Run) -> str:
             "cannot be approved."
         )
     if run.assessment.is_blind:
-        return _("The panel is still rating blind. Open the review first.")
+        return str(STILL_BLIND)
     return ""
 
 

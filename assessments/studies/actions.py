@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments.models import Assessment
-from engine.fmea.items import ACTION_FIELDS, STATUSES, residual_rpn
+from engine.fmea.items import ACTION_FIELDS, STATUSES, has_actions, residual_rpn
 from engine.parameters import read_parameters
 from riskweb.accounts.access import signed_in
 from riskweb.accounts.scope import Scope
@@ -22,9 +22,7 @@ def actions_in(scope: Scope, *, closed_too: bool) -> list[dict[str, Any]]:
     today = timezone.localdate().isoformat()
     actions: list[dict[str, Any]] = []
     for study in scope.narrow(Assessment.studies.all()):
-        for key, item in (
-            study.items.items() if ACTION_FIELDS[0] in study.declaration.item_fields else ()
-        ):
+        for key, item in study.items.items() if has_actions(study.declaration) else ():
             action = read_parameters(ACTION_FIELDS, item, ())
             is_open = action["status"] in ("open", "under-way")
             if (action["treatment"] or action["owner"] or action["due"]) and (

@@ -13,12 +13,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
 from assessments.models import PAIR, Assessment, Panelist, Rating, Subject
-from assessments.ratings.notation import as_text
+from assessments.ratings.notation import CANNOT_JUDGE, as_text
 from assessments.ratings.pairs import pair_criterion
-from assessments.ratings.services import CANNOT_JUDGE
 from assessments.ratings.sheet import Question, Section
 from assessments.ratings.views import save_sheet
-from assessments.results.wording import value_in_words
+from assessments.setup.wording import value_in_words
 from assessments.studies.document import is_asked
 from assessments.studies.feedback import consistency_of, map_of
 from assessments.studies.items import Item

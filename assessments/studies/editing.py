@@ -12,18 +12,19 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from assessments.models import Assessment, Run
-from assessments.results.wording import settings_in_words
 from assessments.setup.parameters import ParametersForm
+from assessments.setup.wording import settings_in_words
 from assessments.studies import answering, forms, links, services
 from assessments.studies.document import document_of
 from assessments.studies.items import Item
-from assessments.studies.presenting import as_download, in_brief
+from assessments.studies.presenting import in_brief
 from assessments.weights.sources import sources_in_force
 from engine.document import COMMON_ITEM_FIELDS
-from engine.fmea.items import ACTION_FIELDS
+from engine.fmea.items import ACTION_FIELDS, has_actions
 from engine.parameters import Choice, Parameter
 from riskweb.accounts.access import Actor, find, find_own, requires, rights, signed_in
 from riskweb.accounts.models import Role
+from riskweb.documents.tables import json_attachment
 from riskweb.history.services import history_of
 from riskweb.web.forms import act, form_page, posted
 
@@ -64,7 +65,7 @@ def _page(
 def study_page(request: HttpRequest, pk: int) -> HttpResponse:
     study, user = find(request, Assessment.studies, pk=pk), signed_in(request)
     if "document" in request.GET:
-        return as_download(f"study-{pk}", document_of(study, user))
+        return json_attachment(f"study-{pk}", document_of(study, user))
     method = study.declaration
     page = Paginator(list(study.items.values()), 50).get_page(request.GET.get("page"))
     context = {
@@ -73,7 +74,7 @@ def study_page(request: HttpRequest, pk: int) -> HttpResponse:
         "method": method,
         "page": page,
         "items": [(item, in_brief(study, item)) for item in page],
-        "has_actions": ACTION_FIELDS[0] in method.item_fields,
+        "has_actions": has_actions(method),
         "seats": list(answering.seats_with_progress(study)),
         "sheets": answering.sheets_of(study) if answering.seat_for(request, study) else [],
         "awaits_settings": method.pairings and not study.pairings,

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from assessments.models import Assessment, Run
+from assessments.ratings.blind import STILL_BLIND
 from assessments.studies.items import Item, fields_of
 from assessments.studies.runs import is_veiled
 from assessments.studies.services import change_items
@@ -85,7 +86,7 @@ def _transitions(study: Assessment, actor: Actor) -> Filled:
     """A run whose ratings equal the last one's is no new period."""
     runs = list(Run.of_studies.filter(assessment=study, job__state=State.DONE).order_by("pk"))
     if any(is_veiled(run, actor.user) for run in runs):
-        raise ValidationError(_("The panel is still rating blind. Open the review first."))
+        raise ValidationError(STILL_BLIND, "conflict")
     ratings = [None, *((run.document or {})["ratings"] for run in runs)]
     periods = [
         scores_of(run)

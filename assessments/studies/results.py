@@ -15,12 +15,13 @@ from assessments.studies.document import document_of
 from assessments.studies.forms import StrategiesForm
 from assessments.studies.runs import is_veiled, readable_result, start_study_run
 from assessments.studies.starts import scores_of, sequel_of
+from assessments.studies.tables import tables_of
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor, find, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.model import Table
 from riskweb.documents.pdf import printed
-from riskweb.documents.tables import attachment
+from riskweb.documents.tables import attachment, json_attachment
 from riskweb.jobs.models import State
 from riskweb.web.charts import inline_svg
 from riskweb.web.forms import act, form_page, posted
@@ -46,7 +47,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     if context["veiled"] or run.job.state != State.DONE:
         return render(request, "studies/run.html", context)
     if "document" in request.GET:
-        return presenting.as_download(f"study-run-{pk}", run.document)
+        return json_attachment(f"study-run-{pk}", run.document)
     if (extension := request.GET.get("export", "")) in presenting.FORMATS:
         return attachment(
             f"study-run-{pk}", extension, presenting.FORMATS[extension](presenting.report_of(run))
@@ -56,7 +57,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     context |= {
         "offers": [
             each
-            for each in method.tables
+            for each in run.declared_tables
             if each.offers_weights and any(row["weight"] for row in found[each.id])
         ],
         "first_offer": next((each for each in method.tables if each.offers_weights), None),
@@ -68,9 +69,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
         "charts": [
             (title, inline_svg(spec, title), spec["width"] > 520) for title, spec in charts_of(run)
         ],
-        "tables": [
-            (each, _shown(each), each.title in key_tables) for each in presenting.tables_of(run)
-        ],
+        "tables": [(each, _shown(each), each.title in key_tables) for each in tables_of(run)],
         "facts": presenting.facts_of(run),
         "methods": METHODS.values(),
     }

@@ -7,17 +7,17 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Run
-from assessments.ratings.blind import Veil
+from assessments.ratings.blind import STILL_BLIND, Veil
 from assessments.studies.document import document_of
 from assessments.weights.sources import sources_in_force
 from engine.document import read_study
-from engine.errors import InputError
 from engine.registry import compute
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role, User
 from riskweb.history.services import locked
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.services import enqueue, handles
+from riskweb.refusing import refusing
 
 
 @transaction.atomic
@@ -25,10 +25,8 @@ def start_study_run(actor: Actor, study: Assessment) -> Run:
     actor.require(Role.MANAGER, of=study)
     study = locked(study)
     document = document_of(study)
-    try:
+    with refusing():
         settings = read_study(study.declaration, document).settings
-    except InputError as error:
-        raise ValidationError(str(error)) from error
     seats = study.panel.annotate(answers=Count("ratings")).values(
         "pk", "name", "qualification", "weight", "answers"
     )
@@ -51,10 +49,8 @@ def start_study_run(actor: Actor, study: Assessment) -> Run:
 def _study_job(attempt: Attempt) -> None:
     run = Run.of_studies.get(job=attempt.job)
     attempt.report(0, _("Computing the study"))
-    try:
+    with refusing():
         result = compute(run.document, lambda share, step: attempt.report(share, _(step)))
-    except InputError as error:
-        raise ValidationError(str(error)) from error
     run.result, run.engine_version = result, result["engine_version"]
     with attempt.finishing():
         run.save()
@@ -68,9 +64,7 @@ def is_veiled(run: Run, user: User | None) -> bool:
 def readable_result(run: Run, user: User | None) -> dict[str, Any]:
     """Its tables, for a write that rests on them."""
     if is_veiled(run, user):
-        raise ValidationError(
-            _("The panel is still rating blind. Open the review first."), "conflict"
-        )
+        raise ValidationError(STILL_BLIND, "conflict")
     if run.result is None:
         raise ValidationError(_("This run has no result."), "conflict")
     return run.result["tables"]

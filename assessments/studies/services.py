@@ -8,8 +8,10 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from assessments.models import PAIR, Assessment, Rating, Subject
+from assessments.models.panels import MOST_WEIGHT
 from assessments.ratings.blind import Veil
-from assessments.ratings.services import Answer, save_ratings
+from assessments.ratings.checks import Answer
+from assessments.ratings.services import save_ratings
 from assessments.review.services import open_review
 from assessments.setup.services import save_panelist
 from assessments.studies.document import SECTIONS, document_of
@@ -17,12 +19,13 @@ from assessments.studies.items import Item, with_causes
 from engine.document import read_study
 from engine.errors import InputError, show, unknown
 from engine.fmea.items import ACTION_FIELDS
-from engine.parameters import Text, read_mapping
+from engine.parameters import Text, read_mapping, read_number
 from engine.references import Reference
 from engine.registry import method_named
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.history.services import change, locked, save
+from riskweb.refusing import refusing
 from riskweb.text import tidy, tidy_lines
 
 MAX_ITEMS = 2000
@@ -42,6 +45,8 @@ def check_document(document: Any) -> None:
                     ("items", show(item["id"])),
                     f"an id is one line of at most {_LONGEST_ID} characters",
                 )
+        for name, weight in (document.get("experts") or {}).items():
+            read_number(weight, ("experts", name), high=MOST_WEIGHT)
         for name in ("title", "note"):
             Text(id=name, label=name).read(document.get(name) or "", (name,))
     except InputError as error:
@@ -98,11 +103,9 @@ def _answers(document: Mapping[str, Any], expert: str) -> Iterator[Answer]:
 def change_study(actor: Actor, study: Assessment, sections: Any) -> Assessment:
     """Replace these sections of its document."""
     actor.require(Role.MANAGER, of=study)
-    try:
+    with refusing():
         for name in read_mapping(sections, ()).keys() - set(_CHANGEABLE):
             raise unknown((), "section to change", name, _CHANGEABLE)
-    except InputError as error:
-        raise ValidationError(str(error)) from error
     return _store(actor, locked(study), sections)
 
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.forms import ChoiceField, Form
 from django.http import Http404, HttpRequest, HttpResponse
@@ -22,11 +21,11 @@ from assessments.studies.worksheet import from_worksheet
 from devices.importing.options import Options
 from engine.criteria import as_entries, read_criteria
 from engine.document import parse_json
-from engine.errors import InputError
 from engine.method import Method
 from engine.registry import FAMILIES, METHODS
 from riskweb.accounts.access import Actor, requires, signed_in, visible
 from riskweb.accounts.models import Role
+from riskweb.refusing import refusing
 from riskweb.web.forms import RadioList, act, form_page, posted
 
 _FORMS: dict[str, Any] = {
@@ -137,10 +136,8 @@ def open_example(request: HttpRequest, method: str) -> HttpResponse:
 @requires(Role.MANAGER)
 def upload(request: HttpRequest) -> HttpResponse:
     def create(data: dict[str, Any]) -> Assessment:
-        try:
+        with refusing():
             return create_study(Actor.of(request), parse_json(data["file"]))
-        except InputError as error:
-            raise ValidationError(str(error)) from error
 
     form = forms.FileForm(posted(request), request.FILES or None)
     return form_page(

@@ -14,5 +14,5 @@ def site_names(scope: Scope = EVERYWHERE) -> dict[int, str]:
     return dict(scope.narrow(sites).values_list("pk", "name"))
 
 
-def in_words(site_ids: Iterable[int]) -> str:
+def listed_sites(site_ids: Iterable[int]) -> str:
     return ", ".join(site_names(Scope(frozenset(site_ids))).values())

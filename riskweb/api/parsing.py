@@ -8,7 +8,7 @@ from rest_framework.exceptions import NotAcceptable
 from rest_framework.negotiation import DefaultContentNegotiation
 
 from engine.document import parse_json
-from engine.errors import InputError
+from riskweb.refusing import refusing
 
 _DEEPEST = 20
 
@@ -19,10 +19,8 @@ class Document(parsers.BaseParser):
     media_type = "application/json"
 
     def parse(self, stream: Any, media_type: Any = None, parser_context: Any = None) -> Any:
-        try:
+        with refusing():
             return parse_json(stream.read())
-        except InputError as error:
-            raise ValidationError(str(error)) from error
 
 
 class Json(Document):

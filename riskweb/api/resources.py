@@ -4,13 +4,18 @@ from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 from django.db.models import Model
+from django.http import HttpResponse
 from django.utils.translation import gettext as _
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, viewsets
+from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.routers import SimpleRouter
 
 from riskweb.accounts.access import Actor, signed_in
 from riskweb.accounts.models import Role, User
+from riskweb.documents.tables import CONTENT_TYPES
 
 
 class Strict(serializers.Serializer):
@@ -55,6 +60,23 @@ class Resource(mixins.CreateModelMixin, mixins.UpdateModelMixin, viewsets.ReadOn
         )
 
     perform_update = perform_create
+
+
+class WithFiles:
+    """A record that can be had as PDF and as a workbook."""
+
+    def file(self, extension: str) -> HttpResponse:
+        raise NotImplementedError
+
+    @extend_schema(responses={(200, CONTENT_TYPES["pdf"]): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def pdf(self, request: Request, pk: str) -> HttpResponse:
+        return self.file("pdf")
+
+    @extend_schema(responses={(200, CONTENT_TYPES["xlsx"]): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def xlsx(self, request: Request, pk: str) -> HttpResponse:
+        return self.file("xlsx")
 
 
 class Router(SimpleRouter):

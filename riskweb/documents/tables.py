@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
@@ -21,6 +22,7 @@ MOST_IN_A_WORKBOOK = 50_000
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
+    "json": "application/json",
     "pdf": "application/pdf",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
@@ -92,6 +94,10 @@ def _disposition(name: str, extension: str) -> dict[str, Any]:
 
 def attachment(name: str, extension: str, content: bytes) -> HttpResponse:
     return HttpResponse(content, CONTENT_TYPES[extension], headers=_disposition(name, extension))
+
+
+def json_attachment(name: str, document: Any) -> HttpResponse:
+    return attachment(name, "json", json.dumps(document, indent=1).encode())
 
 
 def download(name: str, extension: str, headings: Sequence[str], rows: Rows) -> HttpResponseBase:

@@ -5,7 +5,7 @@ from django.core.paginator import Page
 from django.template.base import Parser, Token
 from django.utils.translation import gettext as _
 
-from riskweb.accounts.sites import in_words
+from riskweb.accounts.sites import listed_sites
 from riskweb.web.forms import sections
 
 register = template.Library()
@@ -79,4 +79,4 @@ def money(amount: float | None, settings: Any) -> str:
 
 @register.filter
 def sites(site_ids: list[int]) -> str:
-    return in_words(site_ids) if site_ids else ""
+    return listed_sites(site_ids) if site_ids else ""

@@ -5,7 +5,8 @@ from django.core.exceptions import ValidationError
 
 from assessments.models import Rating, Subject
 from assessments.plans.services import save_plan
-from assessments.ratings.services import Answer, save_ratings
+from assessments.ratings.checks import Answer
+from assessments.ratings.services import save_ratings
 from assessments.reports.services import request_report
 from assessments.runs.services import run_now
 from assessments.setup.copying import copy_assessment

@@ -4,7 +4,8 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from assessments.models import PAIR, Assessment, Override, Run, Subject
-from assessments.ratings.services import Answer, save_ratings
+from assessments.ratings.checks import Answer
+from assessments.ratings.services import save_ratings
 from assessments.setup.copying import copy_assessment
 from assessments.setup.services import ensure_current, save_assessment, save_panelist
 from assessments.studies.runs import start_study_run

@@ -5,7 +5,8 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from assessments.models import Assessment, Run, Subject
-from assessments.ratings.services import Answer, save_ratings
+from assessments.ratings.checks import Answer
+from assessments.ratings.services import save_ratings
 from assessments.setup.services import save_panelist
 from assessments.studies.document import document_of
 from assessments.studies.links import follow_link

@@ -13,13 +13,19 @@ from django.core.management import CommandError, call_command
 
 from assessments.models import Assessment, Run
 from assessments.studies.document import document_of
+from assessments.studies.runs import start_study_run
 from assessments.studies.services import create_study
-from assessments.studies.starts import worked_example, worked_examples
+from assessments.studies.starts import worked_examples
 from engine.registry import METHODS, compute
 from tests.helpers import OPERATOR, ROOT, reference_study, starter
 
 pytestmark = pytest.mark.django_db
 every_method = pytest.mark.parametrize("method", METHODS)
+
+
+def worked_example(method):
+    """A method with no example in the gallery is tried on its reference case."""
+    return next(iter(worked_examples(method).values()), None) or reference_study(method)
 
 
 def unchanged(form):
@@ -209,3 +215,13 @@ def test_wrong_input_is_told_alike_by_command_api_and_form(
         sent = client.post(address, unchanged(client.get(address).context["form"]) | typed)
         assert list(sent.context["form"].errors.values()) == [[message]]
     assert Assessment.studies.count() == 1
+
+
+def test_a_run_stays_readable_when_its_method_gains_a_table(pages, work):
+    start_study_run(OPERATOR, create_study(OPERATOR, worked_example("monte-carlo")))
+    work()
+    run = Run.of_studies.get()
+    run.result["tables"] = {"ranking": run.result["tables"]["ranking"]}
+    run.save()
+    for query in ("", "?export=xlsx"):
+        assert pages("viewer").get(run.get_absolute_url() + query).status_code == 200

@@ -32,7 +32,7 @@ def charts_of(run: Run) -> Iterator[tuple[str, Spec]]:
     method, found = run.assessment.declaration, (run.result or {})["tables"]
     for chart in method.charts:
         [table] = [each for each in method.tables if each.id == chart.table]
-        if found[table.id] and (spec := _spec(run, chart, table, found)):
+        if found.get(table.id) and (spec := _spec(run, chart, table, found)):
             yield _(chart.title), spec
 
 

@@ -1,0 +1,98 @@
+"""Whether an assessment asks a question, and takes this answer to it."""
+
+from typing import Any, NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from assessments.models import PAIR, Assessment, Panelist, Subject
+from assessments.ratings.notation import UNANSWERED
+from assessments.ratings.pairs import pair_criterion
+from engine.errors import Place, unknown
+from engine.method import Criterion, criterion_named
+from engine.pairs import pairing_of
+from riskweb.refusing import refusing
+
+UNCHECKED = object()
+
+
+class Answer(NamedTuple):
+    subject: Subject
+    criterion: str
+    value: Any
+    """None is "cannot judge"; UNANSWERED takes an earlier answer back."""
+    was: Any = UNCHECKED
+    """What the sender last saw there. If something else is stored now, nothing is saved."""
+
+
+def checked(panelist: Panelist, answer: Answer) -> Answer:
+    """The answer as it is stored, after the same checks as a study document's."""
+    criterion, value = criterion_of(panelist, answer), answer.value
+    if value is None or value is UNANSWERED:
+        return answer
+    item, other = answer.subject.item, answer.subject.other
+    within = ("pairs" if other else "ratings", panelist.name, item) if item else ()
+    with refusing("value"):
+        criterion.scale.read(value, (*within, other or criterion.id))
+    return answer._replace(value=as_stored(criterion, value))
+
+
+def criterion_of(panelist: Panelist, answer: Answer) -> Criterion:
+    """Refuses a question that the assessment does not ask."""
+    subject, assessment = answer.subject, panelist.assessment
+    if assessment.is_study and not subject.is_in_the_fleet:
+        return _study_criterion(panelist, answer)
+    if (
+        assessment.is_study
+        or subject.item
+        or subject.other
+        or not subject.is_in_the_fleet
+        or (subject.device_type_id and (subject.failure_mode_id or subject.device_id))
+    ):
+        raise ValidationError(
+            _("In a study, name the item.")
+            if assessment.is_study
+            else _("Rate a type, a failure mode, a unit, or a failure mode on a unit.")
+        )
+    criterion = _named(assessment, answer.criterion, ())
+    if criterion.of_child != bool(subject.failure_mode_id):
+        message = (
+            _("%(id)s is rated on a failure mode.")
+            if criterion.of_child
+            else _("%(id)s is rated on a type or a unit.")
+        )
+        raise ValidationError({"criterion": message % {"id": criterion.id}})
+    return criterion
+
+
+def _study_criterion(panelist: Panelist, answer: Answer) -> Criterion:
+    study, item, other = panelist.assessment, answer.subject.item, answer.subject.other
+    if other:
+        with refusing("other"):
+            pairing = pairing_of(study.pairings, item, other, ("pairs", panelist.name))
+        if item == other or answer.criterion != PAIR:
+            raise ValidationError({"other": _("A pair has two different ids, and no criterion.")})
+        return pair_criterion(pairing, item, other)
+    if item not in study.items:
+        raise ValidationError(
+            {"item": str(unknown(("ratings", panelist.name), "item", item, study.items))}
+        )
+    criterion = _named(study, answer.criterion, ("ratings", panelist.name, item))
+    if not study.declaration.asks(criterion, study.items[item]):
+        raise ValidationError(
+            {"criterion": _("%(id)s is not rated on an item of this kind.") % {"id": criterion.id}}
+        )
+    return criterion
+
+
+def _named(assessment: Assessment, name: str, place: Place) -> Criterion:
+    with refusing("criterion"):
+        return criterion_named(assessment.criteria, name, place)
+
+
+def as_stored(criterion: Criterion, value: Any) -> Any:
+    if level := criterion.scale.level(value):
+        return level.term
+    if isinstance(value, list):
+        return [as_stored(criterion, each) for each in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value

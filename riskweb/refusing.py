@@ -1,0 +1,15 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.core.exceptions import ValidationError
+
+from engine.errors import InputError
+
+
+@contextmanager
+def refusing(field: str = "") -> Iterator[None]:
+    """Passes on what the engine refuses as a fault of this field, or of the whole input."""
+    try:
+        yield
+    except InputError as error:
+        raise ValidationError({field: str(error)} if field else str(error)) from error

@@ -13,6 +13,9 @@ AXE = Axe()
 UNFINISHED = re.compile(
     r"\d\.\d{5,}|\b(?:nan|NaN|undefined|inf)\b|\b[a-z]+_[a-z_]+\b|\{\{|object \("
 )
+RAGGED = """tables => tables.filter(table => new Set([...table.rows]
+    .filter(row => !row.querySelector(":scope > [colspan]")).map(row => row.cells.length)).size > 1)
+    .map(table => "Columns without headings: " + table.rows[0].innerText)"""
 LINKS = "links => links.map(each => each.getAttribute('href'))"
 
 
@@ -25,6 +28,7 @@ def faults_of(page):
         if each["impact"] in ("serious", "critical")
     ]
     page.set_viewport_size({"width": 1440, "height": 900})
+    found += page.locator("table:has(thead)").evaluate_all(RAGGED)
     text = re.sub("“.*?”", "", page.locator("body").inner_text())
     return found + UNFINISHED.findall(text)
 

@@ -51,7 +51,7 @@ class HorizonTable(Table):
 
 class LineFilters(Filters):
     q = Search("result__search_text")
-    standing = django_filters.ChoiceFilter(label=_("Standing"), choices=Standing.choices)
+    standing = django_filters.ChoiceFilter(label=_("In or out"), choices=Standing.choices)
     year = django_filters.NumberFilter(label=_("Year of the plan"), min_value=1, max_value=10)
     urgent = yes_or_no(label=_("Urgent"))
     device_type = ByName("result__device_type", label=_("Type"), queryset=DeviceType.objects.all())

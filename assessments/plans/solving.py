@@ -47,7 +47,6 @@ def solve(plan: Plan) -> tuple[list[PlanLine], dict[str, Any]]:
         **_totals(needs, best),
         "gap": 1 - best.gain / best.bound if best.bound else 0,
         "needs_data": int(needs.needs_data.sum()),
-        "unpriced_or_undated": int((needs.needs_data & (units.zone > 0)).sum()),
         "funded_on_estimates": sum(
             "estimated_year" in records[each] for each in np.flatnonzero(best.year != UNFUNDED)
         ),

@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from assessments.models import Plan, Run, Standing
+from assessments.models import Basis, Plan, Run, Standing
 from assessments.plans import services, wording
 from assessments.plans.charts import plan_charts
 from assessments.plans.estimates import can_be_planned
@@ -21,6 +21,7 @@ from assessments.results.diagram import replacement_diagram
 from assessments.results.lists import export_results
 from assessments.results.standing import standing
 from assessments.results.wording import HORIZONS
+from assessments.runs.services import is_outdated
 from devices.models import Device
 from riskweb.accounts.access import Actor, find, find_own, requires, rights, signed_in, visible
 from riskweb.accounts.models import Role
@@ -107,6 +108,10 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponseBase:
             ],
             "alternatives": wording.alternatives(plan),
             "charts": {title: inline_svg(spec, title) for title, spec in plan_charts(plan).items()},
+            "outdated": not plan.is_approved and is_outdated(plan.run),
+            "provisional": plan.lines.filter(standing=Standing.FUNDED)
+            .exclude(result__basis=Basis.PANEL)
+            .count(),
             "newer_run": latest if latest != plan.run else None,
         }
     return render(request, "plans/plan.html", context)
@@ -122,7 +127,8 @@ def new_plan(request: HttpRequest, pk: int) -> HttpResponse:
     like = Plan(name=_("Replacement plan"), starts_on=date(run.as_of.year + 1, 1, 1), inflation=3)
     if chosen.isdecimal():
         like = find(request, Plan, pk=chosen[:18])
-        like.name = _("%(name)s (copy)") % {"name": like.name}
+        if like.run == run:
+            like.name = _("%(name)s (copy)") % {"name": like.name}
     present = set(run.results.values_list("device", flat=True)) if like.pk else set()
     kept = {name: present.intersection(getattr(like, name)) for name in ("pinned", "excluded")}
     return _form(
@@ -150,6 +156,8 @@ def _form(
         button=_("Make the plan"),
         section="replacement",
         cancel=cancel,
+        template="plans/form.html",
+        outdated_run=fixed["run"] if not plan and is_outdated(fixed["run"]) else None,
     )
 
 

@@ -54,7 +54,11 @@ def dashboard(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     if run.job.state != State.DONE:
         return render(request, "results/unfinished.html", {"run": run, "job": run.job})
     if request.GET.get("then") == "plan":
-        return redirect("new-plan", run.pk)
+        return redirect(
+            reverse("new-plan", args=[run.pk], query={"like": request.GET.get("like", "")})
+        )
+    if request.GET.get("then") == "programme":
+        return redirect("sign-off", run.pk)
 
     filters = PlaceFilters.of(request, run.results.all())
     place = {name: request.GET[name] for name in filters.shown if request.GET.get(name)}

@@ -69,3 +69,15 @@ def test_a_price_list_finds_a_tag_without_its_zeros_and_says_when_one_is_unknown
     record = imported("Placa,Precio\n1,70\n999,80\n")
     assert (counts(record), register("asset_tag")[-1]) == ({"updated": 1, "created": 1}, "999")
     assert "No device has this number" in record.remarks.get().reason
+
+
+def test_a_plan_on_a_run_from_before_the_new_prices_offers_to_run_again(address, pages, work):
+    imported("Placa,Fecha de compra,Precio\n001,2001-01-15,70\n")
+    stale, client = run(), pages("manager")
+    assert "Run again first" not in client.get(f"/runs/{stale.pk}/plans/new/").text
+    imported("Placa,Precio\n001,90\n")
+    again = f"/assessments/{stale.assessment_id}/run/?then=plan"
+    assert again in client.get(f"/runs/{stale.pk}/plans/new/").text
+    onward = client.post(again).url
+    work()
+    assert client.get(onward).url.startswith(f"/runs/{Run.objects.latest('pk').pk}/plans/new/")

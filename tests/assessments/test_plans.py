@@ -65,7 +65,7 @@ def test_every_device_has_a_standing_and_a_reason(solved):
     }
     assert [each["cost"] for each in plan.summary["years"]] == [960, 50]
     assert plan.summary["alternatives"]["oldest_first"]["urgent_unfunded"] == 1
-    assert (plan.summary["unpriced_or_undated"], plan.summary["urgent_without_data"]) == (1, 1)
+    assert (plan.summary["needs_data"], plan.summary["urgent_without_data"]) == (2, 1)
 
 
 def test_a_types_price_stands_in_for_a_missing_replacement_cost(solved):

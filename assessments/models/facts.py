@@ -19,7 +19,7 @@ FACTS = (
     *DAYS, *_COUNTS, "age_years", "expected_life_years", "price", "load", "operating_hours",
     "hours_per_day", "patients_per_day", "patient_capacity", "minutes_per_patient",
     "unit_years", "repair_cost", "failure_rate", "failure_rate_low", "failure_rate_high", "uptime",
-    "estimated_year",
+    "estimated_year", "inspection_interval_months",
 )  # fmt: skip
 
 

@@ -12,7 +12,7 @@ from assessments.reports import devices, replacement
 from assessments.results import summary
 from assessments.results.diagram import maintenance_diagram
 from assessments.results.wording import STRATEGIES
-from assessments.signoff.selectors import APPROVABLE, left_out
+from assessments.signoff.selectors import APPROVABLE, left_out, partly_rated
 from assessments.weights.sources import settings_of
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.accounts.sites import listed_sites
@@ -26,14 +26,20 @@ def report_of(
     rows = scope.narrow(run.results.all())
     results = list(
         rows.defer(
-            "working", "packed_facts", "packed_intensities", "labels", "answers", "search_text"
+            "working", "packed_intensities", "labels", "answers", "search_text"
         ).prefetch_related("profile")
     )
     standing = _("Approved programme") if approval else _("Draft, not approved")
+    covered = sum(each.basis in APPROVABLE for each in results)
+    extent = _("It covers %(covered)s of %(all)s devices.") % {
+        "covered": f"{covered:,}",
+        "all": f"{len(results):,}",
+    }
     return Document(
         title=_("Maintenance programme: %(name)s") % {"name": run.title},
         subtitle=_("%(standing)s, as of %(day)s")
-        % {"standing": standing, "day": date_format(run.as_of)},
+        % {"standing": standing, "day": date_format(run.as_of)}
+        + (f". {extent}" if approval else ""),
         footer=_(
             "%(standing)s · RiskWeb run %(run)s. This report supports a qualified person’s "
             "decision. It claims no compliance with any rule or standard."
@@ -41,9 +47,9 @@ def report_of(
         % {"standing": standing, "run": run.pk},
         sections=[
             _summary(run, results, scope),
-            _approval(plan, results, approval),
+            _approval(plan, results, approval, rows),
             _diagram(run, rows),
-            devices.strategies(results),
+            devices.strategies(results, run.settings),
             devices.overrides(results),
             _harm(run, scope),
             replacement.section(run, plan, rows),
@@ -107,7 +113,9 @@ def _summary(run: Run, results: list[DeviceResult], within: Scope) -> Section:
     return Section(_("Summary"), [Facts(list(facts.items())), table, terms])
 
 
-def _approval(plan: Plan | None, results: list[DeviceResult], approval: Approval | None) -> Section:
+def _approval(
+    plan: Plan | None, results: list[DeviceResult], approval: Approval | None, rows: summary.Results
+) -> Section:
     parts: list[str | Facts | Table] = [_("This run has not been approved.")]
     if approval:
         earlier = "; ".join(map(str, approval.supersedes.all()))
@@ -126,6 +134,17 @@ def _approval(plan: Plan | None, results: list[DeviceResult], approval: Approval
             "are not assessed: %(count)s."
         )
         parts.append(text % {"count": f"{outside:,}"})
+    if partly := partly_rated(rows):
+        columns = [
+            Column(_("Type"), 4),
+            Column(_("The panel’s answers on its failure modes"), 4),
+            Column(_("Devices"), 1, 0),
+        ]
+        lines = [
+            [each["type_name"], _("%(answered)s of %(asked)s") % each, each["units"]]
+            for each in partly
+        ]
+        parts.append(Table(_("Partly on starter ratings"), columns, lines, sheet=_("Partly rated")))
     return Section(_("Approval"), parts)
 
 
@@ -191,7 +210,10 @@ def _harm(run: Run, scope: Scope) -> Section:
     if not (orders := run.harm_within(scope)):
         return Section(
             title,
-            [_("No work order from %(first)s to %(last)s records harm to a patient.") % period],
+            [
+                _("No work order from %(first)s to %(last)s records harm to a patient.") % period,
+                _("Orders imported from a file with no column for harm cannot record any."),
+            ],
         )
     columns = [
         Column(_("Opened"), 1.2),

@@ -7,7 +7,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from assessments.models import Basis, DeviceResult
-from assessments.results.wording import GUARDS, STRATEGIES, ZONES
+from assessments.models.facts import unpacked_facts
+from assessments.results.wording import GUARDS, STRATEGIES, ZONES, score_text
 from assessments.signoff.selectors import APPROVABLE
 from riskweb.documents.model import Column, Section, Table
 
@@ -19,7 +20,7 @@ def _strategy(code: str) -> str:
     return str(STRATEGIES.get(code, _("None yet")))
 
 
-def strategies(results: list[DeviceResult]) -> Section:
+def strategies(results: list[DeviceResult], settings: dict[str, Any]) -> Section:
     alike = defaultdict(list)
     for each in results:
         if each.zone:
@@ -37,7 +38,7 @@ def strategies(results: list[DeviceResult]) -> Section:
             name,
             len(units),
             _strategy(strategy),
-            _rationale(units),
+            _rationale(units, settings),
             ", ".join(sorted({str(Basis(each.basis).label) for each in units})),
         ]
         for (name, strategy, _zone), units in sorted(
@@ -52,12 +53,12 @@ def strategies(results: list[DeviceResult]) -> Section:
     )
 
 
-def _span(values: list[float], digits: int) -> str:
-    low, high = (f"{each:.{digits}f}" for each in (min(values), max(values)))
+def _span(values: list[float], name: str, settings: dict[str, Any]) -> str:
+    low, high = (score_text(each, name, settings) for each in (min(values), max(values)))
     return low if low == high else f"{low}–{high}"
 
 
-def _rationale(units: list[DeviceResult]) -> str:
+def _rationale(units: list[DeviceResult], settings: dict[str, Any]) -> str:
     zone = ZONES[units[0].zone or 1]
     [(mode, _count)] = Counter(
         each.profile.modes[each.worst_mode]["name"] for each in units
@@ -66,8 +67,8 @@ def _rationale(units: list[DeviceResult]) -> str:
         _("%(zone)s: risk %(rpi)s, importance %(ti)s. Worst failure mode: %(mode)s.")
         % {
             "zone": zone,
-            "rpi": _span([each.rpi or 0 for each in units], 0),
-            "ti": _span([each.ti or 0 for each in units], 2),
+            "rpi": _span([each.rpi or 0 for each in units], "rpi", settings),
+            "ti": _span([each.ti or 0 for each in units], "ti", settings),
             "mode": mode,
         }
     ]
@@ -116,6 +117,12 @@ def overrides(results: list[DeviceResult]) -> Section:
     )
 
 
+def _interval(result: DeviceResult) -> float | None:
+    """Between its inspections today, as the register has it."""
+    months = unpacked_facts(result.packed_facts, {}).get("inspection_interval_months")
+    return int(months) if months and months.is_integer() else months
+
+
 def inventory(results: list[DeviceResult]) -> Section:
     cells: dict[Column, Callable[[DeviceResult], Any]] = {
         Column(_("Rank"), 0.65, 0): lambda each: each.rank,
@@ -125,6 +132,7 @@ def inventory(results: list[DeviceResult]) -> Section:
         Column(_("Department"), 3): lambda each: each.department,
         Column(_("Zone"), 0.6, 0): lambda each: each.zone,
         Column(_("Strategy"), 2.1): lambda each: _strategy(each.strategy),
+        Column(_("Interval, months"), 1): _interval,
         Column(_("High-risk"), 1): lambda each: each.high_risk,
         Column(_("Alternative"), 1.15): lambda each: each.is_alternative,
         Column(_("Provisional"), 1.15): lambda each: each.basis not in APPROVABLE,
@@ -132,6 +140,7 @@ def inventory(results: list[DeviceResult]) -> Section:
         Column(_("Make"), 0): lambda each: each.manufacturer,
         Column(_("Model"), 0): lambda each: each.model,
         Column(_("Site"), 0): lambda each: each.site_name,
+        Column(_("Rated by"), 0): lambda each: str(Basis(each.basis).label),
         Column(_("Guard"), 0): lambda each: str(GUARDS.get(each.guard, "")),
         Column(_("Risk (RPI)"), 0, 0): lambda each: each.rpi,
         Column(_("Importance (TI)"), 0, 2): lambda each: each.ti,

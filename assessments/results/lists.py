@@ -8,7 +8,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from assessments.models import Basis, DeviceResult
-from assessments.results.wording import GUARDS, STRATEGIES, ZONES
+from assessments.results.wording import GUARDS, STRATEGIES, ZONES, score_text
 from devices.models import DeviceType, Site
 from devices.units.lists import departments
 from engine.fleet.zones import NO_GUARD
@@ -93,8 +93,8 @@ class ResultTable(Table):
     class Meta(Table.Meta):
         empty_text = _("No device matches.")
 
-    def render_rpi(self, value: float) -> str:
-        return f"{value:.0f}"
+    def render_rpi(self, value: float, record: DeviceResult) -> str:
+        return score_text(value, "rpi", record.run.settings)
 
-    def render_ti(self, value: float) -> str:
-        return f"{value:.2f}"
+    def render_ti(self, value: float, record: DeviceResult) -> str:
+        return score_text(value, "ti", record.run.settings)

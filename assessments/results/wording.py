@@ -1,5 +1,6 @@
 """The product's words for the engine's codes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,3 +48,11 @@ ADVICE = {
     "condition-based": _("Check its condition regularly, and service it when it shows wear."),
     "predictive": _("Track its readings over time, and service it before a failure is due."),
 }
+
+
+def score_text(value: float, name: str, settings: Mapping[str, Any]) -> str:
+    """An "rpi" or a "ti", with more digits where rounding would carry it over its threshold."""
+    places, threshold = {"rpi": 0, "ti": 2}[name], settings[f"{name}_threshold"]
+    while places < 4 and (round(value, places) >= threshold) != (round(value, 9) >= threshold):
+        places += 1
+    return f"{value:,.{places}f}"

@@ -25,8 +25,9 @@ NEAR_MATCH = "near-match"
 # retired and listed all the same was retired after the day in question.
 _IN_SERVICE = (Status.IN_SERVICE, Status.UNKNOWN, Status.RETIRED)
 _USE = ("hours_per_day", "patients_per_day", "patient_capacity", "minutes_per_patient")
+_AS_RECORDED = ("operating_hours", "inspection_interval_months", *_USE)
 _NUMBERS = {
-    **{name: name for name in ("pk", "device_type", "site", "operating_hours", *_USE)},
+    **{name: name for name in ("pk", "device_type", "site", *_AS_RECORDED)},
     **{name: name for name in ("expected_life_years", "replacement_cost", "purchase_cost")},
     **{name: Ordinal(name) for name in ("in_service_on", "support_ends_on")},
     "in_service": flag(status__in=_IN_SERVICE),
@@ -69,10 +70,7 @@ class Register:
         estimate = np.where(np.isnan(age), of_type("typical_year"), np.nan)
         typed = ~np.isnan(own["device_type"])
         return {
-            **{
-                name: own[name]
-                for name in ("in_service_on", "support_ends_on", "operating_hours", *_USE)
-            },
+            **{name: own[name] for name in ("in_service_on", "support_ends_on", *_AS_RECORDED)},
             **{name: np.where(typed, own[name], np.nan) for name in ("peers", "load")},
             "age_years": age,
             "estimated_year": estimate,

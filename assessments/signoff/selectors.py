@@ -3,7 +3,8 @@ from typing import Any
 
 from django.db.models import Count, Min, QuerySet
 
-from assessments.models import Approval, Basis
+from assessments.models import Approval, Basis, Profile
+from assessments.models.facts import STARTER
 from assessments.results.summary import Results
 
 APPROVABLE = (Basis.PANEL, Basis.MIXED)
@@ -28,3 +29,15 @@ def left_out(results: Results) -> list[dict[str, Any]]:
     """By type, the devices that no approval covers: on starter ratings alone, or not assessed."""
     outside: Any = results.exclude(basis__in=APPROVABLE).values("device_type", "type_name", "basis")
     return list(outside.annotate(units=Count("pk"), first=Min("position")).order_by("first"))
+
+
+def partly_rated(results: Results) -> list[dict[str, Any]]:
+    """By type, the covered devices that still draw on starter ratings; the least rated first."""
+    mixed: Any = results.filter(basis=Basis.MIXED).order_by().values("device_type", "type_name")
+    types = list(mixed.annotate(units=Count("pk"), profile=Min("profile")))
+    profiles = Profile.objects.in_bulk([each["profile"] for each in types])
+    for each in types:
+        modes = profiles[each["profile"]].modes
+        sources = [cell["source"] for mode in modes for cell in mode["cells"].values()]
+        each |= {"answered": len(sources) - sources.count(STARTER), "asked": len(sources)}
+    return sorted(types, key=lambda each: (each["answered"] / each["asked"], each["type_name"]))

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from assessments.models import Approval, Assessment, Basis, Override, Plan, Report, Run
+from assessments.models import Approval, Assessment, Override, Plan, Report, Run
 from assessments.reports.services import report_for, request_report
 from assessments.results.standing import standing
 from assessments.signoff import approvals, overrides, selectors
@@ -71,7 +71,7 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
         "form": form,
         "obstacle": approvals.obstacle(run),
         "covered": selectors.approvable(results).count(),
-        "partly": results.filter(basis=Basis.MIXED).count(),
+        "partly": selectors.partly_rated(results),
         "left_out": selectors.left_out(results),
         "earlier_plan": None
         if run.plans.exists()

@@ -8,7 +8,7 @@ from assessments.models import DeviceResult, Run
 from assessments.ratings.blind import Veil
 from assessments.ratings.notation import in_words
 from assessments.results.explanation import explain
-from assessments.results.wording import GUARDS, HORIZONS, STRATEGIES, ZONES
+from assessments.results.wording import GUARDS, HORIZONS, STRATEGIES, ZONES, score_text
 from assessments.runs.services import is_outdated
 from assessments.setup.services import current_assessment
 from devices.models import Device
@@ -17,6 +17,7 @@ from riskweb.accounts.models import User
 
 register = template.Library()
 register.simple_tag(lambda user: current_assessment(user.scope), name="current_assessment")
+register.simple_tag(score_text)
 register.filter("zone", lambda number: ZONES.get(number))
 register.filter("strategy", lambda code: STRATEGIES.get(code))
 register.filter("horizon", lambda number: HORIZONS.get(number))

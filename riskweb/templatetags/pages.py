@@ -4,6 +4,7 @@ from django import template
 from django.core.paginator import Page
 from django.template.base import Parser, Token
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from riskweb.accounts.sites import listed_sites
 from riskweb.web.forms import sections
@@ -53,6 +54,14 @@ def rough(value: float | None) -> str:
     return (
         f"{value:,.0f}" if value >= 9.95 else f"{float(f'{value:.2g}'):f}".rstrip("0").rstrip(".")
     )
+
+
+@register.filter
+def years(value: float) -> str:
+    if value >= 2:
+        return _("%(years)s years") % {"years": rough(value)}
+    months = max(round(12 * value), 1)
+    return ngettext("%(n)s month", "%(n)s months", months) % {"n": months}
 
 
 @register.filter

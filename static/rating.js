@@ -149,7 +149,9 @@ form.addEventListener("click", ({ target, detail }) => {
   const shown = questions.findIndex((each) => !each.hidden);
   if (target.matches("[data-agree]")) {
     for (const each of leftToStarter(target)) answer(each, each.querySelector(".starter input").value);
-    focus(questions.find((each) => !isAnswered(each)));
+    const next = questions.find((each) => !isAnswered(each));
+    if (next && detail) next.closest("section").scrollIntoView();
+    else focus(next);
   } else if (revisit) focus(named(revisit) ?? named(or));
   else if (step) focus(questions[(shown < 0 ? questions.length : shown) + Number(step)]);
   // A pause shows what was chosen. Arrow keys also click, but with no detail.
@@ -185,6 +187,9 @@ if (stepwise) {
   document.getElementById("steps").hidden = false;
   focus(firstOpen ?? questions[0]);
 } else if (firstOpen && !firstOpen.matches(".compact")) {
-  if (firstOpen === questions[0]) inputsOf(firstOpen)[0].focus({ preventScroll: true });
+  // Under a finger, the focus ring would look like an answer.
+  if (matchMedia("(hover: none)").matches) {
+    if (firstOpen !== questions[0]) firstOpen.scrollIntoView({ block: "center" });
+  } else if (firstOpen === questions[0]) inputsOf(firstOpen)[0].focus({ preventScroll: true });
   else focus(firstOpen);
 }

@@ -12,7 +12,7 @@ from assessments.models import Plan, Rating, Run
 from assessments.plans.estimates import can_be_planned
 from assessments.ratings.queue import queue
 from assessments.signoff.approvals import obstacle
-from devices.models import Device, RecallMatch
+from devices.models import Device, RecallMatch, WorkOrder
 from devices.units.lists import until_devices_change
 from riskweb.accounts.access import rights
 from riskweb.accounts.models import Role, User
@@ -34,6 +34,9 @@ def next_steps(user: User, run: Run, standing: dict[str, Any]) -> list[Step]:
     can, steps = rights(user, run.assessment), []
     if can["engineer"]:
         steps += [*_in_the_register(user), *_rating(user, run, manages=can["manager"])]
+    if can["manager"] and not WorkOrder.objects.exists():
+        text = _("With your work orders, real failures count too.")
+        steps.append(Step(text, _("Import work orders"), f"{reverse('imports')}?kind=work-orders"))
     if can["administrator"] and not User.objects.exclude(pk=user.pk).exists():
         steps.append(
             Step(_("Yours is the only account."), _("Invite colleagues"), reverse("people"))
@@ -102,6 +105,11 @@ def _deciding(run: Run, standing: dict[str, Any]) -> Iterator[Step]:
     elif assessment.is_blind:
         text = _("Once the panel has rated, open the review. Then you can sign.")
         yield Step(text, _("See how far they are"), reverse("review", args=[assessment.pk]))
+    engineers = User.objects.filter(is_active=True, role=Role.ENGINEER, site_ids=[])
+    absent = engineers.exclude(pk__in=assessment.panel.exclude(user=None).values("user")).first()
+    if absent and assessment.is_blind and assessment.panel.exists():
+        text = _("%(name)s has an account, but is not on the panel.") % {"name": absent}
+        yield Step(text, _("Add someone"), reverse("new-panelist", args=[assessment.pk]))
     if standing["approval"]:
         return
     if not run.plans.exists():

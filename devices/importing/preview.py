@@ -1,5 +1,6 @@
 """What the preview page shows of a reading."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -31,11 +32,13 @@ def preview(reading: Reading) -> dict[str, Any]:
         "questions": list(_questions(reading)),
         "missing": reading.missing and obstacles(reading),
         "records": len(records),
-        "warned": sum(bool(row.remarks) for row in records),
+        "doubts": Counter(
+            (reading.heading(each.field), each.reason) for row in records for each in row.remarks
+        ).most_common(3),
         "skipped": sum(row.outcome == Outcome.SKIPPED for row in reading.rows),
         "refused": sum(row.outcome == Outcome.REFUSED for row in reading.rows),
     }
-    if reading.kind.key == "devices":
+    if reading.kind.key == "devices" and reading.mapping.keys() & {"name", "type"}:
         known = KnownNames()
         names = ((row.values.get("type", ""), row.values.get("name", "")) for row in records)
         context["typed"] = sum(known.type_of(*each) is not None for each in names)
@@ -52,6 +55,7 @@ def _field(reading: Reading, field: Field) -> dict[str, Any]:
         "label": field.label,
         "heading": reading.heading(field.name),
         "default": reading.options.defaults.get(field.name, ""),
+        "choices": list(map(str, labels.values())),
         "samples": [labels.get(value, value) for value in islice(distinct, 3)],
     }
 

@@ -53,7 +53,10 @@ class Reading:
     def notes(self) -> list[str]:
         notes = []
         if guess := self.table.sheet.encoding_guess:
-            message = _("The file does not state its encoding, and is read as %(encoding)s.")
+            message = _(
+                "The file does not state its encoding, and is read as %(encoding)s. If accents or "
+                "other scripts look wrong, name another."
+            )
             notes.append(message % {"encoding": guess})
         for other in self.tables[1:]:
             if other.recognised >= 2 and len(other.rows) > 1:

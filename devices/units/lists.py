@@ -4,7 +4,9 @@ from typing import Any, TypeVar
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import Case, Max, Q, QuerySet, When
+from django.db.models import Case, Max, Q, QuerySet, Value, When
+from django.db.models.functions import Concat, Replace
+from django.db.models.lookups import Contains
 from django.utils.translation import gettext_lazy as _
 
 from devices.identifiers import joining_key
@@ -51,7 +53,9 @@ class DeviceSearch(Search):
         exact = Q(pk__in=list(Device.objects.numbered(number, number).values_list("pk", flat=True)))
         names = DeviceType.objects.values_list("pk", "name")
         of_type = Q(device_type__in=[pk for pk, name in names if fold(value) in fold(name)])
-        found = rows.filter(self.condition(value) | exact | of_type)
+        numbers = Concat("tag_key", Value(" "), "serial_key")
+        unhyphenated = Contains(Replace(numbers, Value("-")), number[0].replace("-", "") or "-")
+        found = rows.filter(self.condition(value) | exact | of_type | Q(unhyphenated))
         return found.annotate(is_exact=Case(When(exact, then=1), default=0)).order_by(
             "-is_exact", "pk"
         )

@@ -4,17 +4,23 @@ from datetime import date
 
 from assessments.plans.services import save_plan
 from assessments.signoff.approvals import approve
-from tests.helpers import OPERATOR, device, rate_like_the_starter, reviewed, run, seat
+from tests.helpers import OPERATOR, device, order, rate_like_the_starter, reviewed, run, seat
 
 
 def test_the_steps_follow_the_way_to_a_signed_programme(users, pages, work):
     def steps(role):
         return [each.label or each.text for each in pages(role).get("/").context["next_steps"]]
 
-    device("Stethoscope")
+    unit = device("Stethoscope")
     device("Artilugio")
     run()
-    assert steps("manager") == ["Match names to types", "Choose the panel", "Add ages and prices"]
+    assert steps("manager") == [
+        "Match names to types",
+        "Import work orders",
+        "Choose the panel",
+        "Add ages and prices",
+    ]
+    order(unit, date(2025, 1, 1))
     assert "ask a manager" in steps("engineer")[1]
     assert steps("viewer") == ["See them, and why"]
 

@@ -21,7 +21,7 @@ def search(pages):
 
 
 def test_a_tag_with_or_without_zeros_a_serial_or_a_name_opens_the_device(search):
-    texts = ["123", "0123", " 000123 ", "traslado", "ventilator", "0077", "sn9-a", "BASCULA"]
+    texts = ["123", "0123", " 000123 ", "traslado", "ventilator", "0077", "sn9a", "BASCULA"]
     assert list(map(search, texts)) == ["000123"] * 5 + ["77"] * 3
 
 

@@ -48,6 +48,7 @@ def test_every_method_has_a_case_and_a_docs_page():
         lambda: {"answer": "{name} leads."},
         lambda: {"answer": "%(nam)s leads."},
         lambda: {"score": Score("weight", 1, "nowhere")},
+        lambda: {"charts": (Chart("bars", "Weights", "weights", {"x": "wait", "y": "name"}),)},
         lambda: {"charts": (Chart("bar", "Weights", "weights", {"x": "weight"}),)},
         lambda: {"charts": (Chart("bars", "Weights", "weights", {}),)},
     ],

@@ -1,13 +1,9 @@
-import dataclasses
-
 import numpy as np
 import pytest
 
 from engine.document import parse_json
 from engine.errors import InputError
 from engine.fleet.criteria import MODE_IDS
-from engine.method import Chart
-from engine.methods.ti_rpi import METHOD
 from engine.ranks import rank
 from engine.registry import compute
 
@@ -132,8 +128,3 @@ def test_wrong_input_is_refused_with_its_place(document, message):
 def test_a_key_given_twice_is_refused():
     with pytest.raises(InputError, match="'E1' is given twice"):
         parse_json('{"experts": {"E1": 1, "E1": 2}}')
-
-
-def test_a_malformed_method_is_refused_at_its_declaration():
-    with pytest.raises(TypeError, match="undeclared column"):
-        dataclasses.replace(METHOD, charts=(Chart("zones", "Diagram", "ranking", {"x": "nope"}),))

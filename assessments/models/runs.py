@@ -5,6 +5,7 @@ import numpy as np
 from django.conf import settings as site_settings
 from django.db import models
 from django.urls import reverse
+from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 from assessments.models.facts import unpacked_facts, unpacked_intensities
@@ -102,7 +103,7 @@ class Run(models.Model):
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return f"{self.title} ({self.as_of})"
+        return f"{self.title} ({date_format(self.as_of)})"
 
     def get_absolute_url(self) -> str:
         return reverse("study-run" if self.document else "run", args=[self.pk])

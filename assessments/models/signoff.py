@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 from assessments.models.panels import Assessment
@@ -69,7 +70,7 @@ class Approval(models.Model):
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return f"{self.run.title} ({self.run.as_of})"
+        return f"{self.run.title} ({date_format(self.run.as_of)})"
 
     def get_absolute_url(self) -> str:
         return reverse("sign-off", args=[self.run_id])

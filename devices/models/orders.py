@@ -5,6 +5,7 @@ from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.formats import date_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -106,7 +107,7 @@ class WorkOrder(models.Model):
     def __str__(self) -> str:
         if self.number:
             return gettext("Work order %(number)s") % {"number": self.number}
-        return gettext("Work order of %(day)s") % {"day": self.opened_on}
+        return gettext("Work order of %(day)s") % {"day": date_format(self.opened_on)}
 
     @classmethod
     def at_sites(cls, sites: SiteIds) -> models.Q:

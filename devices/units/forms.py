@@ -40,6 +40,7 @@ class DeviceForm(ChangesForm):
         self.fields["department"].widget.values = partial(departments, scope)
         self.initial["site"] = str(self.instance.site or "")
         types: Any = self.fields["device_type"]
+        types.empty_label = "—"
         types.queryset = DeviceType.objects.active() | types.queryset.filter(
             pk=self.instance.device_type_id
         )

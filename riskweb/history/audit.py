@@ -46,11 +46,15 @@ class EventTable(_Entries):
     text = tables.Column(_("Details"))
     address = tables.Column(_("Address"), attrs=WIDE_ONLY)
 
+    Meta = _Entries.Meta
+
 
 class ChangeTable(_Entries):
     way = tables.Column(_("How"), attrs=WIDE_ONLY)
     about = tables.Column(_("Record"))
     summary = tables.Column(_("Change"))
+
+    Meta = _Entries.Meta
 
 
 class EventSerializer(serializers.ModelSerializer):

@@ -48,13 +48,15 @@ class Change(models.Model):
 
     @property
     def about(self) -> str:
-        return f"{capfirst(apps.get_model(self.subject)._meta.verbose_name)} {self.subject_id}"
+        model = apps.get_model(self.subject)
+        record = model._base_manager.filter(pk=self.subject_id).first()
+        return f"{capfirst(model._meta.verbose_name)}: {record or _('since removed')}"
 
     @property
     def summary(self) -> str:
         """For the audit log. Ratings stay out of it, since they may still be blind."""
         if self.note.startswith(RATED):
-            return self.note
+            return str(_("Ratings given or changed: %(count)s") % {"count": len(self.fields)})
         lines = [
             f"{label}: {before or '—'} → {after or '—'}" for label, before, after in self.lines()
         ]

@@ -16,8 +16,10 @@ def read_number(value: object, place: Place, low: float = 0, high: float = math.
     if not -1e100 < value < 1e100:
         raise InputError(place, f"expected a finite number, not {show(value)}")
     if not low <= value <= high:
-        allowed = f"{low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
-        raise InputError(place, f"must be {allowed}, not {value:g}")
+        allowed = (
+            f"{low:,.15g} or more" if high == math.inf else f"from {low:,.15g} to {high:,.15g}"
+        )
+        raise InputError(place, f"must be {allowed}, not {value:,.15g}")
     return float(value)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from django import forms
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from engine.errors import InputError, Place
@@ -232,8 +233,13 @@ class ParametersForm(GridForm):
                 try:
                     parameter.read(value, (*self._place, parameter.id))
                 except InputError as error:
-                    self.add_error(
-                        parameter.id if parameter.id in self.fields else None, str(error)
-                    )
+                    self._show(parameter, error)
                 values[parameter.id] = value
         return values
+
+    def _show(self, parameter: Parameter, error: InputError) -> None:
+        """By the label that the form shows, and not by its place in the study document."""
+        is_field = parameter.id in self.fields
+        within = error.place[len(self._place) + 1 :]
+        parts = [*([] if is_field else [_(parameter.label)]), *within, error.reason]
+        self.add_error(parameter.id if is_field else None, f"{capfirst(': '.join(parts))}.")

@@ -213,7 +213,9 @@ def test_wrong_input_is_told_alike_by_command_api_and_form(
         address = f"{study.get_absolute_url()}{form}"
         typed = dict(each.split("=") for each in field.split()) if "=" in field else {field: value}
         sent = client.post(address, unchanged(client.get(address).context["form"]) | typed)
-        assert list(sent.context["form"].errors.values()) == [[message]]
+        [[shown]] = sent.context["form"].errors.values()
+        # A form names the field by its label, and gives the same reason.
+        assert shown.lower().removesuffix(".").endswith(message.split(": ", 1)[1].lower())
     assert Assessment.studies.count() == 1
 
 

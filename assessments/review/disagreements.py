@@ -16,6 +16,8 @@ from engine.fleet.kernel import score_fleet
 from engine.fleet.swings import cell_swings, intensity_swings
 from engine.fuzzy import centroid
 from riskweb.accounts.scope import EVERYWHERE, Scope
+from riskweb.cache import remembered
+from riskweb.history.models import Change
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,13 @@ class Disagreement:
 
 def disagreements(assessment: Assessment, scope: Scope = EVERYWHERE) -> list[Disagreement]:
     """Those that would change a zone first, then the widest."""
+    # It scores the whole fleet, which takes seconds in a health system.
+    latest = Change.objects.values_list("pk", "at").order_by("pk").last()
+    parts = ("disagreements", assessment.pk, scope, latest, timezone.localdate())
+    return remembered(parts, lambda: _worked_out(assessment, scope), 300)
+
+
+def _worked_out(assessment: Assessment, scope: Scope) -> list[Disagreement]:
     inputs = gather(assessment, timezone.localdate(), scope)
     at_stake = _at_stake(inputs, assessment)
 

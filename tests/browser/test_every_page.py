@@ -51,8 +51,8 @@ def test_an_empty_instance(page):
     page.evaluate("document.querySelector('main').innerHTML = '<input> 0.333333 asset_tag'")
     assert len(faults_of(page)) == 3, "The search finds what it looks for"
     page.goto("/api/docs/")
-    page.locator("[data-path='/api/v1/devices/bulk/']").click()
-    page.get_by_text("skip_bad_rows").first.wait_for()
+    page.locator("[data-path='/api/v1/actions/']").click()
+    page.get_by_text("Too many requests").first.wait_for()
 
 
 def test_the_demo(browser, tmp_path):

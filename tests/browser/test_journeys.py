@@ -63,7 +63,7 @@ def test_a_manager_without_ages_or_prices_signs_a_programme_and_a_plan(page):
 
     next_step(page, "Add ages and prices")
     expect(page.get_by_text("4 lack an age and 4 a price")).to_be_visible()
-    upload(page, "Placa;Fecha de compra;Valor\n104;15/03/2009;2.500,50\n", "contabilidad.csv")
+    upload(page, "Placa;Fecha de compra;Valor\n104;15/03/2009;2.500,75\n", "contabilidad.csv")
     page.get_by_role("button", name="Import", exact=True).click()
     expect(page.locator(".tile", has_text="Updated").locator("strong")).to_have_text("1")
     next_step(page, "Add ages and prices")
@@ -84,7 +84,7 @@ def test_a_manager_without_ages_or_prices_signs_a_programme_and_a_plan(page):
 
     page.get_by_label("Find a device").fill("101")
     page.keyboard.press("Enter")
-    expect(page.get_by_role("heading", level=1)).to_have_text("VENTILADOR")
+    expect(page.get_by_role("heading", level=1)).to_have_text("VENTILADOR · 000101")
 
 
 def test_an_engineer_rates_ten_types_on_a_tablet(page):

@@ -14,7 +14,7 @@ from assessments.results import summary
 from assessments.results.diagram import maintenance_diagram
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.cache import remembered
-from riskweb.database.bulk import analyse
+from riskweb.database.bulk import analyse, vacuum
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.models import State
 from riskweb.jobs.services import enqueue, handles
@@ -88,5 +88,6 @@ def _dashboard_job(attempt: Attempt) -> None:
     if run := Run.objects.current():
         overview = Overview(run, EVERYWHERE, {}, run.results.all())
         overview.chart(run.settings)
+    vacuum(DeviceResult)
     with attempt.finishing():
         pass

@@ -41,7 +41,7 @@ _BLANK = WorkOrder()
 _new_order: Callable[[], WorkOrder] = partial(
     WorkOrder, *(getattr(_BLANK, each.attname) for each in WorkOrder._meta.concrete_fields)
 )  # type: ignore[misc]
-_BATCH = 5000
+_BATCH, _FEW = 2000, 5000
 
 
 def _field(name: str) -> Field:
@@ -134,7 +134,7 @@ def _known(
         return []
     year = timedelta(days=366)
     near = among.filter(opened_on__range=(min(days) - year, max(days) + year))
-    if len(rows) <= _BATCH:
+    if len(rows) <= _FEW:
         # No row is an order of another number, unless a person has corrected that.
         numbers = {joining_key(row.values.get("number", "")) for row in rows}
         near = near.filter(Q(number_key__in=numbers) | Q(corrected__has_key="number"))

@@ -48,13 +48,16 @@ def _serials(index: _Index, number: str) -> dict[int, str]:
 
 
 class Joiner:
+    """Finds the devices of the namings that it was made for."""
+
     def __init__(self, namings: Iterable[Naming], scope: Scope = EVERYWHERE) -> None:
         self._types = KnownNames()
         self._by_tag: _Index = defaultdict(list)
         self._by_bare_tag: _Index = defaultdict(list)
         self._by_serial: _Index = defaultdict(list)
         self._places: dict[Naming, Place] = {}
-        devices = scope.narrow(_candidates(set(namings)))
+        namings = set(namings)
+        devices, serials = scope.narrow(_candidates(namings)), {each.keys[1] for each in namings}
         merged = dict(Device.objects.exclude(merged_into=None).values_list("pk", "merged_into"))
         for pk, tag, serial in devices.values_list("pk", "tag_key", "serial_key"):
             while pk in merged:
@@ -62,11 +65,16 @@ class Joiner:
             unit = pk, serial
             for index, number in (
                 (self._by_tag, tag),
-                (self._by_bare_tag, tag.lstrip("0")),
-                (self._by_serial, serial),
+                (self._by_serial, serial if serial in serials else ""),
             ):
                 if number:
                     index[number].append(unit)
+        # Only for the tags that no device has as they stand, since each index is large.
+        tags = {each.keys[0] for each in namings} - self._by_tag.keys()
+        wanted = {each.lstrip("0") for each in tags} - {""}
+        for tag, units in self._by_tag.items():
+            if tag.lstrip("0") in wanted:
+                self._by_bare_tag[tag.lstrip("0")] += units
         answered = scope.narrow(WorkOrder.objects.filter(placed_by_person=True, void=False))
         self._answers = {
             Naming(*row[:3]).keys: Place(*row[3:])

@@ -90,9 +90,18 @@ def analyse(*grown: type[models.Model]) -> None:
         with transaction.atomic(), connection.cursor() as cursor:
             # A third of the usual sample is enough to see that.
             cursor.execute("SET LOCAL default_statistics_target = 30")
-            cursor.execute(
-                f"ANALYZE (SKIP_LOCKED) {', '.join(_quoted(each._meta.db_table) for each in grown)}"
-            )
+            cursor.execute(f"ANALYZE (SKIP_LOCKED) {_tables(grown)}")
+
+
+def vacuum(*grown: type[models.Model]) -> None:
+    """Until then, counting the new rows reads each of them and not just their index."""
+    if connection.vendor == "postgresql" and not connection.in_atomic_block:
+        with connection.cursor() as cursor:
+            cursor.execute(f"VACUUM (SKIP_LOCKED) {_tables(grown)}")
+
+
+def _tables(among: Iterable[type[models.Model]]) -> str:
+    return ", ".join(_quoted(each._meta.db_table) for each in among)
 
 
 def _quoted(name: str) -> str:

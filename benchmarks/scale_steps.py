@@ -35,6 +35,7 @@ from riskweb.jobs.models import Job, State
 from riskweb.jobs.services import enqueue
 
 RATERS, SECONDS_TO_AN_ANSWER, VIEWS = 20, 1.0, 100
+_WANTS_JSON = {"Accept": "application/json"}
 Figures = dict[str, float]
 
 
@@ -177,12 +178,12 @@ def rating_during_a_run(manager: Person) -> Figures:
         while not over.wait(chance.expovariate(1 / SECONDS_TO_AN_ANSWER)):
             mode = chance.choice(modes)
             started = time.perf_counter()
-            response = person.post(
-                f"{person.address}/assessments/{assessment.pk}/rate/types/{mode.device_type_id}/",
-                {f"{Subject(None, mode.pk).key}:S1": chance.choice("LMH"), "single": 1},
-                headers={"Accept": "application/json"},
-            )
-            saves.append((1000 * (time.perf_counter() - started), response.ok))
+            page = f"/assessments/{assessment.pk}/rate/types/{mode.device_type_id}/"
+            form = {f"{Subject(None, mode.pk).key}:S1": chance.choice("LMH"), "single": 1}
+            is_saved = False
+            with suppress(requests.RequestException):
+                is_saved = person.call("POST", page, data=form, headers=_WANTS_JSON).ok
+            saves.append((1000 * (time.perf_counter() - started), is_saved))
         return saves
 
     with workers(2), ThreadPoolExecutor(RATERS) as pool:

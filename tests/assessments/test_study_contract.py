@@ -93,7 +93,9 @@ def test_it_starts_from_the_register_and_from_any_other_method(method, pages, wo
     assert client.get(f"{study}rate/1/", follow=True).status_code == 200
     unrated, source = (
         client.post(f"{study}run/").url,
-        client.post(f"/studies/new/{method}/example/").url,
+        start_study_run(
+            OPERATOR, create_study(OPERATOR, worked_example(method))
+        ).get_absolute_url(),
     )
     work()
     assert client.get(unrated).context["answer"] == "No item could be ranked yet."

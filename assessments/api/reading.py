@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from django.http import HttpResponseBase
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -15,6 +16,7 @@ from assessments.certainty.views import certainty_of
 from assessments.models import Assessment, Comment, DeviceResult, Panelist, Run, Subject
 from assessments.ratings.blind import Veil
 from assessments.ratings.queue import queue
+from assessments.ratings.views import seat_workbook
 from assessments.results.comparison import compare
 from assessments.results.document import study_document
 from assessments.results.overview import Overview
@@ -25,6 +27,7 @@ from engine.fleet.criteria import DEVICE_IDS, MODE_IDS
 from riskweb.accounts.access import Actor, find, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.api.resources import Strict
+from riskweb.documents.tables import CONTENT_TYPES
 from riskweb.web.lists import Filters, IdFilter
 
 _OBJECTS = {"type": "array", "items": {"type": "object"}}
@@ -90,6 +93,16 @@ class Queue(views.APIView):
         """The types that a seat has to rate, in order, with how far it has come."""
         entries = queue(find(request, Panelist, pk=id), signed_in(request).scope)
         return Response([vars(each) | {"device_type": each.device_type.pk} for each in entries])
+
+
+class Workbook(views.APIView):
+    read_role = Role.ENGINEER
+
+    @extend_schema(responses={(200, CONTENT_TYPES["xlsx"]): OpenApiTypes.BINARY})
+    def get(self, request: Request, id: int) -> HttpResponseBase:
+        """A sheet for that seat to fill in, which imports back as ratings."""
+        panelist = find(request, Panelist, pk=id)
+        return seat_workbook(request, pk=panelist.assessment_id, seat=id)
 
 
 class Disagreements(views.APIView):

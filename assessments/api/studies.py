@@ -22,6 +22,7 @@ from assessments.studies.links import LINKS, follow_link
 from assessments.studies.presenting import FORMATS, report_of
 from assessments.studies.runs import is_veiled, readable_result, start_study_run
 from assessments.studies.services import change_study, create_study
+from assessments.studies.starts import worked_examples
 from assessments.weights.services import use_weights
 from engine.fleet.zones import STRATEGIES
 from engine.method import Method
@@ -56,6 +57,7 @@ def _declared(method: Method) -> dict[str, Any]:
             for name in ("criteria", "tables", "charts")
         },
         **inputs,
+        "examples": list(worked_examples(method.id)),
         "takes_pairs": method.pairings is not None,
         "own_criteria": method.own_criteria and asdict(method.own_criteria),
     }

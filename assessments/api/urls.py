@@ -1,6 +1,6 @@
 from django.urls import path
 
-from assessments.api import decisions, reading, studies, views
+from assessments.api import decisions, reading, starting, studies, views
 from riskweb.api.resources import Router
 
 router = Router()
@@ -25,6 +25,8 @@ urlpatterns = [
     path(
         "assessments/<int:id>/disagreements/", reading.Disagreements.as_view(), name="disagreements"
     ),
+    path("panelists/<int:id>/workbook/", reading.Workbook.as_view(), name="workbook"),
+    path("studies/start/", starting.StudyStart.as_view(), name="study-start"),
     path("actions/", studies.Actions.as_view(), name="actions"),
     path("plans/<int:id>/lines/", decisions.Lines.as_view(), name="lines"),
     path("methods/", studies.Methods.as_view(), name="methods"),

@@ -1,6 +1,5 @@
 """The pages that list studies and start one."""
 
-from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
@@ -14,12 +13,8 @@ from django.views.decorators.http import require_POST
 
 from assessments.models import Assessment
 from assessments.studies import forms, starts
-from assessments.studies.items import with_causes
 from assessments.studies.runs import start_study_run
 from assessments.studies.services import create_study
-from assessments.studies.worksheet import from_worksheet
-from devices.importing.options import Options
-from engine.criteria import as_entries, read_criteria
 from engine.document import parse_json
 from engine.method import Method
 from engine.registry import FAMILIES, METHODS
@@ -89,21 +84,8 @@ def new_study(request: HttpRequest, method: str, start: str) -> HttpResponse:
         raise Http404
 
     def create(data: dict[str, Any]) -> Assessment:
-        notes: list[str] = []
-        document = {"method": method, "title": data["title"], "note": data["note"]}
-        if (own := declared.own_criteria) and data.get("preset"):
-            document["criteria"] = as_entries(own, own.presets[data["preset"]])
-        if start == "worksheet":
-            options = Options(**{name: data[name] for name in ("sheet", "dates", "decimal")})
-            criteria = read_criteria(declared, document)
-            content, notes = from_worksheet(
-                replace(declared, criteria=criteria), data["file"], options
-            )
-        elif start == "register":
-            content = starts.from_register(declared, data["types"])
-        else:
-            content = {"items": with_causes(declared, data["names"])}
-        study = create_study(Actor.of(request), document | content)
+        document, notes = starts.first_document(declared, data)
+        study = create_study(Actor.of(request), document)
         for note in notes:
             messages.info(request, note)
         return study

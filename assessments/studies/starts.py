@@ -1,14 +1,20 @@
 """The documents that a new study can start from."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from importlib.resources import files
 from typing import Any
 
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
 from assessments.models import Run
 from assessments.studies.items import fields_of, with_causes
+from assessments.studies.worksheet import from_worksheet
+from devices.importing.options import Options
 from devices.models import DeviceType
-from engine.criteria import read_criteria
+from engine.criteria import as_entries, read_criteria
 from engine.document import parse_json, read_study
 from engine.errors import InputError
 from engine.method import Criterion, Method
@@ -32,6 +38,24 @@ def worked_examples(method: str) -> dict[str, Document]:
 def worked_example(method: str) -> Document:
     """Its first; empty for a method that has none."""
     return next(iter(worked_examples(method).values()), {})
+
+
+def first_document(method: Method, given: Mapping[str, Any]) -> tuple[Document, list[str]]:
+    """From a worksheet `file`, the register's `types`, or `names`; with remarks on the file."""
+    document = {"method": method.id, "title": given["title"], "note": given.get("note", "")}
+    if preset := given.get("preset"):
+        own = method.own_criteria
+        if own is None or preset not in own.presets:
+            raise ValidationError({"preset": _("This method has no such set of criteria.")})
+        document["criteria"] = as_entries(own, own.presets[preset])
+    if "file" in given:
+        options = Options(**{name: given.get(name, "") for name in ("sheet", "dates", "decimal")})
+        worded = replace(method, criteria=read_criteria(method, document))
+        content, notes = from_worksheet(worded, given["file"], options)
+        return document | content, notes
+    if "types" in given:
+        return document | from_register(method, given["types"]), []
+    return document | {"items": with_causes(method, given["names"])}, []
 
 
 def from_register(method: Method, types: Iterable[DeviceType]) -> Document:

@@ -43,14 +43,15 @@ API_WRITERS = {
         queue disagreements actions""",
     "engineer": """device device-bulk failure-mode rating work-order work-order-bulk recall
         comment recall-match import import-preview import-remarks import-start names duplicates
-        place-orders""",
+        place-orders workbook""",
     "manager": """type type-reliability type-merge type-split assessment assessment-copy run
         plan assessment-open-review panelist override approval report report-pdf report-xlsx
-        study study-fill study-open-review study-run study-run-follow-up study-run-use-weights
+        study study-start
+        study-fill study-open-review study-run study-run-follow-up study-run-use-weights
         study-run-strategies study-run-pdf study-run-xlsx record-settings recall-sync""",
     "administrator": "person invitation event change",
 }
-ONLY_FOR_WRITERS = ("import", "person", "invitation", "event", "change")
+ONLY_FOR_WRITERS = ("import", "workbook", "person", "invitation", "event", "change")
 NOT_TO_GET = """copy open-review follow-up use-weights strategies bulk merge split fill preview
     start place-orders token-detail"""
 

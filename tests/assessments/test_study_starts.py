@@ -1,0 +1,35 @@
+"""The API starts a study in each way that the pages do."""
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from assessments.models import Assessment
+from tests.helpers import starter
+
+START, STUDY = "/api/v1/studies/start/", {"method": "classic-rpn", "title": "Pumps"}
+
+
+def worksheet():
+    return SimpleUploadedFile("a.csv", b"Failure mode,Occurrence,Severity,Detection\nLeak,2,3,4\n")
+
+
+@pytest.mark.parametrize(
+    ("page", "source"),
+    [
+        ("from/register", lambda: {"types": [starter("infusion-pump").pk]}),
+        ("from/worksheet", lambda: {"file": worksheet()}),
+        ("example", lambda: {"example": "classic-rpn"}),
+    ],
+)
+def test_it_gives_the_same_items_as_the_page(api, pages, page, source):
+    pages("manager").post(f"/studies/new/classic-rpn/{page}/", STUDY | source())
+    made = api("manager").post(START, STUDY | source(), format="multipart")
+    by_page, by_api = Assessment.studies.order_by("pk")
+    assert (made.status_code, made.data["id"], by_api.name) == (201, by_api.pk, "Pumps")
+    assert by_api.items == by_page.items != {}
+
+
+@pytest.mark.parametrize("fault", [{}, {"example": "bwm"}, {"types": [1], "preset": "None such"}])
+def test_a_wrong_start_is_refused(api, fault):
+    assert api("manager").post(START, STUDY | fault).status_code == 400
+    assert not Assessment.studies.exists()

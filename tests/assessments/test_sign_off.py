@@ -146,6 +146,15 @@ def test_one_sites_programme_does_not_supersede_anothers(rated):
     assert in_force().count() == 2
 
 
+def test_a_programme_is_superseded_even_after_its_type_was_renamed(rated):
+    for name in ("First", "Second"):
+        pump = save_type(OPERATOR, starter("infusion-pump"), {"name": f"{name} pump"})
+        save_assessment(OPERATOR, None, {"name": name, "device_types": [pump], "is_current": True})
+        rate_like_the_starter(seat(), "infusion-pump")
+        approve(OPERATOR, run_now(OPERATOR, reviewed()), name)
+    assert [each.reason for each in in_force()] == ["Second"]
+
+
 def test_an_approved_run_reads_the_same_after_everything_is_edited(rated, pages, api, work):
     chosen, assessment = override("predictive", device=rated), reviewed()
     order(rated, date(2025, 1, 1), patient_harm=True)

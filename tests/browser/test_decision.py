@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.browser.steps import invited, press, text_of_download, upload
+from tests.servers import wait_for
 
 INVENTORY = (
     "Tag,Name,Installed,Replacement cost\n"
@@ -21,7 +22,7 @@ def rate(page, name, keys=""):
     for _question in range(page.locator(".question").count() - len(keys)):
         page.keyboard.press("Enter")
     expect(page.locator("#save-state")).to_have_text("All answers saved")
-    page.wait_for_function("localStorage.length === 0")
+    wait_for(lambda: page.evaluate("localStorage.length === 0"))
 
 
 def run_again(page):

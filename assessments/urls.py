@@ -1,11 +1,10 @@
 from django.urls import path
 
 from assessments.certainty import views as certainty
+from assessments.dashboard import views as dashboard
 from assessments.hindsight import views as hindsight
-from assessments.plans import estimates
 from assessments.plans import views as plans
 from assessments.ratings import views as ratings
-from assessments.results import views as results
 from assessments.review import views as review
 from assessments.runs import views as runs
 from assessments.setup import views as setup
@@ -13,12 +12,12 @@ from assessments.signoff import views as signoff
 
 # A route without an id stands for the current assessment, or for its newest finished run.
 urlpatterns = [
-    path("", results.dashboard, name="dashboard"),
-    path("ranking/", results.ranking, name="ranking"),
-    path("runs/<int:pk>/", results.dashboard, name="run"),
-    path("runs/<int:pk>/ranking/", results.ranking, name="ranking"),
-    path("runs/<int:pk>/devices/<int:device>/", results.result, name="result"),
-    path("runs/<int:pk>/compare/", results.compare, name="compare"),
+    path("", dashboard.dashboard, name="dashboard"),
+    path("ranking/", dashboard.ranking, name="ranking"),
+    path("runs/<int:pk>/", dashboard.dashboard, name="run"),
+    path("runs/<int:pk>/ranking/", dashboard.ranking, name="ranking"),
+    path("runs/<int:pk>/devices/<int:device>/", dashboard.result, name="result"),
+    path("runs/<int:pk>/compare/", dashboard.compare, name="compare"),
     path("runs/<int:pk>/hindsight/", hindsight.hindsight_page, name="hindsight"),
     path("hindsight/", hindsight.hindsight_list, name="hindsights"),
     path("runs/start/", runs.start, name="start-run"),
@@ -56,9 +55,7 @@ urlpatterns = [
     path("replacement/", plans.replacement, name="replacement"),
     path("runs/<int:pk>/replacement/", plans.replacement, name="replacement"),
     path("runs/<int:pk>/plans/new/", plans.new_plan, name="new-plan"),
-    path(
-        "assessments/<int:pk>/ages-and-prices/", estimates.ages_and_prices, name="ages-and-prices"
-    ),
+    path("assessments/<int:pk>/ages-and-prices/", plans.ages_and_prices, name="ages-and-prices"),
     path("plans/compare/", plans.compare_plans, name="compare-plans"),
     path("plans/<int:pk>/", plans.plan_page, name="plan"),
     path("plans/<int:pk>/edit/", plans.edit_plan, name="edit-plan"),

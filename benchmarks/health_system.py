@@ -9,7 +9,7 @@ from django.db import transaction
 
 from assessments.models import Panelist, Rating, Subject
 from assessments.ratings.queue import TYPE_QUESTIONS
-from assessments.setup.services import ensure_current, save_panelist
+from assessments.services import ensure_current, save_panelist
 from devices.models import Alias, DeviceType, FailureMode, FunctionClass
 from engine.fleet.criteria import MODE_IDS
 from engine.methods.ti_rpi import METHOD

@@ -24,8 +24,8 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
 from assessments.models import Run, Subject
-from assessments.runs.inputs import gather
-from assessments.setup.services import ensure_current, save_panelist
+from assessments.scoring.inputs import gather
+from assessments.services import ensure_current, save_panelist
 from benchmarks import health_system
 from devices.models import Device, FailureMode, Site
 from engine.fleet.kernel import score_fleet

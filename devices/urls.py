@@ -1,6 +1,5 @@
 from django.urls import path
 
-from devices.importing import views as importing
 from devices.matching import views as matching
 from devices.modes import views as modes
 from devices.orders import views as orders
@@ -8,6 +7,7 @@ from devices.recalls import views as recalls
 from devices.reliability import views as reliability
 from devices.types import views as types
 from devices.units import views as units
+from devices.uploads import views as uploads
 
 urlpatterns = [
     path("search/", units.search, name="search"),
@@ -44,9 +44,9 @@ urlpatterns = [
     path("recalls/<int:pk>/", recalls.recall_page, name="recall"),
     path("recalls/<int:pk>/edit/", recalls.edit_recall, name="edit-recall"),
     path("recalls/<int:pk>/decide/", recalls.decide, name="decide-recall"),
-    path("imports/", importing.imports, name="imports"),
-    path("imports/<int:pk>/", importing.import_result, name="import"),
-    path("imports/<int:pk>/preview/", importing.import_preview, name="import-preview"),
-    path("imports/<int:pk>/again/", importing.import_again, name="import-again"),
-    path("imports/<int:pk>/rows/", importing.import_rows, name="import-rows"),
+    path("imports/", uploads.imports, name="imports"),
+    path("imports/<int:pk>/", uploads.import_result, name="import"),
+    path("imports/<int:pk>/preview/", uploads.import_preview, name="import-preview"),
+    path("imports/<int:pk>/again/", uploads.import_again, name="import-again"),
+    path("imports/<int:pk>/rows/", uploads.import_rows, name="import-rows"),
 ]

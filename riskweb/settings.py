@@ -8,7 +8,7 @@ import environ
 from django.utils.translation import gettext_lazy
 
 from engine import VERSION
-from riskweb.home import data_folder, private_folder, stored_secret
+from riskweb.data_folder import data_folder, private_folder, stored_secret
 
 env = environ.Env()
 
@@ -124,14 +124,14 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "riskweb.web.requests.Requests",
+    "riskweb.web.middleware.Requests",
     "csp.middleware.CSPMiddleware",
     "riskweb.web.limits.limit_requests",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "riskweb.accounts.access.SignInMiddleware",
+    "riskweb.web.middleware.SignInMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
@@ -182,13 +182,14 @@ AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_VERBOSE = False
 # By account: a whole hospital may come from one address, which has a rate limit instead.
 AXES_LOCKOUT_PARAMETERS, SILENCED_SYSTEM_CHECKS = ["username"], ["axes.W006"]
-AXES_USERNAME_CALLABLE = "riskweb.accounts.lockout.username"
-AXES_WHITELIST_CALLABLE = "riskweb.accounts.lockout.is_exempt"
-AXES_LOCKOUT_CALLABLE = "riskweb.accounts.lockout.locked_out"
+AXES_USERNAME_CALLABLE = "riskweb.people.lockout.username"
+AXES_WHITELIST_CALLABLE = "riskweb.people.lockout.is_exempt"
+AXES_LOCKOUT_CALLABLE = "riskweb.people.lockout.locked_out"
 
 OIDC_ISSUER = "" if DEMO else env.str("RISKWEB_OIDC_ISSUER", default="")
 OIDC_RP_CLIENT_ID = env.str("RISKWEB_OIDC_CLIENT_ID") if OIDC_ISSUER else ""
 OIDC_RP_CLIENT_SECRET = env.str("RISKWEB_OIDC_CLIENT_SECRET") if OIDC_ISSUER else ""
+OIDC_FLOW = "riskweb.people.oidc.ProviderFlow"
 OIDC_NEW_ROLE = env.str("RISKWEB_OIDC_NEW_ROLE", default="")
 OIDC_RP_SIGN_ALGO, OIDC_RP_SCOPES, OIDC_USE_PKCE, OIDC_TIMEOUT = (
     "RS256",

@@ -2,11 +2,11 @@ from django.urls import include, path
 from django.views.decorators.cache import cache_page
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
-from riskweb.history import audit
+from riskweb import audit
 from riskweb.web import errors, health
 
 api = [
-    path("", include("riskweb.api.urls")),
+    path("", include("riskweb.api_urls")),
     path("", include("devices.api.urls")),
     path("", include("assessments.api.urls")),
 ]
@@ -14,7 +14,7 @@ urlpatterns = [
     path("", include("assessments.urls")),
     path("", include("assessments.studies.urls")),
     path("", include("devices.urls")),
-    path("", include("riskweb.accounts.urls")),
+    path("", include("riskweb.people.urls")),
     path("", include("riskweb.jobs.urls")),
     path("audit/", audit.audit, name="audit"),
     path("audit/changes/", audit.audit, {"of_changes": True}, name="audit-changes"),

@@ -5,8 +5,8 @@ from hypothesis import HealthCheck, settings
 from rest_framework.test import APIClient
 
 from riskweb.accounts.models import Role, User
-from riskweb.accounts.services import create_token
 from riskweb.jobs import services as jobs
+from riskweb.people.services import create_token
 from tests.helpers import PASSWORD
 
 settings.register_profile(

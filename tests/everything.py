@@ -6,7 +6,7 @@ from assessments.models import Rating, Subject
 from assessments.plans.services import save_plan
 from assessments.review.services import add_comment, open_review
 from assessments.runs.services import run_now
-from assessments.setup.services import save_panelist
+from assessments.services import save_panelist
 from assessments.signoff.approvals import approve
 from assessments.signoff.overrides import save_override
 from assessments.studies.runs import start_study_run
@@ -14,8 +14,8 @@ from assessments.studies.services import create_study
 from devices.orders.services import save_order
 from devices.recalls.services import save_recall
 from riskweb.accounts.models import Invitation
-from riskweb.accounts.services import invite
 from riskweb.history.models import Change, Event
+from riskweb.people.services import invite
 from tests.helpers import OPERATOR, device, imported, order, rate, seat, starter
 from tests.routes import every_address
 

@@ -11,7 +11,7 @@ from assessments.ratings.checks import Answer
 from assessments.ratings.services import save_ratings
 from assessments.review.services import open_review
 from assessments.runs.services import run_now
-from assessments.setup.services import ensure_current, save_panelist
+from assessments.services import ensure_current, save_panelist
 from devices.importing import services
 from devices.importing.kinds import KINDS
 from devices.importing.options import Options

@@ -6,11 +6,11 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from rest_framework import generics, mixins, serializers, viewsets
 
-from assessments.api.views import require_done
+from assessments.api.errors import require_done
 from assessments.models import Approval, Override, Plan, PlanLine, Report
 from assessments.plans import services as plans
+from assessments.plans.labels import why
 from assessments.plans.lists import LineFilters
-from assessments.plans.wording import why
 from assessments.reports.services import request_report
 from assessments.signoff import approvals, overrides
 from riskweb.accounts.access import Actor, find

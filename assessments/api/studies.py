@@ -15,15 +15,15 @@ from rest_framework.response import Response
 from assessments.api.serializers import PanelistSerializer, WeightSourcesField
 from assessments.models import Assessment, Run
 from assessments.review.services import open_review
-from assessments.studies import following
+from assessments.studies import follow_ups
 from assessments.studies.actions import actions_in
+from assessments.studies.autofill import LINKS, follow_link
 from assessments.studies.document import document_of
-from assessments.studies.links import LINKS, follow_link
-from assessments.studies.presenting import FORMATS, report_of
+from assessments.studies.initial_documents import worked_examples
+from assessments.studies.report import FORMATS, report_of
 from assessments.studies.runs import is_veiled, readable_result, start_study_run
 from assessments.studies.services import change_study, create_study
-from assessments.studies.starts import worked_examples
-from assessments.weights.services import use_weights
+from assessments.studies.weights import use_weights
 from engine.fleet.zones import STRATEGIES
 from engine.method import Method
 from engine.registry import METHODS
@@ -225,7 +225,7 @@ class StudyRuns(WithFiles, viewsets.ReadOnlyModelViewSet):
             self.get_object(),
             METHODS.get(valid(FollowUpSerializer, request).get("method", "")),
         )
-        study = following.follow_up(Actor.of(request, "api"), run, method)
+        study = follow_ups.follow_up(Actor.of(request, "api"), run, method)
         return Response(
             StudySerializer(study, context={"request": request}).data, status.HTTP_201_CREATED
         )
@@ -250,7 +250,7 @@ class StudyRuns(WithFiles, viewsets.ReadOnlyModelViewSet):
     def strategies(self, request: Request, pk: str) -> Response:
         """Record chosen policies as overrides of the current assessment."""
         run = self.get_object()
-        following.record_strategies(
+        follow_ups.record_strategies(
             Actor.of(request, "api"), run, valid(StrategiesSerializer, request)["strategies"]
         )
         return Response(status=status.HTTP_204_NO_CONTENT)

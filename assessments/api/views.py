@@ -4,12 +4,14 @@ from typing import Any
 import django_filters
 from django.db.models import Q, QuerySet
 from drf_spectacular.utils import extend_schema
-from rest_framework import exceptions, generics, mixins, status, viewsets
+from rest_framework import generics, mixins, status, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from assessments import services
 from assessments.api import serializers
+from assessments.api.errors import require_done
 from assessments.models import PAIR, Assessment, DeviceResult, Panelist, Rating, Run, Subject
 from assessments.ratings.blind import Veil, visible_ratings
 from assessments.ratings.checks import UNCHECKED, Answer
@@ -18,12 +20,11 @@ from assessments.ratings.services import save_ratings
 from assessments.results.lists import ResultFilters
 from assessments.review.services import open_review
 from assessments.runs.services import start_run
-from assessments.setup import services
 from assessments.setup.copying import copy_assessment
 from riskweb.accounts.access import Actor, find, signed_in
 from riskweb.accounts.models import Role
 from riskweb.api.resources import Resource, valid
-from riskweb.jobs.models import Job, State
+from riskweb.jobs.models import State
 from riskweb.web.lists import IdFilter
 
 
@@ -163,16 +164,6 @@ class Runs(viewsets.ReadOnlyModelViewSet):
             looks_back=form.validated_data.get("looks_back", False),
         )
         return Response(self.get_serializer(run).data, status.HTTP_202_ACCEPTED)
-
-
-class Unfinished(exceptions.APIException):
-    status_code = status.HTTP_409_CONFLICT
-    default_code = "unfinished"
-
-
-def require_done(job: Job | None) -> None:
-    if job is None or job.state != State.DONE:
-        raise Unfinished(f"There is no result: the state is {job and job.state}.")
 
 
 class Results(generics.ListAPIView):

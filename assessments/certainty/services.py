@@ -5,7 +5,7 @@ from assessments.certainty.arrays import pack, record_of, unpack
 from assessments.certainty.questions import open_questions
 from assessments.models import Certainty, Chunk, DeviceResult, Run, Simulation
 from assessments.results.overview import prepare_dashboard
-from assessments.runs.inputs import Inputs
+from assessments.scoring.inputs import Inputs
 from engine.fleet.certainty import CHUNKS, Doubts, Tally, combine, simulate
 from engine.fleet.kernel import Fleet, score_fleet
 from riskweb.database.bulk import insert_columns

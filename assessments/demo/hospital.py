@@ -16,7 +16,7 @@ from assessments.ratings.checks import Answer
 from assessments.ratings.queue import queue
 from assessments.ratings.services import save_ratings
 from assessments.review.services import open_review
-from assessments.setup.services import save_assessment, save_panelist
+from assessments.services import save_assessment, save_panelist
 from devices.importing import services as importing
 from devices.importing.kinds import Kind
 from devices.models import DeviceType, Site

@@ -7,7 +7,7 @@ from assessments.models import Assessment, Subject
 from assessments.ratings.checks import Answer
 from assessments.ratings.services import save_ratings
 from assessments.review.services import open_review
-from assessments.setup.services import save_assessment, save_panelist
+from assessments.services import save_assessment, save_panelist
 from devices.models import Status
 from devices.modes.services import save_mode
 from devices.types.services import save_type

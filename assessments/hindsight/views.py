@@ -8,10 +8,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from assessments.hindsight.outcomes import SHARES
 from assessments.models import Run
 from assessments.runs.services import start_run
-from assessments.setup.services import ensure_current
+from assessments.scoring.hindsight import SHARES
+from assessments.services import ensure_current
 from devices.models import RecordSettings
 from devices.reliability.records import covered_period
 from engine.reliability.hindsight import TOP

@@ -19,7 +19,7 @@ from engine.methods.replacement import RISK_THRESHOLD
 from engine.pairs import Pairing
 from engine.registry import METHODS
 from riskweb.database.fields import OrderedJSON
-from riskweb.refusing import refusing
+from riskweb.engine_errors import refusing
 from riskweb.text import key
 
 PAIR = "pair"

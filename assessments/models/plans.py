@@ -14,8 +14,8 @@ from devices.models.sites import SiteIds, confined_to
 from engine.parameters import read_number
 from engine.planning.plan import MOST_YEARS
 from riskweb.database.fields import OrderedJSON
+from riskweb.engine_errors import refusing
 from riskweb.jobs.models import Job, State
-from riskweb.refusing import refusing
 
 _MOST_A_YEAR = 10**14
 

@@ -5,8 +5,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from assessments.models import Plan
+from devices.models import DeviceType
 from engine.planning.plan import MOST_YEARS
-from riskweb.web.forms import DateInput
+from riskweb.web.forms import ChangesForm, DateInput
 
 _YEARS = [f"year_{year}" for year in range(1, MOST_YEARS + 1)]
 
@@ -36,3 +37,15 @@ class PlanForm(forms.Form):
         if None in budgets and not self.errors:
             self.add_error(_YEARS[budgets.index(None)], _("Enter 0 for a year without money."))
         return {**self.cleaned_data, "budgets": budgets}
+
+
+class EstimateForm(ChangesForm):
+    class Meta:
+        model = DeviceType
+        fields = ["typical_year", "typical_price"]
+
+    def __init__(self, data: Any, device_type: DeviceType) -> None:
+        super().__init__(data, instance=device_type, prefix=str(device_type.pk))
+        for field in self.fields.values():
+            field.widget.attrs["aria-label"] = f"{device_type}: {field.label}"
+            field.help_text = ""  # The page says it once.

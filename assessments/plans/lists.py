@@ -3,8 +3,8 @@ import django_tables2 as tables
 from django.utils.translation import gettext_lazy as _
 
 from assessments.models import Standing
+from assessments.results.labels import HORIZONS
 from assessments.results.lists import PlaceFilters
-from assessments.results.wording import HORIZONS
 from devices.models import DeviceType
 from riskweb.web.lists import NUMBER, WIDE_ONLY, ByName, Filters, Search, Table, yes_or_no
 

@@ -3,26 +3,29 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Count, F
+from django.db.models import Count, F, Q
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from assessments.models import Basis, Plan, Run, Standing
-from assessments.plans import services, wording
+from assessments.models import Assessment, Basis, Plan, Run, Standing
+from assessments.plans import labels, services
 from assessments.plans.charts import plan_charts
-from assessments.plans.estimates import can_be_planned
-from assessments.plans.forms import PlanForm
+from assessments.plans.estimates import NO_DATE, NO_PRICE, can_be_planned, types_to_estimate
+from assessments.plans.forms import EstimateForm, PlanForm
 from assessments.plans.lists import HorizonFilters, HorizonTable, LineFilters
 from assessments.results import summary
 from assessments.results.diagram import replacement_diagram
+from assessments.results.labels import HORIZONS
 from assessments.results.lists import export_results
-from assessments.results.standing import standing
-from assessments.results.wording import HORIZONS
-from assessments.runs.services import is_outdated
-from devices.models import Device
+from assessments.results.run_status import standing
+from assessments.results.selectors import is_outdated
+from assessments.runs.services import start_run
+from devices.models import Device, RecordSettings
+from devices.types.services import save_estimates
+from devices.units.exchange import DEVICES, export_devices
 from riskweb.accounts.access import Actor, find, find_own, requires, rights, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
@@ -94,7 +97,7 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponseBase:
         filters = LineFilters.of(request, plan.lines.select_related("result"))
         if extension := request.GET.get("export"):
             return download(
-                f"plan-{pk}", extension, wording.COLUMNS, wording.export_lines(plan, filters.qs)
+                f"plan-{pk}", extension, labels.COLUMNS, labels.export_lines(plan, filters.qs)
             )
         page = Paginator(filters.qs, 50).get_page(request.GET.get("page"))
         latest = visible(request, plan.run.assessment.runs.finished()).latest_first().first()
@@ -104,9 +107,9 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponseBase:
             "gap": 100 * plan.summary["gap"],
             "page": page,
             "lines": [
-                (line, line.year and plan.year_name(line.year), wording.why(line)) for line in page
+                (line, line.year and plan.year_name(line.year), labels.why(line)) for line in page
             ],
-            "alternatives": wording.alternatives(plan),
+            "alternatives": labels.alternatives(plan),
             "charts": {title: inline_svg(spec, title) for title, spec in plan_charts(plan).items()},
             "outdated": not plan.is_approved and is_outdated(plan.run),
             "provisional": plan.lines.filter(standing=Standing.FUNDED)
@@ -204,3 +207,36 @@ def compare_plans(request: HttpRequest) -> HttpResponse:
         "rows": [(devices[pk], [each.get(pk) for each in named]) for pk in page],
     }
     return render(request, "plans/compare.html", context)
+
+
+@requires(Role.MANAGER)
+def ages_and_prices(request: HttpRequest, pk: int) -> HttpResponseBase:
+    actor, assessment = Actor.of(request), find_own(request, Assessment, pk=pk)
+    devices = visible(request, assessment.devices())
+    if extension := request.GET.get("export"):
+        lacking = devices.filter(NO_DATE | NO_PRICE)
+        return download("ages-and-prices", extension, DEVICES.columns, export_devices(lacking))
+    listed = types_to_estimate(devices, assessment.runs.finished().latest_first().first())
+    page = Paginator(listed, 200).get_page(request.GET.get("page"))
+    rows = [(EstimateForm(posted(request), each), units) for each, units in page]
+    if request.method == "POST" and all(form.is_valid() for form, _units in rows):
+        if changes := {
+            form.instance: form.changes() for form, _units in rows if form.has_changed()
+        }:
+            save_estimates(actor, changes)
+        if "plan" in request.POST:
+            return redirect(f"{start_run(actor, assessment).get_absolute_url()}?then=plan")
+        messages.success(request, _("Saved."))
+        return redirect(request.get_full_path())
+    context = {
+        "assessment": assessment,
+        "page": page,
+        "rows": rows,
+        "currency": RecordSettings.current().currency,
+        **devices.aggregate(
+            total=Count("pk"),
+            undated=Count("pk", filter=NO_DATE & Q(device_type__typical_year=None)),
+            unpriced=Count("pk", filter=NO_PRICE & ~Q(device_type__typical_price__gt=0)),
+        ),
+    }
+    return render(request, "plans/estimates.html", context)

@@ -11,7 +11,7 @@ from assessments.ratings.pairs import pair_criterion
 from engine.errors import Place, unknown
 from engine.method import Criterion, criterion_named
 from engine.pairs import pairing_of
-from riskweb.refusing import refusing
+from riskweb.engine_errors import refusing
 
 UNCHECKED = object()
 

@@ -15,9 +15,7 @@ from assessments.ratings.levels import fleet_criteria
 from assessments.ratings.lookup import NUMBERS, Lookup
 from assessments.ratings.notation import as_text, from_text
 from assessments.ratings.services import save_ratings
-from assessments.setup.services import (
-    current_assessment,
-)
+from assessments.services import current_assessment
 from devices.importing import cells
 from devices.importing.kinds import Field, Kind, Task, register
 from devices.importing.rows import Row

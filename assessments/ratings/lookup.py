@@ -7,17 +7,12 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Panelist, Subject
 from assessments.ratings.services import require_seat
-from assessments.setup.services import (
-    current_assessment,
-    ensure_current,
-    save_assessment,
-    save_panelist,
-)
+from assessments.services import current_assessment, ensure_current, save_assessment, save_panelist
 from devices.identifiers import joining_key
 from devices.importing.rows import Row
-from devices.matching.names import KnownNames
 from devices.models import Device, FailureMode
 from devices.modes.exchange import type_named
+from devices.type_names import KnownNames
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role, User
 from riskweb.text import key

@@ -1,23 +1,19 @@
 from typing import Any
 
-from django.contrib import messages
-from django.core.exceptions import ValidationError
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
 from assessments.models import Assessment, Panelist
 from assessments.ratings import sheet
-from assessments.ratings.notation import CANNOT_JUDGE, UNANSWERED, as_text
+from assessments.ratings.notation import CANNOT_JUDGE
 from assessments.ratings.queue import queue
 from assessments.ratings.records import records_by_mode
-from assessments.ratings.services import ChangedElsewhereError, require_seat, save_ratings
-from assessments.ratings.workbook import sheet_to_fill
-from assessments.setup.services import current_assessment
+from assessments.ratings.responses import save_sheet, workbook_response
+from assessments.services import current_assessment
 from devices.models import Device, DeviceType
-from riskweb.accounts.access import Actor, find, requires, rights, signed_in, visible
+from riskweb.accounts.access import find, requires, rights, signed_in, visible
 from riskweb.accounts.models import Role
-from riskweb.documents.tables import attachment
 
 
 def _seat(request: HttpRequest, pk: int | None) -> tuple[Assessment | None, Panelist | None]:
@@ -52,9 +48,7 @@ def rating_queue(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 
 @requires(Role.ENGINEER)
 def seat_workbook(request: HttpRequest, pk: int, seat: int) -> HttpResponse:
-    panelist = find(request, Panelist, pk=seat, assessment=pk)
-    require_seat(Actor.of(request), panelist)
-    return attachment(f"ratings-{seat}", "xlsx", sheet_to_fill(panelist, signed_in(request)))
+    return workbook_response(request, find(request, Panelist, pk=seat, assessment=pk))
 
 
 @requires(Role.ENGINEER)
@@ -105,24 +99,3 @@ def _rate(
         "cannot_judge": CANNOT_JUDGE,
     }
     return render(request, "ratings/rate.html", context)
-
-
-def save_sheet(
-    request: HttpRequest, panelist: Panelist, sections: list[sheet.Section]
-) -> HttpResponse:
-    """Takes single answers from the page's script, or the whole form where scripts are off."""
-    fault, current = "", None
-    try:
-        save_ratings(Actor.of(request), panelist, sheet.posted_answers(sections, request.POST))
-    except ValidationError as error:
-        fault = " ".join(error.messages)
-        if isinstance(error, ChangedElsewhereError):
-            current = "" if error.current is UNANSWERED else as_text(error.current)
-    if request.headers.get("Accept") == "application/json":
-        return JsonResponse(
-            {"fault": fault, "current": current},
-            status=409 if current is not None else 400 if fault else 200,
-        )
-    if fault:
-        messages.error(request, fault)
-    return redirect(request.get_full_path())

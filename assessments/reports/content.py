@@ -11,8 +11,8 @@ from assessments.models import Approval, Basis, DeviceResult, Plan, Run
 from assessments.reports import devices, replacement
 from assessments.results import summary
 from assessments.results.diagram import maintenance_diagram
-from assessments.results.wording import STRATEGIES
-from assessments.signoff.selectors import APPROVABLE, left_out, partly_rated
+from assessments.results.labels import STRATEGIES
+from assessments.results.selectors import APPROVABLE, left_out, partly_rated
 from assessments.weights.sources import settings_of
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.accounts.sites import listed_sites

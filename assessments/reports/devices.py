@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Basis, DeviceResult
 from assessments.models.facts import unpacked_facts
-from assessments.results.wording import GUARDS, STRATEGIES, ZONES, score_text
-from assessments.signoff.selectors import APPROVABLE
+from assessments.results.labels import GUARDS, STRATEGIES, ZONES, score_text
+from assessments.results.selectors import APPROVABLE
 from riskweb.documents.model import Column, Section, Table
 
 # Beyond this the inventory would be hundreds of pages.

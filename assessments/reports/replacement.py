@@ -3,7 +3,7 @@
 from django.utils.translation import gettext as _
 
 from assessments.models import Plan, Run, Standing
-from assessments.plans import wording
+from assessments.plans import labels
 from assessments.reports.devices import MOST_IN_PRINT
 from assessments.results import summary
 from assessments.results.diagram import replacement_diagram
@@ -69,7 +69,7 @@ def _plan(plan: Plan) -> list[str | Facts | Table]:
                     each["gain"],
                     each["urgent_unfunded"],
                 ]
-                for each in wording.alternatives(plan)
+                for each in labels.alternatives(plan)
             ],
         ),
         _(
@@ -104,7 +104,7 @@ def _lines(plan: Plan, title: str, standing: Standing, *, in_print: bool) -> Tab
             line.result.label,
             line.result.department,
             line.cost,
-            wording.why(line),
+            labels.why(line),
         ]
         for line in plan.lines.filter(standing=standing).select_related("result")
     ]

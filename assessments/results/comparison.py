@@ -8,8 +8,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from assessments.models import Basis, DeviceResult, Run
-from assessments.results.wording import GUARDS, SOURCES, STRATEGIES
-from assessments.setup.wording import settings_in_words
+from assessments.parameters.labels import settings_in_words
+from assessments.results.labels import GUARDS, SOURCES, STRATEGIES
 from engine.fleet.criteria import DIMENSIONS
 from engine.methods.ti_rpi import METHOD
 from engine.ranks import DECIMALS

@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from assessments.models import Run
+from assessments.results.labels import HORIZONS, ZONES
 from assessments.results.summary import TypeSummary
-from assessments.results.wording import HORIZONS, ZONES
 from engine.fleet.zones import zones
 from riskweb.web.charts import INK, LINK_BASE, MUTED
 from riskweb.web.labels import Spot, place_labels

@@ -6,7 +6,7 @@ from typing import Any
 from assessments.models import DeviceResult
 from assessments.models.facts import RECORD, STARTER
 from assessments.results.explanation import dimension_cells
-from assessments.runs.answers import Cells
+from assessments.scoring.answers import Cells
 from engine.document import FORMAT
 
 

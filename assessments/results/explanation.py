@@ -14,9 +14,9 @@ from assessments.ratings.blind import Veil
 from assessments.ratings.levels import fleet_criteria
 from assessments.ratings.notation import in_words
 from assessments.ratings.records import records_say
-from assessments.results.wording import ADVICE, SOURCES
-from assessments.runs.answers import Cells
-from assessments.runs.register import NEAR_MATCH, NEW_MODEL
+from assessments.results.labels import ADVICE, SOURCES
+from assessments.scoring.answers import Cells
+from assessments.scoring.unit_facts import NEAR_MATCH, NEW_MODEL
 from devices.models import FunctionClass, ScheduleReason
 from engine.fleet.criteria import DIMENSIONS, FACTOR_CRITERIA, FACTORS, MAINTENANCE_IDS
 from engine.method import Criterion

@@ -8,7 +8,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from assessments.models import Basis, DeviceResult
-from assessments.results.wording import GUARDS, STRATEGIES, ZONES, score_text
+from assessments.results.labels import GUARDS, STRATEGIES, ZONES, score_text
 from devices.models import DeviceType, Site
 from devices.units.lists import departments
 from engine.fleet.zones import NO_GUARD

@@ -8,7 +8,7 @@ from django.db.models import Avg, Count, Min, Q, QuerySet
 from django.utils.http import urlencode
 
 from assessments.models import Basis, DeviceResult
-from assessments.results.wording import ZONES
+from assessments.results.labels import ZONES
 from engine.fleet.zones import NO_GUARD
 
 Results = QuerySet[DeviceResult]

@@ -9,7 +9,7 @@ from django import forms
 from django.db.models import QuerySet
 
 from assessments.models import DeviceResult
-from assessments.results.wording import ZONES
+from assessments.results.labels import ZONES
 from engine.fleet.zones import NO_GUARD, strategies, zones
 from engine.methods.ti_rpi import SETTINGS
 from engine.parameters import Number

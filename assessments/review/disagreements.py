@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from assessments.models import Assessment, Subject
 from assessments.models.facts import PANEL
-from assessments.runs.inputs import Inputs, gather
+from assessments.scoring.inputs import Inputs, gather
 from engine.fleet.criteria import DIMENSIONS, MAINTENANCE_IDS, MODE_IDS
 from engine.fleet.kernel import score_fleet
 from engine.fleet.swings import cell_swings, intensity_swings

@@ -18,7 +18,7 @@ from assessments.ratings.queue import panel_progress
 from assessments.ratings.services import save_ratings
 from assessments.review import services
 from assessments.review.disagreements import Disagreement, disagreements
-from assessments.setup.services import current_assessment
+from assessments.services import current_assessment
 from devices.models import DeviceType, FailureMode, RecordSettings
 from riskweb.accounts.access import Actor, find, requires, rights, signed_in
 from riskweb.accounts.models import Role

@@ -1,1 +1,1 @@
-"""Making a run: gather the inputs, score them in the engine, freeze both."""
+"""Starting a run, and the job that carries it out."""

@@ -4,17 +4,17 @@ from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Max, Q
+from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 import engine
 from assessments.certainty.services import packed_inputs, start_simulation
-from assessments.hindsight.outcomes import following_period, look_back
 from assessments.models import Assessment, DeviceResult, Run
 from assessments.results.overview import prepare_dashboard
-from assessments.runs.freezing import frozen_profiles, frozen_records, frozen_results
-from assessments.runs.inputs import gather
+from assessments.scoring.hindsight import following_period, look_back
+from assessments.scoring.inputs import gather
+from assessments.scoring.snapshot import frozen_profiles, frozen_records, frozen_results
 from assessments.weights.sources import sources_in_force
 from engine.fleet.kernel import score_fleet
 from riskweb.accounts.access import Actor
@@ -117,14 +117,3 @@ def _run_job(attempt: Attempt) -> None:
         if packing and scores.zone.any():
             start_simulation(run, packing.result())
         prepare_dashboard(run)
-
-
-def is_outdated(run: Run) -> bool:
-    """Whether the register, the panel's ratings or the settings have changed since the run."""
-    # An entry without fields only notes a step, such as an approval.
-    return Change.objects.filter(
-        Q(subject__startswith="devices.")
-        | (Q(subject="assessments.assessment", subject_id=run.assessment_id) & ~Q(fields={}))
-        | Q(subject="assessments.panelist", subject_id__in=run.assessment.panel.values("pk")),
-        pk__gt=run.last_change,
-    ).exists()

@@ -5,7 +5,7 @@ from django.views.decorators.http import require_POST
 from assessments.models import Assessment
 from assessments.results.thresholds import ThresholdForm
 from assessments.runs.services import start_run
-from assessments.setup.services import ensure_current, save_assessment
+from assessments.services import ensure_current, save_assessment
 from riskweb.accounts.access import Actor, find, requires
 from riskweb.accounts.models import Role
 

@@ -3,7 +3,7 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Override, Rating
 from assessments.review.services import require_review
-from assessments.setup.services import save_assessment, save_panelist
+from assessments.services import save_assessment, save_panelist
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.history.services import change

@@ -7,14 +7,14 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from assessments import services
 from assessments.models import Assessment, Panelist
+from assessments.parameters.forms import ParametersForm
+from assessments.parameters.labels import settings_in_words
 from assessments.ratings.exchange import RATINGS, export_ratings
 from assessments.ratings.queue import panel_progress
-from assessments.setup import services
 from assessments.setup.copying import copy_assessment
 from assessments.setup.forms import AssessmentForm, CopyForm, PanelistForm
-from assessments.setup.parameters import ParametersForm
-from assessments.setup.wording import settings_in_words
 from assessments.weights.sources import sources_in_force
 from engine.methods.replacement import RISK_THRESHOLD
 from riskweb.accounts.access import Actor, find, find_own, requires, rights, signed_in, visible

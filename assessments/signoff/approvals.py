@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from assessments.models import Approval, Plan, Run
 from assessments.ratings.blind import STILL_BLIND
 from assessments.reports.services import check_plan, request_report
-from assessments.signoff.selectors import approvable, in_force
+from assessments.results.selectors import approvable, in_force
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.database.locks import hold_lock

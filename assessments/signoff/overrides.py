@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Override
-from assessments.results.wording import GUARDS, STRATEGIES
+from assessments.results.labels import GUARDS, STRATEGIES
 from devices.models import Device
 from engine.fleet.zones import NO_GUARD, OFF_SCHEDULE
 from riskweb.accounts.access import Actor

@@ -9,8 +9,9 @@ from django.views.decorators.http import require_POST
 
 from assessments.models import Approval, Assessment, Override, Plan, Report, Run
 from assessments.reports.services import report_for, request_report
-from assessments.results.standing import standing
-from assessments.signoff import approvals, overrides, selectors
+from assessments.results import selectors
+from assessments.results.run_status import standing
+from assessments.signoff import approvals, overrides
 from devices.models import Device, DeviceType
 from riskweb.accounts.access import Actor, find, requires, rights, signed_in, visible
 from riskweb.accounts.models import Role

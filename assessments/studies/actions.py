@@ -2,19 +2,13 @@
 
 from typing import Any
 
-from django.http import HttpRequest, HttpResponseBase
-from django.shortcuts import render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments.models import Assessment
 from engine.fmea.items import ACTION_FIELDS, STATUSES, has_actions, residual_rpn
 from engine.parameters import read_parameters
-from riskweb.accounts.access import signed_in
 from riskweb.accounts.scope import Scope
-from riskweb.documents.tables import download
-
-_COLUMNS = ("study", "item", "treatment", "owner", "due", "status", "overdue", "residual_rpn")
 
 
 def actions_in(scope: Scope, *, closed_too: bool) -> list[dict[str, Any]]:
@@ -40,16 +34,3 @@ def actions_in(scope: Scope, *, closed_too: bool) -> list[dict[str, Any]]:
                 )
     actions.sort(key=lambda each: (not each["overdue"], not each["due"], each["due"]))
     return actions
-
-
-def action_list(request: HttpRequest) -> HttpResponseBase:
-    actions = actions_in(signed_in(request).scope, closed_too="all" in request.GET)
-    if extension := request.GET.get("export"):
-        rows = ([str(each["study"]), *(each[name] for name in _COLUMNS[1:])] for each in actions)
-        return download("actions", extension, _COLUMNS, rows)
-    context = {
-        "actions": actions,
-        "overdue": sum(each["overdue"] for each in actions),
-        "all": "all" in request.GET,
-    }
-    return render(request, "studies/actions.html", context)

@@ -6,9 +6,9 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from assessments.results.wording import STRATEGIES
-from assessments.setup.parameters import form_field
-from assessments.setup.services import current_assessment
+from assessments.parameters.forms import form_field
+from assessments.results.labels import STRATEGIES
+from assessments.services import current_assessment
 from assessments.signoff.overrides import guard_on
 from assessments.studies.items import fields_of
 from assessments.weights.sets import every_set

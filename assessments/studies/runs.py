@@ -14,10 +14,10 @@ from engine.document import read_study
 from engine.registry import compute
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role, User
+from riskweb.engine_errors import refusing
 from riskweb.history.services import locked
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.services import enqueue, handles
-from riskweb.refusing import refusing
 
 
 @transaction.atomic

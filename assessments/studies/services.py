@@ -13,7 +13,7 @@ from assessments.ratings.blind import Veil
 from assessments.ratings.checks import Answer
 from assessments.ratings.services import save_ratings
 from assessments.review.services import open_review
-from assessments.setup.services import save_panelist
+from assessments.services import save_panelist
 from assessments.studies.document import SECTIONS, document_of
 from assessments.studies.items import Item, with_causes
 from engine.document import read_study
@@ -24,8 +24,8 @@ from engine.references import Reference
 from engine.registry import method_named
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+from riskweb.engine_errors import refusing
 from riskweb.history.services import change, locked, save
-from riskweb.refusing import refusing
 from riskweb.text import tidy, tidy_lines
 
 MAX_ITEMS = 2000

@@ -8,9 +8,9 @@ from assessments.models import DeviceResult, Run
 from assessments.ratings.blind import Veil
 from assessments.ratings.notation import in_words
 from assessments.results.explanation import explain
-from assessments.results.wording import GUARDS, HORIZONS, STRATEGIES, ZONES, score_text
-from assessments.runs.services import is_outdated
-from assessments.setup.services import current_assessment
+from assessments.results.labels import GUARDS, HORIZONS, STRATEGIES, ZONES, score_text
+from assessments.results.selectors import is_outdated
+from assessments.services import current_assessment
 from devices.models import Device
 from engine.methods.ti_rpi import METHOD
 from riskweb.accounts.models import User

@@ -11,7 +11,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Run
-from assessments.setup.wording import settings_in_words
+from assessments.parameters.labels import settings_in_words
 from assessments.weights.sets import WeightSet, sets_of
 
 Source = dict[str, Any]

@@ -10,6 +10,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from devices.bulk_edits import tidied
 from devices.identifiers import joining_key
 from devices.importing.kinds import KINDS, Task
 from devices.importing.options import Options
@@ -17,7 +18,6 @@ from devices.importing.rows import Row
 from devices.models import Device, Outcome, WorkOrder
 from devices.orders import services as orders
 from devices.units import services as units
-from devices.writing import tidied
 from riskweb.accounts.access import Actor
 from riskweb.api.resources import Strict, valid
 from riskweb.history.events import Action, note_event

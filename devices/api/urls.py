@@ -1,6 +1,6 @@
 from django.urls import path
 
-from devices.api import imports, upkeep, views
+from devices.api import data_cleanup, imports, views
 from riskweb.api.resources import Router
 
 router = Router()
@@ -15,10 +15,10 @@ router.register("imports", imports.Imports, "import")
 urlpatterns = [
     *router.urls,
     path("exports/<slug:kind>/", imports.Exports.as_view(), name="export"),
-    path("names/", upkeep.Names.as_view(), name="names"),
-    path("duplicates/", upkeep.Duplicates.as_view(), name="duplicates"),
-    path("work-orders/place/", upkeep.WaitingOrders.as_view(), name="place-orders"),
-    path("reliability/", upkeep.Reliability.as_view(), name="reliability"),
-    path("record-settings/", upkeep.HowRecordsAreRead.as_view(), name="record-settings"),
-    path("recalls/sync/", upkeep.RecallSync.as_view(), name="recall-sync"),
+    path("names/", data_cleanup.Names.as_view(), name="names"),
+    path("duplicates/", data_cleanup.Duplicates.as_view(), name="duplicates"),
+    path("work-orders/place/", data_cleanup.WaitingOrders.as_view(), name="place-orders"),
+    path("reliability/", data_cleanup.Reliability.as_view(), name="reliability"),
+    path("record-settings/", data_cleanup.HowRecordsAreRead.as_view(), name="record-settings"),
+    path("recalls/sync/", data_cleanup.RecallSync.as_view(), name="recall-sync"),
 ]

@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 
 from devices.identifiers import means_none
 from devices.importing.cells import Codes, Column, Question, Texts
-from devices.importing.furniture import Furniture
 from devices.importing.headings import find_column
 from devices.importing.kinds import Field, Kind
+from devices.importing.non_data_rows import Furniture
 from devices.importing.options import Options
 from devices.importing.rows import Row
 from devices.importing.sheets import Cell, Cells, text_of

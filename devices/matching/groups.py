@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from devices.matching.names import stem
 from devices.matching.suggestions import CLOSE, Suggester, Suggestion
 from devices.models import Device, DeviceType
+from devices.type_names import stem
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.text import key
 

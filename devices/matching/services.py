@@ -3,12 +3,12 @@ from collections.abc import Mapping
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from devices.bulk_edits import Edit
 from devices.library.catalogue import is_ambiguous
 from devices.matching.groups import NameGroup, name_groups
-from devices.matching.names import KnownNames
 from devices.models import Alias, Device, DeviceType
+from devices.type_names import KnownNames
 from devices.units.services import set_type, store
-from devices.writing import Edit
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.history.services import change

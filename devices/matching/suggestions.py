@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from rapidfuzz import fuzz, process
 
 from devices.library.catalogue import ambiguous_names
-from devices.matching.names import stem
 from devices.models import Alias, DeviceType
+from devices.type_names import stem
 from riskweb.text import key, words
 
 # A score is 0 to 100. From CLOSE up, the name is an alias but for a slip or a running number.

@@ -11,8 +11,8 @@ from django.utils.translation import ngettext
 
 from devices.matching import services
 from devices.matching.groups import name_groups
-from devices.matching.names import KnownNames
 from devices.models import Device, DeviceType
+from devices.type_names import KnownNames
 from devices.units.services import set_type
 from riskweb.accounts.access import Actor, requires, signed_in, visible
 from riskweb.accounts.models import Role

@@ -11,9 +11,9 @@ from django.utils.translation import gettext_lazy
 from devices.importing import cells
 from devices.importing.kinds import Field, Kind, Task, register
 from devices.importing.rows import Row
-from devices.matching.names import KnownNames
 from devices.models import DeviceType, FailureMode, Outcome
 from devices.modes.services import save_mode
+from devices.type_names import KnownNames
 from riskweb.accounts.models import Role
 from riskweb.text import key
 

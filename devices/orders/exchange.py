@@ -10,17 +10,17 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from devices.bulk_edits import Edit, drop_corrected
 from devices.identifiers import joining_key
 from devices.importing import cells
 from devices.importing.kinds import Field, Kind, Task, register
 from devices.importing.rows import Row
 from devices.models import Device, FailureMode, OrderKind, Outcome, WorkOrder
 from devices.orders import services
+from devices.orders.device_lookup import Joiner, Naming, Place
 from devices.orders.headings import HEADINGS, KINDS, NO_FAULT
 from devices.orders.identity import FIELDS, WAYS, identity, match_rows
-from devices.orders.joining import Joiner, Naming, Place
 from devices.units.services import hold_register
-from devices.writing import Edit, drop_corrected
 from riskweb.accounts.models import Role
 from riskweb.accounts.scope import Scope
 from riskweb.text import key

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from devices.identifiers import joining_key
-from devices.orders.joining import Naming, Place
+from devices.orders.device_lookup import Naming, Place
 from engine.fuzzy import Ints
 from riskweb.text import fold
 

@@ -8,12 +8,12 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from devices.bulk_edits import Edit, tidied, write
 from devices.identifiers import joining_key
 from devices.models import Device, DeviceType, WorkOrder
 from devices.models.fields import field_faults
-from devices.orders.joining import Joiner, Naming, Place
+from devices.orders.device_lookup import Joiner, Naming, Place
 from devices.units.services import hold_register
-from devices.writing import Edit, tidied, write
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.accounts.scope import Scope

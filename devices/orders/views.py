@@ -11,14 +11,14 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from devices.matching.names import KnownNames
 from devices.matching.suggestions import Suggester
 from devices.models import Device, DeviceType, WorkOrder
 from devices.orders import services
+from devices.orders.device_lookup import Joiner, Naming, device_numbered
 from devices.orders.exchange import WORK_ORDERS, export_orders
 from devices.orders.forms import OrderForm
-from devices.orders.joining import Joiner, Naming, device_numbered
 from devices.orders.lists import OrderFilters, OrderTable
+from devices.type_names import KnownNames
 from riskweb.accounts.access import Actor, find, requires, visible
 from riskweb.accounts.models import Role
 from riskweb.accounts.scope import EVERYWHERE

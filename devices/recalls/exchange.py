@@ -7,13 +7,13 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from devices.bulk_edits import Edit
 from devices.importing import cells
 from devices.importing.kinds import Field, Kind, Task, register
 from devices.importing.rows import Row
 from devices.models import Outcome, Recall, RecallClass
 from devices.models.recalls import recall_key
 from devices.recalls import openfda, services
-from devices.writing import Edit
 from riskweb.accounts.models import Role
 
 _HEADINGS = {

@@ -6,10 +6,10 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from devices.bulk_edits import Edit, tidied, write
 from devices.models import Device, MatchBasis, MatchState, Recall, RecallMatch
 from devices.models.fields import field_faults
 from devices.recalls.proposals import proposals
-from devices.writing import Edit, tidied, write
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.database.locks import hold_lock

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from devices.models import Device, MatchBasis, MatchState, Recall, RecordSettings
-from devices.orders.joining import device_numbered
+from devices.orders.device_lookup import device_numbered
 from devices.recalls import services
 from devices.recalls.exchange import RECALLS, export_recalls
 from devices.recalls.lists import RecallFilters, RecallTable, with_counts

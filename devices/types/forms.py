@@ -4,8 +4,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from devices.matching.names import stem
 from devices.models import DeviceType
+from devices.type_names import stem
 from devices.types.services import EDITABLE
 from riskweb.web.forms import Checkboxes
 

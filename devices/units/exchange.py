@@ -10,17 +10,17 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from devices.bulk_edits import Edit
 from devices.identifiers import joining_key
 from devices.importing import cells
 from devices.importing.kinds import Field, Kind, Task, register
 from devices.importing.rows import Row
-from devices.matching.names import KnownNames
 from devices.models import Device, DeviceType, FunctionClass, Outcome, ScheduleReason, Site, Status
+from devices.type_names import KnownNames
 from devices.units import services
 from devices.units.from_rows import values_for
 from devices.units.headings import FUNCTIONS, HEADINGS, INTERVALS, STATUSES
 from devices.units.identity import match_rows
-from devices.writing import Edit
 from riskweb.accounts.models import Role
 
 _READERS: dict[str, cells.Reader] = {

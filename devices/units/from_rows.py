@@ -5,12 +5,12 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from devices.bulk_edits import drop_corrected
 from devices.identifiers import joining_key
 from devices.importing.rows import Row
-from devices.matching.names import KnownNames
 from devices.models import Device, Site, Status
+from devices.type_names import KnownNames
 from devices.units import services
-from devices.writing import drop_corrected
 
 Values = dict[str, Any]
 

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, Self
 from rapidfuzz import fuzz
 
 from devices.identifiers import joining_key, means_none
-from devices.matching.names import KnownNames, stem
 from devices.models import Device
+from devices.type_names import KnownNames, stem
 from riskweb.text import fold, key, words
 
 FIELDS = (

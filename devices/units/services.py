@@ -8,12 +8,12 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from devices.bulk_edits import Edit, tidied, write
 from devices.identifiers import is_placeholder
-from devices.matching.names import KnownNames
 from devices.models import Device, DeviceType, Site, Status
 from devices.models.fields import field_faults
 from devices.signals import devices_merged, register_changed
-from devices.writing import Edit, tidied, write
+from devices.type_names import KnownNames
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.accounts.scope import Scope

@@ -1,0 +1,1 @@
+"""Accounts and the rules of access. Their pages are in `riskweb.people`."""

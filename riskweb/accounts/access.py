@@ -5,20 +5,16 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from django.contrib.auth.middleware import LoginRequiredMiddleware
 from django.core.exceptions import PermissionDenied
-from django.db import InterfaceError, OperationalError
 from django.db.models import Manager, Model, QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
-from django_htmx.http import HttpResponseClientRefresh
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 
 from riskweb import logs
 from riskweb.accounts.models import Role, User
 from riskweb.accounts.scope import EVERYWHERE, Rows, Scope
-from riskweb.web.errors import unavailable
 
 if TYPE_CHECKING:
     from rest_framework.request import Request
@@ -136,17 +132,3 @@ class HasRole(BasePermission):
                 raise PermissionDenied(_("This token is read-only."))
             actor.require(getattr(view, "write_role", Role.VIEWER))
         return True
-
-
-class SignInMiddleware(LoginRequiredMiddleware):
-    def process_view(self, request: HttpRequest, *view: Any) -> Any:
-        try:
-            return super().process_view(request, *view)
-        except (OperationalError, InterfaceError) as error:
-            return unavailable(request, error)
-
-    def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
-        if "HX-Request" in request.headers:
-            # Otherwise the sign-in page would be swapped into part of the open page.
-            return HttpResponseClientRefresh()
-        return super().handle_no_permission(request, view_func)

@@ -8,7 +8,7 @@ from rest_framework.exceptions import NotAcceptable
 from rest_framework.negotiation import DefaultContentNegotiation
 
 from engine.document import parse_json
-from riskweb.refusing import refusing
+from riskweb.engine_errors import refusing
 
 _DEEPEST = 20
 

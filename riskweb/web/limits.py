@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from rest_framework.throttling import BaseThrottle
 
 from riskweb.web.errors import refusal
-from riskweb.web.requests import address_of
+from riskweb.web.middleware import address_of
 
 Respond = Callable[[HttpRequest], HttpResponseBase]
 _FORM_OVERHEAD = 64 * 1024

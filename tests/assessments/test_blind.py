@@ -9,13 +9,13 @@ from assessments.ratings.checks import Answer
 from assessments.ratings.services import save_ratings
 from assessments.reports.services import request_report
 from assessments.runs.services import run_now
+from assessments.services import save_panelist
 from assessments.setup.copying import copy_assessment
-from assessments.setup.services import save_panelist
 from assessments.studies.runs import start_study_run
 from assessments.studies.services import create_study
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role, User
-from riskweb.accounts.services import create_token
+from riskweb.people.services import create_token
 from tests.helpers import OPERATOR, counts, device, imported, rate, reviewed, run, seat, starter
 from tests.routes import every_address, text_of
 

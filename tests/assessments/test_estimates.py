@@ -3,7 +3,7 @@
 import pytest
 
 from assessments.models import Plan, Run
-from assessments.plans.wording import why
+from assessments.plans.labels import why
 from tests.helpers import counts, imported, register, run, starter, table
 
 

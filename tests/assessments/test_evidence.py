@@ -8,7 +8,7 @@ import pytest
 from assessments.results.comparison import causes
 from assessments.results.document import study_document
 from assessments.results.lists import export_results
-from assessments.setup.services import ensure_current, save_assessment
+from assessments.services import ensure_current, save_assessment
 from devices.orders.services import save_order
 from devices.recalls.services import decide
 from devices.reliability.services import save_record_settings

@@ -6,12 +6,12 @@ from django.core.exceptions import ValidationError
 from assessments.models import PAIR, Assessment, Override, Run, Subject
 from assessments.ratings.checks import Answer
 from assessments.ratings.services import save_ratings
+from assessments.services import ensure_current, save_assessment, save_panelist
 from assessments.setup.copying import copy_assessment
-from assessments.setup.services import ensure_current, save_assessment, save_panelist
+from assessments.studies.initial_documents import worked_example
 from assessments.studies.runs import start_study_run
 from assessments.studies.services import create_study
-from assessments.studies.starts import worked_example
-from assessments.weights.services import use_weights
+from assessments.studies.weights import use_weights
 from assessments.weights.sources import settings_of, sources_in_force
 from tests.helpers import OPERATOR, column, device, result, reviewed, run, seat
 

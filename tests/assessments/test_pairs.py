@@ -5,11 +5,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from assessments.models import Assessment, Run
 from assessments.review.services import open_review
-from assessments.setup.services import save_panelist
+from assessments.services import save_panelist
 from assessments.studies.document import document_of
+from assessments.studies.initial_documents import worked_example
 from assessments.studies.runs import start_study_run
 from assessments.studies.services import create_study
-from assessments.studies.starts import worked_example
 from tests.helpers import OPERATOR
 
 pytestmark = pytest.mark.django_db

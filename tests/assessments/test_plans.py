@@ -3,9 +3,9 @@ from datetime import date, timedelta
 import pytest
 from django.utils import timezone
 
+from assessments.plans.labels import why
 from assessments.plans.services import mark, save_plan
-from assessments.plans.wording import why
-from assessments.setup.services import ensure_current, save_assessment
+from assessments.services import ensure_current, save_assessment
 from devices.types.services import save_type
 from tests.helpers import OPERATOR, device, order, run, table
 

@@ -3,7 +3,7 @@ from django.core.exceptions import ValidationError
 
 from assessments.models import Panelist, Rating
 from assessments.ratings.queue import queue
-from assessments.setup.services import remove_panelist
+from assessments.services import remove_panelist
 from engine.fleet.criteria import MODE_IDS
 from riskweb.accounts.access import Actor
 from tests.helpers import (

@@ -7,7 +7,7 @@ import pytest
 
 from assessments.plans.services import save_plan
 from assessments.reports.services import request_report
-from assessments.setup.services import save_assessment
+from assessments.services import save_assessment
 from assessments.signoff.approvals import approve
 from assessments.signoff.overrides import save_override
 from devices.types.services import save_type

@@ -6,9 +6,10 @@ from django.core.exceptions import ValidationError
 
 from assessments.models import Comment, Rating, Subject
 from assessments.ratings.queue import panel_progress, queue
+from assessments.results.selectors import is_outdated
 from assessments.review.disagreements import disagreements
 from assessments.review.services import add_comment
-from assessments.runs.services import is_outdated, run_now
+from assessments.runs.services import run_now
 from assessments.setup.copying import copy_assessment
 from assessments.signoff.overrides import save_override
 from riskweb.accounts.access import Actor

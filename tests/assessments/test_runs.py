@@ -8,8 +8,9 @@ from assessments.models import DeviceResult
 from assessments.ratings.blind import Veil
 from assessments.results.document import study_document
 from assessments.results.explanation import explain
+from assessments.results.selectors import is_outdated
 from assessments.runs import services
-from assessments.setup.services import ensure_current, save_assessment, save_panelist
+from assessments.services import ensure_current, save_assessment, save_panelist
 from devices.modes.services import save_mode
 from devices.types.services import save_type
 from devices.units.services import save_device
@@ -156,9 +157,9 @@ def test_a_run_is_frozen():
         )
 
     before = as_shown()
-    assert not services.is_outdated(scored.run)
+    assert not is_outdated(scored.run)
     rate(expert, mode=mode, O1="R")
-    assert services.is_outdated(scored.run)
+    assert is_outdated(scored.run)
     save_panelist(OPERATOR, expert, {"name": "Renamed", "weight": 3})
     save_mode(OPERATOR, mode, {"name": "Renamed", "retired": True})
     save_device(OPERATOR, unit, {"name": "Renamed", "site": "B", "status": "retired"})

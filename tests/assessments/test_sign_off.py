@@ -5,11 +5,11 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from assessments.plans.services import save_plan
+from assessments.results.selectors import in_force, left_out
 from assessments.runs.services import run_now
-from assessments.setup.services import ensure_current, save_assessment, save_panelist
+from assessments.services import ensure_current, save_assessment, save_panelist
 from assessments.signoff.approvals import approve
 from assessments.signoff.overrides import remove_override, save_override
-from assessments.signoff.selectors import in_force, left_out
 from devices.modes.services import save_mode
 from devices.recalls.services import decide
 from devices.reliability.services import save_record_settings

@@ -2,7 +2,7 @@ import pytest
 
 from assessments.models import Certainty
 from assessments.runs.services import start_run
-from assessments.setup.services import ensure_current
+from assessments.services import ensure_current
 from riskweb.jobs.services import perform
 from tests.helpers import OPERATOR, device, rate, seat, starter
 

@@ -7,12 +7,12 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from assessments.models import Assessment, Run, Subject
 from assessments.ratings.checks import Answer
 from assessments.ratings.services import save_ratings
-from assessments.setup.services import save_panelist
+from assessments.services import save_panelist
+from assessments.studies.autofill import follow_link
 from assessments.studies.document import document_of
-from assessments.studies.links import follow_link
+from assessments.studies.initial_documents import from_register, from_run, worked_example
 from assessments.studies.runs import start_study_run
 from assessments.studies.services import add_items, change_items, change_study, create_study
-from assessments.studies.starts import from_register, from_run, worked_example
 from assessments.studies.worksheet import from_worksheet
 from devices.importing.options import Options
 from engine.registry import METHODS, compute

@@ -13,9 +13,9 @@ from django.core.management import CommandError, call_command
 
 from assessments.models import Assessment, Run
 from assessments.studies.document import document_of
+from assessments.studies.initial_documents import worked_examples
 from assessments.studies.runs import start_study_run
 from assessments.studies.services import create_study
-from assessments.studies.starts import worked_examples
 from engine.registry import METHODS, compute
 from tests.helpers import OPERATOR, ROOT, reference_study, starter
 

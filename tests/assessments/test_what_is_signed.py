@@ -3,7 +3,7 @@ import io
 import openpyxl
 import pytest
 
-from assessments.results.wording import score_text
+from assessments.results.labels import score_text
 from assessments.signoff.approvals import approve
 from tests.helpers import OPERATOR, device, rate, reviewed, run, seat, starter
 

@@ -5,8 +5,8 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from rest_framework.test import APIClient
 
-from riskweb.accounts import services
 from riskweb.accounts.models import Invitation, Token, User
+from riskweb.people import services
 from tests.helpers import OPERATOR, PASSWORD
 
 NEW = {"name": "Night engineer", "username": "night", "password1": PASSWORD, "password2": PASSWORD}

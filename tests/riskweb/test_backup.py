@@ -6,10 +6,10 @@ import zipfile
 import pytest
 from django.core.exceptions import ValidationError
 
-from assessments.setup.services import remove_panelist
-from riskweb.accounts.services import create_token
+from assessments.services import remove_panelist
 from riskweb.backups.restoring import restore_backup
 from riskweb.backups.writing import write_backup
+from riskweb.people.services import create_token
 from tests.everything import make_everything
 from tests.helpers import OPERATOR, exported, seat
 from tests.servers import Api, own_environment, riskweb, serving

@@ -9,8 +9,8 @@ from django.test import Client
 from django.utils import timezone
 from rest_framework.test import APIClient
 
-from riskweb.accounts import services
 from riskweb.accounts.models import Token
+from riskweb.people import services
 from riskweb.web import limits
 from tests.helpers import OPERATOR, PASSWORD, imported, table
 

@@ -14,7 +14,7 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 from django.test import Client
 
 from riskweb.accounts.models import User
-from riskweb.accounts.services import invite
+from riskweb.people.services import invite
 from tests.helpers import OPERATOR, device
 from tests.servers import free_port
 

@@ -14,7 +14,7 @@ from django.db import close_old_connections, transaction
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
-from riskweb.accounts.services import create_token
+from riskweb.people.services import create_token
 from tests.everything import make_everything
 
 CHECKS = [

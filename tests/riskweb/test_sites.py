@@ -9,7 +9,7 @@ from assessments.models import Override, Rating
 from assessments.runs.services import run_now
 from devices.models import Device, Import, RecallMatch, WorkOrder
 from riskweb.accounts.access import Actor
-from riskweb.accounts.services import create_token
+from riskweb.people.services import create_token
 from tests.everything import addresses_of, make_everything
 from tests.helpers import OPERATOR, counts, device, imported
 from tests.routes import answer, text_of

@@ -11,12 +11,12 @@ from assessments.demo.hospital import enter_hospital
 from assessments.demo.thesis import enter_thesis_example
 from assessments.plans.services import save_plan
 from assessments.runs.services import run_now
+from assessments.studies.initial_documents import worked_example
 from assessments.studies.runs import start_study_run
 from assessments.studies.services import create_study
-from assessments.studies.starts import worked_example
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role, User
-from riskweb.home import stored_secret
+from riskweb.data_folder import stored_secret
 from riskweb.management.base import DatabaseCommand
 
 

@@ -6,7 +6,7 @@ from django.core.management.base import CommandParser
 from assessments.results.lists import COLUMNS, export_results
 from assessments.results.summary import totals
 from assessments.runs.services import run_now
-from assessments.setup.services import ensure_current
+from assessments.services import ensure_current
 from riskweb.accounts.access import Actor
 from riskweb.documents.tables import write_csv
 from riskweb.management.base import DatabaseCommand

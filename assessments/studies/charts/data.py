@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
-from assessments.results.wording import ZONES
+from assessments.results.labels import ZONES
 from engine.method import Chart, Column, Row
 from riskweb.web.charts import ACCENT
 

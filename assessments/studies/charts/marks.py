@@ -5,7 +5,7 @@ from collections import Counter
 
 from django.utils.translation import gettext as _
 
-from assessments.results.wording import ZONES
+from assessments.results.labels import ZONES
 from assessments.studies.charts.data import DISTINCT, HEIGHT, WIDTH, Data, Spec
 from riskweb.web.charts import ACCENT, INK, MUTED, number
 from riskweb.web.labels import Spot, place_labels

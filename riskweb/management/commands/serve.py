@@ -11,8 +11,8 @@ from waitress import create_server
 
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role, User
-from riskweb.accounts.services import invite
 from riskweb.jobs.supervisor import supervised_worker
+from riskweb.people.services import invite
 
 
 class Command(BaseCommand):

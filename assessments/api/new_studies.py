@@ -1,0 +1,59 @@
+"""Starting a study as the pages do, where there is no study document yet."""
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema
+from rest_framework import parsers, serializers, status, views
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from assessments.studies import initial_documents
+from assessments.studies.services import create_study
+from devices.models import DeviceType
+from engine.registry import METHODS
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role
+from riskweb.api.parsing import Json
+from riskweb.api.resources import Strict, valid
+
+
+class StudyStartSerializer(Strict):
+    method = serializers.ChoiceField(list(METHODS))
+    title = serializers.CharField(max_length=200)
+    note = serializers.CharField(max_length=4000, required=False, allow_blank=True)
+    preset = serializers.CharField(required=False, help_text="The title of a set of criteria.")
+    types = serializers.PrimaryKeyRelatedField(
+        queryset=DeviceType.objects.active(), many=True, required=False
+    )
+    example = serializers.CharField(required=False, help_text="One of the method's `examples`.")
+    file = serializers.FileField(required=False, help_text="A worksheet.")
+    sheet = serializers.CharField(required=False)
+    dates = serializers.ChoiceField(["dmy", "mdy"], required=False)
+    decimal = serializers.ChoiceField(["point", "comma"], required=False)
+
+
+class StudyStartedSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    notes = serializers.ListField(child=serializers.CharField())
+
+
+class StudyStart(views.APIView):
+    parser_classes = [Json, parsers.MultiPartParser]
+    write_role = Role.MANAGER
+
+    @extend_schema(request=StudyStartSerializer, responses={201: StudyStartedSerializer})
+    def post(self, request: Request) -> Response:
+        """Start a study from the register's `types`, a worksheet `file` or a worked `example`."""
+        given = {name: each for name, each in valid(StudyStartSerializer, request).items() if each}
+        if len(given.keys() & {"types", "file", "example"}) != 1:
+            raise ValidationError(_("Give one of `types`, `file` and `example`."))
+        if "file" in given:
+            given["file"] = given["file"].read()
+        if "example" not in given:
+            document, notes = initial_documents.first_document(METHODS[given["method"]], given)
+        elif example := initial_documents.worked_examples(given["method"]).get(given["example"]):
+            document, notes = example | {"title": given["title"]}, []
+        else:
+            raise ValidationError({"example": _("This method has no such example.")})
+        study = create_study(Actor.of(request, "api"), document)
+        return Response({"id": study.pk, "notes": notes}, status.HTTP_201_CREATED)

@@ -1,0 +1,1 @@
+"""The pages that show a run: the dashboard, the ranking and the comparison."""

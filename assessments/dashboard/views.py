@@ -1,0 +1,174 @@
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.vary import vary_on_headers
+
+from assessments.certainty.selectors import certainty_of
+from assessments.dashboard.next_steps import next_steps
+from assessments.models import DeviceResult, Run
+from assessments.ratings.blind import Veil
+from assessments.results import comparison, summary, thresholds
+from assessments.results.diagram import MOST_MARKS, rpi_axis_end
+from assessments.results.document import study_document
+from assessments.results.explanation import explain
+from assessments.results.labels import ZONES
+from assessments.results.lists import (
+    COLUMNS,
+    PlaceFilters,
+    ResultFilters,
+    ResultTable,
+    export_results,
+)
+from assessments.results.overview import Overview
+from assessments.results.run_status import standing
+from assessments.services import current_assessment
+from assessments.weights.sources import settings_of
+from devices.models import Device
+from engine.fleet.criteria import FACTORS
+from riskweb.accounts.access import find, rights, signed_in, visible
+from riskweb.documents.tables import download, json_attachment
+from riskweb.jobs.models import State
+from riskweb.web.lists import paged_table
+
+
+def _run(request: HttpRequest, pk: int | None) -> Run | None:
+    runs = Run.objects.select_related("assessment", "job")
+    return find(request, runs, pk=pk) if pk else runs.current(signed_in(request).scope)
+
+
+@vary_on_headers("HX-Request")
+def dashboard(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    run, scope = _run(request, pk), signed_in(request).scope
+    if run is None:
+        devices = scope.narrow(Device.objects.active())
+        steps = {
+            "devices": devices.count(),
+            "awaiting_type": devices.awaiting_type().count(),
+            "pending": scope.narrow(
+                Run.objects.filter(assessment=current_assessment(scope))
+            ).first(),
+        }
+        return render(request, "results/start.html", steps)
+    if run.job.state != State.DONE:
+        return render(request, "results/unfinished.html", {"run": run, "job": run.job})
+    if request.GET.get("then") == "plan":
+        return redirect(
+            reverse("new-plan", args=[run.pk], query={"like": request.GET.get("like", "")})
+        )
+    if request.GET.get("then") == "programme":
+        return redirect("sign-off", run.pk)
+
+    filters = PlaceFilters.of(request, run.results.all())
+    place = {name: request.GET[name] for name in filters.shown if request.GET.get(name)}
+    overview = Overview(run, scope, place, filters.qs)
+    counts = overview.counts()
+    context = {
+        "run": run,
+        "ranking": overview.ranking,
+        "place": place,
+        "can": rights(request.user, run.assessment),
+        **counts,
+        **_diagram(request, overview, counts["types"]),
+    }
+    if request.headers.get("HX-Target") == "diagram":
+        return render(request, "results/diagram.html", context)
+    highest = overview.results.exclude(rank=None).select_related("certainty")[:10]
+    context |= {
+        **(where := standing(run, scope)),
+        "next_steps": next_steps(signed_in(request), run, where),
+        "filters": filters,
+        "certainty": certainty_of(run, scope, counts["totals"]["borderline"]),
+        "can_compare": scope.narrow(Run.objects.finished()).exclude(pk=run.pk).exists(),
+        "table": ResultTable(list(highest), orderable=False),
+        "settings": settings_of(run),
+    }
+    return render(request, "results/dashboard.html", context)
+
+
+def _diagram(
+    request: HttpRequest, overview: Overview, types: list[summary.TypeSummary]
+) -> dict[str, Any]:
+    stored = {name: overview.run.settings[name] for name in thresholds.NAMES}
+    form = thresholds.ThresholdForm(request.GET)
+    shown = form.cleaned_data if form.is_valid() else stored
+    return {
+        "has_borderline": any(each.is_borderline for each in types),
+        "is_crowded": len(types) > MOST_MARKS,
+        "chart": overview.chart(shown),
+        "thresholds": {name: f"{value:g}" for name, value in shown.items()},
+        # A slider would round a value that lies between its steps.
+        "steps": {
+            name: step if round(shown[name] / step, 6).is_integer() else "any"
+            for name, step in zip(thresholds.NAMES, (1, 0.01), strict=True)
+        },
+        "rpi_axis_end": min(rpi_axis_end(types, shown["rpi_threshold"]), 1000),
+        "moves": thresholds.moves(overview.results, shown) if shown != stored else None,
+    }
+
+
+def ranking(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
+    run = _run(request, pk)
+    if run is None or run.job.state != State.DONE:
+        return redirect(run or "dashboard")
+    filters = ResultFilters.of(request, run.results.select_related("certainty"))
+    table = paged_table(request, ResultTable, filters.qs)
+    if extension := request.GET.get("export"):
+        hidden = Veil.of(run.assessment, signed_in(request)).hides_some_of(run)
+        columns = tuple(name for name in COLUMNS if not (hidden and name in FACTORS))
+        return download(
+            f"ranking-{run.as_of}", extension, columns, export_results(table.data.data, columns)
+        )
+    context = {**standing(run, filters.scope), "filters": filters, "table": table}
+    return render(request, "results/ranking.html", context)
+
+
+def result(request: HttpRequest, pk: int, device: int) -> HttpResponse:
+    found = find(request, DeviceResult.objects.explained(), run=pk, device=device)
+    veil = Veil.of(found.run.assessment, signed_in(request))
+    if "document" in request.GET:
+        veil.require_sight_of(found.experts)
+        return json_attachment(f"run-{pk}-device-{device}", study_document(found))
+    scope = signed_in(request).scope
+    if found.run == Run.objects.current(scope) and scope.shows(found.device):
+        return redirect("device", device)
+    return render(request, "results/result.html", {"score": explain(found, veil)})
+
+
+def compare(request: HttpRequest, pk: int) -> HttpResponse:
+    finished = visible(request, Run.objects.finished().select_related("assessment", "job"))
+    after, others = find(request, finished, pk=pk), finished.exclude(pk=pk)
+    chosen = request.GET.get("with", "")
+    earlier = others.filter(assessment=after.assessment, pk__lt=pk).latest_first()
+    before = (
+        find(request, others, pk=chosen[:18])
+        if chosen.isdecimal()
+        else earlier.first() or others.first()
+    )
+    context: dict[str, Any] = {"after": after, "before": before, "others": others[:50]}
+    if before:
+        found = comparison.compare(before, after, signed_in(request).scope)
+        page = Paginator(found.moved, 50).get_page(request.GET.get("page"))
+        old, new = (
+            {each.device_id: each for each in run.results.explained().filter(device__in=list(page))}
+            for run in (before, after)
+        )
+        zones = [*ZONES, None]
+        blind = any(
+            Veil.of(run.assessment, signed_in(request)).hides_some_of(run)
+            for run in (before, after)
+        )
+        context |= {
+            "found": found,
+            "zones": zones,
+            "matrix": [(was, [(now, found.steps[was, now]) for now in zones]) for was in zones],
+            "settings": comparison.changed_settings(before, after),
+            "page": page,
+            "moves": [
+                (old[each], new[each], list(comparison.causes(old[each], new[each], blind=blind)))
+                for each in page
+            ],
+        }
+    return render(request, "results/compare.html", context)

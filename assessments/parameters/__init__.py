@@ -1,0 +1,1 @@
+"""A method's settings and item fields, as forms and in words."""

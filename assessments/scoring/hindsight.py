@@ -1,0 +1,104 @@
+"""What followed a ranking, and how much of it the ranking had put first."""
+
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from assessments.scoring.evidence import year_after
+from assessments.scoring.inputs import Inputs
+from devices.models import RecordSettings
+from devices.reliability.records import Period, Records, covered_period
+from engine.fleet.kernel import Scores
+from engine.fuzzy import Floats
+from engine.methods.inclusion_scores import equipment_management
+from engine.reliability.hindsight import TOP, captured
+from engine.reliability.history import NONE
+
+SHARES = np.linspace(0, 1, 51)
+
+
+def following_period(as_of: date) -> Period:
+    """The next twelve months, or as much of them as the history covers."""
+    history = covered_period(RecordSettings.current(), timezone.localdate())
+    if history is None:
+        raise ValidationError({"as_of": _("Hindsight needs work orders. Import them first.")})
+    period = Period(
+        max(as_of + timedelta(days=1), history.first), min(year_after(as_of), history.last)
+    )
+    if period.days < 1:
+        message = _(
+            "The work orders run from %(first)s to %(last)s, so none follow this day within a year."
+        )
+        raise ValidationError({"as_of": message % vars(history)})
+    return period
+
+
+def look_back(inputs: Inputs, scores: Scores, as_of: date) -> dict[str, Any]:
+    register, period = inputs.register, following_period(as_of)
+    present = ~register.still_to_come
+    units = [unit for unit, there in zip(register.units, present, strict=True) if there]
+    parts = [
+        [
+            getattr(register.types.get(unit.device_type_id), f"inclusion_{name}", None)
+            for name in ("function", "risk", "maintenance")
+        ]
+        for unit in units
+    ]
+    rankings = {
+        "riskweb": np.where(scores.rank > 0, -scores.rank, np.nan)[present],
+        "age": register.column("age_years")[present],
+        "fennigkoh_smith": equipment_management(*np.array(parts, dtype=float).reshape(-1, 3).T),
+    }
+    outcomes, elsewhere = _outcomes([unit.pk for unit in units], period)
+    return {
+        "first": period.first.isoformat(),
+        "last": period.last.isoformat(),
+        "whole_year": period == Period(as_of + timedelta(days=1), year_after(as_of)),
+        "units": len(units),
+        "failures_elsewhere": elsewhere,
+        "unscored": {name: int(np.isnan(score).sum()) for name, score in rankings.items()},
+        "outcomes": {name: _measure(outcome, rankings) for name, outcome in outcomes.items()},
+    }
+
+
+def _outcomes(devices: list[int], period: Period) -> tuple[dict[str, Floats], int]:
+    """Each device's failures, downtime and cost; and the count of failures on none of them."""
+    records = Records(period, timezone.localdate(), RecordSettings.current(), untyped=True)
+    failures = records.history.failures
+    placed = failures[failures.unit != NONE]
+    position = np.array(
+        [records.units.get(pk, len(records.units)) for pk in devices], dtype=np.int64
+    )
+    amounts = {
+        "failures": np.ones(len(placed.unit)),
+        "downtime": placed.downtime_hours,
+        "cost": placed.cost,
+    }
+    outcomes = {
+        name: np.bincount(placed.unit, np.nan_to_num(values), len(records.units) + 1)[
+            position
+        ].astype(float)
+        for name, values in amounts.items()
+    }
+    return outcomes, len(failures.unit) - int(outcomes["failures"].sum())
+
+
+def _measure(outcome: Floats, rankings: dict[str, Floats]) -> dict[str, Any]:
+    """Nothing is claimed for a ranking that scores no unit, or an outcome that is all zero."""
+    usable = {name: score for name, score in rankings.items() if not np.isnan(score).all()}
+    # Ranking at random is the expectation over all orders: one tie of every unit.
+    usable = usable | {"random": np.zeros(len(outcome))} if outcome.sum() > 0 else {}
+    return {
+        "total": float(outcome.sum()),
+        "top_fifth": {
+            name: float(captured(score, outcome, np.array(TOP))) for name, score in usable.items()
+        },
+        "curves": {
+            name: captured(score, outcome, SHARES).round(4).tolist()
+            for name, score in usable.items()
+        },
+    }

@@ -1,0 +1,86 @@
+"""Where the Python names of earlier releases are today. An entry is never removed."""
+
+# {old path: today's path}
+MOVED_MODULES: dict[str, str] = {
+    "assessments.api.reading": "assessments.api.results",
+    "assessments.api.starting": "assessments.api.new_studies",
+    "assessments.hindsight.outcomes": "assessments.scoring.hindsight",
+    "assessments.plans.wording": "assessments.plans.labels",
+    "assessments.results.next_steps": "assessments.dashboard.next_steps",
+    "assessments.results.standing": "assessments.results.run_status",
+    "assessments.results.views": "assessments.dashboard.views",
+    "assessments.results.wording": "assessments.results.labels",
+    "assessments.runs.answers": "assessments.scoring.answers",
+    "assessments.runs.evidence": "assessments.scoring.evidence",
+    "assessments.runs.freezing": "assessments.scoring.snapshot",
+    "assessments.runs.inputs": "assessments.scoring.inputs",
+    "assessments.runs.register": "assessments.scoring.unit_facts",
+    "assessments.setup.parameters": "assessments.parameters.forms",
+    "assessments.setup.services": "assessments.services",
+    "assessments.setup.wording": "assessments.parameters.labels",
+    "assessments.signoff.selectors": "assessments.results.selectors",
+    "assessments.studies.answering": "assessments.studies.views.ratings",
+    "assessments.studies.editing": "assessments.studies.views.edit",
+    "assessments.studies.following": "assessments.studies.follow_ups",
+    "assessments.studies.links": "assessments.studies.autofill",
+    "assessments.studies.presenting": "assessments.studies.report",
+    "assessments.studies.results": "assessments.studies.views.results",
+    "assessments.studies.starting": "assessments.studies.views.create",
+    "assessments.studies.starts": "assessments.studies.initial_documents",
+    "assessments.weights.services": "assessments.studies.weights",
+    "assessments.weights.views": "assessments.studies.views.weights",
+    "devices.api.upkeep": "devices.api.data_cleanup",
+    "devices.importing.forms": "devices.uploads.forms",
+    "devices.importing.furniture": "devices.importing.non_data_rows",
+    "devices.importing.preview": "devices.uploads.preview",
+    "devices.importing.views": "devices.uploads.views",
+    "devices.matching.names": "devices.type_names",
+    "devices.orders.joining": "devices.orders.device_lookup",
+    "devices.writing": "devices.bulk_edits",
+    "riskweb.accounts.api": "riskweb.people.api",
+    "riskweb.accounts.forms": "riskweb.people.forms",
+    "riskweb.accounts.lockout": "riskweb.people.lockout",
+    "riskweb.accounts.management": "riskweb.management",
+    "riskweb.accounts.management.commands": "riskweb.management.commands",
+    "riskweb.accounts.management.commands.invite": "riskweb.management.commands.invite",
+    "riskweb.accounts.services": "riskweb.people.services",
+    "riskweb.accounts.urls": "riskweb.people.urls",
+    "riskweb.accounts.views": "riskweb.people.views",
+    "riskweb.api.urls": "riskweb.api_urls",
+    "riskweb.history.audit": "riskweb.audit",
+    "riskweb.home": "riskweb.data_folder",
+    "riskweb.refusing": "riskweb.engine_errors",
+    "riskweb.web.requests": "riskweb.web.middleware",
+}
+
+# {today's path of the module: {old name: new name, or "module:name" if it left the module}}
+RENAMED: dict[str, dict[str, str]] = {
+    "assessments.api.views": {
+        "Unfinished": "assessments.api.errors:Unfinished",
+        "require_done": "assessments.api.errors:require_done",
+    },
+    "assessments.certainty.views": {"certainty_of": "assessments.certainty.selectors:certainty_of"},
+    "assessments.plans.estimates": {
+        "EstimateForm": "assessments.plans.forms:EstimateForm",
+        "ages_and_prices": "assessments.plans.views:ages_and_prices",
+    },
+    "assessments.ratings.views": {"save_sheet": "assessments.ratings.responses:save_sheet"},
+    "assessments.runs.services": {"is_outdated": "assessments.results.selectors:is_outdated"},
+    "assessments.studies.actions": {"action_list": "assessments.studies.views.actions:action_list"},
+    "assessments.studies.views.ratings": {
+        "question_count": "assessments.studies.sheets:question_count",
+        "seat_for": "assessments.studies.sheets:seat_for",
+        "seats_with_progress": "assessments.studies.sheets:seats_with_progress",
+        "sheets_of": "assessments.studies.sheets:sheets_of",
+    },
+    "riskweb.accounts.access": {"SignInMiddleware": "riskweb.web.middleware:SignInMiddleware"},
+    "riskweb.accounts.oidc": {
+        "INVITATION": "riskweb.people.oidc:INVITATION",
+        "LINK_SECRET": "riskweb.people.oidc:LINK_SECRET",
+        "callback": "riskweb.people.oidc:callback",
+        "start": "riskweb.people.oidc:start",
+    },
+}
+
+# {today's path of the module: {"Class.old method": new method}}
+RENAMED_METHODS: dict[str, dict[str, str]] = {}

@@ -1,0 +1,141 @@
+"""The API of people and tokens. A token is made on a page only, so that none can outlive itself."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers, status, views, viewsets
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from riskweb.accounts.access import Actor, signed_in
+from riskweb.accounts.models import Invitation, Role, Token, User
+from riskweb.accounts.sites import site_names
+from riskweb.api.resources import Strict, valid
+from riskweb.people import services
+
+
+class SiteIds(serializers.ListField):
+    child = serializers.IntegerField()
+
+    def to_internal_value(self, data: Any) -> list[int]:
+        ids = set(super().to_internal_value(data))
+        if unknown := ids - site_names().keys():
+            raise serializers.ValidationError(f"No site has the id {min(unknown)}.")
+        return sorted(ids)
+
+
+class PersonSerializer(Strict, serializers.ModelSerializer):
+    site_ids = SiteIds(required=False, help_text="Empty for no limit.")
+
+    class Meta:
+        model = User
+        read_only_fields = ["username", "last_login"]
+        fields = ["id", "name", "role", "is_active", "site_ids", *read_only_fields]
+
+
+class People(mixins.UpdateModelMixin, viewsets.ReadOnlyModelViewSet):
+    """Accounts. For administrators."""
+
+    queryset = User.objects.all()
+    serializer_class = PersonSerializer
+    read_role = write_role = Role.ADMINISTRATOR
+
+    def perform_update(self, serializer: Any) -> None:
+        serializer.instance = services.save_user(
+            Actor.of(self.request, "api"), serializer.instance, serializer.validated_data
+        )
+
+
+class InvitationSerializer(Strict, serializers.ModelSerializer):
+    site_ids = SiteIds(required=False, help_text="Empty for no limit.")
+    user = serializers.PrimaryKeyRelatedField(
+        queryset=User.objects.all(),
+        required=False,
+        allow_null=True,
+        help_text="To renew this account's password.",
+    )
+
+    class Meta:
+        model = Invitation
+        fields = ["id", "name", "role", "site_ids", "user", "expires_at"]
+        read_only_fields = ["expires_at"]
+
+
+class LinkSerializer(serializers.Serializer):
+    link = serializers.CharField()
+
+
+class Invitations(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
+    """Open one-time links. For administrators."""
+
+    serializer_class = InvitationSerializer
+    read_role = write_role = Role.ADMINISTRATOR
+
+    def get_queryset(self) -> Any:
+        return services.open_invitations()
+
+    @extend_schema(responses={201: LinkSerializer})
+    def create(self, request: Request) -> Response:
+        """The link is given only this once."""
+        actor = Actor.of(request, "api")
+        data: dict[str, Any] = {"role": Role.ENGINEER} | valid(InvitationSerializer, request)
+        path = (
+            services.invite_to_reset(actor, data["user"])
+            if data.get("user")
+            else services.invite(actor, **data)
+        )
+        return Response({"link": request.build_absolute_uri(path)}, status.HTTP_201_CREATED)
+
+    def perform_destroy(self, instance: Invitation) -> None:
+        services.withdraw(Actor.of(self.request, "api"), instance)
+
+
+class TokenSerializer(serializers.ModelSerializer):
+    site_ids = SiteIds()
+
+    class Meta:
+        model = Token
+        fields = ["token_key", "name", "read_only", "site_ids", "created", "expiry"]
+
+
+class Tokens(mixins.DestroyModelMixin, mixins.ListModelMixin, viewsets.GenericViewSet):
+    """Your own. DELETE revokes one."""
+
+    serializer_class = TokenSerializer
+    queryset = Token.objects.order_by("created")
+    lookup_field = "token_key"
+    lookup_value_regex = "[0-9a-z]+"
+    pagination_class = None
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        user = signed_in(self.request)
+        if user.limit.is_limited:  # It must not revoke a token that may do more than itself.
+            return queryset.filter(pk=getattr(self.request.auth, "pk", None))
+        return queryset.filter(user=user)
+
+    def perform_destroy(self, instance: Token) -> None:
+        services.revoke_token(signed_in(self.request), instance.token_key)
+
+
+class MeSerializer(serializers.Serializer):
+    username = serializers.CharField()
+    role = serializers.ChoiceField(Role.choices)
+    may_write = serializers.BooleanField(help_text="False for a viewer or a read-only token.")
+    site_ids = SiteIds(allow_null=True, help_text="Null for no limit.")
+
+
+class Me(views.APIView):
+    @extend_schema(responses=MeSerializer)
+    def get(self, request: Request) -> Response:
+        """Who this token acts as, and within which limits."""
+        user = signed_in(request)
+        sites = None if user.scope.sites is None else sorted(user.scope.sites)
+        return Response(
+            {
+                "username": user.username,
+                "role": user.role,
+                "site_ids": sites,
+                "may_write": user.has_role(Role.ENGINEER)
+                and not getattr(request.auth, "read_only", False),
+            }
+        )

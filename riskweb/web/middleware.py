@@ -1,0 +1,66 @@
+"""What surrounds every request: its id, its log line, sign-in, and a database that is away."""
+
+import logging
+import time
+import uuid
+from collections.abc import Callable
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.middleware import LoginRequiredMiddleware
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponseBase
+from django_htmx.http import HttpResponseClientRefresh
+
+from riskweb import logs
+from riskweb.web.errors import unavailable
+
+logger = logging.getLogger(__name__)
+
+
+def address_of(request: HttpRequest) -> str:
+    """Only what our own proxies added is believed."""
+    forwarded = request.headers.get("X-Forwarded-For", "").split(",")
+    hops = [*filter(None, map(str.strip, forwarded)), request.META.get("REMOTE_ADDR", "")]
+    return hops[max(len(hops) - 1 - settings.PROXIES, 0)]
+
+
+class Requests:
+    def __init__(self, respond: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self._respond = respond
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        started, name = time.perf_counter(), uuid.uuid4().hex[:16]
+        with logs.about(request=name, address=address_of(request)):
+            response = self._respond(request)
+            response["X-Request-ID"] = name
+            fields = {
+                "method": request.method,
+                # A one-time link is a secret, and a query may hold anything.
+                "path": "/join/…" if request.path.startswith("/join/") else request.path,
+                "status": response.status_code,
+                "ms": round(1000 * (time.perf_counter() - started)),
+            }
+            logger.info("%(method)s %(path)s %(status)s", fields, extra={"fields": fields})
+        return response
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> Any:
+        return (
+            unavailable(request, error)
+            if isinstance(error, OperationalError | InterfaceError)
+            else None
+        )
+
+
+class SignInMiddleware(LoginRequiredMiddleware):
+    def process_view(self, request: HttpRequest, *view: Any) -> Any:
+        try:
+            return super().process_view(request, *view)
+        except (OperationalError, InterfaceError) as error:
+            return unavailable(request, error)
+
+    def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
+        if "HX-Request" in request.headers:
+            # Otherwise the sign-in page would be swapped into part of the open page.
+            return HttpResponseClientRefresh()
+        return super().handle_no_permission(request, view_func)

@@ -13,7 +13,7 @@ from riskweb.accounts.models import Role
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.accounts.sites import listed_sites
 from riskweb.database.locks import hold_lock
-from riskweb.history.services import change, locked, save
+from riskweb.history.services import build_change, locked, save
 from riskweb.text import tidy
 
 
@@ -66,7 +66,7 @@ def save_assessment(
         )
         getattr(assessment, name).set(records)
         if before != after and not is_new:
-            change(actor, assessment, {name: [before, after]}).save()
+            build_change(actor, assessment, {name: [before, after]}).save()
     actor.require(Role.MANAGER, of=assessment)
     return assessment
 
@@ -125,7 +125,7 @@ def remove_panelist(actor: Actor, panelist: Panelist) -> None:
     if locked(panelist).ratings.exists():
         message = _("%(name)s has given ratings. Set their weight to 0 to stop counting them.")
         raise ValidationError(message % {"name": panelist}, "conflict")
-    change(
+    build_change(
         actor, panelist.assessment, {}, _("Took %(name)s off the panel") % {"name": panelist}
     ).save()
     _rename_in_settings(panelist, None)

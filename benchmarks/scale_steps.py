@@ -24,7 +24,7 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
 from assessments.models import Run, Subject
-from assessments.scoring.inputs import gather
+from assessments.scoring.inputs import gather_inputs
 from assessments.services import ensure_current, save_panelist
 from benchmarks import health_system
 from devices.models import Device, FailureMode, Site
@@ -139,7 +139,7 @@ def runs(manager: Person) -> Figures:
     """The first shares the machine with PostgreSQL's tidying after the imports."""
     figures = a_run(manager, "First run") | a_run(manager, "Second run")
     run = Run.objects.latest("pk")
-    fleet = gather(run.assessment, run.as_of).fleet
+    fleet = gather_inputs(run.assessment, run.as_of).fleet
     scoring = timeit.repeat(lambda: score_fleet(fleet, run.settings), number=1, repeat=9)
     return {"Scoring in the engine, s": float(np.median(scoring))} | figures
 

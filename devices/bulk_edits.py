@@ -9,7 +9,7 @@ from django.db import models
 
 from riskweb.accounts.access import Actor
 from riskweb.database import bulk
-from riskweb.history.services import Difference, assign, note_changes, recorded
+from riskweb.history.services import Difference, assign, history_value, note_changes
 from riskweb.text import tidy, tidy_lines
 
 _NEW: list[Any] = [None, None]
@@ -48,7 +48,7 @@ def drop_corrected(record: Any, values: dict[str, Any]) -> list[str]:
     """Take out of a file's values those that a person has corrected, and name their fields."""
     kept = []
     for name in sorted(record.corrected.keys() & values.keys()):
-        if recorded(values[name]) == record.corrected[name]:
+        if history_value(values[name]) == record.corrected[name]:
             del values[name]
             kept.append(name)
         elif values[name] != getattr(record, name):

@@ -7,7 +7,7 @@ from django.dispatch import receiver
 from django.utils import timezone
 
 from devices.models import Device, DeviceType, MatchState, WorkOrder
-from devices.orders.services import rejoin
+from devices.orders.services import place_waiting_orders
 from devices.recalls.services import propose_soon
 from devices.signals import devices_merged, register_changed, type_split, types_merged
 from riskweb.accounts.access import Actor
@@ -16,7 +16,7 @@ from riskweb.accounts.access import Actor
 @receiver(register_changed)
 def _after_change(actor: Actor, fields: set[str], **signal: Any) -> None:
     if fields & {"asset_tag", "serial_number", "merged_into", "device_type", "aliases"}:
-        rejoin(actor)
+        place_waiting_orders(actor)
     if fields & {"manufacturer", "model", "serial_number", "status"}:
         propose_soon(actor)
 

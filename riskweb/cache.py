@@ -17,7 +17,7 @@ _RETRY_SECONDS = 5
 logger = logging.getLogger(__name__)
 
 
-def remembered(parts: tuple[Any, ...], compute: Callable[[], T], seconds: int) -> T:
+def cached(parts: tuple[Any, ...], compute: Callable[[], T], seconds: int) -> T:
     """`parts` must name everything that the value depends on."""
     key = hashlib.sha256(repr((get_language(), *map(str, parts))).encode()).hexdigest()
     if (found := cache.get(key)) is None:
@@ -26,21 +26,21 @@ def remembered(parts: tuple[Any, ...], compute: Callable[[], T], seconds: int) -
 
 
 def _forgiving(name: str) -> Callable[..., Any]:
-    def call(self: "ForgivingRedis", *args: Any, **options: Any) -> Any:
-        if time.monotonic() >= ForgivingRedis.down_until:
+    def call(self: "RedisCacheWithFallback", *args: Any, **options: Any) -> Any:
+        if time.monotonic() >= RedisCacheWithFallback.down_until:
             try:
                 return getattr(RedisCache, name)(self, *args, **options)
             except RedisError as error:
                 logger.warning(
                     "Redis does not answer, so this process caches for itself: %s", error
                 )
-                ForgivingRedis.down_until = time.monotonic() + _RETRY_SECONDS
+                RedisCacheWithFallback.down_until = time.monotonic() + _RETRY_SECONDS
         return getattr(LocMemCache("while Redis is down", {}), name)(*args, **options)
 
     return call
 
 
-class ForgivingRedis(RedisCache):
+class RedisCacheWithFallback(RedisCache):
     """While Redis is down, pages keep working and rate limits still hold in each process."""
 
     down_until = 0.0

@@ -7,7 +7,7 @@ from engine.errors import InputError
 
 
 @contextmanager
-def refusing(field: str = "") -> Iterator[None]:
+def as_validation_error(field: str = "") -> Iterator[None]:
     """Passes on what the engine refuses as a fault of this field, or of the whole input."""
     try:
         yield

@@ -12,7 +12,7 @@ context: ContextVar[dict[str, Any]] = ContextVar("log context")
 
 
 @contextmanager
-def about(**fields: Any) -> Iterator[None]:
+def log_context(**fields: Any) -> Iterator[None]:
     token = context.set(fields)
     try:
         yield

@@ -73,7 +73,7 @@ if _redis_url:
     _prefix = env.str("RISKWEB_REDIS_PREFIX", default="riskweb:")
     CACHES = {
         "default": {
-            "BACKEND": "riskweb.cache.ForgivingRedis",
+            "BACKEND": "riskweb.cache.RedisCacheWithFallback",
             "LOCATION": _redis_url,
             "KEY_PREFIX": f"{_prefix}cache:{VERSION}",
             "OPTIONS": {"socket_connect_timeout": 0.5, "socket_timeout": 1},
@@ -124,7 +124,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "riskweb.web.middleware.Requests",
+    "riskweb.web.middleware.RequestMiddleware",
     "csp.middleware.CSPMiddleware",
     "riskweb.web.limits.limit_requests",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -222,14 +222,14 @@ FORMAT_MODULE_PATH = "riskweb.formats"
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "riskweb.accounts.tokens.Bearer",
+        "riskweb.accounts.tokens.BearerAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["riskweb.accounts.access.HasRole"],
-    "DEFAULT_FILTER_BACKENDS": ["riskweb.api.filters.Filtering"],
-    "DEFAULT_PAGINATION_CLASS": "riskweb.api.paging.Pages",
-    "DEFAULT_PARSER_CLASSES": ["riskweb.api.parsing.Json"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "riskweb.api.parsing.Negotiation",
+    "DEFAULT_FILTER_BACKENDS": ["riskweb.api.filters.FilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "riskweb.api.paging.CursorPagination",
+    "DEFAULT_PARSER_CLASSES": ["riskweb.api.parsing.JsonParser"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "riskweb.api.parsing.ContentNegotiation",
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "riskweb.api.errors.api_error",

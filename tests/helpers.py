@@ -48,7 +48,7 @@ def values(content, field, /, **options):
 
 def imported(content, kind="devices", actor=OPERATOR, **options):
     record = services.upload(actor, KINDS[kind], "list.csv", as_bytes(content))
-    services.carry_out(actor, record, reading(content, kind, **options))
+    services.apply_import(actor, record, reading(content, kind, **options))
     return record
 
 

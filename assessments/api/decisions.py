@@ -9,18 +9,18 @@ from rest_framework import generics, mixins, serializers, viewsets
 from assessments.api.errors import require_done
 from assessments.models import Approval, Override, Plan, PlanLine, Report
 from assessments.plans import services as plans
-from assessments.plans.labels import why
+from assessments.plans.labels import reason_text
 from assessments.plans.lists import LineFilters
 from assessments.reports.services import request_report
 from assessments.signoff import approvals, overrides
 from riskweb.accounts.access import Actor, find
 from riskweb.accounts.models import Role
-from riskweb.api.resources import Resource, Strict, WithFiles
+from riskweb.api.resources import FileDownloadsMixin, Resource, StrictSerializer
 from riskweb.documents.tables import attachment
 from riskweb.jobs.models import State
 
 
-class PlanSerializer(Strict, serializers.ModelSerializer):
+class PlanSerializer(StrictSerializer, serializers.ModelSerializer):
     budgets = serializers.ListField(
         child=serializers.FloatField(), help_text="One for each of 1 to 10 years."
     )
@@ -75,7 +75,7 @@ class LineSerializer(serializers.ModelSerializer):
         ]
 
     def get_why(self, line: PlanLine) -> str:
-        return why(line)
+        return reason_text(line)
 
 
 class Lines(generics.ListAPIView):
@@ -91,7 +91,7 @@ class Lines(generics.ListAPIView):
         return plan.lines.select_related("result")
 
 
-class OverrideSerializer(Strict, serializers.ModelSerializer):
+class OverrideSerializer(StrictSerializer, serializers.ModelSerializer):
     class Meta:
         model = Override
         fields = [
@@ -121,7 +121,7 @@ class Overrides(mixins.DestroyModelMixin, Resource):
         overrides.remove_override(Actor.of(self.request, "api"), instance)
 
 
-class ApprovalSerializer(Strict, serializers.ModelSerializer):
+class ApprovalSerializer(StrictSerializer, serializers.ModelSerializer):
     class Meta:
         model = Approval
         read_only_fields = ["signed_by", "at", "supersedes", "superseded_by", "reports"]
@@ -141,7 +141,7 @@ class Approvals(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
         )
 
 
-class ReportSerializer(Strict, serializers.ModelSerializer):
+class ReportSerializer(StrictSerializer, serializers.ModelSerializer):
     state = serializers.ChoiceField(State.choices, source="job.state", read_only=True)
 
     class Meta:
@@ -150,7 +150,7 @@ class ReportSerializer(Strict, serializers.ModelSerializer):
         read_only_fields = ["approval"]
 
 
-class Reports(WithFiles, mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
+class Reports(FileDownloadsMixin, mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
     """A run's report. Poll it until its `state` is `done`, then fetch its files."""
 
     queryset = Report.objects.defer("pdf", "xlsx").select_related("job")

@@ -5,11 +5,11 @@ from rest_framework import exceptions, status
 from riskweb.jobs.models import Job, State
 
 
-class Unfinished(exceptions.APIException):
+class UnfinishedJobError(exceptions.APIException):
     status_code = status.HTTP_409_CONFLICT
     default_code = "unfinished"
 
 
 def require_done(job: Job | None) -> None:
     if job is None or job.state != State.DONE:
-        raise Unfinished(f"There is no result: the state is {job and job.state}.")
+        raise UnfinishedJobError(f"There is no result: the state is {job and job.state}.")

@@ -13,11 +13,11 @@ from devices.models import DeviceType
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
-from riskweb.api.parsing import Json
-from riskweb.api.resources import Strict, valid
+from riskweb.api.parsing import JsonParser
+from riskweb.api.resources import StrictSerializer, validated_body
 
 
-class StudyStartSerializer(Strict):
+class StudyStartSerializer(StrictSerializer):
     method = serializers.ChoiceField(list(METHODS))
     title = serializers.CharField(max_length=200)
     note = serializers.CharField(max_length=4000, required=False, allow_blank=True)
@@ -38,13 +38,17 @@ class StudyStartedSerializer(serializers.Serializer):
 
 
 class StudyStart(views.APIView):
-    parser_classes = [Json, parsers.MultiPartParser]
+    parser_classes = [JsonParser, parsers.MultiPartParser]
     write_role = Role.MANAGER
 
     @extend_schema(request=StudyStartSerializer, responses={201: StudyStartedSerializer})
     def post(self, request: Request) -> Response:
         """Start a study from the register's `types`, a worksheet `file` or a worked `example`."""
-        given = {name: each for name, each in valid(StudyStartSerializer, request).items() if each}
+        given = {
+            name: each
+            for name, each in validated_body(StudyStartSerializer, request).items()
+            if each
+        }
         if len(given.keys() & {"types", "file", "example"}) != 1:
             raise ValidationError(_("Give one of `types`, `file` and `example`."))
         if "file" in given:

@@ -14,7 +14,7 @@ from rest_framework.response import Response
 from assessments.api.errors import require_done
 from assessments.certainty.selectors import certainty_of
 from assessments.models import Assessment, Comment, DeviceResult, Panelist, Run, Subject
-from assessments.ratings.blind import Veil
+from assessments.ratings.blind import RatingVisibility
 from assessments.ratings.queue import queue
 from assessments.ratings.responses import workbook_response
 from assessments.results.comparison import compare
@@ -26,7 +26,7 @@ from assessments.review.services import add_comment, require_review
 from engine.fleet.criteria import DEVICE_IDS, MODE_IDS
 from riskweb.accounts.access import Actor, find, signed_in, visible
 from riskweb.accounts.models import Role
-from riskweb.api.resources import Strict
+from riskweb.api.resources import StrictSerializer
 from riskweb.documents.tables import CONTENT_TYPES
 from riskweb.web.lists import Filters, IdFilter
 
@@ -70,7 +70,7 @@ class Working(views.APIView):
         """Why a device scores so: its failure `modes`, and its inputs as a study `document`."""
         run = _finished(request, id)
         result = find(request, DeviceResult.objects.explained(), run=run, device=device)
-        Veil.of(run.assessment, signed_in(request)).require_sight_of(result.experts)
+        RatingVisibility.of(run.assessment, signed_in(request)).require_visible(result.experts)
         return Response({"modes": result.modes, "document": study_document(result)})
 
 
@@ -121,7 +121,7 @@ class Disagreements(views.APIView):
         )
 
 
-class CommentSerializer(Strict, serializers.ModelSerializer):
+class CommentSerializer(StrictSerializer, serializers.ModelSerializer):
     criterion = serializers.ChoiceField([*MODE_IDS, *DEVICE_IDS])
     user = serializers.CharField(read_only=True, allow_null=True)
 

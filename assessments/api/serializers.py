@@ -10,11 +10,11 @@ from engine.fleet.criteria import FACTORS
 from engine.fleet.zones import GUARDS, NO_GUARD, STRATEGIES
 from riskweb.accounts.access import signed_in
 from riskweb.accounts.models import User
-from riskweb.api.resources import Strict
+from riskweb.api.resources import StrictSerializer
 from riskweb.jobs.models import State
 
 
-class PanelistSerializer(Strict, serializers.ModelSerializer):
+class PanelistSerializer(StrictSerializer, serializers.ModelSerializer):
     user = serializers.SlugRelatedField(
         slug_field="username", queryset=User.objects.all(), required=False, allow_null=True
     )
@@ -35,7 +35,7 @@ class WeightSourcesField(serializers.ReadOnlyField):
         return sources_in_force(instance)
 
 
-class AssessmentSerializer(Strict, serializers.ModelSerializer):
+class AssessmentSerializer(StrictSerializer, serializers.ModelSerializer):
     weight_sources = WeightSourcesField()
     is_current = serializers.BooleanField(required=False)
     settings = serializers.DictField(
@@ -55,7 +55,7 @@ class AssessmentSerializer(Strict, serializers.ModelSerializer):
         validators: list[Any] = []
 
 
-class CopySerializer(Strict):
+class CopySerializer(StrictSerializer):
     name = serializers.CharField(max_length=200)
     is_current = serializers.BooleanField(default=True)
 
@@ -73,7 +73,7 @@ class AnswerField(serializers.JSONField):
     pass
 
 
-class RatingSerializer(Strict, serializers.ModelSerializer):
+class RatingSerializer(StrictSerializer, serializers.ModelSerializer):
     value = AnswerField(
         allow_null=True, help_text='A term, a number or [l, m, u]. Null is "cannot judge".'
     )
@@ -108,7 +108,7 @@ class RatingSerializer(Strict, serializers.ModelSerializer):
         validators: list[Any] = []
 
 
-class RunSerializer(Strict, serializers.ModelSerializer):
+class RunSerializer(StrictSerializer, serializers.ModelSerializer):
     state = serializers.ChoiceField(State.choices, source="job.state", read_only=True)
     progress = serializers.FloatField(source="job.progress", read_only=True)
     message = serializers.CharField(source="job.message", read_only=True)

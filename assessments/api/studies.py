@@ -21,7 +21,7 @@ from assessments.studies.autofill import LINKS, follow_link
 from assessments.studies.document import document_of
 from assessments.studies.initial_documents import worked_examples
 from assessments.studies.report import FORMATS, report_of
-from assessments.studies.runs import is_veiled, readable_result, start_study_run
+from assessments.studies.runs import is_result_hidden, readable_result, start_study_run
 from assessments.studies.services import change_study, create_study
 from assessments.studies.weights import use_weights
 from engine.fleet.zones import STRATEGIES
@@ -29,8 +29,8 @@ from engine.method import Method
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor, signed_in
 from riskweb.accounts.models import Role
-from riskweb.api.parsing import Document
-from riskweb.api.resources import Strict, WithFiles, valid
+from riskweb.api.parsing import StudyDocumentParser
+from riskweb.api.resources import FileDownloadsMixin, StrictSerializer, validated_body
 from riskweb.documents.tables import attachment
 from riskweb.jobs.models import State
 from riskweb.web.lists import IdFilter
@@ -92,7 +92,7 @@ class StudySerializer(StudyInListSerializer):
         return document_of(study, signed_in(self.context["request"]))
 
 
-class LinkRequestSerializer(Strict):
+class LinkRequestSerializer(StrictSerializer):
     field = serializers.ChoiceField(list(LINKS))
 
 
@@ -101,7 +101,7 @@ class Studies(viewsets.ReadOnlyModelViewSet):
 
     queryset = Assessment.studies.order_by("pk")
     filterset_fields = ["method"]
-    parser_classes = [Document]
+    parser_classes = [StudyDocumentParser]
     write_role = Role.MANAGER
 
     def get_serializer_class(self) -> type[serializers.BaseSerializer]:
@@ -134,7 +134,7 @@ class Studies(viewsets.ReadOnlyModelViewSet):
         follow_link(
             Actor.of(request, "api"),
             self.get_object(),
-            valid(LinkRequestSerializer, request)["field"],
+            validated_body(LinkRequestSerializer, request)["field"],
         )
         return self.retrieve(request)
 
@@ -147,7 +147,7 @@ class Actions(views.APIView):
         return Response([each | {"study": each["study"].pk} for each in actions])
 
 
-class StudyRunSerializer(Strict, serializers.ModelSerializer):
+class StudyRunSerializer(StrictSerializer, serializers.ModelSerializer):
     study = serializers.PrimaryKeyRelatedField(
         source="assessment", queryset=Assessment.studies.all()
     )
@@ -163,20 +163,20 @@ class StudyRunSerializer(Strict, serializers.ModelSerializer):
         fields = ["id", "study", "state", "message", "blind", *read_only_fields]
 
     def get_blind(self, run: Run) -> bool:
-        return is_veiled(run, signed_in(self.context["request"]))
+        return is_result_hidden(run, signed_in(self.context["request"]))
 
     def to_representation(self, run: Run) -> dict[str, Any]:
         shown = super().to_representation(run)
         return shown | dict.fromkeys(("message", "document", "result")) if shown["blind"] else shown
 
 
-class FollowUpSerializer(Strict, serializers.Serializer):
+class FollowUpSerializer(StrictSerializer, serializers.Serializer):
     method = serializers.ChoiceField(
         list(METHODS), required=False, help_text="If left out, the usual next study."
     )
 
 
-class UseWeightsSerializer(Strict, serializers.Serializer):
+class UseWeightsSerializer(StrictSerializer, serializers.Serializer):
     assessment = serializers.PrimaryKeyRelatedField(
         queryset=Assessment.everything.all(), help_text="An assessment or a study."
     )
@@ -191,7 +191,7 @@ class UseWeightsSerializer(Strict, serializers.Serializer):
     table = serializers.CharField(required=False, default="")
 
 
-class StrategiesSerializer(Strict, serializers.Serializer):
+class StrategiesSerializer(StrictSerializer, serializers.Serializer):
     strategies = serializers.DictField(
         child=serializers.ChoiceField(list(STRATEGIES)), help_text="By item."
     )
@@ -201,7 +201,7 @@ class StudyRunFilters(django_filters.FilterSet):
     study = IdFilter("assessment")
 
 
-class StudyRuns(WithFiles, viewsets.ReadOnlyModelViewSet):
+class StudyRuns(FileDownloadsMixin, viewsets.ReadOnlyModelViewSet):
     """A study's frozen documents with their results, newest first."""
 
     queryset = Run.of_studies.select_related("job", "assessment")
@@ -223,7 +223,7 @@ class StudyRuns(WithFiles, viewsets.ReadOnlyModelViewSet):
         """Start another study of this run's items."""
         run, method = (
             self.get_object(),
-            METHODS.get(valid(FollowUpSerializer, request).get("method", "")),
+            METHODS.get(validated_body(FollowUpSerializer, request).get("method", "")),
         )
         study = follow_ups.follow_up(Actor.of(request, "api"), run, method)
         return Response(
@@ -234,7 +234,7 @@ class StudyRuns(WithFiles, viewsets.ReadOnlyModelViewSet):
     @action(detail=True, methods=["post"], url_path="use-weights")
     def use_weights(self, request: Request, pk: str) -> Response:
         """Hand this run's weights on. The receiver lists them under `weight_sources`."""
-        run, data = self.get_object(), valid(UseWeightsSerializer, request)
+        run, data = self.get_object(), validated_body(UseWeightsSerializer, request)
         use_weights(
             Actor.of(request, "api"),
             run,
@@ -251,7 +251,9 @@ class StudyRuns(WithFiles, viewsets.ReadOnlyModelViewSet):
         """Record chosen policies as overrides of the current assessment."""
         run = self.get_object()
         follow_ups.record_strategies(
-            Actor.of(request, "api"), run, valid(StrategiesSerializer, request)["strategies"]
+            Actor.of(request, "api"),
+            run,
+            validated_body(StrategiesSerializer, request)["strategies"],
         )
         return Response(status=status.HTTP_204_NO_CONTENT)
 

@@ -13,7 +13,7 @@ from assessments import services
 from assessments.api import serializers
 from assessments.api.errors import require_done
 from assessments.models import PAIR, Assessment, DeviceResult, Panelist, Rating, Run, Subject
-from assessments.ratings.blind import Veil, visible_ratings
+from assessments.ratings.blind import RatingVisibility, visible_ratings
 from assessments.ratings.checks import UNCHECKED, Answer
 from assessments.ratings.notation import UNANSWERED
 from assessments.ratings.services import save_ratings
@@ -23,7 +23,7 @@ from assessments.runs.services import start_run
 from assessments.setup.copying import copy_assessment
 from riskweb.accounts.access import Actor, find, signed_in
 from riskweb.accounts.models import Role
-from riskweb.api.resources import Resource, valid
+from riskweb.api.resources import Resource, validated_body
 from riskweb.jobs.models import State
 from riskweb.web.lists import IdFilter
 
@@ -54,7 +54,7 @@ class Assessments(Resource):
         copy = copy_assessment(
             Actor.of(request, "api"),
             self.get_object(),
-            **valid(serializers.CopySerializer, request),
+            **validated_body(serializers.CopySerializer, request),
         )
         return Response(self.get_serializer(copy).data, status.HTTP_201_CREATED)
 
@@ -178,5 +178,5 @@ class Results(generics.ListAPIView):
     def get_queryset(self) -> QuerySet[Any]:
         run = find(self.request, Run.objects.select_related("job"), pk=self.kwargs["id"])
         require_done(run.job)
-        self.blind = Veil.of(run.assessment, signed_in(self.request)).hides_some_of(run)
+        self.blind = RatingVisibility.of(run.assessment, signed_in(self.request)).hides_some_of(run)
         return run.results.select_related("certainty")

@@ -11,12 +11,12 @@ from django.utils.translation import gettext as _
 from assessments.models import Plan, Rating, Run
 from assessments.plans.estimates import can_be_planned
 from assessments.ratings.queue import queue
-from assessments.signoff.approvals import obstacle
+from assessments.signoff.approvals import approval_blocker
 from devices.models import Device, RecallMatch, WorkOrder
-from devices.units.lists import until_devices_change
+from devices.units.lists import cached_until_devices_change
 from riskweb.accounts.access import rights
 from riskweb.accounts.models import Role, User
-from riskweb.cache import remembered
+from riskweb.cache import cached
 from riskweb.history.services import history_of
 
 
@@ -83,7 +83,7 @@ def _rating(user: User, run: Run, *, manages: bool) -> Iterator[Step]:
     assessment = run.assessment
     if seat := assessment.panel.filter(user=user).first():
         last_answer = history_of(seat).values_list("pk", flat=True).first()
-        left = until_devices_change(
+        left = cached_until_devices_change(
             ("left to rate", seat.pk, last_answer, run.job.created_at, user.scope),
             lambda: sum(not each.done for each in queue(seat, user.scope)),
         )
@@ -114,7 +114,7 @@ def _deciding(run: Run, standing: dict[str, Any]) -> Iterator[Step]:
         return
     if not run.plans.exists():
         yield _planning(run)
-    if not assessment.is_blind and not obstacle(run):
+    if not assessment.is_blind and not approval_blocker(run):
         yield Step(
             _("This run is ready to sign."),
             _("Approve the programme"),
@@ -127,9 +127,7 @@ def _planning(run: Run) -> Step:
     if earlier := Plan.objects.filter(run__assessment=run.assessment).first():
         text = _("The plan “%(name)s” rests on an earlier run.") % {"name": earlier}
         return Step(text, _("Make it again on this one"), f"{new}?like={earlier.pk}")
-    if remembered(
-        ("can be planned", run.pk, run.job.created_at), lambda: can_be_planned(run), 86_400
-    ):
+    if cached(("can be planned", run.pk, run.job.created_at), lambda: can_be_planned(run), 86_400):
         return Step(_("Give a budget, and see what to replace with it."), _("Make a plan"), new)
     return Step(
         _("A replacement plan needs ages and prices, and this run has none."),

@@ -9,11 +9,11 @@ from django.views.decorators.vary import vary_on_headers
 from assessments.certainty.selectors import certainty_of
 from assessments.dashboard.next_steps import next_steps
 from assessments.models import DeviceResult, Run
-from assessments.ratings.blind import Veil
+from assessments.ratings.blind import RatingVisibility
 from assessments.results import comparison, summary, thresholds
 from assessments.results.diagram import MOST_MARKS, rpi_axis_end
 from assessments.results.document import study_document
-from assessments.results.explanation import explain
+from assessments.results.explanation import explain_result
 from assessments.results.labels import ZONES
 from assessments.results.lists import (
     COLUMNS,
@@ -23,7 +23,7 @@ from assessments.results.lists import (
     export_results,
 )
 from assessments.results.overview import Overview
-from assessments.results.run_status import standing
+from assessments.results.run_status import run_status
 from assessments.services import current_assessment
 from assessments.weights.sources import settings_of
 from devices.models import Device
@@ -77,7 +77,7 @@ def dashboard(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         return render(request, "results/diagram.html", context)
     highest = overview.results.exclude(rank=None).select_related("certainty")[:10]
     context |= {
-        **(where := standing(run, scope)),
+        **(where := run_status(run, scope)),
         "next_steps": next_steps(signed_in(request), run, where),
         "filters": filters,
         "certainty": certainty_of(run, scope, counts["totals"]["borderline"]),
@@ -116,25 +116,25 @@ def ranking(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
     filters = ResultFilters.of(request, run.results.select_related("certainty"))
     table = paged_table(request, ResultTable, filters.qs)
     if extension := request.GET.get("export"):
-        hidden = Veil.of(run.assessment, signed_in(request)).hides_some_of(run)
+        hidden = RatingVisibility.of(run.assessment, signed_in(request)).hides_some_of(run)
         columns = tuple(name for name in COLUMNS if not (hidden and name in FACTORS))
         return download(
             f"ranking-{run.as_of}", extension, columns, export_results(table.data.data, columns)
         )
-    context = {**standing(run, filters.scope), "filters": filters, "table": table}
+    context = {**run_status(run, filters.scope), "filters": filters, "table": table}
     return render(request, "results/ranking.html", context)
 
 
 def result(request: HttpRequest, pk: int, device: int) -> HttpResponse:
     found = find(request, DeviceResult.objects.explained(), run=pk, device=device)
-    veil = Veil.of(found.run.assessment, signed_in(request))
+    visibility = RatingVisibility.of(found.run.assessment, signed_in(request))
     if "document" in request.GET:
-        veil.require_sight_of(found.experts)
+        visibility.require_visible(found.experts)
         return json_attachment(f"run-{pk}-device-{device}", study_document(found))
     scope = signed_in(request).scope
     if found.run == Run.objects.current(scope) and scope.shows(found.device):
         return redirect("device", device)
-    return render(request, "results/result.html", {"score": explain(found, veil)})
+    return render(request, "results/result.html", {"score": explain_result(found, visibility)})
 
 
 def compare(request: HttpRequest, pk: int) -> HttpResponse:
@@ -157,7 +157,7 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
         )
         zones = [*ZONES, None]
         blind = any(
-            Veil.of(run.assessment, signed_in(request)).hides_some_of(run)
+            RatingVisibility.of(run.assessment, signed_in(request)).hides_some_of(run)
             for run in (before, after)
         )
         context |= {

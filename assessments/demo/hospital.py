@@ -70,7 +70,7 @@ def _import(actor: Actor, kind: Kind, records: Iterable[dict[str, Any]]) -> None
     file = io.StringIO()
     write_csv(file, kind.columns, ([each.get(name) for name in kind.columns] for each in records))
     upload = importing.upload(actor, kind, f"invented-{kind.key}.csv", file.getvalue().encode())
-    if refusal := importing.carry_out(
+    if refusal := importing.apply_import(
         Actor(actor.user, "import"), upload, importing.read_upload(upload)
     ):
         raise RuntimeError(refusal)

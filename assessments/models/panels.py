@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from devices.models import Device, DeviceType, FailureMode
-from devices.models.sites import Site, SiteIds, reaching
+from devices.models.sites import Site, SiteIds, ids_reaching_sites
 from engine.criteria import read_criteria
 from engine.document import read_study
 from engine.method import Criterion, Method
@@ -19,21 +19,21 @@ from engine.methods.replacement import RISK_THRESHOLD
 from engine.pairs import Pairing
 from engine.registry import METHODS
 from riskweb.database.fields import OrderedJSON
-from riskweb.engine_errors import refusing
+from riskweb.engine_errors import as_validation_error
 from riskweb.text import key
 
 PAIR = "pair"
 MOST_WEIGHT = 1000
 
 
-class OfKind(models.Manager["Assessment"]):
+class AssessmentManager(models.Manager["Assessment"]):
     is_study = False
 
     def get_queryset(self) -> models.QuerySet["Assessment"]:
         return super().get_queryset().filter(is_study=self.is_study)
 
 
-class Studies(OfKind):
+class StudyManager(AssessmentManager):
     is_study = True
 
 
@@ -69,9 +69,9 @@ class Assessment(models.Model):
     departments = models.JSONField(_("departments"), default=list, blank=True)
     created_at = models.DateTimeField(default=timezone.now)
 
-    objects = OfKind()
+    objects = AssessmentManager()
     """Those of the fleet."""
-    studies = Studies()
+    studies = StudyManager()
     everything = models.Manager()
 
     class Meta:
@@ -96,7 +96,7 @@ class Assessment(models.Model):
 
     @classmethod
     def at_sites(cls, sites: SiteIds) -> models.Q:
-        return models.Q(pk__in=reaching(cls, sites))
+        return models.Q(pk__in=ids_reaching_sites(cls, sites))
 
     @property
     def declaration(self) -> Method:
@@ -129,7 +129,7 @@ class Assessment(models.Model):
         return self.review_opened_at is None
 
     def clean(self) -> None:
-        with refusing("settings"):
+        with as_validation_error("settings"):
             self.declaration.read_settings(self.settings)
 
     def devices(self, as_of: date | None = None) -> Any:
@@ -182,7 +182,7 @@ class Panelist(models.Model):
 
     @classmethod
     def at_sites(cls, sites: SiteIds) -> models.Q:
-        return models.Q(assessment__in=reaching(Assessment, sites))
+        return models.Q(assessment__in=ids_reaching_sites(Assessment, sites))
 
     def clean(self) -> None:
         others = Panelist.objects.filter(assessment=self.assessment_id).exclude(pk=self.pk)
@@ -239,7 +239,7 @@ class Rating(models.Model):
     @classmethod
     def at_sites(cls, sites: SiteIds) -> models.Q:
         return models.Q(
-            device=None, panelist__assessment__in=reaching(Assessment, sites)
+            device=None, panelist__assessment__in=ids_reaching_sites(Assessment, sites)
         ) | models.Q(device__site__in=sites)
 
     @property
@@ -267,7 +267,7 @@ class Comment(models.Model):
 
     @classmethod
     def at_sites(cls, sites: SiteIds) -> models.Q:
-        return models.Q(assessment__in=reaching(Assessment, sites))
+        return models.Q(assessment__in=ids_reaching_sites(Assessment, sites))
 
     def __str__(self) -> str:
         return self.text

@@ -10,11 +10,11 @@ from django.utils.translation import gettext_lazy as _
 
 from assessments.models.runs import DeviceResult, Run
 from devices.models.fields import plausible_date
-from devices.models.sites import SiteIds, confined_to
+from devices.models.sites import SiteIds, ids_confined_to_sites
 from engine.parameters import read_number
 from engine.planning.plan import MOST_YEARS
 from riskweb.database.fields import OrderedJSON
-from riskweb.engine_errors import refusing
+from riskweb.engine_errors import as_validation_error
 from riskweb.jobs.models import Job, State
 
 _MOST_A_YEAR = 10**14
@@ -50,7 +50,7 @@ class Plan(models.Model):
 
     @classmethod
     def at_sites(cls, sites: SiteIds) -> models.Q:
-        return models.Q(run__in=confined_to(Run, sites))
+        return models.Q(run__in=ids_confined_to_sites(Run, sites))
 
     @property
     def is_solved(self) -> bool:
@@ -73,7 +73,7 @@ class Plan(models.Model):
         budgets: Any = self.budgets
         if not isinstance(budgets, list) or not 1 <= len(budgets) <= MOST_YEARS:
             raise ValidationError({"budgets": _("Give a budget for each of 1 to 10 years.")})
-        with refusing("budgets"):
+        with as_validation_error("budgets"):
             for year, amount in enumerate(budgets, start=1):
                 read_number(amount, (f"year {year}",), high=_MOST_A_YEAR)
         if self.starts_on and (self.run.as_of - self.starts_on).days > 366:

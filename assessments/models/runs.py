@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from assessments.models.facts import unpacked_facts, unpacked_intensities
 from assessments.models.panels import Assessment
 from devices.models import Device, DeviceType, RecordSettings
-from devices.models.sites import Site, SiteIds, reaching
+from devices.models.sites import Site, SiteIds, ids_reaching_sites
 from engine.fleet.criteria import FACTORS
 from engine.fleet.zones import NO_GUARD
 from engine.method import Row, Table, rows
@@ -110,7 +110,7 @@ class Run(models.Model):
 
     @classmethod
     def at_sites(cls, sites: SiteIds) -> models.Q:
-        return models.Q(pk__in=reaching(cls, sites))
+        return models.Q(pk__in=ids_reaching_sites(cls, sites))
 
     @property
     def title(self) -> str:

@@ -11,7 +11,7 @@ from assessments.models.panels import Assessment
 from assessments.models.plans import Plan
 from assessments.models.runs import Run
 from devices.models import Device, DeviceType
-from devices.models.sites import Site, SiteIds, confined_to, reaching
+from devices.models.sites import Site, SiteIds, ids_confined_to_sites, ids_reaching_sites
 from engine.fleet.zones import STRATEGIES
 from riskweb.jobs.models import Job
 
@@ -45,9 +45,9 @@ class Override(models.Model):
 
     @classmethod
     def at_sites(cls, sites: SiteIds) -> models.Q:
-        return models.Q(device=None, assessment__in=reaching(Assessment, sites)) | models.Q(
-            device__site__in=sites
-        )
+        return models.Q(
+            device=None, assessment__in=ids_reaching_sites(Assessment, sites)
+        ) | models.Q(device__site__in=sites)
 
     def get_absolute_url(self) -> str:
         return reverse("programme-of", args=[self.assessment_id])
@@ -77,7 +77,7 @@ class Approval(models.Model):
 
     @classmethod
     def at_sites(cls, sites: SiteIds) -> models.Q:
-        return models.Q(run__in=reaching(Run, sites))
+        return models.Q(run__in=ids_reaching_sites(Run, sites))
 
     def save(self, *args: Any, **options: Any) -> None:
         if not self._state.adding:
@@ -105,7 +105,7 @@ class Report(models.Model):
 
     @classmethod
     def at_sites(cls, sites: SiteIds) -> models.Q:
-        return models.Q(pk__in=confined_to(cls, sites))
+        return models.Q(pk__in=ids_confined_to_sites(cls, sites))
 
     def __str__(self) -> str:
         return f"Report of {self.run}"

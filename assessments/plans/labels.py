@@ -31,7 +31,7 @@ COLUMNS = (
 )
 
 
-def why(line: PlanLine) -> str:
+def reason_text(line: PlanLine) -> str:
     year = line.result.record.get("estimated_year")
     if not year or line.standing in (Standing.NEEDS_DATA, Standing.EXCLUDED):
         return _reason(line)
@@ -90,5 +90,5 @@ def export_lines(plan: Plan, lines: QuerySet[PlanLine]) -> Iterator[list[Any]]:
             line.standing, plan.year_name(line.year) if line.year and is_funded else None,
             result.asset_tag, result.label, result.type_name, result.site_name, result.department,
             result.serial_number, result.record.get("in_service_on"), line.cost,
-            line.gain and round(line.gain, 2), why(line),
+            line.gain and round(line.gain, 2), reason_text(line),
         ]  # fmt: skip

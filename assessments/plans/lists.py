@@ -6,18 +6,26 @@ from assessments.models import Standing
 from assessments.results.labels import HORIZONS
 from assessments.results.lists import PlaceFilters
 from devices.models import DeviceType
-from riskweb.web.lists import NUMBER, WIDE_ONLY, ByName, Filters, Search, Table, yes_or_no
+from riskweb.web.lists import (
+    NUMBER,
+    WIDE_ONLY,
+    Filters,
+    NameChoiceFilter,
+    SearchFilter,
+    Table,
+    yes_or_no,
+)
 
 
 class HorizonFilters(PlaceFilters):
-    q = Search()
+    q = SearchFilter()
     replacement_zone = django_filters.ChoiceFilter(
         label=_("When"),
         choices=list(HORIZONS.items()),
         null_label=_("Not assessed"),
         null_value="none",
     )
-    device_type = ByName(label=_("Type"), queryset=DeviceType.objects.all())
+    device_type = NameChoiceFilter(label=_("Type"), queryset=DeviceType.objects.all())
 
     shown = ("q", "replacement_zone", "device_type", "site", "department")
 
@@ -50,10 +58,12 @@ class HorizonTable(Table):
 
 
 class LineFilters(Filters):
-    q = Search("result__search_text")
+    q = SearchFilter("result__search_text")
     standing = django_filters.ChoiceFilter(label=_("In or out"), choices=Standing.choices)
     year = django_filters.NumberFilter(label=_("Year of the plan"), min_value=1, max_value=10)
     urgent = yes_or_no(label=_("Urgent"))
-    device_type = ByName("result__device_type", label=_("Type"), queryset=DeviceType.objects.all())
+    device_type = NameChoiceFilter(
+        "result__device_type", label=_("Type"), queryset=DeviceType.objects.all()
+    )
 
     shown = ("q", "standing", "year", "urgent", "device_type")

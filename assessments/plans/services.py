@@ -52,7 +52,7 @@ def save_plan(actor: Actor, plan: Plan | None, values: Mapping[str, Any]) -> Pla
 
 
 @transaction.atomic
-def mark(actor: Actor, plan: Plan, devices: Iterable[int], how: str) -> Plan:
+def mark_devices(actor: Actor, plan: Plan, devices: Iterable[int], how: str) -> Plan:
     """Make these devices "pinned" or "excluded", or with any other word neither."""
     plan, chosen = locked(plan), set(devices)
     lists = {name: set(getattr(plan, name)) - chosen for name in ("pinned", "excluded")}

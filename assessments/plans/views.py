@@ -20,18 +20,18 @@ from assessments.results import summary
 from assessments.results.diagram import replacement_diagram
 from assessments.results.labels import HORIZONS
 from assessments.results.lists import export_results
-from assessments.results.run_status import standing
+from assessments.results.run_status import run_status
 from assessments.results.selectors import is_outdated
 from assessments.runs.services import start_run
 from devices.models import Device, RecordSettings
 from devices.types.services import save_estimates
 from devices.units.exchange import DEVICES, export_devices
-from riskweb.accounts.access import Actor, find, find_own, requires, rights, signed_in, visible
+from riskweb.accounts.access import Actor, find, find_managed, requires, rights, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
 from riskweb.history.services import history_of
 from riskweb.web.charts import inline_svg
-from riskweb.web.forms import act, form_page, posted, posted_ids
+from riskweb.web.forms import form_page, posted, posted_ids, run_button_action
 from riskweb.web.lists import paged_table
 
 _HORIZON_COLUMNS = (
@@ -75,7 +75,7 @@ def replacement(request: HttpRequest, pk: int | None = None) -> HttpResponseBase
     )
     counts = dict(results.order_by().values_list("replacement_zone").annotate(Count("pk")))
     context = {
-        **standing(run, filters.scope),
+        **run_status(run, filters.scope),
         "can": rights(request.user, run),
         "filters": filters,
         "table": table,
@@ -107,7 +107,8 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponseBase:
             "gap": 100 * plan.summary["gap"],
             "page": page,
             "lines": [
-                (line, line.year and plan.year_name(line.year), labels.why(line)) for line in page
+                (line, line.year and plan.year_name(line.year), labels.reason_text(line))
+                for line in page
             ],
             "alternatives": labels.alternatives(plan),
             "charts": {title: inline_svg(spec, title) for title, spec in plan_charts(plan).items()},
@@ -123,7 +124,7 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponseBase:
 @requires(Role.MANAGER)
 def new_plan(request: HttpRequest, pk: int) -> HttpResponse:
     """On the run `pk`; blank, or `?like` another plan."""
-    run, chosen = find_own(request, Run.objects.finished(), pk=pk), request.GET.get("like", "")
+    run, chosen = find_managed(request, Run.objects.finished(), pk=pk), request.GET.get("like", "")
     if request.method == "GET" and not can_be_planned(run):
         messages.warning(request, _("No ranked device of this run has both an age and a price."))
         return redirect("ages-and-prices", run.assessment_id)
@@ -168,9 +169,9 @@ def _form(
 @require_POST
 def mark(request: HttpRequest, pk: int) -> HttpResponse:
     plan = find(request, Plan, pk=pk)
-    act(
+    run_button_action(
         request,
-        lambda: services.mark(
+        lambda: services.mark_devices(
             Actor.of(request), plan, posted_ids(request, "device"), request.POST.get("how", "")
         ),
     )
@@ -211,7 +212,7 @@ def compare_plans(request: HttpRequest) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def ages_and_prices(request: HttpRequest, pk: int) -> HttpResponseBase:
-    actor, assessment = Actor.of(request), find_own(request, Assessment, pk=pk)
+    actor, assessment = Actor.of(request), find_managed(request, Assessment, pk=pk)
     devices = visible(request, assessment.devices())
     if extension := request.GET.get("export"):
         lacking = devices.filter(NO_DATE | NO_PRICE)

@@ -29,7 +29,7 @@ def visible_ratings(user: User | None) -> QuerySet[Rating]:
 
 
 @dataclass(frozen=True)
-class Veil:
+class RatingVisibility:
     own: frozenset[str] | None = None
     """The experts whose answers may be seen; None for all."""
 
@@ -43,7 +43,7 @@ class Veil:
     def hides(self, experts: Iterable[str]) -> bool:
         return self.own is not None and not self.own.issuperset(experts)
 
-    def require_sight_of(self, experts: Iterable[str]) -> None:
+    def require_visible(self, experts: Iterable[str]) -> None:
         if self.hides(experts):
             raise PermissionDenied(STILL_BLIND)
 

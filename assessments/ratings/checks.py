@@ -11,7 +11,7 @@ from assessments.ratings.pairs import pair_criterion
 from engine.errors import Place, unknown
 from engine.method import Criterion, criterion_named
 from engine.pairs import pairing_of
-from riskweb.engine_errors import refusing
+from riskweb.engine_errors import as_validation_error
 
 UNCHECKED = object()
 
@@ -25,14 +25,14 @@ class Answer(NamedTuple):
     """What the sender last saw there. If something else is stored now, nothing is saved."""
 
 
-def checked(panelist: Panelist, answer: Answer) -> Answer:
+def checked_answer(panelist: Panelist, answer: Answer) -> Answer:
     """The answer as it is stored, after the same checks as a study document's."""
     criterion, value = criterion_of(panelist, answer), answer.value
     if value is None or value is UNANSWERED:
         return answer
     item, other = answer.subject.item, answer.subject.other
     within = ("pairs" if other else "ratings", panelist.name, item) if item else ()
-    with refusing("value"):
+    with as_validation_error("value"):
         criterion.scale.read(value, (*within, other or criterion.id))
     return answer._replace(value=as_stored(criterion, value))
 
@@ -68,7 +68,7 @@ def criterion_of(panelist: Panelist, answer: Answer) -> Criterion:
 def _study_criterion(panelist: Panelist, answer: Answer) -> Criterion:
     study, item, other = panelist.assessment, answer.subject.item, answer.subject.other
     if other:
-        with refusing("other"):
+        with as_validation_error("other"):
             pairing = pairing_of(study.pairings, item, other, ("pairs", panelist.name))
         if item == other or answer.criterion != PAIR:
             raise ValidationError({"other": _("A pair has two different ids, and no criterion.")})
@@ -86,7 +86,7 @@ def _study_criterion(panelist: Panelist, answer: Answer) -> Criterion:
 
 
 def _named(assessment: Assessment, name: str, place: Place) -> Criterion:
-    with refusing("criterion"):
+    with as_validation_error("criterion"):
         return criterion_named(assessment.criteria, name, place)
 
 

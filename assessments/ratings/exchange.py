@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from assessments.models import Assessment, Panelist, Subject
 from assessments.ratings.blind import visible_ratings
-from assessments.ratings.checks import Answer, checked
+from assessments.ratings.checks import Answer, checked_answer
 from assessments.ratings.levels import fleet_criteria
 from assessments.ratings.lookup import NUMBERS, Lookup
 from assessments.ratings.notation import as_text, from_text
@@ -56,7 +56,9 @@ def _answers(
     answers = []
     for name, text in texts.items():
         try:
-            answers.append(checked(panelist, Answer(subject, name, from_text(worded[name], text))))
+            answers.append(
+                checked_answer(panelist, Answer(subject, name, from_text(worded[name], text)))
+            )
         except ValidationError as error:
             row.refuse(" ".join(error.messages), columns[name])
     return answers

@@ -12,7 +12,7 @@ from engine.method import rows
 from riskweb.templatetags.pages import hours, months
 
 
-def records_say(facts: Mapping[str, Any] | None, settings: RecordSettings) -> dict[str, str]:
+def record_summaries(facts: Mapping[str, Any] | None, settings: RecordSettings) -> dict[str, str]:
     """By criterion, for one failure mode's facts. Empty while there is too little data."""
     if not facts or not facts["enough"]:
         return {}
@@ -44,6 +44,6 @@ def records_by_mode(device_type: DeviceType | None) -> dict[int, dict[str, str]]
         return {}
     table = rows(**vars(records.mode_facts()))
     return {
-        pk: records_say(facts, records.settings)
+        pk: record_summaries(facts, records.settings)
         for pk, facts in zip(records.modes, table, strict=True)
     }

@@ -8,8 +8,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments.models import PAIR, Assessment, Panelist, Rating, Subject
-from assessments.ratings.blind import Veil
-from assessments.ratings.checks import UNCHECKED, Answer, as_stored, checked, criterion_of
+from assessments.ratings.blind import RatingVisibility
+from assessments.ratings.checks import UNCHECKED, Answer, as_stored, checked_answer, criterion_of
 from assessments.ratings.levels import fleet_criteria
 from assessments.ratings.notation import CANNOT_JUDGE, UNANSWERED, in_words
 from devices.models import Device, RecordSettings
@@ -17,7 +17,7 @@ from engine.method import Criterion
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.history.models import RATED, Change
-from riskweb.history.services import change, locked
+from riskweb.history.services import build_change, locked
 
 
 class ChangedElsewhereError(ValidationError):
@@ -34,7 +34,7 @@ class ChangedElsewhereError(ValidationError):
 def require_seat(actor: Actor, panelist: Panelist) -> None:
     """People give their own ratings. A manager may enter anyone's, and the history says so."""
     actor.require(Role.ENGINEER)
-    actor.require_sight_of(panelist)
+    actor.require_visible(panelist)
     if panelist.user_id != getattr(actor.user, "pk", 0):
         if not actor.can(Role.MANAGER):
             raise PermissionDenied(_("Only a manager may enter someone else’s ratings."))
@@ -57,9 +57,9 @@ def save_ratings(
     """Store the answers. Returns those that changed anything, each with whether it is new."""
     require_seat(actor, panelist)
     for device in {each.subject.device_id for each in answers} - {None}:
-        actor.require_sight_of(Device(pk=device))
+        actor.require_visible(Device(pk=device))
     wanted = {
-        (each.subject.key, each.criterion): checked(panelist, each)
+        (each.subject.key, each.criterion): checked_answer(panelist, each)
         for each in _one_way_round(panelist.assessment, answers)
     }
     locked(panelist)
@@ -73,7 +73,7 @@ def save_ratings(
     changed: dict[tuple[str, str], bool] = {}
     written = []
     history: dict[str, dict[str, list[Any]]] = defaultdict(dict)
-    hidden = Veil.of(panelist.assessment, actor.user).hides([str(panelist.pk)])
+    hidden = RatingVisibility.of(panelist.assessment, actor.user).hides([str(panelist.pk)])
     confirmed = []
     for cell, answer in wanted.items():
         subject, criterion, value, was = answer
@@ -112,7 +112,10 @@ def save_ratings(
     )
     Rating.objects.filter(pk__in=confirmed).update(carried=False, updated_at=timezone.now())
     Change.objects.bulk_create(
-        (change(actor, panelist, cells, RATED + subject) for subject, cells in history.items()),
+        (
+            build_change(actor, panelist, cells, RATED + subject)
+            for subject, cells in history.items()
+        ),
         1000,
     )
     return changed

@@ -12,7 +12,7 @@ from assessments.reports import devices, replacement
 from assessments.results import summary
 from assessments.results.diagram import maintenance_diagram
 from assessments.results.labels import STRATEGIES
-from assessments.results.selectors import APPROVABLE, left_out, partly_rated
+from assessments.results.selectors import APPROVABLE, partly_rated_types, types_left_out
 from assessments.weights.sources import settings_of
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.accounts.sites import listed_sites
@@ -134,7 +134,7 @@ def _approval(
             "are not assessed: %(count)s."
         )
         parts.append(text % {"count": f"{outside:,}"})
-    if partly := partly_rated(rows):
+    if partly := partly_rated_types(rows):
         columns = [
             Column(_("Type"), 4),
             Column(_("The panel’s answers on its failure modes"), 4),
@@ -156,7 +156,7 @@ def _outside(results: summary.Results) -> Section:
     )
     rows = [
         [each["type_name"] or _("No type"), why[each["basis"]], each["units"]]
-        for each in left_out(results)
+        for each in types_left_out(results)
     ]
     if not rows:
         return Section(title, [_("The panel has rated every type.")])

@@ -104,7 +104,7 @@ def _lines(plan: Plan, title: str, standing: Standing, *, in_print: bool) -> Tab
             line.result.label,
             line.result.department,
             line.cost,
-            labels.why(line),
+            labels.reason_text(line),
         ]
         for line in plan.lines.filter(standing=standing).select_related("result")
     ]

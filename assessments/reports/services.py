@@ -28,7 +28,7 @@ def request_report(actor: Actor, run: Run, plan: Plan | None = None) -> Report:
         raise ValidationError({"run": _("This run has not finished.")})
     if run.panel:
         require_review(run.assessment)
-    actor.require_sight_of(run)
+    actor.require_visible(run)
     approval, made = Approval.objects.filter(run=run).first(), report_for(run, actor.scope)
     if (
         approval

@@ -10,10 +10,10 @@ from django.utils.translation import ngettext
 
 from assessments.models import DeviceResult
 from assessments.models.facts import RECORD, STARTER, UNIT
-from assessments.ratings.blind import Veil
+from assessments.ratings.blind import RatingVisibility
 from assessments.ratings.levels import fleet_criteria
 from assessments.ratings.notation import in_words
-from assessments.ratings.records import records_say
+from assessments.ratings.records import record_summaries
 from assessments.results.labels import ADVICE, SOURCES
 from assessments.scoring.answers import Cells
 from assessments.scoring.unit_facts import NEAR_MATCH, NEW_MODEL
@@ -23,8 +23,8 @@ from engine.method import Criterion
 from engine.methods.ti_rpi import METHOD
 
 
-def explain(result: DeviceResult, veil: Veil) -> dict[str, Any]:
-    settings, blind = result.run.settings, veil.hides(result.experts)
+def explain_result(result: DeviceResult, visibility: RatingVisibility) -> dict[str, Any]:
+    settings, blind = result.run.settings, visibility.hides(result.experts)
     modes = sorted(result.modes, key=lambda mode: (not mode["worst"], -(mode["rpi"] or 0)))
     return {
         "result": result,
@@ -73,7 +73,7 @@ def _voices(
 
 def _factors(result: DeviceResult, mode: dict[str, Any]) -> Iterator[dict[str, Any]]:
     settings = result.run.record_settings
-    criteria, said = fleet_criteria(settings), records_say(mode["records"], settings)
+    criteria, said = fleet_criteria(settings), record_summaries(mode["records"], settings)
     if "O1" in said:
         said["O1"] = _("for its type: %(said)s. The score allows for this unit’s own failures.") % {
             "said": said["O1"][0].lower() + said["O1"][1:]

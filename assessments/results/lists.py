@@ -15,10 +15,10 @@ from engine.fleet.zones import NO_GUARD
 from riskweb.web.lists import (
     NUMBER,
     WIDE_ONLY,
-    ByName,
     Filters,
-    Search,
-    Suggested,
+    NameChoiceFilter,
+    SearchFilter,
+    SuggestionFilter,
     Table,
     yes_or_no,
 )
@@ -46,14 +46,14 @@ def export_results(
 
 
 class PlaceFilters(Filters):
-    site = ByName(label=_("Site"), queryset=Site.objects.all())
-    department = Suggested(departments, label=_("Department"))
+    site = NameChoiceFilter(label=_("Site"), queryset=Site.objects.all())
+    department = SuggestionFilter(departments, label=_("Department"))
 
     shown: tuple[str, ...] = ("site", "department")
 
 
 class ResultFilters(PlaceFilters):
-    q = Search()
+    q = SearchFilter()
     zone = django_filters.ChoiceFilter(
         label=_("Zone"),
         choices=[(number, format_lazy(_("Zone {}"), number)) for number in ZONES],
@@ -65,7 +65,7 @@ class ResultFilters(PlaceFilters):
         label=_("Guard"), choices=[*GUARDS.items(), (NO_GUARD, _("None"))]
     )
     basis = django_filters.ChoiceFilter(label=_("Rated by"), choices=Basis.choices)
-    device_type = ByName(label=_("Type"), queryset=DeviceType.objects.all())
+    device_type = NameChoiceFilter(label=_("Type"), queryset=DeviceType.objects.all())
     zone_in_doubt = yes_or_no(label=_("Zone in doubt"))
     borderline = yes_or_no(field_name="certainty__borderline", label=_("Borderline"))
     no_department = yes_or_no(label=_("Without a department"), method="by_no_department")

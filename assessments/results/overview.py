@@ -13,7 +13,7 @@ from assessments.models import Certainty, DeviceResult, Run, Simulation
 from assessments.results import summary
 from assessments.results.diagram import maintenance_diagram
 from riskweb.accounts.scope import EVERYWHERE, Scope
-from riskweb.cache import remembered
+from riskweb.cache import cached
 from riskweb.database.bulk import analyse, vacuum
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.models import State
@@ -73,7 +73,7 @@ class Overview:
             self.scope,
             urlencode(self.place),
         )
-        return remembered(parts, compute, _A_WEEK)
+        return cached(parts, compute, _A_WEEK)
 
 
 def prepare_dashboard(run: Run) -> None:

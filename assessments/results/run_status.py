@@ -1,17 +1,17 @@
 from typing import Any
 
 from assessments.models import Approval, Run
-from assessments.results.selectors import in_force, is_outdated
+from assessments.results.selectors import approvals_in_force, is_outdated
 from riskweb.accounts.scope import Scope
 
 
-def standing(run: Run, scope: Scope) -> dict[str, Any]:
+def run_status(run: Run, scope: Scope) -> dict[str, Any]:
     """Whether this run is still the one to go by, and which programme is in force."""
     newer = scope.narrow(
         run.assessment.runs.filter(pk__gt=run.pk, hypothetical=False).select_related("job")
     )
     approval = Approval.objects.filter(run=run).first()
-    programme = scope.narrow(in_force()).filter(run__assessment=run.assessment).first()
+    programme = scope.narrow(approvals_in_force()).filter(run__assessment=run.assessment).first()
     return {
         "run": run,
         "newer": newer.finished().first() or newer.first(),

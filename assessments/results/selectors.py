@@ -11,7 +11,7 @@ from riskweb.history.models import Change
 APPROVABLE = (Basis.PANEL, Basis.MIXED)
 
 
-def in_force() -> QuerySet[Approval]:
+def approvals_in_force() -> QuerySet[Approval]:
     return Approval.objects.filter(superseded_by=None).select_related("run")
 
 
@@ -26,13 +26,13 @@ def overrides_in(results: Results) -> list[tuple[dict[str, Any], int]]:
     return [(dict(override), count) for override, count in units.items()]
 
 
-def left_out(results: Results) -> list[dict[str, Any]]:
+def types_left_out(results: Results) -> list[dict[str, Any]]:
     """By type, the devices that no approval covers: on starter ratings alone, or not assessed."""
     outside: Any = results.exclude(basis__in=APPROVABLE).values("device_type", "type_name", "basis")
     return list(outside.annotate(units=Count("pk"), first=Min("position")).order_by("first"))
 
 
-def partly_rated(results: Results) -> list[dict[str, Any]]:
+def partly_rated_types(results: Results) -> list[dict[str, Any]]:
     """By type, the covered devices that still draw on starter ratings; the least rated first."""
     mixed: Any = results.filter(basis=Basis.MIXED).order_by().values("device_type", "type_name")
     types = list(mixed.annotate(units=Count("pk"), profile=Min("profile")))

@@ -10,13 +10,13 @@ from django.utils import timezone
 
 from assessments.models import Assessment, Subject
 from assessments.models.facts import PANEL
-from assessments.scoring.inputs import Inputs, gather
+from assessments.scoring.inputs import Inputs, gather_inputs
 from engine.fleet.criteria import DIMENSIONS, MAINTENANCE_IDS, MODE_IDS
 from engine.fleet.kernel import score_fleet
 from engine.fleet.swings import cell_swings, intensity_swings
 from engine.fuzzy import centroid
 from riskweb.accounts.scope import EVERYWHERE, Scope
-from riskweb.cache import remembered
+from riskweb.cache import cached
 from riskweb.history.models import Change
 
 
@@ -35,11 +35,11 @@ def disagreements(assessment: Assessment, scope: Scope = EVERYWHERE) -> list[Dis
     # It scores the whole fleet, which takes seconds in a health system.
     latest = Change.objects.values_list("pk", "at").order_by("pk").last()
     parts = ("disagreements", assessment.pk, scope, latest, timezone.localdate())
-    return remembered(parts, lambda: _worked_out(assessment, scope), 300)
+    return cached(parts, lambda: _worked_out(assessment, scope), 300)
 
 
 def _worked_out(assessment: Assessment, scope: Scope) -> list[Disagreement]:
-    inputs = gather(assessment, timezone.localdate(), scope)
+    inputs = gather_inputs(assessment, timezone.localdate(), scope)
     at_stake = _at_stake(inputs, assessment)
 
     @cache

@@ -7,7 +7,7 @@ from assessments.models import Assessment, Comment, Subject
 from assessments.ratings.blind import STILL_BLIND
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
-from riskweb.history.services import change
+from riskweb.history.services import build_change
 from riskweb.text import tidy_lines
 
 
@@ -18,7 +18,7 @@ def open_review(actor: Actor, assessment: Assessment) -> Assessment:
     if Assessment.everything.filter(pk=assessment.pk, review_opened_at=None).update(
         review_opened_at=timezone.now()
     ):
-        change(actor, assessment, {}, _("Opened the review")).save()
+        build_change(actor, assessment, {}, _("Opened the review")).save()
     assessment.refresh_from_db()
     return assessment
 
@@ -32,7 +32,7 @@ def add_comment(
     actor: Actor, assessment: Assessment, subject: Subject, criterion: str, text: str
 ) -> Comment:
     actor.require(Role.ENGINEER)
-    actor.require_sight_of(assessment)
+    actor.require_visible(assessment)
     require_review(assessment)
     comment = Comment(
         assessment=assessment,

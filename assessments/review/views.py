@@ -22,7 +22,7 @@ from assessments.services import current_assessment
 from devices.models import DeviceType, FailureMode, RecordSettings
 from riskweb.accounts.access import Actor, find, requires, rights, signed_in
 from riskweb.accounts.models import Role
-from riskweb.web.forms import act, posted_ids
+from riskweb.web.forms import posted_ids, run_button_action
 
 
 def review(request: HttpRequest, pk: int | None = None) -> HttpResponse:
@@ -150,5 +150,5 @@ def respond(request: HttpRequest, pk: int) -> HttpResponse:
         if data.get("comment", "").strip():
             services.add_comment(actor, assessment, subject, criterion.id, data["comment"])
 
-    act(request, save, _("Saved."))
+    run_button_action(request, save, _("Saved."))
     return redirect(f"{reverse('review', args=[pk])}?{request.GET.urlencode()}")

@@ -13,7 +13,7 @@ from assessments.certainty.services import packed_inputs, start_simulation
 from assessments.models import Assessment, DeviceResult, Run
 from assessments.results.overview import prepare_dashboard
 from assessments.scoring.hindsight import following_period, look_back
-from assessments.scoring.inputs import gather
+from assessments.scoring.inputs import gather_inputs
 from assessments.scoring.snapshot import frozen_profiles, frozen_records, frozen_results
 from assessments.weights.sources import sources_in_force
 from engine.fleet.kernel import score_fleet
@@ -85,7 +85,7 @@ def _run_job(attempt: Attempt) -> None:
     with snapshot():
         run.last_change = Change.objects.aggregate(last=Max("pk"))["last"] or 0
         assessment = run.assessment
-        inputs, sites = gather(assessment, run.as_of), list(assessment.sites.all())
+        inputs, sites = gather_inputs(assessment, run.as_of), list(assessment.sites.all())
     attempt.report(0.4, _("Scoring the devices"))
     # Compressing leaves the interpreter free, so it costs no time beside the scoring.
     packing = ThreadPoolExecutor(1).submit(packed_inputs, inputs) if run.simulates else None

@@ -59,7 +59,7 @@ class Inputs:
 
 
 @snapshot()
-def gather(assessment: Assessment, as_of: date, scope: Scope = EVERYWHERE) -> Inputs:
+def gather_inputs(assessment: Assessment, as_of: date, scope: Scope = EVERYWHERE) -> Inputs:
     records = load_records(as_of) if assessment.uses_records else None
     evidence = Evidence(records) if records else None
     recalls = recall_facts(as_of) if assessment.uses_records else None

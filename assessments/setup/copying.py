@@ -6,7 +6,7 @@ from assessments.review.services import require_review
 from assessments.services import save_assessment, save_panelist
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
-from riskweb.history.services import change
+from riskweb.history.services import build_change
 
 _KEPT = (
     "description",
@@ -47,5 +47,5 @@ def copy_assessment(
     for override in overrides:
         override.pk, override.assessment = None, copy
     Override.objects.bulk_create(overrides)
-    change(actor, copy, {}, _("Started from %(name)s") % {"name": source}).save()
+    build_change(actor, copy, {}, _("Started from %(name)s") % {"name": source}).save()
     return copy

@@ -17,11 +17,11 @@ from assessments.setup.copying import copy_assessment
 from assessments.setup.forms import AssessmentForm, CopyForm, PanelistForm
 from assessments.weights.sources import sources_in_force
 from engine.methods.replacement import RISK_THRESHOLD
-from riskweb.accounts.access import Actor, find, find_own, requires, rights, signed_in, visible
+from riskweb.accounts.access import Actor, find, find_managed, requires, rights, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
 from riskweb.history.services import history_of
-from riskweb.web.forms import act, form_page, posted
+from riskweb.web.forms import form_page, posted, run_button_action
 
 
 def assessment_list(request: HttpRequest) -> HttpResponse:
@@ -56,7 +56,7 @@ def assessment_page(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 @requires(Role.MANAGER)
 def edit_assessment(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    assessment = find_own(request, Assessment, pk=pk) if pk else None
+    assessment = find_managed(request, Assessment, pk=pk) if pk else None
     return form_page(
         request,
         AssessmentForm(signed_in(request).scope, posted(request), instance=assessment),
@@ -69,7 +69,7 @@ def edit_assessment(request: HttpRequest, pk: int | None = None) -> HttpResponse
 
 @requires(Role.MANAGER)
 def next_assessment(request: HttpRequest, pk: int) -> HttpResponse:
-    source = find_own(request, Assessment, pk=pk)
+    source = find_managed(request, Assessment, pk=pk)
     return form_page(
         request,
         CopyForm(posted(request)),
@@ -86,7 +86,7 @@ def next_assessment(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
-    assessment = find_own(request, Assessment, pk=pk)
+    assessment = find_managed(request, Assessment, pk=pk)
     method = assessment.declaration
     stored = method.read_settings(assessment.settings) | {
         "risk_threshold": assessment.risk_threshold
@@ -114,7 +114,7 @@ def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def edit_panelist(request: HttpRequest, pk: int, seat: int | None = None) -> HttpResponse:
-    assessment = find_own(request, Assessment.everything, pk=pk)
+    assessment = find_managed(request, Assessment.everything, pk=pk)
     panelist = find(request, assessment.panel, pk=seat) if seat else None
     return form_page(
         request,
@@ -132,7 +132,9 @@ def edit_panelist(request: HttpRequest, pk: int, seat: int | None = None) -> Htt
 @require_POST
 def remove_panelist(request: HttpRequest, pk: int, seat: int) -> HttpResponse:
     panelist = find(request, Panelist, pk=seat, assessment=pk)
-    act(request, lambda: services.remove_panelist(Actor.of(request), panelist), _("Removed."))
+    run_button_action(
+        request, lambda: services.remove_panelist(Actor.of(request), panelist), _("Removed.")
+    )
     return redirect(panelist.assessment)
 
 
@@ -140,8 +142,8 @@ def remove_panelist(request: HttpRequest, pk: int, seat: int) -> HttpResponse:
 @require_POST
 def join_panel(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     actor = Actor.of(request)
-    assessment = find_own(request, Assessment, pk=pk) if pk else services.ensure_current(actor)
-    act(
+    assessment = find_managed(request, Assessment, pk=pk) if pk else services.ensure_current(actor)
+    run_button_action(
         request,
         lambda: services.save_panelist(actor, None, {"assessment": assessment, "user": actor.user}),
     )

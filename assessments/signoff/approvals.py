@@ -5,18 +5,18 @@ from django.utils.translation import gettext as _
 from assessments.models import Approval, Plan, Run
 from assessments.ratings.blind import STILL_BLIND
 from assessments.reports.services import check_plan, request_report
-from assessments.results.selectors import approvable, in_force
+from assessments.results.selectors import approvable, approvals_in_force
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.database.locks import hold_lock
-from riskweb.history.services import change, locked
+from riskweb.history.services import build_change, locked
 from riskweb.jobs.models import State
 from riskweb.text import tidy_lines
 
 _SCOPE = ("sites", "departments", "device_type_ids")
 
 
-def obstacle(run: Run) -> str:
+def approval_blocker(run: Run) -> str:
     """Why the run cannot be approved, if it cannot."""
     if run.job.state != State.DONE:
         return _("This run has not finished.")
@@ -40,12 +40,14 @@ def obstacle(run: Run) -> str:
 def approve(actor: Actor, run: Run, reason: str, plan: Plan | None = None) -> Approval:
     actor.require(Role.MANAGER, of=run)
     hold_lock("approvals")
-    if refusal := obstacle(run):
+    if refusal := approval_blocker(run):
         raise ValidationError(refusal, "conflict")
     plan = plan and locked(plan)
     check_plan(run, plan)
     replaced = [
-        each for each in in_force() if _covers(run, each.run) and actor.scope.owns(each.run)
+        each
+        for each in approvals_in_force()
+        if _covers(run, each.run) and actor.scope.owns(each.run)
     ]
     approval = Approval(
         run=run, plan=plan, user=actor.user, signed_by=actor.signature, reason=tidy_lines(reason)
@@ -53,7 +55,7 @@ def approve(actor: Actor, run: Run, reason: str, plan: Plan | None = None) -> Ap
     approval.full_clean()
     approval.save()
     approval.supersedes.set(replaced)
-    change(
+    build_change(
         actor, run.assessment, {}, _("Approved the run as of %(day)s") % {"day": run.as_of}
     ).save()
     request_report(actor, run)

@@ -14,7 +14,7 @@ from devices.models import Device
 from engine.fleet.zones import NO_GUARD, OFF_SCHEDULE
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
-from riskweb.history.services import change, locked
+from riskweb.history.services import build_change, locked
 from riskweb.text import tidy_lines
 
 
@@ -49,7 +49,7 @@ def save_override(actor: Actor, override: Override | None, values: Mapping[str, 
     stored.signed_by, stored.at = actor.signature, timezone.now()
     stored.full_clean()
     stored.save()
-    change(
+    build_change(
         actor,
         assessment,
         {_("Override of %(name)s") % {"name": stored}: [before, str(STRATEGIES[stored.strategy])]},
@@ -61,7 +61,7 @@ def save_override(actor: Actor, override: Override | None, values: Mapping[str, 
 def _require_right(actor: Actor, assessment: Assessment, device: Device | None) -> None:
     """A unit's override is its site's business; a type's, that of every site in the assessment."""
     actor.require(Role.MANAGER, of=None if device else assessment)
-    actor.require_sight_of(device or assessment)
+    actor.require_visible(device or assessment)
 
 
 def guard_on(assessment: Assessment, subject: Mapping[str, Any]) -> str | None:
@@ -84,5 +84,5 @@ def guard_on(assessment: Assessment, subject: Mapping[str, Any]) -> str | None:
 def remove_override(actor: Actor, override: Override) -> None:
     _require_right(actor, override.assessment, override.device)
     line = {_("Override of %(name)s") % {"name": override}: [override.get_strategy_display(), None]}
-    change(actor, override.assessment, line).save()
+    build_change(actor, override.assessment, line).save()
     override.delete()

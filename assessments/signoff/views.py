@@ -10,14 +10,14 @@ from django.views.decorators.http import require_POST
 from assessments.models import Approval, Assessment, Override, Plan, Report, Run
 from assessments.reports.services import report_for, request_report
 from assessments.results import selectors
-from assessments.results.run_status import standing
+from assessments.results.run_status import run_status
 from assessments.signoff import approvals, overrides
 from devices.models import Device, DeviceType
 from riskweb.accounts.access import Actor, find, requires, rights, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import attachment
 from riskweb.jobs.models import State
-from riskweb.web.forms import act, form_page, posted, posted_ids, submit
+from riskweb.web.forms import form_page, posted, posted_ids, run_button_action, submit
 
 
 class ApprovalForm(forms.Form):
@@ -66,14 +66,14 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(approval)
     results, plans = visible(request, run.results.all()), visible(request, Plan.objects.all())
     context = {
-        **standing(run, actor.scope),
+        **run_status(run, actor.scope),
         "can": rights(request.user, run) | {"report": actor.can(Role.MANAGER)},
         "owned": actor.scope.owns(run),
         "form": form,
-        "obstacle": approvals.obstacle(run),
+        "obstacle": approvals.approval_blocker(run),
         "covered": selectors.approvable(results).count(),
-        "partly": selectors.partly_rated(results),
-        "left_out": selectors.left_out(results),
+        "partly": selectors.partly_rated_types(results),
+        "left_out": selectors.types_left_out(results),
         "earlier_plan": None
         if run.plans.exists()
         else plans.filter(run__assessment=run.assessment).first(),
@@ -119,7 +119,9 @@ def edit_override(
 @require_POST
 def remove_override(request: HttpRequest, pk: int) -> HttpResponse:
     override = find(request, Override, pk=pk)
-    act(request, lambda: overrides.remove_override(Actor.of(request), override), _("Removed."))
+    run_button_action(
+        request, lambda: overrides.remove_override(Actor.of(request), override), _("Removed.")
+    )
     return redirect("programme-of", override.assessment_id)
 
 
@@ -128,7 +130,7 @@ def remove_override(request: HttpRequest, pk: int) -> HttpResponse:
 def make_report(request: HttpRequest, pk: int) -> HttpResponse:
     run = find(request, Run.objects.finished(), pk=pk)
     plan = visible(request, Plan.objects.filter(pk__in=posted_ids(request, "plan"))).first()
-    act(request, lambda: request_report(Actor.of(request), run, plan))
+    run_button_action(request, lambda: request_report(Actor.of(request), run, plan))
     return redirect("sign-off", pk)
 
 

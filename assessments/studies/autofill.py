@@ -16,7 +16,7 @@ from assessments.models import Assessment, Run
 from assessments.ratings.blind import STILL_BLIND
 from assessments.studies.initial_documents import scores_of
 from assessments.studies.items import Item, fields_of
-from assessments.studies.runs import is_veiled
+from assessments.studies.runs import is_result_hidden
 from assessments.studies.services import change_items
 from devices.models import DeviceType, FailureMode
 from devices.reliability.records import Records, load_records
@@ -85,7 +85,7 @@ def _life_and_costs(study: Assessment, actor: Actor) -> Filled:
 def _transitions(study: Assessment, actor: Actor) -> Filled:
     """A run whose ratings equal the last one's is no new period."""
     runs = list(Run.of_studies.filter(assessment=study, job__state=State.DONE).order_by("pk"))
-    if any(is_veiled(run, actor.user) for run in runs):
+    if any(is_result_hidden(run, actor.user) for run in runs):
         raise ValidationError(STILL_BLIND, "conflict")
     ratings = [None, *((run.document or {})["ratings"] for run in runs)]
     periods = [

@@ -18,7 +18,7 @@ from engine.method import Method, Row
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
-from riskweb.history.services import change
+from riskweb.history.services import build_change
 from riskweb.text import key
 
 
@@ -61,7 +61,7 @@ def follow_up(actor: Actor, run: Run, method: Method | None) -> Assessment:
         and not study.panel.exclude(user=None).exists()
     ):
         save_panelist(actor, None, {"assessment": study, "user": actor.user})
-    change(actor, study, {}, _("Started from %(name)s") % {"name": run}).save()
+    build_change(actor, study, {}, _("Started from %(name)s") % {"name": run}).save()
     return study
 
 

@@ -20,7 +20,7 @@ from riskweb.web.charts import as_png
 FORMATS = {"pdf": as_pdf, "xlsx": as_workbook}
 
 
-def in_brief(study: Assessment, item: Mapping[str, Any]) -> str:
+def item_summary(study: Assessment, item: Mapping[str, Any]) -> str:
     """The item's own fields that have a value."""
     names = study.names
     shown = dict(item) | {"parent": names.get(item.get("parent") or "")}
@@ -33,7 +33,7 @@ def in_brief(study: Assessment, item: Mapping[str, Any]) -> str:
     )
 
 
-def answer_of(run: Run) -> str:
+def headline_of(run: Run) -> str:
     method, tables = run.assessment.declaration, (run.result or {})["tables"]
     scored = [
         row
@@ -74,7 +74,7 @@ def facts_of(run: Run) -> list[tuple[str, str]]:
 def report_of(run: Run) -> model.Document:
     figures = [model.Figure(title, as_png(spec)) for title, spec in charts_of(run)]
     opening = [
-        answer_of(run),
+        headline_of(run),
         *filter(None, [(run.document or {})["note"]]),
         *(run.result or {})["warnings"][:20],
         model.Facts(facts_of(run)),

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from assessments.models import PAIR, Assessment, Rating, Subject
 from assessments.models.panels import MOST_WEIGHT
-from assessments.ratings.blind import Veil
+from assessments.ratings.blind import RatingVisibility
 from assessments.ratings.checks import Answer
 from assessments.ratings.services import save_ratings
 from assessments.review.services import open_review
@@ -24,8 +24,8 @@ from engine.references import Reference
 from engine.registry import method_named
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
-from riskweb.engine_errors import refusing
-from riskweb.history.services import change, locked, save
+from riskweb.engine_errors import as_validation_error
+from riskweb.history.services import build_change, locked, save
 from riskweb.text import tidy, tidy_lines
 
 MAX_ITEMS = 2000
@@ -103,7 +103,7 @@ def _answers(document: Mapping[str, Any], expert: str) -> Iterator[Answer]:
 def change_study(actor: Actor, study: Assessment, sections: Any) -> Assessment:
     """Replace these sections of its document."""
     actor.require(Role.MANAGER, of=study)
-    with refusing():
+    with as_validation_error():
         for name in read_mapping(sections, ()).keys() - set(_CHANGEABLE):
             raise unknown((), "section to change", name, _CHANGEABLE)
     return _store(actor, locked(study), sections)
@@ -125,7 +125,7 @@ def _store(actor: Actor, study: Assessment, sections: Mapping[str, Any]) -> Asse
     check_document(document_of(study) | {"ratings": {}, "pairs": {}} | dict(sections))
     changed = Assessment(pk=study.pk, method=study.method, **_as_fields(before | dict(sections)))
     rated = Rating.objects.filter(panelist__assessment=study).values_list("panelist", flat=True)
-    if Veil.of(study, actor.user).hides(map(str, rated.distinct())):
+    if RatingVisibility.of(study, actor.user).hides(map(str, rated.distinct())):
         # Whether the ratings still fit a scale would tell what they are.
         scales = {each.id: each.scale for each in study.criteria}
         used = set(rated.values_list("criterion", flat=True))
@@ -138,7 +138,7 @@ def _store(actor: Actor, study: Assessment, sections: Mapping[str, Any]) -> Asse
     changed.clean_fields()
     Assessment.studies.filter(pk=study.pk).update(**values)
     if difference := _difference(before, _as_sections(changed)):
-        change(actor, study, difference).save()
+        build_change(actor, study, difference).save()
     return Assessment.studies.get(pk=study.pk)
 
 
@@ -180,7 +180,7 @@ def change_items(
 ) -> Assessment:
     """`change_of` gives each item anew, or None to remove it. An engineer may change actions."""
     actor.require(Role.ENGINEER)
-    actor.require_sight_of(study)
+    actor.require_visible(study)
     study = locked(study)
     items = {key: change_of(dict(item)) for key, item in study.items.items()}
     actions = dict.fromkeys(each.id for each in ACTION_FIELDS)

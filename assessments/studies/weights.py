@@ -16,11 +16,11 @@ from engine.method import Method, Row
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.database.locks import hold_lock
-from riskweb.history.services import change, locked
+from riskweb.history.services import build_change, locked
 from riskweb.text import key
 
 
-def offered(actor: Actor, run: Run, table: str = "") -> dict[str, Row]:
+def offered_weights(actor: Actor, run: Run, table: str = "") -> dict[str, Row]:
     """The weighted rows of that table, or of the first that offers weights, by id."""
     tables = readable_result(run, actor.user)
     for each in run.assessment.declaration.tables:
@@ -57,7 +57,7 @@ def use_weights(
     """
     actor.require(Role.MANAGER, of=assessment)
     hold_lock("assessments")
-    rows, assessment = offered(actor, run, table), locked(assessment)
+    rows, assessment = offered_weights(actor, run, table), locked(assessment)
     if name not in (sets := sets_of(assessment)):
         raise ValidationError(str(unknown(("set",), "set of weights", name, sets)))
     target = sets[name]
@@ -84,7 +84,7 @@ def use_weights(
     }
     assessment.weight_sources = [*earlier, source]
     assessment.save(update_fields=["weight_sources"])
-    change(
+    build_change(
         actor, assessment, {}, _("%(of)s: from the study “%(title)s”, run %(run)s") % source
     ).save()
     return assessment
@@ -141,7 +141,7 @@ def can_start(method: Method, rows: Mapping[str, Row]) -> bool:
 
 @transaction.atomic
 def start_with_weights(actor: Actor, run: Run, method: Method, table: str = "") -> Assessment:
-    rows = offered(actor, run, table)
+    rows = offered_weights(actor, run, table)
     if not (method.own_criteria and can_start(method, rows)):
         raise ValidationError(_("These weights fit none of that method’s criteria."))
     document = {

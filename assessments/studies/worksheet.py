@@ -16,7 +16,7 @@ from devices.importing.kinds import Field, Kind
 from devices.importing.options import Options
 from devices.importing.reading import Reading, read
 from devices.importing.rows import Row
-from devices.importing.services import obstacles
+from devices.importing.services import import_blockers
 from devices.models import Outcome
 from engine.errors import InputError
 from engine.fmea.items import FACTORS
@@ -69,7 +69,7 @@ def from_worksheet(
     reading = read(kind, content, options)
     if again := _second_ratings(reading):
         reading = read(kind, content, replace(options, mapping=again))
-    if found := obstacles(reading):
+    if found := import_blockers(reading):
         raise ValidationError(found)
     rows = [row for row in reading.rows if row.outcome is None]
     _carry_down(rows)

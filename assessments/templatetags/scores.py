@@ -5,9 +5,9 @@ from typing import Any
 from django import template
 
 from assessments.models import DeviceResult, Run
-from assessments.ratings.blind import Veil
+from assessments.ratings.blind import RatingVisibility
 from assessments.ratings.notation import in_words
-from assessments.results.explanation import explain
+from assessments.results.explanation import explain_result
 from assessments.results.labels import GUARDS, HORIZONS, STRATEGIES, ZONES, score_text
 from assessments.results.selectors import is_outdated
 from assessments.services import current_assessment
@@ -35,7 +35,7 @@ def current_score(device: Device, user: User) -> dict[str, Any]:
     if result is None:
         return {}
     return {
-        **explain(result, Veil.of(result.run.assessment, user)),
+        **explain_result(result, RatingVisibility.of(result.run.assessment, user)),
         "outdated": is_outdated(result.run),
     }
 

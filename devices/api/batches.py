@@ -19,7 +19,7 @@ from devices.models import Device, Outcome, WorkOrder
 from devices.orders import services as orders
 from devices.units import services as units
 from riskweb.accounts.access import Actor
-from riskweb.api.resources import Strict, valid
+from riskweb.api.resources import StrictSerializer, validated_body
 from riskweb.history.events import Action, note_event
 from riskweb.text import tidy
 
@@ -32,7 +32,7 @@ _BY_NAME: dict[str, Any] = {
 }
 
 
-class _Record(Strict, serializers.ModelSerializer):
+class _Record(StrictSerializer, serializers.ModelSerializer):
     numbers: tuple[str, ...]
     """A record has one of these, and no other record in the batch has all the same."""
 
@@ -63,7 +63,7 @@ class OrderRecordSerializer(_Record):
         fields = orders.EDITABLE
 
 
-class _Batch(Strict):
+class _Batch(StrictSerializer):
     skip_bad_rows = serializers.BooleanField(
         default=False, help_text="Save the others. Otherwise one bad record saves none."
     )
@@ -97,7 +97,7 @@ class _Envelope(_Batch):
 
 
 def upsert(request: Request, kind: str, batch: type[_Batch]) -> Response:
-    actor, data = Actor.of(request, "api"), valid(_Envelope, request)
+    actor, data = Actor.of(request, "api"), validated_body(_Envelope, request)
     if len(data["records"]) > MOST_RECORDS:
         raise ValidationError(_("Send at most 5,000 records at a time."), "too_large")
     form: Any = batch().fields["records"]

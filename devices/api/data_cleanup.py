@@ -11,17 +11,17 @@ from rest_framework.response import Response
 
 from devices.api.serializers import FiguresSerializer, UnitFiguresSerializer
 from devices.matching.groups import name_groups
-from devices.matching.services import answer
+from devices.matching.services import set_group_types
 from devices.models import Device, DeviceType, RecordSettings, WorkOrder
 from devices.orders.services import resolve
 from devices.recalls.sync import latest_sync, start_sync
 from devices.reliability.overview import fleet_figures
 from devices.reliability.services import EDITABLE, save_record_settings
-from devices.units.lists import repeats
-from devices.units.services import merge_devices, tell_apart
+from devices.units.lists import duplicate_groups
+from devices.units.services import mark_as_distinct, merge_devices
 from riskweb.accounts.access import Actor, signed_in
 from riskweb.accounts.models import Role
-from riskweb.api.resources import Strict, valid
+from riskweb.api.resources import StrictSerializer, validated_body
 from riskweb.jobs.models import State
 
 
@@ -45,7 +45,7 @@ class NameSerializer(serializers.Serializer):
     may_be_life_support = serializers.BooleanField()
 
 
-class NameAnswerSerializer(Strict):
+class NameAnswerSerializer(StrictSerializer):
     key = serializers.CharField()
     device_type = _one(DeviceType, allow_null=True, help_text="Null leaves them without a type.")
 
@@ -72,9 +72,13 @@ class Names(views.APIView):
     @extend_schema(request=NameAnswerSerializer, responses=SettledSerializer)
     def post(self, request: Request) -> Response:
         """Give the devices of one name their type."""
-        data = valid(NameAnswerSerializer, request)
+        data = validated_body(NameAnswerSerializer, request)
         return Response(
-            {"settled": answer(Actor.of(request, "api"), {data["key"]: data["device_type"]})}
+            {
+                "settled": set_group_types(
+                    Actor.of(request, "api"), {data["key"]: data["device_type"]}
+                )
+            }
         )
 
 
@@ -83,7 +87,7 @@ class RepeatSerializer(serializers.Serializer):
     shared = serializers.ListField(child=serializers.ChoiceField(["tag", "serial"]))
 
 
-class RepeatAnswerSerializer(Strict):
+class RepeatAnswerSerializer(StrictSerializer):
     devices = _one(Device, many=True)
     keep = _one(
         Device,
@@ -98,7 +102,7 @@ class Duplicates(views.APIView):
     @extend_schema(responses=RepeatSerializer(many=True))
     def get(self, request: Request) -> Response:
         """Devices that share a tag or a serial number."""
-        groups = repeats(signed_in(request).scope)
+        groups = duplicate_groups(signed_in(request).scope)
         return Response(
             [
                 {"devices": [each.pk for each in devices], "shared": shared}
@@ -108,15 +112,15 @@ class Duplicates(views.APIView):
 
     @extend_schema(request=RepeatAnswerSerializer, responses={204: None})
     def post(self, request: Request) -> Response:
-        actor, data = Actor.of(request, "api"), valid(RepeatAnswerSerializer, request)
+        actor, data = Actor.of(request, "api"), validated_body(RepeatAnswerSerializer, request)
         if kept := data["keep"]:
             merge_devices(actor, [each for each in data["devices"] if each != kept], kept)
         else:
-            tell_apart(actor, [each.pk for each in data["devices"]])
+            mark_as_distinct(actor, [each.pk for each in data["devices"]])
         return Response(status=204)
 
 
-class PlacingSerializer(Strict):
+class PlacingSerializer(StrictSerializer):
     orders = _ids()
     device = _one(Device, required=False)
     device_type = _one(DeviceType, required=False)
@@ -128,7 +132,7 @@ class WaitingOrders(views.APIView):
     @extend_schema(request=PlacingSerializer, responses=SettledSerializer)
     def post(self, request: Request) -> Response:
         """Give orders from `work-orders/?waiting=true` their device, or their type."""
-        data = valid(PlacingSerializer, request)
+        data = validated_body(PlacingSerializer, request)
         if len(chosen := [data[name] for name in ("device", "device_type") if name in data]) != 1:
             raise ValidationError(_("Name either a device or a type."))
         orders = WorkOrder.objects.waiting().filter(pk__in=data["orders"])
@@ -152,13 +156,13 @@ class Reliability(views.APIView):
         return Response(FleetFiguresSerializer(found or {"types": [], "outliers": []}).data)
 
 
-class RecordSettingsSerializer(Strict, serializers.ModelSerializer):
+class RecordSettingsSerializer(StrictSerializer, serializers.ModelSerializer):
     class Meta:
         model = RecordSettings
         fields = EDITABLE
 
 
-class HowRecordsAreRead(views.APIView):
+class RecordSettingsView(views.APIView):
     write_role = Role.MANAGER
 
     @extend_schema(responses=RecordSettingsSerializer)
@@ -167,7 +171,9 @@ class HowRecordsAreRead(views.APIView):
 
     @extend_schema(request=RecordSettingsSerializer, responses=RecordSettingsSerializer)
     def patch(self, request: Request) -> Response:
-        save_record_settings(Actor.of(request, "api"), valid(RecordSettingsSerializer, request))
+        save_record_settings(
+            Actor.of(request, "api"), validated_body(RecordSettingsSerializer, request)
+        )
         return self.get(request)
 
 

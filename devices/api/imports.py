@@ -18,7 +18,7 @@ from devices.models import Import, ImportRow
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.api.filters import refuse_parameters
-from riskweb.api.resources import Strict, valid
+from riskweb.api.resources import StrictSerializer, validated_body
 from riskweb.documents.tables import download
 from riskweb.jobs.models import State
 
@@ -29,12 +29,12 @@ def _texts(help_text: str) -> serializers.DictField:
     )
 
 
-class UploadSerializer(Strict):
+class UploadSerializer(StrictSerializer):
     kind = serializers.ChoiceField(list(KINDS))
     file = serializers.FileField()
 
 
-class OptionsSerializer(Strict):
+class OptionsSerializer(StrictSerializer):
     """Whatever is left out is worked out from the file."""
 
     sheet = serializers.CharField(required=False, allow_blank=True)
@@ -112,13 +112,15 @@ class Imports(viewsets.ReadOnlyModelViewSet):
     def get_queryset(self) -> Any:
         if getattr(self, "swagger_fake_view", False):
             return self.queryset
-        return services.open_to(Actor.of(self.request)).select_related("job").order_by("-pk")
+        return (
+            services.visible_imports(Actor.of(self.request)).select_related("job").order_by("-pk")
+        )
 
     @extend_schema(
         request={"multipart/form-data": UploadSerializer}, responses={201: ImportSerializer}
     )
     def create(self, request: Request) -> Response:
-        data = valid(UploadSerializer, request)
+        data = validated_body(UploadSerializer, request)
         record = services.receive(Actor.of(request, "api"), KINDS[data["kind"]], data["file"])
         return Response(ImportSerializer(record).data, 201)
 
@@ -126,8 +128,8 @@ class Imports(viewsets.ReadOnlyModelViewSet):
     @action(detail=True, methods=["post"])
     def preview(self, request: Request, pk: str) -> Response:
         """How the file would be read with these options. Nothing is saved."""
-        reading = services.read_start(
-            self.get_object(), Options(**valid(OptionsSerializer, request))
+        reading = services.read_for_preview(
+            self.get_object(), Options(**validated_body(OptionsSerializer, request))
         )
         questions = [
             asdict(each) | {"choices": [value for value, _label in each.choices]}
@@ -138,7 +140,7 @@ class Imports(viewsets.ReadOnlyModelViewSet):
                 "headings": reading.table.headings,
                 "mapping": {name: reading.heading(name) for name in reading.mapping},
                 "questions": questions,
-                "obstacles": services.obstacles(reading)[:100],
+                "obstacles": services.import_blockers(reading)[:100],
             }
         )
 
@@ -150,7 +152,7 @@ class Imports(viewsets.ReadOnlyModelViewSet):
         record = services.start(
             Actor.of(request, "api"),
             self.get_object(),
-            Options(**valid(OptionsSerializer, request)),
+            Options(**validated_body(OptionsSerializer, request)),
         )
         return Response(ImportSerializer(record).data, 202)
 

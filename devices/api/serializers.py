@@ -8,7 +8,7 @@ from devices.orders import services as orders
 from devices.recalls import services as recalls
 from devices.types import services as types
 from devices.units import services as units
-from riskweb.api.resources import Strict
+from riskweb.api.resources import StrictSerializer
 
 _STARTER = "Model-labelled starter ratings by criterion. A panel's rating replaces them."
 
@@ -20,7 +20,7 @@ class Aliases(serializers.ListField):
         return [alias.text for alias in data.all()]
 
 
-class DeviceTypeSerializer(Strict, serializers.ModelSerializer):
+class DeviceTypeSerializer(StrictSerializer, serializers.ModelSerializer):
     aliases = Aliases(required=False, help_text="Names that become this type on an exact match.")
     starter = serializers.DictField(read_only=True, help_text=_STARTER)
 
@@ -38,7 +38,7 @@ class DeviceTypeSerializer(Strict, serializers.ModelSerializer):
         read_only_fields = ["merged_into", "library_key"]
 
 
-class DeviceSerializer(Strict, serializers.ModelSerializer):
+class DeviceSerializer(StrictSerializer, serializers.ModelSerializer):
     site = serializers.CharField(
         max_length=200,
         required=False,
@@ -54,7 +54,7 @@ class DeviceSerializer(Strict, serializers.ModelSerializer):
         read_only_fields = ["merged_into"]
 
 
-class FailureModeSerializer(Strict, serializers.ModelSerializer):
+class FailureModeSerializer(StrictSerializer, serializers.ModelSerializer):
     starter = serializers.DictField(read_only=True, help_text=_STARTER)
 
     class Meta:
@@ -68,7 +68,7 @@ class SiteSerializer(serializers.ModelSerializer):
         fields = ["id", "name"]
 
 
-class WorkOrderSerializer(Strict, serializers.ModelSerializer):
+class WorkOrderSerializer(StrictSerializer, serializers.ModelSerializer):
     class Meta:
         model = WorkOrder
         fields = ["id", *orders.EDITABLE, "device", "device_type", "updated_at"]
@@ -78,13 +78,13 @@ class WorkOrderSerializer(Strict, serializers.ModelSerializer):
         }
 
 
-class RecallSerializer(Strict, serializers.ModelSerializer):
+class RecallSerializer(StrictSerializer, serializers.ModelSerializer):
     class Meta:
         model = Recall
         fields = ["id", *recalls.EDITABLE, "updated_at"]
 
 
-class RecallMatchSerializer(Strict, serializers.ModelSerializer):
+class RecallMatchSerializer(StrictSerializer, serializers.ModelSerializer):
     class Meta:
         model = RecallMatch
         fields = ["id", "recall", "device", "basis", "state", "corrected_on"]
@@ -144,10 +144,10 @@ class ReliabilitySerializer(serializers.Serializer):
     units = UnitFiguresSerializer(many=True)
 
 
-class SplitSerializer(Strict):
+class SplitSerializer(StrictSerializer):
     name = serializers.CharField(max_length=200)
     units = serializers.ListField(child=serializers.IntegerField(), help_text="Device ids.")
 
 
-class MergeTypeSerializer(Strict):
+class MergeTypeSerializer(StrictSerializer):
     into = serializers.PrimaryKeyRelatedField(queryset=DeviceType.objects.all())

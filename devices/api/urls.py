@@ -19,6 +19,6 @@ urlpatterns = [
     path("duplicates/", data_cleanup.Duplicates.as_view(), name="duplicates"),
     path("work-orders/place/", data_cleanup.WaitingOrders.as_view(), name="place-orders"),
     path("reliability/", data_cleanup.Reliability.as_view(), name="reliability"),
-    path("record-settings/", data_cleanup.HowRecordsAreRead.as_view(), name="record-settings"),
+    path("record-settings/", data_cleanup.RecordSettingsView.as_view(), name="record-settings"),
     path("recalls/sync/", data_cleanup.RecallSync.as_view(), name="recall-sync"),
 ]

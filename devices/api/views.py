@@ -27,7 +27,7 @@ from riskweb.accounts.access import Actor, signed_in
 from riskweb.accounts.models import Role
 from riskweb.accounts.scope import EVERYWHERE
 from riskweb.api.filters import FROM_HISTORY
-from riskweb.api.resources import Resource, valid
+from riskweb.api.resources import Resource, validated_body
 
 
 class DeviceTypes(Resource):
@@ -51,7 +51,7 @@ class DeviceTypes(Resource):
         made = split_type(
             Actor.of(request, "api"),
             self.get_object(),
-            **valid(serializers.SplitSerializer, request),
+            **validated_body(serializers.SplitSerializer, request),
         )
         return Response(self.get_serializer(made).data, 201)
 
@@ -62,7 +62,7 @@ class DeviceTypes(Resource):
         kept = merge_types(
             Actor.of(request, "api"),
             self.get_object(),
-            valid(serializers.MergeTypeSerializer, request)["into"],
+            validated_body(serializers.MergeTypeSerializer, request)["into"],
         )
         return Response(self.get_serializer(kept).data)
 

@@ -45,7 +45,7 @@ def _start_of_signatures(rows: list[Cells]) -> int:
     return len(rows)
 
 
-class Furniture:
+class NonDataRows:
     def __init__(self, kind: Kind, table: Table, mapping: dict[str, int]) -> None:
         self._header = [key(text) for text in table.header_cells]
         self._header_cells = table.header_cells

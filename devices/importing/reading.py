@@ -11,7 +11,7 @@ from devices.identifiers import means_none
 from devices.importing.cells import Codes, Column, Question, Texts
 from devices.importing.headings import find_column
 from devices.importing.kinds import Field, Kind
-from devices.importing.non_data_rows import Furniture
+from devices.importing.non_data_rows import NonDataRows
 from devices.importing.options import Options
 from devices.importing.rows import Row
 from devices.importing.sheets import Cell, Cells, text_of
@@ -78,7 +78,7 @@ def read(kind: Kind, content: bytes, options: Options, most_rows: int | None = N
         kind, tables, options, map_columns(kind, table, options.mapping), bool(remembered)
     )
 
-    furniture = Furniture(kind, table, reading.mapping)
+    furniture = NonDataRows(kind, table, reading.mapping)
     another_table = ""
     for number, cells in enumerate(table.rows, start=table.header + 2):
         row = Row(number, cells, reading.columns)

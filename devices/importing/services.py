@@ -50,7 +50,7 @@ def read_upload(record: Import, options: Options | None = None) -> Reading:
     return read(KINDS[record.kind], record.content(), options or Options(**record.options))
 
 
-def read_start(record: Import, options: Options) -> Reading:
+def read_for_preview(record: Import, options: Options) -> Reading:
     """Enough for a preview, with the questions that the worker met further on."""
     reading = read(KINDS[record.kind], record.content(), options, PREVIEW_ROWS)
     asked = {(each.option, each.field, each.text) for each in reading.questions}
@@ -80,7 +80,7 @@ def start(actor: Actor, record: Import, options: Options) -> Import:
     record = Import.objects.select_for_update().get(pk=record.pk)
     if not record.can_start:
         raise ValidationError(_("This file is already being imported, or has been."), "conflict")
-    actor.require_sight_of(record)
+    actor.require_visible(record)
     record.remarks.all().delete()
     record.options, record.user, record.job = (
         asdict(options),
@@ -101,18 +101,18 @@ def _import_job(attempt: Attempt) -> None:
     reading = read_upload(record)
     attempt.report(0.4, _("Comparing its rows with what is already here"))
     with attempt.finishing():
-        if found := obstacles(reading):
+        if found := import_blockers(reading):
             record.questions = [
                 asdict(each) | {"choices": [(value, str(label)) for value, label in each.choices]}
                 for each in reading.questions[:100]
             ]
             record.save(update_fields=["questions"])
             attempt.refuse(" ".join(found[:5]))
-        elif refusal := carry_out(Actor(record.user, "import"), record, reading, attempt.report):
+        elif refusal := apply_import(Actor(record.user, "import"), record, reading, attempt.report):
             attempt.refuse(refusal)
 
 
-def obstacles(reading: Reading) -> list[str]:
+def import_blockers(reading: Reading) -> list[str]:
     """What must be settled before any row can be imported."""
     labels = {field.name: str(field.label) for field in reading.kind.fields}
     found = [
@@ -123,14 +123,14 @@ def obstacles(reading: Reading) -> list[str]:
     return found or [question.prompt for question in reading.questions]
 
 
-def carry_out(
+def apply_import(
     actor: Actor,
     record: Import,
     reading: Reading,
     report: Callable[[float, str], None] = lambda progress, message: None,
 ) -> str:
     """Apply the rows and store the account. Returns why nothing was saved, if rows prevent it."""
-    if found := obstacles(reading):
+    if found := import_blockers(reading):
         raise ValidationError(found)
     options, table = reading.options, reading.table
     readable = [row for row in reading.rows if row.outcome is None]
@@ -204,7 +204,7 @@ def _shown(cell: str | float) -> str:
     return tidy(text_of(cell))[:200]
 
 
-def open_to(actor: Actor) -> QuerySet[Import]:
+def visible_imports(actor: Actor) -> QuerySet[Import]:
     private = [kind.key for kind in KINDS.values() if kind.private]
     return actor.scope.narrow(Import.objects.filter(Q(user=actor.user) | ~Q(kind__in=private)))
 

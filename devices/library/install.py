@@ -6,7 +6,7 @@ from devices.library.catalogue import starter_types
 from devices.models import Alias, DeviceType, FailureMode
 from riskweb.accounts.access import Actor
 from riskweb.history.models import Change
-from riskweb.history.services import change
+from riskweb.history.services import build_change
 from riskweb.text import key
 
 
@@ -33,7 +33,9 @@ def install() -> None:
     Alias.objects.bulk_create(aliases.values())
     FailureMode.objects.bulk_create(modes)
     library = Actor(None, "library")
-    Change.objects.bulk_create(change(library, each, {}, created=True) for each in (*types, *modes))
+    Change.objects.bulk_create(
+        build_change(library, each, {}, created=True) for each in (*types, *modes)
+    )
 
 
 def _type(library_key: str, entry: dict[str, Any]) -> DeviceType:

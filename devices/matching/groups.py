@@ -16,7 +16,7 @@ _SHOWN = 3
 _NEAR = 25
 
 
-class Waiting(NamedTuple):
+class UntypedDevice(NamedTuple):
     pk: int
     name: str
     type_text: str
@@ -37,7 +37,7 @@ class Waiting(NamedTuple):
 @dataclass(frozen=True)
 class NameGroup:
     key: str
-    devices: list[Waiting]
+    devices: list[UntypedDevice]
     suggestions: list[Suggestion]
 
     @property
@@ -91,11 +91,13 @@ def _commonest(texts: list[str]) -> list[str]:
 
 def name_groups(scope: Scope = EVERYWHERE) -> list[NameGroup]:
     """Possible life support first, then most devices first."""
-    members: dict[str, list[Waiting]] = defaultdict(list)
+    members: dict[str, list[UntypedDevice]] = defaultdict(list)
     for row in (
-        scope.narrow(Device.objects.awaiting_type()).order_by("pk").values_list(*Waiting._fields)
+        scope.narrow(Device.objects.awaiting_type())
+        .order_by("pk")
+        .values_list(*UntypedDevice._fields)
     ):
-        device = Waiting(*row)
+        device = UntypedDevice(*row)
         members[key(device.called) or f"-{key(device.make)}"].append(device)
     if not members:
         return []

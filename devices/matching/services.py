@@ -11,11 +11,11 @@ from devices.type_names import KnownNames
 from devices.units.services import set_type, store
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
-from riskweb.history.services import change
+from riskweb.history.services import build_change
 
 
 @transaction.atomic
-def answer(actor: Actor, answers: Mapping[str, DeviceType | None]) -> int:
+def set_group_types(actor: Actor, answers: Mapping[str, DeviceType | None]) -> int:
     """Give each group of names its type, or none. Returns the number of devices settled."""
     actor.require(Role.ENGINEER)
     settled = 0
@@ -28,7 +28,7 @@ def answer(actor: Actor, answers: Mapping[str, DeviceType | None]) -> int:
                     key=group.key, defaults={"text": group.name, "device_type": device_type}
                 )
                 if is_new:
-                    change(actor, device_type, {_("Other names"): [[], [alias.text]]}).save()
+                    build_change(actor, device_type, {_("Other names"): [[], [alias.text]]}).save()
                 Alias.objects.filter(pk=alias.pk, device_type=device_type).update(confirmed=True)
     return settled
 

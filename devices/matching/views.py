@@ -24,7 +24,7 @@ _NO_TYPE = "none"
 @requires(Role.ENGINEER)
 def match_names(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
-        _report(request, services.answer(Actor.of(request), _answers(request)))
+        _report(request, services.set_group_types(Actor.of(request), _answers(request)))
         if "then_rank" in request.POST:
             return redirect("start-run", preserve_request=True)
         return redirect(request.get_full_path())

@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from devices.models.sites import Site, SiteIds, confined_to
+from devices.models.sites import Site, SiteIds, ids_confined_to_sites
 from riskweb.database.fields import OrderedJSON
 from riskweb.jobs.models import Job
 
@@ -25,7 +25,7 @@ class Outcome(models.TextChoices):
         return cls.UPDATED if changed else cls.UNCHANGED
 
 
-class WithoutFiles(models.Manager["Import"]):
+class ImportManager(models.Manager["Import"]):
     def get_queryset(self) -> models.QuerySet["Import"]:
         return super().get_queryset().defer("packed", "row_numbers")
 
@@ -53,7 +53,7 @@ class Import(models.Model):
     questions = models.JSONField(default=list)
     """Those that the worker met. The preview of a long file reads only its start."""
 
-    objects = WithoutFiles()
+    objects = ImportManager()
 
     def __str__(self) -> str:
         return self.file_name
@@ -63,7 +63,7 @@ class Import(models.Model):
 
     @classmethod
     def at_sites(cls, sites: SiteIds) -> models.Q:
-        return models.Q(pk__in=confined_to(cls, sites))
+        return models.Q(pk__in=ids_confined_to_sites(cls, sites))
 
     def content(self) -> bytes:
         """Fetched anew, so that the record does not hold on to it."""

@@ -23,12 +23,12 @@ class Site(models.Model):
         return Q(pk__in=sites)
 
 
-def reaching(model: Any, sites: SiteIds) -> Any:
+def ids_reaching_sites(model: Any, sites: SiteIds) -> Any:
     """The ids of the records whose `sites` have one of these, or are empty and so mean all."""
     return model._base_manager.filter(Q(sites=None) | Q(sites__in=sites)).values("pk")
 
 
-def confined_to(model: Any, sites: SiteIds) -> Any:
+def ids_confined_to_sites(model: Any, sites: SiteIds) -> Any:
     """The ids of the records that have `sites`, and none but these."""
     elsewhere = Site.objects.exclude(pk__in=sites)
     return model._base_manager.filter(sites__in=sites).exclude(sites__in=elsewhere).values("pk")

@@ -3,12 +3,12 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from devices.models import Device, DeviceType
-from riskweb.web.lists import WIDE_ONLY, ByName, Filters, Search, Table, yes_or_no
+from riskweb.web.lists import WIDE_ONLY, Filters, NameChoiceFilter, SearchFilter, Table, yes_or_no
 
 
 class ModeFilters(Filters):
-    q = Search()
-    device_type = ByName(label=_("Type"), queryset=DeviceType.objects.all())
+    q = SearchFilter()
+    device_type = NameChoiceFilter(label=_("Type"), queryset=DeviceType.objects.all())
     in_use = yes_or_no(label=_("Type has units"), method="by_use")
     retired = yes_or_no(label=_("Retired"))
 

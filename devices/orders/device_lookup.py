@@ -17,7 +17,7 @@ from riskweb.text import key
 _FEW = 5000
 
 
-class Naming(NamedTuple):
+class DeviceReference(NamedTuple):
     """How an order names its device."""
 
     asset_tag: str = ""
@@ -29,7 +29,7 @@ class Naming(NamedTuple):
         return joining_key(self.asset_tag), joining_key(self.serial_number), key(self.device_name)
 
 
-class Place(NamedTuple):
+class OrderTarget(NamedTuple):
     """A device, or only a type, or with neither an order that waits."""
 
     device_id: int | None = None
@@ -47,15 +47,15 @@ def _serials(index: _Index, number: str) -> dict[int, str]:
     return found
 
 
-class Joiner:
+class DeviceLookup:
     """Finds the devices of the namings that it was made for."""
 
-    def __init__(self, namings: Iterable[Naming], scope: Scope = EVERYWHERE) -> None:
+    def __init__(self, namings: Iterable[DeviceReference], scope: Scope = EVERYWHERE) -> None:
         self._types = KnownNames()
         self._by_tag: _Index = defaultdict(list)
         self._by_bare_tag: _Index = defaultdict(list)
         self._by_serial: _Index = defaultdict(list)
-        self._places: dict[Naming, Place] = {}
+        self._places: dict[DeviceReference, OrderTarget] = {}
         namings = set(namings)
         devices, serials = scope.narrow(_candidates(namings)), {each.keys[1] for each in namings}
         merged = dict(Device.objects.exclude(merged_into=None).values_list("pk", "merged_into"))
@@ -77,16 +77,18 @@ class Joiner:
                 self._by_bare_tag[tag.lstrip("0")] += units
         answered = scope.narrow(WorkOrder.objects.filter(placed_by_person=True, void=False))
         self._answers = {
-            Naming(*row[:3]).keys: Place(*row[3:])
-            for row in answered.values_list(*Naming._fields, *Place._fields).distinct()
+            DeviceReference(*row[:3]).keys: OrderTarget(*row[3:])
+            for row in answered.values_list(
+                *DeviceReference._fields, *OrderTarget._fields
+            ).distinct()
         }
 
-    def place(self, naming: Naming) -> Place:
+    def place(self, naming: DeviceReference) -> OrderTarget:
         if naming not in self._places:
             self._places[naming] = self._find(naming)
         return self._places[naming]
 
-    def rivals(self, naming: Naming) -> list[int]:
+    def rivals(self, naming: DeviceReference) -> list[int]:
         """The devices that share the tag or the serial number."""
         tag, serial, _name = naming.keys
         return list(self._tagged(tag) | _serials(self._by_serial, serial))
@@ -95,7 +97,7 @@ class Joiner:
         # A spreadsheet may have dropped the leading zeros.
         return _serials(self._by_tag, tag) or _serials(self._by_bare_tag, tag.lstrip("0"))
 
-    def _find(self, naming: Naming) -> Place:
+    def _find(self, naming: DeviceReference) -> OrderTarget:
         tag, serial, _name = naming.keys
         found = self._tagged(tag)
         if len(found) > 1:
@@ -103,30 +105,30 @@ class Joiner:
         elif not found:
             found = _serials(self._by_serial, serial)
         if len(found) == 1:
-            return Place(next(iter(found)))
+            return OrderTarget(next(iter(found)))
         if tag or serial:
-            return self._answers.get(naming.keys, Place())
+            return self._answers.get(naming.keys, OrderTarget())
         if device_type := self._types.type_of(naming.device_name):
-            return Place(None, device_type.pk)
+            return OrderTarget(None, device_type.pk)
         # That one nameless pump was unit 7 says nothing of the next, but its type does.
         return (
-            self._answers.get(naming.keys, Place())._replace(device_id=None)
+            self._answers.get(naming.keys, OrderTarget())._replace(device_id=None)
             if naming.device_name
-            else Place()
+            else OrderTarget()
         )
 
 
-def device_numbered(number: str, scope: Scope) -> Device:
+def find_device_by_number(number: str, scope: Scope) -> Device:
     """The one device that has this tag, or else this serial number."""
-    naming = Naming(number, number)
-    if pk := Joiner([naming], scope).place(naming).device_id:
+    naming = DeviceReference(number, number)
+    if pk := DeviceLookup([naming], scope).place(naming).device_id:
         return Device.objects.get(pk=pk)
     raise ValidationError(
         _("No single device has the tag or serial number “%(text)s”.") % {"text": number}
     )
 
 
-def _candidates(namings: set[Naming]) -> QuerySet[Device]:
+def _candidates(namings: set[DeviceReference]) -> QuerySet[Device]:
     if len(namings) > _FEW:
         return Device.objects.all()
     keys = [each.keys for each in namings]

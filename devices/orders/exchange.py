@@ -17,10 +17,10 @@ from devices.importing.kinds import Field, Kind, Task, register
 from devices.importing.rows import Row
 from devices.models import Device, FailureMode, OrderKind, Outcome, WorkOrder
 from devices.orders import services
-from devices.orders.device_lookup import Joiner, Naming, Place
+from devices.orders.device_lookup import DeviceLookup, DeviceReference, OrderTarget
 from devices.orders.headings import HEADINGS, KINDS, NO_FAULT
 from devices.orders.identity import FIELDS, WAYS, identity, match_rows
-from devices.units.services import hold_register
+from devices.units.services import lock_register
 from riskweb.accounts.models import Role
 from riskweb.accounts.scope import Scope
 from riskweb.text import key
@@ -56,14 +56,14 @@ def _field(name: str) -> Field:
     )
 
 
-def _naming(row: Row) -> Naming:
+def _naming(row: Row) -> DeviceReference:
     get = row.values.get
-    return Naming(get("asset_tag", ""), get("serial_number", ""), get("device_name", ""))
+    return DeviceReference(get("asset_tag", ""), get("serial_number", ""), get("device_name", ""))
 
 
 def _apply(task: Task) -> None:
-    hold_register()
-    rows, namings, days = [], set[Naming](), set[date]()
+    lock_register()
+    rows, namings, days = [], set[DeviceReference](), set[date]()
     for row in task.rows:
         _check(row)
         if row.outcome is None:
@@ -71,10 +71,10 @@ def _apply(task: Task) -> None:
             namings.add(_naming(row))
             days.add(row.values["opened_on"])
         row.release()
-    joiner, scope = Joiner(namings, task.actor.scope), task.actor.scope
+    joiner, scope = DeviceLookup(namings, task.actor.scope), task.actor.scope
     del namings
     for row in rows if scope.is_limited else ():
-        if fault := services.place_fault(joiner.place(_naming(row)), scope):
+        if fault := services.target_fault(joiner.place(_naming(row)), scope):
             row.refuse(fault, "asset_tag")
         row.release()
     rows = [row for row in rows if row.outcome is None]
@@ -96,7 +96,7 @@ def _apply(task: Task) -> None:
 
 
 def _without_surprises(
-    batch: list[tuple[Row, int]], orders: dict[int, WorkOrder], joiner: Joiner, scope: Scope
+    batch: list[tuple[Row, int]], orders: dict[int, WorkOrder], joiner: DeviceLookup, scope: Scope
 ) -> list[tuple[Row, int]]:
     """An order's other devices may come in another batch, so none takes over the first's record."""
     numbers = [joining_key(row.values["number"]) for row, _pk in batch]
@@ -119,7 +119,7 @@ def _without_surprises(
 
 def _check(row: Row) -> None:
     """A fault in what an order must have refuses the row; any other leaves its cell unknown."""
-    for name, fault in services.faults(_BLANK, row.values).items():
+    for name, fault in services.order_faults(_BLANK, row.values).items():
         if name in services.REQUIRED:
             row.refuse(fault, name)
         else:
@@ -127,7 +127,7 @@ def _check(row: Row) -> None:
 
 
 def _known(
-    among: QuerySet[WorkOrder], rows: list[Row], days: set[date], joiner: Joiner
+    among: QuerySet[WorkOrder], rows: list[Row], days: set[date], joiner: DeviceLookup
 ) -> list[int]:
     """The id of the order that each row is, or 0."""
     if not rows:
@@ -154,9 +154,11 @@ def _known(
 def _stored(orders: QuerySet[WorkOrder]) -> Iterator[tuple[int, ...]]:
     """Id and identity, as each is and as it was before any correction."""
     for values in (
-        orders.order_by("pk").values("pk", "corrected", *FIELDS, *Place._fields).iterator(_BATCH)
+        orders.order_by("pk")
+        .values("pk", "corrected", *FIELDS, *OrderTarget._fields)
+        .iterator(_BATCH)
     ):
-        place = Place(values["device_id"], values["device_type_id"])
+        place = OrderTarget(values["device_id"], values["device_type_id"])
         yield values["pk"], *identity(values, place)
         if values["corrected"]:
             yield values["pk"], *identity(values | values["corrected"], place)
@@ -175,19 +177,19 @@ class _Modes:
     def _types(self) -> dict[int, int | None]:
         return dict(Device.objects.values_list("pk", "device_type"))
 
-    def named(self, name: str, place: Place) -> FailureMode | None:
+    def named(self, name: str, place: OrderTarget) -> FailureMode | None:
         type_id = self._types[place.device_id] if place.device_id else place.device_type_id
         return self._by_name.get((type_id, key(name)))
 
 
-def _edit(row: Row, order: WorkOrder, place: Place, modes: _Modes) -> Edit | None:
-    values, stored_place = dict(row.values), Place(order.device_id, order.device_type_id)
+def _edit(row: Row, order: WorkOrder, place: OrderTarget, modes: _Modes) -> Edit | None:
+    values, stored_place = dict(row.values), OrderTarget(order.device_id, order.device_type_id)
     if key(values.get("cause", "")) in _NO_FAULT:
         values.setdefault("no_fault_found", True)
     if order.failure_mode_id:
         order.failure_mode = modes.by_id[order.failure_mode_id]
     row.note_kept(drop_corrected(order, values))
-    naming = {name: values[name] for name in Naming._fields if name in values}
+    naming = {name: values[name] for name in DeviceReference._fields if name in values}
     if order.pk and (
         all(getattr(order, name) == text for name, text in naming.items())
         or (any(place) and place == stored_place)
@@ -201,7 +203,7 @@ def _edit(row: Row, order: WorkOrder, place: Place, modes: _Modes) -> Edit | Non
             values["failure_mode"] = mode
         else:
             row.doubt(_("The device’s type has no failure mode of this name."), "failure_mode")
-    if order.pk and (fault := services.faults(order, values).get("opened_on")):
+    if order.pk and (fault := services.order_faults(order, values).get("opened_on")):
         row.refuse(fault, "opened_on")
         return None
     edit = Edit.of(order, values)
@@ -224,8 +226,8 @@ WORK_ORDERS = register(
         label=gettext_lazy("Work orders"),
         role=Role.ENGINEER,
         fields=tuple(map(_field, services.EDITABLE)),
-        needs=[Naming._fields, ("opened_on",), ("kind",)],
-        identifying=("number", *Naming._fields, "opened_on"),
+        needs=[DeviceReference._fields, ("opened_on",), ("kind",)],
+        identifying=("number", *DeviceReference._fields, "opened_on"),
         apply=_apply,
         export=lambda actor: export_orders(actor.scope.narrow(WorkOrder.objects.all())),
     )

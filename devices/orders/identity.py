@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from devices.identifiers import joining_key
-from devices.orders.device_lookup import Naming, Place
+from devices.orders.device_lookup import DeviceReference, OrderTarget
 from engine.fuzzy import Ints
 from riskweb.text import fold
 
 FIELDS = (
     "number",
-    *Naming._fields,
+    *DeviceReference._fields,
     "opened_on",
     "kind",
     "description",
@@ -26,12 +26,12 @@ WAYS = 7
 _NO_KEY = 0
 
 
-def identity(values: Mapping[str, Any], place: Place) -> tuple[int, ...]:
+def identity(values: Mapping[str, Any], place: OrderTarget) -> tuple[int, ...]:
     """WAYS keys, the surest first. As hashes, since millions are held at once."""
     number, tag, serial, name, opened, kind, description, *outcome = (
         str(values.get(each) or "") for each in FIELDS
     )
-    number, named = joining_key(number), Naming(tag, serial, name).keys
+    number, named = joining_key(number), DeviceReference(tag, serial, name).keys
     # An export names the device by its own numbers, which the order may not have had.
     subject = place if any(place) else named
     content = hash((number, opened, kind, fold(description)))

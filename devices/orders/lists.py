@@ -8,13 +8,24 @@ from django.utils.translation import gettext_lazy as _
 
 from devices.models import DeviceType, OrderKind
 from riskweb.web.forms import DateInput
-from riskweb.web.lists import NUMBER, WIDE_ONLY, ByName, Filters, IdFilter, Search, Table, yes_or_no
+from riskweb.web.lists import (
+    NUMBER,
+    WIDE_ONLY,
+    Filters,
+    IdFilter,
+    NameChoiceFilter,
+    SearchFilter,
+    Table,
+    yes_or_no,
+)
 
 
 class OrderFilters(Filters):
-    q = Search()
+    q = SearchFilter()
     kind = django_filters.ChoiceFilter(label=_("Kind"), choices=OrderKind.choices)
-    device_type = ByName(label=_("Type"), queryset=DeviceType.objects.all(), method="by_type")
+    device_type = NameChoiceFilter(
+        label=_("Type"), queryset=DeviceType.objects.all(), method="by_type"
+    )
     opened_from = django_filters.DateFilter(
         "opened_on", "gte", label=_("Opened from"), widget=DateInput
     )

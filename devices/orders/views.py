@@ -14,7 +14,7 @@ from django.utils.translation import ngettext
 from devices.matching.suggestions import Suggester
 from devices.models import Device, DeviceType, WorkOrder
 from devices.orders import services
-from devices.orders.device_lookup import Joiner, Naming, device_numbered
+from devices.orders.device_lookup import DeviceLookup, DeviceReference, find_device_by_number
 from devices.orders.exchange import WORK_ORDERS, export_orders
 from devices.orders.forms import OrderForm
 from devices.orders.lists import OrderFilters, OrderTable
@@ -66,7 +66,7 @@ def edit_order(
     fixed = {}
     if unit and not order:
         fixed = {"device": unit, "asset_tag": unit.asset_tag, "device_name": unit.name}
-        for name in Naming._fields:
+        for name in DeviceReference._fields:
             del form.fields[name]
         form.section_starts = {"cause": form.section_starts["cause"]}
     return form_page(
@@ -88,14 +88,14 @@ def waiting_orders(request: HttpRequest) -> HttpResponse:
         return redirect(request.get_full_path())
     groups = (
         WorkOrder.objects.waiting()
-        .values(*Naming._fields)
+        .values(*DeviceReference._fields)
         .annotate(count=Count("pk"), first=Min("pk"), last_on=Max("opened_on"))
         .order_by("-count", "first")
     )
     page = Paginator(groups, 30).get_page(request.GET.get("page"))
     rows: list[Any] = list(page)
-    namings = [Naming(*(row[name] for name in Naming._fields)) for row in rows]
-    suggester, joiner = Suggester(), Joiner(namings)
+    namings = [DeviceReference(*(row[name] for name in DeviceReference._fields)) for row in rows]
+    suggester, joiner = Suggester(), DeviceLookup(namings)
     for row, naming in zip(rows, namings, strict=True):
         row["devices"] = Device.objects.filter(pk__in=joiner.rivals(naming)[:5])
         row["types"] = [
@@ -115,7 +115,7 @@ def _resolve(request: HttpRequest) -> None:
         [row for row in answers if row.isdecimal() and len(row) < 19]
     )
     for pk, first in firsts.items():
-        orders = WorkOrder.objects.waiting().filter(**services.naming_of(first)._asdict())
+        orders = WorkOrder.objects.waiting().filter(**services.device_reference_of(first)._asdict())
         try:
             placed += services.resolve(Actor.of(request), orders, _answer(answers[str(pk)], known))
         except ValidationError as error:
@@ -130,4 +130,4 @@ def _answer(answer: str, known: KnownNames) -> Device | DeviceType | None:
         return None
     if way == "device" and text.isdecimal():
         return get_object_or_404(Device, pk=text[:18])
-    return known.type_of(text) or device_numbered(text, EVERYWHERE)
+    return known.type_of(text) or find_device_by_number(text, EVERYWHERE)

@@ -86,5 +86,5 @@ class Client:
         )
 
 
-def between(field: str, since: date, until: date, day_format: str) -> str:
+def date_range_search(field: str, since: date, until: date, day_format: str) -> str:
     return f"{field}:[{since:{day_format}} TO {until:{day_format}}]"

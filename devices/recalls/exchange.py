@@ -53,7 +53,7 @@ def _key(row: Row) -> str:
 
 
 def _apply(task: Task) -> None:
-    services.hold_recalls()
+    services.lock_recalls()
     stored = Recall.objects.in_bulk({_key(row) for row in task.rows}, field_name="key")
     first_row: dict[str, int] = {}
     edits = []
@@ -67,7 +67,7 @@ def _apply(task: Task) -> None:
         if first_row.setdefault(_key(row), row.number) != row.number:
             row.skip(_("Row %(row)s has the same recall.") % {"row": first_row[_key(row)]})
             continue
-        for name, fault in services.faults(recall, row.values).items():
+        for name, fault in services.recall_faults(recall, row.values).items():
             if name in ("firm", "product"):
                 row.refuse(fault, name)
             else:

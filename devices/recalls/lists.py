@@ -7,20 +7,28 @@ from django.utils.translation import gettext_lazy as _
 
 from devices.models import MatchState, Recall, RecallClass, RecallMatch
 from riskweb.accounts.scope import Scope
-from riskweb.web.lists import NUMBER, WIDE_ONLY, Filters, IdFilter, Search, Table, counted
+from riskweb.web.lists import (
+    NUMBER,
+    WIDE_ONLY,
+    Filters,
+    IdFilter,
+    SearchFilter,
+    Table,
+    count_subquery,
+)
 
 
 def with_counts(scope: Scope) -> QuerySet:
     matches: Any = scope.narrow(RecallMatch.objects.all())
     return Recall.objects.annotate(
-        to_check=counted(matches.to_check(), "recall"),
-        still_open=counted(matches.still_open(), "recall"),
-        corrected=counted(matches.exclude(corrected_on=None), "recall"),
+        to_check=count_subquery(matches.to_check(), "recall"),
+        still_open=count_subquery(matches.still_open(), "recall"),
+        corrected=count_subquery(matches.exclude(corrected_on=None), "recall"),
     )
 
 
 class RecallFilters(Filters):
-    q = Search()
+    q = SearchFilter()
     classification = django_filters.ChoiceFilter(label=_("Class"), choices=RecallClass.choices)
     units = django_filters.ChoiceFilter(
         label=_("Your units"),

@@ -9,7 +9,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from devices.models import Device, MatchBasis, Recall
-from devices.recalls.texts import RecallText, code_words, like, maker_words
+from devices.recalls.texts import RecallText, code_words, maker_words, similar_words
 from riskweb.text import key, words
 
 # A unit bought this long after a recall was not made in time for it.
@@ -28,7 +28,7 @@ def proposals(recalls: QuerySet[Recall]) -> Iterator[tuple[int, int, MatchBasis]
         if len(key(unit.serial_key)) >= _TELLING_SERIAL:
             by_serial[key(unit.serial_key)].append(unit)
     makers = list(by_maker)
-    spellings = cache(lambda word: like(word, makers))
+    spellings = cache(lambda word: similar_words(word, makers))
 
     for pk, firm, product, codes, posted_on in recalls.values_list(
         "pk", "firm", "product", "codes", "posted_on"

@@ -13,7 +13,7 @@ from devices.recalls.proposals import proposals
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.database.locks import hold_lock
-from riskweb.history.services import assign, change, locked
+from riskweb.history.services import assign, build_change, locked
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.models import Job, State
 from riskweb.jobs.services import enqueue, handles
@@ -32,11 +32,11 @@ EDITABLE = (
 _PROPOSING = "recall-proposals"
 
 
-def hold_recalls() -> None:
+def lock_recalls() -> None:
     hold_lock("recalls")
 
 
-def faults(recall: Recall, values: Mapping[str, Any]) -> dict[str, str]:
+def recall_faults(recall: Recall, values: Mapping[str, Any]) -> dict[str, str]:
     needed = {name: getattr(recall, name) for name in ("firm", "product")}
     return field_faults(recall, needed | dict(values))
 
@@ -49,9 +49,9 @@ def store(actor: Actor, edits: Iterable[Edit], note: str = "") -> None:
 
 @transaction.atomic
 def save_recall(actor: Actor, recall: Recall | None, values: Mapping[str, Any]) -> Recall:
-    hold_recalls()
+    lock_recalls()
     recall, values = locked(recall or Recall()), tidied(Recall, values)
-    if found := faults(recall, values):
+    if found := recall_faults(recall, values):
         raise ValidationError(found)
     edit = Edit.of(recall, values)
     recall.derive()
@@ -63,7 +63,7 @@ def save_recall(actor: Actor, recall: Recall | None, values: Mapping[str, Any]) 
 
 def propose(recalls: list[int] | None = None) -> None:
     """Bring the proposals of these recalls, or of all, up to date. What a person decided stays."""
-    hold_recalls()
+    lock_recalls()
     which = Recall.objects.all() if recalls is None else Recall.objects.filter(pk__in=recalls)
     wanted = {(recall, device): basis for recall, device, basis in proposals(which)}
     for match in RecallMatch.objects.filter(recall__in=which):
@@ -104,8 +104,8 @@ def decide(
 ) -> RecallMatch:
     """Say whether a recall concerns a unit, proposed or not, and when the unit was corrected."""
     actor.require(Role.ENGINEER)
-    actor.require_sight_of(device)
-    hold_recalls()
+    actor.require_visible(device)
+    lock_recalls()
     match = recall.matches.filter(device=device).first() or RecallMatch(
         recall=recall, device=device, basis=MatchBasis.PERSON
     )
@@ -122,7 +122,9 @@ def decide(
         lines |= (
             {_("Corrected"): difference["corrected_on"]} if "corrected_on" in difference else {}
         )
-        change(actor, device, lines, " ".join(filter(None, [recall.number, str(recall)]))).save()
+        build_change(
+            actor, device, lines, " ".join(filter(None, [recall.number, str(recall)]))
+        ).save()
     return match
 
 

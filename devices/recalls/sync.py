@@ -12,7 +12,7 @@ from devices.importing.options import Options
 from devices.importing.sheets import Cell
 from devices.models import RecallSync, RecordSettings
 from devices.recalls import openfda
-from devices.recalls.client import Client, between
+from devices.recalls.client import Client, date_range_search
 from devices.recalls.exchange import RECALLS
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
@@ -60,7 +60,7 @@ def _sync_job(attempt: Attempt) -> None:
     for step, (endpoint, field, day_format) in enumerate(_LISTS):
         attempt.report(0.1 + 0.3 * step, _("Fetching recalls from openFDA"))
         for page in client.pages(
-            endpoint, between(field, sync.since, sync.until, day_format), field
+            endpoint, date_range_search(field, sync.since, sync.until, day_format), field
         ):
             for row in openfda.rows_in(page):
                 # Only the second list has the class, and only the first the action.
@@ -75,6 +75,6 @@ def _sync_job(attempt: Attempt) -> None:
             actor = Actor(None, "import")
             content = file.getvalue().encode(errors="replace")
             record = importing.upload(actor, RECALLS, f"openFDA {sync}.csv", content)
-            importing.carry_out(
+            importing.apply_import(
                 actor, record, importing.read_upload(record, Options(skip_bad_rows=True))
             )

@@ -24,7 +24,7 @@ def maker_words(name: str) -> frozenset[str]:
     return frozenset(word for word in (*telling[:2], "".join(telling[:2])) if len(word) > 1)
 
 
-def like(word: str, known: list[str]) -> list[str]:
+def similar_words(word: str, known: list[str]) -> list[str]:
     cutoff = 85 if len(word) > 4 else 100
     return [
         found

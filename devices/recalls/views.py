@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from devices.models import Device, MatchBasis, MatchState, Recall, RecordSettings
-from devices.orders.device_lookup import device_numbered
+from devices.orders.device_lookup import find_device_by_number
 from devices.recalls import services
 from devices.recalls.exchange import RECALLS, export_recalls
 from devices.recalls.lists import RecallFilters, RecallTable, with_counts
@@ -20,7 +20,14 @@ from riskweb.accounts.access import Actor, find, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
 from riskweb.history.services import history_of
-from riskweb.web.forms import ChangesForm, DateInput, act, form_page, posted, posted_ids
+from riskweb.web.forms import (
+    ChangesForm,
+    DateInput,
+    form_page,
+    posted,
+    posted_ids,
+    run_button_action,
+)
 from riskweb.web.lists import paged_table
 
 
@@ -110,7 +117,7 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
         devices = [
             *visible(request, Device.objects.filter(pk__in=posted_ids(request, "device"))),
             *(
-                device_numbered(each.strip(), signed_in(request).scope)
+                find_device_by_number(each.strip(), signed_in(request).scope)
                 for each in form.cleaned_data["numbers"].split(",")
                 if each.strip()
             ),
@@ -125,7 +132,7 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
         for device in devices:
             services.decide(Actor.of(request), recall, device, state, day)
 
-    act(request, decide_all, _("Saved."))
+    run_button_action(request, decide_all, _("Saved."))
     return redirect(recall)
 
 

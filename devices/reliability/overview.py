@@ -8,7 +8,7 @@ from django.utils import timezone
 from devices.models import DeviceType, RecordSettings, WorkOrder
 from devices.reliability.figures import Figures
 from devices.reliability.records import Period, load_records
-from devices.units.lists import until_devices_change
+from devices.units.lists import cached_until_devices_change
 from engine.method import Row
 from riskweb.accounts.scope import Scope
 
@@ -33,6 +33,6 @@ def fleet_figures(scope: Scope) -> FleetFigures | None:
         return FleetFigures(records.period, records.settings, types, figures.outliers())
 
     today, orders = timezone.localdate(), WorkOrder.objects.aggregate(last=Max("updated_at"))
-    return until_devices_change(
+    return cached_until_devices_change(
         ("reliability", scope, today, orders, list(RecordSettings.objects.values())), compute
     )

@@ -6,13 +6,13 @@ from django.utils.translation import gettext_lazy as _
 from devices.models import Alias, Device, DeviceType, FailureMode, FunctionClass
 from riskweb.accounts.scope import Scope
 from riskweb.text import key
-from riskweb.web.lists import NUMBER, Filters, Table, counted, yes_or_no
+from riskweb.web.lists import NUMBER, Filters, Table, count_subquery, yes_or_no
 
 
 def with_counts(scope: Scope) -> QuerySet:
     return DeviceType.objects.annotate(
-        unit_count=counted(scope.narrow(Device.objects.active()), "device_type"),
-        mode_count=counted(FailureMode.objects.filter(retired=False), "device_type"),
+        unit_count=count_subquery(scope.narrow(Device.objects.active()), "device_type"),
+        mode_count=count_subquery(FailureMode.objects.filter(retired=False), "device_type"),
     )
 
 

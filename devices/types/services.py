@@ -9,10 +9,10 @@ from django.utils.translation import gettext as _
 from devices.matching.services import apply_known_names
 from devices.models import Alias, DeviceType, FailureMode, FunctionClass
 from devices.signals import modes_compared, register_changed, type_split, types_merged
-from devices.units.services import hold_register, set_type
+from devices.units.services import lock_register, set_type
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
-from riskweb.history.services import change, locked, save
+from riskweb.history.services import build_change, locked, save
 from riskweb.text import key, tidy
 
 EDITABLE = (
@@ -36,7 +36,7 @@ def save_type(
 ) -> DeviceType:
     """Create or change a type. `aliases`, if given, replaces its other names."""
     actor.require_everywhere(Role.MANAGER)
-    hold_register()
+    lock_register()
     values = dict(values)
     aliases = values.pop("aliases", None)
     if "name" in values:
@@ -82,7 +82,7 @@ def _set_names(
             message = _("“%(name)s” already means the type “%(type)s”.")
             message %= {"name": wanted[other.key], "type": other.device_type}
             raise ValidationError({"name" if is_own_name else "aliases": message})
-        change(actor, other.device_type, {_("Other names"): [[other.text], []]}).save()
+        build_change(actor, other.device_type, {_("Other names"): [[other.text], []]}).save()
         other.delete()
     device_type.aliases.exclude(key__in=wanted).delete()
     added = {each: text for each, text in wanted.items() if each not in had}
@@ -91,7 +91,7 @@ def _set_names(
     )
     removed = [text for each, text in had.items() if each not in wanted]
     if log and (added or removed):
-        change(actor, device_type, {_("Other names"): [removed, list(added.values())]}).save()
+        build_change(actor, device_type, {_("Other names"): [removed, list(added.values())]}).save()
 
 
 @transaction.atomic
@@ -121,7 +121,7 @@ def _copy_mode(actor: Actor, mode: FailureMode, device_type: DeviceType, note: s
 def merge_types(actor: Actor, source: DeviceType, target: DeviceType) -> DeviceType:
     """Move the source's units, names and failure modes to the target, and retire it."""
     actor.require_everywhere(Role.MANAGER)
-    hold_register()
+    lock_register()
     source, target = locked(source), locked(target)
     if source == target or source.retired or target.retired:
         raise ValidationError(_("Choose two different types that are not retired."))
@@ -139,7 +139,7 @@ def merge_types(actor: Actor, source: DeviceType, target: DeviceType) -> DeviceT
     set_type(actor, list(source.devices.values_list("pk", flat=True)), target)
     source.aliases.update(device_type=target)
     save(actor, source, {"retired": True, "merged_into": target})
-    change(actor, target, {}, note).save()
+    build_change(actor, target, {}, note).save()
     types_merged.send(DeviceType, source=source, target=target, modes=modes)
     return target
 

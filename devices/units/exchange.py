@@ -49,7 +49,7 @@ def _field(name: str) -> Field:
 
 
 def _apply(task: Task) -> None:
-    services.hold_register()
+    services.lock_register()
     devices = _candidates(task)
     rows = [row for row in task.rows for _unit in range(_units_in(row))]
     known, site_named = KnownNames(), cache(partial(services.site_named, scope=task.actor.scope))
@@ -145,7 +145,7 @@ def _passed_on(edits: list[Edit], unlisted: list[Device]) -> list[Edit]:
     for edit in edits:
         if edit.difference and (target := kept.pop(edit.record.merged_into_id, None)):
             news = {name: getattr(edit.record, name) for name in edit.difference.keys() - own}
-            passed.append(Edit.of(target, {} if services.faults(target, news) else news))
+            passed.append(Edit.of(target, {} if services.device_faults(target, news) else news))
     return passed
 
 

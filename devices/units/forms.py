@@ -9,11 +9,11 @@ from devices.units.lists import departments
 from devices.units.services import EDITABLE
 from riskweb.accounts.scope import Scope
 from riskweb.accounts.sites import site_names
-from riskweb.web.forms import ChangesForm, DateInput, LongSelect, Suggesting
+from riskweb.web.forms import ChangesForm, DateInput, LongSelect, SuggestionInput
 
 
 class DeviceForm(ChangesForm):
-    site = forms.CharField(label=_("Site"), max_length=200, required=False, widget=Suggesting)
+    site = forms.CharField(label=_("Site"), max_length=200, required=False, widget=SuggestionInput)
     field_order = list(EDITABLE)
     section_starts = {
         "asset_tag": _("What it is"),
@@ -29,7 +29,7 @@ class DeviceForm(ChangesForm):
         fields = [name for name in EDITABLE if name != "site"]
         widgets = {
             **{name: DateInput for name in EDITABLE if name.endswith("_on")},
-            "department": Suggesting,
+            "department": SuggestionInput,
             "device_type": LongSelect,
             "notes": forms.Textarea({"rows": 3}),
         }

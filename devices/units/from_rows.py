@@ -26,7 +26,7 @@ def values_for(
     _settle_type(row, device, values, known, own_export=own_export)
     _protect_numbers(device, values)
     row.note_kept(drop_corrected(device, values))
-    for field, fault in services.faults(device, values).items():
+    for field, fault in services.device_faults(device, values).items():
         row.doubt(
             fault, field if field in row.values or field != "in_service_on" else "purchased_on"
         )

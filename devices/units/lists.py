@@ -12,29 +12,37 @@ from django.utils.translation import gettext_lazy as _
 from devices.identifiers import joining_key
 from devices.models import Device, DeviceType, Site, Status
 from riskweb.accounts.scope import Scope
-from riskweb.cache import remembered
+from riskweb.cache import cached
 from riskweb.text import fold
-from riskweb.web.lists import WIDE_ONLY, ByName, Filters, Search, Suggested, Table, yes_or_no
+from riskweb.web.lists import (
+    WIDE_ONLY,
+    Filters,
+    NameChoiceFilter,
+    SearchFilter,
+    SuggestionFilter,
+    Table,
+    yes_or_no,
+)
 
 T = TypeVar("T")
 
 
 def departments(scope: Scope) -> list[str]:
     named = scope.narrow(Device.objects.exclude(department="")).order_by("department")
-    return until_devices_change(
+    return cached_until_devices_change(
         ("departments", scope), lambda: list(named.values_list("department", flat=True).distinct())
     )
 
 
-def until_devices_change(parts: tuple[Any, ...], compute: Callable[[], T]) -> T:
+def cached_until_devices_change(parts: tuple[Any, ...], compute: Callable[[], T]) -> T:
     """A long import may commit after a later edit, so it is also kept only for a while."""
-    return remembered((*parts, Device.objects.aggregate(last=Max("updated_at"))), compute, 300)
+    return cached((*parts, Device.objects.aggregate(last=Max("updated_at"))), compute, 300)
 
 
-def to_settle(scope: Scope) -> dict[str, int]:
+def cleanup_counts(scope: Scope) -> dict[str, int]:
     """How many devices wait for a type, and how many repeat a number."""
     devices = scope.narrow(Device.objects.all())
-    return until_devices_change(
+    return cached_until_devices_change(
         ("to settle", scope),
         lambda: {
             "awaiting_type": devices.awaiting_type().count(),
@@ -43,7 +51,7 @@ def to_settle(scope: Scope) -> dict[str, int]:
     )
 
 
-class DeviceSearch(Search):
+class DeviceSearch(SearchFilter):
     """Also by a tag with or without its zeros, and by type. Those with that very number lead."""
 
     def filter(self, rows: Any, value: str) -> QuerySet[Device]:
@@ -63,9 +71,9 @@ class DeviceSearch(Search):
 
 class DeviceFilters(Filters):
     q = DeviceSearch()
-    device_type = ByName(label=_("Type"), queryset=DeviceType.objects.all())
-    site = ByName(label=_("Site"), queryset=Site.objects.all())
-    department = Suggested(departments, label=_("Department"))
+    device_type = NameChoiceFilter(label=_("Type"), queryset=DeviceType.objects.all())
+    site = NameChoiceFilter(label=_("Site"), queryset=Site.objects.all())
+    department = SuggestionFilter(departments, label=_("Department"))
     status = django_filters.ChoiceFilter(
         label=_("Status"),
         choices=[("active", _("Not retired")), *Status.choices],
@@ -95,7 +103,7 @@ class DeviceTable(Table):
         empty_text = _("No device matches.")
 
 
-def repeats(scope: Scope) -> list[tuple[tuple[Device, ...], list[str]]]:
+def duplicate_groups(scope: Scope) -> list[tuple[tuple[Device, ...], list[str]]]:
     """Groups of devices, each with which of "tag" and "serial" they share."""
     by_number = defaultdict(list)
     for device in (

@@ -34,7 +34,7 @@ EDITABLE = (
 _FIELDS = {field.name: field for field in Device._meta.concrete_fields}
 
 
-def hold_register() -> None:
+def lock_register() -> None:
     """Keep other writers of devices out until the transaction ends."""
     hold_lock("devices")
 
@@ -58,7 +58,7 @@ def site_named(name: str, scope: Scope) -> Site | None:
     return Site.objects.get_or_create(key=key(name), defaults={"name": tidy(name)})[0]
 
 
-def faults(device: Device, values: Mapping[str, Any]) -> dict[str, str]:
+def device_faults(device: Device, values: Mapping[str, Any]) -> dict[str, str]:
     """What is wrong with giving the device these values, by field."""
     found = field_faults(device, values)
 
@@ -92,7 +92,7 @@ def _correction(device: Device, values: Mapping[str, Any]) -> Edit:
 
 
 def _stored(pk: int) -> Device:
-    hold_register()
+    lock_register()
     return Device.objects.get(pk=pk)
 
 
@@ -102,7 +102,7 @@ def save_device(actor: Actor, device: Device | None, values: Mapping[str, Any]) 
     actor.require(Role.ENGINEER)
     device = _stored(device.pk) if device else new_device(actor.scope)
     if device.pk:
-        actor.require_sight_of(device)
+        actor.require_visible(device)
     values = tidied(Device, values)
     values |= {
         name: ""
@@ -123,7 +123,7 @@ def save_device(actor: Actor, device: Device | None, values: Mapping[str, Any]) 
         elif device.pk and not values.get("retired_on"):
             today = timezone.localdate()
             values["retired_on"] = max(today, device.in_service_on or today)
-    if found := faults(device, values):
+    if found := device_faults(device, values):
         raise ValidationError(found)
     store(actor, [_correction(device, values)])
     return device
@@ -134,7 +134,7 @@ def set_type(actor: Actor, ids: Sequence[int], device_type: DeviceType | None) -
     """Give many devices one type. None says that they are to stay without."""
     if device_type and device_type.retired:
         raise ValidationError(_("This type is retired."))
-    hold_register()
+    lock_register()
     devices = actor.scope.narrow(Device.objects.select_related("device_type")).in_bulk(ids).values()
     values = {"device_type": device_type, "left_untyped": device_type is None}
     store(actor, [_correction(device, values) for device in devices])
@@ -142,8 +142,8 @@ def set_type(actor: Actor, ids: Sequence[int], device_type: DeviceType | None) -
 
 
 @transaction.atomic
-def tell_apart(actor: Actor, ids: Sequence[int]) -> None:
-    hold_register()
+def mark_as_distinct(actor: Actor, ids: Sequence[int]) -> None:
+    lock_register()
     devices = actor.scope.narrow(Device.objects.all()).in_bulk(ids).values()
     store(actor, [Edit.of(device, {"told_apart": True}) for device in devices])
 
@@ -158,7 +158,7 @@ def merge_devices(actor: Actor, sources: Sequence[Device], target: Device) -> No
 def _merge(actor: Actor, source: Device, target: Device) -> None:
     source, target = _stored(source.pk), _stored(target.pk)
     for each in (source, target):
-        actor.require_sight_of(each)
+        actor.require_visible(each)
     if source == target or Status.RETIRED in (source.status, target.status):
         raise ValidationError(_("Choose two different devices that are not retired."))
     if source.device_type and target.device_type and source.device_type != target.device_type:
@@ -172,7 +172,7 @@ def _merge(actor: Actor, source: Device, target: Device) -> None:
         if getattr(target, name) == _FIELDS[name].get_default()
         and getattr(source, name) != _FIELDS[name].get_default()
     }
-    gaps = {name: value for name, value in gaps.items() if name not in faults(target, gaps)}
+    gaps = {name: value for name, value in gaps.items() if name not in device_faults(target, gaps)}
     retired = {"status": Status.RETIRED, "merged_into": target}
     note = _("Merged %(source)s into %(target)s") % {"source": source, "target": target}
     store(actor, [_correction(target, gaps), _correction(source, retired)], note)

@@ -11,12 +11,12 @@ from devices.models import Device, MatchState, Status
 from devices.units import services
 from devices.units.exchange import DEVICES, export_devices
 from devices.units.forms import DeviceForm
-from devices.units.lists import DeviceFilters, DeviceTable, repeats, to_settle
+from devices.units.lists import DeviceFilters, DeviceTable, cleanup_counts, duplicate_groups
 from riskweb.accounts.access import Actor, find, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
 from riskweb.history.services import history_of
-from riskweb.web.forms import act, facts, form_page, posted, posted_ids
+from riskweb.web.forms import facts, form_page, posted, posted_ids, run_button_action
 from riskweb.web.lists import paged_table
 
 
@@ -28,7 +28,7 @@ def device_list(request: HttpRequest) -> HttpResponseBase:
     context = {
         "filters": filters,
         "table": paged_table(request, DeviceTable, filters.qs),
-        **to_settle(signed_in(request).scope),
+        **cleanup_counts(signed_in(request).scope),
     }
     return render(request, "devices/list.html", context)
 
@@ -87,7 +87,7 @@ def edit_device(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 @require_POST
 def retire_device(request: HttpRequest, pk: int) -> HttpResponse:
     device = find(request, Device, pk=pk)
-    act(
+    run_button_action(
         request,
         lambda: services.save_device(Actor.of(request), device, {"status": Status.RETIRED}),
         _("Retired. To bring it back, edit its status."),
@@ -96,7 +96,7 @@ def retire_device(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def duplicates(request: HttpRequest) -> HttpResponse:
-    listed = repeats(signed_in(request).scope)
+    listed = duplicate_groups(signed_in(request).scope)
     page = Paginator(listed, 20).get_page(request.GET.get("page"))
     return render(request, "devices/duplicates.html", {"page": page})
 
@@ -108,7 +108,11 @@ def settle_duplicates(request: HttpRequest) -> HttpResponse:
     if kept := posted_ids(request, "keep"):
         target = find(request, Device, pk=kept[0])
         sources = visible(request, Device.objects.filter(pk__in=ids).exclude(pk=target.pk))
-        act(request, lambda: services.merge_devices(actor, list(sources), target), _("Merged."))
+        run_button_action(
+            request, lambda: services.merge_devices(actor, list(sources), target), _("Merged.")
+        )
     else:
-        act(request, lambda: services.tell_apart(actor, ids), _("Kept as separate devices."))
+        run_button_action(
+            request, lambda: services.mark_as_distinct(actor, ids), _("Kept as separate devices.")
+        )
     return redirect(f"{reverse('duplicates')}?{request.GET.urlencode()}")

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from devices.importing.cells import Codes, Dates, Numbers, Question
 from devices.importing.kinds import Field
 from devices.importing.reading import Reading
-from devices.importing.services import obstacles
+from devices.importing.services import import_blockers
 from devices.models import Outcome
 from devices.type_names import KnownNames
 
@@ -30,7 +30,7 @@ def preview(reading: Reading) -> dict[str, Any]:
             text for n, text in enumerate(headings) if text and n not in reading.mapping.values()
         ],
         "questions": list(_questions(reading)),
-        "missing": reading.missing and obstacles(reading),
+        "missing": reading.missing and import_blockers(reading),
         "records": len(records),
         "doubts": Counter(
             (reading.heading(each.field), each.reason) for row in records for each in row.remarks

@@ -14,13 +14,13 @@ from devices.importing.kinds import KINDS
 from devices.importing.options import Options
 from devices.importing.tables import ACCOUNT_HEADINGS, find_tables
 from devices.models import Import, Outcome, RecallMatch, WorkOrder
-from devices.units.lists import to_settle
+from devices.units.lists import cleanup_counts
 from devices.uploads.forms import UploadForm, posted_options
 from devices.uploads.preview import preview
 from riskweb.accounts.access import Actor, find, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
-from riskweb.web.forms import act, posted, submit
+from riskweb.web.forms import posted, run_button_action, submit
 
 
 def _record(request: HttpRequest, pk: int) -> Import:
@@ -41,7 +41,7 @@ def imports(request: HttpRequest) -> HttpResponse:
         form, lambda data: services.receive(actor, KINDS[data["kind"]], data["file"])
     ):
         return redirect("import-preview", record.pk)
-    earlier = services.open_to(actor).select_related("job", "user")
+    earlier = services.visible_imports(actor).select_related("job", "user")
     page = Paginator(earlier.order_by("-pk"), 20).get_page(request.GET.get("page"))
     return render(request, "imports/list.html", {"form": form, "page": page})
 
@@ -54,17 +54,17 @@ def import_preview(request: HttpRequest, pk: int) -> HttpResponse:
     options, fault = Options(**record.options), ""
     try:
         if request.method == "POST":
-            reading = services.read_start(
+            reading = services.read_for_preview(
                 record, posted_options(KINDS[record.kind], request.POST, options)
             )
             services.keep_options(actor, record, reading.options)
         else:
-            reading = services.read_start(record, options)
+            reading = services.read_for_preview(record, options)
     except ValidationError as error:
-        fault, reading = " ".join(error.messages), services.read_start(record, options)
+        fault, reading = " ".join(error.messages), services.read_for_preview(record, options)
     wants_start = "start" in request.POST or "dry_run" in request.POST
-    if wants_start and not fault and not services.obstacles(reading):
-        act(request, lambda: services.start(actor, record, reading.options))
+    if wants_start and not fault and not services.import_blockers(reading):
+        run_button_action(request, lambda: services.start(actor, record, reading.options))
         return redirect(record)
     context = {"record": record, "fault": fault, "held_back": wants_start, **preview(reading)}
     return render(request, "imports/preview.html", context)
@@ -91,7 +91,7 @@ def import_result(request: HttpRequest, pk: int) -> HttpResponse:
         "counts": [(outcome, record.counts.get(outcome, 0)) for outcome in Outcome],
         "total": sum(record.counts.values()),
         "reasons": reasons,
-        **(to_settle(signed_in(request).scope) if record.kind == "devices" else {}),
+        **(cleanup_counts(signed_in(request).scope) if record.kind == "devices" else {}),
         "waiting_orders": record.kind == "work-orders"
         and visible(request, WorkOrder.objects.waiting()).count(),
         "recalls_to_check": record.saved
@@ -108,7 +108,7 @@ def import_again(request: HttpRequest, pk: int) -> HttpResponse:
     options = Options(**record.options)
     options.dry_run = False
     options.skip_bad_rows |= "skip_bad_rows" in request.POST
-    act(request, lambda: services.start(Actor.of(request), record, options))
+    run_button_action(request, lambda: services.start(Actor.of(request), record, options))
     return redirect(record)
 
 

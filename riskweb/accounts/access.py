@@ -65,7 +65,7 @@ class Actor:
         if self.scope.is_limited:
             raise PermissionDenied(_("This concerns every site, and you are limited to some."))
 
-    def require_sight_of(self, record: Model) -> None:
+    def require_visible(self, record: Model) -> None:
         if not self.scope.shows(record):
             raise PermissionDenied(_("This belongs to a site other than yours."))
 
@@ -89,7 +89,9 @@ def find(
     return get_object_or_404(visible(request, rows), **which)
 
 
-def find_own(request: HttpRequest, among: type[M] | Manager[M] | QuerySet[M], **which: Any) -> M:
+def find_managed(
+    request: HttpRequest, among: type[M] | Manager[M] | QuerySet[M], **which: Any
+) -> M:
     """One that this manager may change."""
     record = find(request, among, **which)
     Actor.of(request).require(Role.MANAGER, of=record)

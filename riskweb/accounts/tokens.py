@@ -7,7 +7,7 @@ from riskweb.accounts.models import Token
 from riskweb.accounts.scope import Scope
 
 
-class Bearer(TokenAuthentication):
+class BearerAuthentication(TokenAuthentication):
     """A token acts as its user, within its own limits."""
 
     def validate_user(self, auth_token: Any) -> tuple[Any, Token]:
@@ -17,8 +17,8 @@ class Bearer(TokenAuthentication):
         return user, token
 
 
-class BearerInSchema(OpenApiAuthenticationExtension):
-    target_class = Bearer
+class BearerAuthenticationSchema(OpenApiAuthenticationExtension):
+    target_class = BearerAuthentication
     name = "token"
     priority = 1
 

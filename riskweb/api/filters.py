@@ -20,7 +20,7 @@ FROM_HISTORY = "history"
 _PAGING = {"page", "page_size", "cursor"}
 
 
-class Filtering(DjangoFilterBackend):
+class FilterBackend(DjangoFilterBackend):
     def filter_queryset(self, request: Any, queryset: QuerySet[Any], view: Any) -> QuerySet[Any]:
         rows, stamp = visible(request, queryset), getattr(view, "stamp", "")
         if getattr(view, "detail", False):
@@ -45,8 +45,8 @@ class Filtering(DjangoFilterBackend):
         return [parameter] if getattr(view, "stamp", "") else []
 
 
-class FilteringInSchema(DjangoFilterExtension):
-    target_class = "riskweb.api.filters.Filtering"
+class FilterBackendSchema(DjangoFilterExtension):
+    target_class = "riskweb.api.filters.FilterBackend"
     priority = 1
 
     def get_schema_operation_parameters(self, auto_schema: Any, *args: Any, **options: Any) -> Any:

@@ -15,7 +15,7 @@ from riskweb.database.locks import settled_until
 _CURSOR = r"start|(\d{1,18})-(\d{1,10})"
 
 
-class Pages(PageNumberPagination):
+class CursorPagination(PageNumberPagination):
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 1000

@@ -8,22 +8,22 @@ from rest_framework.exceptions import NotAcceptable
 from rest_framework.negotiation import DefaultContentNegotiation
 
 from engine.document import parse_json
-from riskweb.engine_errors import refusing
+from riskweb.engine_errors import as_validation_error
 
 _DEEPEST = 20
 
 
-class Document(parsers.BaseParser):
+class StudyDocumentParser(parsers.BaseParser):
     """Reads JSON as `riskweb study` does, so that its faults are told alike."""
 
     media_type = "application/json"
 
     def parse(self, stream: Any, media_type: Any = None, parser_context: Any = None) -> Any:
-        with refusing():
+        with as_validation_error():
             return parse_json(stream.read())
 
 
-class Json(Document):
+class JsonParser(StudyDocumentParser):
     """An object, with nothing in it that a database cannot hold."""
 
     def parse(self, stream: Any, media_type: Any = None, parser_context: Any = None) -> Any:
@@ -55,7 +55,7 @@ def _check(value: Any, path: str, depth: int) -> None:
         raise ValidationError({path: fault} if path else fault)
 
 
-class Negotiation(DefaultContentNegotiation):
+class ContentNegotiation(DefaultContentNegotiation):
     """A file is sent in its own format and an error as JSON, whatever `Accept` says."""
 
     def select_renderer(self, request: Any, renderers: Any, format_suffix: Any = None) -> Any:

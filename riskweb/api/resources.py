@@ -18,7 +18,7 @@ from riskweb.accounts.models import Role, User
 from riskweb.documents.tables import CONTENT_TYPES
 
 
-class Strict(serializers.Serializer):
+class StrictSerializer(serializers.Serializer):
     """Refuses a field it does not know: a misspelt one would otherwise be dropped in silence."""
 
     def get_fields(self) -> dict[str, Any]:
@@ -39,7 +39,7 @@ class Strict(serializers.Serializer):
         return super().to_internal_value(data)
 
 
-def valid(form: type[serializers.Serializer], request: Request) -> dict[str, Any]:
+def validated_body(form: type[serializers.Serializer], request: Request) -> dict[str, Any]:
     """The checked body of a request."""
     bound = form(data=request.data, context={"request": request})
     bound.is_valid(raise_exception=True)
@@ -62,7 +62,7 @@ class Resource(mixins.CreateModelMixin, mixins.UpdateModelMixin, viewsets.ReadOn
     perform_update = perform_create
 
 
-class WithFiles:
+class FileDownloadsMixin:
     """A record that can be had as PDF and as a workbook."""
 
     def file(self, extension: str) -> HttpResponse:

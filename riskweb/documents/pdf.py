@@ -53,7 +53,7 @@ def _part(part: str | Facts | Figure | Table, folder: Path) -> dict[str, Any]:
         "title": part.title,
         "columns": [each._asdict() for each in part.columns if each.width],
         "cells": [
-            printed(cell, column)
+            cell_text(cell, column)
             for row in part.rows
             for cell, column in zip(row, part.columns, strict=True)
             if column.width
@@ -61,7 +61,7 @@ def _part(part: str | Facts | Figure | Table, folder: Path) -> dict[str, Any]:
     }
 
 
-def printed(cell: Any, column: Column) -> str:
+def cell_text(cell: Any, column: Column) -> str:
     if cell is None or isinstance(cell, bool):
         return _("Yes") if cell else ""
     if isinstance(cell, date):

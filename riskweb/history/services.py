@@ -15,7 +15,7 @@ M = TypeVar("M", bound=Model)
 Difference = dict[str, list[Any]]
 
 
-def recorded(value: Any) -> Any:
+def history_value(value: Any) -> Any:
     """A field's value as the history keeps it."""
     if value is None or isinstance(value, bool | int | float | str | list | dict):
         return value
@@ -28,12 +28,12 @@ def assign(record: Model, values: Mapping[str, Any]) -> Difference:
     for name, value in values.items():
         before = getattr(record, name, None)
         if before != value:
-            difference[name] = [recorded(before), recorded(value)]
+            difference[name] = [history_value(before), history_value(value)]
             setattr(record, name, value)
     return difference
 
 
-def change(
+def build_change(
     actor: Actor, record: Model, difference: Difference, note: str = "", *, created: bool = False
 ) -> Change:
     """An unsaved entry, for callers that write many at once."""
@@ -87,7 +87,7 @@ def save(actor: Actor, record: M, values: Mapping[str, Any], note: str = "") -> 
     if created or difference:
         record.full_clean()
         record.save()
-        change(actor, record, difference, note, created=created).save()
+        build_change(actor, record, difference, note, created=created).save()
     return record
 
 

@@ -54,7 +54,7 @@ def _ring(job_id: int) -> None:
         logger.warning("The broker did not take job %s, which stays queued: %s", job_id, error)
 
 
-def answer_the_bell(job_id: int) -> None:
+def run_urgent_jobs_then(job_id: int) -> None:
     """Whatever is urgent, and then this job."""
     waiting = Job.objects.filter(state=State.QUEUED, is_urgent=True).order_by("pk")
     for urgent in list(waiting.values_list("pk", flat=True)):
@@ -73,7 +73,7 @@ def perform(job_id: int) -> None:
     ):
         return
     job.attempts += 1
-    with logs.about(job=job_id, handler=job.handler, attempt=job.attempts):
+    with logs.log_context(job=job_id, handler=job.handler, attempt=job.attempts):
         _attempt(Attempt(job))
 
 

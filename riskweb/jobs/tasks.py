@@ -9,4 +9,4 @@ from riskweb.jobs import services
 @app.task(name="riskweb.perform")
 def perform(job_id: int) -> None:
     close_old_connections()
-    services.answer_the_bell(job_id)
+    services.run_urgent_jobs_then(job_id)

@@ -7,7 +7,8 @@ again, and so register its job handlers and signal receivers twice.
 import inspect
 import sys
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder
@@ -89,6 +90,29 @@ def _add_old_attributes(module: ModuleType, old_attributes: Mapping[str, str]) -
     def old_attribute(name: str) -> Any:
         if name not in old_attributes:
             raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
-        return resolve_name(old_attributes[name])
+        found = resolve_name(old_attributes[name])
+        if arguments := table.RENAMED_ARGUMENTS.get(f"{module.__name__}:{name}"):
+            return _with_old_arguments(found, arguments)
+        return found
 
     vars(module)["__getattr__"] = old_attribute
+
+
+def _with_old_arguments(
+    function: Callable[..., Any], new_names: Mapping[str, str]
+) -> Callable[..., Any]:
+    """Return a wrapper of the function that takes, and shows, its old keyword arguments."""
+
+    @wraps(function)
+    def call(*args: Any, **keywords: Any) -> Any:
+        renamed = {new_names.get(name, name): value for name, value in keywords.items()}
+        return function(*args, **renamed)
+
+    old_names = {new: old for old, new in new_names.items()}
+    signature = inspect.signature(function)
+    parameters = [
+        parameter.replace(name=old_names.get(name, name))
+        for name, parameter in signature.parameters.items()
+    ]
+    vars(call)["__signature__"] = signature.replace(parameters=parameters)
+    return call

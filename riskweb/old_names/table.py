@@ -55,32 +55,139 @@ MOVED_MODULES: dict[str, str] = {
 
 # {today's path of the module: {old name: new name, or "module:name" if it left the module}}
 RENAMED: dict[str, dict[str, str]] = {
+    "assessments.api.errors": {"Unfinished": "UnfinishedJobError"},
     "assessments.api.views": {
-        "Unfinished": "assessments.api.errors:Unfinished",
+        "Unfinished": "assessments.api.errors:UnfinishedJobError",
         "require_done": "assessments.api.errors:require_done",
     },
     "assessments.certainty.views": {"certainty_of": "assessments.certainty.selectors:certainty_of"},
+    "assessments.models.panels": {"OfKind": "AssessmentManager", "Studies": "StudyManager"},
     "assessments.plans.estimates": {
         "EstimateForm": "assessments.plans.forms:EstimateForm",
         "ages_and_prices": "assessments.plans.views:ages_and_prices",
     },
+    "assessments.plans.labels": {"why": "reason_text"},
+    "assessments.plans.services": {"mark": "mark_devices"},
+    "assessments.ratings.blind": {"Veil": "RatingVisibility"},
+    "assessments.ratings.checks": {"checked": "checked_answer"},
+    "assessments.ratings.records": {"records_say": "record_summaries"},
     "assessments.ratings.views": {"save_sheet": "assessments.ratings.responses:save_sheet"},
+    "assessments.results.explanation": {"explain": "explain_result"},
+    "assessments.results.run_status": {"standing": "run_status"},
+    "assessments.results.selectors": {
+        "in_force": "approvals_in_force",
+        "left_out": "types_left_out",
+        "partly_rated": "partly_rated_types",
+    },
     "assessments.runs.services": {"is_outdated": "assessments.results.selectors:is_outdated"},
+    "assessments.scoring.inputs": {"gather": "gather_inputs"},
+    "assessments.signoff.approvals": {"obstacle": "approval_blocker"},
     "assessments.studies.actions": {"action_list": "assessments.studies.views.actions:action_list"},
+    "assessments.studies.report": {"answer_of": "headline_of", "in_brief": "item_summary"},
+    "assessments.studies.runs": {"is_veiled": "is_result_hidden"},
     "assessments.studies.views.ratings": {
         "question_count": "assessments.studies.sheets:question_count",
         "seat_for": "assessments.studies.sheets:seat_for",
         "seats_with_progress": "assessments.studies.sheets:seats_with_progress",
         "sheets_of": "assessments.studies.sheets:sheets_of",
     },
-    "riskweb.accounts.access": {"SignInMiddleware": "riskweb.web.middleware:SignInMiddleware"},
+    "assessments.studies.weights": {"offered": "offered_weights"},
+    "devices.api.data_cleanup": {"HowRecordsAreRead": "RecordSettingsView"},
+    "devices.importing.non_data_rows": {"Furniture": "NonDataRows"},
+    "devices.importing.services": {
+        "carry_out": "apply_import",
+        "obstacles": "import_blockers",
+        "open_to": "visible_imports",
+        "read_start": "read_for_preview",
+    },
+    "devices.matching.groups": {"Waiting": "UntypedDevice"},
+    "devices.matching.services": {"answer": "set_group_types"},
+    "devices.models.imports": {"WithoutFiles": "ImportManager"},
+    "devices.models.sites": {
+        "confined_to": "ids_confined_to_sites",
+        "reaching": "ids_reaching_sites",
+    },
+    "devices.orders.device_lookup": {
+        "Joiner": "DeviceLookup",
+        "Naming": "DeviceReference",
+        "Place": "OrderTarget",
+        "device_numbered": "find_device_by_number",
+    },
+    "devices.orders.services": {
+        "faults": "order_faults",
+        "naming_of": "device_reference_of",
+        "place_fault": "target_fault",
+        "rejoin": "place_waiting_orders",
+    },
+    "devices.recalls.client": {"between": "date_range_search"},
+    "devices.recalls.services": {"faults": "recall_faults", "hold_recalls": "lock_recalls"},
+    "devices.recalls.texts": {"like": "similar_words"},
+    "devices.units.lists": {
+        "repeats": "duplicate_groups",
+        "to_settle": "cleanup_counts",
+        "until_devices_change": "cached_until_devices_change",
+    },
+    "devices.units.services": {
+        "faults": "device_faults",
+        "hold_register": "lock_register",
+        "tell_apart": "mark_as_distinct",
+    },
+    "riskweb.accounts.access": {
+        "SignInMiddleware": "riskweb.web.middleware:SignInMiddleware",
+        "find_own": "find_managed",
+    },
     "riskweb.accounts.oidc": {
         "INVITATION": "riskweb.people.oidc:INVITATION",
         "LINK_SECRET": "riskweb.people.oidc:LINK_SECRET",
         "callback": "riskweb.people.oidc:callback",
         "start": "riskweb.people.oidc:start",
     },
+    "riskweb.accounts.tokens": {
+        "Bearer": "BearerAuthentication",
+        "BearerInSchema": "BearerAuthenticationSchema",
+    },
+    "riskweb.api.filters": {
+        "Filtering": "FilterBackend",
+        "FilteringInSchema": "FilterBackendSchema",
+    },
+    "riskweb.api.paging": {"Pages": "CursorPagination"},
+    "riskweb.api.parsing": {
+        "Document": "StudyDocumentParser",
+        "Json": "JsonParser",
+        "Negotiation": "ContentNegotiation",
+    },
+    "riskweb.api.resources": {
+        "Strict": "StrictSerializer",
+        "WithFiles": "FileDownloadsMixin",
+        "valid": "validated_body",
+    },
+    "riskweb.cache": {"ForgivingRedis": "RedisCacheWithFallback", "remembered": "cached"},
+    "riskweb.documents.pdf": {"printed": "cell_text"},
+    "riskweb.engine_errors": {"refusing": "as_validation_error"},
+    "riskweb.history.services": {"change": "build_change", "recorded": "history_value"},
+    "riskweb.jobs.services": {"answer_the_bell": "run_urgent_jobs_then"},
+    "riskweb.logs": {"about": "log_context"},
+    "riskweb.people.forms": {"WithSites": "SiteLimitForm"},
+    "riskweb.web.errors": {"refusal": "error_response"},
+    "riskweb.web.forms": {"Suggesting": "SuggestionInput", "act": "run_button_action"},
+    "riskweb.web.lists": {
+        "ByName": "NameChoiceFilter",
+        "Rows": "StableTableData",
+        "Search": "SearchFilter",
+        "Suggested": "SuggestionFilter",
+        "counted": "count_subquery",
+    },
+    "riskweb.web.middleware": {"Requests": "RequestMiddleware"},
 }
 
 # {today's path of the module: {"Class.old method": new method}}
-RENAMED_METHODS: dict[str, dict[str, str]] = {}
+RENAMED_METHODS: dict[str, dict[str, str]] = {
+    "assessments.ratings.blind": {"RatingVisibility.require_sight_of": "require_visible"},
+    "riskweb.accounts.access": {"Actor.require_sight_of": "require_visible"},
+}
+
+# {"today's path of the module:old function": {old argument: new argument}}
+# The function must be in RENAMED too. Its old name then takes the old arguments.
+RENAMED_ARGUMENTS: dict[str, dict[str, str]] = {
+    "assessments.results.explanation:explain": {"veil": "visibility"},
+}

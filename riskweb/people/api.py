@@ -10,7 +10,7 @@ from rest_framework.response import Response
 from riskweb.accounts.access import Actor, signed_in
 from riskweb.accounts.models import Invitation, Role, Token, User
 from riskweb.accounts.sites import site_names
-from riskweb.api.resources import Strict, valid
+from riskweb.api.resources import StrictSerializer, validated_body
 from riskweb.people import services
 
 
@@ -24,7 +24,7 @@ class SiteIds(serializers.ListField):
         return sorted(ids)
 
 
-class PersonSerializer(Strict, serializers.ModelSerializer):
+class PersonSerializer(StrictSerializer, serializers.ModelSerializer):
     site_ids = SiteIds(required=False, help_text="Empty for no limit.")
 
     class Meta:
@@ -46,7 +46,7 @@ class People(mixins.UpdateModelMixin, viewsets.ReadOnlyModelViewSet):
         )
 
 
-class InvitationSerializer(Strict, serializers.ModelSerializer):
+class InvitationSerializer(StrictSerializer, serializers.ModelSerializer):
     site_ids = SiteIds(required=False, help_text="Empty for no limit.")
     user = serializers.PrimaryKeyRelatedField(
         queryset=User.objects.all(),
@@ -78,7 +78,9 @@ class Invitations(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     def create(self, request: Request) -> Response:
         """The link is given only this once."""
         actor = Actor.of(request, "api")
-        data: dict[str, Any] = {"role": Role.ENGINEER} | valid(InvitationSerializer, request)
+        data: dict[str, Any] = {"role": Role.ENGINEER} | validated_body(
+            InvitationSerializer, request
+        )
         path = (
             services.invite_to_reset(actor, data["user"])
             if data.get("user")

@@ -10,7 +10,7 @@ from riskweb.accounts.sites import site_names
 from riskweb.web.forms import Checkboxes
 
 
-class WithSites(forms.Form):
+class SiteLimitForm(forms.Form):
     site_ids = forms.TypedMultipleChoiceField(
         label=_("Only these sites"),
         help_text=_("Tick none for no limit."),
@@ -25,7 +25,7 @@ class WithSites(forms.Form):
         field.choices = site_names(within).items()
 
 
-class InvitationForm(WithSites, forms.ModelForm):
+class InvitationForm(SiteLimitForm, forms.ModelForm):
     class Meta:
         model = Invitation
         fields = ["name", "role", "site_ids"]
@@ -37,13 +37,13 @@ class JoinForm(BaseUserCreationForm):
         fields = ["name", "username"]
 
 
-class UserForm(WithSites, forms.ModelForm):
+class UserForm(SiteLimitForm, forms.ModelForm):
     class Meta:
         model = User
         fields = ["name", "role", "is_active", "site_ids"]
 
 
-class TokenForm(WithSites):
+class TokenForm(SiteLimitForm):
     name = forms.CharField(label=_("What it is for"), max_length=100)
     days = forms.IntegerField(
         label=_("Days until it expires"), min_value=1, max_value=730, initial=365

@@ -5,7 +5,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from riskweb.web.errors import refusal
+from riskweb.web.errors import error_response
 
 
 def username(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
@@ -23,4 +23,4 @@ def locked_out(request: HttpRequest, *details: Any) -> HttpResponse:
         "Too many wrong passwords. Try again in 15 minutes, or ask an administrator for a "
         "password link."
     )
-    return refusal(request, 429, "locked_out", message)
+    return error_response(request, 429, "locked_out", message)

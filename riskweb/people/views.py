@@ -19,7 +19,7 @@ from riskweb.history.services import history_of
 from riskweb.people import services
 from riskweb.people.forms import InvitationForm, JoinForm, TokenForm, UserForm
 from riskweb.people.oidc import INVITATION, LINK_SECRET
-from riskweb.web.forms import act, form_page, posted, submit
+from riskweb.web.forms import form_page, posted, run_button_action, submit
 
 
 @login_not_required
@@ -87,7 +87,7 @@ def edit_person(request: HttpRequest, pk: int) -> HttpResponse:
 @never_cache
 def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
     person = get_object_or_404(User, pk=pk)
-    path = act(request, lambda: services.invite_to_reset(Actor.of(request), person))
+    path = run_button_action(request, lambda: services.invite_to_reset(Actor.of(request), person))
     return _people_page(request, InvitationForm(), path)
 
 
@@ -95,7 +95,9 @@ def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def withdraw_invitation(request: HttpRequest, pk: int) -> HttpResponse:
     invitation = get_object_or_404(Invitation, pk=pk)
-    act(request, lambda: services.withdraw(Actor.of(request), invitation), _("Link withdrawn."))
+    run_button_action(
+        request, lambda: services.withdraw(Actor.of(request), invitation), _("Link withdrawn.")
+    )
     return redirect("people")
 
 
@@ -116,7 +118,9 @@ def account(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def revoke_token(request: HttpRequest, token_key: str) -> HttpResponse:
-    act(request, lambda: services.revoke_token(signed_in(request), token_key), _("Token revoked."))
+    run_button_action(
+        request, lambda: services.revoke_token(signed_in(request), token_key), _("Token revoked.")
+    )
     return redirect("people" if "people" in request.POST else "account")
 
 

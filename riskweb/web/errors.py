@@ -16,7 +16,7 @@ def _is_api(request: HttpRequest) -> bool:
     return request.path.startswith("/api/")
 
 
-def refusal(request: HttpRequest, status: int, code: str, message: str) -> HttpResponse:
+def error_response(request: HttpRequest, status: int, code: str, message: str) -> HttpResponse:
     """It needs no database."""
     if _is_api(request):
         return JsonResponse({"code": code, "detail": message}, status=status)
@@ -24,7 +24,7 @@ def refusal(request: HttpRequest, status: int, code: str, message: str) -> HttpR
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return refusal(
+    return error_response(
         request,
         400,
         "bad_request",
@@ -43,16 +43,16 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 def no_such_resource(request: HttpRequest, rest: str = "") -> HttpResponse:
     """In place of Django's redirect to the slash, which a script would take for success."""
     hint = "" if request.path.endswith("/") else _("Every address ends with a slash.")
-    return refusal(request, 404, "not_found", f"{_('Not found.')} {hint}".strip())
+    return error_response(request, 404, "not_found", f"{_('Not found.')} {hint}".strip())
 
 
 def crashed(request: HttpRequest) -> HttpResponse:
-    return refusal(request, 500, "error", _("RiskWeb hit a fault. The log has the details."))
+    return error_response(request, 500, "error", _("RiskWeb hit a fault. The log has the details."))
 
 
 def unavailable(request: HttpRequest, error: Exception) -> HttpResponse:
     logger.error("The database did not answer", exc_info=error)
-    response = refusal(
+    response = error_response(
         request, 503, "unavailable", _("The database does not answer. Try again shortly.")
     )
     response["Retry-After"] = 5

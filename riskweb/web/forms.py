@@ -59,7 +59,7 @@ class DateInput(forms.DateInput):
     input_type = "date"
 
 
-class Suggesting(forms.TextInput):
+class SuggestionInput(forms.TextInput):
     """A text box that offers the values already in use."""
 
     template_name = "forms/suggesting.html"
@@ -180,7 +180,7 @@ def form_page(
     return render(request, template, {"form": form, **context})
 
 
-def act(request: HttpRequest, service: Callable[[], Any], done: str = "") -> Any:
+def run_button_action(request: HttpRequest, service: Callable[[], Any], done: str = "") -> Any:
     """Call a service for a button that has no form, and tell the user how it went."""
     try:
         result = service()

@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 from rest_framework.throttling import BaseThrottle
 
-from riskweb.web.errors import refusal
+from riskweb.web.errors import error_response
 from riskweb.web.middleware import address_of
 
 Respond = Callable[[HttpRequest], HttpResponseBase]
@@ -49,14 +49,14 @@ def limit_requests(respond: Respond) -> Respond:
         size = request.META.get("CONTENT_LENGTH") or "0"
         if size.isdecimal() and int(size[:30]) > most + _FORM_OVERHEAD:
             message = _("This is larger than %(most)s MB. Split it.") % {"most": most // 1024**2}
-            return refusal(request, 413, "too_large", message)
+            return error_response(request, 413, "too_large", message)
         signs_in = request.path.startswith(("/sign-in/oidc/", "/join/")) or (
             request.path == "/sign-in/" and request.method == "POST"
         )
         if signs_in and (
             wait := seconds_to_wait(f"sign-in:{address_of(request)}", settings.SIGN_IN_RATE)
         ):
-            response = refusal(
+            response = error_response(
                 request, 429, "throttled", _("Too many attempts from this address. Wait a minute.")
             )
             response["Retry-After"] = wait

@@ -16,7 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from riskweb.accounts.access import signed_in, visible
 from riskweb.accounts.scope import Scope
 from riskweb.text import fold
-from riskweb.web.forms import LongSelect, Suggesting
+from riskweb.web.forms import LongSelect, SuggestionInput
 
 NUMBER = {"th": {"class": "number"}, "td": {"class": "number"}}
 WIDE_ONLY = {"th": {"class": "wide-only"}, "td": {"class": "wide-only"}}
@@ -28,7 +28,7 @@ class Table(tables.Table):
         per_page = 50
 
 
-class Rows(tables.data.TableQuerysetData):
+class StableTableData(tables.data.TableQuerysetData):
     """Sorts alike on both databases: empty cells last, and ties in one order on every page."""
 
     data: QuerySet
@@ -49,7 +49,7 @@ class Rows(tables.data.TableQuerysetData):
 
 
 def paged_table(request: HttpRequest, table_class: type[Table], rows: QuerySet) -> Table:
-    table = table_class(Rows(rows))
+    table = table_class(StableTableData(rows))
     # A page size from the address bar could ask for every row at once.
     tables.RequestConfig(request, paginate=False).configure(table)
     table.request = None  # With it, each cell's template would run every context processor.
@@ -60,7 +60,7 @@ def paged_table(request: HttpRequest, table_class: type[Table], rows: QuerySet) 
     return table
 
 
-class Search(django_filters.CharFilter):
+class SearchFilter(django_filters.CharFilter):
     """Every word must occur in `field_name`, a column of folded text."""
 
     def __init__(self, field_name: str = "search_text", **options: Any) -> None:
@@ -82,21 +82,21 @@ class IdFilter(django_filters.NumberFilter):
         return MaxValueValidator(2**62)
 
 
-def counted(rows: QuerySet, field: str) -> Coalesce:
+def count_subquery(rows: QuerySet, field: str) -> Coalesce:
     """An annotation: how many of `rows` point at the record by this field."""
     pointing = rows.filter(**{field: OuterRef("pk")}).order_by().values(field)
     return Coalesce(Subquery(pointing.annotate(count=Count("pk")).values("count")), 0)
 
 
-class Suggested(django_filters.CharFilter):
+class SuggestionFilter(django_filters.CharFilter):
     """An exact text, with the values in use on offer."""
 
     def __init__(self, values: Callable[[Scope], Iterable[str]], **options: Any) -> None:
         self.values = values
-        super().__init__(widget=Suggesting, **options)
+        super().__init__(widget=SuggestionInput, **options)
 
 
-class ByName(django_filters.ModelChoiceFilter):
+class NameChoiceFilter(django_filters.ModelChoiceFilter):
     """One of what may be thousands of records that have a `name`."""
 
     def __init__(self, *args: Any, **options: Any) -> None:
@@ -116,7 +116,7 @@ class Filters(django_filters.FilterSet):
         for name, field in filters.form.fields.items():
             if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
                 field.queryset = scope.narrow(field.queryset)
-            if isinstance(declared := filters.filters[name], Suggested):
+            if isinstance(declared := filters.filters[name], SuggestionFilter):
                 field.widget.values = partial(declared.values, scope)
         return filters
 

@@ -25,13 +25,13 @@ def address_of(request: HttpRequest) -> str:
     return hops[max(len(hops) - 1 - settings.PROXIES, 0)]
 
 
-class Requests:
+class RequestMiddleware:
     def __init__(self, respond: Callable[[HttpRequest], HttpResponseBase]) -> None:
         self._respond = respond
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         started, name = time.perf_counter(), uuid.uuid4().hex[:16]
-        with logs.about(request=name, address=address_of(request)):
+        with logs.log_context(request=name, address=address_of(request)):
             response = self._respond(request)
             response["X-Request-ID"] = name
             fields = {

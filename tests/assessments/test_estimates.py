@@ -3,7 +3,7 @@
 import pytest
 
 from assessments.models import Plan, Run
-from assessments.plans.labels import why
+from assessments.plans.labels import reason_text
 from tests.helpers import counts, imported, register, run, starter, table
 
 
@@ -43,8 +43,8 @@ def test_an_estimate_by_type_counts_in_the_plan_and_not_in_the_ranking(address, 
     plan = Plan.objects.get()
     lines = {each.result.asset_tag: each for each in plan.lines.all()}
     assert (lines["001"].standing, lines["001"].cost) == ("funded", 30_000)
-    assert "estimate, from its type’s year 2005" in why(lines["001"])
-    assert "estimate" not in why(lines["002"])
+    assert "estimate, from its type’s year 2005" in reason_text(lines["001"])
+    assert "estimate" not in reason_text(lines["002"])
     assert (lines["003"].standing, plan.summary["funded_on_estimates"]) == ("needs-data", 1)
     assert list(plan.run.results.values_list("device", "ti", "ti_low", "rank")) == before
 

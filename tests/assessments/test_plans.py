@@ -3,8 +3,8 @@ from datetime import date, timedelta
 import pytest
 from django.utils import timezone
 
-from assessments.plans.labels import why
-from assessments.plans.services import mark, save_plan
+from assessments.plans.labels import reason_text
+from assessments.plans.services import mark_devices, save_plan
 from assessments.services import ensure_current, save_assessment
 from devices.types.services import save_type
 from tests.helpers import OPERATOR, device, order, run, table
@@ -76,17 +76,17 @@ def test_a_types_price_stands_in_for_a_missing_replacement_cost(solved):
 
 def test_pinning_and_excluding_solve_the_plan_again(solved, work):
     old, new = aged("Ventilator", 12, 900), aged("Stethoscope", 1, 900)
-    plan = mark(OPERATOR, solved([1000]), [new.pk], "pinned")
+    plan = mark_devices(OPERATOR, solved([1000]), [new.pk], "pinned")
     work()
     assert lines(plan) == {new: ("funded", 1, "pinned"), old: ("backlog", 1, "past-life")}
-    mark(OPERATOR, plan, [new.pk], "excluded")
+    mark_devices(OPERATOR, plan, [new.pk], "excluded")
     work()
     assert lines(plan) == {old: ("funded", 1, "past-life"), new: ("excluded", None, "")}
 
 
 def test_a_pinned_device_without_a_price_is_not_dropped_in_silence(solved):
     plan = solved([1000], pinned=[aged("Stethoscope", 1, None).pk])
-    assert (why(plan.lines.get()), plan.summary["urgent_without_data"]) == (
+    assert (reason_text(plan.lines.get()), plan.summary["urgent_without_data"]) == (
         "Pinned, but it lacks a price.",
         1,
     )

@@ -5,9 +5,9 @@ import pytest
 
 from assessments.demo.thesis import enter_thesis_example
 from assessments.models import DeviceResult
-from assessments.ratings.blind import Veil
+from assessments.ratings.blind import RatingVisibility
 from assessments.results.document import study_document
-from assessments.results.explanation import explain
+from assessments.results.explanation import explain_result
 from assessments.results.selectors import is_outdated
 from assessments.runs import services
 from assessments.services import ensure_current, save_assessment, save_panelist
@@ -152,7 +152,7 @@ def test_a_run_is_frozen():
         again = DeviceResult.objects.get(pk=scored.pk)
         return (
             {name: each for name, each in vars(again).items() if name != "_state"},
-            explain(again, Veil()),
+            explain_result(again, RatingVisibility()),
             study_document(again),
         )
 

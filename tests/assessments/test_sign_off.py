@@ -5,7 +5,7 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from assessments.plans.services import save_plan
-from assessments.results.selectors import in_force, left_out
+from assessments.results.selectors import approvals_in_force, types_left_out
 from assessments.runs.services import run_now
 from assessments.services import ensure_current, save_assessment, save_panelist
 from assessments.signoff.approvals import approve
@@ -116,7 +116,7 @@ def test_types_on_starter_ratings_alone_are_listed_and_left_out(rated, pages):
     device("Ventilator"), device("Gadget"), reviewed()
     approval = approve(OPERATOR, run(), "Yes")
     assert [
-        (each["type_name"], each["basis"]) for each in left_out(approval.run.results.all())
+        (each["type_name"], each["basis"]) for each in types_left_out(approval.run.results.all())
     ] == [
         ("Ventilator", "starter"),
         ("", "not-assessed"),
@@ -129,7 +129,7 @@ def test_an_approval_is_superseded_and_never_changed(rated, users, api):
     first = approve(Actor(users["manager"], "page"), run(), "First")
     second = api("manager").post("/api/v1/approvals/", {"run": run().pk, "reason": "Second"}).data
     assert (second["supersedes"], second["signed_by"]) == ([first.pk], "manager")
-    assert [each.pk for each in in_force()] == [second["id"]]
+    assert [each.pk for each in approvals_in_force()] == [second["id"]]
     for method in (api("administrator").patch, api("administrator").delete):
         assert method(f"/api/v1/approvals/{first.pk}/").status_code == 405
     with pytest.raises(TypeError):
@@ -143,7 +143,7 @@ def test_one_sites_programme_does_not_supersede_anothers(rated):
         )
         rate_like_the_starter(seat(), "infusion-pump")
         approve(OPERATOR, run_now(OPERATOR, reviewed()), f"For {assessment}")
-    assert in_force().count() == 2
+    assert approvals_in_force().count() == 2
 
 
 def test_a_programme_is_superseded_even_after_its_type_was_renamed(rated):
@@ -152,7 +152,7 @@ def test_a_programme_is_superseded_even_after_its_type_was_renamed(rated):
         save_assessment(OPERATOR, None, {"name": name, "device_types": [pump], "is_current": True})
         rate_like_the_starter(seat(), "infusion-pump")
         approve(OPERATOR, run_now(OPERATOR, reviewed()), name)
-    assert [each.reason for each in in_force()] == ["Second"]
+    assert [each.reason for each in approvals_in_force()] == ["Second"]
 
 
 def test_an_approved_run_reads_the_same_after_everything_is_edited(rated, pages, api, work):

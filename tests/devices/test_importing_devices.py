@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 
 from devices.models import Device
 from devices.units.exchange import DEVICES
-from devices.units.services import merge_devices, save_device, tell_apart
+from devices.units.services import mark_as_distinct, merge_devices, save_device
 from riskweb.documents.tables import workbook
 from riskweb.history.services import history_of
 from tests.helpers import OPERATOR, counts, device, exported, imported, register, starter
@@ -131,7 +131,7 @@ def test_settled_duplicates_stay_settled():
     imported(text)
     kept, twin, bed, cot = Device.objects.order_by("pk")
     merge_devices(OPERATOR, [twin], kept)
-    tell_apart(OPERATOR, [bed.pk, cot.pk])
+    mark_as_distinct(OPERATOR, [bed.pk, cot.pk])
     assert counts(imported(text)) == {"unchanged": 4}
     assert register("serial_number", "status")[:2] == [("S1", "in-service"), ("S1", "retired")]
     assert not Device.objects.repeating().exists()

@@ -1,7 +1,7 @@
 import pytest
 
 from devices.matching.groups import name_groups
-from devices.matching.services import answer
+from devices.matching.services import set_group_types
 from devices.models import Device
 from tests.helpers import OPERATOR, device, imported, register, result, starter
 
@@ -52,7 +52,7 @@ def test_a_near_match_to_life_support_is_guarded_until_someone_answers(name):
     unit = device(name)
     scored = result(unit)
     assert (scored.guard, scored.strategy, scored.rank) == ("life-support", "time-based", None)
-    answer(OPERATOR, {name_groups()[0].key: None})
+    set_group_types(OPERATOR, {name_groups()[0].key: None})
     assert (result(unit).guard, name_groups()) == ("none", [])
 
 
@@ -85,7 +85,7 @@ def test_an_answer_is_remembered_unless_it_could_cost_a_guard():
         "incubator": "laboratory-incubator",
         "ventilatortrolley": "ward-furniture",
     }
-    answer(OPERATOR, {name: starter(library_key) for name, library_key in answers.items()})
+    set_group_types(OPERATOR, {name: starter(library_key) for name, library_key in answers.items()})
     imported("Name,Tag\nStetoscope 2,A\nIncubator,B\nVentilator trolley,C\n")
     assert types() == [*answers.values(), "stethoscope", None, None]
 

@@ -20,8 +20,8 @@ from engine.method import Method
 from engine.registry import FAMILIES, METHODS
 from riskweb.accounts.access import Actor, requires, signed_in, visible
 from riskweb.accounts.models import Role
-from riskweb.engine_errors import refusing
-from riskweb.web.forms import RadioList, act, form_page, posted
+from riskweb.engine_errors import as_validation_error
+from riskweb.web.forms import RadioList, form_page, posted, run_button_action
 
 _FORMS: dict[str, Any] = {
     "weights": forms.WeighedForm,
@@ -112,7 +112,7 @@ def open_example(request: HttpRequest, method: str) -> HttpResponse:
     actor, examples = Actor.of(request), initial_documents.worked_examples(_method(method).id)
     document = examples.get(request.POST.get("example", method))
     return redirect(
-        act(request, lambda: start_study_run(actor, create_study(actor, document)))
+        run_button_action(request, lambda: start_study_run(actor, create_study(actor, document)))
         or "choose-study"
     )
 
@@ -120,7 +120,7 @@ def open_example(request: HttpRequest, method: str) -> HttpResponse:
 @requires(Role.MANAGER)
 def upload(request: HttpRequest) -> HttpResponse:
     def create(data: dict[str, Any]) -> Assessment:
-        with refusing():
+        with as_validation_error():
             return create_study(Actor.of(request), parse_json(data["file"]))
 
     form = forms.FileForm(posted(request), request.FILES or None)

@@ -17,17 +17,17 @@ from assessments.parameters.labels import settings_in_words
 from assessments.studies import autofill, forms, services
 from assessments.studies.document import document_of
 from assessments.studies.items import Item
-from assessments.studies.report import in_brief
+from assessments.studies.report import item_summary
 from assessments.studies.sheets import question_count, seat_for, seats_with_progress, sheets_of
 from assessments.weights.sources import sources_in_force
 from engine.document import COMMON_ITEM_FIELDS
 from engine.fmea.items import ACTION_FIELDS, has_actions
 from engine.parameters import Choice, Parameter
-from riskweb.accounts.access import Actor, find, find_own, requires, rights, signed_in
+from riskweb.accounts.access import Actor, find, find_managed, requires, rights, signed_in
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import json_attachment
 from riskweb.history.services import history_of
-from riskweb.web.forms import act, form_page, posted
+from riskweb.web.forms import form_page, posted, run_button_action
 
 
 def _back(request: HttpRequest, study: Assessment) -> str:
@@ -74,7 +74,7 @@ def study_page(request: HttpRequest, pk: int) -> HttpResponse:
         "can": rights(user, study),
         "method": method,
         "page": page,
-        "items": [(item, in_brief(study, item)) for item in page],
+        "items": [(item, item_summary(study, item)) for item in page],
         "has_actions": has_actions(method),
         "seats": list(seats_with_progress(study)),
         "sheets": sheets_of(study) if seat_for(request, study) else [],
@@ -93,7 +93,7 @@ def study_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def edit_title(request: HttpRequest, pk: int) -> HttpResponse:
-    study = find_own(request, Assessment.studies, pk=pk)
+    study = find_managed(request, Assessment.studies, pk=pk)
     form = forms.TitleForm(
         posted(request), initial={"title": study.name, "note": study.description}
     )
@@ -108,7 +108,7 @@ def edit_title(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
-    study = find_own(request, Assessment.studies, pk=pk)
+    study = find_managed(request, Assessment.studies, pk=pk)
     method, only = study.declaration, request.GET.get("only")
     shown = [each for each in method.settings if each.id == only] or method.settings
     form = ParametersForm(
@@ -131,7 +131,7 @@ def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def edit_criteria(request: HttpRequest, pk: int) -> HttpResponse:
-    study = find_own(request, Assessment.studies, pk=pk)
+    study = find_managed(request, Assessment.studies, pk=pk)
     if (own := study.declaration.own_criteria) is None:
         return redirect(study)
 
@@ -158,7 +158,7 @@ def edit_criteria(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def edit_scale(request: HttpRequest, pk: int) -> HttpResponse:
-    study = find_own(request, Assessment.studies, pk=pk)
+    study = find_managed(request, Assessment.studies, pk=pk)
     criterion = next(
         (each for each in study.criteria if each.id == request.GET.get("criterion")), None
     )
@@ -183,7 +183,7 @@ def edit_scale(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def add_items(request: HttpRequest, pk: int) -> HttpResponse:
-    study = find_own(request, Assessment.studies, pk=pk)
+    study = find_managed(request, Assessment.studies, pk=pk)
 
     def save(data: dict[str, Any]) -> str:
         services.add_items(Actor.of(request), study, data["names"])
@@ -227,7 +227,7 @@ def _item_form(
 
 @requires(Role.MANAGER)
 def edit_item(request: HttpRequest, pk: int) -> HttpResponse:
-    study = find_own(request, Assessment.studies, pk=pk)
+    study = find_managed(request, Assessment.studies, pk=pk)
     parents = {
         key: each.get("name") or key
         for key, each in study.items.items()
@@ -254,8 +254,8 @@ def edit_action(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.MANAGER)
 @require_POST
 def remove_item(request: HttpRequest, pk: int) -> HttpResponse:
-    study, key = find_own(request, Assessment.studies, pk=pk), request.POST.get("item")
-    act(
+    study, key = find_managed(request, Assessment.studies, pk=pk), request.POST.get("item")
+    run_button_action(
         request,
         lambda: services.change_items(
             Actor.of(request), study, lambda each: None if each["id"] == key else each
@@ -268,8 +268,8 @@ def remove_item(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.MANAGER)
 @require_POST
 def follow_link(request: HttpRequest, pk: int) -> HttpResponse:
-    study = find_own(request, Assessment.studies, pk=pk)
-    if done := act(
+    study = find_managed(request, Assessment.studies, pk=pk)
+    if done := run_button_action(
         request,
         lambda: autofill.follow_link(Actor.of(request), study, request.POST.get("link", "")),
     ):

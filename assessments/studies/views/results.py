@@ -14,17 +14,17 @@ from assessments.studies.charts import charts_of
 from assessments.studies.document import document_of
 from assessments.studies.forms import StrategiesForm
 from assessments.studies.initial_documents import scores_of, sequel_of
-from assessments.studies.runs import is_veiled, readable_result, start_study_run
+from assessments.studies.runs import is_result_hidden, readable_result, start_study_run
 from assessments.studies.tables import tables_of
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor, find, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.model import Table
-from riskweb.documents.pdf import printed
+from riskweb.documents.pdf import cell_text
 from riskweb.documents.tables import attachment, json_attachment
 from riskweb.jobs.models import State
 from riskweb.web.charts import inline_svg
-from riskweb.web.forms import act, form_page, posted
+from riskweb.web.forms import form_page, posted, run_button_action
 
 _MOST_ROWS = 200
 
@@ -33,7 +33,9 @@ _MOST_ROWS = 200
 @require_POST
 def start(request: HttpRequest, pk: int) -> HttpResponse:
     study = find(request, Assessment.studies, pk=pk)
-    return redirect(act(request, lambda: start_study_run(Actor.of(request), study)) or study)
+    return redirect(
+        run_button_action(request, lambda: start_study_run(Actor.of(request), study)) or study
+    )
 
 
 def run_page(request: HttpRequest, pk: int) -> HttpResponse:
@@ -42,9 +44,9 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
         "run": run,
         "study": run.assessment,
         "job": run.job,
-        "veiled": is_veiled(run, signed_in(request)),
+        "result_hidden": is_result_hidden(run, signed_in(request)),
     }
-    if context["veiled"] or run.job.state != State.DONE:
+    if context["result_hidden"] or run.job.state != State.DONE:
         return render(request, "studies/run.html", context)
     if "document" in request.GET:
         return json_attachment(f"study-run-{pk}", run.document)
@@ -63,7 +65,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
         "first_offer": next((each for each in method.tables if each.offers_weights), None),
         "sequel": method.sequel if sequel_of(run) else None,
         "has_strategies": any(follow_ups.chosen_strategies(run)),
-        "answer": report.answer_of(run),
+        "answer": report.headline_of(run),
         "warnings": (run.result or {})["warnings"],
         "outdated": document_of(run.assessment) != run.document,
         "charts": [
@@ -80,7 +82,7 @@ def _shown(table: Table) -> list[list[tuple[str, bool]]]:
     """Each cell's text, and whether it is a number."""
     return [
         [
-            (printed(cell, column), column.digits is not None)
+            (cell_text(cell, column), column.digits is not None)
             for cell, column in zip(row, table.columns, strict=True)
         ]
         for row in table.rows[:_MOST_ROWS]
@@ -104,13 +106,13 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
         ),
     )
     run = find(request, finished, pk=pk)
-    if is_veiled(run, user):
+    if is_result_hidden(run, user):
         return redirect(run)
     own = _ranked(run)
     others = [
         each
         for each in finished.exclude(pk=pk)[:60]
-        if own.keys() & _ranked(each).keys() and not is_veiled(each, user)
+        if own.keys() & _ranked(each).keys() and not is_result_hidden(each, user)
     ]
     other = next(
         (each for each in others if str(each.pk) == request.GET.get("with")),
@@ -137,14 +139,15 @@ def follow_up(request: HttpRequest, pk: int) -> HttpResponse:
         METHODS.get(request.POST.get("method", "")),
     )
     return redirect(
-        act(request, lambda: follow_ups.follow_up(Actor.of(request), run, method)) or run
+        run_button_action(request, lambda: follow_ups.follow_up(Actor.of(request), run, method))
+        or run
     )
 
 
 @requires(Role.MANAGER)
 def record_strategies(request: HttpRequest, pk: int) -> HttpResponse:
     run, actor = find(request, Run.of_studies, pk=pk), Actor.of(request)
-    if not act(request, lambda: readable_result(run, actor.user)):
+    if not run_button_action(request, lambda: readable_result(run, actor.user)):
         return redirect(run)
     return form_page(
         request,

@@ -14,7 +14,7 @@ from engine.method import Row
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor, find, requires
 from riskweb.accounts.models import Role
-from riskweb.web.forms import act, form_page, posted
+from riskweb.web.forms import form_page, posted, run_button_action
 
 
 class MappingForm(forms.Form):
@@ -47,11 +47,14 @@ def use_weights(request: HttpRequest, pk: int) -> HttpResponse:
         Actor.of(request),
         request.GET.get("table", ""),
     )
-    if not (rows := act(request, lambda: weights.offered(actor, run, table))):
+    if not (rows := run_button_action(request, lambda: weights.offered_weights(actor, run, table))):
         return redirect(run)
     if method := METHODS.get(request.POST.get("method", "")):
         return redirect(
-            act(request, lambda: weights.start_with_weights(actor, run, method, table)) or run
+            run_button_action(
+                request, lambda: weights.start_with_weights(actor, run, method, table)
+            )
+            or run
         )
     sets = [each for each in every_set(actor.scope) if actor.scope.owns(each.assessment)]
     for warning in (run.result or {})["warnings"][:3] if request.method == "GET" else ():

@@ -59,12 +59,12 @@ class Command(DatabaseCommand):
             raise CommandError(f"Cannot read {file}: {error.strerror}.") from error
         reading = read(KINDS[kind], content, _options(flags))
         self.describe(reading)
-        if services.obstacles(reading):
+        if services.import_blockers(reading):
             raise CommandError("\n".join(["Nothing was imported.", *_advice(reading)]))
         actor = Actor(None, "import")
         with transaction.atomic():
             record = services.upload(actor, KINDS[kind], file.name, content)
-            refusal = services.carry_out(actor, record, reading)
+            refusal = services.apply_import(actor, record, reading)
             remarks = _remarks(record)
             transaction.set_rollback(not record.saved)
         if refusal:
@@ -126,7 +126,7 @@ def _advice(reading: Reading) -> list[str]:
     if reading.missing:
         headings = ", ".join(reading.table.headings)
         return [
-            *services.obstacles(reading),
+            *services.import_blockers(reading),
             f"The headings are: {headings}.",
             f"Name one with --map {reading.missing[0][0]}=COLUMN, or give every row one value "
             f"with --default {reading.missing[0][0]}=VALUE.",

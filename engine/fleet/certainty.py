@@ -18,16 +18,18 @@ from engine.fuzzy import Bools, Floats, Ints, centroid, pool, shares
 from engine.ranks import rank
 from engine.reliability.evidence import score_of_log_months
 
-CHUNKS, DRAWS_IN_A_CHUNK = 10, 100
+CHUNKS = 10
+DRAWS_IN_A_CHUNK = 100
 SURE_FROM = 0.8
 NOT_RATED = -1
+# RPI × TI is at most 1,000, so one sort key can order by zone first and by score second.
 _ABOVE_ANY_SCORE = 2000
 _ZONES = np.arange(1, 5)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Doubts:
-    """What lies behind a Fleet's pooled values."""
+    """The experts' answers and the uncertain failure rates behind a Fleet's pooled values."""
 
     weights: Floats
     mode_answers: Floats
@@ -42,31 +44,37 @@ class Doubts:
     """For each unit, the standard deviation of the logarithm of its rate."""
 
     def cell_range(self, *, fuzzy: bool) -> tuple[Floats, Floats]:
-        """The lowest and the highest expert on each cell; with `fuzzy`, the pooled triangle too."""
+        """Return the lowest and the highest expert's answer, each as mode × criterion.
+
+        With `fuzzy`, the range is widened to hold the pooled triangle too.
+        """
         crisp = centroid(self.mode_answers)
-        low, high = np.fmin.reduce(crisp), np.fmax.reduce(crisp)
+        low = np.fmin.reduce(crisp)
+        high = np.fmax.reduce(crisp)
         if not fuzzy:
             return low, high
         pooled = pool(self.mode_answers, self.weights)
         return np.fmin(low, pooled[..., 0]), np.fmax(high, pooled[..., 2])
 
     def intensity_range(self, known: Floats) -> tuple[Floats, Floats]:
-        """The lowest and the highest expert on each rated intensity; the others stay as `known`."""
-        answers = self.intensity_answers
-        return self.rated(np.fmin.reduce(answers), known), self.rated(
-            np.fmax.reduce(answers), known
-        )
+        """Return the lowest and the highest expert's intensity, each as unit × dimension.
+
+        An intensity that does not come from ratings keeps its value in `known`.
+        """
+        low = self.rated(np.fmin.reduce(self.intensity_answers), known)
+        high = self.rated(np.fmax.reduce(self.intensity_answers), known)
+        return low, high
 
     def rated(self, by_subject: Floats, otherwise: Floats) -> Floats:
+        """Spread subject × dimension values to unit × dimension, with `otherwise` where unrated."""
         subject = self.intensity_subject
-        return np.where(
-            subject == NOT_RATED, otherwise, by_subject[subject, np.arange(subject.shape[1])]
-        )
+        by_unit = by_subject[subject, np.arange(subject.shape[1])]
+        return np.where(subject == NOT_RATED, otherwise, by_unit)
 
 
 @dataclass(frozen=True)
 class Tally:
-    """Of one chunk: unit × zone counts, and each unit's 5th and 95th percentile of rank."""
+    """One chunk's result: unit × zone counts, and each unit's 5th and 95th percentile of rank."""
 
     zones: Ints
     rank_low: Floats
@@ -75,6 +83,8 @@ class Tally:
 
 @dataclass(frozen=True)
 class Certainty:
+    """How sure each unit's zone and rank are, over all the chunks."""
+
     chances: Floats
     """Unit × zone."""
     rank_low: Ints
@@ -85,87 +95,108 @@ class Certainty:
 def simulate(
     fleet: Fleet, doubts: Doubts, settings: Mapping[str, Any], seed: int, chunk: int
 ) -> Tally:
-    random, rescorer = np.random.default_rng([seed, chunk]), Rescorer(fleet, settings)
-    count, units = len(fleet.unit_profile), rescorer.units
-    assessed = np.zeros(count, dtype=bool)
-    assessed[units] = ~np.isnan(
-        total_intensity(fleet.intensities[units], settings["dimension_weights"])[0]
+    """Score the fleet on one chunk of draws, and tally each unit's zones and ranks."""
+    random = np.random.default_rng([seed, chunk])
+    rescorer = Rescorer(fleet, settings)
+    units = rescorer.units
+    unit_count = len(fleet.unit_profile)
+    known_ti, _least, _most = total_intensity(
+        fleet.intensities[units], settings["dimension_weights"]
     )
-    counts = np.zeros((1 + len(_ZONES), count), dtype=np.int64)
-    ranks = np.zeros((DRAWS_IN_A_CHUNK, count), dtype=np.int32)
-    cells = _drawing_cells(doubts, random)
-    importance = _drawing_importance(fleet, doubts, settings, units, random)
+    # A unit with no known intensity has no zone, and drawing them all must not give it one.
+    unassessed = np.isnan(known_ti)
+    draw_cells = _cell_sampler(doubts, random)
+    draw_ti = _ti_sampler(fleet, doubts, settings, units, random)
+    # The rescorer ignores the frequency of a pair with no rate, but needs it to be finite.
     log_months = np.nan_to_num(np.log(12 / doubts.rate[rescorer.pairs]))
-    spread, left_out = doubts.rate_spread[units], ~assessed[units]
-    for draw in range(DRAWS_IN_A_CHUNK if len(units) else 0):
+    spread = doubts.rate_spread[units]
+
+    # Row 0 counts "no zone", and is dropped at the end.
+    zone_counts = np.zeros((1 + len(_ZONES), unit_count), dtype=np.int64)
+    ranks = np.zeros((DRAWS_IN_A_CHUNK, unit_count), dtype=np.int32)
+    draws = DRAWS_IN_A_CHUNK if len(units) else 0
+    for draw in range(draws):
         # The Bayesian bootstrap: another panel like this one, with nobody left out entirely.
         weights = doubts.weights * random.exponential(size=len(doubts.weights))
         shift = (spread * random.standard_normal(len(units))).take(rescorer.unit_of)
-        rpi, ti = (
-            rescorer.rpi(cells(weights), score_of_log_months(log_months - shift)),
-            importance(weights),
-        )
-        ti[left_out] = np.nan
+        rpi = rescorer.rpi(draw_cells(weights), score_of_log_months(log_months - shift))
+        ti = draw_ti(weights)
+        ti[unassessed] = np.nan
         zone = zones(rpi, ti, settings["rpi_threshold"], settings["ti_threshold"])
-        counts[zone, units] += 1
+        zone_counts[zone, units] += 1
         ranks[draw, units] = rank(_ABOVE_ANY_SCORE * zone + rpi * ti)
     # This method's percentiles are unbiased in probability, so they can be averaged over chunks.
     low, high = np.percentile(ranks, [5, 95], axis=0, method="weibull")
-    return Tally(counts[1:].T, low, high)
+    return Tally(zone_counts[1:].T, low, high)
 
 
-def _drawing_cells(doubts: Doubts, random: np.random.Generator) -> Callable[[Floats], Floats]:
-    """From the experts' weights to mode × criterion, each answer drawn from its triangle."""
+def _cell_sampler(doubts: Doubts, random: np.random.Generator) -> Callable[[Floats], Floats]:
+    """Return a function from the experts' weights to pooled cells, as mode × criterion.
+
+    Each call draws every answer anew from its triangle.
+    """
     experts, *shape = doubts.mode_answers.shape[:3]
     answers = doubts.mode_answers.reshape(experts, -1, 3)
     given = ~np.isnan(answers[..., 0])
-    speaking = given.any(axis=1)
-    low, mid, high = np.ascontiguousarray(np.moveaxis(np.nan_to_num(answers[speaking]), -1, 0))
-    counted = given[speaking].astype(float)
+    has_answered = given.any(axis=1)
+    # A missing answer becomes 0, which adds nothing to a sum; `counted` leaves out its weight.
+    triangles = np.nan_to_num(answers[has_answered])
+    counted = given[has_answered].astype(float)
+    low, mid, high = np.ascontiguousarray(np.moveaxis(triangles, -1, 0))
 
     def draw(weights: Floats) -> Floats:
-        # A triangle's draw is this mix of the lower and the higher of two even ones.
+        # A triangular draw is this mix of the lower and the higher of two uniform ones.
         one, other = random.random((2, *low.shape))
         values = low + (high - mid) * np.minimum(one, other) + (mid - low) * np.maximum(one, other)
-        sums, total = (np.einsum("e,ec->c", weights[speaking], each) for each in (values, counted))
-        return np.asarray(sums / np.where(total > 0, total, np.nan)).reshape(shape)
+        sums = np.einsum("e,ec->c", weights[has_answered], values)
+        total_weight = np.einsum("e,ec->c", weights[has_answered], counted)
+        return np.asarray(sums / np.where(total_weight > 0, total_weight, np.nan)).reshape(shape)
 
     return draw
 
 
-def _drawing_importance(
+def _ti_sampler(
     fleet: Fleet,
     doubts: Doubts,
     settings: Mapping[str, Any],
     units: Ints,
     random: np.random.Generator,
 ) -> Callable[[Floats], Floats]:
-    """From the experts' weights to these units' TI, with what is unknown drawn evenly."""
-    weight = shares(
-        np.array([settings["dimension_weights"][name] for name in DIMENSIONS], dtype=float)
-    )
-    known, subject = fleet.intensities[units], doubts.intensity_subject[units]
-    recorded = (np.where(subject == NOT_RATED, np.nan_to_num(known), 0) * weight).sum(axis=1)
-    rated = [np.flatnonzero(each != NOT_RATED) for each in subject.T]
-    whose = [each[own] for each, own in zip(subject.T, rated, strict=True)]
-    unknown = [np.flatnonzero(each) for each in np.isnan(known).T]
+    """Return a function from the experts' weights to the TI of these units.
+
+    Each call pools the rated intensities anew, and draws the unknown ones uniformly from 0 to 1.
+    """
+    dimension_weights = [settings["dimension_weights"][name] for name in DIMENSIONS]
+    dimension_shares = shares(np.array(dimension_weights, dtype=float))
+    known = fleet.intensities[units]
+    subject = doubts.intensity_subject[units]
+    recorded = np.where(subject == NOT_RATED, np.nan_to_num(known), 0)
+    recorded_ti = (recorded * dimension_shares).sum(axis=1)
+    # These three lists have an entry for each dimension.
+    rated_units = [np.flatnonzero(subjects != NOT_RATED) for subjects in subject.T]
+    rated_subjects = [subject[rated, column] for column, rated in enumerate(rated_units)]
+    unknown_units = [np.flatnonzero(is_unknown) for is_unknown in np.isnan(known).T]
 
     def draw(weights: Floats) -> Floats:
-        ti, pooled = recorded.copy(), pool(doubts.intensity_answers, weights)
-        for column, share in enumerate(weight):
-            ti[rated[column]] += share * pooled[whose[column], column]
-            ti[unknown[column]] += share * random.random(len(unknown[column]))
+        ti = recorded_ti.copy()
+        pooled = pool(doubts.intensity_answers, weights)
+        for column, share in enumerate(dimension_shares):
+            ti[rated_units[column]] += share * pooled[rated_subjects[column], column]
+            ti[unknown_units[column]] += share * random.random(len(unknown_units[column]))
         return ti
 
     return draw
 
 
 def combine(tallies: Sequence[Tally], zone: Ints) -> Certainty:
-    """`tallies` in the order of their chunks. Borderline is a zone that is less than 80% sure."""
-    chances = np.sum([each.zones for each in tallies], axis=0) / (len(tallies) * DRAWS_IN_A_CHUNK)
-    low, high = (
-        np.mean([getattr(each, end) for each in tallies], axis=0).round().astype(np.int64)
-        for end in ("rank_low", "rank_high")
-    )
-    own = chances[np.arange(len(zone)), zone - 1]
-    return Certainty(chances, low, high, (zone > 0) & (own < SURE_FROM))
+    """Merge the tallies, given in the order of their chunks, into each unit's certainty.
+
+    A unit is borderline if its own `zone` is less than 80% sure.
+    """
+    draws = len(tallies) * DRAWS_IN_A_CHUNK
+    chances = np.sum([tally.zones for tally in tallies], axis=0) / draws
+    low = np.mean([tally.rank_low for tally in tallies], axis=0).round().astype(np.int64)
+    high = np.mean([tally.rank_high for tally in tallies], axis=0).round().astype(np.int64)
+    chance_of_own_zone = chances[np.arange(len(zone)), zone - 1]
+    borderline = (zone > 0) & (chance_of_own_zone < SURE_FROM)
+    return Certainty(chances, low, high, borderline)

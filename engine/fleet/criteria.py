@@ -83,21 +83,22 @@ _USE_HAZARDS = five_levels(
 _PERCENT = Scale(0, 100)
 
 
-def _of_mode(name: str, label: str, question: str, scale: Scale) -> Criterion:
+def _mode_criterion(name: str, label: str, question: str, scale: Scale) -> Criterion:
+    """Return a criterion of failure modes, in the factor that has its initial (D1: detection)."""
     factor = next(factor for factor in FACTORS if factor[0] == name[0].lower())
     return Criterion(name, label, question, scale, factor, of_child=True)
 
 
 MODE_CRITERIA = (
-    _of_mode("D1", _("Chance of detection"), _("How would it be noticed?"), _DETECTION),
-    _of_mode("D2", _("Way of checking"), _("How is it checked for?"), _CHECKING),
-    _of_mode("O1", _("Frequency"), _("How often does it happen on one unit?"), _FREQUENCY),
-    _of_mode("O2", _("Recurrence"), _("After a repair, when does it return?"), _RECURRENCE),
-    _of_mode("O3", _("Visibility"), _("When does it show?"), _VISIBILITY),
-    _of_mode("S1", _("Harm to the patient"), _("What could it do to a patient?"), _HARM),
-    _of_mode("S2", _("Harm to staff"), _("What could it do to staff?"), _HARM),
-    _of_mode("S3", _("Repair time"), _("How long does the repair take?"), _REPAIR),
-    _of_mode("S4", _("Cost"), _("What does one failure cost?"), _LOSS),
+    _mode_criterion("D1", _("Chance of detection"), _("How would it be noticed?"), _DETECTION),
+    _mode_criterion("D2", _("Way of checking"), _("How is it checked for?"), _CHECKING),
+    _mode_criterion("O1", _("Frequency"), _("How often does it happen on one unit?"), _FREQUENCY),
+    _mode_criterion("O2", _("Recurrence"), _("After a repair, when does it return?"), _RECURRENCE),
+    _mode_criterion("O3", _("Visibility"), _("When does it show?"), _VISIBILITY),
+    _mode_criterion("S1", _("Harm to the patient"), _("What could it do to a patient?"), _HARM),
+    _mode_criterion("S2", _("Harm to staff"), _("What could it do to staff?"), _HARM),
+    _mode_criterion("S3", _("Repair time"), _("How long does the repair take?"), _REPAIR),
+    _mode_criterion("S4", _("Cost"), _("What does one failure cost?"), _LOSS),
 )
 
 DEVICE_CRITERIA = (
@@ -139,12 +140,18 @@ DEVICE_CRITERIA = (
 
 MODE_IDS = tuple(criterion.id for criterion in MODE_CRITERIA)
 DEVICE_IDS = tuple(criterion.id for criterion in DEVICE_CRITERIA)
+# These must stay last in DEVICE_CRITERIA: `intensities_by_expert` finds them by position.
 MAINTENANCE_IDS = DEVICE_IDS[-3:]
 FACTOR_CRITERIA = {
-    factor: tuple(each.id for each in MODE_CRITERIA if each.factor == factor) for factor in FACTORS
+    factor: tuple(criterion.id for criterion in MODE_CRITERIA if criterion.factor == factor)
+    for factor in FACTORS
 }
 
 DIMENSIONS = {
-    **{each.id: each.label for each in DEVICE_CRITERIA if each.id not in MAINTENANCE_IDS},
+    **{
+        criterion.id: criterion.label
+        for criterion in DEVICE_CRITERIA
+        if criterion.id not in MAINTENANCE_IDS
+    },
     "maintenance": _("Maintenance needs"),
 }

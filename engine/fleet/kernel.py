@@ -1,4 +1,4 @@
-"""The one scoring of a fleet: ratings are pooled once for each profile, and units index them."""
+"""Scoring a whole fleet. Ratings are pooled once for each profile, and units index them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,7 +16,11 @@ from engine.ranks import rank, reaches
 
 @dataclass(frozen=True, kw_only=True)
 class Fleet:
-    """A profile is a set of rated failure modes that any number of units share."""
+    """The arrays from which a fleet is scored.
+
+    A profile is a set of rated failure modes that any number of units share. A pair is one unit
+    with one mode of its profile.
+    """
 
     mode_profile: Ints
     """Ascending: a profile's modes lie together."""
@@ -36,9 +40,10 @@ class Fleet:
 
 @dataclass(frozen=True, kw_only=True)
 class Scores:
-    """`cells` and `modes` have an entry for each pair, the rest for each unit.
+    """The result of scoring a fleet.
 
-    A zone or rank of 0 means that the unit could not be assessed.
+    `cells` and `modes` have an entry for each pair, the rest for each unit. A zone or rank of 0
+    means that the unit could not be assessed.
     """
 
     cells: Floats
@@ -60,17 +65,23 @@ class Scores:
 
 
 def pairs(unit_profile: Ints, mode_profile: Ints) -> tuple[Ints, Ints]:
-    """Each unit with each mode of its profile, unit by unit: the units' and the modes' indices."""
-    first = np.searchsorted(mode_profile, unit_profile)
-    counts = np.searchsorted(mode_profile, unit_profile, "right") - first
-    unit = np.repeat(np.arange(len(unit_profile)), counts)
-    return unit, np.arange(len(unit)) + (first - (np.cumsum(counts) - counts))[unit]
+    """Return the unit and the mode of every pair, as two arrays of indices.
+
+    Each unit is paired with each mode of its profile, unit by unit.
+    """
+    first_mode = np.searchsorted(mode_profile, unit_profile)
+    mode_counts = np.searchsorted(mode_profile, unit_profile, "right") - first_mode
+    first_pair = np.cumsum(mode_counts) - mode_counts
+    unit = np.repeat(np.arange(len(unit_profile)), mode_counts)
+    mode = np.arange(len(unit)) + (first_mode - first_pair)[unit]
+    return unit, mode
 
 
 def score_fleet(fleet: Fleet, settings: Mapping[str, Any]) -> Scores:
+    """Return every unit's risk, importance, zone, guard, strategy and ranks."""
     unit, mode = pairs(fleet.unit_profile, fleet.mode_profile)
     count = len(fleet.unit_profile)
-    # Column by column in memory, as they are worked on.
+    # This is `mode_cells[mode]`, but stored column by column, as it is worked on, for speed.
     rated = np.ascontiguousarray(fleet.mode_cells.T).take(mode, axis=1).T
     cells = blend(rated, fleet.evidence, fleet.evidence_may_lower, settings["evidence_share"])
     modes = score_modes(cells, settings)
@@ -80,13 +91,14 @@ def score_fleet(fleet: Fleet, settings: Mapping[str, Any]) -> Scores:
     ti_threshold = settings["ti_threshold"]
     zone = zones(units.rpi, ti, settings["rpi_threshold"], ti_threshold)
     assessed = zone != NO_ZONE
+    keeps_schedule = fleet.manufacturer_schedule & settings["keep_manufacturer_schedule"]
+    has_harmful_mode = np.bincount(unit[fleet.mode_harmful[mode]], minlength=count) > 0
     guard = first_guard(
         {
-            "manufacturer-schedule": fleet.manufacturer_schedule
-            & settings["keep_manufacturer_schedule"],
+            "manufacturer-schedule": keeps_schedule,
             "life-support": fleet.life_support,
             "class-i-recall": fleet.class_i_recall,
-            "patient-harm": np.bincount(unit[fleet.mode_harmful[mode]], minlength=count) > 0,
+            "patient-harm": has_harmful_mode,
         }
     )
     return Scores(
@@ -111,10 +123,12 @@ def score_fleet(fleet: Fleet, settings: Mapping[str, Any]) -> Scores:
 def total_intensity(
     intensities: Floats, weights: Mapping[str, float]
 ) -> tuple[Floats, Floats, Floats]:
-    """TI over the known dimensions, and the least and the most it could be with the others."""
-    vector = np.array([weights[name] for name in DIMENSIONS])
-    return (
-        pool(intensities.T, vector),
-        pool(np.nan_to_num(intensities.T, nan=0), vector),
-        pool(np.nan_to_num(intensities.T, nan=1), vector),
-    )
+    """Return each unit's TI over its known dimensions, then the least and the most it could be.
+
+    `intensities` is unit × dimension, with NaN where unknown.
+    """
+    dimension_weights = np.array([weights[name] for name in DIMENSIONS])
+    ti = pool(intensities.T, dimension_weights)
+    least = pool(np.nan_to_num(intensities.T, nan=0), dimension_weights)
+    most = pool(np.nan_to_num(intensities.T, nan=1), dimension_weights)
+    return ti, least, most

@@ -1,4 +1,4 @@
-"""From each expert's crisp answers to the panel's.
+"""Pooling each expert's crisp answers into the panel's.
 
 The centroid is linear, so pooling centroids equals taking the centroid of pooled triangles.
 """
@@ -13,7 +13,7 @@ HARMFUL_FROM = 7
 
 
 def harmful_modes(answers: Floats, weights: Floats) -> Bools:
-    """Modes whose S1 is 7 or more for at least half the weight of those who rated it.
+    """Mark the modes whose S1 is 7 or more for at least half the weight of those who rated it.
 
     `answers` is expert × mode × criterion.
     """
@@ -23,14 +23,16 @@ def harmful_modes(answers: Floats, weights: Floats) -> Bools:
 
 
 def pool_intensities(answers: Floats, weights: Floats) -> Floats:
+    """Pool expert × device × criterion answers into device × dimension intensities, 0 to 1."""
     return pool(intensities_by_expert(answers), weights)
 
 
 def intensities_by_expert(answers: Floats) -> Floats:
-    """Expert × device × criterion to expert × device × dimension, 0 to 1.
+    """Turn expert × device × criterion answers into expert × device × dimension, 0 to 1.
 
     Maintenance is a product, taken for each expert who gave all three of its parts.
     """
     parts = len(MAINTENANCE_IDS)
+    # Each part is graded 1 to 3, so 27 is the highest product.
     maintenance = answers[:, :, -parts:].prod(axis=2, keepdims=True) / 27
     return np.concatenate([answers[:, :, :-parts] / 100, maintenance], axis=2)

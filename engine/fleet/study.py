@@ -22,9 +22,14 @@ GUARD_FIELDS = (
 
 EVIDENCE_FIELDS = (
     *(
-        Number(id=f"evidence_{each.id}", label=each.label, help=_("What the records say."), high=10)
-        for each in MODE_CRITERIA
-        if each.id in EVIDENCE_IDS
+        Number(
+            id=f"evidence_{criterion.id}",
+            label=criterion.label,
+            help=_("What the records say."),
+            high=10,
+        )
+        for criterion in MODE_CRITERIA
+        if criterion.id in EVIDENCE_IDS
     ),
     Flag(
         id="evidence_may_lower", label=_("The records cover 24 months, so they may lower a rating")
@@ -45,28 +50,31 @@ INTENSITIES = Table(
 
 @dataclass(frozen=True)
 class FleetStudy:
+    """A study's devices and failure modes, in the order of the Fleet that was built from them."""
+
     devices: list[Row]
     modes: list[Row]
     fleet: Fleet
 
     def ranking(self, scores: Scores) -> dict[str, object]:
-        """The columns that every fleet method's ranking has."""
+        """Return the columns that every fleet method's ranking has."""
+        worst_modes = [
+            self.modes[index]["id"] if index >= 0 else None for index in scores.worst_mode
+        ]
         return {
             **labels(self.devices),
-            **{
-                name: [each or None for each in getattr(scores, name).tolist()]
-                for name in ("rank", "zone")
-            },
-            "worst_mode": [
-                self.modes[index]["id"] if index >= 0 else None for index in scores.worst_mode
-            ],
-            **{
-                name: getattr(scores, name)
-                for name in ("incomplete_modes", "ti", "ti_low", "ti_high", "zone_in_doubt")
-            },
+            "rank": [rank or None for rank in scores.rank.tolist()],
+            "zone": [zone or None for zone in scores.zone.tolist()],
+            "worst_mode": worst_modes,
+            "incomplete_modes": scores.incomplete_modes,
+            "ti": scores.ti,
+            "ti_low": scores.ti_low,
+            "ti_high": scores.ti_high,
+            "zone_in_doubt": scores.zone_in_doubt,
         }
 
     def mode_cells(self, scores: Scores, criteria: tuple[str, ...]) -> dict[str, object]:
+        """Return the columns of a table of failure modes, with their values on these criteria."""
         return {
             **labels(self.modes),
             "parent": [mode["parent"] for mode in self.modes],
@@ -74,9 +82,9 @@ class FleetStudy:
         }
 
     def intensities(self) -> list[Row]:
-        return rows(
-            **labels(self.devices), **dict(zip(DIMENSIONS, self.fleet.intensities.T, strict=True))
-        )
+        """Return a row for each device, with a column for each dimension."""
+        by_dimension = dict(zip(DIMENSIONS, self.fleet.intensities.T, strict=True))
+        return rows(**labels(self.devices), **by_dimension)
 
 
 RANKING_COLUMNS = (
@@ -90,6 +98,7 @@ RANKING_COLUMNS = (
 
 
 def read_fleet(study: Study) -> FleetStudy:
+    """Pool a study's ratings into a Fleet. Refuse a field that is on the wrong kind of item."""
     device_rows = [row for row, item in enumerate(study.items) if not item["parent"]]
     position = {study.items[row]["id"]: index for index, row in enumerate(device_rows)}
     # A device's modes in order of id, so that a tie is settled alike for any order of rows.
@@ -97,30 +106,31 @@ def read_fleet(study: Study) -> FleetStudy:
     mode_rows.sort(key=lambda row: (position[study.items[row]["parent"]], study.items[row]["id"]))
     modes = [study.items[row] for row in mode_rows]
     devices = [study.items[row] for row in device_rows]
-    _refuse(GUARD_FIELDS, modes, "belongs on the device, not on its failure mode")
-    _refuse(EVIDENCE_FIELDS, devices, "belongs on a failure mode, not on the device")
+    _refuse_fields(GUARD_FIELDS, modes, "belongs on the device, not on its failure mode")
+    _refuse_fields(EVIDENCE_FIELDS, devices, "belongs on a failure mode, not on the device")
 
     answers = centroid(study.ratings)
     mode_answers = answers[:, mode_rows, : len(MODE_IDS)]
+    device_answers = answers[:, device_rows, len(MODE_IDS) :]
+    evidence = [[mode[f"evidence_{name}"] for name in EVIDENCE_IDS] for mode in modes]
+    guards = {
+        field.id: np.array([bool(device[field.id]) for device in devices]) for field in GUARD_FIELDS
+    }
     fleet = Fleet(
         mode_profile=np.array([position[mode["parent"]] for mode in modes], dtype=np.int64),
         mode_cells=pool(mode_answers, study.weights),
         mode_harmful=harmful_modes(mode_answers, study.weights),
         unit_profile=np.arange(len(devices)),
-        evidence=np.array(
-            [[mode[f"evidence_{name}"] for name in EVIDENCE_IDS] for mode in modes], dtype=float
-        ).reshape(-1, len(EVIDENCE_IDS)),
+        # The reshape keeps the columns in a study that has no failure modes.
+        evidence=np.array(evidence, dtype=float).reshape(-1, len(EVIDENCE_IDS)),
         evidence_may_lower=np.array([mode["evidence_may_lower"] for mode in modes], dtype=bool),
-        intensities=pool_intensities(answers[:, device_rows, len(MODE_IDS) :], study.weights),
-        **{
-            field.id: np.array([bool(device[field.id]) for device in devices])
-            for field in GUARD_FIELDS
-        },
+        intensities=pool_intensities(device_answers, study.weights),
+        **guards,
     )
     return FleetStudy(devices, modes, fleet)
 
 
-def _refuse(fields: tuple[Parameter, ...], items: list[Row], reason: str) -> None:
+def _refuse_fields(fields: tuple[Parameter, ...], items: list[Row], reason: str) -> None:
     for item in items:
         for field in fields:
             if item[field.id]:
@@ -128,20 +138,26 @@ def _refuse(fields: tuple[Parameter, ...], items: list[Row], reason: str) -> Non
 
 
 def warnings(ranking: list[Row], modes: list[Row], score: str) -> list[str]:
-    found = []
+    """Return a warning for each incomplete mode, each unranked device and each zone in doubt.
+
+    `score` names the ranking's column of risk.
+    """
+    messages = []
     for mode in modes:
-        if gaps := [name for name in MODE_IDS if mode.get(name, 0) is None]:
-            found.append(f"{mode['id']} is incomplete: nobody rated {', '.join(gaps)}.")
+        # A criterion that the method does not use has no column, and is no gap.
+        gaps = [name for name in MODE_IDS if name in mode and mode[name] is None]
+        if gaps:
+            messages.append(f"{mode['id']} is incomplete: nobody rated {', '.join(gaps)}.")
     for row in ranking:
         if row[score] is None:
-            found.append(
+            messages.append(
                 f"{row['id']} is incomplete and has no rank: no failure mode is fully rated."
             )
         elif row["ti"] is None:
-            found.append(f"{row['id']} is incomplete and has no rank: no intensity is known.")
+            messages.append(f"{row['id']} is incomplete and has no rank: no intensity is known.")
         elif row["zone_in_doubt"]:
-            found.append(
+            messages.append(
                 f"The zone of {row['id']} is in doubt: with its unknown intensities, TI could be "
                 f"{row['ti_low']:.2f} to {row['ti_high']:.2f}."
             )
-    return found
+    return messages

@@ -9,11 +9,13 @@ TOP = 0.2
 
 
 def captured(score: Floats, outcome: Floats, shares: Floats) -> Floats:
-    """The share of `outcome` on the given top shares of units, highest score first and NaN last.
+    """Return the share of `outcome` that fell on each of the given top `shares` of units.
 
-    Tied units share their places, so that the order of rows flatters no ranking.
+    The highest score comes first and NaN last. Tied units share their places, so that the order of
+    rows flatters no ranking.
     """
-    _levels, tie = np.unique(-rounded(np.nan_to_num(score, nan=-1e100)), return_inverse=True)
-    units = np.concatenate([[0], np.cumsum(np.bincount(tie))]) / len(score)
-    found = np.concatenate([[0], np.cumsum(np.bincount(tie, outcome))]) / outcome.sum()
-    return np.interp(shares, units, found)
+    sort_key = -rounded(np.nan_to_num(score, nan=-1e100))
+    _distinct, tie_group = np.unique(sort_key, return_inverse=True)
+    unit_share = np.concatenate([[0], np.cumsum(np.bincount(tie_group))]) / len(score)
+    running_outcome = np.concatenate([[0], np.cumsum(np.bincount(tie_group, outcome))])
+    return np.interp(shares, unit_share, running_outcome / outcome.sum())

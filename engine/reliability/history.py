@@ -15,6 +15,8 @@ NONE = -1
 
 @dataclass(frozen=True, kw_only=True)
 class Units:
+    """The type and the time in service of each unit."""
+
     type: Ints
     """From 0 to the number of types."""
     start: Floats
@@ -25,11 +27,14 @@ class Units:
 
     @property
     def years(self) -> Floats:
+        """Return each unit's exposure, in years."""
         return (self.end - self.start) / YEAR
 
 
 @dataclass(frozen=True, kw_only=True)
 class Failures:
+    """The recorded failures, with an entry for each in every array. Index it to select some."""
+
     unit: Ints
     """NONE for one that is known only by its type."""
     type: Ints
@@ -47,6 +52,8 @@ class Failures:
 
 @dataclass(frozen=True)
 class History:
+    """A fleet's units and their failures over one period."""
+
     units: Units
     failures: Failures
     types: int
@@ -54,55 +61,68 @@ class History:
     """The length of the period covered."""
 
     def by_type(self) -> tuple[Floats, Floats]:
-        """Failures and unit-years."""
-        return count(self.failures.type, self.types), np.bincount(
-            self.units.type, self.units.years, self.types
-        ).astype(float)
+        """Return the number of failures and the unit-years of each type."""
+        failures = count(self.failures.type, self.types)
+        unit_years = np.bincount(self.units.type, self.units.years, self.types).astype(float)
+        return failures, unit_years
 
     def unit_failures(self) -> Floats:
+        """Return the number of failures of each unit."""
         return count(self.failures.unit, len(self.units.type))
 
     @cached_property
     def own_rates(self) -> Rates:
-        """Failures a year, from the orders that name their unit."""
+        """Return each unit's failures a year, from only the orders that name their unit."""
         return shrunk_rates(self.unit_failures(), self.units.years, self.units.type, self.types)
 
     def unit_rates(self) -> Rates:
-        """Failures a year. Those known only by their type are spread evenly over its units."""
+        """Return each unit's failures a year, from all the orders.
+
+        Failures that are known only by their type are spread evenly over its units.
+        """
         own = self.own_rates
-        loose = count(self.failures.type[self.failures.unit == NONE], self.types)
-        shared = ratio(loose, self.by_type()[1])[self.units.type]
+        without_unit = count(self.failures.type[self.failures.unit == NONE], self.types)
+        _failures, unit_years = self.by_type()
+        shared = ratio(without_unit, unit_years)[self.units.type]
         return Rates(own.rate + shared, own.low + shared, own.high + shared)
 
 
 def count(index: Ints, size: int) -> Floats:
+    """Count how often each of 0 to `size` - 1 occurs in `index`, leaving out NONE."""
     return np.bincount(index[index != NONE], minlength=size).astype(float)
 
 
 def ratio(numerator: Floats, denominator: Floats) -> Floats:
+    """Divide, giving NaN wherever the denominator is not above 0."""
     return numerator / np.where(denominator > 0, denominator, np.nan)
 
 
 def mean_by(index: Ints, values: Floats, size: int) -> Floats:
+    """Return the mean of the known values for each of 0 to `size` - 1; NaN where it has none."""
     known = (index != NONE) & ~np.isnan(values)
-    return ratio(
-        np.bincount(index[known], values[known], size).astype(float), count(index[known], size)
-    )
+    sums = np.bincount(index[known], values[known], size).astype(float)
+    return ratio(sums, count(index[known], size))
 
 
 def spells(
     units: Units, failures: Failures, *, by_mode: bool = False
 ) -> tuple[Failures, Floats, Bools]:
-    """From each failure to the unit's next, or to the end of its exposure if there is none.
+    """Return the failures that begin a spell, each spell's days, and whether a failure ended it.
 
-    Returns the failures that begin a spell, each spell's days, and whether a failure ended it.
-    Orders of one day count as one failure.
+    A spell runs from a failure to the unit's next, or to the end of its exposure if there is none.
+    With `by_mode`, only a failure of the same mode ends it. Orders of one day count as one failure.
     """
-    failures = failures[(failures.unit != NONE) & ((failures.mode != NONE) | (not by_mode))]
-    mode = failures.mode * by_mode
+    usable = failures.unit != NONE
+    if by_mode:
+        usable &= failures.mode != NONE
+    failures = failures[usable]
+    mode = failures.mode if by_mode else np.zeros_like(failures.mode)
     order = np.lexsort([failures.day, mode, failures.unit])
-    failures, mode = failures[order], mode[order]
+    failures = failures[order]
+    mode = mode[order]
     has_next = np.zeros(len(order), dtype=bool)
     has_next[:-1] = (np.diff(failures.unit) == 0) & (np.diff(mode) == 0)
-    days = np.where(has_next, np.roll(failures.day, -1), units.end[failures.unit]) - failures.day
-    return failures[days > 0], days[days > 0], has_next[days > 0]
+    last_day = np.where(has_next, np.roll(failures.day, -1), units.end[failures.unit])
+    days = last_day - failures.day
+    lasts = days > 0
+    return failures[lasts], days[lasts], has_next[lasts]

@@ -8,12 +8,16 @@ import numpy as np
 from engine.fuzzy import Bools, Floats, Ints
 
 _SHAPE_LIMITS = (0.01, 200.0)
+# The normal distribution's 95th percentile, for a two-sided 90% interval.
 _Z90 = 1.6448536269514722
 
 
 @dataclass(frozen=True)
 class Fit:
-    """For each group; NaN where the data admit no fit. The shape's interval is at 90%."""
+    """The fitted shape and scale of each group; NaN where the data admit no fit.
+
+    The shape's interval is at 90%.
+    """
 
     shape: Floats
     scale: Floats
@@ -22,37 +26,48 @@ class Fit:
 
     @property
     def intensity(self) -> Floats:
-        """λ of the power law's other form, E[N(t)] = λ t^shape."""
+        """Return λ of the power law's other form, E[N(t)] = λ t^shape."""
         return self.scale**-self.shape
 
 
 def fit_weibull(
     time: Floats, failed: Bools, group: Ints, groups: int, count: Floats | None = None
 ) -> Fit:
-    """Right-censored Weibull. `count` says how many items a row stands for."""
-    count = np.ones(len(time)) if count is None else count
+    """Fit a right-censored Weibull distribution to each group.
+
+    `count` says how many items a row stands for.
+    """
+    if count is None:
+        count = np.ones(len(time))
     return _fit(
-        time[failed], count[failed], group[failed], np.zeros(len(time)), time, count, group, groups
+        event=time[failed],
+        event_count=count[failed],
+        event_group=group[failed],
+        start=np.zeros(len(time)),
+        end=time,
+        count=count,
+        group=group,
+        groups=groups,
     )
 
 
 def fit_power_law(
     failure_age: Floats, failure_group: Ints, start: Floats, end: Floats, group: Ints, groups: int
 ) -> Fit:
-    """The power-law process for repaired units, each watched from the age `start` to `end`.
+    """Fit the power-law process to each group of repaired units.
 
-    A shape above 1 means that failures come faster with age.
+    Each unit is watched from the age `start` to `end`. A shape above 1 means that failures come
+    faster with age.
     """
-    ones = np.ones
     return _fit(
-        failure_age,
-        ones(len(failure_age)),
-        failure_group,
-        start,
-        end,
-        ones(len(end)),
-        group,
-        groups,
+        event=failure_age,
+        event_count=np.ones(len(failure_age)),
+        event_group=failure_group,
+        start=start,
+        end=end,
+        count=np.ones(len(end)),
+        group=group,
+        groups=groups,
     )
 
 
@@ -66,61 +81,77 @@ def _fit(
     group: Ints,
     groups: int,
 ) -> Fit:
-    """Both models have the hazard (shape / scale) (t / scale)^(shape - 1) over spans at risk."""
+    """Fit the hazard (shape / scale) (t / scale)^(shape - 1), which both models share.
+
+    The first three arrays describe the failures, and the next four the spans at risk. For a given
+    shape the best scale has a closed form, so only the shape is searched for.
+    """
     longest = np.full(groups, np.finfo(float).tiny)
     np.maximum.at(longest, group, end)
     # A span counts from 0 to its end, less from 0 to its start. Times are shares of the group's
     # longest, so that no power overflows.
-    bounds, signs = np.concatenate([end, start]), np.concatenate([count, -count])
+    bounds = np.concatenate([end, start])
     used = bounds > 0
-    of_bound = np.concatenate([group, group])[used]
-    log_bound, signs = np.log(bounds[used] / longest[of_bound]), signs[used]
+    signed_count = np.concatenate([count, -count])[used]
+    bound_group = np.concatenate([group, group])[used]
+    log_bound = np.log(bounds[used] / longest[bound_group])
     events = np.bincount(event_group, event_count, groups).astype(float)
     events[events == 0] = np.nan
-    mean_log = (
-        np.bincount(event_group, event_count * np.log(event / longest[event_group]), groups)
-        / events
-    )
+    log_event = np.log(event / longest[event_group])
+    mean_log_event = np.bincount(event_group, event_count * log_event, groups) / events
 
     def moments(shape: Floats) -> tuple[Floats, Floats, Floats]:
-        power = signs * np.exp(shape[of_bound] * log_bound)
-        total = np.bincount(of_bound, power, groups).astype(float)
+        """Return each group's sum of t^shape, and the mean and variance of log t weighted by it."""
+        power = signed_count * np.exp(shape[bound_group] * log_bound)
+        total = np.bincount(bound_group, power, groups).astype(float)
         total[total <= 0] = np.nan
-        first = np.bincount(of_bound, power * log_bound, groups) / total
-        return total, first, np.bincount(of_bound, power * log_bound**2, groups) / total - first**2
+        mean = np.bincount(bound_group, power * log_bound, groups) / total
+        mean_square = np.bincount(bound_group, power * log_bound**2, groups) / total
+        return total, mean, mean_square - mean**2
 
     def score(shape: Floats) -> tuple[Floats, Floats]:
-        _total, first, spread = moments(shape)
-        return 1 / shape + mean_log - first, 1 / shape**2 + spread
+        """Return the log-likelihood's slope for each failure, and how fast that slope falls."""
+        _total, mean, variance = moments(shape)
+        return 1 / shape + mean_log_event - mean, 1 / shape**2 + variance
 
     shape = _falling_root(score, groups)
-    total, _first, spread = moments(shape)
-    information = np.maximum(events * (1 + shape**2 * spread), 1e-4)
+    total, _mean, variance = moments(shape)
+    # The interval is symmetric in log shape. The floor keeps it finite on a flat likelihood.
+    information = np.maximum(events * (1 + shape**2 * variance), 1e-4)
     margin = np.exp(_Z90 / np.sqrt(information))
+    # A shape near 0 can overflow the scale, which then counts as no fit.
     with np.errstate(over="ignore"):
         scale = longest * (total / events) ** (1 / shape)
     shape = np.where(np.isfinite(scale) & (scale > 0), shape, np.nan)
-    return Fit(shape, np.where(np.isnan(shape), np.nan, scale), shape / margin, shape * margin)
+    scale = np.where(np.isnan(shape), np.nan, scale)
+    return Fit(shape, scale, shape / margin, shape * margin)
 
 
 def _falling_root(score: Callable[[Floats], tuple[Floats, Floats]], groups: int) -> Floats:
-    """Newton's method, which bisects wherever a step would leave the bracket."""
-    low, high = (np.full(groups, limit) for limit in _SHAPE_LIMITS)
+    """Return the shape at which each group's falling `score` is 0; NaN if none is within limits.
+
+    This is Newton's method, which bisects wherever a step would leave the bracket.
+    """
+    low = np.full(groups, _SHAPE_LIMITS[0])
+    high = np.full(groups, _SHAPE_LIMITS[1])
     shape = np.ones(groups)
     for _step in range(80):
         value, descent = score(shape)
-        low, high = np.where(value > 0, shape, low), np.where(value > 0, high, shape)
+        root_is_above = value > 0
+        low = np.where(root_is_above, shape, low)
+        high = np.where(root_is_above, high, shape)
         newton = shape + value / np.maximum(descent, 1e-12)
-        following = np.where((newton >= low) & (newton <= high), newton, np.sqrt(low * high))
-        settled = (np.abs(following - shape) < 1e-10 * shape) | np.isnan(value)
-        shape = following
+        # The bracket spans four orders of magnitude, so it is halved in logarithms.
+        next_shape = np.where((newton >= low) & (newton <= high), newton, np.sqrt(low * high))
+        settled = (np.abs(next_shape - shape) < 1e-10 * shape) | np.isnan(value)
+        shape = next_shape
         if settled.all():
             break
     return np.where(np.abs(value) < 1e-6, shape, np.nan)
 
 
 def kaplan_meier(time: Floats, failed: Bools) -> tuple[Floats, Floats]:
-    """The distinct failure times, and the share that survives each."""
+    """Return the distinct failure times, and the share that survives each."""
     times, failures = np.unique(time[failed], return_counts=True)
     at_risk = len(time) - np.searchsorted(np.sort(time), times)
     return times, np.cumprod(1 - failures / at_risk, dtype=np.float64)

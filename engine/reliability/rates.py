@@ -8,12 +8,13 @@ from scipy.special import digamma, gammaincinv, gammaln, softmax
 from engine.fuzzy import Bools, Floats, Ints
 
 SHAPE_LIMITS = (1.0, 20.0)
-_TAILS = (0.05, 0.95)
+_LOW_TAIL = 0.05
+_HIGH_TAIL = 0.95
 
 
 @dataclass(frozen=True)
 class Rates:
-    """Failures for each unit of exposure; NaN where there was no exposure to learn from."""
+    """Failures for each unit of exposure, with a 90% interval; NaN if there was no exposure."""
 
     rate: Floats
     low: Floats
@@ -21,91 +22,124 @@ class Rates:
 
 
 def observed_rates(failures: Floats, exposure: Floats) -> Rates:
-    """The plain rate with Jeffreys' interval, which covers nearer 90% than the exact one does."""
+    """Return the plain rates with Jeffreys' interval, which is nearer 90% than the exact one."""
     exposure = np.where(exposure > 0, exposure, np.nan)
-    low, high = (gammaincinv(failures + 0.5, tail) / exposure for tail in _TAILS)
-    return Rates(failures / exposure, np.where(failures > 0, low, 0 * exposure), high)
+    low = gammaincinv(failures + 0.5, _LOW_TAIL) / exposure
+    high = gammaincinv(failures + 0.5, _HIGH_TAIL) / exposure
+    # With no failure the interval starts at 0. Multiplying keeps the NaN of no exposure.
+    low = np.where(failures > 0, low, 0 * exposure)
+    return Rates(failures / exposure, low, high)
 
 
 @dataclass(frozen=True)
 class Prior:
-    """For each group, the gamma distribution of its units' rates."""
+    """The gamma distribution of the units' rates in each group."""
 
     shape: Floats
     mean: Floats
 
 
 def fit_prior(failures: Floats, exposure: Floats, group: Ints, groups: int) -> Prior:
-    """The gamma-Poisson model's maximum marginal likelihood, with the shape within its limits."""
+    """Fit each group's gamma-Poisson prior by marginal likelihood, its shape within SHAPE_LIMITS.
+
+    The arrays have an entry for each unit. A group with no exposure gets a mean of NaN.
+    """
 
     def total(values: Floats) -> Floats:
         return np.bincount(group, values, groups).astype(float)
 
     time = total(exposure)
-    informed = time > 0
+    has_exposure = time > 0
+    time_or_one = np.where(has_exposure, time, 1)
     # A group without failures is given half of one: no history must not mean "never fails".
-    floor = 0.5 / np.where(informed, time, 1)
-    mean = np.maximum(total(failures) / np.where(informed, time, 1), floor)
-    low, high = (np.full(groups, np.log(limit)) for limit in SHAPE_LIMITS)
+    floor = 0.5 / time_or_one
+    mean = np.maximum(total(failures) / time_or_one, floor)
+    log_low = np.full(groups, np.log(SHAPE_LIMITS[0]))
+    log_high = np.full(groups, np.log(SHAPE_LIMITS[1]))
     failed = np.flatnonzero(failures)
+    # Bisect on the likelihood's slope. Sixteen halvings fix the shape to about 0.005%.
     for _step in range(16):
-        shape = np.exp((low + high) / 2)
-        of_unit = shape[group]
+        shape = np.exp((log_low + log_high) / 2)
+        unit_shape = shape[group]
+        # The best mean depends on the shape, but so little that two rounds keep up with it.
         for _round in range(2):
-            weight = 1 / (of_unit + mean[group] * exposure)
-            weighted_time = np.where(informed, total(weight * exposure), 1)
+            weight = 1 / (unit_shape + mean[group] * exposure)
+            weighted_time = np.where(has_exposure, total(weight * exposure), 1)
             mean = np.maximum(total(weight * failures) / weighted_time, floor)
         expected = mean[group] * exposure
-        slope = (expected - failures) / (of_unit + expected) - np.log1p(expected / of_unit)
-        slope[failed] += digamma(of_unit[failed] + failures[failed]) - digamma(of_unit[failed])
+        slope = (expected - failures) / (unit_shape + expected) - np.log1p(expected / unit_shape)
+        # Digamma is slow, and this term is 0 for a unit that never failed.
+        failed_shape = unit_shape[failed]
+        slope[failed] += digamma(failed_shape + failures[failed]) - digamma(failed_shape)
         rising = total(slope) > 0
-        low, high = np.where(rising, np.log(shape), low), np.where(rising, high, np.log(shape))
-    return Prior(shape, np.where(informed, mean, np.nan))
+        log_low = np.where(rising, np.log(shape), log_low)
+        log_high = np.where(rising, log_high, np.log(shape))
+    return Prior(shape, np.where(has_exposure, mean, np.nan))
 
 
 def shrunk_rate(failures: Floats, exposure: Floats, group: Ints, prior: Prior) -> Floats:
+    """Return each unit's posterior mean rate, which lies between its own and its group's."""
     shape = prior.shape[group]
     return (shape + failures) / (shape / prior.mean[group] + exposure)
 
 
 def shrunk_rates(failures: Floats, exposure: Floats, group: Ints, groups: int) -> Rates:
-    """Each unit's rate, so that one bad month does not condemn it and no history does not clear it.
+    """Return each unit's rate, shrunk toward its group's, with a 90% interval.
 
-    The rate uses the fitted prior. The interval also allows for the prior being an estimate, by
-    weighing every shape by its likelihood; the fitted shape alone covers as little as 70%.
+    So one bad month does not condemn a unit, and no history does not clear it. The rate uses the
+    fitted prior. The interval also allows for the prior being an estimate, by weighing every shape
+    by its likelihood; the fitted shape alone covers as little as 70%.
     """
     prior = fit_prior(failures, exposure, group, groups)
-    mean = prior.mean[group]
-    expected = mean * exposure
-    evidence, first, second = [], [], []
-    for shape in np.geomspace(*SHAPE_LIMITS, 7):
-        trust_in_group = shape / (shape + expected)
-        fit = gammaln(shape + failures) - gammaln(shape) + shape * np.log(shape)
-        fit -= (shape + failures) * np.log(shape + expected)
-        # How well the group's mean is known, as 1 / its relative variance.
-        certainty = np.bincount(group, expected * trust_in_group, groups).astype(float)
-        certainty[~(certainty > 0)] = np.nan
-        evidence.append(np.bincount(group, fit, groups) - np.log(certainty) / 2)
-        rate = mean * (shape + failures) / (shape + expected)
-        first.append(rate)
-        second.append(
-            rate**2 * (1 + 1 / (shape + failures)) * (1 + trust_in_group**2 / certainty[group])
-        )
-    weights = softmax(np.array(evidence), axis=0)[:, group]
-    centre = (weights * first).sum(axis=0)
-    variance = (weights * second).sum(axis=0) - centre**2
-    low, high = (gammaincinv(centre**2 / variance, tail) * variance / centre for tail in _TAILS)
+    centre, variance = _moments_over_shapes(failures, exposure, group, groups, prior)
+    # The interval is that of the gamma distribution with this mean and variance.
+    gamma_shape = centre**2 / variance
+    low = gammaincinv(gamma_shape, _LOW_TAIL) * variance / centre
+    high = gammaincinv(gamma_shape, _HIGH_TAIL) * variance / centre
     return Rates(shrunk_rate(failures, exposure, group, prior), low, high)
 
 
+def _moments_over_shapes(
+    failures: Floats, exposure: Floats, group: Ints, groups: int, prior: Prior
+) -> tuple[Floats, Floats]:
+    """Return the mean and variance of each unit's rate, over a grid of the prior's shapes."""
+    mean = prior.mean[group]
+    expected = mean * exposure
+    log_likelihoods = []
+    rates = []
+    mean_squares = []
+    for shape in np.geomspace(*SHAPE_LIMITS, 7):
+        trust_in_group = shape / (shape + expected)
+        log_fit = gammaln(shape + failures) - gammaln(shape) + shape * np.log(shape)
+        log_fit -= (shape + failures) * np.log(shape + expected)
+        # How well the group's mean is known, as 1 / its relative variance.
+        precision = np.bincount(group, expected * trust_in_group, groups).astype(float)
+        precision[~(precision > 0)] = np.nan
+        # The second term integrates out the group's mean, by Laplace's approximation.
+        log_likelihoods.append(np.bincount(group, log_fit, groups) - np.log(precision) / 2)
+        rate = mean * (shape + failures) / (shape + expected)
+        own_spread = 1 + 1 / (shape + failures)
+        group_spread = 1 + trust_in_group**2 / precision[group]
+        rates.append(rate)
+        mean_squares.append(rate**2 * own_spread * group_spread)
+    weights = softmax(np.array(log_likelihoods), axis=0)[:, group]
+    centre = (weights * rates).sum(axis=0)
+    variance = (weights * mean_squares).sum(axis=0) - centre**2
+    return centre, variance
+
+
 def far_above_peers(failures: Floats, exposure: Floats, group: Ints, rates: Rates) -> Bools:
-    """At least three failures, twice the others' rate, and an interval wholly above theirs."""
+    """Mark the units that fail far more often than the others of their group.
+
+    That takes at least three failures, twice the others' rate, and an interval wholly above it.
+    """
     others_failures = np.bincount(group, failures)[group] - failures
     others_time = np.bincount(group, exposure)[group] - exposure
-    peers = (others_failures + 0.5) / np.where(others_time > 1e-9, others_time, np.nan)
-    return (failures >= 3) & (failures >= 2 * peers * exposure) & (rates.low > peers)
+    # Half a failure keeps the others' rate above 0. A time under 1e-9 is only rounding error.
+    others_rate = (others_failures + 0.5) / np.where(others_time > 1e-9, others_time, np.nan)
+    return (failures >= 3) & (failures >= 2 * others_rate * exposure) & (rates.low > others_rate)
 
 
 def inspection_interval(hidden_mtbf: float, target_uptime: float) -> float:
-    """Wang's rule, as Jamshidi (2017, section 6.1.6) gives it."""
+    """Return Wang's inspection interval, in the unit of `hidden_mtbf` (Jamshidi 2017, 6.1.6)."""
     return 2 * (1 - target_uptime) * hidden_mtbf

@@ -1,3 +1,6 @@
+"""The pages that start a ranking as of a past day and compare it with what followed."""
+
+from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import Any
 
@@ -39,60 +42,80 @@ class HindsightForm(forms.Form):
 
 
 def hindsight_list(request: HttpRequest) -> HttpResponse:
+    """List the latest hindsight runs, and start one on a POST."""
     actor = Actor.of(request)
     period = covered_period(RecordSettings.current(), timezone.localdate())
-    initial = {"as_of": period.last - timedelta(days=min(366, period.days // 2))} if period else {}
+    initial = {}
+    if period:
+        # Leave a year to check against, but keep at least half of the history to rank on.
+        days_back = min(366, period.days // 2)
+        initial["as_of"] = period.last - timedelta(days=days_back)
     if request.method == "POST":
         actor.require(Role.MANAGER)
+
+    def start(data: dict[str, Any]) -> Run:
+        return start_run(actor, ensure_current(actor), data["as_of"], looks_back=True)
+
     form = HindsightForm(posted(request), initial=initial)
-    if run := submit(
-        form, lambda data: start_run(actor, ensure_current(actor), data["as_of"], looks_back=True)
-    ):
+    if run := submit(form, start):
         return redirect("hindsight", run.pk)
     runs = (
         visible(request, Run.objects.filter(looks_back=True))
         .select_related("job", "assessment")
         .order_by("-pk")
     )
-    return render(
-        request, "hindsight/list.html", {"form": form, "period": period, "runs": runs[:30]}
-    )
+    context = {"form": form, "period": period, "runs": runs[:30]}
+    return render(request, "hindsight/list.html", context)
 
 
 def hindsight_page(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show how much of the later failures, downtime and cost each ranking had put first."""
     run = find(request, Run.objects.select_related("job"), pk=pk, looks_back=True)
+    # The figures pool all of the run's sites, so the viewer needs every one of them.
     Actor.of(request).require(Role.VIEWER, of=run)
     if run.job.state != State.DONE:
         return render(request, "results/unfinished.html", {"run": run, "job": run.job})
     report = run.hindsight
-    outcomes = [report["outcomes"][name] | {"label": label} for name, label in OUTCOMES.items()]
-    for outcome in outcomes:
-        outcome["best"] = max(outcome["top_fifth"].values(), default=None)
-        outcome["chart"] = outcome["curves"] and inline_svg(_chart(outcome), str(outcome["label"]))
+    outcomes = [
+        _outcome_for_page(report["outcomes"][name], str(label)) for name, label in OUTCOMES.items()
+    ]
+    lines = [
+        {
+            "name": name,
+            "label": label,
+            "unscored": report["unscored"].get(name),
+            "shares": [(outcome["top_fifth"].get(name), outcome["best"]) for outcome in outcomes],
+        }
+        for name, label in RANKINGS.items()
+    ]
     context = {
         "run": run,
         "report": report,
         "first": date.fromisoformat(report["first"]),
         "last": date.fromisoformat(report["last"]),
         "outcomes": outcomes,
-        "lines": [
-            {
-                "name": name,
-                "label": label,
-                "unscored": report["unscored"].get(name),
-                "shares": [(each["top_fifth"].get(name), each["best"]) for each in outcomes],
-            }
-            for name, label in RANKINGS.items()
-        ],
+        "lines": lines,
     }
     return render(request, "hindsight/report.html", context)
 
 
-def _chart(outcome: dict[str, Any]) -> dict[str, Any]:
+def _outcome_for_page(outcome: Mapping[str, Any], label: str) -> dict[str, Any]:
+    """Return a stored outcome with its label, the best ranking's share, and its chart if any."""
+    curves = outcome["curves"]
+    return {
+        **outcome,
+        "label": label,
+        "best": max(outcome["top_fifth"].values(), default=None),
+        "chart": inline_svg(_chart(curves), label) if curves else {},
+    }
+
+
+def _chart(curves: Mapping[str, list[float]]) -> dict[str, Any]:
+    """Return the Vega-Lite chart with a line for each ranking and a rule at the top fifth."""
     names = [str(label) for label in RANKINGS.values()]
     points = [
         {"ranking": str(RANKINGS[name]), "units": units, "share": share}
-        for name, curve in outcome["curves"].items()
+        for name, curve in curves.items()
         for units, share in zip(SHARES.tolist(), curve, strict=True)
     ]
     percent = {"axis": {"format": "%", "tickCount": 5}, "scale": {"domain": [0, 1]}}

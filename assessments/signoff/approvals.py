@@ -1,3 +1,5 @@
+"""Approving a run as the programme of record."""
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -13,11 +15,11 @@ from riskweb.history.services import build_change, locked
 from riskweb.jobs.models import State
 from riskweb.text import tidy_lines
 
-_SCOPE = ("sites", "departments", "device_type_ids")
+_SCOPE_PARTS = ("sites", "departments", "device_type_ids")
 
 
 def approval_blocker(run: Run) -> str:
-    """Why the run cannot be approved, if it cannot."""
+    """Return the reason why the run cannot be approved, or an empty string if it can."""
     if run.job.state != State.DONE:
         return _("This run has not finished.")
     if Approval.objects.filter(run=run).exists():
@@ -38,36 +40,44 @@ def approval_blocker(run: Run) -> str:
 
 @transaction.atomic
 def approve(actor: Actor, run: Run, reason: str, plan: Plan | None = None) -> Approval:
+    """Approve the run, supersede the approvals that it covers, and request its report."""
     actor.require(Role.MANAGER, of=run)
+    # Two approvals made at once would each miss the other, and both stay in force.
     hold_lock("approvals")
-    if refusal := approval_blocker(run):
-        raise ValidationError(refusal, "conflict")
-    plan = plan and locked(plan)
+    if blocker := approval_blocker(run):
+        raise ValidationError(blocker, "conflict")
+    if plan:
+        # The plan must not be edited between the check and the approval.
+        plan = locked(plan)
     check_plan(run, plan)
-    replaced = [
-        each
-        for each in approvals_in_force()
-        if _covers(run, each.run) and actor.scope.owns(each.run)
+    superseded = [
+        earlier
+        for earlier in approvals_in_force()
+        if _covers(run, earlier.run) and actor.scope.owns(earlier.run)
     ]
     approval = Approval(
         run=run, plan=plan, user=actor.user, signed_by=actor.signature, reason=tidy_lines(reason)
     )
     approval.full_clean()
     approval.save()
-    approval.supersedes.set(replaced)
-    build_change(
-        actor, run.assessment, {}, _("Approved the run as of %(day)s") % {"day": run.as_of}
-    ).save()
+    approval.supersedes.set(superseded)
+    note = _("Approved the run as of %(day)s") % {"day": run.as_of}
+    build_change(actor, run.assessment, {}, note).save()
     request_report(actor, run)
     return approval
 
 
 def _covers(run: Run, earlier: Run) -> bool:
-    """One site's programme does not supersede another's."""
+    """Return whether the run is of the earlier run's assessment, or takes in all of its scope.
+
+    So one site's programme does not supersede another's.
+    """
     if run.assessment_id == earlier.assessment_id:
         return True
-    return all(
-        not run.scope[part]
-        or (earlier.scope[part] and set(earlier.scope[part]) <= set(run.scope[part]))
-        for part in _SCOPE
-    )
+    for part in _SCOPE_PARTS:
+        # An empty part of a scope stands for everything.
+        if not run.scope[part]:
+            continue
+        if not earlier.scope[part] or not set(earlier.scope[part]) <= set(run.scope[part]):
+            return False
+    return True

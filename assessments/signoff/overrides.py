@@ -1,4 +1,4 @@
-"""A manager's own strategies. A run applies them, and never below a guard."""
+"""Setting and removing a manager's own strategies. A run applies them, but never below a guard."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -28,61 +28,65 @@ def save_override(actor: Actor, override: Override | None, values: Mapping[str, 
     subject = {name: given[name] for name in ("device", "device_type") if given[name]}
     if len(subject) != 1:
         raise ValidationError(_("Override either one device or one type."))
+    # Without the lock, two managers could both find no override and both create one.
     assessment = locked(given["assessment"])
-    _require_right(actor, assessment, given["device"])
-    if (
-        not assessment.devices()
-        .filter(**({"pk": given["device"].pk} if given["device"] else subject))
-        .exists()
-    ):
+    _require_may_override(actor, assessment, given["device"])
+    affected = {"pk": given["device"].pk} if given["device"] else subject
+    if not assessment.devices().filter(**affected).exists():
         raise ValidationError(_("No device of this assessment would be affected."))
     if given["strategy"] == OFF_SCHEDULE and (guard := guard_on(assessment, subject)):
         message = _("A guard keeps it on a schedule (%(guard)s), so it cannot be left to fail.")
         raise ValidationError({"strategy": message % {"guard": GUARDS[guard]}})
-    stored = assessment.overrides.filter(**subject).first() or Override(
-        assessment=assessment, **subject
-    )
+
+    stored = assessment.overrides.filter(**subject).first()
+    if stored is None:
+        stored = Override(assessment=assessment, **subject)
     if override and override.pk != stored.pk:
         raise ValidationError(_("An override stays with its assessment and its device or type."))
     before = stored.get_strategy_display()
-    stored.strategy, stored.reason = given["strategy"], tidy_lines(given["reason"] or "")
-    stored.signed_by, stored.at = actor.signature, timezone.now()
+    stored.strategy = given["strategy"]
+    stored.reason = tidy_lines(given["reason"] or "")
+    stored.signed_by = actor.signature
+    stored.at = timezone.now()
     stored.full_clean()
     stored.save()
-    build_change(
-        actor,
-        assessment,
-        {_("Override of %(name)s") % {"name": stored}: [before, str(STRATEGIES[stored.strategy])]},
-        stored.reason,
-    ).save()
+
+    label = _("Override of %(name)s") % {"name": stored}
+    after = str(STRATEGIES[stored.strategy])
+    build_change(actor, assessment, {label: [before, after]}, stored.reason).save()
     return stored
 
 
-def _require_right(actor: Actor, assessment: Assessment, device: Device | None) -> None:
-    """A unit's override is its site's business; a type's, that of every site in the assessment."""
+def _require_may_override(actor: Actor, assessment: Assessment, device: Device | None) -> None:
+    """Raise PermissionDenied unless the actor may override this unit or, with no unit, a type.
+
+    A unit needs a manager of its site. A type needs a manager of every site in the assessment.
+    """
     actor.require(Role.MANAGER, of=None if device else assessment)
     actor.require_visible(device or assessment)
 
 
 def guard_on(assessment: Assessment, subject: Mapping[str, Any]) -> str | None:
+    """Return the code of a guard on the subject's `device` or `device_type`, or None.
+
+    Life support is read from the register as it is now, the other guards from the latest run.
+    """
     device = subject.get("device")
-    records = filter(None, [device, device.device_type if device else subject["device_type"]])
-    if any(each.life_support for each in records):
+    device_type = device.device_type if device else subject["device_type"]
+    if (device and device.life_support) or (device_type and device_type.life_support):
         return "life-support"
     run = assessment.runs.finished().latest_first().first()
-    return (
-        run.results.filter(**subject)
-        .exclude(guard=NO_GUARD)
-        .values_list("guard", flat=True)
-        .first()
-        if run
-        else None
-    )
+    if run is None:
+        return None
+    guarded = run.results.filter(**subject).exclude(guard=NO_GUARD)
+    return guarded.values_list("guard", flat=True).first()
 
 
 @transaction.atomic
 def remove_override(actor: Actor, override: Override) -> None:
-    _require_right(actor, override.assessment, override.device)
-    line = {_("Override of %(name)s") % {"name": override}: [override.get_strategy_display(), None]}
-    build_change(actor, override.assessment, line).save()
+    """Delete the override, and note that in its assessment's history."""
+    _require_may_override(actor, override.assessment, override.device)
+    label = _("Override of %(name)s") % {"name": override}
+    before = override.get_strategy_display()
+    build_change(actor, override.assessment, {label: [before, None]}).save()
     override.delete()

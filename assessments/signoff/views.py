@@ -1,3 +1,5 @@
+"""The sign-off page, with its overrides, its approval and its report files."""
+
 from typing import Any
 
 from django import forms
@@ -21,6 +23,8 @@ from riskweb.web.forms import form_page, posted, posted_ids, run_button_action, 
 
 
 class ApprovalForm(forms.Form):
+    """The reason for approving a run, and which of its solved plans is approved with it."""
+
     plan = forms.ModelChoiceField(
         Plan.objects.none(),
         label=gettext_lazy("With the replacement plan"),
@@ -35,9 +39,9 @@ class ApprovalForm(forms.Form):
 
     def __init__(self, run: Run, *args: Any) -> None:
         super().__init__(*args)
-        plan: Any = self.fields["plan"]
-        plan.queryset = run.plans.filter(job__state=State.DONE)
-        plan.initial = plan.queryset.first()
+        plan_field: Any = self.fields["plan"]
+        plan_field.queryset = run.plans.filter(job__state=State.DONE)
+        plan_field.initial = plan_field.queryset.first()
 
 
 class OverrideForm(forms.ModelForm):
@@ -48,23 +52,32 @@ class OverrideForm(forms.ModelForm):
 
 
 def programme(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    """Leads to the sign-off of an assessment's latest run."""
-    run = (
-        visible(request, find(request, Assessment, pk=pk).runs.finished()).latest_first().first()
-        if pk
-        else Run.objects.current(signed_in(request).scope)
-    )
+    """Redirect to the sign-off page of this assessment's latest run, or of the current run."""
+    if pk:
+        assessment = find(request, Assessment, pk=pk)
+        run = visible(request, assessment.runs.finished()).latest_first().first()
+    else:
+        run = Run.objects.current(signed_in(request).scope)
     return redirect("sign-off", run.pk) if run else redirect("dashboard")
 
 
 def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
-    run, actor = find(request, Run.objects.finished(), pk=pk), Actor.of(request)
+    """Show what approving this run would cover, and approve it on a POST."""
+    run = find(request, Run.objects.finished(), pk=pk)
+    actor = Actor.of(request)
     if request.method == "POST":
         actor.require(Role.MANAGER, of=run)
     form = ApprovalForm(run, posted(request))
     if approval := submit(form, lambda data: approvals.approve(actor, run, **data)):
         return redirect(approval)
-    results, plans = visible(request, run.results.all()), visible(request, Plan.objects.all())
+
+    results = visible(request, run.results.all())
+    earlier_plan = None
+    if not run.plans.exists():
+        plans = visible(request, Plan.objects.all())
+        earlier_plan = plans.filter(run__assessment=run.assessment).first()
+    all_overrides = run.assessment.overrides.select_related("device", "device_type")
+    all_approvals = Approval.objects.select_related("run").prefetch_related("superseded_by")
     context = {
         **run_status(run, actor.scope),
         "can": rights(request.user, run) | {"report": actor.can(Role.MANAGER)},
@@ -74,17 +87,11 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
         "covered": selectors.approvable(results).count(),
         "partly": selectors.partly_rated_types(results),
         "left_out": selectors.types_left_out(results),
-        "earlier_plan": None
-        if run.plans.exists()
-        else plans.filter(run__assessment=run.assessment).first(),
+        "earlier_plan": earlier_plan,
         "applied": selectors.overrides_in(results),
-        "overrides": visible(
-            request, run.assessment.overrides.select_related("device", "device_type")
-        ),
+        "overrides": visible(request, all_overrides),
         "report": report_for(run, actor.scope),
-        "approvals": visible(
-            request, Approval.objects.select_related("run").prefetch_related("superseded_by")
-        ),
+        "approvals": visible(request, all_approvals),
     }
     return render(request, "signoff/sign_off.html", context)
 
@@ -93,17 +100,25 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
 def edit_override(
     request: HttpRequest, pk: int, device: int | None = None, device_type: int | None = None
 ) -> HttpResponse:
+    """Show and save the form that overrides the strategy of one unit or one type."""
     assessment = find(request, Assessment, pk=pk)
-    record: Any = (
-        find(request, Device, pk=device) if device else find(request, DeviceType, pk=device_type)
-    )
-    subject = {"device" if device else "device_type": record}
+    record: Device | DeviceType
+    if device:
+        record = find(request, Device, pk=device)
+        subject: dict[str, Any] = {"device": record}
+    else:
+        record = find(request, DeviceType, pk=device_type)
+        subject = {"device_type": record}
+    existing = assessment.overrides.filter(**subject).first()
+
+    def save(data: dict[str, Any]) -> Override:
+        values = {"assessment": assessment, **subject, **data}
+        return overrides.save_override(Actor.of(request), None, values)
+
     return form_page(
         request,
-        OverrideForm(posted(request), instance=assessment.overrides.filter(**subject).first()),
-        lambda data: overrides.save_override(
-            Actor.of(request), None, {"assessment": assessment, **subject, **data}
-        ),
+        OverrideForm(posted(request), instance=existing),
+        save,
         title=_("Override the strategy of %(name)s") % {"name": record},
         lead=_(
             "The report shows it with your name and reason. A guarded device cannot be left "
@@ -128,6 +143,7 @@ def remove_override(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.MANAGER)
 @require_POST
 def make_report(request: HttpRequest, pk: int) -> HttpResponse:
+    """Request the run's report, with the posted plan if there is one."""
     run = find(request, Run.objects.finished(), pk=pk)
     plan = visible(request, Plan.objects.filter(pk__in=posted_ids(request, "plan"))).first()
     run_button_action(request, lambda: request_report(Actor.of(request), run, plan))
@@ -135,8 +151,10 @@ def make_report(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def report_file(request: HttpRequest, pk: int, extension: str) -> HttpResponse:
+    """Return a finished report as a PDF or a workbook to download."""
     if extension not in ("pdf", "xlsx"):
         raise Http404
     report = find(request, Report, pk=pk, job__state=State.DONE)
-    name = f"{'programme' if report.approval_id else 'draft'}-{report.run.as_of}"
-    return attachment(name, extension, bytes(report.pdf if extension == "pdf" else report.xlsx))
+    kind = "programme" if report.approval_id else "draft"
+    content = report.pdf if extension == "pdf" else report.xlsx
+    return attachment(f"{kind}-{report.run.as_of}", extension, bytes(content))

@@ -1,3 +1,5 @@
+"""The `load_demo` command."""
+
 from datetime import date, timedelta
 from typing import Any
 
@@ -35,6 +37,7 @@ class Command(DatabaseCommand):
 
     @transaction.atomic
     def load(self, password: str) -> None:
+        """Create an account for each role, the two assessments, their runs, studies and a plan."""
         for role in Role:
             User.objects.create(
                 username=role.value,
@@ -43,11 +46,19 @@ class Command(DatabaseCommand):
                 password=make_password(password),
             )
         actor = Actor.command()
-        hospital, example = enter_hospital(actor), enter_thesis_example(actor)
+        hospital = enter_hospital(actor)
+        example = enter_thesis_example(actor)
+        # Just over a year back, so that hindsight has a whole year to check against.
         run_now(actor, hospital, timezone.localdate() - timedelta(days=370), looks_back=True)
         for method in ("fuzzy-rpn", "monte-carlo", "action-plan"):
             start_study_run(actor, create_study(actor, worked_example(method)))
         run_now(actor, example, simulates=True)
         run = run_now(actor, hospital, simulates=True)
-        plan = {"name": "Five years", "run": run, "budgets": [500_000] * 5, "inflation": 3}
-        save_plan(actor, None, plan | {"starts_on": date(run.as_of.year + 1, 1, 1)})
+        plan = {
+            "name": "Five years",
+            "run": run,
+            "budgets": [500_000] * 5,
+            "inflation": 3,
+            "starts_on": date(run.as_of.year + 1, 1, 1),
+        }
+        save_plan(actor, None, plan)

@@ -1,3 +1,5 @@
+"""The `rank` command."""
+
 from datetime import date
 from typing import Any
 
@@ -11,6 +13,9 @@ from riskweb.accounts.access import Actor
 from riskweb.documents.tables import write_csv
 from riskweb.management.base import DatabaseCommand
 
+# From `rank` to `basis`. These columns are a public interface.
+_PRINTED_COLUMNS = COLUMNS[:10]
+
 
 class Command(DatabaseCommand):
     help = "Run the current assessment and print its ranking as CSV."
@@ -20,8 +25,9 @@ class Command(DatabaseCommand):
 
     def handle(self, *, as_of: date | None, **options: Any) -> None:
         actor = Actor.command()
-        results = run_now(actor, ensure_current(actor), as_of).results.all()
-        write_csv(self.stdout, COLUMNS[:10], export_results(results, COLUMNS[:10]))
+        run = run_now(actor, ensure_current(actor), as_of)
+        results = run.results.all()
+        write_csv(self.stdout, _PRINTED_COLUMNS, export_results(results, _PRINTED_COLUMNS))
         summary = (
             "Ranked: {ranked} ({provisional} on model-labelled starter ratings). "
             "Not assessed: {unassessed}."
@@ -30,5 +36,5 @@ class Command(DatabaseCommand):
 
 
 def iso_date(text: str) -> date:
-    """Named for argparse, which reports an "invalid iso_date value"."""
+    """Parse an ISO date. argparse shows this function's name: "invalid iso_date value"."""
     return date.fromisoformat(text)

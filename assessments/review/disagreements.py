@@ -22,6 +22,8 @@ from riskweb.history.models import Change
 
 @dataclass(frozen=True)
 class Disagreement:
+    """A cell (one criterion of one subject) to which the experts gave different answers."""
+
     subject: Subject
     criterion: str
     spread: float
@@ -31,47 +33,62 @@ class Disagreement:
 
 
 def disagreements(assessment: Assessment, scope: Scope = EVERYWHERE) -> list[Disagreement]:
-    """Those that would change a zone first, then the widest."""
-    # It scores the whole fleet, which takes seconds in a health system.
-    latest = Change.objects.values_list("pk", "at").order_by("pk").last()
-    parts = ("disagreements", assessment.pk, scope, latest, timezone.localdate())
-    return cached(parts, lambda: _worked_out(assessment, scope), 300)
+    """Return the panel's disagreements: first those that would change a zone, then the widest."""
+    # Cached until anything changes: it scores the whole fleet, which can take seconds.
+    latest_change = Change.objects.values_list("pk", "at").order_by("pk").last()
+    parts = ("disagreements", assessment.pk, scope, latest_change, timezone.localdate())
+    return cached(parts, lambda: _find_disagreements(assessment, scope), 300)
 
 
-def _worked_out(assessment: Assessment, scope: Scope) -> list[Disagreement]:
+def _find_disagreements(assessment: Assessment, scope: Scope) -> list[Disagreement]:
     inputs = gather_inputs(assessment, timezone.localdate(), scope)
-    at_stake = _at_stake(inputs, assessment)
+    at_stake = _devices_at_stake(inputs, assessment)
 
     @cache
-    def share(name: str, answer: Any) -> float:
-        scale = assessment.declaration.criterion(name).scale
-        return float(centroid(np.array(scale.read(answer, ())))) / (scale.high - scale.low)
+    def share_of_scale(criterion: str, answer: Any) -> float:
+        scale = assessment.declaration.criterion(criterion).scale
+        triangle = np.array(scale.read(answer, ()))
+        return float(centroid(triangle)) / (scale.high - scale.low)
 
     found = []
-    for (subject, name), devices in at_stake.items():
-        answers = inputs.answers.of(subject).get(name, {}).values()
-        values = [share(name, tuple(each) if isinstance(each, list) else each) for each in answers]
-        if values and (spread := max(values) - min(values)):
-            found.append(Disagreement(subject, name, spread, devices))
-    return sorted(found, key=lambda each: (not each.devices, -round(each.spread, 2), -each.devices))
+    for (subject, criterion), devices in at_stake.items():
+        shares = []
+        for answer in inputs.answers.of(subject).get(criterion, {}).values():
+            # A triangle is stored as a list, which cannot be a cache key.
+            hashable = tuple(answer) if isinstance(answer, list) else answer
+            shares.append(share_of_scale(criterion, hashable))
+        spread = max(shares) - min(shares) if shares else 0
+        if spread:
+            found.append(Disagreement(subject, criterion, spread, devices))
+    return sorted(found, key=lambda cell: (not cell.devices, -round(cell.spread, 2), -cell.devices))
 
 
-def _at_stake(inputs: Inputs, assessment: Assessment) -> Counter[tuple[Subject, str]]:
-    """For every cell that the panel's rating of a type settles."""
-    fleet, doubts = inputs.fleet, inputs.doubts
+def _devices_at_stake(inputs: Inputs, assessment: Assessment) -> Counter[tuple[Subject, str]]:
+    """Count the devices whose zone hangs on each cell that the panel's rating of a type settles.
+
+    A cell on which no zone hangs is present too, with a count of 0.
+    """
+    fleet = inputs.fleet
     settings = assessment.declaration.read_settings(assessment.settings)
     scores = score_fleet(fleet, settings)
     counts: Counter[tuple[Subject, str]] = Counter()
-    swings = cell_swings(fleet, scores, settings, *doubts.cell_range(fuzzy=False), scores.zone > 0)
-    for rated, row in zip(inputs.modes, swings.tolist(), strict=True):
-        for name, devices in zip(MODE_IDS, row, strict=True):
-            if rated.sources.get(name) == PANEL:
-                counts[Subject(None, rated.mode.pk), name] += devices
-    flips = intensity_swings(fleet, scores, settings, *doubts.intensity_range(fleet.intensities))
-    dimensions = [MAINTENANCE_IDS if name == "maintenance" else (name,) for name in DIMENSIONS]
-    for unit, column in zip(*np.nonzero(inputs.intensity_sources == PANEL), strict=True):
-        for name in dimensions[column]:
-            counts[Subject(inputs.register.units[unit].device_type_id), name] += int(
-                flips[unit, column]
-            )
+
+    lowest, highest = inputs.doubts.cell_range(fuzzy=False)
+    swings_by_mode = cell_swings(fleet, scores, settings, lowest, highest, scores.zone > 0)
+    for rated, row in zip(inputs.modes, swings_by_mode.tolist(), strict=True):
+        for criterion, devices in zip(MODE_IDS, row, strict=True):
+            if rated.sources.get(criterion) == PANEL:
+                counts[Subject(None, rated.mode.pk), criterion] += devices
+
+    lowest, highest = inputs.doubts.intensity_range(fleet.intensities)
+    swings_by_unit = intensity_swings(fleet, scores, settings, lowest, highest)
+    # Maintenance is one dimension made of several criteria. Each of them gets its count.
+    criteria_by_column = [
+        MAINTENANCE_IDS if dimension == "maintenance" else (dimension,) for dimension in DIMENSIONS
+    ]
+    units, columns = np.nonzero(inputs.intensity_sources == PANEL)
+    for unit, column in zip(units, columns, strict=True):
+        subject = Subject(inputs.register.units[unit].device_type_id)
+        for criterion in criteria_by_column[column]:
+            counts[subject, criterion] += int(swings_by_unit[unit, column])
     return counts

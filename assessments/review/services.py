@@ -1,3 +1,5 @@
+"""Opening the review, and commenting in it."""
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
@@ -15,15 +17,16 @@ from riskweb.text import tidy_lines
 def open_review(actor: Actor, assessment: Assessment) -> Assessment:
     """End the blind rating, for good: what has been seen cannot be unseen."""
     actor.require(Role.MANAGER, of=assessment)
-    if Assessment.everything.filter(pk=assessment.pk, review_opened_at=None).update(
-        review_opened_at=timezone.now()
-    ):
+    # The update matches no row if the review is open already, so the history notes it only once.
+    still_blind = Assessment.everything.filter(pk=assessment.pk, review_opened_at=None)
+    if still_blind.update(review_opened_at=timezone.now()):
         build_change(actor, assessment, {}, _("Opened the review")).save()
     assessment.refresh_from_db()
     return assessment
 
 
 def require_review(assessment: Assessment) -> None:
+    """Raise ValidationError while the panel is still rating blind."""
     if assessment.is_blind:
         raise ValidationError(STILL_BLIND, "conflict")
 
@@ -31,6 +34,7 @@ def require_review(assessment: Assessment) -> None:
 def add_comment(
     actor: Actor, assessment: Assessment, subject: Subject, criterion: str, text: str
 ) -> Comment:
+    """Store the actor's comment on one cell. The review must be open."""
     actor.require(Role.ENGINEER)
     actor.require_visible(assessment)
     require_review(assessment)

@@ -1,3 +1,5 @@
+"""The review page, where experts see their disagreements, comment and answer again."""
+
 from collections import defaultdict
 from typing import Any
 
@@ -26,9 +28,9 @@ from riskweb.web.forms import posted_ids, run_button_action
 
 
 def review(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    assessment = (
-        find(request, Assessment, pk=pk) if pk else current_assessment(signed_in(request).scope)
-    )
+    """Show the panel's progress and, once the review is open, where it disagrees."""
+    user = signed_in(request)
+    assessment = find(request, Assessment, pk=pk) if pk else current_assessment(user.scope)
     if assessment is None:
         return redirect("assessments")
     context: dict[str, Any] = {
@@ -37,86 +39,78 @@ def review(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         "can": rights(request.user, assessment),
     }
     if not assessment.is_blind:
-        found = disagreements(assessment, signed_in(request).scope)
+        found = disagreements(assessment, user.scope)
         page = Paginator(found, 20).get_page(request.GET.get("page"))
-        own = assessment.panel.filter(user=signed_in(request)).first()
+        own_seat = assessment.panel.filter(user=user).first()
         context |= {
             "page": page,
-            "own": own,
-            "cells": _cells(assessment, list(page), own),
-            "decisive": sum(bool(each.devices) for each in found),
+            "own": own_seat,
+            "cells": _cells(assessment, list(page), own_seat),
+            "decisive": sum(1 for disagreement in found if disagreement.devices),
             "comments": _latest_comments(assessment),
         }
     return render(request, "review/review.html", context)
 
 
 def _latest_comments(assessment: Assessment) -> list[tuple[Comment, str]]:
-    comments = list(
-        assessment.comments.select_related(
-            "user", "device_type", "failure_mode__device_type"
-        ).order_by("-pk")[:50]
+    """Return the newest comments, each with the name of the cell that it is about."""
+    comments = assessment.comments.select_related(
+        "user", "device_type", "failure_mode__device_type"
     )
     lines = []
-    for each in comments:
-        about = (
-            [each.failure_mode.device_type, each.failure_mode]
-            if each.failure_mode
-            else [each.device_type]
-        )
-        lines.append(
-            (
-                each,
-                " · ".join(
-                    map(str, [*about, _(assessment.declaration.criterion(each.criterion).label)])
-                ),
-            )
-        )
+    for comment in comments.order_by("-pk")[:50]:
+        mode = comment.failure_mode
+        subject = f"{mode.device_type} · {mode}" if mode else str(comment.device_type)
+        criterion = assessment.declaration.criterion(comment.criterion)
+        label = _(criterion.label)
+        lines.append((comment, f"{subject} · {label}"))
     return lines
 
 
 def _cells(
-    assessment: Assessment, shown: list[Disagreement], own: Panelist | None
+    assessment: Assessment, shown: list[Disagreement], own_seat: Panelist | None
 ) -> list[dict[str, Any]]:
-    keys = [each.subject.key for each in shown]
-    ratings, comments = defaultdict(list), defaultdict(list)
-    for rating in (
-        Rating.objects.filter(panelist__assessment=assessment, subject__in=keys)
-        .select_related("panelist")
-        .order_by("panelist")
-    ):
-        ratings[rating.subject, rating.criterion].append(rating)
-    for comment in (
-        assessment.comments.filter(subject__in=keys).select_related("user").order_by("pk")
-    ):
-        comments[comment.subject, comment.criterion].append(comment)
-    modes = FailureMode.objects.select_related("device_type").in_bulk(
-        [each.subject.failure_mode_id for each in shown]
-    )
-    types = DeviceType.objects.in_bulk([each.subject.device_type_id for each in shown])
+    """Return what the page shows of each disagreement: its subject, answers and comments."""
+    subjects = [disagreement.subject for disagreement in shown]
+    keys = [subject.key for subject in subjects]
+
+    ratings = Rating.objects.filter(panelist__assessment=assessment, subject__in=keys)
+    ratings_by_cell = defaultdict(list)
+    for rating in ratings.select_related("panelist").order_by("panelist"):
+        ratings_by_cell[rating.subject, rating.criterion].append(rating)
+
+    comments = assessment.comments.filter(subject__in=keys)
+    comments_by_cell = defaultdict(list)
+    for comment in comments.select_related("user").order_by("pk"):
+        comments_by_cell[comment.subject, comment.criterion].append(comment)
+
+    mode_ids = [subject.failure_mode_id for subject in subjects]
+    modes = FailureMode.objects.select_related("device_type").in_bulk(mode_ids)
+    types = DeviceType.objects.in_bulk([subject.device_type_id for subject in subjects])
     criteria = fleet_criteria(RecordSettings.current())
+
     cells = []
-    for each in shown:
-        place, criterion, mode = (
-            (each.subject.key, each.criterion),
-            criteria[each.criterion],
-            modes.get(each.subject.failure_mode_id),
-        )
+    for disagreement in shown:
+        subject = disagreement.subject
+        cell = (subject.key, disagreement.criterion)
+        criterion = criteria[disagreement.criterion]
+        mode = modes.get(subject.failure_mode_id)
+        answers = []
+        own_answer = ""
+        for rating in ratings_by_cell[cell]:
+            answers.append((rating.panelist, in_words(criterion, rating.value)))
+            if rating.panelist == own_seat:
+                own_answer = as_text(rating.value)
         cells.append(
             {
-                "id": "-".join(place),
-                "devices": each.devices,
+                "id": "-".join(cell),
+                "devices": disagreement.devices,
                 "criterion": criterion,
                 "mode": mode,
-                "type": mode.device_type if mode else types[each.subject.device_type_id],
-                "answers": [
-                    (rating.panelist, in_words(criterion, rating.value))
-                    for rating in ratings[place]
-                ],
-                "own": next(
-                    (as_text(rating.value) for rating in ratings[place] if rating.panelist == own),
-                    "",
-                ),
-                "comments": comments[place],
+                "type": mode.device_type if mode else types[subject.device_type_id],
+                "answers": answers,
+                "own": own_answer,
+                "comments": comments_by_cell[cell],
             }
         )
     return cells
@@ -125,30 +119,44 @@ def _cells(
 @requires(Role.MANAGER)
 @require_POST
 def open_review(request: HttpRequest, pk: int) -> HttpResponse:
-    opened = services.open_review(Actor.of(request), find(request, Assessment.everything, pk=pk))
-    return redirect("study" if opened.is_study else "review", pk)
+    """End the blind rating of an assessment or a study."""
+    assessment = find(request, Assessment.everything, pk=pk)
+    services.open_review(Actor.of(request), assessment)
+    return redirect("study" if assessment.is_study else "review", pk)
 
 
 @requires(Role.ENGINEER)
 @require_POST
 def respond(request: HttpRequest, pk: int) -> HttpResponse:
     """Change one's own answer on a cell, comment on it, or both."""
-    assessment, actor, data = find(request, Assessment, pk=pk), Actor.of(request), request.POST
+    assessment = find(request, Assessment, pk=pk)
+    actor = Actor.of(request)
+    data = request.POST
     criterion = fleet_criteria(RecordSettings.current()).get(data.get("criterion", ""))
-    mode = FailureMode.objects.filter(pk__in=posted_ids(request, "mode")).first()
-    of_type = DeviceType.objects.filter(pk__in=posted_ids(request, "type")).first()
+    subject = _posted_subject(request)
 
     @transaction.atomic
     def save() -> None:
-        if criterion is None or not (mode or of_type):
+        if criterion is None or subject is None:
             raise ValidationError(_("This is no cell of the review."))
-        subject = Subject(None, mode.pk) if mode else Subject(getattr(of_type, "pk", None))
         seat = assessment.panel.filter(user=actor.user).first()
-        if seat and data.get("answer", "") not in ("", data.get("was")):
-            new, was = (from_text(criterion, data.get(name, "")) for name in ("answer", "was"))
-            save_ratings(actor, seat, [Answer(subject, criterion.id, new, was)])
+        answer_text = data.get("answer", "")
+        was_text = data.get("was", "")
+        if seat and answer_text and answer_text != was_text:
+            value = from_text(criterion, answer_text)
+            was = from_text(criterion, was_text)
+            save_ratings(actor, seat, [Answer(subject, criterion.id, value, was)])
         if data.get("comment", "").strip():
             services.add_comment(actor, assessment, subject, criterion.id, data["comment"])
 
     run_button_action(request, save, _("Saved."))
     return redirect(f"{reverse('review', args=[pk])}?{request.GET.urlencode()}")
+
+
+def _posted_subject(request: HttpRequest) -> Subject | None:
+    """Return the failure mode that the form names, or else the type, or else None."""
+    if mode := FailureMode.objects.filter(pk__in=posted_ids(request, "mode")).first():
+        return Subject(None, mode.pk)
+    if device_type := DeviceType.objects.filter(pk__in=posted_ids(request, "type")).first():
+        return Subject(device_type.pk)
+    return None

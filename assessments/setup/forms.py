@@ -1,3 +1,5 @@
+"""The forms for an assessment, its copy and a seat on its panel."""
+
 from typing import Any
 
 from django import forms
@@ -12,6 +14,8 @@ from riskweb.web.forms import Checkboxes
 
 
 class AssessmentForm(forms.ModelForm):
+    """An assessment's name and scope, offering only the user's own sites and departments."""
+
     departments = forms.MultipleChoiceField(
         label=_("Departments"), required=False, widget=Checkboxes
     )
@@ -42,7 +46,7 @@ class AssessmentForm(forms.ModelForm):
         fields["sites"].queryset = scope.narrow(fields["sites"].queryset)
         if scope.is_limited:
             del fields["is_current"]
-        chosen = [each.pk for each in self.initial.get("device_types", [])]
+        chosen = [device_type.pk for device_type in self.initial.get("device_types", [])]
         in_use = DeviceType.objects.filter(pk__in=Device.objects.values("device_type"))
         fields["device_types"].queryset = in_use | DeviceType.objects.filter(pk__in=chosen)
 
@@ -52,6 +56,8 @@ class AssessmentForm(forms.ModelForm):
 
 
 class CopyForm(forms.Form):
+    """The name of an assessment that starts from an earlier one."""
+
     name = forms.CharField(label=_("Name"), max_length=200)
     is_current = forms.BooleanField(
         label=_("Make it the current assessment"), required=False, initial=True
@@ -59,6 +65,8 @@ class CopyForm(forms.Form):
 
 
 class PanelistForm(forms.ModelForm):
+    """A seat on a panel, offering the accounts that may rate and the one that it has now."""
+
     name = forms.CharField(
         label=_("Name"),
         max_length=150,
@@ -72,10 +80,12 @@ class PanelistForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        user: Any = self.fields["user"]
+        user_field: Any = self.fields["user"]
         raters = User.objects.filter(is_active=True).exclude(role=Role.VIEWER)
-        user.queryset = raters | User.objects.filter(pk=self.instance.user_id)
-        user.label_from_instance = lambda each: (
-            f"{each.name} ({each.username})" if each.name else str(each)
-        )
-        user.empty_label = _("None: a manager imports their ratings")
+        user_field.queryset = raters | User.objects.filter(pk=self.instance.user_id)
+        user_field.label_from_instance = _account_label
+        user_field.empty_label = _("None: a manager imports their ratings")
+
+
+def _account_label(user: User) -> str:
+    return f"{user.name} ({user.username})" if user.name else str(user)

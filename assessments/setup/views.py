@@ -1,3 +1,5 @@
+"""The pages that list, show and edit assessments, their settings and their panels."""
+
 from typing import Any
 
 from django.db.models import Count
@@ -34,11 +36,13 @@ def assessment_list(request: HttpRequest) -> HttpResponse:
 
 
 def assessment_page(request: HttpRequest, pk: int) -> HttpResponseBase:
+    """Show an assessment or, with `?export=`, download the ratings that the user may see."""
     assessment = find(request, Assessment, pk=pk)
+    user = signed_in(request)
     if extension := request.GET.get("export"):
-        return download(
-            "ratings", extension, RATINGS.columns, export_ratings(assessment, signed_in(request))
-        )
+        return download("ratings", extension, RATINGS.columns, export_ratings(assessment, user))
+    # The history can name devices at any of the assessment's sites.
+    changes = history_of(assessment)[:100] if user.scope.owns(assessment) else []
     context = {
         "assessment": assessment,
         "device_count": visible(request, assessment.devices()).count(),
@@ -46,9 +50,7 @@ def assessment_page(request: HttpRequest, pk: int) -> HttpResponseBase:
         "settings": settings_in_words(assessment.declaration, assessment.settings),
         "weight_sources": sources_in_force(assessment),
         "runs": visible(request, assessment.runs.select_related("job", "user"))[:20],
-        "changes": history_of(assessment)[:100]
-        if signed_in(request).scope.owns(assessment)
-        else [],
+        "changes": changes,
         "can": rights(request.user, assessment),
     }
     return render(request, "assessments/assessment.html", context)
@@ -56,6 +58,7 @@ def assessment_page(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 @requires(Role.MANAGER)
 def edit_assessment(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """Show and save the form for an assessment, a new one if there is no `pk`."""
     assessment = find_managed(request, Assessment, pk=pk) if pk else None
     return form_page(
         request,
@@ -69,6 +72,7 @@ def edit_assessment(request: HttpRequest, pk: int | None = None) -> HttpResponse
 
 @requires(Role.MANAGER)
 def next_assessment(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show and save the form that starts a new assessment as a copy of this one."""
     source = find_managed(request, Assessment, pk=pk)
     return form_page(
         request,
@@ -86,14 +90,14 @@ def next_assessment(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show and save the form for the method's settings and the risk threshold."""
     assessment = find_managed(request, Assessment, pk=pk)
     method = assessment.declaration
-    stored = method.read_settings(assessment.settings) | {
-        "risk_threshold": assessment.risk_threshold
-    }
-    form = ParametersForm(
-        (*method.settings, RISK_THRESHOLD), stored, ("settings",), posted(request)
-    )
+    # The threshold is a field of its own on the assessment, but shares the settings' form.
+    parameters = (*method.settings, RISK_THRESHOLD)
+    stored = method.read_settings(assessment.settings)
+    initial = stored | {"risk_threshold": assessment.risk_threshold}
+    form = ParametersForm(parameters, initial, ("settings",), posted(request))
 
     def save(data: dict[str, Any]) -> Assessment:
         threshold = data.pop("risk_threshold", RISK_THRESHOLD.default)
@@ -114,6 +118,7 @@ def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER)
 def edit_panelist(request: HttpRequest, pk: int, seat: int | None = None) -> HttpResponse:
+    """Show and save the form for a seat of an assessment or a study, a new one if no `seat`."""
     assessment = find_managed(request, Assessment.everything, pk=pk)
     panelist = find(request, assessment.panel, pk=seat) if seat else None
     return form_page(
@@ -141,10 +146,9 @@ def remove_panelist(request: HttpRequest, pk: int, seat: int) -> HttpResponse:
 @requires(Role.MANAGER)
 @require_POST
 def join_panel(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """Give the manager a seat on this assessment's panel, or on the current one's."""
     actor = Actor.of(request)
     assessment = find_managed(request, Assessment, pk=pk) if pk else services.ensure_current(actor)
-    run_button_action(
-        request,
-        lambda: services.save_panelist(actor, None, {"assessment": assessment, "user": actor.user}),
-    )
+    values = {"assessment": assessment, "user": actor.user}
+    run_button_action(request, lambda: services.save_panelist(actor, None, values))
     return redirect("queue", assessment.pk)

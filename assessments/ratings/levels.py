@@ -13,16 +13,19 @@ from engine.reliability.evidence import Bands
 
 
 def fleet_criteria(settings: RecordSettings) -> dict[str, Criterion]:
-    criteria = {each.id: each for each in METHOD.criteria}
+    """Return the fleet's criteria by id, with the levels of S3 and S4 named after these bands."""
+    criteria = {criterion.id: criterion for criterion in METHOD.criteria}
     bands = settings.bands
-    criteria["S4"] = _relabelled(criteria["S4"], [settings.money(each) for each in bands.loss])
+    amounts = [settings.money(start) for start in bands.loss]
+    criteria["S4"] = _relabelled(criteria["S4"], amounts)
     if bands.repair_hours != Bands.repair_hours:
-        hours = [_("%(hours)g h") % {"hours": each} for each in bands.repair_hours]
+        hours = [_("%(hours)g h") % {"hours": start} for start in bands.repair_hours]
         criteria["S3"] = _relabelled(criteria["S3"], hours)
     return criteria
 
 
 def _relabelled(criterion: Criterion, starts: Sequence[str]) -> Criterion:
+    """Return the criterion with its first levels named as the ranges between these starts."""
     labels = [
         _("Under %(amount)s") % {"amount": starts[0]},
         *(_("%(low)s to %(high)s") % {"low": low, "high": high} for low, high in pairwise(starts)),
@@ -30,6 +33,6 @@ def _relabelled(criterion: Criterion, starts: Sequence[str]) -> Criterion:
     ]
     levels = criterion.scale.levels
     relabelled = [replace(level, label=label) for level, label in zip(levels, labels, strict=False)]
-    return replace(
-        criterion, scale=replace(criterion.scale, levels=(*relabelled, *levels[len(labels) :]))
-    )
+    unchanged = levels[len(labels) :]
+    scale = replace(criterion.scale, levels=(*relabelled, *unchanged))
+    return replace(criterion, scale=scale)

@@ -21,45 +21,60 @@ NUMBERS = ("asset_tag", "serial_number")
 
 
 class Lookup:
-    """Serves one file. A fault is a ValidationError by field."""
+    """Finds the assessments, seats and subjects that the rows of one file name.
+
+    It remembers what it found, so use a new one for each file. A fault is a ValidationError by
+    field.
+    """
 
     def __init__(self, actor: Actor) -> None:
         self._actor = actor
         self._types = KnownNames()
         self._modes = {
-            (each.device_type_id, key(each.name)): each for each in FailureMode.objects.all()
+            (mode.device_type_id, key(mode.name)): mode for mode in FailureMode.objects.all()
         }
         self.assessment = cache(self._assessment)
         self._seats: dict[tuple[Assessment, str], Panelist] = {}
 
     def _assessment(self, name: str) -> Assessment:
+        """Return the assessment of this name or, for no name, the current one.
+
+        An unknown name creates an assessment only while there is no current one.
+        """
         if not name:
             return ensure_current(self._actor)
-        for each in self._actor.scope.narrow(Assessment.objects.all()):
-            if key(each.name) == key(name):
-                return each
+        for assessment in self._actor.scope.narrow(Assessment.objects.all()):
+            if key(assessment.name) == key(name):
+                return assessment
         if current_assessment(self._actor.scope) is None:
             return save_assessment(self._actor, None, {"name": name})
         raise ValidationError({"assessment": _("No assessment has this name.")})
 
     def panelist(self, row: Row) -> Panelist:
+        """Return the seat that the row names, if the actor may answer for it.
+
+        When a manager imports, an unknown name is added to the panel.
+        """
         assessment = self.assessment(row.values.get("assessment", ""))
         name = row.values.get("expert", "")
-        if (assessment, key(name)) not in self._seats:
-            seat = self._seated(assessment, name) or self._new_seat(assessment, row)
+        seat_key = (assessment, key(name))
+        if seat_key not in self._seats:
+            seat = self._existing_seat(assessment, name) or self._new_seat(assessment, row)
             require_seat(self._actor, seat)
-            self._seats[assessment, key(name)] = seat
-        return self._seats[assessment, key(name)]
+            self._seats[seat_key] = seat
+        return self._seats[seat_key]
 
-    def _seated(self, assessment: Assessment, name: str) -> Panelist | None:
+    def _existing_seat(self, assessment: Assessment, name: str) -> Panelist | None:
+        """Return the seat with this name, or else this username. No name is the actor's own."""
         panel = list(assessment.panel.select_related("user"))
-        if not name:
-            return next(
-                (each for each in panel if each.user and each.user == self._actor.user), None
-            )
-        by_name = [each for each in panel if key(each.name) == key(name)]
-        by_account = [each for each in panel if each.user and key(each.user.username) == key(name)]
-        return next(iter(by_name + by_account), None)
+        if name:
+            wanted = key(name)
+            by_name = [seat for seat in panel if key(seat.name) == wanted]
+            by_account = [seat for seat in panel if seat.user and key(seat.user.username) == wanted]
+            found = by_name + by_account
+        else:
+            found = [seat for seat in panel if seat.user and seat.user == self._actor.user]
+        return found[0] if found else None
 
     def _new_seat(self, assessment: Assessment, row: Row) -> Panelist:
         if "expert" not in row.values:
@@ -79,18 +94,18 @@ class Lookup:
             "weight": float(row.values.get("weight", 1)),
         }
         seat = save_panelist(self._actor, None, values)
-        row.warn(
-            _("This expert is added to the panel, with weight %(weight)g.")
-            % {"weight": seat.weight},
-            "expert",
-        )
+        message = _("This expert is added to the panel, with weight %(weight)g.")
+        row.warn(message % {"weight": seat.weight}, "expert")
         return seat
 
     def subject(self, row: Row) -> Subject | None:
+        """Return what the row rates, or None if the row has been refused."""
         device = self._device(row)
-        type_id = (
-            device.device_type_id if device else getattr(type_named(row, self._types), "pk", None)
-        )
+        if device:
+            type_id = device.device_type_id
+        else:
+            device_type = type_named(row, self._types)
+            type_id = device_type.pk if device_type else None
         if row.outcome:
             return None
         if "failure_mode" not in row.values:
@@ -100,6 +115,7 @@ class Lookup:
         raise ValidationError({"failure_mode": _("Its type has no failure mode of this name.")})
 
     def _device(self, row: Row) -> Device | None:
+        """Return the one device with the row's numbers, or None if the row gives no number."""
         given = {name: row.values[name] for name in (*NUMBERS, "riskweb_id") if name in row.values}
         if not given:
             return None
@@ -110,11 +126,14 @@ class Lookup:
         keys = {name: value for name, value in keys.items() if value}
         devices = self._actor.scope.narrow(Device.objects.all())
         found = list(devices.filter(**keys).order_by("pk")) if keys else []
+        # Our own id only settles what the tag and the serial leave open.
         if len(found) != 1 and given.get("riskweb_id", "").isdecimal():
-            found = list(devices.filter(pk=int(given["riskweb_id"][:18]), **keys))
-        if len(found) != 1:
-            reason = (
-                _("Several devices have this number.") if found else _("No device has this number.")
-            )
-            raise ValidationError({next(iter(given)): reason})
-        return found[0]
+            # More digits would overflow the database's integer.
+            pk = int(given["riskweb_id"][:18])
+            found = list(devices.filter(pk=pk, **keys))
+        if len(found) == 1:
+            return found[0]
+        first_field = next(iter(given))
+        if found:
+            raise ValidationError({first_field: _("Several devices have this number.")})
+        raise ValidationError({first_field: _("No device has this number.")})

@@ -9,6 +9,7 @@ from engine.method import Criterion
 from riskweb.text import key
 
 CANNOT_JUDGE = "cannot judge"
+# No answer at all. None is taken: it is the answer "cannot judge".
 UNANSWERED = object()
 _NUMBER = r"-?\d{1,20}(?:[.,]\d{1,20})?(?:[eE][+-]?\d{1,2})?"
 _TERM_NAMES = {
@@ -19,13 +20,20 @@ _TERM_NAMES = {
 
 
 def as_text(value: Any) -> str:
+    """Return a stored answer as text that `from_text` reads back."""
     if value is None:
         return CANNOT_JUDGE
-    return "; ".join(map(as_text, value)) if isinstance(value, list) else str(value)
+    if isinstance(value, list):
+        return "; ".join(as_text(part) for part in value)
+    return str(value)
 
 
 def from_text(criterion: Criterion, text: str) -> Any:
-    """A term, its plain words, a number or "l; m; u". The scale refuses anything else."""
+    """Read an answer from a term, its plain words, a number or a triangle "l; m; u".
+
+    Empty text is UNANSWERED and "cannot judge" is None. Any other text is returned as it is, for
+    the scale to refuse.
+    """
     text = text.strip()
     if not text:
         return UNANSWERED
@@ -33,6 +41,7 @@ def from_text(criterion: Criterion, text: str) -> Any:
         return None
     if re.fullmatch(_NUMBER, text):
         return float(text.replace(",", "."))
+    # A comma separates only before a space. Otherwise it is a decimal mark.
     parts = re.split(r"\s*;\s*|,\s+|\s+", text.strip("[]() "))
     if len(parts) == 3 and all(re.fullmatch(_NUMBER, part) for part in parts):
         return [float(part.replace(",", ".")) for part in parts]
@@ -44,5 +53,6 @@ def from_text(criterion: Criterion, text: str) -> Any:
 
 
 def in_words(criterion: Criterion, value: Any) -> str:
+    """Return the translated label of the answer's level or, off the levels, the answer as text."""
     level = criterion.scale.level(value)
     return gettext(level.label) if level else as_text(value)

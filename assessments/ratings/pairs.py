@@ -14,14 +14,23 @@ from engine.pairs import Pairing
 def pair_criterion(
     pairing: Pairing, first: str, second: str, called: Sequence[str] = ()
 ) -> Criterion:
-    """With the two names in its words, unless its levels are to call them otherwise."""
-    names = {"first": _(pairing.rows[first]), "second": _(pairing.columns[second])}
-    in_levels = names | dict(zip(names, called, strict=False))
+    """Return the question on this pair as a criterion, with the two names filled into its texts.
 
-    def worded(levels: tuple[Level, ...]) -> tuple[Level, ...]:
-        return tuple(Level(each.term, each.value, _(each.label) % in_levels) for each in levels)
+    `called` gives other names for the first and the second, to use in the levels only.
+    """
+    names = {"first": _(pairing.rows[first]), "second": _(pairing.columns[second])}
+    level_names = names | dict(zip(("first", "second"), called, strict=False))
+
+    def with_names(levels: tuple[Level, ...]) -> tuple[Level, ...]:
+        return tuple(
+            Level(level.term, level.value, _(level.label) % level_names) for level in levels
+        )
 
     scale = replace(
-        pairing.scale, levels=worded(pairing.scale.levels), unlisted=worded(pairing.scale.unlisted)
+        pairing.scale,
+        levels=with_names(pairing.scale.levels),
+        unlisted=with_names(pairing.scale.unlisted),
     )
-    return Criterion(PAIR, " → ".join(names.values()), _(pairing.question) % names, scale)
+    label = " → ".join(names.values())
+    question = _(pairing.question) % names
+    return Criterion(PAIR, label, question, scale)

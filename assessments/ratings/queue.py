@@ -17,6 +17,8 @@ TYPE_QUESTIONS = ("use_hazards", *MAINTENANCE_IDS)
 
 @dataclass(frozen=True)
 class Entry:
+    """A device type in one expert's queue: their progress on it, and how its units rank."""
+
     device_type: DeviceType
     units: int
     answered: int
@@ -34,30 +36,28 @@ class Entry:
 
 
 def queue(panelist: Panelist, scope: Scope = EVERYWHERE) -> list[Entry]:
-    """Unfinished types first; among them life support, then those with no rank, then by rank."""
+    """Return the assessment's device types in the order in which this expert should rate them.
+
+    Unfinished types come first; among them life support, then those with no rank, then by rank.
+    """
     assessment = panelist.assessment
     units = _units_by_type(assessment, scope)
     questions = _questions_by_type(units)
-    answered = _answered(panelist.ratings.all())
-    run = assessment.runs.finished().latest_first().first()
-    by_type = (
-        scope.narrow(run.results.order_by())
-        .values_list("device_type")
-        .annotate(Min("rank"), Max("zone"))
-        if run
-        else []
-    )
-    standing = {type_id: (rank, zone) for type_id, rank, zone in by_type}
-    entries = [
-        Entry(
-            each,
-            units[pk],
-            answered[panelist.pk, pk],
-            questions[pk],
-            *standing.get(pk, (None, None)),
+    answered = _answer_counts(panelist.ratings.all())
+    ranks_and_zones = _rank_and_zone_by_type(assessment, scope)
+    entries = []
+    for type_id, device_type in DeviceType.objects.in_bulk(units).items():
+        best_rank, zone = ranks_and_zones.get(type_id, (None, None))
+        entries.append(
+            Entry(
+                device_type=device_type,
+                units=units[type_id],
+                answered=answered[panelist.pk, type_id],
+                questions=questions[type_id],
+                best_rank=best_rank,
+                zone=zone,
+            )
         )
-        for pk, each in DeviceType.objects.in_bulk(units).items()
-    ]
     return sorted(
         entries,
         key=lambda entry: (
@@ -72,33 +72,47 @@ def queue(panelist: Panelist, scope: Scope = EVERYWHERE) -> list[Entry]:
 
 
 def panel_progress(assessment: Assessment) -> list[dict[str, object]]:
-    """For each seat, its share of the weight and how many types it has finished.
+    """Return, for each seat, its share of the weight and how many types it has finished.
 
-    Behind is a seat that counts and has finished under half as many as the foremost.
+    A seat is `behind` if it counts and has finished under half as many as the foremost.
     """
     questions = _questions_by_type(_units_by_type(assessment))
-    answered = _answered(Rating.objects.filter(panelist__assessment=assessment))
-    last = Max("ratings__updated_at", filter=Q(ratings__carried=False))
+    answered = _answer_counts(Rating.objects.filter(panelist__assessment=assessment))
+    last_answer = Max("ratings__updated_at", filter=Q(ratings__carried=False))
+    carried_count = Count("ratings", filter=Q(ratings__carried=True))
     panel = list(
         assessment.panel.select_related("user")
-        .annotate(last=last, carried=Count("ratings", filter=Q(ratings__carried=True)))
+        .annotate(last=last_answer, carried=carried_count)
         .order_by("pk")
     )
-    total_weight = sum(each.weight for each in panel) or 1
+    total_weight = sum(seat.weight for seat in panel) or 1
     done = {
-        each: sum(answered[each.pk, pk] >= count for pk, count in questions.items())
-        for each in panel
+        seat: sum(answered[seat.pk, type_id] >= count for type_id, count in questions.items())
+        for seat in panel
     }
+    most_done = max(done.values(), default=0)
     return [
         {
-            "panelist": each,
-            "share": 100 * each.weight / total_weight,
-            "done": done[each],
+            "panelist": seat,
+            "share": 100 * seat.weight / total_weight,
+            "done": done[seat],
             "types": len(questions),
-            "behind": each.weight > 0 and 2 * done[each] < max(done.values()),
+            "behind": seat.weight > 0 and 2 * done[seat] < most_done,
         }
-        for each in panel
+        for seat in panel
     ]
+
+
+def _rank_and_zone_by_type(
+    assessment: Assessment, scope: Scope
+) -> dict[int, tuple[int | None, int | None]]:
+    """Return the best rank and the highest zone among each type's units in the latest run."""
+    run = assessment.runs.finished().latest_first().first()
+    if run is None:
+        return {}
+    results = scope.narrow(run.results.order_by())
+    by_type = results.values_list("device_type").annotate(Min("rank"), Max("zone"))
+    return {type_id: (rank, zone) for type_id, rank, zone in by_type}
 
 
 def _units_by_type(assessment: Assessment, scope: Scope = EVERYWHERE) -> dict[int, int]:
@@ -108,19 +122,18 @@ def _units_by_type(assessment: Assessment, scope: Scope = EVERYWHERE) -> dict[in
 
 def _questions_by_type(units: dict[int, int]) -> dict[int, int]:
     modes = Counter(FailureMode.objects.filter(retired=False).values_list("device_type", flat=True))
-    return {pk: len(TYPE_QUESTIONS) + len(MODE_IDS) * modes[pk] for pk in units}
+    return {type_id: len(TYPE_QUESTIONS) + len(MODE_IDS) * modes[type_id] for type_id in units}
 
 
-def _answered(given: QuerySet[Rating]) -> Counter[tuple[int, int]]:
-    """By panelist and type."""
-    ratings = given.filter(device=None, carried=False)
+def _answer_counts(ratings: QuerySet[Rating]) -> Counter[tuple[int, int]]:
+    """Count the answers by panelist id and type id, leaving out carried ones and units' own."""
+    counted = ratings.filter(device=None, carried=False)
+    on_types = counted.filter(criterion__in=TYPE_QUESTIONS).values_list("panelist", "device_type")
+    on_modes = counted.filter(failure_mode__retired=False).values_list(
+        "panelist", "failure_mode__device_type"
+    )
     answered: Counter[tuple[int, int]] = Counter()
-    for rows, type_field in (
-        (ratings.filter(criterion__in=TYPE_QUESTIONS), "device_type"),
-        (ratings.filter(failure_mode__retired=False), "failure_mode__device_type"),
-    ):
-        for panelist, type_id, count in rows.values_list("panelist", type_field).annotate(
-            Count("pk")
-        ):
-            answered[panelist, type_id] += count
+    for groups in (on_types, on_modes):
+        for panelist_id, type_id, count in groups.annotate(Count("pk")):
+            answered[panelist_id, type_id] += count
     return answered

@@ -20,28 +20,30 @@ from devices.signals import devices_merged, modes_compared, type_split, types_me
 def _after_split(
     source: DeviceType, copy: DeviceType, modes: Mapping[int, int], **signal: Any
 ) -> None:
+    """Give the new type the ratings and the overrides of the one that it was split from."""
     _follow_type(source, copy, modes)
     for override in Override.objects.filter(device_type=source):
-        override.pk, override.device_type = None, copy
+        override.pk = None
+        override.device_type = copy
         override.save()
 
 
 @receiver(modes_compared)
 def _are_rated_differently(modes: tuple[FailureMode, FailureMode], **signal: Any) -> bool:
-    given = Rating.objects.filter(device=None).order_by("panelist", "criterion")
-    one, other = (
-        list(given.filter(failure_mode=each).values_list("panelist", "criterion", "value"))
-        for each in modes
-    )
-    return one != other
+    """Return whether any expert's ratings of the two failure modes differ, units' own aside."""
+    ratings = Rating.objects.filter(device=None).order_by("panelist", "criterion")
+    answers = ratings.values_list("panelist", "criterion", "value")
+    first, second = modes
+    return list(answers.filter(failure_mode=first)) != list(answers.filter(failure_mode=second))
 
 
 @receiver(types_merged)
 def _after_merge(
     source: DeviceType, target: DeviceType, modes: Mapping[int, int], **signal: Any
 ) -> None:
+    """Copy the source's ratings to the target, or refuse if an override would be lost."""
     _follow_type(source, target, modes)
-    # Carried along, it would also change the strategy of the other type's own units.
+    # An override is not carried along: it would also change the strategy of the target's own units.
     for override in Override.objects.filter(device_type=source, assessment__is_current=True):
         if not override.assessment.overrides.filter(device_type=target, strategy=override.strategy):
             message = _(
@@ -53,10 +55,12 @@ def _after_merge(
 
 
 def _follow_type(source: DeviceType, target: DeviceType, modes: Mapping[int, int]) -> None:
-    moved = Q(device=None) | Q(device__device_type=target)
-    _copy(Q(device_type=source), lambda subject: Subject(target.pk))
-    _copy(
-        Q(failure_mode__in=modes) & moved,
+    """Give the target the source's ratings, and add it to each scope that names the source."""
+    _copy_ratings(Q(device_type=source), lambda subject: Subject(target.pk))
+    # A unit's own ratings follow only if the unit is now of the target type.
+    of_type_or_moved_unit = Q(device=None) | Q(device__device_type=target)
+    _copy_ratings(
+        Q(failure_mode__in=modes) & of_type_or_moved_unit,
         lambda subject: subject._replace(failure_mode_id=modes[subject.failure_mode_id or 0]),
     )
     for assessment in Assessment.objects.filter(device_types=source):
@@ -65,18 +69,27 @@ def _follow_type(source: DeviceType, target: DeviceType, modes: Mapping[int, int
 
 @receiver(devices_merged)
 def _after_devices_merged(source: Device, target: Device, **signal: Any) -> None:
-    _copy(Q(device=source), lambda subject: subject._replace(device_id=target.pk))
-    settled = Override.objects.filter(device=target).values("assessment")
-    Override.objects.filter(device=source).exclude(assessment__in=settled).update(device=target)
-    Override.objects.filter(device=source).delete()
+    """Give the target the source's ratings, and its overrides where the target has none."""
+    _copy_ratings(Q(device=source), lambda subject: subject._replace(device_id=target.pk))
+    overridden_in = Override.objects.filter(device=target).values("assessment")
+    of_source = Override.objects.filter(device=source)
+    of_source.exclude(assessment__in=overridden_in).update(device=target)
+    of_source.delete()
 
 
-def _copy(which: Q, move: Callable[[Subject], Subject]) -> None:
+def _copy_ratings(which: Q, new_subject: Callable[[Subject], Subject]) -> None:
     copies = []
     for rating in Rating.objects.filter(which):
-        subject = move(rating.about)
-        kept = {
-            name: getattr(rating, name) for name in ("panelist_id", "criterion", "value", "carried")
-        }
-        copies.append(Rating(subject=subject.key, **subject._asdict(), **kept))
+        subject = new_subject(rating.about)
+        copies.append(
+            Rating(
+                panelist_id=rating.panelist_id,
+                subject=subject.key,
+                criterion=rating.criterion,
+                value=rating.value,
+                carried=rating.carried,
+                **subject._asdict(),
+            )
+        )
+    # A conflict is a rating that the new subject already has.
     Rating.objects.bulk_create(copies, batch_size=1000, ignore_conflicts=True)

@@ -1,5 +1,7 @@
 """Replies that several rating pages and the API share."""
 
+from http import HTTPStatus
+
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -24,19 +26,24 @@ def workbook_response(request: HttpRequest, panelist: Panelist) -> HttpResponse:
 def save_sheet(
     request: HttpRequest, panelist: Panelist, sections: list[sheet.Section]
 ) -> HttpResponse:
-    """Takes single answers from the page's script, or the whole form where scripts are off."""
-    fault, current = "", None
+    """Save the posted answers, and reply with JSON or a redirect to the same page.
+
+    The page's script posts single answers and asks for JSON. Without scripts the whole form comes.
+    """
+    status = HTTPStatus.OK
+    fault = ""
+    current = None
     try:
         save_ratings(Actor.of(request), panelist, sheet.posted_answers(sections, request.POST))
-    except ValidationError as error:
+    except ChangedElsewhereError as error:
+        status = HTTPStatus.CONFLICT
         fault = " ".join(error.messages)
-        if isinstance(error, ChangedElsewhereError):
-            current = "" if error.current is UNANSWERED else as_text(error.current)
+        current = "" if error.current is UNANSWERED else as_text(error.current)
+    except ValidationError as error:
+        status = HTTPStatus.BAD_REQUEST
+        fault = " ".join(error.messages)
     if request.headers.get("Accept") == "application/json":
-        return JsonResponse(
-            {"fault": fault, "current": current},
-            status=409 if current is not None else 400 if fault else 200,
-        )
+        return JsonResponse({"fault": fault, "current": current}, status=status)
     if fault:
         messages.error(request, fault)
     return redirect(request.get_full_path())

@@ -17,6 +17,8 @@ from engine.method import Criterion
 
 @dataclass(frozen=True)
 class Question:
+    """One criterion of one subject, with the expert's answer as text and the hints beside it."""
+
     subject: Subject
     criterion: Criterion
     answer: str
@@ -34,7 +36,7 @@ class Question:
 
     @property
     def off_the_scale(self) -> bool:
-        """An imported number or triangle, which no level shows."""
+        """Whether the answer is an imported number or triangle, which no level shows."""
         terms = [str(level.term) for level in self.criterion.scale.levels]
         return self.answer not in ("", CANNOT_JUDGE, *terms)
 
@@ -45,6 +47,8 @@ class Question:
 
 @dataclass(frozen=True)
 class Section:
+    """The questions under one heading of the screen."""
+
     mode: Any
     """A failure mode, the name of a study's item, or None for the whole."""
     questions: list[Question]
@@ -56,49 +60,70 @@ def sections(
     device: Device | None,
     records: Mapping[int, Mapping[str, str]],
 ) -> list[Section]:
-    """A section for each failure mode and one for the whole: of a type, or of one unit."""
-    unit = device.pk if device else None
-    modes = list(device_type.modes.filter(retired=False)) if device_type else []
-    whole = Subject(device_id=unit) if device else Subject(device_type.pk if device_type else None)
-    subjects = [Subject(None, mode.pk, unit) for mode in modes]
-    stored = panelist.ratings.filter(subject__in=[each.key for each in (whole, *subjects)])
-    given = {(each.subject, each.criterion): as_text(each.value) for each in stored}
-    carried = {(each.subject, each.criterion) for each in stored if each.carried}
+    """Return a section for each failure mode and one for the whole: of a type, or of one unit.
 
-    def asked(
+    `records` holds what the work orders say, by failure mode id and then by criterion.
+    """
+    if device:
+        whole = Subject(device_id=device.pk)
+    else:
+        whole = Subject(device_type.pk if device_type else None)
+    modes = list(device_type.modes.filter(retired=False)) if device_type else []
+    mode_subjects = [Subject(None, mode.pk, whole.device_id) for mode in modes]
+    keys = [subject.key for subject in (whole, *mode_subjects)]
+    stored = {
+        (rating.subject, rating.criterion): rating
+        for rating in panelist.ratings.filter(subject__in=keys)
+    }
+
+    def questions_on(
         subject: Subject, criteria: Iterable[Criterion], starter: Mapping[str, Any]
     ) -> list[Question]:
-        return [
-            Question(
-                subject,
-                each,
-                given.get((subject.key, each.id), ""),
-                None if device else starter.get(each.id),
-                records.get(subject.failure_mode_id or 0, {}).get(each.id, ""),
-                (subject.key, each.id) in carried,
+        summaries = records.get(subject.failure_mode_id or 0, {})
+        questions = []
+        for criterion in criteria:
+            rating = stored.get((subject.key, criterion.id))
+            questions.append(
+                Question(
+                    subject=subject,
+                    criterion=criterion,
+                    answer=as_text(rating.value) if rating else "",
+                    starter=None if device else starter.get(criterion.id),
+                    records=summaries.get(criterion.id, ""),
+                    carried=rating.carried if rating else False,
+                )
             )
-            for each in criteria
-        ]
+        return questions
 
-    worded = fleet_criteria(RecordSettings.current())
+    all_criteria = fleet_criteria(RecordSettings.current())
+    mode_criteria = [all_criteria[name] for name in MODE_IDS]
     by_mode = [
-        Section(mode, asked(subject, [worded[name] for name in MODE_IDS], mode.starter))
-        for mode, subject in zip(modes, subjects, strict=True)
+        Section(mode, questions_on(subject, mode_criteria, mode.starter))
+        for mode, subject in zip(modes, mode_subjects, strict=True)
     ]
-    criteria = [each for each in DEVICE_CRITERIA if device or each.id in TYPE_QUESTIONS]
-    overall = Section(None, asked(whole, criteria, device_type.starter if device_type else {}))
+    whole_criteria = [
+        criterion for criterion in DEVICE_CRITERIA if device or criterion.id in TYPE_QUESTIONS
+    ]
+    whole_starter = device_type.starter if device_type else {}
+    overall = Section(None, questions_on(whole, whole_criteria, whole_starter))
     return [overall, *by_mode] if device else [*by_mode, overall]
 
 
 def posted_answers(sheet: list[Section], data: Mapping[str, Any]) -> list[Answer]:
-    """The whole form also holds answers that were not touched. Those overwrite nothing."""
+    """Return the answers that the posted form gives to the sheet's questions."""
+    questions = [question for section in sheet for question in section.questions]
     answers = []
-    for each in (question for section in sheet for question in section.questions):
-        if each.name in data:
-            value, was = data[each.name], data.get(f"was:{each.name}")
-            if value != was or value == each.answer or "single" in data:
-                seen = UNCHECKED if was is None else from_text(each.criterion, was)
-                answers.append(
-                    Answer(each.subject, each.criterion.id, from_text(each.criterion, value), seen)
-                )
+    for question in questions:
+        if question.name not in data:
+            continue
+        text = data[question.name]
+        was_text = data.get(f"was:{question.name}")
+        # The whole form also holds answers that were not touched. Those must not overwrite, or
+        # clash with, what has been saved elsewhere since the page was drawn.
+        is_stale = text == was_text and text != question.answer
+        if is_stale and "single" not in data:
+            continue
+        criterion = question.criterion
+        was = UNCHECKED if was_text is None else from_text(criterion, was_text)
+        answers.append(Answer(question.subject, criterion.id, from_text(criterion, text), was))
     return answers

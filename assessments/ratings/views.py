@@ -1,3 +1,5 @@
+"""An expert's rating queue, and the screens on which they rate a type or a unit."""
+
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -16,45 +18,48 @@ from riskweb.accounts.access import find, requires, rights, signed_in, visible
 from riskweb.accounts.models import Role
 
 
-def _seat(request: HttpRequest, pk: int | None) -> tuple[Assessment | None, Panelist | None]:
-    assessment = (
-        find(request, Assessment, pk=pk) if pk else current_assessment(signed_in(request).scope)
-    )
-    return assessment, Panelist.objects.filter(
-        assessment=assessment, user=signed_in(request)
-    ).first()
+def _assessment_and_seat(
+    request: HttpRequest, pk: int | None
+) -> tuple[Assessment | None, Panelist | None]:
+    """Return this assessment, or else the current one, and the user's seat on its panel."""
+    user = signed_in(request)
+    assessment = find(request, Assessment, pk=pk) if pk else current_assessment(user.scope)
+    panelist = Panelist.objects.filter(assessment=assessment, user=user).first()
+    return assessment, panelist
 
 
 @requires(Role.ENGINEER)
 def rating_queue(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    assessment, panelist = _seat(request, pk)
-    entries = queue(panelist, signed_in(request).scope) if panelist else []
+    """Show the types that the user has to rate, and the other panels on which they sit."""
+    user = signed_in(request)
+    assessment, panelist = _assessment_and_seat(request, pk)
+    entries = queue(panelist, user.scope) if panelist else []
+    blind_studies = Assessment.studies.filter(panel__user=user, review_opened_at=None)
+    own_assessments = visible(request, Assessment.objects.filter(panel__user=user))
     context = {
         "assessment": assessment,
         "panelist": panelist,
         "entries": entries,
         "done": sum(entry.done for entry in entries),
-        "studies": visible(
-            request,
-            Assessment.studies.filter(panel__user=signed_in(request), review_opened_at=None),
-        ),
+        "studies": visible(request, blind_studies),
         "can": rights(request.user, assessment),
-        "others": visible(
-            request, Assessment.objects.filter(panel__user=signed_in(request))
-        ).exclude(pk=assessment.pk if assessment else 0),
+        "others": own_assessments.exclude(pk=assessment.pk if assessment else 0),
     }
     return render(request, "ratings/queue.html", context)
 
 
 @requires(Role.ENGINEER)
 def seat_workbook(request: HttpRequest, pk: int, seat: int) -> HttpResponse:
+    """Return a seat's queue as a workbook to fill in and import."""
     return workbook_response(request, find(request, Panelist, pk=seat, assessment=pk))
 
 
 @requires(Role.ENGINEER)
 def next_type(request: HttpRequest, pk: int, after: int) -> HttpResponse:
-    _assessment, panelist = _seat(request, pk)
-    for entry in queue(panelist, signed_in(request).scope) if panelist else []:
+    """Redirect to the first unfinished type other than `after`, or else to the queue."""
+    _assessment, panelist = _assessment_and_seat(request, pk)
+    entries = queue(panelist, signed_in(request).scope) if panelist else []
+    for entry in entries:
         if not entry.done and entry.device_type.pk != after:
             return redirect("rate-type", pk, entry.device_type.pk)
     return redirect("queue", pk)
@@ -76,16 +81,16 @@ def rate_unit(request: HttpRequest, pk: int, device: int) -> HttpResponse:
 def _rate(
     request: HttpRequest, pk: int, device_type: DeviceType | None, device: Device | None
 ) -> HttpResponse:
-    assessment, panelist = _seat(request, pk)
+    """Show the rating screen of a type or of one unit, or save what is posted from it."""
+    assessment, panelist = _assessment_and_seat(request, pk)
     if panelist is None:
         return redirect("queue", pk)
     shows_records = request.method == "GET" and panelist.assessment.uses_records
-    sections = sheet.sections(
-        panelist, device_type, device, records_by_mode(device_type) if shows_records else {}
-    )
+    records = records_by_mode(device_type) if shows_records else {}
+    sections = sheet.sections(panelist, device_type, device, records)
     if request.method == "POST":
         return save_sheet(request, panelist, sections)
-    questions = [each for section in sections for each in section.questions]
+    questions = [question for section in sections for question in section.questions]
     context: dict[str, Any] = {
         "assessment": assessment,
         "panelist": panelist,
@@ -93,9 +98,9 @@ def _rate(
         "device": device,
         "sections": sections,
         "total": len(questions),
-        "answered": sum(bool(each.answer) for each in questions),
-        "has_carried": any(each.carried for each in questions),
-        "has_starter": any(each.starter for each in questions),
+        "answered": sum(1 for question in questions if question.answer),
+        "has_carried": any(question.carried for question in questions),
+        "has_starter": any(question.starter for question in questions),
         "cannot_judge": CANNOT_JUDGE,
     }
     return render(request, "ratings/rate.html", context)

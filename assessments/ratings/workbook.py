@@ -1,7 +1,8 @@
 """A workbook for one expert to fill in, which imports back as ratings."""
 
 import io
-from typing import Any
+from collections import defaultdict
+from typing import Any, NamedTuple
 
 import xlsxwriter
 from django.utils.translation import gettext as _
@@ -13,83 +14,94 @@ from assessments.ratings.notation import CANNOT_JUDGE, in_words
 from assessments.ratings.queue import TYPE_QUESTIONS, queue
 from devices.models import FailureMode, RecordSettings
 from engine.fleet.criteria import MODE_IDS
+from engine.method import Criterion
 from riskweb.accounts.models import User
 
-_LEAD = ("assessment", "expert", "type", "failure_mode", "cause and effect")
+# The columns before those of the criteria.
+_LEAD_COLUMNS = ("assessment", "expert", "type", "failure_mode", "cause and effect")
+# Names come from users, so text must stay text and never become a formula or a link.
+_BOOK_OPTIONS = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+_WRAPPED = {"text_wrap": True, "valign": "top"}
+
+
+class _Line(NamedTuple):
+    """A row of the sheet: a failure mode, or a type as a whole."""
+
+    subject: Subject
+    type_name: str
+    mode_name: str
+    description: str
 
 
 def sheet_to_fill(panelist: Panelist, user: User) -> bytes:
-    """The expert's queue, with those of their answers that this user may see."""
+    """Return the expert's queue as a workbook, with such answers as this user may see."""
     all_criteria = fleet_criteria(RecordSettings.current())
     criteria = [all_criteria[name] for name in (*MODE_IDS, *TYPE_QUESTIONS)]
-    given = {
-        (each.subject, each.criterion): each.value
-        for each in visible_ratings(user).filter(panelist=panelist)
+    answers = {
+        (rating.subject, rating.criterion): rating.value
+        for rating in visible_ratings(user).filter(panelist=panelist)
     }
+    lines = _lines(panelist, user)
     content = io.BytesIO()
-    with xlsxwriter.Workbook(
-        content, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    ) as book:
-        sheet, levels = book.add_worksheet(_("Ratings")), book.add_worksheet("Levels")
-        wrapped = {"text_wrap": True, "valign": "top"}
-        text, to_fill = (
-            book.add_format(wrapped),
-            book.add_format(wrapped | {"bg_color": "#fdf5e3", "border": 4}),
-        )
-        sheet.write_row(
-            0,
-            0,
-            [*_LEAD, *(f"{each.id} ({_(each.question)})" for each in criteria)],
-            book.add_format(wrapped | {"bold": True}),
-        )
-        lines = _lines(panelist, user)
-        for row, (subject, *lead) in enumerate(lines, start=1):
-            for column, cell in enumerate([str(panelist.assessment), panelist.name, *lead]):
-                sheet.write_string(row, column, cell, text)
-            for column, each in enumerate(criteria, start=len(_LEAD)):
-                if each.of_child == bool(subject.failure_mode_id):
-                    cell = (
-                        in_words(each, given[subject.key, each.id])
-                        if (subject.key, each.id) in given
-                        else ""
-                    )
-                    sheet.write(row, column, cell, to_fill)
-        for index, each in enumerate(criteria):
-            choices = [*(_(level.label) for level in each.scale.levels), CANNOT_JUDGE]
-            levels.write_column(0, index, choices)
-            source = xlsxwriter.utility.xl_range_abs(0, index, len(choices) - 1, index)
-            column = len(_LEAD) + index
-            sheet.data_validation(
-                1,
-                column,
-                len(lines) + 1,
-                column,
-                {"validate": "list", "source": f"=Levels!{source}"},
-            )
-        levels.hide()
-        sheet.set_column(0, 1, None, None, {"hidden": True})
-        sheet.set_column(2, 3, 24)
-        sheet.set_column(4, 4, 40)
-        sheet.set_column(len(_LEAD), len(_LEAD) + len(criteria), 19)
-        sheet.set_row(0, 48)
-        sheet.freeze_panes(1, 4)
+    with xlsxwriter.Workbook(content, _BOOK_OPTIONS) as book:
+        sheet = book.add_worksheet(_("Ratings"))
+        text_format = book.add_format(_WRAPPED)
+        answer_format = book.add_format(_WRAPPED | {"bg_color": "#fdf5e3", "border": 4})
+        heading_format = book.add_format(_WRAPPED | {"bold": True})
+
+        questions = [f"{criterion.id} ({_(criterion.question)})" for criterion in criteria]
+        sheet.write_row(0, 0, [*_LEAD_COLUMNS, *questions], heading_format)
+        for row, line in enumerate(lines, start=1):
+            seat = [str(panelist.assessment), panelist.name]
+            lead = [*seat, line.type_name, line.mode_name, line.description]
+            for column, text in enumerate(lead):
+                sheet.write_string(row, column, text, text_format)
+            is_mode = bool(line.subject.failure_mode_id)
+            for column, criterion in enumerate(criteria, start=len(_LEAD_COLUMNS)):
+                if criterion.of_child == is_mode:
+                    cell = (line.subject.key, criterion.id)
+                    text = in_words(criterion, answers[cell]) if cell in answers else ""
+                    sheet.write(row, column, text, answer_format)
+        _add_drop_downs(book, sheet, criteria, last_row=len(lines) + 1)
+        _lay_out(sheet, criteria)
     return content.getvalue()
 
 
-def _lines(panelist: Panelist, user: User) -> list[tuple[Any, ...]]:
-    modes: dict[int, list[FailureMode]] = {}
+def _add_drop_downs(book: Any, sheet: Any, criteria: list[Criterion], last_row: int) -> None:
+    """Offer each criterion's levels in its column."""
+    # The lists are on a hidden sheet, since Excel limits an inline list to 255 characters.
+    levels_sheet = book.add_worksheet("Levels")
+    for index, criterion in enumerate(criteria):
+        choices = [_(level.label) for level in criterion.scale.levels]
+        choices.append(CANNOT_JUDGE)
+        levels_sheet.write_column(0, index, choices)
+        source = xlsxwriter.utility.xl_range_abs(0, index, len(choices) - 1, index)
+        rule = {"validate": "list", "source": f"=Levels!{source}"}
+        column = len(_LEAD_COLUMNS) + index
+        sheet.data_validation(1, column, last_row, column, rule)
+    levels_sheet.hide()
+
+
+def _lay_out(sheet: Any, criteria: list[Criterion]) -> None:
+    # Only the import needs the assessment and the expert.
+    sheet.set_column(0, 1, options={"hidden": True})
+    sheet.set_column(2, 3, width=24)
+    sheet.set_column(4, 4, width=40)
+    sheet.set_column(len(_LEAD_COLUMNS), len(_LEAD_COLUMNS) + len(criteria), width=19)
+    sheet.set_row(0, height=48)
+    sheet.freeze_panes(1, 4)
+
+
+def _lines(panelist: Panelist, user: User) -> list[_Line]:
+    """Return, for each type in the queue, a line for each failure mode and one for the whole."""
+    modes_by_type = defaultdict(list)
     for mode in FailureMode.objects.filter(retired=False):
-        modes.setdefault(mode.device_type_id, []).append(mode)
+        modes_by_type[mode.device_type_id].append(mode)
     lines = []
-    for device_type in (entry.device_type for entry in queue(panelist, user.scope)):
-        lines += [
-            (
-                Subject(None, mode.pk),
-                device_type.name,
-                mode.name,
-                " → ".join(filter(None, [mode.cause, mode.effect])),
-            )
-            for mode in modes.get(device_type.pk, [])
-        ]
-        lines.append((Subject(device_type.pk), device_type.name, "", _("The type as a whole")))
+    for entry in queue(panelist, user.scope):
+        device_type = entry.device_type
+        for mode in modes_by_type[device_type.pk]:
+            description = " → ".join(filter(None, [mode.cause, mode.effect]))
+            lines.append(_Line(Subject(None, mode.pk), device_type.name, mode.name, description))
+        lines.append(_Line(Subject(device_type.pk), device_type.name, "", _("The type as a whole")))
     return lines

@@ -1,0 +1,1 @@
+"""Work orders: saving them, finding their devices, and reading them from files."""

@@ -1,4 +1,4 @@
-"""Which device a work order is about."""
+"""Finding the device that a work order is about, from its tag, serial number or name."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -14,11 +14,12 @@ from devices.type_names import KnownNames
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.text import key
 
-_FEW = 5000
+# With more references than this, every device is read instead of listing numbers in a query.
+_MOST_LISTED_IN_QUERY = 5000
 
 
 class DeviceReference(NamedTuple):
-    """How an order names its device."""
+    """The texts by which a work order names its device."""
 
     asset_tag: str = ""
     serial_number: str = ""
@@ -26,110 +27,136 @@ class DeviceReference(NamedTuple):
 
     @property
     def keys(self) -> tuple[str, str, str]:
+        """The tag, serial number and name in the form in which they are compared."""
         return joining_key(self.asset_tag), joining_key(self.serial_number), key(self.device_name)
 
 
 class OrderTarget(NamedTuple):
-    """A device, or only a type, or with neither an order that waits."""
+    """What a work order is about: a device, or only a type. With neither, the order waits."""
 
     device_id: int | None = None
     device_type_id: int | None = None
 
 
 _Index = dict[str, list[tuple[int, str]]]
-"""Devices and their serials, by a number. Lists take a third of the memory of dictionaries."""
+"""The id and serial key of each device, by a tag or a serial number.
+
+The values are lists because those take a third of the memory of dictionaries.
+"""
 
 
-def _serials(index: _Index, number: str) -> dict[int, str]:
-    found: dict[int, str] = {}
+def _serials_by_device(index: _Index, number: str) -> dict[int, str]:
+    """Return the serial key of each device that the index lists under this number."""
+    serials: dict[int, str] = {}
     for pk, serial in index.get(number, ()):
-        found[pk] = found.get(pk) or serial
-    return found
+        # Merged devices share an id. The first of them that has a serial number gives it.
+        serials[pk] = serials.get(pk) or serial
+    return serials
 
 
 class DeviceLookup:
-    """Finds the devices of the namings that it was made for."""
+    """Finds the device or the type that a work order's reference means.
+
+    It loads only what the references given to it need, so it cannot be asked about others.
+    """
 
     def __init__(self, namings: Iterable[DeviceReference], scope: Scope = EVERYWHERE) -> None:
         self._types = KnownNames()
         self._by_tag: _Index = defaultdict(list)
-        self._by_bare_tag: _Index = defaultdict(list)
+        self._by_unpadded_tag: _Index = defaultdict(list)
         self._by_serial: _Index = defaultdict(list)
-        self._places: dict[DeviceReference, OrderTarget] = {}
-        namings = set(namings)
-        devices, serials = scope.narrow(_candidates(namings)), {each.keys[1] for each in namings}
-        merged = dict(Device.objects.exclude(merged_into=None).values_list("pk", "merged_into"))
-        for pk, tag, serial in devices.values_list("pk", "tag_key", "serial_key"):
-            while pk in merged:
-                pk = merged[pk]
-            unit = pk, serial
-            for index, number in (
-                (self._by_tag, tag),
-                (self._by_serial, serial if serial in serials else ""),
-            ):
-                if number:
-                    index[number].append(unit)
-        # Only for the tags that no device has as they stand, since each index is large.
-        tags = {each.keys[0] for each in namings} - self._by_tag.keys()
-        wanted = {each.lstrip("0") for each in tags} - {""}
-        for tag, units in self._by_tag.items():
-            if tag.lstrip("0") in wanted:
-                self._by_bare_tag[tag.lstrip("0")] += units
-        answered = scope.narrow(WorkOrder.objects.filter(placed_by_person=True, void=False))
-        self._answers = {
-            DeviceReference(*row[:3]).keys: OrderTarget(*row[3:])
-            for row in answered.values_list(
-                *DeviceReference._fields, *OrderTarget._fields
-            ).distinct()
-        }
+        self._targets: dict[DeviceReference, OrderTarget] = {}
+        references = set(namings)
+        self._index_devices(references, scope)
+        self._index_unpadded_tags(references)
+        self._chosen_by_people = _targets_chosen_by_people(scope)
 
     def place(self, naming: DeviceReference) -> OrderTarget:
-        if naming not in self._places:
-            self._places[naming] = self._find(naming)
-        return self._places[naming]
+        """Return what the reference means. The target is empty if that is unknown or ambiguous."""
+        if naming not in self._targets:
+            self._targets[naming] = self._find(naming)
+        return self._targets[naming]
 
     def rivals(self, naming: DeviceReference) -> list[int]:
-        """The devices that share the tag or the serial number."""
+        """Return the ids of the devices that have the reference's tag or its serial number."""
         tag, serial, _name = naming.keys
-        return list(self._tagged(tag) | _serials(self._by_serial, serial))
+        return list(self._with_tag(tag) | _serials_by_device(self._by_serial, serial))
 
-    def _tagged(self, tag: str) -> dict[int, str]:
-        # A spreadsheet may have dropped the leading zeros.
-        return _serials(self._by_tag, tag) or _serials(self._by_bare_tag, tag.lstrip("0"))
+    def _index_devices(self, references: set[DeviceReference], scope: Scope) -> None:
+        devices = scope.narrow(_candidates(references))
+        wanted_serials = {joining_key(reference.serial_number) for reference in references}
+        merged = dict(Device.objects.exclude(merged_into=None).values_list("pk", "merged_into"))
+        for pk, tag, serial in devices.values_list("pk", "tag_key", "serial_key"):
+            # The numbers of a merged device lead to the device that was kept.
+            while pk in merged:
+                pk = merged[pk]
+            entry = (pk, serial)
+            if tag:
+                self._by_tag[tag].append(entry)
+            if serial and serial in wanted_serials:
+                self._by_serial[serial].append(entry)
 
-    def _find(self, naming: DeviceReference) -> OrderTarget:
-        tag, serial, _name = naming.keys
-        found = self._tagged(tag)
-        if len(found) > 1:
-            found = {pk: own for pk, own in found.items() if serial and own == serial}
-        elif not found:
-            found = _serials(self._by_serial, serial)
-        if len(found) == 1:
-            return OrderTarget(next(iter(found)))
+    def _index_unpadded_tags(self, references: set[DeviceReference]) -> None:
+        """Index devices by their tags without leading zeros, which a spreadsheet may drop."""
+        tags = {joining_key(reference.asset_tag) for reference in references}
+        # Only for the tags that no device has as they stand, since each index is large.
+        wanted = {tag.lstrip("0") for tag in tags - self._by_tag.keys()} - {""}
+        for tag, entries in self._by_tag.items():
+            unpadded = tag.lstrip("0")
+            if unpadded in wanted:
+                self._by_unpadded_tag[unpadded] += entries
+
+    def _with_tag(self, tag: str) -> dict[int, str]:
+        exact = _serials_by_device(self._by_tag, tag)
+        return exact or _serials_by_device(self._by_unpadded_tag, tag.lstrip("0"))
+
+    def _find(self, reference: DeviceReference) -> OrderTarget:
+        keys = reference.keys
+        tag, serial, _name = keys
+        devices = self._with_tag(tag)
+        if len(devices) > 1:
+            # Only the serial number can choose among devices that share a tag.
+            devices = {pk: own for pk, own in devices.items() if serial and own == serial}
+        elif not devices:
+            devices = _serials_by_device(self._by_serial, serial)
+        if len(devices) == 1:
+            return OrderTarget(next(iter(devices)))
+        chosen = self._chosen_by_people.get(keys, OrderTarget())
         if tag or serial:
-            return self._answers.get(naming.keys, OrderTarget())
-        if device_type := self._types.type_of(naming.device_name):
+            return chosen
+        if not reference.device_name:
+            return OrderTarget()
+        if device_type := self._types.type_of(reference.device_name):
             return OrderTarget(None, device_type.pk)
-        # That one nameless pump was unit 7 says nothing of the next, but its type does.
-        return (
-            self._answers.get(naming.keys, OrderTarget())._replace(device_id=None)
-            if naming.device_name
-            else OrderTarget()
-        )
+        # That one pump without a number was unit 7 says nothing of the next, but its type does.
+        return OrderTarget(None, chosen.device_type_id)
 
 
 def find_device_by_number(number: str, scope: Scope) -> Device:
-    """The one device that has this tag, or else this serial number."""
-    naming = DeviceReference(number, number)
-    if pk := DeviceLookup([naming], scope).place(naming).device_id:
-        return Device.objects.get(pk=pk)
+    """Return the one device with this tag, or else this serial number, or raise ValidationError."""
+    reference = DeviceReference(number, number)
+    target = DeviceLookup([reference], scope).place(reference)
+    if target.device_id:
+        return Device.objects.get(pk=target.device_id)
     raise ValidationError(
         _("No single device has the tag or serial number “%(text)s”.") % {"text": number}
     )
 
 
-def _candidates(namings: set[DeviceReference]) -> QuerySet[Device]:
-    if len(namings) > _FEW:
+def _candidates(references: set[DeviceReference]) -> QuerySet[Device]:
+    """Return at least the devices that these references may mean."""
+    if len(references) > _MOST_LISTED_IN_QUERY:
         return Device.objects.all()
-    keys = [each.keys for each in namings]
-    return Device.objects.numbered((each[0] for each in keys), (each[1] for each in keys))
+    tags = [joining_key(reference.asset_tag) for reference in references]
+    serials = [joining_key(reference.serial_number) for reference in references]
+    return Device.objects.numbered(tags, serials)
+
+
+def _targets_chosen_by_people(scope: Scope) -> dict[tuple[str, str, str], OrderTarget]:
+    """Return the targets that people gave to earlier orders, by the keys of their references."""
+    orders = scope.narrow(WorkOrder.objects.filter(placed_by_person=True, void=False))
+    rows = orders.values_list(*DeviceReference._fields, *OrderTarget._fields).distinct()
+    return {
+        DeviceReference(tag, serial, name).keys: OrderTarget(device_id, type_id)
+        for tag, serial, name, device_id, type_id in rows
+    }

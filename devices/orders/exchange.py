@@ -1,4 +1,4 @@
-"""Work orders to and from files."""
+"""Importing and exporting work orders."""
 
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
@@ -37,88 +37,91 @@ _READERS: dict[str, cells.Reader] = {
 }
 _NO_FAULT = frozenset(map(key, NO_FAULT.split(",")))
 _BLANK = WorkOrder()
+_DEFAULTS = [getattr(_BLANK, field.attname) for field in WorkOrder._meta.concrete_fields]
 # Given by position, defaults cost a third of what they do by name.
-_new_order: Callable[[], WorkOrder] = partial(
-    WorkOrder, *(getattr(_BLANK, each.attname) for each in WorkOrder._meta.concrete_fields)
-)  # type: ignore[misc]
-_BATCH, _FEW = 2000, 5000
+_new_order: Callable[[], WorkOrder] = partial(WorkOrder, *_DEFAULTS)  # type: ignore[misc]
+_CHUNK_SIZE = 2000
+# With more rows than this, their order numbers are not listed in a query.
+_MOST_LISTED_IN_QUERY = 5000
+
+_Match = tuple[Row, int]
+"""A row, and the id of the stored order that it is, or 0 if it is a new one."""
 
 
 def _field(name: str) -> Field:
     model_field: Any = WorkOrder._meta.get_field(name)
     reader = _READERS.get(name) or cells.reader_for(model_field)
-    return Field(
-        name,
-        model_field.verbose_name,
-        HEADINGS[name],
-        reader,
-        "closed_on" if name == "opened_on" else "",
-    )
+    stand_in = "closed_on" if name == "opened_on" else ""
+    return Field(name, model_field.verbose_name, HEADINGS[name], reader, stand_in)
 
 
-def _naming(row: Row) -> DeviceReference:
+def _reference(row: Row) -> DeviceReference:
     get = row.values.get
     return DeviceReference(get("asset_tag", ""), get("serial_number", ""), get("device_name", ""))
 
 
+class _FailureModes:
+    """The failure modes, read from the database only once a row needs them."""
+
+    @cached_property
+    def by_id(self) -> dict[int | None, FailureMode]:
+        return {mode.pk: mode for mode in FailureMode.objects.only("name", "device_type")}
+
+    @cached_property
+    def _by_type_and_name(self) -> dict[tuple[int | None, str], FailureMode]:
+        return {(mode.device_type_id, key(mode.name)): mode for mode in self.by_id.values()}
+
+    @cached_property
+    def _type_of_device(self) -> dict[int, int | None]:
+        return dict(Device.objects.values_list("pk", "device_type"))
+
+    def named(self, name: str, target: OrderTarget) -> FailureMode | None:
+        """Return the failure mode of this name that the target's type has, if any."""
+        type_id = target.device_type_id
+        if target.device_id:
+            type_id = self._type_of_device[target.device_id]
+        return self._by_type_and_name.get((type_id, key(name)))
+
+
 def _apply(task: Task) -> None:
+    """Save the rows as work orders, and give each row its outcome.
+
+    The values of a million rows would take too much memory, so every pass over the rows releases
+    each one when it has done with it.
+    """
     lock_register()
-    rows, namings, days = [], set[DeviceReference](), set[date]()
-    for row in task.rows:
-        _check(row)
-        if row.outcome is None:
-            rows.append(row)
-            namings.add(_naming(row))
-            days.add(row.values["opened_on"])
-        row.release()
-    joiner, scope = DeviceLookup(namings, task.actor.scope), task.actor.scope
-    del namings
-    for row in rows if scope.is_limited else ():
-        if fault := services.target_fault(joiner.place(_naming(row)), scope):
-            row.refuse(fault, "asset_tag")
-        row.release()
-    rows = [row for row in rows if row.outcome is None]
-    known, modes = _known(scope.narrow(WorkOrder.objects.all()), rows, days, joiner), _Modes()
-    for start in range(0, len(rows), _BATCH):
+    scope = task.actor.scope
+    rows, references, opening_days = _check_rows(task.rows)
+    lookup = DeviceLookup(references, scope)
+    del references  # Frees their memory for the steps below.
+    if scope.is_limited:
+        rows = _refuse_other_sites(rows, lookup, scope)
+    order_ids = _match_stored_orders(rows, opening_days, lookup, scope)
+    modes = _FailureModes()
+    for start in range(0, len(rows), _CHUNK_SIZE):
         task.report(0.5 + 0.5 * start / len(rows), _("Saving the work orders"))
-        batch = list(zip(rows[start : start + _BATCH], known[start : start + _BATCH], strict=True))
-        orders = WorkOrder.objects.in_bulk([pk for _row, pk in batch if pk])
-        if task.is_batch:
-            batch = _without_surprises(batch, orders, joiner, scope)
-        edits = [
-            _edit(row, orders[pk] if pk else _new_order(), joiner.place(_naming(row)), modes)
-            for row, pk in batch
-        ]
-        services.store(task.actor, filter(None, edits), task.file_name)
-        for (row, _pk), edit in zip(batch, edits, strict=True):
-            row.record_id = edit.record.pk if edit and task.is_batch else None
-            row.release()
+        end = start + _CHUNK_SIZE
+        matches = list(zip(rows[start:end], order_ids[start:end], strict=True))
+        _save_chunk(task, matches, lookup, modes)
 
 
-def _without_surprises(
-    batch: list[tuple[Row, int]], orders: dict[int, WorkOrder], joiner: DeviceLookup, scope: Scope
-) -> list[tuple[Row, int]]:
-    """An order's other devices may come in another batch, so none takes over the first's record."""
-    numbers = [joining_key(row.values["number"]) for row, _pk in batch]
-    used = scope.narrow(WorkOrder.objects.filter(number_key__in=numbers, void=False))
-    in_use, settled = set(used.values_list("number_key", flat=True)), []
-    for (row, pk), number in zip(batch, numbers, strict=True):
-        devices = {joiner.place(_naming(row)).device_id, pk and orders[pk].device_id}
-        is_same = pk and (
-            len(devices - {None}) < 2 or orders[pk].placed_by_person or orders[pk].corrected
-        )
-        if not is_same and number in in_use:
-            reason = _(
-                "An order on another device or in another year has this number too. Both are "
-                "kept; if this corrects it, void the other."
-            )
-            row.warn(reason, "number")
-        settled.append((row, pk if is_same else 0))
-    return settled
+def _check_rows(rows: list[Row]) -> tuple[list[Row], set[DeviceReference], set[date]]:
+    """Return the rows that can be saved, their device references and their opening days."""
+    accepted = []
+    references = set()
+    opening_days = set()
+    for row in rows:
+        _note_faults(row)
+        if row.outcome is None:
+            accepted.append(row)
+            references.add(_reference(row))
+            opening_days.add(row.values["opened_on"])
+        row.release()
+    return accepted, references, opening_days
 
 
-def _check(row: Row) -> None:
-    """A fault in what an order must have refuses the row; any other leaves its cell unknown."""
+def _note_faults(row: Row) -> None:
+    """Refuse the row for a fault in a required field; leave any other faulty cell unknown."""
     for name, fault in services.order_faults(_BLANK, row.values).items():
         if name in services.REQUIRED:
             row.refuse(fault, name)
@@ -126,83 +129,134 @@ def _check(row: Row) -> None:
             row.doubt(fault, name)
 
 
-def _known(
-    among: QuerySet[WorkOrder], rows: list[Row], days: set[date], joiner: DeviceLookup
+def _refuse_other_sites(rows: list[Row], lookup: DeviceLookup, scope: Scope) -> list[Row]:
+    """Refuse the rows that name no device within the scope, and return the others."""
+    for row in rows:
+        target = lookup.place(_reference(row))
+        if fault := services.target_fault(target, scope):
+            row.refuse(fault, "asset_tag")
+        row.release()
+    return [row for row in rows if row.outcome is None]
+
+
+def _match_stored_orders(
+    rows: list[Row], opening_days: set[date], lookup: DeviceLookup, scope: Scope
 ) -> list[int]:
-    """The id of the order that each row is, or 0."""
+    """Return, for each row, the id of the stored order that it is, or 0 for a new order."""
     if not rows:
         return []
+    # A row may correct the day of an order within its year.
     year = timedelta(days=366)
-    near = among.filter(opened_on__range=(min(days) - year, max(days) + year))
-    if len(rows) <= _FEW:
+    period = (min(opening_days) - year, max(opening_days) + year)
+    candidates = scope.narrow(WorkOrder.objects.all()).filter(opened_on__range=period)
+    if len(rows) <= _MOST_LISTED_IN_QUERY:
         # No row is an order of another number, unless a person has corrected that.
         numbers = {joining_key(row.values.get("number", "")) for row in rows}
-        near = near.filter(Q(number_key__in=numbers) | Q(corrected__has_key="number"))
-    stored: Any = np.fromiter(_stored(near), np.dtype((np.int64, 1 + WAYS)))
+        candidates = candidates.filter(Q(number_key__in=numbers) | Q(corrected__has_key="number"))
+    stored: Any = np.fromiter(_stored_identities(candidates), np.dtype((np.int64, 1 + WAYS)))
     if not len(stored):
         return [0] * len(rows)
+    in_file: Any = np.fromiter(_row_identities(rows, lookup), np.dtype((np.int64, WAYS)), len(rows))
+    return match_rows(in_file, stored=stored[:, 1:], ids=stored[:, 0])
 
-    def of_row(row: Row) -> tuple[int, ...]:
-        found = identity(row.values, joiner.place(_naming(row)))
+
+def _row_identities(rows: list[Row], lookup: DeviceLookup) -> Iterator[tuple[int, ...]]:
+    for row in rows:
+        keys = identity(row.values, lookup.place(_reference(row)))
         row.release()
-        return found
-
-    listed: Any = np.fromiter(map(of_row, rows), np.dtype((np.int64, WAYS)), len(rows))
-    return match_rows(listed, stored[:, 1:], stored[:, 0])
+        yield keys
 
 
-def _stored(orders: QuerySet[WorkOrder]) -> Iterator[tuple[int, ...]]:
-    """Id and identity, as each is and as it was before any correction."""
-    for values in (
-        orders.order_by("pk")
-        .values("pk", "corrected", *FIELDS, *OrderTarget._fields)
-        .iterator(_BATCH)
-    ):
-        place = OrderTarget(values["device_id"], values["device_type_id"])
-        yield values["pk"], *identity(values, place)
+def _stored_identities(orders: QuerySet[WorkOrder]) -> Iterator[tuple[int, ...]]:
+    """Yield each order's id and identity, and for a corrected order also its earlier identity."""
+    records = orders.order_by("pk").values("pk", "corrected", *FIELDS, *OrderTarget._fields)
+    for values in records.iterator(_CHUNK_SIZE):
+        target = OrderTarget(values["device_id"], values["device_type_id"])
+        yield values["pk"], *identity(values, target)
         if values["corrected"]:
-            yield values["pk"], *identity(values | values["corrected"], place)
+            yield values["pk"], *identity(values | values["corrected"], target)
 
 
-class _Modes:
-    @cached_property
-    def by_id(self) -> dict[int | None, FailureMode]:
-        return {each.pk: each for each in FailureMode.objects.only("name", "device_type")}
+def _save_chunk(
+    task: Task, matches: list[_Match], lookup: DeviceLookup, modes: _FailureModes
+) -> None:
+    orders = WorkOrder.objects.in_bulk([pk for _row, pk in matches if pk])
+    if task.is_batch:
+        matches = _unmatch_other_devices(matches, orders, lookup, task.actor.scope)
+    edits = []
+    for row, pk in matches:
+        order = orders[pk] if pk else _new_order()
+        target = lookup.place(_reference(row))
+        edits.append(_build_edit(row, order, target, modes))
+    services.store(task.actor, filter(None, edits), task.file_name)
+    for (row, _pk), edit in zip(matches, edits, strict=True):
+        row.record_id = edit.record.pk if edit and task.is_batch else None
+        row.release()
 
-    @cached_property
-    def _by_name(self) -> dict[tuple[int | None, str], FailureMode]:
-        return {(each.device_type_id, key(each.name)): each for each in self.by_id.values()}
 
-    @cached_property
-    def _types(self) -> dict[int, int | None]:
-        return dict(Device.objects.values_list("pk", "device_type"))
+def _unmatch_other_devices(
+    matches: list[_Match], orders: dict[int, WorkOrder], lookup: DeviceLookup, scope: Scope
+) -> list[_Match]:
+    """Return the matches, with a row made a new order if its match is on another device.
 
-    def named(self, name: str, place: OrderTarget) -> FailureMode | None:
-        type_id = self._types[place.device_id] if place.device_id else place.device_type_id
-        return self._by_name.get((type_id, key(name)))
+    One order number may cover several devices. Over the API they may come in separate batches,
+    and a later one must not take over the record of the first.
+    """
+    numbers = [joining_key(row.values["number"]) for row, _pk in matches]
+    numbered = scope.narrow(WorkOrder.objects.filter(number_key__in=numbers, void=False))
+    numbers_in_use = set(numbered.values_list("number_key", flat=True))
+    checked = []
+    for (row, pk), number in zip(matches, numbers, strict=True):
+        if pk and _may_update(orders[pk], lookup.place(_reference(row))):
+            checked.append((row, pk))
+            continue
+        if number in numbers_in_use:
+            reason = _(
+                "An order on another device or in another year has this number too. Both are "
+                "kept; if this corrects it, void the other."
+            )
+            row.warn(reason, "number")
+        checked.append((row, 0))
+    return checked
 
 
-def _edit(row: Row, order: WorkOrder, place: OrderTarget, modes: _Modes) -> Edit | None:
-    values, stored_place = dict(row.values), OrderTarget(order.device_id, order.device_type_id)
+def _may_update(order: WorkOrder, target: OrderTarget) -> bool:
+    """Tell whether a row about this target may be the stored order."""
+    if order.placed_by_person or order.corrected:
+        # A person may have moved the order away from the device that the row still names.
+        return True
+    if order.device_id is None or target.device_id is None:
+        return True
+    return order.device_id == target.device_id
+
+
+def _build_edit(
+    row: Row, order: WorkOrder, target: OrderTarget, modes: _FailureModes
+) -> Edit | None:
+    """Set the row's values on the order, without saving. Return None if the row is refused."""
+    values = dict(row.values)
     if key(values.get("cause", "")) in _NO_FAULT:
         values.setdefault("no_fault_found", True)
     if order.failure_mode_id:
+        # Saves a query for each order when its mode is read below.
         order.failure_mode = modes.by_id[order.failure_mode_id]
     row.note_kept(drop_corrected(order, values))
-    naming = {name: values[name] for name in DeviceReference._fields if name in values}
-    if order.pk and (
-        all(getattr(order, name) == text for name, text in naming.items())
-        or (any(place) and place == stored_place)
-    ):
-        place = stored_place
-        values = {name: value for name, value in values.items() if name not in naming}
+
+    if order.pk and _names_same_device(order, values, target):
+        target = OrderTarget(order.device_id, order.device_type_id)
+        for name in DeviceReference._fields:
+            values.pop(name, None)
     else:
-        values |= {**place._asdict(), "placed_by_person": False}
-    if (name := values.pop("failure_mode", None)) and name != str(order.failure_mode):
-        if mode := modes.named(name, place):
+        values |= {**target._asdict(), "placed_by_person": False}
+
+    mode_name = values.pop("failure_mode", None)
+    if mode_name and mode_name != str(order.failure_mode):
+        if mode := modes.named(mode_name, target):
             values["failure_mode"] = mode
         else:
             row.doubt(_("The device’s type has no failure mode of this name."), "failure_mode")
+
+    # The row's dates were checked alone. They must also fit those that the order already has.
     if order.pk and (fault := services.order_faults(order, values).get("opened_on")):
         row.refuse(fault, "opened_on")
         return None
@@ -211,13 +265,25 @@ def _edit(row: Row, order: WorkOrder, place: OrderTarget, modes: _Modes) -> Edit
     return edit
 
 
+def _names_same_device(order: WorkOrder, values: dict[str, Any], target: OrderTarget) -> bool:
+    """Tell whether the values name the order's device, in the same words or in others."""
+    given = [name for name in DeviceReference._fields if name in values]
+    if all(getattr(order, name) == values[name] for name in given):
+        return True
+    return any(target) and target == (order.device_id, order.device_type_id)
+
+
 def export_orders(orders: QuerySet[WorkOrder]) -> Iterator[list[Any]]:
+    """Yield a row for each order, with its device's own tag and serial number if it has either."""
     columns = [f"{name}__name" if name == "failure_mode" else name for name in services.EDITABLE]
-    listed = orders.order_by("pk").values_list(
+    records = orders.order_by("pk").values_list(
         "device__asset_tag", "device__serial_number", *columns
     )
-    for tag, serial, number, filed_tag, filed_serial, *rest in listed.iterator(_BATCH):
-        yield [number, *((tag, serial) if tag or serial else (filed_tag, filed_serial)), *rest]
+    for device_tag, device_serial, number, tag, serial, *rest in records.iterator(_CHUNK_SIZE):
+        if device_tag or device_serial:
+            yield [number, device_tag, device_serial, *rest]
+        else:
+            yield [number, tag, serial, *rest]
 
 
 WORK_ORDERS = register(

@@ -1,3 +1,5 @@
+"""The form for entering or correcting a work order."""
+
 from typing import Any
 
 from django import forms
@@ -9,6 +11,8 @@ from riskweb.web.forms import ChangesForm, DateInput
 
 
 class OrderForm(ChangesForm):
+    """A work order's fields. It offers the failure modes of one type, or none without a type."""
+
     section_starts = {
         "number": _("Which device"),
         "kind": _("The work"),
@@ -26,7 +30,8 @@ class OrderForm(ChangesForm):
 
     def __init__(self, *args: Any, type_id: int | None, **options: Any) -> None:
         super().__init__(*args, **options)
-        modes: Any = self.fields["failure_mode"]
-        modes.queryset = FailureMode.objects.filter(device_type=type_id or 0)
-        if not type_id:
+        if type_id:
+            mode_field: Any = self.fields["failure_mode"]
+            mode_field.queryset = FailureMode.objects.filter(device_type=type_id)
+        else:
             del self.fields["failure_mode"]

@@ -2,6 +2,7 @@
 
 from devices.units.headings import HEADINGS as DEVICE_HEADINGS
 
+# In a list of devices these head the tag. In a list of orders they may be the order's own.
 _NOT_A_TAG_HERE = {"id", "unique id", "id único", "code", "código", "identifiant"}
 
 HEADINGS = {
@@ -12,9 +13,9 @@ HEADINGS = {
         no bon travail, bon travail, bt, no bt, ordem serviço, no ordem serviço, os, no os, id
     """,
     "asset_tag": ",".join(
-        each
-        for each in DEVICE_HEADINGS["asset_tag"].split(",")
-        if each.strip() not in _NOT_A_TAG_HERE
+        heading
+        for heading in DEVICE_HEADINGS["asset_tag"].split(",")
+        if heading.strip() not in _NOT_A_TAG_HERE
     ),
     "serial_number": DEVICE_HEADINGS["serial_number"],
     "device_name": """

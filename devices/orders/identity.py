@@ -1,4 +1,4 @@
-"""Which row of a file is which stored work order."""
+"""Matching the rows of a file to stored work orders, so that importing twice adds nothing."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,6 +10,7 @@ from devices.orders.device_lookup import DeviceReference, OrderTarget
 from engine.fuzzy import Ints
 from riskweb.text import fold
 
+# The fields that `identity` reads, in the order in which it unpacks them.
 FIELDS = (
     "number",
     *DeviceReference._fields,
@@ -21,62 +22,71 @@ FIELDS = (
     "downtime_hours",
 )
 
-
+# How many keys an identity has. Each is one way in which a row can match an order.
 WAYS = 7
 _NO_KEY = 0
 
 
 def identity(values: Mapping[str, Any], place: OrderTarget) -> tuple[int, ...]:
-    """WAYS keys, the surest first. As hashes, since millions are held at once."""
-    number, tag, serial, name, opened, kind, description, *outcome = (
-        str(values.get(each) or "") for each in FIELDS
-    )
-    number, named = joining_key(number), DeviceReference(tag, serial, name).keys
+    """Return the WAYS keys by which a row or a stored order is recognised, the surest first.
+
+    They are hashes, since millions are held at once, and so hold only within one process.
+    """
+    texts = [str(values.get(field) or "") for field in FIELDS]
+    number, tag, serial, name, opened, kind, description, *filled_in_later = texts
+    number = joining_key(number)
+    reference = DeviceReference(tag, serial, name).keys
     # An export names the device by its own numbers, which the order may not have had.
-    subject = place if any(place) else named
-    content = hash((number, opened, kind, fold(description)))
-    # `outcome` is what may be filled in later.
-    whole = hash((content, *outcome))
-    alike = (
-        hash((whole, named)),
-        hash((whole, subject)),
-        hash((content, named)),
-        hash((content, subject)),
+    device = place if any(place) else reference
+    as_opened = hash((number, opened, kind, fold(description)))
+    as_closed = hash((as_opened, *filled_in_later))
+    by_content = (
+        hash((as_closed, reference)),
+        hash((as_closed, device)),
+        hash((as_opened, reference)),
+        hash((as_opened, device)),
     )
     if not number:
-        return (*alike, _NO_KEY, _NO_KEY, _NO_KEY)
+        return (*by_content, _NO_KEY, _NO_KEY, _NO_KEY)
     # A number may cover several devices, and numbering may start again each year. So besides the
     # number, the day or the device and year must agree.
+    year = opened[:4]
     return (
-        *alike,
-        hash((number, subject, opened)),
-        hash((number, subject, opened[:4])),
+        *by_content,
+        hash((number, device, opened)),
+        hash((number, device, year)),
         hash((number, opened)),
     )
 
 
 def match_rows(rows: Ints, stored: Ints, ids: Ints) -> list[int]:
-    """The id of each row's order or 0, one to one. Equal keys pair by position.
+    """Return the id of each row's stored order, or 0. No order is given to two rows.
 
-    `rows` and `stored` have an identity in each line. An id may stand in `ids` twice.
+    `rows` and `stored` have an identity in each line, and `ids` has the id of each line of
+    `stored`. An id may stand there twice. Rows and orders with equal keys pair by position.
     """
-    paired, taken = [0] * len(rows), set[int]()
+    matched_ids = [0] * len(rows)
+    taken: set[int] = set()
     for way in range(WAYS):
-        order = np.argsort(stored[:, way], kind="stable")
-        keys, candidates = stored[order, way], ids[order].tolist()
-        starts, ends = (np.searchsorted(keys, rows[:, way], side) for side in ("left", "right"))
-        waiting = np.flatnonzero(
-            (starts < ends) & (rows[:, way] != _NO_KEY) & (np.array(paired) == 0)
-        )
-        # For each run of equal keys, the first that has not been tried.
-        untried = np.arange(len(keys))
-        for position in map(int, waiting):
-            start, end = starts[position], ends[position]
-            at = int(untried[start])
-            while at < end and candidates[at] in taken:
-                at += 1
-            if at < end:
-                paired[position] = candidates[at]
-                taken.add(candidates[at])
-            untried[start] = at
-    return paired
+        row_keys = rows[:, way]
+        by_key = np.argsort(stored[:, way], kind="stable")
+        stored_keys = stored[by_key, way]
+        candidates = ids[by_key].tolist()
+        # The orders that have the key of row i are candidates[starts[i] : ends[i]].
+        starts = np.searchsorted(stored_keys, row_keys, "left")
+        ends = np.searchsorted(stored_keys, row_keys, "right")
+        has_candidates = (starts < ends) & (row_keys != _NO_KEY)
+        unmatched = np.array(matched_ids) == 0
+        # Where to go on in each run of equal keys, so that many equal rows do not search it anew.
+        first_untried = np.arange(len(stored_keys))
+        for row in map(int, np.flatnonzero(has_candidates & unmatched)):
+            start = starts[row]
+            end = ends[row]
+            position = int(first_untried[start])
+            while position < end and candidates[position] in taken:
+                position += 1
+            if position < end:
+                matched_ids[row] = candidates[position]
+                taken.add(candidates[position])
+            first_untried[start] = position
+    return matched_ids

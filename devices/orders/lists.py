@@ -1,3 +1,5 @@
+"""The filters and the table for lists of work orders."""
+
 from typing import Any
 
 import django_filters

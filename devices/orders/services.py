@@ -1,4 +1,4 @@
-"""Every change to a work order passes `faults` and `store`, from any entry point."""
+"""Changing work orders. Pages, the API and imports share `order_faults` and `store`."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -28,21 +28,22 @@ REQUIRED = ("kind", "opened_on")
 
 
 def order_faults(order: WorkOrder, values: Mapping[str, Any]) -> dict[str, str]:
-    """What is wrong with giving the order these values, by field."""
-    found = field_faults(order, values)
-    opened, closed = (values.get(name, getattr(order, name)) for name in ("opened_on", "closed_on"))
+    """Return what is wrong with giving the order these values, as a message for each field."""
+    faults = field_faults(order, values)
+    opened = values.get("opened_on", order.opened_on)
+    closed = values.get("closed_on", order.closed_on)
     if not opened:
-        found["opened_on"] = _("A work order needs the date on which it was opened.")
-    elif closed and closed < opened and found.keys().isdisjoint({"opened_on", "closed_on"}):
-        found["closed_on" if "closed_on" in values else "opened_on"] = _(
-            "It cannot be closed before it was opened."
-        )
+        faults["opened_on"] = _("A work order needs the date on which it was opened.")
+    elif closed and closed < opened and faults.keys().isdisjoint({"opened_on", "closed_on"}):
+        field = "closed_on" if "closed_on" in values else "opened_on"
+        faults[field] = _("It cannot be closed before it was opened.")
     if not values.get("kind", order.kind):
-        found["kind"] = _("A work order needs its kind of work.")
-    return found
+        faults["kind"] = _("A work order needs its kind of work.")
+    return faults
 
 
 def store(actor: Actor, edits: Iterable[Edit], note: str = "") -> None:
+    """Write edits of work orders, with their history, if the actor is at least an engineer."""
     actor.require(Role.ENGINEER)
     write(actor, edits, note)
 
@@ -51,94 +52,107 @@ def store(actor: Actor, edits: Iterable[Edit], note: str = "") -> None:
 def save_order(actor: Actor, order: WorkOrder | None, values: Mapping[str, Any]) -> WorkOrder:
     """Create or change one order. Unless `device` is given, its tag or serial finds it."""
     lock_register()
+    # Read again under the lock, since an import may have changed the order meanwhile.
     order = WorkOrder.objects.get(pk=order.pk) if order else WorkOrder()
+    is_new = order.pk is None
     values = tidied(WorkOrder, values)
-    device, device_type = values.pop("device", None), values.pop("device_type", None)
-    for each in filter(None, [order if order.pk else None, device]):
-        actor.require_visible(each)
-    naming = DeviceReference(
-        *(values.get(name, getattr(order, name)) for name in DeviceReference._fields)
-    )
-    if device or device_type:
-        place = OrderTarget(device.pk) if device else OrderTarget(None, device_type.pk)
-    elif order.pk is None or naming != device_reference_of(order):
-        place = DeviceLookup([naming], actor.scope).place(naming)
+    device = values.pop("device", None)
+    device_type = values.pop("device_type", None)
+    if not is_new:
+        actor.require_visible(order)
+    if device:
+        actor.require_visible(device)
+
+    texts = [values.get(name, getattr(order, name)) for name in DeviceReference._fields]
+    reference = DeviceReference(*texts)
+    stored_target = OrderTarget(order.device_id, order.device_type_id)
+    if device:
+        target = OrderTarget(device.pk)
+    elif device_type:
+        target = OrderTarget(None, device_type.pk)
+    elif is_new or reference != device_reference_of(order):
+        target = DeviceLookup([reference], actor.scope).place(reference)
     else:
-        place = OrderTarget(order.device_id, order.device_type_id)
-    found = order_faults(order, values)
-    if not any(naming) and not any(place):
-        found["asset_tag"] = _("Say which device, or at least which kind of device.")
-    elif fault := target_fault(place, actor.scope):
-        found["asset_tag"] = fault
-    if (mode := values.get("failure_mode")) and mode.device_type_id != _type_at(place):
-        found["failure_mode"] = _("This is no failure mode of the device’s type.")
-    number = joining_key(values.get("number", ""))
-    if (
-        order.pk is None
-        and number
-        and WorkOrder.objects.filter(number_key=number, **place._asdict()).exists()
-    ):
-        raise ValidationError(
-            _("This device already has a work order with this number."), "conflict"
-        )
-    if found:
-        raise ValidationError(found)
-    if place != (order.device_id, order.device_type_id):
-        values |= {**place._asdict(), "placed_by_person": bool(device or device_type)}
+        target = stored_target
+
+    faults = order_faults(order, values)
+    if not any(reference) and not any(target):
+        faults["asset_tag"] = _("Say which device, or at least which kind of device.")
+    elif fault := target_fault(target, actor.scope):
+        faults["asset_tag"] = fault
+    mode = values.get("failure_mode")
+    if mode and mode.device_type_id != _type_id_of(target):
+        faults["failure_mode"] = _("This is no failure mode of the device’s type.")
+    if is_new:
+        _require_unused_number(values.get("number", ""), target)
+    if faults:
+        raise ValidationError(faults)
+
+    if target != stored_target:
+        values |= {**target._asdict(), "placed_by_person": bool(device or device_type)}
     store(actor, [Edit.correction(order, values, EDITABLE)])
     return order
 
 
+def _require_unused_number(number: str, target: OrderTarget) -> None:
+    number_key = joining_key(number)
+    if number_key and WorkOrder.objects.filter(number_key=number_key, **target._asdict()).exists():
+        raise ValidationError(
+            _("This device already has a work order with this number."), "conflict"
+        )
+
+
 def target_fault(place: OrderTarget, scope: Scope) -> str:
-    """An order without a device belongs to no site."""
-    return (
-        _("No device at your sites has this number.")
-        if scope.is_limited and not place.device_id
-        else ""
-    )
+    """Return why someone with this scope may not give an order this target, or "" if they may."""
+    # An order without a device belongs to no site.
+    if scope.is_limited and not place.device_id:
+        return _("No device at your sites has this number.")
+    return ""
 
 
 def device_reference_of(order: WorkOrder) -> DeviceReference:
     return DeviceReference(order.asset_tag, order.serial_number, order.device_name)
 
 
-def _type_at(place: OrderTarget) -> int | None:
-    return (
-        Device.objects.get(pk=place.device_id).device_type_id
-        if place.device_id
-        else place.device_type_id
-    )
+def _type_id_of(target: OrderTarget) -> int | None:
+    if target.device_id:
+        return Device.objects.get(pk=target.device_id).device_type_id
+    return target.device_type_id
 
 
 @transaction.atomic
 def resolve(actor: Actor, orders: QuerySet[WorkOrder], answer: Device | DeviceType | None) -> int:
-    """Give waiting orders their device or their type. None makes them void."""
+    """Give waiting orders their device or their type, and return how many there were.
+
+    An answer of None makes them void.
+    """
     actor.require_everywhere(Role.ENGINEER)
     lock_register()
-    values: dict[str, Any] = {"void": True}
-    if answer:
-        place = (
-            OrderTarget(answer.pk) if isinstance(answer, Device) else OrderTarget(None, answer.pk)
-        )
-        values = {**place._asdict(), "placed_by_person": True}
+    values: dict[str, Any]
+    if answer is None:
+        values = {"void": True}
+    elif isinstance(answer, Device):
+        values = {"device_id": answer.pk, "device_type_id": None, "placed_by_person": True}
+    else:
+        values = {"device_id": None, "device_type_id": answer.pk, "placed_by_person": True}
     edits = [Edit.correction(order, values, EDITABLE) for order in orders]
     store(actor, edits)
     return len(edits)
 
 
 def place_waiting_orders(actor: Actor) -> None:
-    """Place the waiting orders that the register can now account for."""
+    """Give their device or type to the waiting orders for which one can now be found."""
     waiting = WorkOrder.objects.waiting()
-    namings = [
-        DeviceReference(*row) for row in waiting.values_list(*DeviceReference._fields).distinct()
-    ]
-    if namings:
-        joiner = DeviceLookup(namings)
-        if any(any(joiner.place(each)) for each in namings):
-            store(
-                actor,
-                [
-                    Edit.of(order, joiner.place(device_reference_of(order))._asdict())
-                    for order in waiting
-                ],
-            )
+    rows = waiting.values_list(*DeviceReference._fields).distinct()
+    references = [DeviceReference(*row) for row in rows]
+    if not references:
+        return
+    lookup = DeviceLookup(references)
+    # This runs after every change of a number or a type, so load the orders only if it helps.
+    if all(lookup.place(reference) == OrderTarget() for reference in references):
+        return
+    edits = []
+    for order in waiting:
+        target = lookup.place(device_reference_of(order))
+        edits.append(Edit.of(order, target._asdict()))
+    store(actor, edits)

@@ -1,3 +1,5 @@
+"""The pages for work orders, and for those that wait for a device."""
+
 from typing import Any
 
 from django.contrib import messages
@@ -27,8 +29,12 @@ from riskweb.history.services import history_of
 from riskweb.web.forms import facts, form_page, posted, posted_entries
 from riskweb.web.lists import paged_table
 
+# In digits. A longer number could overflow the database's integers.
+_LONGEST_ID = 18
+
 
 def order_list(request: HttpRequest) -> HttpResponseBase:
+    """Show the filtered work orders, or download them if `export` names a format."""
     orders = WorkOrder.objects.select_related("device", "device_type", "failure_mode")
     filters = OrderFilters.of(request, orders.order_by("-opened_on", "-pk"))
     if extension := request.GET.get("export"):
@@ -55,9 +61,18 @@ def order_page(request: HttpRequest, pk: int) -> HttpResponse:
 def edit_order(
     request: HttpRequest, pk: int | None = None, device: int | None = None
 ) -> HttpResponse:
+    """Edit the order with the id `pk`, or add an order for the device with the id `device`."""
     order = find(request, WorkOrder, pk=pk) if pk else None
-    unit = order.device if order else find(request, Device, pk=device)
-    type_id = unit.device_type_id if unit else getattr(order, "device_type_id", None)
+    if order:
+        unit = order.device
+        type_id = unit.device_type_id if unit else order.device_type_id
+        title = _("Edit: %(name)s") % {"name": order}
+        cancel = order.get_absolute_url()
+    else:
+        unit = find(request, Device, pk=device)
+        type_id = unit.device_type_id
+        title = _("Add a work order for %(name)s") % {"name": unit}
+        cancel = reverse("device", args=[device])
     form = OrderForm(
         posted(request),
         instance=order or WorkOrder(opened_on=timezone.localdate()),
@@ -65,6 +80,7 @@ def edit_order(
     )
     fixed = {}
     if unit and not order:
+        # The address has already said which device, so the form does not ask.
         fixed = {"device": unit, "asset_tag": unit.asset_tag, "device_name": unit.name}
         for name in DeviceReference._fields:
             del form.fields[name]
@@ -73,18 +89,17 @@ def edit_order(
         request,
         form,
         lambda data: services.save_order(Actor.of(request), order, form.changes() | fixed),
-        title=_("Edit: %(name)s") % {"name": order}
-        if order
-        else _("Add a work order for %(name)s") % {"name": unit},
+        title=title,
         section="orders",
-        cancel=order.get_absolute_url() if order else reverse("device", args=[device]),
+        cancel=cancel,
     )
 
 
 @requires(Role.ENGINEER, everywhere=True)
 def waiting_orders(request: HttpRequest) -> HttpResponse:
+    """Show the orders without a device, grouped by how they name it, and save the answers."""
     if request.method == "POST":
-        _resolve(request)
+        _save_answers(request)
         return redirect(request.get_full_path())
     groups = (
         WorkOrder.objects.waiting()
@@ -94,40 +109,47 @@ def waiting_orders(request: HttpRequest) -> HttpResponse:
     )
     page = Paginator(groups, 30).get_page(request.GET.get("page"))
     rows: list[Any] = list(page)
-    namings = [DeviceReference(*(row[name] for name in DeviceReference._fields)) for row in rows]
-    suggester, joiner = Suggester(), DeviceLookup(namings)
-    for row, naming in zip(rows, namings, strict=True):
-        row["devices"] = Device.objects.filter(pk__in=joiner.rivals(naming)[:5])
-        row["types"] = [
-            each.device_type for each in suggester.suggest({naming.device_name} - {""}, set())[:2]
-        ]
+    references = [
+        DeviceReference(row["asset_tag"], row["serial_number"], row["device_name"]) for row in rows
+    ]
+    suggester = Suggester()
+    lookup = DeviceLookup(references)
+    for row, reference in zip(rows, references, strict=True):
+        row["devices"] = Device.objects.filter(pk__in=lookup.rivals(reference)[:5])
+        suggestions = suggester.suggest({reference.device_name} - {""}, set())
+        row["types"] = [suggestion.device_type for suggestion in suggestions[:2]]
     context = {"page": page, "rows": rows, "types": DeviceType.objects.active()}
     return render(request, "orders/waiting.html", context)
 
 
-def _resolve(request: HttpRequest) -> None:
-    """Each row is known by its first order. A typed answer wins over a ticked one."""
-    known, placed = KnownNames(), 0
-    answers = posted_entries(request, "pick:") | {
-        row: f"typed:{text}" for row, text in posted_entries(request, "other:").items()
-    }
-    firsts = WorkOrder.objects.waiting().in_bulk(
-        [row for row in answers if row.isdecimal() and len(row) < 19]
-    )
-    for pk, first in firsts.items():
-        orders = WorkOrder.objects.waiting().filter(**services.device_reference_of(first)._asdict())
+def _save_answers(request: HttpRequest) -> None:
+    """Settle each group of waiting orders that the form answers, and say how many orders that was.
+
+    The form knows a group by the id of its first order. A typed answer wins over a ticked one.
+    """
+    known_names = KnownNames()
+    answers = posted_entries(request, "pick:")
+    for row, text in posted_entries(request, "other:").items():
+        answers[row] = f"typed:{text}"
+    ids = [row for row in answers if row.isdecimal() and len(row) <= _LONGEST_ID]
+    settled = 0
+    for pk, first_order in WorkOrder.objects.waiting().in_bulk(ids).items():
+        reference = services.device_reference_of(first_order)
+        orders = WorkOrder.objects.waiting().filter(**reference._asdict())
         try:
-            placed += services.resolve(Actor.of(request), orders, _answer(answers[str(pk)], known))
+            answer = _read_answer(answers[str(pk)], known_names)
+            settled += services.resolve(Actor.of(request), orders, answer)
         except ValidationError as error:
             messages.error(request, " ".join(error.messages))
-    message = ngettext("%(count)s work order settled.", "%(count)s work orders settled.", placed)
-    messages.success(request, message % {"count": placed})
+    message = ngettext("%(count)s work order settled.", "%(count)s work orders settled.", settled)
+    messages.success(request, message % {"count": settled})
 
 
-def _answer(answer: str, known: KnownNames) -> Device | DeviceType | None:
-    way, _colon, text = answer.partition(":")
-    if way == "void":
+def _read_answer(answer: str, known_names: KnownNames) -> Device | DeviceType | None:
+    """Return the device or type that a posted answer names, or None for “void”."""
+    prefix, _colon, text = answer.partition(":")
+    if prefix == "void":
         return None
-    if way == "device" and text.isdecimal():
-        return get_object_or_404(Device, pk=text[:18])
-    return known.type_of(text) or find_device_by_number(text, EVERYWHERE)
+    if prefix == "device" and text.isdecimal():
+        return get_object_or_404(Device, pk=text[:_LONGEST_ID])
+    return known_names.type_of(text) or find_device_by_number(text, EVERYWHERE)

@@ -1,0 +1,1 @@
+"""Recalls and safety notices, and the units that they may concern."""

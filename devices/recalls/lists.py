@@ -1,3 +1,5 @@
+"""The filters and the table for lists of recalls and of their matches."""
+
 from typing import Any
 
 import django_filters
@@ -19,6 +21,7 @@ from riskweb.web.lists import (
 
 
 def with_counts(scope: Scope) -> QuerySet:
+    """Return the recalls, each with its counts of units to check, still open and corrected."""
     matches: Any = scope.narrow(RecallMatch.objects.all())
     return Recall.objects.annotate(
         to_check=count_subquery(matches.to_check(), "recall"),

@@ -1,4 +1,4 @@
-"""openFDA's device recalls and enforcement reports: its replies and its zipped bulk files."""
+"""Reading openFDA's recalls and enforcement reports, from its replies and its bulk files."""
 
 import io
 import json
@@ -32,28 +32,22 @@ FIELDS = {
     "action": ("action",),
 }
 HEADINGS: list[Cell] = [*FIELDS, "regulator"]
-_MARKS = frozenset([*FIELDS["number"], *FIELDS["firm"]])
+# A JSON object that has any of these keys is a recall.
+_RECALL_KEYS = frozenset([*FIELDS["number"], *FIELDS["firm"]])
+# Byte-order marks, and the zero bytes of UTF-16 and UTF-32.
+_ENCODING_BYTES = b"\x00\xef\xbb\xbf\xff\xfe"
+_ZIP_SIGNATURE = b"PK\x03\x04"
 
 
 def rows_in(text: str | bytes) -> list[list[Cell]]:
-    """Every recall in the JSON, however deeply it is wrapped."""
+    """Return a row under HEADINGS for every device recall in the JSON, however deeply it lies."""
     rows: list[list[Cell]] = []
 
     # Each record is cut down as soon as it is parsed: the bulk file is mostly cross-references.
     def collect(entry: dict[str, Any]) -> None:
-        if not _MARKS.isdisjoint(entry) and entry.get("product_type", "Devices") == "Devices":
-            entry["code_info"] = " ".join(
-                str(entry.get(name) or "") for name in ("code_info", "more_code_info")
-            )
-            rows.append(
-                [
-                    *(
-                        next((str(entry[name]) for name in names if entry.get(name)), "")
-                        for names in FIELDS.values()
-                    ),
-                    "FDA",
-                ]
-            )
+        is_recall = not _RECALL_KEYS.isdisjoint(entry)
+        if is_recall and entry.get("product_type", "Devices") == "Devices":
+            rows.append(_as_row(entry))
 
     try:
         json.loads(text, object_hook=collect)
@@ -62,9 +56,24 @@ def rows_in(text: str | bytes) -> list[list[Cell]]:
     return rows
 
 
+def _as_row(entry: dict[str, Any]) -> list[Cell]:
+    codes = entry.get("code_info") or ""
+    more_codes = entry.get("more_code_info") or ""
+    entry["code_info"] = f"{codes} {more_codes}"
+    cells = [_first_filled(entry, names) for names in FIELDS.values()]
+    return [*cells, "FDA"]
+
+
+def _first_filled(entry: dict[str, Any], names: tuple[str, ...]) -> str:
+    for name in names:
+        if entry.get(name):
+            return str(entry[name])
+    return ""
+
+
 def as_sheet(content: bytes) -> Sheet | None:
-    """None if the file is not JSON, zipped or plain."""
-    texts = [text for part in _unzipped(content) or [content] if (text := _json_text(part))]
+    """Return the recalls in a JSON file, zipped or plain, as a sheet; None for any other file."""
+    texts = _json_texts(content)
     if not texts:
         return None
     rows = [row for text in texts for row in rows_in(text)]
@@ -75,24 +84,25 @@ def as_sheet(content: bytes) -> Sheet | None:
     return Sheet("", [HEADINGS, *rows])
 
 
-def _json_text(content: bytes) -> str:
-    starts_like_json = content[:200].translate(None, b"\x00\xef\xbb\xbf\xff\xfe").lstrip()[:1] in (
-        b"{",
-        b"[",
-    )
-    return decode(content)[0] if starts_like_json else ""
+def _json_texts(content: bytes) -> list[str]:
+    """Return the file's text, or the texts in its archive, leaving out what is not JSON."""
+    texts = []
+    for file in _unzipped(content) or [content]:
+        start = file[:200].translate(None, _ENCODING_BYTES).lstrip()
+        if start.startswith((b"{", b"[")):
+            texts.append(decode(file)[0])
+    return [text for text in texts if text]
 
 
 def _unzipped(content: bytes) -> list[bytes]:
-    if not content.startswith(b"PK\x03\x04"):
+    """Return the JSON files in a zip archive, or none if the content is no archive."""
+    if not content.startswith(_ZIP_SIGNATURE):
         return []
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            entries = [
-                each for each in archive.infolist() if each.filename.lower().endswith(".json")
-            ]
-            check_unpacked(sum(each.file_size for each in entries))
-            return [archive.read(each) for each in entries]
+            files = [file for file in archive.infolist() if file.filename.lower().endswith(".json")]
+            check_unpacked(sum(file.file_size for file in files))
+            return [archive.read(file) for file in files]
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
         raise ValidationError(
             _("This archive is damaged or has a password (%(cause)s).") % {"cause": error}

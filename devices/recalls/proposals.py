@@ -1,9 +1,8 @@
-"""Which units each recall may concern."""
+"""Finding the units that each recall may concern."""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import timedelta
-from functools import cache
+from datetime import date, timedelta
 from typing import Any
 
 from django.db.models import QuerySet
@@ -14,47 +13,81 @@ from riskweb.text import key, words
 
 # A unit bought this long after a recall was not made in time for it.
 _SHELF_LIFE = timedelta(days=730)
-_TELLING_SERIAL = 6
+# A shorter serial number turns up by chance, so it counts only where make and model both agree.
+_SHORTEST_DISTINCTIVE_SERIAL = 6
+
+
+class _UnitIndex:
+    """The units in use, by the words of their maker's name and by their serial number."""
+
+    def __init__(self) -> None:
+        self.by_maker_and_model: dict[str, dict[str, list[Any]]] = defaultdict(
+            lambda: defaultdict(list)
+        )
+        self.by_serial: dict[str, list[Any]] = defaultdict(list)
+        columns = ("pk", "manufacturer", "model", "serial_key", "in_service_on")
+        for unit in Device.objects.active().values_list(*columns, named=True):
+            for word in maker_words(unit.manufacturer):
+                self.by_maker_and_model[word][unit.model].append(unit)
+            serial = key(unit.serial_key)
+            if len(serial) >= _SHORTEST_DISTINCTIVE_SERIAL:
+                self.by_serial[serial].append(unit)
+        self._makers = list(self.by_maker_and_model)
+        self._spellings: dict[str, list[str]] = {}
+
+    def makers_named(self, firm: str, product: str) -> set[str]:
+        """Return the words of the units' makers that a recall names, however it spells them."""
+        makers: set[str] = set()
+        for word in maker_words(firm):
+            if word not in self._spellings:
+                self._spellings[word] = similar_words(word, self._makers)
+            makers.update(self._spellings[word])
+        # A brand often outlives its owner, and then stands at the head of the product's name.
+        brands = self.by_maker_and_model.keys() & words(product[:150])
+        return makers | brands
+
+    def with_make_and_model(self, makers: set[str], text: RecallText) -> Iterator[Any]:
+        """Yield the units of these makers whose model the recall names."""
+        for maker in makers:
+            for model, units in self.by_maker_and_model[maker].items():
+                if text.names_model(model):
+                    yield from units
+
+    def with_serial_in(self, codes: str) -> Iterator[Any]:
+        """Yield the units whose serial number stands whole in a recall's codes."""
+        for serial in self.by_serial.keys() & code_words(codes):
+            yield from self.by_serial[serial]
 
 
 def proposals(recalls: QuerySet[Recall]) -> Iterator[tuple[int, int, MatchBasis]]:
-    """Recall, device and why: two of make, model and serial number agree."""
-    by_maker: dict[str, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
-    by_serial = defaultdict(list)
-    columns = ("pk", "manufacturer", "model", "serial_key", "in_service_on")
-    for unit in Device.objects.active().values_list(*columns, named=True):
-        for word in maker_words(unit.manufacturer):
-            by_maker[word][unit.model].append(unit)
-        if len(key(unit.serial_key)) >= _TELLING_SERIAL:
-            by_serial[key(unit.serial_key)].append(unit)
-    makers = list(by_maker)
-    spellings = cache(lambda word: similar_words(word, makers))
+    """Yield a recall's id, a device's id and the reason, wherever the recall may concern it.
 
-    for pk, firm, product, codes, posted_on in recalls.values_list(
-        "pk", "firm", "product", "codes", "posted_on"
-    ).iterator(500):
-        # A brand often outlives its owner, and then stands at the head of the product's name.
-        named = {each for word in maker_words(firm) for each in spellings(word)} | (
-            by_maker.keys() & words(product[:150])
-        )
-        text, found = RecallText(product, codes), {}
-        for model, units in (each for word in named for each in by_maker[word].items()):
-            for unit in units if text.names_model(model) else ():
-                too_new = (
-                    posted_on
-                    and unit.in_service_on
-                    and unit.in_service_on > posted_on + _SHELF_LIFE
-                )
-                if text.lists(unit.serial_key):
-                    found[unit.pk] = MatchBasis.SERIAL
-                elif not too_new:
-                    found[unit.pk] = (
-                        MatchBasis.UNLISTED
-                        if text.lists_serials and unit.serial_key
-                        else MatchBasis.MODEL
-                    )
-        for serial in by_serial.keys() & code_words(codes):
-            for unit in by_serial[serial]:
-                if named & maker_words(unit.manufacturer) or text.names_model(unit.model):
-                    found[unit.pk] = MatchBasis.SERIAL
-        yield from ((pk, device, basis) for device, basis in found.items())
+    That is where two of make, model and serial number agree.
+    """
+    index = _UnitIndex()
+    rows = recalls.values_list("pk", "firm", "product", "codes", "posted_on")
+    for recall_id, firm, product, codes, posted_on in rows.iterator(500):
+        makers = index.makers_named(firm, product)
+        text = RecallText(product, codes)
+        basis_by_device = {}
+        for unit in index.with_make_and_model(makers, text):
+            if basis := _basis_for_named_model(unit, text, posted_on):
+                basis_by_device[unit.pk] = basis
+        for unit in index.with_serial_in(codes):
+            if makers & maker_words(unit.manufacturer) or text.names_model(unit.model):
+                basis_by_device[unit.pk] = MatchBasis.SERIAL
+        for device_id, basis in basis_by_device.items():
+            yield recall_id, device_id, basis
+
+
+def _basis_for_named_model(
+    unit: Any, text: RecallText, posted_on: date | None
+) -> MatchBasis | None:
+    """Return why to propose a unit of the recalled make and model, or None if it is too new."""
+    if text.lists(unit.serial_key):
+        return MatchBasis.SERIAL
+    if posted_on and unit.in_service_on and unit.in_service_on > posted_on + _SHELF_LIFE:
+        return None
+    if text.lists_serials and unit.serial_key:
+        return MatchBasis.UNLISTED
+    return MatchBasis.MODEL

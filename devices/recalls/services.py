@@ -1,3 +1,5 @@
+"""Changing recalls, proposing the units that they concern, and deciding on the proposals."""
+
 from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
@@ -29,30 +31,40 @@ EDITABLE = (
     "reason",
     "action",
 )
-_PROPOSING = "recall-proposals"
+_PROPOSALS_JOB = "recall-proposals"
+# From this many changed recalls, all are proposed anew instead of listing their ids in a query.
+_MANY_RECALLS = 500
 
 
 def lock_recalls() -> None:
+    """Keep others from writing recalls and their matches until the transaction ends."""
     hold_lock("recalls")
 
 
 def recall_faults(recall: Recall, values: Mapping[str, Any]) -> dict[str, str]:
-    needed = {name: getattr(recall, name) for name in ("firm", "product")}
-    return field_faults(recall, needed | dict(values))
+    """Return what is wrong with giving the recall these values, as a message for each field."""
+    # The required fields are checked even if the values leave them out.
+    return field_faults(recall, {"firm": recall.firm, "product": recall.product, **values})
 
 
 def store(actor: Actor, edits: Iterable[Edit], note: str = "") -> None:
+    """Write edits of recalls, with their history, and bring their proposals up to date."""
     actor.require(Role.ENGINEER)
-    if changed := write(actor, edits, note):
-        propose([edit.record.pk for edit in changed] if len(changed) < 500 else None)
+    changed = write(actor, edits, note)
+    if len(changed) >= _MANY_RECALLS:
+        propose()
+    elif changed:
+        propose([edit.record.pk for edit in changed])
 
 
 @transaction.atomic
 def save_recall(actor: Actor, recall: Recall | None, values: Mapping[str, Any]) -> Recall:
+    """Create or change one recall, and propose the units that it may concern."""
     lock_recalls()
-    recall, values = locked(recall or Recall()), tidied(Recall, values)
-    if found := recall_faults(recall, values):
-        raise ValidationError(found)
+    recall = locked(recall or Recall())
+    values = tidied(Recall, values)
+    if faults := recall_faults(recall, values):
+        raise ValidationError(faults)
     edit = Edit.of(recall, values)
     recall.derive()
     if Recall.objects.filter(key=recall.key).exclude(pk=recall.pk).exists():
@@ -64,35 +76,40 @@ def save_recall(actor: Actor, recall: Recall | None, values: Mapping[str, Any]) 
 def propose(recalls: list[int] | None = None) -> None:
     """Bring the proposals of these recalls, or of all, up to date. What a person decided stays."""
     lock_recalls()
-    which = Recall.objects.all() if recalls is None else Recall.objects.filter(pk__in=recalls)
-    wanted = {(recall, device): basis for recall, device, basis in proposals(which)}
-    for match in RecallMatch.objects.filter(recall__in=which):
+    chosen = Recall.objects.all() if recalls is None else Recall.objects.filter(pk__in=recalls)
+    wanted = {(recall, device): basis for recall, device, basis in proposals(chosen)}
+    for match in RecallMatch.objects.filter(recall__in=chosen):
         basis = wanted.pop((match.recall_id, match.device_id), None)
-        proposed = RecallMatch.objects.filter(pk=match.pk, state=MatchState.PROPOSED)
-        if match.state == MatchState.PROPOSED and basis is None:
-            proposed.delete()
-        elif match.state == MatchState.PROPOSED and basis != match.basis:
-            proposed.update(basis=basis)
-    RecallMatch.objects.bulk_create(
-        (
-            RecallMatch(recall_id=recall, device_id=device, basis=basis)
-            for (recall, device), basis in wanted.items()
-        ),
-        1000,
-    )
+        if match.state != MatchState.PROPOSED:
+            continue
+        # The state is in the query too, so that this can never overwrite a decision.
+        proposal = RecallMatch.objects.filter(pk=match.pk, state=MatchState.PROPOSED)
+        if basis is None:
+            proposal.delete()
+        elif basis != match.basis:
+            proposal.update(basis=basis)
+    new_matches = [
+        RecallMatch(recall_id=recall, device_id=device, basis=basis)
+        for (recall, device), basis in wanted.items()
+    ]
+    RecallMatch.objects.bulk_create(new_matches, batch_size=1000)
 
 
 def propose_soon(actor: Actor) -> None:
-    """After devices have changed. Reading every recall is too slow for a request to wait on."""
+    """Bring every recall's proposals up to date after devices have changed.
+
+    Reading every recall is too slow for a request to wait on, so pages and the API queue a job.
+    """
     if not Recall.objects.exists():
         return
     if actor.via not in ("page", "api"):
         propose()
-    elif not Job.objects.filter(handler=_PROPOSING, state=State.QUEUED).exists():
-        enqueue(_PROPOSING)
+    elif not Job.objects.filter(handler=_PROPOSALS_JOB, state=State.QUEUED).exists():
+        # A job that is already running does not count: it may have read the devices too early.
+        enqueue(_PROPOSALS_JOB)
 
 
-@handles(_PROPOSING)
+@handles(_PROPOSALS_JOB)
 def _propose_job(attempt: Attempt) -> None:
     with attempt.finishing():
         propose()
@@ -106,35 +123,42 @@ def decide(
     actor.require(Role.ENGINEER)
     actor.require_visible(device)
     lock_recalls()
-    match = recall.matches.filter(device=device).first() or RecallMatch(
-        recall=recall, device=device, basis=MatchBasis.PERSON
-    )
+    match = recall.matches.filter(device=device).first()
+    if match is None:
+        match = RecallMatch(recall=recall, device=device, basis=MatchBasis.PERSON)
     if state == MatchState.PROPOSED:
         raise ValidationError({"state": _("Confirm it or dismiss it.")})
     if corrected_on and state != MatchState.CONFIRMED:
         raise ValidationError({"corrected_on": _("Only a confirmed recall can be corrected.")})
-    before = match.get_state_display()
-    if difference := assign(match, {"state": state, "corrected_on": corrected_on}):
-        match.full_clean()
-        match.save()
-        # In the device's history, where an inspector would look for it.
-        lines = {_("Recall"): [before, match.get_state_display()]} if "state" in difference else {}
-        lines |= (
-            {_("Corrected"): difference["corrected_on"]} if "corrected_on" in difference else {}
-        )
-        build_change(
-            actor, device, lines, " ".join(filter(None, [recall.number, str(recall)]))
-        ).save()
+    state_before = match.get_state_display()
+    difference = assign(match, {"state": state, "corrected_on": corrected_on})
+    if not difference:
+        return match
+    match.full_clean()
+    match.save()
+    # This goes in the device's history, where an inspector would look for it.
+    changes = {}
+    if "state" in difference:
+        changes[_("Recall")] = [state_before, match.get_state_display()]
+    if "corrected_on" in difference:
+        changes[_("Corrected")] = difference["corrected_on"]
+    note = " ".join(filter(None, [recall.number, str(recall)]))
+    build_change(actor, device, changes, note).save()
     return match
 
 
 @transaction.atomic
 def save_match(actor: Actor, match: RecallMatch | None, values: Mapping[str, Any]) -> RecallMatch:
-    """`decide` in the shape that the API's resources take."""
-    names = ("recall", "device", "state", "corrected_on")
-    given = (
-        {name: getattr(match, name) for name in names} if match else {"state": MatchState.CONFIRMED}
-    )
-    if match and any(values.get(name, given[name]) != given[name] for name in names[:2]):
+    """Create or change a match through `decide`, with the arguments that API resources pass."""
+    current: dict[str, Any] = {"state": MatchState.CONFIRMED}
+    if match:
+        current = {
+            "recall": match.recall,
+            "device": match.device,
+            "state": match.state,
+            "corrected_on": match.corrected_on,
+        }
+    wanted = {**current, **values}
+    if match and (wanted["recall"] != match.recall or wanted["device"] != match.device):
         raise ValidationError(_("A match stays with its recall and its device."))
-    return decide(actor, **{**given, **values})
+    return decide(actor, **wanted)

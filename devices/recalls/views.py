@@ -1,3 +1,6 @@
+"""The pages for recalls, and for deciding which units they concern."""
+
+from collections.abc import Iterable
 from itertools import groupby
 
 from django import forms
@@ -10,7 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from devices.models import Device, MatchBasis, MatchState, Recall, RecordSettings
+from devices.models import Device, MatchBasis, MatchState, Recall, RecallMatch, RecordSettings
 from devices.orders.device_lookup import find_device_by_number
 from devices.recalls import services
 from devices.recalls.exchange import RECALLS, export_recalls
@@ -42,16 +45,19 @@ class RecallForm(ChangesForm):
 
 
 class DecisionForm(forms.Form):
+    """The day of a correction, and further units by tag or serial number, separated by commas."""
+
     corrected_on = forms.DateField(required=False)
     numbers = forms.CharField(required=False)
 
 
 def recall_list(request: HttpRequest) -> HttpResponseBase:
+    """Show the filtered recalls, those with units to check first, or download them."""
     recalls = with_counts(signed_in(request).scope).defer("codes", "reason", "action")
     newest = F("posted_on").desc(nulls_last=True)
     filters = RecallFilters.of(request, recalls.order_by("-to_check", "-still_open", newest, "-pk"))
     if "export" in request.GET:
-        # A list of serials can be longer than an Excel cell.
+        # Always CSV, since a list of serials can be longer than an Excel cell.
         return download("recalls", "csv", RECALLS.columns, export_recalls(filters.qs))
     context = {
         "filters": filters,
@@ -64,31 +70,35 @@ def recall_list(request: HttpRequest) -> HttpResponseBase:
 
 def recall_page(request: HttpRequest, pk: int) -> HttpResponse:
     recall = find(request, Recall, pk=pk)
-    matches = sorted(
-        visible(request, recall.matches.select_related("device")),
-        key=lambda each: (
-            MatchState.values.index(each.state),
-            bool(each.corrected_on),
-            MatchBasis.values.index(each.basis),
-            each.device.asset_tag,
-        ),
-    )
+    matches = visible(request, recall.matches.select_related("device"))
     context = {
         "recall": recall,
-        "groups": [
-            (*standing, list(group))
-            for standing, group in groupby(
-                matches, lambda each: (each.state, bool(each.corrected_on))
-            )
-        ],
+        "groups": _group_matches(matches),
         "today": timezone.localdate(),
         "changes": history_of(recall),
     }
     return render(request, "recalls/recall.html", context)
 
 
+def _group_matches(matches: Iterable[RecallMatch]) -> list[tuple[str, bool, list[RecallMatch]]]:
+    """Return the matches in groups: a state, whether they are corrected, and the matches."""
+
+    def display_order(match: RecallMatch) -> tuple[int, bool, int, str]:
+        return (
+            MatchState.values.index(match.state),
+            bool(match.corrected_on),
+            MatchBasis.values.index(match.basis),
+            match.device.asset_tag,
+        )
+
+    ordered = sorted(matches, key=display_order)
+    groups = groupby(ordered, key=lambda match: (match.state, bool(match.corrected_on)))
+    return [(state, is_corrected, list(group)) for (state, is_corrected), group in groups]
+
+
 @requires(Role.ENGINEER)
 def edit_recall(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """Edit a recall, or enter a new one if there is no id."""
     recall = find(request, Recall, pk=pk) if pk else None
     form = RecallForm(posted(request), instance=recall or Recall(posted_on=timezone.localdate()))
     return form_page(
@@ -105,39 +115,43 @@ def edit_recall(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 @requires(Role.ENGINEER)
 @require_POST
 def decide(request: HttpRequest, pk: int) -> HttpResponse:
-    recall, form = find(request, Recall, pk=pk), DecisionForm(request.POST)
-    state = MatchState.DISMISSED if "dismiss" in request.POST else MatchState.CONFIRMED
-
-    @transaction.atomic
-    def decide_all() -> None:
-        if not form.is_valid():
-            raise forms.ValidationError(
-                [str(fault) for faults in form.errors.values() for fault in faults]
-            )
-        devices = [
-            *visible(request, Device.objects.filter(pk__in=posted_ids(request, "device"))),
-            *(
-                find_device_by_number(each.strip(), signed_in(request).scope)
-                for each in form.cleaned_data["numbers"].split(",")
-                if each.strip()
-            ),
-        ]
-        if not devices:
-            raise forms.ValidationError(_("Tick or name at least one unit."))
-        day = (
-            (form.cleaned_data["corrected_on"] or timezone.localdate())
-            if "correct" in request.POST
-            else None
-        )
-        for device in devices:
-            services.decide(Actor.of(request), recall, device, state, day)
-
-    run_button_action(request, decide_all, _("Saved."))
+    """Confirm, dismiss or mark as corrected the recall for the ticked and the named units."""
+    recall = find(request, Recall, pk=pk)
+    run_button_action(request, lambda: _save_decisions(request, recall), _("Saved."))
     return redirect(recall)
+
+
+@transaction.atomic
+def _save_decisions(request: HttpRequest, recall: Recall) -> None:
+    form = DecisionForm(request.POST)
+    if not form.is_valid():
+        raise forms.ValidationError(
+            [str(fault) for faults in form.errors.values() for fault in faults]
+        )
+    devices = _chosen_devices(request, form.cleaned_data["numbers"])
+    if not devices:
+        raise forms.ValidationError(_("Tick or name at least one unit."))
+    state = MatchState.DISMISSED if "dismiss" in request.POST else MatchState.CONFIRMED
+    corrected_on = None
+    if "correct" in request.POST:
+        corrected_on = form.cleaned_data["corrected_on"] or timezone.localdate()
+    for device in devices:
+        services.decide(Actor.of(request), recall, device, state, corrected_on)
+
+
+def _chosen_devices(request: HttpRequest, numbers: str) -> list[Device]:
+    """Return the ticked devices, then those with these comma-separated tags or serial numbers."""
+    ticked = Device.objects.filter(pk__in=posted_ids(request, "device"))
+    devices = list(visible(request, ticked))
+    for text in numbers.split(","):
+        if number := text.strip():
+            devices.append(find_device_by_number(number, signed_in(request).scope))
+    return devices
 
 
 @requires(Role.MANAGER, everywhere=True)
 @require_POST
 def sync_now(request: HttpRequest) -> HttpResponse:
+    """Start a fetch of new recalls from openFDA."""
     start_sync(Actor.of(request))
     return redirect("recalls")

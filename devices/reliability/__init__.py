@@ -1,1 +1,1 @@
-"""What the work orders say of each type, model and unit."""
+"""Failure rates and lifetimes of each type, model and unit, from the work orders."""

@@ -10,41 +10,45 @@ from riskweb.web.charts import ACCENT, MUTED, number
 _SIZE = {"width": 470, "height": 230}
 
 
-def _series(name: str, *names: str) -> dict[str, Any]:
-    scale = {"domain": list(names), "range": [MUTED, ACCENT]}
+def _series(name: str, legend: list[str]) -> dict[str, Any]:
+    """Return the colour encoding for one of the two series that the legend names."""
+    scale = {"domain": legend, "range": [MUTED, ACCENT]}
     return {"color": {"datum": name, "scale": scale, "legend": {"orient": "top", "title": None}}}
 
 
 def trend_chart(trend: Trend) -> dict[str, Any]:
-    names = (_("Observed, with 90% interval"), _("Fitted"))
-    title = _("Failures a year for one unit")
+    """Return the plot of the failure rate against age or time, observed and fitted."""
+    observed = _("Observed, with 90% interval")
+    fitted = _("Fitted")
+    legend = [observed, fitted]
+    x_title = _("Age in years") if trend.by_age else _("Years since the history began")
+    y_title = _("Failures a year for one unit")
     return {
         **_SIZE,
         "data": {"values": trend.points},
-        "encoding": {
-            "x": number(
-                "age", _("Age in years") if trend.by_age else _("Years since the history began")
-            )
-        },
+        "encoding": {"x": number("age", x_title)},
         "layer": [
             {
                 "mark": {"type": "rule", "color": MUTED, "aria": False},
-                "encoding": {"y": number("low", title), "y2": {"field": "high"}},
+                "encoding": {"y": number("low", y_title), "y2": {"field": "high"}},
             },
             {
                 "mark": {"type": "point", "filled": True, "opacity": 1, "size": 50, "aria": False},
-                "encoding": {"y": number("rate", title), **_series(names[0], *names)},
+                "encoding": {"y": number("rate", y_title), **_series(observed, legend)},
             },
             {
                 "mark": {"type": "line", "aria": False},
-                "encoding": {"y": number("fitted", title), **_series(names[1], *names)},
+                "encoding": {"y": number("fitted", y_title), **_series(fitted, legend)},
             },
         ],
     }
 
 
 def life_chart(life: Life) -> dict[str, Any]:
-    names = (_("Observed"), _("Weibull fit"))
+    """Return the plot of the share of units still working against days, observed and fitted."""
+    observed = _("Observed")
+    fitted = _("Weibull fit")
+    legend = [observed, fitted]
 
     def share(field: str) -> dict[str, Any]:
         return number(field, _("Still working"), axis={"format": "%"}, scale={"domain": [0, 1]})
@@ -58,11 +62,11 @@ def life_chart(life: Life) -> dict[str, Any]:
         "layer": [
             {
                 "mark": {"type": "line", "interpolate": "step-after", "aria": False},
-                "encoding": {"y": share("observed"), **_series(names[0], *names)},
+                "encoding": {"y": share("observed"), **_series(observed, legend)},
             },
             {
                 "mark": {"type": "line", "aria": False},
-                "encoding": {"y": share("fitted"), **_series(names[1], *names)},
+                "encoding": {"y": share("fitted"), **_series(fitted, legend)},
             },
         ],
     }

@@ -18,36 +18,45 @@ from engine.reliability.history import MONTH, NONE
 from engine.reliability.rates import far_above_peers, inspection_interval
 from riskweb.text import key
 
+# With fewer hidden failures than this, no inspection interval is advised.
 FEWEST_HIDDEN = 3
+# With fewer gaps between planned orders than this, no interval counts as observed.
+_FEWEST_GAPS = 3
 
 
-def _months(rate: float | None) -> float | None:
-    return 12 / rate if rate else None
+def _months_between_failures(yearly_rate: float | None) -> float | None:
+    return 12 / yearly_rate if yearly_rate else None
 
 
 def _with_mtbf(row: Row) -> Row:
-    """With no failure there is no upper end to the time between failures, but still a lower one."""
+    """Return the row with the mean time between failures, in months, and its interval.
+
+    With no failure there is no upper end to that time, but still a lower one.
+    """
     return row | {
-        "mtbf_months": _months(row["rate"]),
-        "mtbf_low": _months(row["high"]),
-        "mtbf_high": _months(row["low"]),
+        "mtbf_months": _months_between_failures(row["rate"]),
+        "mtbf_low": _months_between_failures(row["high"]),
+        "mtbf_high": _months_between_failures(row["low"]),
     }
 
 
-def _is_enough(row: Row) -> bool:
-    return bool(row["unit_years"]) and (
-        row["failures"] >= ENOUGH_FAILURES or row["unit_years"] >= ENOUGH_UNIT_YEARS
-    )
+def _has_enough_data(row: Row) -> bool:
+    if not row["unit_years"]:
+        return False
+    return row["failures"] >= ENOUGH_FAILURES or row["unit_years"] >= ENOUGH_UNIT_YEARS
 
 
 class Figures:
+    """The failure rates of the records' types, models and units, each computed on first use."""
+
     def __init__(self, records: Records) -> None:
         self.records = records
-        self._units, self._failures = records.history.units, records.history.failures
+        self._units = records.history.units
+        self._failures = records.history.failures
 
     @cached_property
     def types(self) -> dict[int, Row]:
-        """By the type's id, for those with any units or failures in the period."""
+        """The figures of each type that has units or failures in the period, by its id."""
         table = summary.figures(
             self._units,
             self._failures,
@@ -56,85 +65,102 @@ class Figures:
             len(self.records.types),
         )
         return {
-            pk: _with_mtbf(row) | {"device_type": pk, "enough": _is_enough(row)}
+            pk: _with_mtbf(row) | {"device_type": pk, "enough": _has_enough_data(row)}
             for pk, row in zip(self.records.types, table, strict=True)
             if row["units"] or row["failures"]
         }
 
     @cached_property
     def _models(self) -> tuple[Ints, dict[str, str]]:
-        """Each unit's model, and each model's key and name."""
+        """The position of each unit's model, and the models' names by key, in that order."""
         names: dict[str, str] = {}
-        keys = [f"{key(each.manufacturer)}-{key(each.model)}" for each in self.records.devices]
-        for model, each in zip(keys, self.records.devices, strict=True):
-            names.setdefault(model, f"{each.manufacturer} {each.model}".strip())
-        position = {model: index for index, model in enumerate(names)}
-        return np.array([position[model] for model in keys], dtype=np.int64), names
+        unit_keys = []
+        for device in self.records.devices:
+            model_key = f"{key(device.manufacturer)}-{key(device.model)}"
+            names.setdefault(model_key, f"{device.manufacturer} {device.model}".strip())
+            unit_keys.append(model_key)
+        positions = {model_key: position for position, model_key in enumerate(names)}
+        model_of_unit = np.array([positions[model_key] for model_key in unit_keys], dtype=np.int64)
+        return model_of_unit, names
 
     @cached_property
     def models(self) -> dict[str, Row]:
-        of_unit, names = self._models
-        table = self._grouped(of_unit, len(names))
+        """The figures of each make and model that has units in the period, by its key."""
+        model_of_unit, names = self._models
+        table = self._figures_by_group(model_of_unit, len(names))
         return {
-            model: _with_mtbf(row) | {"key": model, "name": name, "enough": _is_enough(row)}
+            model: _with_mtbf(row) | {"key": model, "name": name, "enough": _has_enough_data(row)}
             for (model, name), row in zip(names.items(), table, strict=True)
             if row["units"]
         }
 
     @cached_property
     def units(self) -> dict[int, Row]:
-        """By the device's id. The rate is shrunk toward the type's."""
-        history, count = self.records.history, len(self.records.devices)
-        own = self._grouped(np.arange(count), count)
+        """The figures of each unit, by the device's id. Its rate is shrunk toward its type's."""
+        history = self.records.history
+        devices = self.records.devices
+        observed_rows = self._figures_by_group(np.arange(len(devices)), len(devices))
         rates = history.unit_rates()
-        outlier = far_above_peers(
+        is_outlier = far_above_peers(
             history.unit_failures(), self._units.years, self._units.type, history.own_rates
         )
-        shrunk = rows(**vars(rates), outlier=outlier)
-        return {
-            device.pk: _with_mtbf(row | rate | {"observed_rate": row["rate"]})
-            | {
+        shrunk_rows = rows(**vars(rates), outlier=is_outlier)
+        by_device = {}
+        for device, observed, shrunk in zip(devices, observed_rows, shrunk_rows, strict=True):
+            type_row = self.types.get(device.device_type_id)
+            if type_row is None:
+                continue
+            row = _with_mtbf(observed | shrunk | {"observed_rate": observed["rate"]})
+            by_device[device.pk] = row | {
                 "device": device.pk,
-                "outlier": rate["outlier"] and device.status != Status.RETIRED,
-                "type_rate": self.types[device.device_type_id]["rate"],
-                "enough": self.types[device.device_type_id]["enough"],
+                "outlier": shrunk["outlier"] and device.status != Status.RETIRED,
+                "type_rate": type_row["rate"],
+                "enough": type_row["enough"],
             }
-            for device, row, rate in zip(self.records.devices, own, shrunk, strict=True)
-            if device.device_type_id in self.types
-        }
+        return by_device
 
     def outliers(self) -> list[Row]:
-        found = [row for row in self.units.values() if row["outlier"]]
-        return sorted(found, key=lambda row: -row["rate"] / row["type_rate"])
+        """Return the figures of the units that fail far more than their peers, the worst first."""
+        outliers = [row for row in self.units.values() if row["outlier"]]
+        return sorted(outliers, key=lambda row: -row["rate"] / row["type_rate"])
 
     def chosen(self, model: str = "", device: int | None = None) -> Bools:
+        """Return a mask over the units: one device by id, else one model by key, else all."""
+        unit_count = len(self.records.devices)
         if device:
-            return np.arange(len(self.records.devices)) == self.records.units[device]
-        of_unit, names = self._models
-        return of_unit == list(names).index(model) if model else np.ones(len(of_unit), dtype=bool)
+            return np.arange(unit_count) == self.records.units[device]
+        if model:
+            model_of_unit, names = self._models
+            return model_of_unit == list(names).index(model)
+        return np.ones(unit_count, dtype=bool)
 
     def life_models(self, chosen: Bools) -> dict[str, Any]:
+        """Return the trend and the life fitted to the chosen units; None for too little data."""
         return {
             "trend": summary.trend(self.records.history, chosen),
             "life": summary.life(self.records.history, chosen),
         }
 
-    def _grouped(self, of_unit: Ints, groups: int) -> list[Row]:
-        placed = self._failures[self._failures.unit != NONE]
-        return summary.figures(self._units, placed, of_unit, of_unit[placed.unit], groups)
+    def _figures_by_group(self, group_of_unit: Ints, groups: int) -> list[Row]:
+        """Return a row for each group of units. A failure known only by its type is in none."""
+        failures = self._failures[self._failures.unit != NONE]
+        group_of_failure = group_of_unit[failures.unit]
+        return summary.figures(self._units, failures, group_of_unit, group_of_failure, groups)
 
     def inspection(self, device_type: DeviceType) -> dict[str, Any]:
-        """The advised interval in months, beside the one in use."""
-        row, uptime = self.types[device_type.pk], self.records.settings.target_uptime
-        hidden_mtbf = (
-            12 * row["unit_years"] / row["hidden_failures"]
-            if row["hidden_failures"] >= FEWEST_HIDDEN
-            else None
-        )
+        """Return the inspection interval to advise, the recorded one and the observed one.
+
+        The intervals are in months. The records must have been loaded for this type alone.
+        """
+        row = self.types[device_type.pk]
+        uptime = self.records.settings.target_uptime
+        hidden_mtbf = None
+        if row["hidden_failures"] >= FEWEST_HIDDEN:
+            hidden_mtbf = 12 * row["unit_years"] / row["hidden_failures"]
         recorded = [
-            float(each.inspection_interval_months)
-            for each in self.records.devices
-            if each.inspection_interval_months
+            float(device.inspection_interval_months)
+            for device in self.records.devices
+            if device.inspection_interval_months
         ]
         return {
             "hidden_failures": row["hidden_failures"],
@@ -142,20 +168,21 @@ class Figures:
             "target_uptime": uptime,
             "advised_months": hidden_mtbf and inspection_interval(hidden_mtbf, uptime / 100),
             "recorded_months": median(recorded) if recorded else None,
-            "observed_months": _usual_gap(device_type),
+            "observed_months": _observed_interval(device_type),
         }
 
 
-def _usual_gap(device_type: DeviceType) -> float | None:
+def _observed_interval(device_type: DeviceType) -> float | None:
+    """Return the median number of months between planned orders on one unit of the type."""
     planned = WorkOrder.objects.counted().filter(
         kind=OrderKind.PLANNED, device__device_type=device_type
     )
-    days = defaultdict(set)
+    days_by_device = defaultdict(set)
     for device, day in planned.values_list("device", "opened_on"):
-        days[device].add(day)
+        days_by_device[device].add(day)
     gaps = [
         (later - earlier).days
-        for each in days.values()
-        for earlier, later in pairwise(sorted(each))
+        for days in days_by_device.values()
+        for earlier, later in pairwise(sorted(days))
     ]
-    return median(gaps) / MONTH if len(gaps) >= 3 else None
+    return median(gaps) / MONTH if len(gaps) >= _FEWEST_GAPS else None

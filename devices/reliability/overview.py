@@ -1,6 +1,7 @@
-"""The whole fleet's reliability. It reads every work order, so it is kept until one changes."""
+"""The whole fleet's reliability. It takes every work order to compute, so it is cached."""
 
 from dataclasses import dataclass
+from datetime import date
 
 from django.db.models import Max
 from django.utils import timezone
@@ -15,6 +16,8 @@ from riskweb.accounts.scope import Scope
 
 @dataclass(frozen=True)
 class FleetFigures:
+    """The figures of every type, and of the units that fail far more than their peers."""
+
     period: Period
     settings: RecordSettings
     types: list[Row]
@@ -23,16 +26,21 @@ class FleetFigures:
 
 
 def fleet_figures(scope: Scope) -> FleetFigures | None:
-    def compute() -> FleetFigures | None:
-        if (records := load_records(today, scope=scope)) is None:
-            return None
-        figures, names = Figures(records), dict(DeviceType.objects.values_list("pk", "name"))
-        types = sorted(
-            figures.types.values(), key=lambda row: (-row["failures"], names[row["device_type"]])
-        )
-        return FleetFigures(records.period, records.settings, types, figures.outliers())
+    """Return the figures of the devices within the scope, or None while there is no history."""
+    today = timezone.localdate()
+    last_order_change = WorkOrder.objects.aggregate(last=Max("updated_at"))
+    settings = list(RecordSettings.objects.values())
+    cache_key = ("reliability", scope, today, last_order_change, settings)
+    return cached_until_devices_change(cache_key, lambda: _compute(scope, today))
 
-    today, orders = timezone.localdate(), WorkOrder.objects.aggregate(last=Max("updated_at"))
-    return cached_until_devices_change(
-        ("reliability", scope, today, orders, list(RecordSettings.objects.values())), compute
+
+def _compute(scope: Scope, today: date) -> FleetFigures | None:
+    records = load_records(today, scope=scope)
+    if records is None:
+        return None
+    figures = Figures(records)
+    names = dict(DeviceType.objects.values_list("pk", "name"))
+    types = sorted(
+        figures.types.values(), key=lambda row: (-row["failures"], names[row["device_type"]])
     )
+    return FleetFigures(records.period, records.settings, types, figures.outliers())

@@ -1,11 +1,12 @@
 """The work orders and the register as the engine's arrays, as they were known on a given day."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from django.db.models import Max, Min, Q
+from django.db.models import Max, Min, Q, QuerySet
 
 from devices.models import (
     Device,
@@ -24,6 +25,16 @@ from riskweb.database.bulk import Ordinal, flag, numbers
 
 # Dates alone cannot tell how long a repair within one day took.
 SAME_DAY_HOURS = 4
+_DEVICE_COLUMNS = (
+    "pk",
+    "device_type_id",
+    "manufacturer",
+    "model",
+    "status",
+    "in_service_on",
+    "retired_on",
+    "inspection_interval_months",
+)
 
 
 @dataclass(frozen=True)
@@ -39,7 +50,10 @@ class Period:
 
 
 def covered_period(settings: RecordSettings, as_of: date) -> Period | None:
-    """The whole history's, never one unit's: a unit with no orders was there all the same."""
+    """Return the period that the work orders cover up to this day, or None if there is none.
+
+    It is the whole history's, never one unit's: a unit with no orders was there all the same.
+    """
     span = (
         WorkOrder.objects.counted()
         .filter(opened_on__lte=as_of)
@@ -47,14 +61,31 @@ def covered_period(settings: RecordSettings, as_of: date) -> Period | None:
     )
     if span["first"] is None:
         return None
-    period = Period(
-        settings.history_from or span["first"], min(settings.history_to or span["last"], as_of)
-    )
+    first = settings.history_from or span["first"]
+    last = settings.history_to or span["last"]
+    period = Period(first, min(last, as_of))
     return period if period.days > 0 else None
 
 
+class _OrderColumns(NamedTuple):
+    """Work orders as arrays. NaN is unknown, a flag is 0 or 1, and a date is its day number."""
+
+    device_id: Floats
+    type_id: Floats
+    mode_id: Floats
+    is_planned: Floats
+    no_fault: Floats
+    opened: Floats
+    closed: Floats
+    downtime: Floats
+    cost: Floats
+
+
 class Records:
-    """`units`, `types` and `modes` give each id its position in `history`."""
+    """The devices and their failures over one period, as the engine's `History`.
+
+    `units`, `types` and `modes` give each id its position in the engine's arrays.
+    """
 
     def __init__(
         self,
@@ -66,105 +97,89 @@ class Records:
         untyped: bool = False,
         scope: Scope = EVERYWHERE,
     ) -> None:
-        """Of every type, or of one. With `untyped`, devices that have none count as one more."""
-        self.period, self.settings = period, settings
-        only = {"device_type": device_type} if device_type else {}
-        columns = (
-            "pk",
-            "device_type_id",
-            "manufacturer",
-            "model",
-            "status",
-            "in_service_on",
-            "retired_on",
-            "inspection_interval_months",
-        )
-        typed = scope.narrow(Device.objects.filter(merged_into=None, **only))
-        typed = typed if untyped else typed.exclude(device_type=None)
-        self.devices: list[Any] = list(typed.order_by("pk").values_list(*columns, named=True))
-        in_use = FailureMode.objects.filter(retired=False, **only).order_by("device_type_id", "pk")
-        modes = dict(in_use.values_list("pk", "device_type"))
-        losses: dict[Any, Any] = dict(
-            DeviceType.objects.order_by("pk").values_list("pk", "delay_loss_per_hour")
-        )
-        losses[None] = None
-        self.units, self.types, self.modes = (
-            _positions(ids) for ids in ([each.pk for each in self.devices], losses, modes)
-        )
-        self.mode_type = np.array([self.types[each] for each in modes.values()], dtype=np.int64)
-        self._hourly_loss = settings.hourly_cost + np.array(
-            [
-                settings.delay_loss_per_hour if each is None else float(each)
-                for each in losses.values()
-            ]
-        )
-        self._unit_type = np.array(
-            [self.types[each.device_type_id] for each in self.devices], dtype=np.int64
-        )
-        orders = scope.narrow(WorkOrder.objects.counted()).filter(
-            opened_on__range=(period.first, period.last)
-        )
-        failures = self._failures(orders.of_type(device_type) if device_type else orders, as_of)
-        self.history = History(self._units(failures), failures, len(self.types), period.days)
+        """Load the records of every type, or of one.
+
+        With `untyped`, the devices that have no type count as one more type, whose id is None.
+        """
+        self.period = period
+        self.settings = settings
+        of_type = {"device_type": device_type} if device_type else {}
+
+        devices = scope.narrow(Device.objects.filter(merged_into=None, **of_type))
+        if not untyped:
+            devices = devices.exclude(device_type=None)
+        device_rows = devices.order_by("pk").values_list(*_DEVICE_COLUMNS, named=True)
+        self.devices: list[Any] = list(device_rows)
+        modes = FailureMode.objects.filter(retired=False, **of_type)
+        type_by_mode = dict(modes.order_by("device_type_id", "pk").values_list("pk", "device_type"))
+        delay_loss_by_type = _delay_losses(settings)
+
+        self.units = _positions(device.pk for device in self.devices)
+        self.types = _positions(delay_loss_by_type)
+        self.modes = _positions(type_by_mode)
+        self.mode_type = self._type_positions(type_by_mode.values())
+        self._unit_type = self._type_positions(device.device_type_id for device in self.devices)
+        self._hourly_loss = settings.hourly_cost + np.array(list(delay_loss_by_type.values()))
+
+        orders = scope.narrow(WorkOrder.objects.counted())
+        orders = orders.filter(opened_on__range=(period.first, period.last))
+        if device_type:
+            orders = orders.of_type(device_type)
+        failures = self._build_failures(_read_failure_orders(orders, as_of))
+        self.history = History(self._build_units(failures), failures, len(self.types), period.days)
 
     def mode_facts(self) -> ModeFacts:
+        """Return what the history says of each failure mode, in the order of `modes`."""
         return mode_facts(self.history, self.mode_type, self._hourly_loss)
 
-    def _failures(self, orders: Any, as_of: date) -> Failures:
-        found_fault = Q(kind=OrderKind.PLANNED) & (
-            Q(fault_found=True) | Q(failure_mode__isnull=False)
-        )
-        table = numbers(
-            orders.filter(Q(kind=OrderKind.CORRECTIVE) | found_fault),
-            *("pk", "device", "device_type", "failure_mode"),
-            flag(kind=OrderKind.PLANNED),
-            flag(no_fault_found=True),
-            *map(Ordinal, ("opened_on", "closed_on")),
-            *("downtime_hours", "cost", "labour_cost", "parts_cost"),
-        )
-        _pk, device, type_id, mode, hidden, no_fault, opened, closed, downtime, *costs = table[
-            :, np.argsort(table[0])
-        ]
-        cost = np.where(np.isnan(costs[0]), _sum_of_known(costs[1], costs[2]), costs[0])
-        # Still open on that day: a device had been reported, and no more was known.
-        still_open = closed > as_of.toordinal()
-        no_fault[still_open] = hidden[still_open]
-        for column in (mode, closed, downtime, cost):
-            column[still_open] = np.nan
-        for column in (downtime, cost):
-            # Nothing but zeros is a column that nobody fills in.
-            column[:] = column if (column > 0).any() else np.nan
-        days = closed - opened
-        repair = np.where(downtime > 0, downtime, np.where(days == 0, SAME_DAY_HOURS, 24 * days))
-        unit_of, type_of, mode_of = (
-            _looked_up(self.units, device),
-            _looked_up(self.types, type_id),
-            _looked_up(self.modes, mode),
-        )
-        type_of[unit_of != NONE] = self._unit_type[unit_of[unit_of != NONE]]
-        # A mode of the type that a unit had before says nothing of the type it has now.
-        mode_of[np.append(self.mode_type, NONE)[mode_of] != type_of] = NONE
-        failures = Failures(
-            unit=unit_of, type=type_of, mode=mode_of, day=opened + 0.5, hidden=hidden > 0,
-            repair_hours=repair, cost=cost,
-            downtime_hours=np.where(np.isnan(downtime), repair, downtime),
-        )  # fmt: skip
-        return failures[(no_fault == 0) & (type_of != NONE)]
+    def _type_positions(self, type_ids: Iterable[int]) -> Ints:
+        return np.array([self.types[pk] for pk in type_ids], dtype=np.int64)
 
-    def _units(self, failures: Failures) -> Units:
-        first, end_of_period = self.period.first.toordinal(), self.period.last.toordinal() + 1
-        born = _days([each.in_service_on for each in self.devices])
-        start = np.fmax(born, first)
-        end = np.fmin(_days([each.retired_on for each in self.devices]), end_of_period)
-        undated = np.array(
-            [each.status == Status.RETIRED and not each.retired_on for each in self.devices],
+    def _build_failures(self, orders: _OrderColumns) -> Failures:
+        """Return the failures, without the orders that found no fault or have no known type."""
+        unit_of = _positions_of(orders.device_id, self.units)
+        type_of = _positions_of(orders.type_id, self.types)
+        mode_of = _positions_of(orders.mode_id, self.modes)
+        has_unit = unit_of != NONE
+        type_of[has_unit] = self._unit_type[unit_of[has_unit]]
+        # NONE is -1, so an order without a mode picks the appended element.
+        type_of_mode = np.append(self.mode_type, NONE)[mode_of]
+        # A mode of the type that a unit had before says nothing of the type it has now.
+        mode_of[type_of_mode != type_of] = NONE
+
+        days_open = orders.closed - orders.opened
+        hours_open = np.where(days_open == 0, SAME_DAY_HOURS, 24 * days_open)
+        repair_hours = np.where(orders.downtime > 0, orders.downtime, hours_open)
+        failures = Failures(
+            unit=unit_of,
+            type=type_of,
+            mode=mode_of,
+            day=orders.opened + 0.5,  # The time of day is unknown, so take noon.
+            hidden=orders.is_planned > 0,
+            repair_hours=repair_hours,
+            cost=orders.cost,
+            downtime_hours=np.where(np.isnan(orders.downtime), repair_hours, orders.downtime),
+        )
+        return failures[(orders.no_fault == 0) & (type_of != NONE)]
+
+    def _build_units(self, failures: Failures) -> Units:
+        """Return when each unit was in service within the period."""
+        period_start = self.period.first.toordinal()
+        period_end = self.period.last.toordinal() + 1
+        born = _day_numbers([device.in_service_on for device in self.devices])
+        retired = _day_numbers([device.retired_on for device in self.devices])
+        start = np.fmax(born, period_start)
+        end = np.fmin(retired, period_end)
+        # A unit that was retired on an unknown day adds no time in service.
+        retired_undated = np.array(
+            [device.status == Status.RETIRED and not device.retired_on for device in self.devices],
             dtype=bool,
         )
-        end[undated] = first
+        end[retired_undated] = period_start
         # A unit that failed was there, whatever its dates say.
-        placed = failures[failures.unit != NONE]
-        np.minimum.at(start, placed.unit, placed.day - 0.5)
-        np.maximum.at(end, placed.unit, placed.day + 0.5)
+        with_unit = failures[failures.unit != NONE]
+        np.minimum.at(start, with_unit.unit, with_unit.day - 0.5)
+        np.maximum.at(end, with_unit.unit, with_unit.day + 0.5)
         return Units(
             type=self._unit_type,
             start=start,
@@ -176,28 +191,78 @@ class Records:
 def load_records(
     as_of: date, device_type: DeviceType | None = None, scope: Scope = EVERYWHERE
 ) -> Records | None:
-    """None while there is no history."""
+    """Return the records of every type, or of one, or None while there is no history."""
     settings = RecordSettings.current()
     period = covered_period(settings, as_of)
     return Records(period, as_of, settings, device_type, scope=scope) if period else None
 
 
-def _positions(ids: Any) -> dict[int, int]:
-    return {pk: position for position, pk in enumerate(ids)}
+def _delay_losses(settings: RecordSettings) -> dict[int | None, float]:
+    """Return the loss from an hour of delayed care by the type's id, and last for no type."""
+    losses: dict[int | None, float] = {}
+    for pk, loss in DeviceType.objects.order_by("pk").values_list("pk", "delay_loss_per_hour"):
+        losses[pk] = settings.delay_loss_per_hour if loss is None else float(loss)
+    losses[None] = settings.delay_loss_per_hour
+    return losses
 
 
-def _looked_up(positions: dict[int, int], ids: Floats) -> Ints:
-    """NONE for NaN, and for an id that has no position."""
-    known = np.array([*sorted(filter(None, positions)), np.inf])
-    at = np.searchsorted(known, np.nan_to_num(ids))
-    return np.where(
-        known[at] == ids, np.array([*(positions[int(pk)] for pk in known[:-1]), NONE])[at], NONE
+def _read_failure_orders(orders: QuerySet[WorkOrder], as_of: date) -> _OrderColumns:
+    """Return the repairs, and the planned work that found a fault, as known on this day."""
+    found_fault = Q(kind=OrderKind.PLANNED) & (Q(fault_found=True) | Q(failure_mode__isnull=False))
+    table = numbers(
+        orders.filter(Q(kind=OrderKind.CORRECTIVE) | found_fault),
+        "pk",
+        "device",
+        "device_type",
+        "failure_mode",
+        flag(kind=OrderKind.PLANNED),
+        flag(no_fault_found=True),
+        Ordinal("opened_on"),
+        Ordinal("closed_on"),
+        "downtime_hours",
+        "cost",
+        "labour_cost",
+        "parts_cost",
+    )
+    # Sorted by id, so that the result does not depend on the database's order.
+    table = table[:, np.argsort(table[0])]
+    _pk, device_id, type_id, mode_id, is_planned, no_fault, opened, closed, downtime = table[:-3]
+    total, labour, parts = table[-3:]
+    cost = np.where(np.isnan(total), _sum_of_known(labour, parts), total)
+
+    # Of an order still open on that day, only the report was known. A repair then counted as a
+    # failure, whatever was found later, and planned work had not yet found its fault.
+    still_open = closed > as_of.toordinal()
+    no_fault[still_open] = is_planned[still_open]
+    for column in (mode_id, closed, downtime, cost):
+        column[still_open] = np.nan
+    for column in (downtime, cost):
+        # Nothing but zeros is a column that nobody fills in.
+        if not (column > 0).any():
+            column[:] = np.nan
+    return _OrderColumns(
+        device_id, type_id, mode_id, is_planned, no_fault, opened, closed, downtime, cost
     )
 
 
+def _positions(ids: Iterable[Any]) -> dict[int, int]:
+    return {pk: position for position, pk in enumerate(ids)}
+
+
+def _positions_of(ids: Floats, positions: dict[int, int]) -> Ints:
+    """Return the position of each id; NONE for NaN, and for an id that has no position."""
+    known_ids = sorted(pk for pk in positions if pk is not None)
+    # The extra last element is where the search ends for an id above all the known ones.
+    sorted_ids = np.array([*known_ids, np.inf])
+    sorted_positions = np.array([*(positions[pk] for pk in known_ids), NONE])
+    nearest = np.searchsorted(sorted_ids, np.nan_to_num(ids))
+    return np.where(sorted_ids[nearest] == ids, sorted_positions[nearest], NONE)
+
+
 def _sum_of_known(one: Floats, other: Floats) -> Floats:
+    """Return the sums, which are NaN only where both terms are."""
     return np.where(np.isnan(one), other, one + np.nan_to_num(other))
 
 
-def _days(dates: list[date | None]) -> Floats:
-    return np.array([each.toordinal() if each else np.nan for each in dates], dtype=float)
+def _day_numbers(dates: list[date | None]) -> Floats:
+    return np.array([day.toordinal() if day else np.nan for day in dates], dtype=float)

@@ -1,3 +1,5 @@
+"""Changing the settings by which the hospital's records are read."""
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +16,9 @@ EDITABLE = [field.name for field in RecordSettings._meta.fields if field.name !=
 
 @transaction.atomic
 def save_record_settings(actor: Actor, values: Mapping[str, Any]) -> RecordSettings:
+    """Change the hospital's one row of record settings, creating it the first time."""
     actor.require_everywhere(Role.MANAGER)
+    # Without the lock, two first saves could each create a row.
     hold_lock("record-settings")
-    return save(actor, RecordSettings.objects.first() or RecordSettings.objects.create(), values)
+    settings = RecordSettings.objects.first() or RecordSettings.objects.create()
+    return save(actor, settings, values)

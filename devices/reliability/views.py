@@ -1,3 +1,5 @@
+"""The reliability pages of the fleet, a type, a model and a unit, and their settings."""
+
 from typing import Any
 
 from django import forms
@@ -15,6 +17,7 @@ from devices.reliability.figures import Figures
 from devices.reliability.overview import fleet_figures
 from devices.reliability.records import load_records
 from devices.reliability.services import EDITABLE, save_record_settings
+from engine.fuzzy import Bools
 from engine.method import Row
 from riskweb.accounts.access import Actor, find, requires, signed_in, visible
 from riskweb.accounts.models import Role
@@ -23,6 +26,7 @@ from riskweb.web.charts import inline_svg
 from riskweb.web.forms import DateInput, form_page, posted
 
 _MOST_UNITS = 15
+_FIRST_OUTLIERS = 8
 
 
 class RecordSettingsForm(forms.ModelForm):
@@ -41,80 +45,111 @@ class RecordSettingsForm(forms.ModelForm):
 
 
 def _with_devices(rows: list[Row]) -> list[Row]:
+    """Return the units' figures, each with its device under `record`."""
     devices = Device.objects.in_bulk([row["device"] for row in rows])
     return [row | {"record": devices[row["device"]]} for row in rows]
 
 
 def overview(request: HttpRequest) -> HttpResponse:
+    """Show every type's figures, and the units that fail far more than their peers."""
     context: dict[str, Any] = {
         "waiting_orders": visible(request, WorkOrder.objects.waiting()).count()
     }
-    if found := fleet_figures(signed_in(request).scope):
-        page = Paginator(found.types, 50).get_page(request.GET.get("page"))
+    if fleet := fleet_figures(signed_in(request).scope):
+        page = Paginator(fleet.types, 50).get_page(request.GET.get("page"))
         types = DeviceType.objects.in_bulk([row["device_type"] for row in page])
         page.object_list = [row | {"record": types[row["device_type"]]} for row in page]
+        outliers = fleet.outliers if "outliers" in request.GET else fleet.outliers[:_FIRST_OUTLIERS]
         context |= {
-            "records": found,
+            "records": fleet,
             "page": page,
-            "outliers": _with_devices(
-                found.outliers if "outliers" in request.GET else found.outliers[:8]
-            ),
-            "outlier_count": len(found.outliers),
+            "outliers": _with_devices(outliers),
+            "outlier_count": len(fleet.outliers),
         }
     return render(request, "reliability/overview.html", context)
 
 
 def of_type(request: HttpRequest, pk: int) -> HttpResponse:
-    return _detail(request, find(request, DeviceType, pk=pk), model=request.GET.get("model", ""))
+    """Show the reliability of a type, or of the one of its models that `model` names."""
+    device_type = find(request, DeviceType, pk=pk)
+    model = request.GET.get("model", "")
+    context: dict[str, Any] = {"type": device_type, "device": None}
+    if figures := _load_figures(request, device_type):
+        if not model:
+            context |= _type_context(figures, device_type)
+        elif model in figures.models:
+            context |= _model_context(figures, model)
+        else:
+            raise Http404
+    return render(request, "reliability/detail.html", context)
 
 
 def of_unit(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show the reliability of one device."""
     device = find(request, Device, pk=pk)
-    return _detail(request, device.device_type, device=device)
-
-
-def _detail(
-    request: HttpRequest,
-    device_type: DeviceType | None,
-    *,
-    model: str = "",
-    device: Device | None = None,
-) -> HttpResponse:
-    context: dict[str, Any] = {"type": device_type, "device": device}
-    records = device_type and load_records(
-        timezone.localdate(), device_type, signed_in(request).scope
-    )
-    figures = Figures(records) if records else None
-    if not (device_type and figures and device_type.pk in figures.types) or (
-        device and device.pk not in figures.units
-    ):
-        return render(request, "reliability/detail.html", context)
-    if model and model not in figures.models:
-        raise Http404
-    chosen = figures.chosen(model, device.pk if device else None)
-    fits = figures.life_models(chosen)
-    context |= {
-        "records": records,
-        "model": figures.models.get(model),
-        "row": figures.units[device.pk]
-        if device
-        else figures.models.get(model) or figures.types[device_type.pk],
-        **fits,
-        "trend_chart": fits["trend"]
-        and inline_svg(trend_chart(fits["trend"]), _("Failure rate against age")),
-        "life_chart": fits["life"]
-        and inline_svg(
-            life_chart(fits["life"]), _("Share of units still working, by days since repair")
-        ),
-    }
-    if not device:
-        units = [figures.units[pk] for pk, index in figures.records.units.items() if chosen[index]]
-        failed = sorted((row for row in units if row["failures"]), key=lambda row: -row["rate"])
-        context["units"] = _with_devices(failed[:_MOST_UNITS])
-    if not device and not model:
-        context["models"] = sorted(figures.models.values(), key=lambda row: -row["units"])
-        context["inspection"] = figures.inspection(device_type)
+    context: dict[str, Any] = {"type": device.device_type, "device": device}
+    figures = _load_figures(request, device.device_type)
+    if figures and device.pk in figures.units:
+        context |= {
+            "records": figures.records,
+            "model": None,
+            "row": figures.units[device.pk],
+            **_fits_and_charts(figures, figures.chosen(device=device.pk)),
+        }
     return render(request, "reliability/detail.html", context)
+
+
+def _load_figures(request: HttpRequest, device_type: DeviceType | None) -> Figures | None:
+    """Return the figures of the type's units that the user may see, or None if there are none."""
+    if device_type is None:
+        return None
+    records = load_records(timezone.localdate(), device_type, signed_in(request).scope)
+    if records is None:
+        return None
+    figures = Figures(records)
+    return figures if device_type.pk in figures.types else None
+
+
+def _type_context(figures: Figures, device_type: DeviceType) -> dict[str, Any]:
+    chosen = figures.chosen()
+    return {
+        "records": figures.records,
+        "model": None,
+        "row": figures.types[device_type.pk],
+        **_fits_and_charts(figures, chosen),
+        "units": _most_failing_units(figures, chosen),
+        "models": sorted(figures.models.values(), key=lambda row: -row["units"]),
+        "inspection": figures.inspection(device_type),
+    }
+
+
+def _model_context(figures: Figures, model: str) -> dict[str, Any]:
+    chosen = figures.chosen(model)
+    return {
+        "records": figures.records,
+        "model": figures.models[model],
+        "row": figures.models[model],
+        **_fits_and_charts(figures, chosen),
+        "units": _most_failing_units(figures, chosen),
+    }
+
+
+def _fits_and_charts(figures: Figures, chosen: Bools) -> dict[str, Any]:
+    """Return the trend and the life of the chosen units, and a chart of each that was fitted."""
+    context = figures.life_models(chosen) | {"trend_chart": None, "life_chart": None}
+    if trend := context["trend"]:
+        context["trend_chart"] = inline_svg(trend_chart(trend), _("Failure rate against age"))
+    if life := context["life"]:
+        description = _("Share of units still working, by days since repair")
+        context["life_chart"] = inline_svg(life_chart(life), description)
+    return context
+
+
+def _most_failing_units(figures: Figures, chosen: Bools) -> list[Row]:
+    units = [figures.units[pk] for pk, index in figures.records.units.items() if chosen[index]]
+    failed = [row for row in units if row["failures"]]
+    failed.sort(key=lambda row: -row["rate"])
+    return _with_devices(failed[:_MOST_UNITS])
 
 
 @requires(Role.MANAGER, everywhere=True)

@@ -1,1 +1,1 @@
-"""From the names in a hospital's list to device types."""
+"""Matching the names in a hospital's list to device types."""

@@ -12,11 +12,14 @@ from devices.type_names import stem
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.text import key
 
-_SHOWN = 3
-_NEAR = 25
+_MOST_OFFERED = 3
+# A suggestion that scores within this many points of the best one may still be the right one.
+_PLAUSIBLE_MARGIN = 25
 
 
 class UntypedDevice(NamedTuple):
+    """What matching needs to know of a device that waits for a type."""
+
     pk: int
     name: str
     type_text: str
@@ -31,95 +34,106 @@ class UntypedDevice(NamedTuple):
 
     @property
     def called(self) -> str:
+        """The device's name, or else the type that its file gave, without a running number."""
         return stem(self.name or self.type_text)
 
 
 @dataclass(frozen=True)
 class NameGroup:
+    """The waiting devices that go by one name, and the types suggested for them, best first."""
+
     key: str
     devices: list[UntypedDevice]
     suggestions: list[Suggestion]
 
     @property
     def name(self) -> str:
-        """Empty for devices that have only a make and model."""
+        """The name that the devices share. It is empty if they have only a make and model."""
         return self.devices[0].called
 
     @property
     def label(self) -> str:
+        """What a page calls the group. It is never empty."""
         return self.name or self.devices[0].make or _("Unnamed device")
 
     @property
     def life_support(self) -> DeviceType | None:
         """The life-support type that these may be. Until someone answers they carry its guard."""
-        near = (
-            each
-            for each in self.suggestions
-            if each.named or each.score >= self.suggestions[0].score - _NEAR
-        )
-        types = (each.device_type for each in near)
-        return next((each for each in types if each.life_support), None)
+        for suggestion in self.suggestions:
+            is_near_best = suggestion.score >= self.suggestions[0].score - _PLAUSIBLE_MARGIN
+            if suggestion.device_type.life_support and (suggestion.named or is_near_best):
+                return suggestion.device_type
+        return None
 
     @property
     def is_urgent(self) -> bool:
-        return bool(self.life_support) or any(each.life_support for each in self.devices)
+        """Whether any of the devices is marked as life support, or may be by its name."""
+        return bool(self.life_support) or any(device.life_support for device in self.devices)
 
     @property
     def offered(self) -> list[DeviceType]:
-        types = [each.device_type for each in self.suggestions[:_SHOWN]]
-        feared = self.life_support
-        return [*types, feared] if feared and feared not in types else types
+        """The types to choose from: the best few, and the life-support type if there is one."""
+        types = [suggestion.device_type for suggestion in self.suggestions[:_MOST_OFFERED]]
+        life_support_type = self.life_support
+        if life_support_type and life_support_type not in types:
+            types.append(life_support_type)
+        return types
 
     @property
     def close_match(self) -> DeviceType | None:
         """The one type that the name all but spells, unless it might be life support instead."""
-        close = [each.device_type for each in self.suggestions if each.score >= CLOSE]
+        close = [
+            suggestion.device_type for suggestion in self.suggestions if suggestion.score >= CLOSE
+        ]
         if len(close) == 1 and (close[0].life_support or not self.life_support):
             return close[0]
         return None
 
     def departments(self) -> list[str]:
-        return _commonest([each.department for each in self.devices])
+        """Return the devices' departments, the commonest first."""
+        return _commonest_first([device.department for device in self.devices])
 
     def makes(self) -> list[str]:
-        return _commonest([each.make for each in self.devices])
+        """Return the devices' makes and models, the commonest first."""
+        return _commonest_first([device.make for device in self.devices])
 
 
-def _commonest(texts: list[str]) -> list[str]:
+def _commonest_first(texts: list[str]) -> list[str]:
     return [text for text, _count in Counter(filter(None, texts)).most_common()]
 
 
 def name_groups(scope: Scope = EVERYWHERE) -> list[NameGroup]:
-    """Possible life support first, then most devices first."""
+    """Return the waiting devices by name: possible life support first, then the largest group."""
+    waiting = scope.narrow(Device.objects.awaiting_type()).order_by("pk")
     members: dict[str, list[UntypedDevice]] = defaultdict(list)
-    for row in (
-        scope.narrow(Device.objects.awaiting_type())
-        .order_by("pk")
-        .values_list(*UntypedDevice._fields)
-    ):
+    for row in waiting.values_list(*UntypedDevice._fields):
         device = UntypedDevice(*row)
-        members[key(device.called) or f"-{key(device.make)}"].append(device)
+        # Devices without a name are grouped by make. No name's key starts with a hyphen.
+        group_key = key(device.called) or f"-{key(device.make)}"
+        members[group_key].append(device)
     if not members:
         return []
-    suggester, types_by_model = Suggester(), _types_by_model()
+    suggester = Suggester()
+    types_by_model = _types_by_model()
     groups = []
     for group_key, devices in members.items():
-        names = {devices[0].called, *(each.type_text for each in devices)} - {""}
-        siblings = {
-            type_id
-            for each in devices
-            for type_id in types_by_model.get((key(each.manufacturer), key(each.model)), ())
-        }
-        groups.append(NameGroup(group_key, devices, suggester.suggest(names, siblings)))
+        names = {devices[0].called}
+        types_of_same_model: set[int] = set()
+        for device in devices:
+            names.add(device.type_text)
+            model = (key(device.manufacturer), key(device.model))
+            types_of_same_model.update(types_by_model.get(model, ()))
+        suggestions = suggester.suggest(names - {""}, types_of_same_model)
+        groups.append(NameGroup(group_key, devices, suggestions))
     return sorted(groups, key=lambda group: (not group.is_urgent, -len(group.devices), group.key))
 
 
 def _types_by_model() -> dict[tuple[str, str], set[int]]:
+    """Return the ids of the types that devices already have, by the keys of make and model."""
     typed = Device.objects.exclude(device_type=None).exclude(model="").exclude(manufacturer="")
+    rows = typed.values_list("manufacturer", "model", "device_type").distinct()
     types = defaultdict(set)
-    for make, model, type_id in typed.values_list(
-        "manufacturer", "model", "device_type"
-    ).distinct():
+    for make, model, type_id in rows:
         types[key(make), key(model)].add(type_id)
     # A "model" that many types share is a supplier's catch-all, and tells nothing.
     return {model: ids for model, ids in types.items() if len(ids) <= 2}

@@ -1,3 +1,5 @@
+"""Giving waiting devices their types, and remembering the names for the next import."""
+
 from collections.abc import Mapping
 
 from django.db import transaction
@@ -16,34 +18,46 @@ from riskweb.history.services import build_change
 
 @transaction.atomic
 def set_group_types(actor: Actor, answers: Mapping[str, DeviceType | None]) -> int:
-    """Give each group of names its type, or none. Returns the number of devices settled."""
+    """Give each answered group its type, or none, and return the number of devices settled.
+
+    `answers` is by the group's key.
+    """
     actor.require(Role.ENGINEER)
     settled = 0
     for group in name_groups(actor.scope):
-        if group.key in answers:
-            device_type = answers[group.key]
-            settled += set_type(actor, [each.pk for each in group.devices], device_type)
-            if device_type and _safe_to_repeat(group, device_type):
-                alias, is_new = Alias.objects.get_or_create(
-                    key=group.key, defaults={"text": group.name, "device_type": device_type}
-                )
-                if is_new:
-                    build_change(actor, device_type, {_("Other names"): [[], [alias.text]]}).save()
-                Alias.objects.filter(pk=alias.pk, device_type=device_type).update(confirmed=True)
+        if group.key not in answers:
+            continue
+        device_type = answers[group.key]
+        settled += set_type(actor, [device.pk for device in group.devices], device_type)
+        if device_type and _is_safe_as_alias(group, device_type):
+            _remember_alias(actor, group, device_type)
     return settled
 
 
-def _safe_to_repeat(group: NameGroup, device_type: DeviceType) -> bool:
-    """That today's incubators hold cultures says nothing of the next one."""
+def _remember_alias(actor: Actor, group: NameGroup, device_type: DeviceType) -> None:
+    alias, is_new = Alias.objects.get_or_create(
+        key=group.key, defaults={"text": group.name, "device_type": device_type}
+    )
+    if is_new:
+        build_change(actor, device_type, {_("Other names"): [[], [alias.text]]}).save()
+    # This matches no row if the name already means another type, which it then goes on meaning.
+    Alias.objects.filter(pk=alias.pk, device_type=device_type).update(confirmed=True)
+
+
+def _is_safe_as_alias(group: NameGroup, device_type: DeviceType) -> bool:
+    """Tell whether later devices of this name may get this type without anyone being asked.
+
+    That today's incubators hold cultures says nothing of the next one, which may hold a baby.
+    """
     declined_guard = group.life_support and not device_type.life_support
     return bool(group.name) and not declined_guard and not is_ambiguous(group.name)
 
 
 def apply_known_names(actor: Actor) -> None:
-    """Type the waiting devices whose names have become aliases."""
+    """Give their type to the waiting devices whose names have become aliases."""
     known = KnownNames()
     edits = []
     for device in Device.objects.awaiting_type():
-        if found := known.type_of(device.type_text, device.name):
-            edits.append(Edit.of(device, {"device_type": found}))
+        if device_type := known.type_of(device.type_text, device.name):
+            edits.append(Edit.of(device, {"device_type": device_type}))
     store(actor, edits)

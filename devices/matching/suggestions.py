@@ -14,8 +14,11 @@ from riskweb.text import key, words
 
 # A score is 0 to 100. From CLOSE up, the name is an alias but for a slip or a running number.
 CLOSE = 88
+# The score of a type that other devices of the same make and model have.
 _SAME_MODEL = 85
+# The most that an ambiguous name scores. It is below CLOSE, so that none is ever a close match.
 _AMBIGUOUS = 86
+# The least likeness at which a name counts as a misspelt alias.
 _MISSPELT = 82
 # These would make "DAC machine" look like "ECG machine".
 _FILLERS = frozenset(
@@ -26,6 +29,8 @@ _FILLERS = frozenset(
 
 @dataclass(frozen=True)
 class Suggestion:
+    """A type that a name may mean, scored from 0 to 100."""
+
     device_type: DeviceType
     score: float
     named: bool
@@ -33,82 +38,118 @@ class Suggestion:
 
 
 @dataclass(frozen=True)
-class _Entry:
+class _KnownName:
+    """An alias with its one type, or an ambiguous name with its types, the likeliest first."""
+
     words: tuple[str, ...]
     types: tuple[DeviceType, ...]
-    ceiling: float
+    highest_score: float
 
 
 class Suggester:
+    """Suggests types for names. It reads every alias once, so make one for many names."""
+
     def __init__(self) -> None:
         self._types = DeviceType.objects.active().in_bulk()
-        self._entries: dict[str, _Entry] = {}
-        by_library_key = {each.library_key: each for each in self._types.values()}
-        for name, library_keys in ambiguous_names().items():
-            types = tuple(by_library_key[each] for each in library_keys if each in by_library_key)
-            self._entries[key(name)] = _Entry(_significant(name), types, _AMBIGUOUS)
-        aliases = Alias.objects.filter(device_type__retired=False)
-        for text, type_id in aliases.values_list("text", "device_type"):
-            self._entries[key(text)] = _Entry(_significant(text), (self._types[type_id],), 100)
-        self._listed = list(self._entries.values())
-        self._spelt = ["".join(entry.words) for entry in self._listed]
-        self._with_word: dict[str, list[_Entry]] = defaultdict(list)
-        for entry in self._entries.values():
-            for word in entry.words:
-                self._with_word[word].append(entry)
-        self._vocabulary = list(self._with_word)
+        self._by_key = _known_names(self._types)
+        self._known = list(self._by_key.values())
+        self._known_texts = ["".join(known.words) for known in self._known]
+        self._by_word: dict[str, list[_KnownName]] = defaultdict(list)
+        for known in self._known:
+            for word in known.words:
+                self._by_word[word].append(known)
+        self._vocabulary = list(self._by_word)
         self._spellings: dict[str, set[str]] = {}
 
     def suggest(self, names: set[str], types_of_same_model: set[int]) -> list[Suggestion]:
-        """Every plausible type for devices that go by these names, best first."""
+        """Return every plausible type for devices that go by these names, best first."""
         scores: dict[int, float] = dict.fromkeys(
             types_of_same_model & self._types.keys(), _SAME_MODEL
         )
         named = set()
         for name in names:
-            for entry, score in self._matches(stem(name)):
-                for position, each in enumerate(entry.types):
-                    capped = min(score, entry.ceiling) - position / 10
-                    scores[each.pk] = max(scores.get(each.pk, 0), capped)
-                    if entry.ceiling > _AMBIGUOUS and len("".join(entry.words)) >= 5:
-                        named.add(each.pk)
-        found = [Suggestion(self._types[pk], score, pk in named) for pk, score in scores.items()]
-        return sorted(found, key=lambda each: (-each.score, each.device_type.name))
+            for known, score in self._matches(stem(name)):
+                is_alias = known.highest_score > _AMBIGUOUS
+                # A short alias, such as an abbreviation, can stand in a name by chance.
+                is_distinctive = is_alias and len("".join(known.words)) >= 5
+                for position, device_type in enumerate(known.types):
+                    # A tenth of a point keeps an ambiguous name's types in their order.
+                    type_score = min(score, known.highest_score) - position / 10
+                    scores[device_type.pk] = max(scores.get(device_type.pk, 0), type_score)
+                    if is_distinctive:
+                        named.add(device_type.pk)
+        suggestions = [
+            Suggestion(self._types[pk], score, pk in named) for pk, score in scores.items()
+        ]
+        suggestions.sort(key=lambda suggestion: (-suggestion.score, suggestion.device_type.name))
+        return suggestions
 
-    def _matches(self, name: str) -> Iterator[tuple[_Entry, float]]:
-        if exact := self._entries.get(key(name)):
+    def _matches(self, name: str) -> Iterator[tuple[_KnownName, float]]:
+        """Yield the known names that this name equals, resembles or contains, with scores."""
+        if exact := self._by_key.get(key(name)):
             yield exact, 100
             return
         # "Physiological monitoring system (patient monitor)" holds two names.
         for part in {name, *re.split(r"[()]", name)}:
-            for _spelling, score, index in _like(
-                "".join(_significant(part)), self._spelt, _MISSPELT
-            ):
-                yield self._listed[index], min(score, 99) - (part != name) * 5
+            text = "".join(_significant_words(part))
+            penalty = 0 if part == name else 5
+            for _spelling, score, index in _similar(text, self._known_texts, _MISSPELT):
+                # Only an exact alias scores 100.
+                yield self._known[index], min(score, 99) - penalty
         yield from self._contained_in(name)
 
-    def _contained_in(self, name: str) -> Iterator[tuple[_Entry, float]]:
-        """Aliases whose words all occur in the name, scored by how much of it they cover."""
-        own = _significant(name)
-        spellings = {spelling for word in own for spelling in self._spellings_of(word)}
-        length = sum(map(len, own))
-        for entry in {entry for word in spellings for entry in self._with_word[word]}:
-            if spellings.issuperset(entry.words):
-                yield entry, 50 + 35 * min(sum(map(len, entry.words)) / length, 1)
+    def _contained_in(self, name: str) -> Iterator[tuple[_KnownName, float]]:
+        """Yield the known names whose words all occur in the name.
+
+        Each scores from 50 to 85, by how much of the name it covers.
+        """
+        name_words = _significant_words(name)
+        name_length = sum(map(len, name_words))
+        spellings = {spelling for word in name_words for spelling in self._spellings_of(word)}
+        candidates = {known for word in spellings for known in self._by_word[word]}
+        for known in candidates:
+            if spellings.issuperset(known.words):
+                covered = sum(map(len, known.words)) / name_length
+                yield known, 50 + 35 * min(covered, 1)
 
     def _spellings_of(self, word: str) -> set[str]:
+        """Return the words of known names that this word may be. A short word must be exact."""
         if word not in self._spellings:
             cutoff = 84 if len(word) > 5 else 100
-            found = _like(word, self._vocabulary, cutoff)
-            self._spellings[word] = {spelling for spelling, _score, _index in found}
+            matches = _similar(word, self._vocabulary, cutoff)
+            self._spellings[word] = {spelling for spelling, _score, _index in matches}
         return self._spellings[word]
 
 
-def _like(text: str, known: list[str], cutoff: int) -> list[tuple[str, float, int]]:
-    """People seldom mistype a first letter: an aspirator is no respirator."""
-    found = process.extract(text, known, scorer=fuzz.ratio, score_cutoff=cutoff, limit=12)
-    return [each for each in found if text and (each[0][0] == text[0] or each[1] >= 92)]
+def _known_names(types: dict[int, DeviceType]) -> dict[str, _KnownName]:
+    """Return the ambiguous names and the aliases, by key. An alias wins where a name is both."""
+    known = {}
+    by_library_key = {device_type.library_key: device_type for device_type in types.values()}
+    for name, library_keys in ambiguous_names().items():
+        meanings = tuple(
+            by_library_key[library_key]
+            for library_key in library_keys
+            if library_key in by_library_key
+        )
+        known[key(name)] = _KnownName(_significant_words(name), meanings, _AMBIGUOUS)
+    aliases = Alias.objects.filter(device_type__retired=False)
+    for text, type_id in aliases.values_list("text", "device_type"):
+        known[key(text)] = _KnownName(_significant_words(text), (types[type_id],), 100)
+    return known
 
 
-def _significant(name: str) -> tuple[str, ...]:
+def _similar(text: str, known: list[str], cutoff: int) -> list[tuple[str, float, int]]:
+    """Return the known texts that are spelt like this one, each with its score and its index."""
+    if not text:
+        return []
+    matches = process.extract(text, known, scorer=fuzz.ratio, score_cutoff=cutoff, limit=12)
+    # People seldom mistype a first letter: an aspirator is no respirator.
+    return [
+        (spelling, score, index)
+        for spelling, score, index in matches
+        if spelling[0] == text[0] or score >= 92
+    ]
+
+
+def _significant_words(name: str) -> tuple[str, ...]:
     return tuple(word for word in words(name) if word not in _FILLERS)

@@ -1,3 +1,5 @@
+"""The pages on which a person gives waiting devices their types."""
+
 from collections import defaultdict
 from dataclasses import replace
 
@@ -10,7 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from devices.matching import services
-from devices.matching.groups import name_groups
+from devices.matching.groups import NameGroup, name_groups
 from devices.models import Device, DeviceType
 from devices.type_names import KnownNames
 from devices.units.services import set_type
@@ -23,9 +25,12 @@ _NO_TYPE = "none"
 
 @requires(Role.ENGINEER)
 def match_names(request: HttpRequest) -> HttpResponse:
+    """Show the waiting devices by name, with suggested types, and save the answers."""
     if request.method == "POST":
-        _report(request, services.set_group_types(Actor.of(request), _answers(request)))
+        settled = services.set_group_types(Actor.of(request), _posted_answers(request))
+        _report_settled(request, settled)
         if "then_rank" in request.POST:
+            # A run is started by a POST, so the redirect must keep the method.
             return redirect("start-run", preserve_request=True)
         return redirect(request.get_full_path())
     groups = name_groups(signed_in(request).scope)
@@ -42,46 +47,58 @@ def match_names(request: HttpRequest) -> HttpResponse:
 
 @requires(Role.ENGINEER)
 def match_places(request: HttpRequest) -> HttpResponse:
-    """One name that means different things in different departments."""
-    group = next(
-        (
-            each
-            for each in name_groups(signed_in(request).scope)
-            if each.key == request.GET.get("name")
-        ),
-        None,
-    )
+    """Ask for the type of one name's devices separately for each department and make.
+
+    This is for a name that means different things in different departments.
+    """
+    groups = {group.key: group for group in name_groups(signed_in(request).scope)}
+    group = groups.get(request.GET.get("name", ""))
     if group is None:
         return redirect("matching")
-    alike = defaultdict(list)
-    for device in group.devices:
-        alike[device.department, device.make].append(device)
-    parts = {str(devices[0].pk): replace(group, devices=devices) for devices in alike.values()}
+    parts = _split_by_department_and_make(group)
     if request.method == "POST":
-        with transaction.atomic():
-            settled = sum(
-                set_type(Actor.of(request), [each.pk for each in parts[part].devices], device_type)
-                for part, device_type in _answers(request).items()
-                if part in parts
-            )
-        _report(request, settled)
+        _report_settled(request, _save_part_types(request, parts))
         return redirect(request.get_full_path())
     context = {"group": group, "rows": parts.items(), "types": DeviceType.objects.active()}
     return render(request, "matching/places.html", context)
 
 
-def _answers(request: HttpRequest) -> dict[str, DeviceType | None]:
-    """A row is answered by a ticked name, or by one typed into its box, which wins."""
+def _split_by_department_and_make(group: NameGroup) -> dict[str, NameGroup]:
+    """Return the parts of the group, each under the id of its first device."""
+    alike = defaultdict(list)
+    for device in group.devices:
+        alike[device.department, device.make].append(device)
+    return {str(devices[0].pk): replace(group, devices=devices) for devices in alike.values()}
+
+
+@transaction.atomic
+def _save_part_types(request: HttpRequest, parts: dict[str, NameGroup]) -> int:
+    """Give each answered part its type, and return the number of devices settled."""
+    settled = 0
+    for row, device_type in _posted_answers(request).items():
+        if row in parts:
+            device_ids = [device.pk for device in parts[row].devices]
+            settled += set_type(Actor.of(request), device_ids, device_type)
+    return settled
+
+
+def _posted_answers(request: HttpRequest) -> dict[str, DeviceType | None]:
+    """Return the type chosen for each answered row, and tell the user of any unknown name.
+
+    A row is answered by a ticked name, or by one typed into its box, which wins.
+    """
     known = KnownNames()
+    names = posted_entries(request, "pick:") | posted_entries(request, "other:")
     answers: dict[str, DeviceType | None] = {}
-    for row, name in (posted_entries(request, "pick:") | posted_entries(request, "other:")).items():
-        if (found := known.type_of(name)) or name == _NO_TYPE:
-            answers[row] = found
+    for row, name in names.items():
+        device_type = known.type_of(name)
+        if device_type or name == _NO_TYPE:
+            answers[row] = device_type
         else:
             messages.error(request, _("No device type is called “%(name)s”.") % {"name": name})
     return answers
 
 
-def _report(request: HttpRequest, settled: int) -> None:
+def _report_settled(request: HttpRequest, settled: int) -> None:
     message = ngettext("%(count)s device settled.", "%(count)s devices settled.", settled)
     messages.success(request, message % {"count": settled})

@@ -1,3 +1,5 @@
+"""The Django app for devices, which installs the starter library after each migration."""
+
 from importlib import import_module
 from typing import Any
 
@@ -24,7 +26,9 @@ class DevicesConfig(AppConfig):
 
 
 def _install_library(**signal: Any) -> None:
+    # Imported here, since models cannot be loaded while Django is still reading this module.
     from devices.library.install import install
 
+    # After a migration to an earlier state, the tables do not fit today's models.
     if is_migrated():
         install()

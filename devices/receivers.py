@@ -1,4 +1,7 @@
-"""Work orders and recalls follow what happens in the register."""
+"""Signal receivers that keep work orders and recall matches in step with devices and types.
+
+`update` bypasses `save`, so `updated_at` is set by hand here: caches and the API go by it.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,7 +17,7 @@ from riskweb.accounts.access import Actor
 
 
 @receiver(register_changed)
-def _after_change(actor: Actor, fields: set[str], **signal: Any) -> None:
+def _after_register_changed(actor: Actor, fields: set[str], **signal: Any) -> None:
     if fields & {"asset_tag", "serial_number", "merged_into", "device_type", "aliases"}:
         place_waiting_orders(actor)
     if fields & {"manufacturer", "model", "serial_number", "status"}:
@@ -23,32 +26,34 @@ def _after_change(actor: Actor, fields: set[str], **signal: Any) -> None:
 
 @receiver(devices_merged)
 def _after_devices_merged(source: Device, target: Device, **signal: Any) -> None:
+    """Move the merged device's work orders and recall matches to the device that is kept."""
     source.orders.update(device=target, updated_at=timezone.now())
+    # A device has one match for each recall. The target's stays, unless only the source's is
+    # confirmed.
     confirmed = source.recall_matches.filter(state=MatchState.CONFIRMED)
-    undecided = target.recall_matches.exclude(state=MatchState.CONFIRMED)
-    undecided.filter(recall__in=confirmed.values("recall")).delete()
-    source.recall_matches.exclude(recall__in=target.recall_matches.values("recall")).update(
-        device=target
-    )
+    unconfirmed = target.recall_matches.exclude(state=MatchState.CONFIRMED)
+    unconfirmed.filter(recall__in=confirmed.values("recall")).delete()
+    target_recalls = target.recall_matches.values("recall")
+    source.recall_matches.exclude(recall__in=target_recalls).update(device=target)
 
 
 @receiver(type_split)
-def _after_split(copy: DeviceType, modes: Mapping[int, int], **signal: Any) -> None:
-    _follow_modes(copy, modes)
+def _after_type_split(copy: DeviceType, modes: Mapping[int, int], **signal: Any) -> None:
+    _replace_order_modes(copy, modes)
 
 
 @receiver(types_merged)
-def _after_merge(
+def _after_types_merged(
     source: DeviceType, target: DeviceType, modes: Mapping[int, int], **signal: Any
 ) -> None:
     WorkOrder.objects.filter(device_type=source).update(
         device_type=target, updated_at=timezone.now()
     )
-    _follow_modes(target, modes)
+    _replace_order_modes(target, modes)
 
 
-def _follow_modes(device_type: DeviceType, modes: Mapping[int, int]) -> None:
-    for old, new in modes.items():
-        WorkOrder.objects.of_type(device_type).filter(failure_mode=old).update(
-            failure_mode=new, updated_at=timezone.now()
-        )
+def _replace_order_modes(device_type: DeviceType, modes: Mapping[int, int]) -> None:
+    """Give the type's work orders the new failure modes. `modes` maps old ids to new ones."""
+    for old_id, new_id in modes.items():
+        orders = WorkOrder.objects.of_type(device_type).filter(failure_mode=old_id)
+        orders.update(failure_mode=new_id, updated_at=timezone.now())

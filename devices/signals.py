@@ -1,14 +1,26 @@
-"""Lets what hangs on a record, such as its ratings, follow it. Sent inside the transaction."""
+"""Signals that let what depends on a device or a type, such as its ratings, follow a change.
+
+Each is sent inside the transaction that makes the change.
+"""
 
 from django.dispatch import Signal
 
-# actor, fields: the names of those that changed on any device, or "aliases"
+# Devices, or the names of a type, have changed.
+# Arguments: actor; fields, the names of those that changed on any device, or {"aliases"}.
 register_changed = Signal()
-# source, copy, modes: {id of the source's mode: id of its copy}
+
+# Some units have moved from a type to a new copy of it.
+# Arguments: source; copy; modes, as {id of the source's mode: id of its copy}.
 type_split = Signal()
-# source, target, modes: {id of the source's mode: id of the mode that now stands for it}
+
+# A type has been merged into another.
+# Arguments: source; target; modes, as {id of the source's mode: id of the one that replaces it}.
 types_merged = Signal()
-# source, target
+
+# A device has been merged into another.
+# Arguments: source; target.
 devices_merged = Signal()
-# modes: two, before one stands in for the other. A receiver returns True if they are judged apart.
+
+# One failure mode is about to replace another. A receiver returns True if their ratings differ.
+# Arguments: modes, the two of them.
 modes_compared = Signal()

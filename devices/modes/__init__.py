@@ -1,0 +1,1 @@
+"""Failure modes: the ways in which the devices of a type fail."""

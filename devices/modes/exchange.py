@@ -1,4 +1,4 @@
-"""Failure modes to and from files."""
+"""Importing and exporting failure modes."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -43,31 +43,34 @@ _HEADINGS = {
 
 
 def type_named(row: Row, known: KnownNames) -> DeviceType | None:
-    """The row's type. If there is none, the row is refused."""
-    found = known.type_of(row.values.get("type", ""))
+    """Return the type that the row names, or refuse the row and return None."""
+    device_type = known.type_of(row.values.get("type", ""))
     if "type" not in row.values:
         row.refuse(_("The row names no device type."), "type")
-    elif not found:
+    elif not device_type:
         row.refuse(_("No device type has this name. Add the type, or add the name to one."), "type")
-    return found
+    return device_type
 
 
 def _apply(task: Task) -> None:
+    """Save the rows as failure modes, each known by its type and name, and give them outcomes."""
     known = KnownNames()
     modes = {(mode.device_type_id, key(mode.name)): mode for mode in FailureMode.objects.all()}
-    first_row: dict[tuple[int, str], int] = {}
+    first_row_by_key: dict[tuple[int, str], int] = {}
     for row in task.rows:
-        if not (device_type := type_named(row, known)):
+        device_type = type_named(row, known)
+        if device_type is None:
             continue
         values = {name: row.values[name] for name in _HEADINGS if name in row.values}
         values["name"] = row.values.get("failure_mode", "")
-        place = device_type.pk, key(values["name"])
-        if first_row.setdefault(place, row.number) != row.number:
+        mode_key = (device_type.pk, key(values["name"]))
+        first_row = first_row_by_key.setdefault(mode_key, row.number)
+        if first_row != row.number:
             reason = _("Row %(row)s has the same failure mode. Put both in one row, or rename one.")
-            row.refuse(reason % {"row": first_row[place]}, "failure_mode")
+            row.refuse(reason % {"row": first_row}, "failure_mode")
             continue
-        mode = modes.get(place)
-        changed = any(getattr(mode, name, None) != value for name, value in values.items())
+        mode = modes.get(mode_key)
+        changed = mode is None or any(getattr(mode, name) != values[name] for name in values)
         row.outcome = Outcome.of(created=mode is None, changed=changed)
         if changed:
             try:
@@ -77,9 +80,10 @@ def _apply(task: Task) -> None:
 
 
 def export_modes(modes: QuerySet[FailureMode] | None = None) -> Iterator[tuple[Any, ...]]:
+    """Return a row for each of these failure modes, or of all, unless its type is retired."""
     modes = FailureMode.objects.all() if modes is None else modes
-    listed = modes.filter(device_type__retired=False).order_by("device_type__name", "pk")
-    return listed.values_list("device_type__name", "name", *_HEADINGS).iterator()
+    modes = modes.filter(device_type__retired=False).order_by("device_type__name", "pk")
+    return modes.values_list("device_type__name", "name", *_HEADINGS).iterator()
 
 
 def _field(name: str) -> Field:

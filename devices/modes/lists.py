@@ -1,3 +1,5 @@
+"""The filters and the table for lists of failure modes."""
+
 import django_tables2 as tables
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _

@@ -1,3 +1,5 @@
+"""Changing failure modes."""
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,11 +20,14 @@ TEXTS = ("cause", "effect", "controls")
 def save_mode(
     actor: Actor, mode: FailureMode | None, values: Mapping[str, Any], note: str = ""
 ) -> FailureMode:
+    """Create or change a failure mode. A new one needs a `device_type`, which it then keeps."""
     actor.require(Role.ENGINEER)
-    values = {name: tidy_lines(each) if name in TEXTS else each for name, each in values.items()}
+    values = {name: tidy_lines(value) if name in TEXTS else value for name, value in values.items()}
     if "name" in values:
         values["name"] = tidy(values["name"])
-    device_type = locked(locked(mode).device_type if mode else values["device_type"])
+    device_type = locked(mode).device_type if mode else values["device_type"]
+    # The type's lock keeps two modes from taking one name, and the type from being retired.
+    device_type = locked(device_type)
     if values.get("device_type", device_type) != device_type:
         message = _("A failure mode stays with its type, since its ratings are about that type.")
         raise ValidationError({"device_type": message})

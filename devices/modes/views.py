@@ -1,3 +1,5 @@
+"""The pages for listing and editing failure modes."""
+
 from django import forms
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
@@ -24,6 +26,7 @@ class ModeForm(forms.ModelForm):
 
 
 def mode_list(request: HttpRequest) -> HttpResponseBase:
+    """Show the filtered failure modes, or download them if `export` names a format."""
     modes = FailureMode.objects.filter(device_type__retired=False).select_related("device_type")
     filters = ModeFilters.of(request, modes.order_by("device_type__name", "pk"))
     if extension := request.GET.get("export"):
@@ -34,18 +37,22 @@ def mode_list(request: HttpRequest) -> HttpResponseBase:
 
 @requires(Role.ENGINEER)
 def edit_mode(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """Edit a failure mode, or add one if there is no id."""
     mode = find(request, FailureMode, pk=pk) if pk else None
-    initial = {} if mode else {"device_type": request.GET.get("device_type")}
-    form = ModeForm(posted(request), instance=mode, initial=initial)
-    del form.fields["device_type" if mode else "retired"]
+    if mode:
+        form = ModeForm(posted(request), instance=mode)
+        del form.fields["device_type"]
+        title = _("Edit a failure mode of %(type)s") % {"type": mode.device_type}
+    else:
+        form = ModeForm(posted(request), initial={"device_type": request.GET.get("device_type")})
+        del form.fields["retired"]
+        title = _("Add a failure mode")
     return form_page(
         request,
         form,
         lambda data: save_mode(Actor.of(request), mode, data),
-        title=_("Edit a failure mode of %(type)s") % {"type": mode.device_type}
-        if mode
-        else _("Add a failure mode"),
+        title=title,
         section="modes",
         cancel=mode.get_absolute_url() if mode else reverse("modes"),
-        changes=mode and history_of(mode),
+        changes=history_of(mode) if mode else None,
     )

@@ -1,0 +1,1 @@
+"""Device types: editing, splitting and merging them."""

@@ -1,3 +1,5 @@
+"""The forms for editing, splitting and merging device types."""
+
 from collections import defaultdict
 from typing import Any
 
@@ -11,6 +13,8 @@ from riskweb.web.forms import Checkboxes
 
 
 class TypeForm(forms.ModelForm):
+    """A type's fields, and its other names as lines of text."""
+
     aliases = forms.CharField(
         label=_("Other names"),
         required=False,
@@ -20,6 +24,7 @@ class TypeForm(forms.ModelForm):
         ),
     )
 
+    # The three Fennigkoh-Smith scores are left out here, so that they come last.
     field_order = [*EDITABLE[:-3], "retired", "aliases"]
     section_starts = {
         "inclusion_function": _("Fennigkoh-Smith scores, for comparison in hindsight")
@@ -42,25 +47,36 @@ class TypeForm(forms.ModelForm):
 
 
 class SplitForm(forms.Form):
+    """The name of a new type, and the units to move to it, ticked in groups of alike units."""
+
     name = forms.CharField(label=_("Name of the new type"), max_length=200)
     units = forms.MultipleChoiceField(label=_("Units to move"), widget=Checkboxes, required=False)
 
     def __init__(self, source: DeviceType, *args: Any) -> None:
         super().__init__(*args)
-        alike = defaultdict(list)
-        fields = ("pk", "name", "manufacturer", "model", "department")
-        for pk, name, make, model, department in (
-            source.devices.active().order_by("pk").values_list(*fields)
-        ):
-            alike[
-                " · ".join(filter(None, [stem(name), f"{make} {model}".strip(), department]))
-            ].append(pk)
-        self._units = {str(ids[0]): ids for ids in alike.values()}
-        units: Any = self.fields["units"]
-        units.choices = [(ids[0], f"{label} ({len(ids)})") for label, ids in sorted(alike.items())]
+        groups = _unit_ids_by_label(source)
+        # A group's checkbox has the id of its first unit as its value.
+        self._ids_by_choice = {str(ids[0]): ids for ids in groups.values()}
+        units_field: Any = self.fields["units"]
+        units_field.choices = [
+            (ids[0], f"{label} ({len(ids)})") for label, ids in sorted(groups.items())
+        ]
 
     def clean_units(self) -> list[int]:
-        return [pk for first in self.cleaned_data["units"] for pk in self._units[first]]
+        """Return the ids of all the units in the ticked groups."""
+        return [pk for choice in self.cleaned_data["units"] for pk in self._ids_by_choice[choice]]
+
+
+def _unit_ids_by_label(device_type: DeviceType) -> dict[str, list[int]]:
+    """Return the ids of the type's units in use, grouped by name, make and department."""
+    units = device_type.devices.active().order_by("pk")
+    rows = units.values_list("pk", "name", "manufacturer", "model", "department")
+    groups = defaultdict(list)
+    for pk, name, make, model, department in rows:
+        parts = [stem(name), f"{make} {model}".strip(), department]
+        label = " · ".join(filter(None, parts))
+        groups[label].append(pk)
+    return groups
 
 
 class MergeForm(forms.Form):

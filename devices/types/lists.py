@@ -1,3 +1,5 @@
+"""The filters and the table for lists of device types."""
+
 import django_filters
 import django_tables2 as tables
 from django.db.models import QuerySet
@@ -10,6 +12,7 @@ from riskweb.web.lists import NUMBER, Filters, Table, count_subquery, yes_or_no
 
 
 def with_counts(scope: Scope) -> QuerySet:
+    """Return the types, each with its counts of units within the scope and of failure modes."""
     return DeviceType.objects.annotate(
         unit_count=count_subquery(scope.narrow(Device.objects.active()), "device_type"),
         mode_count=count_subquery(FailureMode.objects.filter(retired=False), "device_type"),

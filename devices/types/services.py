@@ -1,5 +1,6 @@
-from collections.abc import Mapping, Sequence
-from itertools import count
+"""Changing, splitting and merging device types."""
+
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -50,6 +51,7 @@ def save_type(
         values["merged_into"] = None
     is_new = device_type is None
     device_type = save(actor, device_type or DeviceType(), values, note)
+    # The names of a merged type have gone to the type that it was merged into.
     if not device_type.merged_into:
         _set_names(actor, device_type, aliases, log=not is_new)
         apply_known_names(actor)
@@ -59,7 +61,10 @@ def save_type(
 
 @transaction.atomic
 def save_estimates(actor: Actor, estimates: Mapping[DeviceType, Mapping[str, Any]]) -> None:
-    """The typical prices and years of many types. No name changes, so no device changes type."""
+    """Save the typical prices and years of many types.
+
+    No name changes, so unlike `save_type` this need not look for devices to give a type.
+    """
     actor.require_everywhere(Role.MANAGER)
     for device_type, values in estimates.items():
         save(actor, device_type, values)
@@ -68,30 +73,40 @@ def save_estimates(actor: Actor, estimates: Mapping[DeviceType, Mapping[str, Any
 def _set_names(
     actor: Actor, device_type: DeviceType, aliases: Sequence[str] | None, *, log: bool
 ) -> None:
+    """Give the type its own name and these aliases. With None, it keeps the aliases it has."""
     if not key(device_type.name):
         raise ValidationError({"name": _("A name needs a letter or a digit.")})
-    had = dict(device_type.aliases.values_list("key", "text"))
-    texts = [*(had.values() if aliases is None else map(tidy, aliases)), device_type.name]
-    wanted = {key(text): text for text in texts if key(text)}
+    current = dict(device_type.aliases.values_list("key", "text"))
+    texts = list(current.values()) if aliases is None else [tidy(alias) for alias in aliases]
+    texts.append(device_type.name)
     if any(len(text) > 500 for text in texts):
         raise ValidationError({"aliases": _("A name may have at most 500 characters.")})
-    for other in Alias.objects.filter(key__in=wanted).exclude(device_type=device_type):
-        is_own_name = other.key == key(device_type.name)
-        # A new type may take over another type's alias, as after a split, but not its name.
-        if not is_own_name or other.key == key(other.device_type.name):
-            message = _("“%(name)s” already means the type “%(type)s”.")
-            message %= {"name": wanted[other.key], "type": other.device_type}
-            raise ValidationError({"name" if is_own_name else "aliases": message})
-        build_change(actor, other.device_type, {_("Other names"): [[other.text], []]}).save()
-        other.delete()
+    wanted = {key(text): text for text in texts if key(text)}
+    _claim_names(actor, device_type, wanted)
     device_type.aliases.exclude(key__in=wanted).delete()
-    added = {each: text for each, text in wanted.items() if each not in had}
+    added = [text for alias_key, text in wanted.items() if alias_key not in current]
+    removed = [text for alias_key, text in current.items() if alias_key not in wanted]
     Alias.objects.bulk_create(
-        Alias(key=each, text=text, device_type=device_type) for each, text in added.items()
+        Alias(key=key(text), text=text, device_type=device_type) for text in added
     )
-    removed = [text for each, text in had.items() if each not in wanted]
     if log and (added or removed):
-        build_change(actor, device_type, {_("Other names"): [removed, list(added.values())]}).save()
+        build_change(actor, device_type, {_("Other names"): [removed, added]}).save()
+
+
+def _claim_names(actor: Actor, device_type: DeviceType, wanted: Mapping[str, str]) -> None:
+    """Free the wanted names, given by key, for this type, or raise if another type keeps one.
+
+    A type may take another's alias as its own name, as after a split, but nothing more.
+    """
+    for alias in Alias.objects.filter(key__in=wanted).exclude(device_type=device_type):
+        is_own_name = alias.key == key(device_type.name)
+        if not is_own_name or alias.key == key(alias.device_type.name):
+            message = _("“%(name)s” already means the type “%(type)s”.")
+            message %= {"name": wanted[alias.key], "type": alias.device_type}
+            field = "name" if is_own_name else "aliases"
+            raise ValidationError({field: message})
+        build_change(actor, alias.device_type, {_("Other names"): [[alias.text], []]}).save()
+        alias.delete()
 
 
 @transaction.atomic
@@ -104,8 +119,8 @@ def split_type(actor: Actor, source: DeviceType, name: str, units: Sequence[int]
         mode.pk: _copy_mode(actor, mode, copy, note).pk
         for mode in source.modes.filter(retired=False)
     }
-    units = sorted(set(units) & set(source.devices.values_list("pk", flat=True)))
-    set_type(actor, units, copy)
+    own_units = set(source.devices.values_list("pk", flat=True))
+    set_type(actor, sorted(own_units.intersection(units)), copy)
     type_split.send(DeviceType, source=source, copy=copy, modes=modes)
     return copy
 
@@ -122,18 +137,19 @@ def merge_types(actor: Actor, source: DeviceType, target: DeviceType) -> DeviceT
     """Move the source's units, names and failure modes to the target, and retire it."""
     actor.require_everywhere(Role.MANAGER)
     lock_register()
-    source, target = locked(source), locked(target)
+    source = locked(source)
+    target = locked(target)
     if source == target or source.retired or target.retired:
         raise ValidationError(_("Choose two different types that are not retired."))
-    if (source.life_support and not target.life_support) or (
-        source.manufacturer_schedule and not target.manufacturer_schedule
-    ):
+    loses_life_support = source.life_support and not target.life_support
+    loses_schedule = source.manufacturer_schedule and not target.manufacturer_schedule
+    if loses_life_support or loses_schedule:
         message = _("The units of “%(source)s” would lose a guard. Give it to “%(target)s” first.")
         raise ValidationError(message % {"source": source, "target": target})
     note = _("Merged %(source)s into %(target)s") % {"source": source, "target": target}
     # Every mode comes along, so that no unit's score falls or loses its guard by the merge.
     modes = {
-        mode.pk: _counterpart(actor, mode, target, note).pk
+        mode.pk: _merge_mode(actor, mode, target, note).pk
         for mode in source.modes.filter(retired=False)
     }
     set_type(actor, list(source.devices.values_list("pk", flat=True)), target)
@@ -144,14 +160,31 @@ def merge_types(actor: Actor, source: DeviceType, target: DeviceType) -> DeviceT
     return target
 
 
-def _counterpart(actor: Actor, mode: FailureMode, target: DeviceType, note: str) -> FailureMode:
-    """The target's mode of that name if it is judged alike, and otherwise a copy."""
-    taken = {key(each.name): each for each in target.modes.all()}
-    if same := taken.get(key(mode.name)):
-        differences = modes_compared.send(FailureMode, modes=(mode, same))
-        if not (same.retired or same.starter != mode.starter or any(dict(differences).values())):
-            return same
-        stem = f"{mode.name[:200]} ({mode.device_type.name[:80]})"
-        names = (f"{stem} {n}" if n > 1 else stem for n in count(1))
-        mode.name = next(each for each in names if key(each) not in taken)
+def _merge_mode(actor: Actor, mode: FailureMode, target: DeviceType, note: str) -> FailureMode:
+    """Return the target's mode of the same name if it is rated alike, and otherwise a new copy."""
+    target_modes = {key(other.name): other for other in target.modes.all()}
+    if namesake := target_modes.get(key(mode.name)):
+        if _can_stand_in(namesake, mode):
+            return namesake
+        # Only the copy gets this name, since `mode` itself is not saved.
+        mode.name = _unused_name(mode, target_modes)
     return _copy_mode(actor, mode, target, note)
+
+
+def _can_stand_in(namesake: FailureMode, mode: FailureMode) -> bool:
+    """Tell whether the namesake is in use, with the same starter and panel ratings as the mode."""
+    replies = modes_compared.send(FailureMode, modes=(mode, namesake))
+    is_rated_apart = any(differs for _receiver, differs in replies)
+    return not namesake.retired and namesake.starter == mode.starter and not is_rated_apart
+
+
+def _unused_name(mode: FailureMode, taken_keys: Container[str]) -> str:
+    """Return the mode's name followed by its type's, and by a number if that is taken too."""
+    # Both are cut so that the whole fits the 300 characters of a mode's name.
+    stem = f"{mode.name[:200]} ({mode.device_type.name[:80]})"
+    name = stem
+    number = 1
+    while key(name) in taken_keys:
+        number += 1
+        name = f"{stem} {number}"
+    return name

@@ -1,3 +1,5 @@
+"""The pages for listing, editing, splitting and merging device types."""
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -15,9 +17,8 @@ from riskweb.web.lists import paged_table
 
 
 def type_list(request: HttpRequest) -> HttpResponse:
-    filters = TypeFilters.of(
-        request, with_counts(signed_in(request).scope).order_by("retired", "-unit_count", "name")
-    )
+    types = with_counts(signed_in(request).scope).order_by("retired", "-unit_count", "name")
+    filters = TypeFilters.of(request, types)
     context = {"filters": filters, "table": paged_table(request, TypeTable, filters.qs)}
     return render(request, "types/list.html", context)
 
@@ -35,6 +36,7 @@ def type_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.MANAGER, everywhere=True)
 def edit_type(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """Edit a type, or add one if there is no id."""
     device_type = find(request, DeviceType, pk=pk) if pk else None
     initial = {} if pk else {"name": request.GET.get("name", "")}
     return form_page(

@@ -1,4 +1,7 @@
-"""Settling names, duplicates and waiting orders, and how the records are read."""
+"""The API for settling names, duplicates and waiting orders.
+
+The fleet's reliability, the record settings and the fetch of recalls are here too.
+"""
 
 from typing import Any
 
@@ -25,29 +28,37 @@ from riskweb.api.resources import StrictSerializer, validated_body
 from riskweb.jobs.models import State
 
 
-def _one(model: Any, **options: Any) -> Any:
+def _id_field(model: Any, **options: Any) -> Any:
     return serializers.PrimaryKeyRelatedField(queryset=model.objects.all(), **options)
 
 
-def _ids() -> serializers.ListField:
+def _id_list_field() -> serializers.ListField:
     return serializers.ListField(child=serializers.IntegerField())
 
 
 class SettledSerializer(serializers.Serializer):
+    """How many devices or work orders the answer settled."""
+
     settled = serializers.IntegerField()
 
 
 class NameSerializer(serializers.Serializer):
+    """A name that waits for a type: the ids of its devices, and of the types suggested for it."""
+
     key = serializers.CharField()
     name = serializers.CharField()
-    devices = _ids()
-    suggestions = _ids()
+    devices = _id_list_field()
+    suggestions = _id_list_field()
     may_be_life_support = serializers.BooleanField()
 
 
 class NameAnswerSerializer(StrictSerializer):
+    """The type for the devices of one name, which is given by its `key` from `names/`."""
+
     key = serializers.CharField()
-    device_type = _one(DeviceType, allow_null=True, help_text="Null leaves them without a type.")
+    device_type = _id_field(
+        DeviceType, allow_null=True, help_text="Null leaves them without a type."
+    )
 
 
 class Names(views.APIView):
@@ -55,41 +66,39 @@ class Names(views.APIView):
 
     @extend_schema(responses=NameSerializer(many=True))
     def get(self, request: Request) -> Response:
-        """The names of devices that wait for a type, each with the types that it may mean."""
-        return Response(
-            [
-                {
-                    "key": each.key,
-                    "name": each.label,
-                    "devices": [device.pk for device in each.devices],
-                    "suggestions": [offered.pk for offered in each.offered],
-                    "may_be_life_support": each.is_urgent,
-                }
-                for each in name_groups(signed_in(request).scope)
-            ]
-        )
+        """List the names of devices that wait for a type, each with the types that it may mean."""
+        names = [
+            {
+                "key": group.key,
+                "name": group.label,
+                "devices": [device.pk for device in group.devices],
+                "suggestions": [device_type.pk for device_type in group.offered],
+                "may_be_life_support": group.is_urgent,
+            }
+            for group in name_groups(signed_in(request).scope)
+        ]
+        return Response(names)
 
     @extend_schema(request=NameAnswerSerializer, responses=SettledSerializer)
     def post(self, request: Request) -> Response:
         """Give the devices of one name their type."""
         data = validated_body(NameAnswerSerializer, request)
-        return Response(
-            {
-                "settled": set_group_types(
-                    Actor.of(request, "api"), {data["key"]: data["device_type"]}
-                )
-            }
-        )
+        settled = set_group_types(Actor.of(request, "api"), {data["key"]: data["device_type"]})
+        return Response({"settled": settled})
 
 
 class RepeatSerializer(serializers.Serializer):
-    devices = _ids()
+    """The ids of devices that may be duplicates, and which of their numbers they share."""
+
+    devices = _id_list_field()
     shared = serializers.ListField(child=serializers.ChoiceField(["tag", "serial"]))
 
 
 class RepeatAnswerSerializer(StrictSerializer):
-    devices = _one(Device, many=True)
-    keep = _one(
+    """A decision on devices that share a number: merge them, or keep them apart."""
+
+    devices = _id_field(Device, many=True)
+    keep = _id_field(
         Device,
         allow_null=True,
         help_text="They are merged into this one. Null says that they differ.",
@@ -101,29 +110,33 @@ class Duplicates(views.APIView):
 
     @extend_schema(responses=RepeatSerializer(many=True))
     def get(self, request: Request) -> Response:
-        """Devices that share a tag or a serial number."""
+        """List the groups of devices that share a tag or a serial number."""
         groups = duplicate_groups(signed_in(request).scope)
         return Response(
             [
-                {"devices": [each.pk for each in devices], "shared": shared}
+                {"devices": [device.pk for device in devices], "shared": shared}
                 for devices, shared in groups
             ]
         )
 
     @extend_schema(request=RepeatAnswerSerializer, responses={204: None})
     def post(self, request: Request) -> Response:
-        actor, data = Actor.of(request, "api"), validated_body(RepeatAnswerSerializer, request)
+        """Merge the devices into the one to `keep`, or record that they are different devices."""
+        actor = Actor.of(request, "api")
+        data = validated_body(RepeatAnswerSerializer, request)
         if kept := data["keep"]:
-            merge_devices(actor, [each for each in data["devices"] if each != kept], kept)
+            merge_devices(actor, [device for device in data["devices"] if device != kept], kept)
         else:
-            mark_as_distinct(actor, [each.pk for each in data["devices"]])
+            mark_as_distinct(actor, [device.pk for device in data["devices"]])
         return Response(status=204)
 
 
 class PlacingSerializer(StrictSerializer):
-    orders = _ids()
-    device = _one(Device, required=False)
-    device_type = _one(DeviceType, required=False)
+    """The ids of waiting work orders, and either the `device` or the `device_type` to give them."""
+
+    orders = _id_list_field()
+    device = _id_field(Device, required=False)
+    device_type = _id_field(DeviceType, required=False)
 
 
 class WaitingOrders(views.APIView):
@@ -133,10 +146,12 @@ class WaitingOrders(views.APIView):
     def post(self, request: Request) -> Response:
         """Give orders from `work-orders/?waiting=true` their device, or their type."""
         data = validated_body(PlacingSerializer, request)
-        if len(chosen := [data[name] for name in ("device", "device_type") if name in data]) != 1:
+        answers = [data[name] for name in ("device", "device_type") if name in data]
+        if len(answers) != 1:
             raise ValidationError(_("Name either a device or a type."))
         orders = WorkOrder.objects.waiting().filter(pk__in=data["orders"])
-        return Response({"settled": resolve(Actor.of(request, "api"), orders, chosen[0])})
+        settled = resolve(Actor.of(request, "api"), orders, answers[0])
+        return Response({"settled": settled})
 
 
 class TypeFiguresSerializer(FiguresSerializer):
@@ -151,9 +166,9 @@ class FleetFiguresSerializer(serializers.Serializer):
 class Reliability(views.APIView):
     @extend_schema(responses=FleetFiguresSerializer)
     def get(self, request: Request) -> Response:
-        """Every type's figures, and the units that fail far more than their peers."""
-        found = fleet_figures(signed_in(request).scope)
-        return Response(FleetFiguresSerializer(found or {"types": [], "outliers": []}).data)
+        """Get every type's reliability, and the units that fail far more than their peers."""
+        figures = fleet_figures(signed_in(request).scope)
+        return Response(FleetFiguresSerializer(figures or {"types": [], "outliers": []}).data)
 
 
 class RecordSettingsSerializer(StrictSerializer, serializers.ModelSerializer):
@@ -167,17 +182,20 @@ class RecordSettingsView(views.APIView):
 
     @extend_schema(responses=RecordSettingsSerializer)
     def get(self, request: Request) -> Response:
+        """Get the settings by which the whole hospital's records are read."""
         return Response(RecordSettingsSerializer(RecordSettings.current()).data)
 
     @extend_schema(request=RecordSettingsSerializer, responses=RecordSettingsSerializer)
     def patch(self, request: Request) -> Response:
-        save_record_settings(
-            Actor.of(request, "api"), validated_body(RecordSettingsSerializer, request)
-        )
+        """Change some of the record settings. This takes a manager of all sites."""
+        actor = Actor.of(request, "api")
+        save_record_settings(actor, validated_body(RecordSettingsSerializer, request))
         return self.get(request)
 
 
 class SyncSerializer(serializers.Serializer):
+    """The latest fetch of recalls from openFDA. Its `state` is null if there has been none."""
+
     state = serializers.ChoiceField(State.choices, allow_null=True)
     message = serializers.CharField(allow_blank=True)
 
@@ -187,14 +205,14 @@ class RecallSync(views.APIView):
 
     @extend_schema(responses=SyncSerializer)
     def get(self, request: Request) -> Response:
-        """How the latest fetch from openFDA went."""
+        """Get the state of the latest fetch of recalls from openFDA."""
         sync = latest_sync()
-        return Response(
-            {"state": sync and sync.job.state, "message": sync.job.message if sync else ""}
-        )
+        if sync is None:
+            return Response({"state": None, "message": ""})
+        return Response({"state": sync.job.state, "message": sync.job.message})
 
     @extend_schema(request=None, responses={202: SyncSerializer})
     def post(self, request: Request) -> Response:
-        """Fetch new recalls now."""
+        """Start fetching new recalls from openFDA, unless a fetch is already under way."""
         start_sync(Actor.of(request, "api"))
         return Response(self.get(request).data, 202)

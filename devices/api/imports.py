@@ -1,4 +1,4 @@
-"""Files in and out, as on the pages."""
+"""The API for importing and exporting files."""
 
 from dataclasses import asdict
 from typing import Any
@@ -22,29 +22,36 @@ from riskweb.api.resources import StrictSerializer, validated_body
 from riskweb.documents.tables import download
 from riskweb.jobs.models import State
 
+# A preview lists at most this many questions, and as many obstacles.
+_MOST_IN_PREVIEW = 100
 
-def _texts(help_text: str) -> serializers.DictField:
+
+def _text_dict_field(help_text: str) -> serializers.DictField:
     return serializers.DictField(
         child=serializers.CharField(allow_blank=True), required=False, help_text=help_text
     )
 
 
 class UploadSerializer(StrictSerializer):
+    """A file to import, and the kind of records that it holds."""
+
     kind = serializers.ChoiceField(list(KINDS))
     file = serializers.FileField()
 
 
 class OptionsSerializer(StrictSerializer):
-    """Whatever is left out is worked out from the file."""
+    """How to read an uploaded file. Whatever is left out is worked out from the file."""
 
     sheet = serializers.CharField(required=False, allow_blank=True)
     header_row = serializers.IntegerField(required=False, allow_null=True, min_value=1)
     encoding = serializers.CharField(required=False, allow_blank=True)
-    mapping = _texts("A column for each field; an empty one leaves the field out.")
+    mapping = _text_dict_field("A column for each field; an empty one leaves the field out.")
     values = serializers.DictField(
-        child=_texts(""), required=False, help_text="By field, what each of the file's words means."
+        child=_text_dict_field(""),
+        required=False,
+        help_text="By field, what each of the file's words means.",
     )
-    defaults = _texts("By field, for empty cells.")
+    defaults = _text_dict_field("By field, for empty cells.")
     dates = serializers.ChoiceField(["dmy", "mdy"], required=False, allow_blank=True)
     decimal = serializers.ChoiceField(["point", "comma"], required=False, allow_blank=True)
     trust_tags = serializers.BooleanField(required=False)
@@ -53,6 +60,8 @@ class OptionsSerializer(StrictSerializer):
 
 
 class ImportSerializer(serializers.ModelSerializer):
+    """An uploaded file, and the progress and result of importing it."""
+
     state = serializers.ChoiceField(
         State.choices, source="job.state", allow_null=True, help_text="Null until it is started."
     )
@@ -77,6 +86,8 @@ class ImportSerializer(serializers.ModelSerializer):
 
 
 class QuestionSerializer(serializers.Serializer):
+    """Something that the file leaves unclear. Answer it in the options with one of `choices`."""
+
     option = serializers.CharField(
         help_text="Where the answer goes: `dates`, `decimal` or `values`."
     )
@@ -87,8 +98,10 @@ class QuestionSerializer(serializers.Serializer):
 
 
 class PreviewSerializer(serializers.Serializer):
+    """How a file would be read, and what still keeps its import from starting."""
+
     headings = serializers.ListField(child=serializers.CharField())
-    mapping = _texts("The column that each field is read from.")
+    mapping = _text_dict_field("The column that each field is read from.")
     questions = QuestionSerializer(many=True)
     obstacles = serializers.ListField(
         child=serializers.CharField(), help_text="Empty once it can start."
@@ -96,6 +109,8 @@ class PreviewSerializer(serializers.Serializer):
 
 
 class RemarkSerializer(serializers.ModelSerializer):
+    """A warning about one row of a file, or the reason why it was refused or skipped."""
+
     class Meta:
         model = ImportRow
         fields = ["number", "outcome", "column", "cell", "reason"]
@@ -110,16 +125,17 @@ class Imports(viewsets.ReadOnlyModelViewSet):
     read_role = write_role = Role.ENGINEER
 
     def get_queryset(self) -> Any:
+        # The schema is generated without a user.
         if getattr(self, "swagger_fake_view", False):
             return self.queryset
-        return (
-            services.visible_imports(Actor.of(self.request)).select_related("job").order_by("-pk")
-        )
+        imports = services.visible_imports(Actor.of(self.request))
+        return imports.select_related("job").order_by("-pk")
 
     @extend_schema(
         request={"multipart/form-data": UploadSerializer}, responses={201: ImportSerializer}
     )
     def create(self, request: Request) -> Response:
+        """Upload a file. Nothing is imported until you call `start`."""
         data = validated_body(UploadSerializer, request)
         record = services.receive(Actor.of(request, "api"), KINDS[data["kind"]], data["file"])
         return Response(ImportSerializer(record).data, 201)
@@ -127,20 +143,20 @@ class Imports(viewsets.ReadOnlyModelViewSet):
     @extend_schema(request={"application/json": OptionsSerializer}, responses=PreviewSerializer)
     @action(detail=True, methods=["post"])
     def preview(self, request: Request, pk: str) -> Response:
-        """How the file would be read with these options. Nothing is saved."""
-        reading = services.read_for_preview(
-            self.get_object(), Options(**validated_body(OptionsSerializer, request))
-        )
+        """Show how the file would be read with these options. Nothing is saved."""
+        record = self.get_object()
+        options = Options(**validated_body(OptionsSerializer, request))
+        reading = services.read_for_preview(record, options)
         questions = [
-            asdict(each) | {"choices": [value for value, _label in each.choices]}
-            for each in reading.questions[:100]
+            asdict(question) | {"choices": [value for value, _label in question.choices]}
+            for question in reading.questions[:_MOST_IN_PREVIEW]
         ]
         return Response(
             {
                 "headings": reading.table.headings,
                 "mapping": {name: reading.heading(name) for name in reading.mapping},
                 "questions": questions,
-                "obstacles": services.import_blockers(reading)[:100],
+                "obstacles": services.import_blockers(reading)[:_MOST_IN_PREVIEW],
             }
         )
 
@@ -149,17 +165,17 @@ class Imports(viewsets.ReadOnlyModelViewSet):
     )
     @action(detail=True, methods=["post"])
     def start(self, request: Request, pk: str) -> Response:
-        record = services.start(
-            Actor.of(request, "api"),
-            self.get_object(),
-            Options(**validated_body(OptionsSerializer, request)),
-        )
-        return Response(ImportSerializer(record).data, 202)
+        """Start importing the file with these options. Poll the import for its `state`."""
+        actor = Actor.of(request, "api")
+        record = self.get_object()
+        options = Options(**validated_body(OptionsSerializer, request))
+        started = services.start(actor, record, options)
+        return Response(ImportSerializer(started).data, 202)
 
     @extend_schema(responses=RemarkSerializer(many=True))
     @action(detail=True)
     def remarks(self, request: Request, pk: str) -> Response:
-        """Why rows were refused or skipped, and the warnings."""
+        """List the import's warnings, and the reasons why rows were refused or skipped."""
         page = self.paginate_queryset(self.get_object().remarks.order_by("pk"))
         return self.get_paginated_response(RemarkSerializer(page, many=True).data)
 
@@ -170,10 +186,9 @@ class Exports(views.APIView):
         responses={(200, "text/csv"): OpenApiTypes.BINARY},
     )
     def get(self, request: Request, kind: str) -> HttpResponseBase:
-        """Every record of a kind as CSV, which imports back unchanged."""
+        """Download every record of a kind as CSV, which imports back unchanged."""
         if kind not in KINDS:
             raise Http404
         refuse_parameters(request)
-        return download(
-            kind, "csv", KINDS[kind].columns, KINDS[kind].export(Actor.of(request, "api"))
-        )
+        rows = KINDS[kind].export(Actor.of(request, "api"))
+        return download(kind, "csv", KINDS[kind].columns, rows)

@@ -1,3 +1,5 @@
+"""The serializers of the device resources and of their reliability figures."""
+
 from typing import Any
 
 from rest_framework import serializers
@@ -14,6 +16,8 @@ _STARTER = "Model-labelled starter ratings by criterion. A panel's rating replac
 
 
 class Aliases(serializers.ListField):
+    """A type's names, read and written as a list of texts."""
+
     child = serializers.CharField(max_length=500)
 
     def to_representation(self, data: Any) -> list[str]:
@@ -21,6 +25,8 @@ class Aliases(serializers.ListField):
 
 
 class DeviceTypeSerializer(StrictSerializer, serializers.ModelSerializer):
+    """A kind of device. Its units share its failure modes and ratings."""
+
     aliases = Aliases(required=False, help_text="Names that become this type on an exact match.")
     starter = serializers.DictField(read_only=True, help_text=_STARTER)
 
@@ -39,6 +45,8 @@ class DeviceTypeSerializer(StrictSerializer, serializers.ModelSerializer):
 
 
 class DeviceSerializer(StrictSerializer, serializers.ModelSerializer):
+    """One physical unit."""
+
     site = serializers.CharField(
         max_length=200,
         required=False,
@@ -55,6 +63,8 @@ class DeviceSerializer(StrictSerializer, serializers.ModelSerializer):
 
 
 class FailureModeSerializer(StrictSerializer, serializers.ModelSerializer):
+    """One way in which the devices of a type fail."""
+
     starter = serializers.DictField(read_only=True, help_text=_STARTER)
 
     class Meta:
@@ -69,6 +79,8 @@ class SiteSerializer(serializers.ModelSerializer):
 
 
 class WorkOrderSerializer(StrictSerializer, serializers.ModelSerializer):
+    """Work on a device or on a type. With neither, the order waits to be given one."""
+
     class Meta:
         model = WorkOrder
         fields = ["id", *orders.EDITABLE, "device", "device_type", "updated_at"]
@@ -79,21 +91,26 @@ class WorkOrderSerializer(StrictSerializer, serializers.ModelSerializer):
 
 
 class RecallSerializer(StrictSerializer, serializers.ModelSerializer):
+    """A recall or a safety notice."""
+
     class Meta:
         model = Recall
         fields = ["id", *recalls.EDITABLE, "updated_at"]
 
 
 class RecallMatchSerializer(StrictSerializer, serializers.ModelSerializer):
+    """Whether a recall concerns a unit, why it was proposed, and when the unit was corrected."""
+
     class Meta:
         model = RecallMatch
         fields = ["id", "recall", "device", "basis", "state", "corrected_on"]
         read_only_fields = ["basis"]
+        # No check of uniqueness: posting a pair that is already proposed decides that proposal.
         validators: list[Any] = []
 
 
 class FiguresSerializer(serializers.Serializer):
-    """Rates are failures a year for one unit. Intervals are at 90%."""
+    """Reliability figures. Rates are failures a year for one unit, and intervals are at 90%."""
 
     unit_years = serializers.FloatField()
     failures = serializers.IntegerField()
@@ -119,21 +136,29 @@ class UnitFiguresSerializer(FiguresSerializer):
 
 
 class ShapeSerializer(serializers.Serializer):
+    """A fitted shape with its interval. Above 1, failures grow more frequent with time."""
+
     shape = serializers.FloatField()
     shape_low = serializers.FloatField()
     shape_high = serializers.FloatField()
 
 
 class TrendSerializer(ShapeSerializer):
+    """The fitted trend of the failure rate. With a `shape` above 1, the rate is rising."""
+
     scale_years = serializers.FloatField()
     by_age = serializers.BooleanField()
 
 
 class WeibullSerializer(ShapeSerializer):
+    """The Weibull distribution fitted to the days from new, or from a repair, to a failure."""
+
     scale_days = serializers.FloatField()
 
 
 class ReliabilitySerializer(serializers.Serializer):
+    """The reliability of one type, its models and its units. Null means too little data."""
+
     overall = FiguresSerializer(allow_null=True)
     trend = TrendSerializer(allow_null=True)
     life = WeibullSerializer(allow_null=True)
@@ -145,9 +170,13 @@ class ReliabilitySerializer(serializers.Serializer):
 
 
 class SplitSerializer(StrictSerializer):
+    """The name of the new type, and the units to move to it."""
+
     name = serializers.CharField(max_length=200)
     units = serializers.ListField(child=serializers.IntegerField(), help_text="Device ids.")
 
 
 class MergeTypeSerializer(StrictSerializer):
+    """The type to merge into, by its id."""
+
     into = serializers.PrimaryKeyRelatedField(queryset=DeviceType.objects.all())

@@ -1,3 +1,5 @@
+"""The routes of the devices API."""
+
 from django.urls import path
 
 from devices.api import data_cleanup, imports, views

@@ -1,3 +1,5 @@
+"""The API's resources: types, devices, failure modes, sites, work orders and recalls."""
+
 from datetime import datetime
 from typing import Any
 
@@ -41,6 +43,7 @@ class DeviceTypes(Resource):
     service = save_type
 
     def get_queryset(self) -> Any:
+        # The schema is generated without a signed-in user.
         scope = getattr(self.request.user, "scope", EVERYWHERE)
         return with_counts(scope).prefetch_related("aliases").order_by("pk")
 
@@ -48,40 +51,39 @@ class DeviceTypes(Resource):
     @action(detail=True, methods=["post"])
     def split(self, request: Request, pk: str) -> Response:
         """Move some units to a new type that starts with the same failure modes and ratings."""
-        made = split_type(
-            Actor.of(request, "api"),
-            self.get_object(),
-            **validated_body(serializers.SplitSerializer, request),
-        )
-        return Response(self.get_serializer(made).data, 201)
+        actor = Actor.of(request, "api")
+        source = self.get_object()
+        data = validated_body(serializers.SplitSerializer, request)
+        new_type = split_type(actor, source, data["name"], data["units"])
+        return Response(self.get_serializer(new_type).data, 201)
 
     @extend_schema(request=serializers.MergeTypeSerializer)
     @action(detail=True, methods=["post"])
     def merge(self, request: Request, pk: str) -> Response:
         """Move this type's units, names, failure modes and ratings to another, and retire it."""
-        kept = merge_types(
-            Actor.of(request, "api"),
-            self.get_object(),
-            validated_body(serializers.MergeTypeSerializer, request)["into"],
-        )
+        actor = Actor.of(request, "api")
+        source = self.get_object()
+        data = validated_body(serializers.MergeTypeSerializer, request)
+        kept = merge_types(actor, source, data["into"])
         return Response(self.get_serializer(kept).data)
 
     @extend_schema(responses=serializers.ReliabilitySerializer)
     @action(detail=True)
     def reliability(self, request: Request, pk: str) -> Response:
-        """The figures of this type, its models and its units. Null is too little data."""
+        """Get the reliability of this type, its models and units. Null means too little data."""
         device_type = self.get_object()
         records = load_records(timezone.localdate(), device_type, signed_in(request).scope)
-        found: dict[str, Any] = {"models": [], "units": []}
-        if records and device_type.pk in (figures := Figures(records)).types:
-            found = {
+        figures = Figures(records) if records else None
+        reliability: dict[str, Any] = {"models": [], "units": []}
+        if figures and device_type.pk in figures.types:
+            reliability = {
                 "overall": figures.types[device_type.pk],
                 **figures.life_models(figures.chosen()),
                 "inspection": figures.inspection(device_type),
                 "models": figures.models.values(),
                 "units": figures.units.values(),
             }
-        return Response(serializers.ReliabilitySerializer(found).data)
+        return Response(serializers.ReliabilitySerializer(reliability).data)
 
 
 class Devices(Resource):
@@ -100,7 +102,7 @@ class Devices(Resource):
     @extend_schema(request=batches.DeviceBatchSerializer, responses=batches.AccountSerializer)
     @action(detail=False, methods=["post"])
     def bulk(self, request: Request) -> Response:
-        """Create or update many, known by tag or else by serial number. It is safe to retry."""
+        """Create or update many devices, matched by tag or else serial number. Retries are safe."""
         return batches.upsert(request, "devices", batches.DeviceBatchSerializer)
 
 
@@ -116,7 +118,7 @@ class FailureModes(Resource):
 
 
 class Sites(ReadOnlyModelViewSet):
-    """Sites come into being when a device names them."""
+    """The hospital's sites. To add one, give a device a new name as its `site`."""
 
     queryset = Site.objects.order_by("pk")
     serializer_class = serializers.SiteSerializer
@@ -133,14 +135,14 @@ class WorkOrders(Resource):
     stamp = "updated_at"
 
     def newly_visible(self, since: datetime) -> Q:
-        """Those of a device that may have come from another site."""
+        """Return a filter for the orders whose device may have moved to the user's sites since."""
         is_limited = signed_in(self.request).scope.is_limited
         return Q(device__updated_at__gte=since) if is_limited else Q()
 
     @extend_schema(request=batches.OrderBatchSerializer, responses=batches.AccountSerializer)
     @action(detail=False, methods=["post"])
     def bulk(self, request: Request) -> Response:
-        """Create or update many, known by number and device. It is safe to retry."""
+        """Create or update many work orders, matched by number and device. Retries are safe."""
         return batches.upsert(request, "work-orders", batches.OrderBatchSerializer)
 
 

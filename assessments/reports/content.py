@@ -3,16 +3,16 @@
 from collections import Counter
 from datetime import date
 
-from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from assessments.models import Approval, Basis, DeviceResult, Plan, Run
 from assessments.reports import devices, replacement
+from assessments.reports.approval import approval_section, outside_approval_section
 from assessments.results import summary
 from assessments.results.diagram import maintenance_diagram
 from assessments.results.labels import STRATEGIES
-from assessments.results.selectors import APPROVABLE, partly_rated_types, types_left_out
+from assessments.results.selectors import APPROVABLE
 from assessments.weights.sources import settings_of
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.accounts.sites import listed_sites
@@ -23,85 +23,57 @@ from riskweb.web.charts import as_png
 def report_of(
     run: Run, plan: Plan | None, approval: Approval | None, scope: Scope = EVERYWHERE
 ) -> Document:
-    rows = scope.narrow(run.results.all())
-    results = list(
-        rows.defer(
-            "working", "packed_intensities", "labels", "answers", "search_text"
-        ).prefetch_related("profile")
+    """Return the content of the run's report, on the devices within the scope."""
+    queryset = scope.narrow(run.results.all())
+    # The report reads none of these, and they are most of a result's size.
+    unread = ("working", "packed_intensities", "labels", "answers", "search_text")
+    results = list(queryset.defer(*unread).prefetch_related("profile"))
+    covered = sum(result.basis in APPROVABLE for result in results)
+
+    status = _("Approved programme") if approval else _("Draft, not approved")
+    day = date_format(run.as_of)
+    subtitle = _("%(standing)s, as of %(day)s") % {"standing": status, "day": day}
+    if approval:
+        counts = {"covered": f"{covered:,}", "all": f"{len(results):,}"}
+        subtitle += ". " + _("It covers %(covered)s of %(all)s devices.") % counts
+    footer = _(
+        "%(standing)s · RiskWeb run %(run)s. This report supports a qualified person’s "
+        "decision. It claims no compliance with any rule or standard."
     )
-    standing = _("Approved programme") if approval else _("Draft, not approved")
-    covered = sum(each.basis in APPROVABLE for each in results)
-    extent = _("It covers %(covered)s of %(all)s devices.") % {
-        "covered": f"{covered:,}",
-        "all": f"{len(results):,}",
-    }
+
+    sections = [
+        _summary(run, results, scope),
+        approval_section(approval, plan, queryset, covered=covered, total=len(results)),
+        _risk_and_importance(run, queryset),
+        devices.strategies(results, run.settings),
+        devices.overrides(results),
+        _harm(run, scope),
+        replacement.section(run, plan, queryset),
+        _panel(run),
+        _method(run),
+        outside_approval_section(queryset),
+    ]
+    if plan:
+        sections.append(replacement.listing(plan))
+    sections.append(devices.inventory(results))
     return Document(
         title=_("Maintenance programme: %(name)s") % {"name": run.title},
-        subtitle=_("%(standing)s, as of %(day)s")
-        % {"standing": standing, "day": date_format(run.as_of)}
-        + (f". {extent}" if approval else ""),
-        footer=_(
-            "%(standing)s · RiskWeb run %(run)s. This report supports a qualified person’s "
-            "decision. It claims no compliance with any rule or standard."
-        )
-        % {"standing": standing, "run": run.pk},
-        sections=[
-            _summary(run, results, scope),
-            _approval(plan, results, approval, rows),
-            _diagram(run, rows),
-            devices.strategies(results, run.settings),
-            devices.overrides(results),
-            _harm(run, scope),
-            replacement.section(run, plan, rows),
-            _panel(run),
-            _method(run),
-            _outside(rows),
-            *([replacement.listing(plan)] if plan else []),
-            devices.inventory(results),
-        ],
+        subtitle=subtitle,
+        footer=footer % {"standing": status, "run": run.pk},
+        sections=sections,
     )
 
 
-def _summary(run: Run, results: list[DeviceResult], within: Scope) -> Section:
-    bases = Counter(each.basis for each in results)
-    parts = run.scope | ({"sites": [listed_sites(within.sites)]} if within.sites else {})
-    scope = "; ".join(
-        ", ".join(parts[name]) for name in ("sites", "departments", "device_types") if parts[name]
-    )
+def _summary(run: Run, results: list[DeviceResult], scope: Scope) -> Section:
+    bases = Counter(result.basis for result in results)
     facts = {
-        _("Scope"): scope or _("Every device that is not retired"),
+        _("Scope"): _scope_text(run, scope),
         _("Devices"): f"{len(results):,}",
         _("Rated by the panel"): f"{bases[Basis.PANEL]:,}",
         _("Partly on starter ratings"): f"{bases[Basis.MIXED]:,}",
         _("On starter ratings alone"): f"{bases[Basis.STARTER]:,}",
         _("Not assessed"): f"{bases[Basis.NOT_ASSESSED]:,}",
     }
-    table = Table(
-        "",
-        [
-            Column(_("Strategy"), 2.5),
-            *(
-                Column(label, 1.2, 0)
-                for label in (
-                    _("Devices"),
-                    _("With a guard"),
-                    _("High-risk"),
-                    _("Alternative maintenance"),
-                )
-            ),
-        ],
-        [
-            [
-                str(label),
-                len(own),
-                sum(each.is_guarded for each in own),
-                sum(each.high_risk for each in own),
-                sum(each.is_alternative for each in own),
-            ]
-            for code, label in (*reversed(STRATEGIES.items()), ("", _("None yet")))
-            for own in [[each for each in results if each.strategy == code]]
-        ],
-    )
     terms = _(
         "A guard keeps a device on its scheduled inspection whatever its score. High-risk "
         "means life support, or a failure that could "
@@ -110,94 +82,58 @@ def _summary(run: Run, results: list[DeviceResult], within: Scope) -> Section:
         "schedule. Starter ratings are model-labelled: a language model wrote them, and no "
         "clinical engineer has checked them."
     )
-    return Section(_("Summary"), [Facts(list(facts.items())), table, terms])
+    return Section(_("Summary"), [Facts(list(facts.items())), _strategy_counts(results), terms])
 
 
-def _approval(
-    plan: Plan | None, results: list[DeviceResult], approval: Approval | None, rows: summary.Results
-) -> Section:
-    parts: list[str | Facts | Table] = [_("This run has not been approved.")]
-    if approval:
-        earlier = "; ".join(map(str, approval.supersedes.all()))
-        facts = {
-            _("Approved by"): approval.signed_by,
-            _("On"): date_format(timezone.localtime(approval.at), "j M Y, H:i e"),
-            _("Reason"): approval.reason,
-            _("Devices covered"): f"{sum(each.basis in APPROVABLE for each in results):,}",
-            _("Replacement plan"): str(plan or _("None in this report")),
-            _("Supersedes"): earlier or _("No earlier programme"),
-        }
-        parts = [Facts(list(facts.items()))]
-    if outside := sum(each.basis not in APPROVABLE for each in results):
-        text = _(
-            "Devices that no approval covers, since they rest on starter ratings alone or "
-            "are not assessed: %(count)s."
-        )
-        parts.append(text % {"count": f"{outside:,}"})
-    if partly := partly_rated_types(rows):
-        columns = [
-            Column(_("Type"), 4),
-            Column(_("The panel’s answers on its failure modes"), 4),
-            Column(_("Devices"), 1, 0),
-        ]
-        lines = [
-            [each["type_name"], _("%(answered)s of %(asked)s") % each, each["units"]]
-            for each in partly
-        ]
-        parts.append(Table(_("Partly on starter ratings"), columns, lines, sheet=_("Partly rated")))
-    return Section(_("Approval"), parts)
+def _scope_text(run: Run, scope: Scope) -> str:
+    """Return the run's sites, departments and types. A report for some sites names those."""
+    sites = [listed_sites(scope.sites)] if scope.sites else run.scope["sites"]
+    parts = [sites, run.scope["departments"], run.scope["device_types"]]
+    text = "; ".join(", ".join(names) for names in parts if names)
+    return text or _("Every device that is not retired")
 
 
-def _outside(results: summary.Results) -> Section:
-    why = {Basis.STARTER: _("Starter ratings alone"), Basis.NOT_ASSESSED: _("Not assessed")}
-    title, columns = (
-        _("Outside the approval"),
-        [Column(_("Type"), 4), Column(_("Why"), 3), Column(_("Devices"), 1, 0)],
-    )
-    rows = [
-        [each["type_name"] or _("No type"), why[each["basis"]], each["units"]]
-        for each in types_left_out(results)
+def _strategy_counts(results: list[DeviceResult]) -> Table:
+    columns = [
+        Column(_("Strategy"), 2.5),
+        Column(_("Devices"), 1.2, 0),
+        Column(_("With a guard"), 1.2, 0),
+        Column(_("High-risk"), 1.2, 0),
+        Column(_("Alternative maintenance"), 1.2, 0),
     ]
-    if not rows:
-        return Section(title, [_("The panel has rated every type.")])
-    lead = _("No approval covers these devices. Their strategies in this report are provisional.")
-    return Section(title, [lead, Table("", columns, rows, sheet=title)])
+    strategies = [*reversed(STRATEGIES.items()), ("", _("None yet"))]
+    rows = []
+    for code, label in strategies:
+        units = [result for result in results if result.strategy == code]
+        guarded = sum(unit.is_guarded for unit in units)
+        high_risk = sum(unit.high_risk for unit in units)
+        alternative = sum(unit.is_alternative for unit in units)
+        rows.append([str(label), len(units), guarded, high_risk, alternative])
+    return Table("", columns, rows)
 
 
-def _diagram(run: Run, results: summary.Results) -> Section:
-    spec = maintenance_diagram(summary.by_type(results), run.settings, lambda each: "")
-    departments = Table(
-        _("By department"),
-        [
-            Column(_("Department"), 4),
-            *(Column(_("Zone %(number)s") % {"number": n}, 1, 0) for n in (4, 3, 2, 1)),
-            Column(_("Not assessed"), 1.4, 0),
-            Column(_("All"), 1, 0),
-        ],
-        [
-            [
-                each["name"] or _("No department"),
-                *(part["count"] for part in each["segments"]),
-                each["total"],
-            ]
-            for each in summary.by_department(results)
-        ],
-        sheet=_("Departments"),
+def _risk_and_importance(run: Run, results: summary.Results) -> Section:
+    # In print, the marks link to nothing.
+    spec = maintenance_diagram(summary.by_type(results), run.settings, link=lambda mark: "")
+    caption = _(
+        "TI-RPI diagram: a mark for each type, sized by its units. A dotted ring means borderline."
     )
-    return Section(
-        _("Risk and importance"),
-        [
-            Figure(
-                _(
-                    "TI-RPI diagram: a mark for each type, sized by its units. A dotted ring "
-                    "means borderline."
-                ),
-                as_png(spec),
-            ),
-            departments,
-        ],
-        new_page=True,
-    )
+    parts: list[Figure | Table] = [Figure(caption, as_png(spec)), _zones_by_department(results)]
+    return Section(_("Risk and importance"), parts, new_page=True)
+
+
+def _zones_by_department(results: summary.Results) -> Table:
+    columns = [
+        Column(_("Department"), 4),
+        *(Column(_("Zone %(number)s") % {"number": zone}, 1, 0) for zone in (4, 3, 2, 1)),
+        Column(_("Not assessed"), 1.4, 0),
+        Column(_("All"), 1, 0),
+    ]
+    rows = []
+    for department in summary.by_department(results):
+        counts = [segment["count"] for segment in department["segments"]]
+        rows.append([department["name"] or _("No department"), *counts, department["total"]])
+    return Table(_("By department"), columns, rows, sheet=_("Departments"))
 
 
 def _harm(run: Run, scope: Scope) -> Section:
@@ -205,9 +141,11 @@ def _harm(run: Run, scope: Scope) -> Section:
     if "first" not in run.records:
         return Section(title, [_("This run used no work orders, so nothing is known of harm.")])
     period = {
-        name: date_format(date.fromisoformat(run.records[name])) for name in ("first", "last")
+        "first": date_format(date.fromisoformat(run.records["first"])),
+        "last": date_format(date.fromisoformat(run.records["last"])),
     }
-    if not (orders := run.harm_within(scope)):
+    orders = run.harm_within(scope)
+    if not orders:
         return Section(
             title,
             [
@@ -222,22 +160,19 @@ def _harm(run: Run, scope: Scope) -> Section:
         Column(_("What happened"), 4),
     ]
     rows = [
-        [date.fromisoformat(each["opened_on"]), each["number"], each["device"], each["what"]]
-        for each in orders
+        [date.fromisoformat(order["opened_on"]), order["number"], order["device"], order["what"]]
+        for order in orders
     ]
-    return Section(
-        title,
-        [
-            _("From the work orders of %(first)s to %(last)s.") % period,
-            Table("", columns, rows, sheet=_("Harm")),
-        ],
-    )
+    lead = _("From the work orders of %(first)s to %(last)s.") % period
+    return Section(title, [lead, Table("", columns, rows, sheet=_("Harm"))])
 
 
 def _panel(run: Run) -> Section:
     if not run.panel:
         return Section(_("The panel"), [_("Nobody was on the panel.")])
-    total = sum(seat["weight"] for seat in run.panel.values())
+    total_weight = sum(seat["weight"] for seat in run.panel.values())
+    # The keys are the seats' ids as text, where "10" would come before "9".
+    seats = [run.panel[seat_id] for seat_id in sorted(run.panel, key=int)]
     columns = [
         Column(_("Name"), 3),
         Column(_("Qualification"), 4),
@@ -248,10 +183,10 @@ def _panel(run: Run) -> Section:
         [
             seat["name"],
             seat["qualification"] or _("Not stated"),
-            100 * seat["weight"] / total,
+            100 * seat["weight"] / total_weight,
             seat["answers"],
         ]
-        for _pk, seat in sorted(run.panel.items(), key=lambda each: int(each[0]))
+        for seat in seats
     ]
     return Section(_("The panel"), [Table("", columns, rows, sheet=_("Panel"))])
 

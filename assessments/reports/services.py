@@ -1,3 +1,5 @@
+"""Requesting and finding a run's report, and the job that makes its files."""
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -16,63 +18,65 @@ from riskweb.jobs.services import enqueue, handles
 
 
 def check_plan(run: Run, plan: Plan | None) -> None:
+    """Raise ValidationError if there is a plan and it is unsolved or of another run."""
     if plan and (plan.run_id != run.pk or not plan.is_solved):
         raise ValidationError({"plan": _("The plan must be a finished one, made on this run.")})
 
 
 @transaction.atomic
 def request_report(actor: Actor, run: Run, plan: Plan | None = None) -> Report:
-    """A draft; or, once the run is approved, its one report with the approved plan."""
+    """Have the worker make the run's report for the actor's sites, and return its record.
+
+    Until the run is approved, each request makes a draft with the given plan. After that there is
+    one report, with the approved plan, and it is made again only if its job failed.
+    """
     actor.require(Role.MANAGER)
     if run.job.state != State.DONE:
         raise ValidationError({"run": _("This run has not finished.")})
     if run.panel:
         require_review(run.assessment)
     actor.require_visible(run)
-    approval, made = Approval.objects.filter(run=run).first(), report_for(run, actor.scope)
-    if (
-        approval
-        and made
-        and made.approval_id
-        and made.job.state not in (State.FAILED, State.REFUSED)
-    ):
-        return made
-    # A plan spends a budget that all the run's sites share.
-    plan = (approval.plan if approval else plan) if actor.scope.owns(run) else None
+    approval = Approval.objects.filter(run=run).first()
+    if approval:
+        latest = report_for(run, actor.scope)
+        if latest and latest.approval_id and latest.job.state not in (State.FAILED, State.REFUSED):
+            return latest
+    if not actor.scope.owns(run):
+        # A plan spends a budget that all the run's sites share.
+        plan = None
+    elif approval:
+        plan = approval.plan
     check_plan(run, plan)
-    report = Report.objects.create(
-        run=run, plan=plan, approval=approval, job=enqueue("report", actor.user)
-    )
-    report.sites.set(_sites(run, actor.scope))
+    job = enqueue("report", actor.user)
+    report = Report.objects.create(run=run, plan=plan, approval=approval, job=job)
+    report.sites.set(_site_ids(run, actor.scope))
     return report
 
 
-def _sites(run: Run, scope: Scope) -> frozenset[int]:
-    return (Scope.of(run.sites.values_list("pk", flat=True)) & scope).sites or frozenset()
+def _site_ids(run: Run, scope: Scope) -> frozenset[int]:
+    """Return the ids of the run's sites within the scope, or none if neither sets a limit."""
+    run_scope = Scope.of(run.sites.values_list("pk", flat=True))
+    return (run_scope & scope).sites or frozenset()
 
 
 def report_for(run: Run, scope: Scope) -> Report | None:
-    """The latest that covers just what this scope sees of the run."""
-    reports = (
-        run.reports.defer("pdf", "xlsx").select_related("job", "plan").prefetch_related("sites")
-    )
-    wanted = _sites(run, scope)
-    return next(
-        (each for each in reports if {site.pk for site in each.sites.all()} == wanted), None
-    )
+    """Return the run's latest report that covers just the sites that this scope sees of it."""
+    wanted = _site_ids(run, scope)
+    reports = run.reports.defer("pdf", "xlsx").select_related("job", "plan")
+    for report in reports.prefetch_related("sites"):
+        if {site.pk for site in report.sites.all()} == wanted:
+            return report
+    return None
 
 
 @handles("report")
 def _report_job(attempt: Attempt) -> None:
     report = Report.objects.get(job=attempt.job)
+    # A draft's plan may have been edited since the report was requested.
     check_plan(report.run, report.plan)
     attempt.report(0.1, _("Gathering the report"))
-    document = report_of(
-        report.run,
-        report.plan,
-        report.approval,
-        Scope.of(report.sites.values_list("pk", flat=True)),
-    )
+    scope = Scope.of(report.sites.values_list("pk", flat=True))
+    document = report_of(report.run, report.plan, report.approval, scope)
     attempt.report(0.4, _("Setting the PDF"))
     report.pdf = as_pdf(document)
     attempt.report(0.8, _("Writing the workbook"))

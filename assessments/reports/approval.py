@@ -1,0 +1,67 @@
+"""The report's sections on the approval: who gave it, and what it does and does not cover."""
+
+from django.utils import timezone
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from assessments.models import Approval, Basis, Plan
+from assessments.results.selectors import partly_rated_types, types_left_out
+from assessments.results.summary import Results
+from riskweb.documents.model import Column, Facts, Section, Table
+
+
+def approval_section(
+    approval: Approval | None, plan: Plan | None, results: Results, *, covered: int, total: int
+) -> Section:
+    """Return the section on the approval. Of `total` devices, an approval can cover `covered`."""
+    parts: list[str | Facts | Table] = []
+    if approval:
+        parts.append(_approval_facts(approval, plan, covered))
+    else:
+        parts.append(_("This run has not been approved."))
+    if outside := total - covered:
+        text = _(
+            "Devices that no approval covers, since they rest on starter ratings alone or "
+            "are not assessed: %(count)s."
+        )
+        parts.append(text % {"count": f"{outside:,}"})
+    if partly_rated := partly_rated_types(results):
+        columns = [
+            Column(_("Type"), 4),
+            Column(_("The panel’s answers on its failure modes"), 4),
+            Column(_("Devices"), 1, 0),
+        ]
+        rows = [
+            [group["type_name"], _("%(answered)s of %(asked)s") % group, group["units"]]
+            for group in partly_rated
+        ]
+        parts.append(Table(_("Partly on starter ratings"), columns, rows, sheet=_("Partly rated")))
+    return Section(_("Approval"), parts)
+
+
+def _approval_facts(approval: Approval, plan: Plan | None, covered: int) -> Facts:
+    superseded = "; ".join(str(earlier) for earlier in approval.supersedes.all())
+    facts = {
+        _("Approved by"): approval.signed_by,
+        _("On"): date_format(timezone.localtime(approval.at), "j M Y, H:i e"),
+        _("Reason"): approval.reason,
+        _("Devices covered"): f"{covered:,}",
+        _("Replacement plan"): str(plan or _("None in this report")),
+        _("Supersedes"): superseded or _("No earlier programme"),
+    }
+    return Facts(list(facts.items()))
+
+
+def outside_approval_section(results: Results) -> Section:
+    """Return the section that lists the types which no approval covers, and why."""
+    title = _("Outside the approval")
+    reasons = {Basis.STARTER: _("Starter ratings alone"), Basis.NOT_ASSESSED: _("Not assessed")}
+    columns = [Column(_("Type"), 4), Column(_("Why"), 3), Column(_("Devices"), 1, 0)]
+    rows = [
+        [group["type_name"] or _("No type"), reasons[group["basis"]], group["units"]]
+        for group in types_left_out(results)
+    ]
+    if not rows:
+        return Section(title, [_("The panel has rated every type.")])
+    lead = _("No approval covers these devices. Their strategies in this report are provisional.")
+    return Section(title, [lead, Table("", columns, rows, sheet=title)])

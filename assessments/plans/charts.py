@@ -1,3 +1,5 @@
+"""The Vega-Lite charts of a solved plan."""
+
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -7,7 +9,7 @@ from riskweb.web.charts import ACCENT, INK, number
 
 
 def by_year(plan: Plan, field: str, title: str) -> dict[str, Any]:
-    """A bar for each year. Spending also gets a tick at the budget."""
+    """Return a chart with a bar for this field of each year. Cost gets a tick at the budget."""
     layers = [
         {
             "mark": {"type": "bar", "color": ACCENT, "width": {"band": 0.6}, "aria": False},
@@ -38,10 +40,10 @@ def by_year(plan: Plan, field: str, title: str) -> dict[str, Any]:
 
 
 def plan_charts(plan: Plan) -> dict[str, dict[str, Any]]:
-    """By title."""
+    """Return the charts of the plan's page, by title."""
+    cost = by_year(plan, "cost", _("Cost"))
+    gain = by_year(plan, "gain", _("Risk × importance × wear"))
     return {
-        _("Cost by year, against the budget"): by_year(plan, "cost", _("Cost")),
-        _("Risk removed by each year’s purchases"): by_year(
-            plan, "gain", _("Risk × importance × wear")
-        ),
+        _("Cost by year, against the budget"): cost,
+        _("Risk removed by each year’s purchases"): gain,
     }

@@ -1,3 +1,5 @@
+"""The filters and the table of the replacement ranking, and the filters of a plan's lines."""
+
 import django_filters
 import django_tables2 as tables
 from django.utils.translation import gettext_lazy as _
@@ -18,6 +20,8 @@ from riskweb.web.lists import (
 
 
 class HorizonFilters(PlaceFilters):
+    """Filters for the replacement ranking. A horizon is how soon a device should be replaced."""
+
     q = SearchFilter()
     replacement_zone = django_filters.ChoiceFilter(
         label=_("When"),
@@ -31,6 +35,8 @@ class HorizonFilters(PlaceFilters):
 
 
 class HorizonTable(Table):
+    """A run's devices, ranked for replacement."""
+
     replacement_rank = tables.Column(_("Rank"), attrs=NUMBER)
     name = tables.TemplateColumn(template_name="results/name.html", verbose_name=_("Device"))
     asset_tag = tables.Column(_("Tag"))
@@ -58,6 +64,8 @@ class HorizonTable(Table):
 
 
 class LineFilters(Filters):
+    """Filters for the lines of one plan."""
+
     q = SearchFilter("result__search_text")
     standing = django_filters.ChoiceFilter(label=_("In or out"), choices=Standing.choices)
     year = django_filters.NumberFilter(label=_("Year of the plan"), min_value=1, max_value=10)

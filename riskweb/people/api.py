@@ -1,4 +1,4 @@
-"""The API of people and tokens. A token is made on a page only, so that none can outlive itself."""
+"""The API of accounts, invitations and tokens."""
 
 from typing import Any
 
@@ -15,6 +15,8 @@ from riskweb.people import services
 
 
 class SiteIds(serializers.ListField):
+    """A list of the ids of existing sites, which is read sorted and without repeats."""
+
     child = serializers.IntegerField()
 
     def to_internal_value(self, data: Any) -> list[int]:
@@ -25,6 +27,8 @@ class SiteIds(serializers.ListField):
 
 
 class PersonSerializer(StrictSerializer, serializers.ModelSerializer):
+    """An account, with its role and the sites that it is limited to."""
+
     site_ids = SiteIds(required=False, help_text="Empty for no limit.")
 
     class Meta:
@@ -34,7 +38,7 @@ class PersonSerializer(StrictSerializer, serializers.ModelSerializer):
 
 
 class People(mixins.UpdateModelMixin, viewsets.ReadOnlyModelViewSet):
-    """Accounts. For administrators."""
+    """List, read and change accounts. For administrators."""
 
     queryset = User.objects.all()
     serializer_class = PersonSerializer
@@ -47,6 +51,8 @@ class People(mixins.UpdateModelMixin, viewsets.ReadOnlyModelViewSet):
 
 
 class InvitationSerializer(StrictSerializer, serializers.ModelSerializer):
+    """An invitation to make an account or, with `user`, to renew that account's password."""
+
     site_ids = SiteIds(required=False, help_text="Empty for no limit.")
     user = serializers.PrimaryKeyRelatedField(
         queryset=User.objects.all(),
@@ -62,11 +68,13 @@ class InvitationSerializer(StrictSerializer, serializers.ModelSerializer):
 
 
 class LinkSerializer(serializers.Serializer):
+    """The one-time link of a new invitation."""
+
     link = serializers.CharField()
 
 
 class Invitations(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
-    """Open one-time links. For administrators."""
+    """The invitations that are unused and unexpired. DELETE withdraws one. For administrators."""
 
     serializer_class = InvitationSerializer
     read_role = write_role = Role.ADMINISTRATOR
@@ -76,16 +84,17 @@ class Invitations(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
 
     @extend_schema(responses={201: LinkSerializer})
     def create(self, request: Request) -> Response:
-        """The link is given only this once."""
+        """Create an invitation and return its one-time link, which is never shown again.
+
+        The role is `engineer` unless you give another. For administrators.
+        """
         actor = Actor.of(request, "api")
-        data: dict[str, Any] = {"role": Role.ENGINEER} | validated_body(
-            InvitationSerializer, request
-        )
-        path = (
-            services.invite_to_reset(actor, data["user"])
-            if data.get("user")
-            else services.invite(actor, **data)
-        )
+        body = validated_body(InvitationSerializer, request)
+        if body.get("user"):
+            path = services.invite_to_reset(actor, body["user"])
+        else:
+            body.setdefault("role", Role.ENGINEER)
+            path = services.invite(actor, **body)
         return Response({"link": request.build_absolute_uri(path)}, status.HTTP_201_CREATED)
 
     def perform_destroy(self, instance: Invitation) -> None:
@@ -93,6 +102,8 @@ class Invitations(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
 
 
 class TokenSerializer(serializers.ModelSerializer):
+    """An API token's name, limits and dates. The secret itself is never returned."""
+
     site_ids = SiteIds()
 
     class Meta:
@@ -101,7 +112,11 @@ class TokenSerializer(serializers.ModelSerializer):
 
 
 class Tokens(mixins.DestroyModelMixin, mixins.ListModelMixin, viewsets.GenericViewSet):
-    """Your own. DELETE revokes one."""
+    """List your own tokens, or revoke one with DELETE.
+
+    Create tokens in the browser, under **Your account**. The API cannot create one, so a stolen
+    token cannot replace itself.
+    """
 
     serializer_class = TokenSerializer
     queryset = Token.objects.order_by("created")
@@ -111,7 +126,8 @@ class Tokens(mixins.DestroyModelMixin, mixins.ListModelMixin, viewsets.GenericVi
 
     def filter_queryset(self, queryset: Any) -> Any:
         user = signed_in(self.request)
-        if user.limit.is_limited:  # It must not revoke a token that may do more than itself.
+        if user.limit.is_limited:
+            # A token limited to some sites sees only itself, so it cannot revoke a wider one.
             return queryset.filter(pk=getattr(self.request.auth, "pk", None))
         return queryset.filter(user=user)
 
@@ -120,6 +136,8 @@ class Tokens(mixins.DestroyModelMixin, mixins.ListModelMixin, viewsets.GenericVi
 
 
 class MeSerializer(serializers.Serializer):
+    """The account behind the request, and what it may do."""
+
     username = serializers.CharField()
     role = serializers.ChoiceField(Role.choices)
     may_write = serializers.BooleanField(help_text="False for a viewer or a read-only token.")
@@ -129,15 +147,15 @@ class MeSerializer(serializers.Serializer):
 class Me(views.APIView):
     @extend_schema(responses=MeSerializer)
     def get(self, request: Request) -> Response:
-        """Who this token acts as, and within which limits."""
+        """Return the account that this token acts as, with its role and its limits."""
         user = signed_in(request)
-        sites = None if user.scope.sites is None else sorted(user.scope.sites)
+        site_ids = None if user.scope.sites is None else sorted(user.scope.sites)
+        is_read_only = getattr(request.auth, "read_only", False)
         return Response(
             {
                 "username": user.username,
                 "role": user.role,
-                "site_ids": sites,
-                "may_write": user.has_role(Role.ENGINEER)
-                and not getattr(request.auth, "read_only", False),
+                "site_ids": site_ids,
+                "may_write": user.has_role(Role.ENGINEER) and not is_read_only,
             }
         )

@@ -1,3 +1,5 @@
+"""The forms for invitations, accounts and API tokens."""
+
 from typing import Any
 
 from django import forms
@@ -11,6 +13,8 @@ from riskweb.web.forms import Checkboxes
 
 
 class SiteLimitForm(forms.Form):
+    """A base form with a tick box for each site in the scope `within`."""
+
     site_ids = forms.TypedMultipleChoiceField(
         label=_("Only these sites"),
         help_text=_("Tick none for no limit."),
@@ -32,12 +36,16 @@ class InvitationForm(SiteLimitForm, forms.ModelForm):
 
 
 class JoinForm(BaseUserCreationForm):
+    """The form on which an invited person makes their account."""
+
     class Meta:
         model = User
         fields = ["name", "username"]
 
 
 class UserForm(SiteLimitForm, forms.ModelForm):
+    """The form on which an administrator changes someone's account."""
+
     class Meta:
         model = User
         fields = ["name", "role", "is_active", "site_ids"]

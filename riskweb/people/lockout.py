@@ -1,4 +1,4 @@
-"""What django-axes asks about a sign-in."""
+"""The hooks through which django-axes locks an account after too many wrong passwords."""
 
 from typing import Any
 
@@ -9,16 +9,21 @@ from riskweb.web.errors import error_response
 
 
 def username(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
-    """In one case, as accounts are found."""
-    return str((credentials or request.POST).get("username") or "").strip().lower()[:150]
+    """Return the username to count failures against, in lower case since sign-in ignores case."""
+    typed = (credentials or request.POST).get("username") or ""
+    return str(typed).strip().lower()[:150]
 
 
 def is_exempt(request: HttpRequest, credentials: dict[str, Any] | None) -> bool:
-    """The hospital's own sign-in has no username here, and its own lock-out."""
+    """Return whether this sign-in is exempt from the lock-out, as one without a username is.
+
+    A sign-in through the hospital's provider has no username here, and has its own lock-out.
+    """
     return not username(request, credentials)
 
 
 def locked_out(request: HttpRequest, *details: Any) -> HttpResponse:
+    """Return the 429 response for an account that is locked."""
     message = _(
         "Too many wrong passwords. Try again in 15 minutes, or ask an administrator for a "
         "password link."

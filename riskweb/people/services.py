@@ -1,3 +1,5 @@
+"""Every write to invitations, accounts and API tokens."""
+
 import hashlib
 import secrets
 from collections.abc import Sequence
@@ -28,10 +30,12 @@ def _digest(secret: str) -> str:
 
 
 def open_invitations() -> QuerySet[Invitation]:
+    """Return the invitations that can still be used, the first to expire first."""
     return Invitation.objects.filter(expires_at__gt=timezone.now()).order_by("expires_at")
 
 
 def find_invitation(secret: str) -> Invitation | None:
+    """Return the open invitation whose link holds this secret, or None."""
     return open_invitations().filter(digest=_digest(secret)).first()
 
 
@@ -44,9 +48,13 @@ def invite(
     user: User | None = None,
     site_ids: Sequence[int] = (),
 ) -> str:
-    """The path of a new one-time link. It replaces an earlier link for the same purpose."""
+    """Create an invitation and return the path of its one-time link.
+
+    With `user`, the link renews that account's password. Only a digest of its secret is stored.
+    """
     actor.require_everywhere(Role.ADMINISTRATOR)
     if user or actor.user is None:
+        # A password link, or a link from a command, replaces an earlier one for the same purpose.
         Invitation.objects.filter(user=user, role=role, name=name).delete()
     secret = secrets.token_urlsafe(24)
     expires_at = timezone.now() + timedelta(days=INVITATION_DAYS)
@@ -65,12 +73,14 @@ def invite(
 
 
 def invite_to_reset(actor: Actor, user: User) -> str:
+    """Return the path of a new one-time link that renews this active account's password."""
     if not user.is_active:
         raise ValidationError(_("%(user)s may not sign in.") % {"user": user})
     return invite(actor, role=user.role, name=str(user), user=user)
 
 
 def withdraw(actor: Actor, invitation: Invitation) -> None:
+    """Delete an invitation, so that its link no longer works."""
     actor.require_everywhere(Role.ADMINISTRATOR)
     note_event(Action.INVITATION_WITHDRAWN, actor.user, str(invitation))
     invitation.delete()
@@ -78,16 +88,21 @@ def withdraw(actor: Actor, invitation: Invitation) -> None:
 
 @transaction.atomic
 def accept(invitation: Invitation, password: str | None, **identity: str) -> User:
-    # Deleting it is the claim: of two people with one link, one deletes a row.
-    if not open_invitations().filter(pk=invitation.pk).delete()[0]:
+    """Use up an invitation and return the account that it makes or renews.
+
+    `identity` holds a new account's `username` and `name`. With `password` None the account gets
+    no usable password. Any lock-out of the account is lifted.
+    """
+    # Deleting it is the claim: of two people with one link, only one deletes a row.
+    deleted, _by_model = open_invitations().filter(pk=invitation.pk).delete()
+    if not deleted:
         raise ValidationError(_("This link has been used or has expired."))
-    user = invitation.user or User(password="!")
-    if not invitation.user:
-        user = save(
-            Actor(None, "invitation"),
-            user,
-            {**identity, "role": invitation.role, "site_ids": invitation.site_ids},
-        )
+    if invitation.user:
+        user = invitation.user
+    else:
+        values = {**identity, "role": invitation.role, "site_ids": invitation.site_ids}
+        # A new record is validated, and may not have a blank password. Nothing matches "!".
+        user = save(Actor(None, "invitation"), User(password="!"), values)
     user.set_password(password)
     user.save(update_fields=["password"])
     reset(username=user.username.lower())
@@ -96,7 +111,9 @@ def accept(invitation: Invitation, password: str | None, **identity: str) -> Use
 
 @transaction.atomic
 def save_user(actor: Actor, user: User, values: dict[str, Any]) -> User:
+    """Change an account and return it, unless that would leave no active administrator."""
     actor.require_everywhere(Role.ADMINISTRATOR)
+    # Without the lock, the last two administrators could demote each other at the same moment.
     hold_lock("users")
     user = save(actor, user, values)
     if not User.objects.filter(role=Role.ADMINISTRATOR, is_active=True).exists():
@@ -107,9 +124,10 @@ def save_user(actor: Actor, user: User, values: dict[str, Any]) -> User:
 
 
 def _end_access(user: User) -> None:
-    """For good, so that none of it works again if the account is ever let back in."""
+    """Delete the account's links, tokens and sessions, so that reactivating it revives none."""
     user.invitation_set.all().delete()
     Token.objects.filter(user=user).delete()
+    # A session names its user only inside its encoded data, so each must be read.
     for session in Session.objects.filter(expire_date__gt=timezone.now()):
         if session.get_decoded().get(SESSION_KEY) == str(user.pk):
             session.delete()
@@ -119,7 +137,7 @@ def _end_access(user: User) -> None:
 def create_token(
     user: User, name: str, days: int, *, read_only: bool = False, site_ids: Sequence[int] = ()
 ) -> str:
-    """The token's text, which cannot be shown again."""
+    """Create an API token and return its text, which cannot be shown again."""
     _token, text = Token.objects.create(
         user=user,
         name=name,
@@ -133,12 +151,11 @@ def create_token(
 
 @transaction.atomic
 def revoke_token(user: User, token_key: str) -> None:
-    """One's own; an administrator, anyone's."""
-    tokens = (
-        Token.objects.all()
-        if user.has_role(Role.ADMINISTRATOR)
-        else Token.objects.filter(user=user)
-    )
+    """Delete the token with this key if it is the user's own, or the user is an administrator."""
+    if user.has_role(Role.ADMINISTRATOR):
+        tokens = Token.objects.all()
+    else:
+        tokens = Token.objects.filter(user=user)
     for token in tokens.filter(token_key=token_key):
         note_event(Action.TOKEN_REVOKED, user, f"{token.name} ({token.user.username})")
         token.delete()

@@ -1,3 +1,5 @@
+"""The routes for signing in, for one's own account and for managing people."""
+
 from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import path
 

@@ -1,4 +1,7 @@
+"""The pages for joining by a link, for one's own account and for managing people."""
+
 import secrets
+from typing import Any
 
 from django.conf import settings
 from django.contrib.auth import login, update_session_auth_hash
@@ -25,10 +28,12 @@ from riskweb.web.forms import form_page, posted, run_button_action, submit
 @login_not_required
 @never_cache
 def join(request: HttpRequest, secret: str) -> HttpResponse:
+    """Let the holder of a one-time link make an account or renew a password, and sign them in."""
     invitation = services.find_invitation(secret)
     if invitation is None:
         return render(request, "accounts/join.html", status=410)
     if settings.OIDC_ISSUER:
+        # The person may go on to the hospital's sign-in, which then uses up the invitation.
         request.session[INVITATION] = invitation.pk
     form: BaseForm
     if invitation.user:
@@ -51,15 +56,17 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
 @requires(Role.ADMINISTRATOR)
 @never_cache
 def people(request: HttpRequest) -> HttpResponse:
+    """List accounts, invitations and tokens, and make an invitation from the posted form."""
     form = InvitationForm(posted(request))
     path = submit(form, lambda data: services.invite(Actor.of(request), **data))
     return _people_page(request, InvitationForm() if path else form, path)
 
 
 def _people_page(request: HttpRequest, form: InvitationForm, path: str | None) -> HttpResponse:
+    """Render the people page. `path` is that of a link just made, to be shown this once."""
     context = {
         "form": form,
-        "link": path and request.build_absolute_uri(path),
+        "link": request.build_absolute_uri(path) if path else None,
         "days": services.INVITATION_DAYS,
         "people": User.objects.order_by("-is_active", "username"),
         "tokens": Token.objects.select_related("user").order_by("created"),
@@ -71,10 +78,15 @@ def _people_page(request: HttpRequest, form: InvitationForm, path: str | None) -
 @requires(Role.ADMINISTRATOR)
 def edit_person(request: HttpRequest, pk: int) -> HttpResponse:
     person = get_object_or_404(User, pk=pk)
+
+    def save_person(values: dict[str, Any]) -> str:
+        services.save_user(Actor.of(request), person, values)
+        return reverse("people")
+
     return form_page(
         request,
         UserForm(posted(request), instance=person),
-        lambda data: services.save_user(Actor.of(request), person, data) and reverse("people"),
+        save_person,
         title=str(person),
         section="people",
         cancel=reverse("people"),
@@ -86,6 +98,7 @@ def edit_person(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 @never_cache
 def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
+    """Make a link that renews this person's password, and show it on the people page."""
     person = get_object_or_404(User, pk=pk)
     path = run_button_action(request, lambda: services.invite_to_reset(Actor.of(request), person))
     return _people_page(request, InvitationForm(), path)
@@ -103,14 +116,17 @@ def withdraw_invitation(request: HttpRequest, pk: int) -> HttpResponse:
 
 @never_cache
 def account(request: HttpRequest) -> HttpResponse:
+    """Show one's own account and tokens, and make a token from the posted form."""
     user = signed_in(request)
     form = TokenForm(posted(request), within=user.scope)
     token = submit(form, lambda data: services.create_token(user, **data))
+    link_secret = ""
+    if settings.OIDC_ISSUER:
+        link_secret = request.session.setdefault(LINK_SECRET, secrets.token_urlsafe())
     context = {
         "form": TokenForm(within=user.scope) if token else form,
         "new_token": token,
-        "link_secret": settings.OIDC_ISSUER
-        and request.session.setdefault(LINK_SECRET, secrets.token_urlsafe()),
+        "link_secret": link_secret,
         "tokens": Token.objects.filter(user=user).order_by("created"),
     }
     return render(request, "accounts/account.html", context)
@@ -118,6 +134,7 @@ def account(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def revoke_token(request: HttpRequest, token_key: str) -> HttpResponse:
+    """Revoke a token, and go back to the page that held the button."""
     run_button_action(
         request, lambda: services.revoke_token(signed_in(request), token_key), _("Token revoked.")
     )
@@ -127,9 +144,11 @@ def revoke_token(request: HttpRequest, token_key: str) -> HttpResponse:
 def change_password(request: HttpRequest) -> HttpResponse:
     form = PasswordChangeForm(signed_in(request), posted(request))
 
-    def change(data: object) -> str:
+    def save_password(data: object) -> str:
         update_session_auth_hash(request, form.save())
         note_event(Action.PASSWORD_CHANGED, signed_in(request))
         return reverse("account")
 
-    return form_page(request, form, change, title=_("Change password"), cancel=reverse("account"))
+    return form_page(
+        request, form, save_password, title=_("Change password"), cancel=reverse("account")
+    )

@@ -1,1 +1,1 @@
-"""What the whole API shares, and its resources that know no domain."""
+"""What the whole API shares: errors, filters, paging, parsing and base classes."""

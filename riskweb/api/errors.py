@@ -1,5 +1,6 @@
 """One shape for every error: `code`, `detail` and, for bad input, `errors` by field."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django.core import exceptions
@@ -9,6 +10,8 @@ from rest_framework.response import Response
 from rest_framework.serializers import as_serializer_error
 from rest_framework.views import exception_handler
 
+# A batch can have thousands of faults. `errors` holds them all, and `detail` only the first.
+_MOST_FIELDS_IN_DETAIL = 20
 _STATUS_OF_CODE = {"changed": 409, "conflict": 409, "too_large": 413}
 _MEANINGS = {
     "400": "Bad input. `errors` says where.",
@@ -24,20 +27,11 @@ _MEANINGS = {
 
 
 def api_error(error: Exception, context: dict[str, Any]) -> Response | None:
+    """Return the response for an exception in an API view, or None if it is a crash."""
     if isinstance(error, exceptions.ValidationError | api_exceptions.ValidationError):
-        code = getattr(error, "code", None)
-        errors = dict(_flattened(as_serializer_error(error)))
-        detail = " ".join(
-            line if name == "non_field_errors" else f"{name}: {line}"
-            for name, lines in list(errors.items())[:20]
-            for line in lines
-        )
-        status = _STATUS_OF_CODE.get(code or "", 400)
-        return Response(
-            {"code": "invalid" if status == 400 else code, "detail": detail, "errors": errors},
-            status,
-        )
+        return _bad_input_response(error)
     if isinstance(error, Http404):
+        # Django's message names the model. Every 404 should read the same.
         error = api_exceptions.NotFound()
     response = exception_handler(error, context)
     if response is not None:
@@ -45,21 +39,41 @@ def api_error(error: Exception, context: dict[str, Any]) -> Response | None:
     return response
 
 
-def _flattened(errors: Any, path: str = "") -> Any:
-    """Sentences by the path of their field, such as `records.3.cost`."""
-    if isinstance(errors, list) and all(isinstance(each, str) for each in errors):
+def _bad_input_response(
+    error: exceptions.ValidationError | api_exceptions.ValidationError,
+) -> Response:
+    errors = dict(_messages_by_path(as_serializer_error(error)))
+    sentences = []
+    for path, messages in list(errors.items())[:_MOST_FIELDS_IN_DETAIL]:
+        prefix = "" if path == "non_field_errors" else f"{path}: "
+        sentences += [prefix + message for message in messages]
+    code = getattr(error, "code", None)
+    if code in _STATUS_OF_CODE:
+        status = _STATUS_OF_CODE[code]
+    else:
+        code = "invalid"
+        status = 400
+    return Response({"code": code, "detail": " ".join(sentences), "errors": errors}, status)
+
+
+def _messages_by_path(errors: Any, path: str = "") -> Iterator[tuple[str, list[str]]]:
+    """Yield each faulty field's path, such as `records.3.cost`, with its messages."""
+    if isinstance(errors, list) and all(isinstance(message, str) for message in errors):
         if errors:
-            yield path or "non_field_errors", list(map(str, errors))
+            yield path or "non_field_errors", [str(message) for message in errors]
         return
     if isinstance(errors, str):
         yield path, [str(errors)]
         return
-    for name, each in errors.items() if isinstance(errors, dict) else enumerate(errors):
+    children = errors.items() if isinstance(errors, dict) else enumerate(errors)
+    for name, child in children:
         is_general = name in (exceptions.NON_FIELD_ERRORS, "non_field_errors")
-        yield from _flattened(each, path if is_general else f"{path}.{name}".lstrip("."))
+        child_path = path if is_general else f"{path}.{name}".lstrip(".")
+        yield from _messages_by_path(child, child_path)
 
 
 def add_to_schema(result: dict[str, Any], **hook: Any) -> dict[str, Any]:
+    """Add the error responses to every operation of the OpenAPI schema, and return the schema."""
     sentences = {"type": "array", "items": {"type": "string"}}
     result["components"]["schemas"]["Error"] = {
         "type": "object",
@@ -75,9 +89,9 @@ def add_to_schema(result: dict[str, Any], **hook: Any) -> dict[str, Any]:
         f"Error{status}": {"description": meaning, "content": content}
         for status, meaning in _MEANINGS.items()
     }
-    for operation in (each for path in result["paths"].values() for each in path.values()):
-        for status in _MEANINGS:
-            operation["responses"].setdefault(
-                status, {"$ref": f"#/components/responses/Error{status}"}
-            )
+    for operations in result["paths"].values():
+        for operation in operations.values():
+            for status in _MEANINGS:
+                reference = {"$ref": f"#/components/responses/Error{status}"}
+                operation["responses"].setdefault(status, reference)
     return result

@@ -16,56 +16,76 @@ from riskweb.accounts.access import visible
 from riskweb.history.models import Change
 
 FROM_HISTORY = "history"
-"""As a view's `stamp`, for a model that has no field for the time of its last change."""
-_PAGING = {"page", "page_size", "cursor"}
+"""The `stamp` of a view whose model has no field for the time of its last change."""
+_PAGING_PARAMETERS = {"page", "page_size", "cursor"}
 
 
 class FilterBackend(DjangoFilterBackend):
+    """The filter backend of every API view.
+
+    A view offers `changed_since` by setting `stamp` to the field that holds the time of the last
+    change, or to `FROM_HISTORY`. It may define `newly_visible(since)` to add rows that did not
+    change themselves but have come into the caller's view.
+    """
+
     def filter_queryset(self, request: Any, queryset: QuerySet[Any], view: Any) -> QuerySet[Any]:
-        rows, stamp = visible(request, queryset), getattr(view, "stamp", "")
+        rows = visible(request, queryset)
         if getattr(view, "detail", False):
             return rows
+        stamp = getattr(view, "stamp", "")
         filters = getattr(self.get_filterset_class(view, rows), "base_filters", {})
-        known = {*_PAGING, *filters, *["changed_since"] * bool(stamp)}
+        known = {*_PAGING_PARAMETERS, *filters}
+        if stamp:
+            known.add("changed_since")
         refuse_parameters(request, but=known)
         if "changed_since" in request.query_params:
-            since = _moment(request.query_params["changed_since"])
-            newly_visible = getattr(view, "newly_visible", lambda since: Q())
-            rows = rows.filter(_changed(rows, stamp, since) | newly_visible(since))
+            since = _parse_changed_since(request.query_params["changed_since"])
+            condition = _changed_since(rows, stamp, since)
+            if hasattr(view, "newly_visible"):
+                condition |= view.newly_visible(since)
+            rows = rows.filter(condition)
         return super().filter_queryset(request, rows, view)
 
     def get_schema_operation_parameters(self, view: Any) -> list[dict[str, Any]]:
-        about = "Only what was made or changed from this time on. Pass the last `as_of`."
+        if not getattr(view, "stamp", ""):
+            return []
+        description = "Only what was made or changed from this time on. Pass the last `as_of`."
         parameter = {
             "name": "changed_since",
             "in": "query",
-            "description": about,
+            "description": description,
             "schema": {"type": "string", "format": "date-time"},
         }
-        return [parameter] if getattr(view, "stamp", "") else []
+        return [parameter]
 
 
 class FilterBackendSchema(DjangoFilterExtension):
+    """The schema extension that lists `changed_since` after a view's own filters."""
+
     target_class = "riskweb.api.filters.FilterBackend"
     priority = 1
 
     def get_schema_operation_parameters(self, auto_schema: Any, *args: Any, **options: Any) -> Any:
-        own = self.target.get_schema_operation_parameters(auto_schema.view)
-        return [*super().get_schema_operation_parameters(auto_schema, *args, **options), *own]
+        changed_since = self.target.get_schema_operation_parameters(auto_schema.view)
+        filters = super().get_schema_operation_parameters(auto_schema, *args, **options)
+        return [*filters, *changed_since]
 
 
 def refuse_parameters(request: Any, *, but: Collection[str] = ()) -> None:
-    """A misspelt filter would otherwise give every row."""
+    """Raise a ValidationError for any query parameter that is not in `but`.
+
+    A misspelt filter would otherwise give every row.
+    """
     if unknown := sorted(request.query_params.keys() - but):
         raise ValidationError({name: _("Unknown parameter.") for name in unknown})
 
 
-def _moment(text: str) -> datetime:
+def _parse_changed_since(text: str) -> datetime:
+    if "T" in text:
+        # The plus of a time zone arrives as a space if it was not escaped.
+        text = re.sub(r" (?=\d\d:\d\d$)", "+", text)
     try:
-        # A plus that was not escaped arrives as a space.
-        since = serializers.DateTimeField().run_validation(
-            re.sub(r" (?=\d\d:\d\d$)", "+", text) if "T" in text else text
-        )
+        since = serializers.DateTimeField().run_validation(text)
         return since.astimezone(UTC)
     except (serializers.ValidationError, OverflowError, ValueError):
         raise ValidationError(
@@ -73,7 +93,7 @@ def _moment(text: str) -> datetime:
         ) from None
 
 
-def _changed(rows: QuerySet[Any], stamp: str, since: datetime) -> Q:
+def _changed_since(rows: QuerySet[Any], stamp: str, since: datetime) -> Q:
     if stamp != FROM_HISTORY:
         return Q(**{f"{stamp}__gte": since})
     changes = Change.objects.filter(subject=rows.model._meta.label_lower, at__gte=since)

@@ -1,4 +1,4 @@
-"""By page number, or by cursor: then no row is skipped or repeated while others write."""
+"""Paging of API lists, by page number or by cursor."""
 
 import re
 from datetime import UTC, datetime
@@ -12,14 +12,20 @@ from rest_framework.utils.urls import replace_query_param
 
 from riskweb.database.locks import settled_until
 
+# After `start`: the key of the last row sent, and the Unix time at which the first page was read.
 _CURSOR = r"start|(\d{1,18})-(\d{1,10})"
 
 
 class CursorPagination(PageNumberPagination):
+    """Paging by `page`, or by `cursor`, which skips or repeats no row while others write.
+
+    A cursor follows the ids, or the whole-number field that the view names in `cursor_key`.
+    """
+
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 1000
-    _by_cursor: dict[str, Any] | None = None
+    _cursor_fields: dict[str, Any] | None = None
 
     def paginate_queryset(self, queryset: Any, request: Any, view: Any = None) -> Any:
         for name in ("page", "page_size"):
@@ -27,41 +33,52 @@ class CursorPagination(PageNumberPagination):
                 raise ValidationError({name: _("Give a whole number from 1.")})
         if "cursor" not in request.query_params:
             return super().paginate_queryset(queryset, request, view)
-        if not (cursor := re.fullmatch(_CURSOR, request.query_params["cursor"], re.ASCII)):
+        return self._paginate_by_cursor(queryset, request, view)
+
+    def _paginate_by_cursor(self, queryset: Any, request: Any, view: Any) -> list[Any]:
+        """Return the rows after the cursor, and keep `next` and `as_of` for the response."""
+        cursor = re.fullmatch(_CURSOR, request.query_params["cursor"], re.ASCII)
+        if not cursor:
             raise ValidationError({"cursor": _("Give `start`, and then follow `next`.")})
-        key, size = getattr(view, "cursor_key", "pk"), self.get_page_size(request) or 1
-        last, began = int(cursor[1] or 0), int(cursor[2] or settled_until().timestamp())
-        rows = list(queryset.filter(**{f"{key}__gt": last}).order_by(key)[: size + 1])
-        onward = len(rows) > size and f"{getattr(rows[size - 1], key)}-{began}"
-        self._by_cursor = {
-            "next": replace_query_param(request.build_absolute_uri(), "cursor", onward)
-            if onward
-            else None,
-            "as_of": datetime.fromtimestamp(began, UTC),
-        }
+        key_field = getattr(view, "cursor_key", "pk")
+        size = self.get_page_size(request) or 1
+        last_key = int(cursor[1] or 0)
+        # Every page repeats the first one's time, so the next sync finds what changed meanwhile.
+        as_of = int(cursor[2] or settled_until().timestamp())
+        remaining = queryset.filter(**{f"{key_field}__gt": last_key}).order_by(key_field)
+        # One row too many shows, without a count, whether another page follows.
+        rows = list(remaining[: size + 1])
+        next_url = None
+        if len(rows) > size:
+            next_cursor = f"{getattr(rows[size - 1], key_field)}-{as_of}"
+            next_url = replace_query_param(request.build_absolute_uri(), "cursor", next_cursor)
+        self._cursor_fields = {"next": next_url, "as_of": datetime.fromtimestamp(as_of, UTC)}
         return rows[:size]
 
     def get_paginated_response(self, data: Any) -> Response:
-        if self._by_cursor is None:
+        if self._cursor_fields is None:
             return super().get_paginated_response(data)
-        return Response(self._by_cursor | {"results": data})
+        return Response(self._cursor_fields | {"results": data})
 
     def get_paginated_response_schema(self, schema: Any) -> dict[str, Any]:
         paged = super().get_paginated_response_schema(schema)
-        about = "With `cursor`: pass it as `changed_since` next time, and nothing is missed."
+        description = "With `cursor`: pass it as `changed_since` next time, and nothing is missed."
         paged["properties"]["as_of"] = {
             "type": "string",
             "format": "date-time",
-            "description": about,
+            "description": description,
         }
         return paged | {"required": ["next", "results"]}
 
     def get_schema_operation_parameters(self, view: Any) -> list[dict[str, Any]]:
-        numbers = super().get_schema_operation_parameters(view)
+        page_parameters = [
+            parameter | {"schema": {"type": "integer", "minimum": 1}}
+            for parameter in super().get_schema_operation_parameters(view)
+        ]
         cursor = {
             "name": "cursor",
             "in": "query",
             "description": "`start`, in place of `page`. Then follow `next`.",
             "schema": {"type": "string", "pattern": f"^({_CURSOR})$"},
         }
-        return [*(each | {"schema": {"type": "integer", "minimum": 1}} for each in numbers), cursor]
+        return [*page_parameters, cursor]

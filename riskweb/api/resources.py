@@ -1,4 +1,4 @@
-"""What every API resource shares."""
+"""The base classes of API serializers, views and routers."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
@@ -18,54 +18,60 @@ from riskweb.accounts.models import Role, User
 from riskweb.documents.tables import CONTENT_TYPES
 
 
+# The API manual shows this docstring for every subclass that has none of its own.
 class StrictSerializer(serializers.Serializer):
-    """Refuses a field it does not know: a misspelt one would otherwise be dropped in silence."""
+    """A request with an unknown field is refused, so that a misspelt one is not silently lost."""
 
     def get_fields(self) -> dict[str, Any]:
-        """Another site's record cannot be named."""
+        """Return the fields, with each relation narrowed to the records at the caller's sites."""
         fields: dict[str, Any] = super().get_fields()
         user = getattr(self.context.get("request"), "user", None)
-        for each in fields.values() if isinstance(user, User) else ():
-            relation = getattr(each, "child_relation", each)
+        if not isinstance(user, User):
+            return fields
+        for field in fields.values():
+            # A field with `many=True` keeps its queryset on its child.
+            relation = getattr(field, "child_relation", field)
             if getattr(relation, "queryset", None) is not None:
-                relation.queryset = signed_in(self.context["request"]).scope.narrow(
-                    relation.queryset.all()
-                )
+                scope = signed_in(self.context["request"]).scope
+                relation.queryset = scope.narrow(relation.queryset.all())
         return fields
 
     def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, Mapping) and (unknown := sorted(data.keys() - self.fields.keys())):
-            raise serializers.ValidationError({name: [_("Unknown field.")] for name in unknown})
+        if isinstance(data, Mapping):
+            unknown = sorted(data.keys() - self.fields.keys())
+            if unknown:
+                raise serializers.ValidationError({name: [_("Unknown field.")] for name in unknown})
         return super().to_internal_value(data)
 
 
 def validated_body(form: type[serializers.Serializer], request: Request) -> dict[str, Any]:
-    """The checked body of a request."""
-    bound = form(data=request.data, context={"request": request})
-    bound.is_valid(raise_exception=True)
-    return bound.validated_data
+    """Return the request's body as the serializer class `form` reads it, or raise its faults."""
+    serializer = form(data=request.data, context={"request": request})
+    serializer.is_valid(raise_exception=True)
+    return serializer.validated_data
 
 
 class Resource(mixins.CreateModelMixin, mixins.UpdateModelMixin, viewsets.ReadOnlyModelViewSet):
-    """Lists, reads, creates and changes. Writes go to the service that the pages use."""
+    """List, read, create and change these records, under the same rules as on the pages."""
 
     write_role: ClassVar[Role]
     service: ClassVar[Callable[..., Model]]
-    """Takes the actor, the record or None for a new one, and the values."""
+    """The function that saves. It takes the actor, the record (None if new) and the values."""
 
     def perform_create(self, serializer: serializers.BaseSerializer) -> None:
         actor = Actor.of(self.request, via="api")
-        serializer.instance = type(self).service(
-            actor, serializer.instance, serializer.validated_data
-        )
+        # Read from the class, since `self.service` would be bound and get the view as its actor.
+        save = type(self).service
+        serializer.instance = save(actor, serializer.instance, serializer.validated_data)
 
     perform_update = perform_create
 
 
 class FileDownloadsMixin:
-    """A record that can be had as PDF and as a workbook."""
+    """A record that can be downloaded as a PDF or as a workbook."""
 
     def file(self, extension: str) -> HttpResponse:
+        """Return the record as a download. `extension` is "pdf" or "xlsx"."""
         raise NotImplementedError
 
     @extend_schema(responses={(200, CONTENT_TYPES["pdf"]): OpenApiTypes.BINARY})
@@ -80,7 +86,8 @@ class FileDownloadsMixin:
 
 
 class Router(SimpleRouter):
-    """An id is digits, so that `devices/bulk/` is never taken for a device."""
+    """A router whose ids are digits, so that `devices/bulk/` is never taken for a device."""
 
     def get_lookup_regex(self, viewset: Any, lookup_prefix: str = "") -> str:
+        # Eighteen digits always fit the database's 64-bit integers.
         return super().get_lookup_regex(viewset, lookup_prefix).replace("[^/.]+", "[0-9]{1,18}")

@@ -1,3 +1,5 @@
+"""The tags and filters that every template can use without loading them."""
+
 from typing import Any
 
 from django import template
@@ -9,13 +11,19 @@ from django.utils.translation import ngettext
 from riskweb.accounts.sites import listed_sites
 from riskweb.web.forms import sections
 
+_UNKNOWN = "—"
+_HOURS_IN_A_MONTH = 730.5
+
 register = template.Library()
 register.filter(sections)
 
 
 class Capture(template.Node):
+    """A template node that renders its content into a variable and prints nothing."""
+
     def __init__(self, name: str, content: template.NodeList) -> None:
-        self.name, self.nodelist = name, content
+        self.name = name
+        self.nodelist = content
 
     def render(self, context: template.Context) -> str:
         context[self.name] = self.nodelist.render(context)
@@ -24,68 +32,84 @@ class Capture(template.Node):
 
 @register.tag
 def capture(parser: Parser, token: Token) -> Capture:
-    """{% capture name %}…{% endcapture %}: a block that is needed twice, such as a heading."""
+    """Keep a rendered block in a variable: `{% capture name %}…{% endcapture %}`.
+
+    It is for a block that is needed twice, such as a heading.
+    """
     content = parser.parse(("endcapture",))
     parser.delete_first_token()
-    return Capture(token.split_contents()[1], content)
+    name = token.split_contents()[1]
+    return Capture(name, content)
 
 
 @register.filter
 def nearby_pages(page: Page) -> Any:
+    """Return the page numbers to link to: the first, the last and those around this page."""
     return page.paginator.get_elided_page_range(page.number, on_each_side=1, on_ends=1)
 
 
 @register.filter
 def digits(value: float | None, places: int = 0) -> str:
-    """A score for reading, or a dash where it is unknown."""
-    return "—" if value in (None, "") else f"{value:,.{places}f}"
+    """Return the number with thousands separators and `places` decimals, or a dash if unknown."""
+    return _UNKNOWN if value in (None, "") else f"{value:,.{places}f}"
 
 
 @register.filter
 def percent(share: float | None) -> str:
-    return "—" if share in (None, "") else f"{share:.0%}"
+    """Return a share of 1 as a whole percentage, or a dash if unknown."""
+    return _UNKNOWN if share in (None, "") else f"{share:.0%}"
 
 
 @register.filter
 def rough(value: float | None) -> str:
-    """Two significant digits at least, and no false precision."""
+    """Return the number to two significant digits, or whole from 10 up, or a dash if unknown."""
     if value is None or isinstance(value, str):
-        return "—"
-    return (
-        f"{value:,.0f}" if value >= 9.95 else f"{float(f'{value:.2g}'):f}".rstrip("0").rstrip(".")
-    )
+        return _UNKNOWN
+    if value >= 9.95:
+        return f"{value:,.0f}"
+    rounded = float(f"{value:.2g}")
+    # Formatted again, since `g` writes a small number with an exponent.
+    return f"{rounded:f}".rstrip("0").rstrip(".")
 
 
 @register.filter
 def years(value: float) -> str:
+    """Return a number of years as text: in months below two years, and one month at least."""
     if value >= 2:
         return _("%(years)s years") % {"years": rough(value)}
-    months = max(round(12 * value), 1)
-    return ngettext("%(n)s month", "%(n)s months", months) % {"n": months}
+    month_count = max(round(12 * value), 1)
+    return ngettext("%(n)s month", "%(n)s months", month_count) % {"n": month_count}
 
 
 @register.filter
 def hours(value: float | None) -> str:
+    """Return a number of hours as text, in days from 48 hours up, or a dash if unknown."""
     if value is None or isinstance(value, str):
-        return "—"
-    return _("%s h") % rough(value) if value < 48 else _("%s days") % rough(value / 24)
+        return _UNKNOWN
+    if value < 48:
+        return _("%s h") % rough(value)
+    return _("%s days") % rough(value / 24)
 
 
 @register.filter
 def months(value: float | None) -> str:
+    """Return a number of months as text, in the unit that suits it, or a dash if unknown."""
     if value is None or isinstance(value, str):
-        return "—"
+        return _UNKNOWN
     if value < 2:
-        return hours(value * 730.5)
-    return _("%s months") % rough(value) if value < 24 else _("%s years") % rough(value / 12)
+        return hours(value * _HOURS_IN_A_MONTH)
+    if value < 24:
+        return _("%s months") % rough(value)
+    return _("%s years") % rough(value / 12)
 
 
 @register.filter
 def money(amount: float | None, settings: Any) -> str:
-    """`settings` knows the currency."""
-    return "—" if amount in (None, "") else settings.money(amount)
+    """Return the amount in the currency that `settings` holds, or a dash if unknown."""
+    return _UNKNOWN if amount in (None, "") else settings.money(amount)
 
 
 @register.filter
 def sites(site_ids: list[int]) -> str:
+    """Return the names of these sites as one text, which is empty for no limit."""
     return listed_sites(site_ids) if site_ids else ""

@@ -1,4 +1,4 @@
-"""Vega-Lite, drawn on the server."""
+"""Drawing Vega-Lite charts on the server, as SVG for pages and as PNG for files."""
 
 import hashlib
 import json
@@ -13,7 +13,10 @@ _XLINK_HREF = "{http://www.w3.org/1999/xlink}href"
 # The renderer resolves every link against an address of its own, so links travel as absolute
 # addresses under a reserved name, which is then taken off again.
 LINK_BASE = "https://riskweb.invalid"
-INK, MUTED, RULE, ACCENT = "#1b2733", "#55636f", "#dde3e8", "#0b6477"
+INK = "#1b2733"
+MUTED = "#55636f"
+RULE = "#dde3e8"
+ACCENT = "#0b6477"
 _STYLE = {
     "font": "Arial, Liberation Sans, sans-serif",
     "background": None,
@@ -35,37 +38,45 @@ ElementTree.register_namespace("", _SVG)
 
 
 def number(field: str, title: str | None, **options: Any) -> dict[str, Any]:
-    """A quantitative channel."""
+    """Return the Vega-Lite encoding of a quantitative field, for an axis or another channel."""
     return {"field": field, "type": "quantitative", "title": title, **options}
 
 
 def inline_svg(spec: dict[str, Any], title: str) -> SafeString:
-    """The chart as markup that scales with its container. A mark's `description` is its tooltip."""
-    text = json.dumps({**spec, "config": _STYLE})
-    digest = hashlib.sha256(f"{title}{text}".encode()).hexdigest()
-    # Safe, since the serialiser below escapes every text and attribute.
-    return mark_safe(str(cache.get_or_set(f"chart:{digest}", lambda: _draw(text, title), 3600)))
+    """Return the chart as SVG markup that scales with its container, cached for an hour.
+
+    A mark's `description` becomes its tooltip.
+    """
+    spec_json = json.dumps({**spec, "config": _STYLE})
+    digest = hashlib.sha256(f"{title}{spec_json}".encode()).hexdigest()
+    svg = cache.get_or_set(f"chart:{digest}", lambda: _draw_svg(spec_json, title), 3600)
+    # Safe, since ElementTree escapes every text and attribute.
+    return mark_safe(str(svg))
 
 
 def as_png(spec: dict[str, Any]) -> bytes:
+    """Return the chart as a PNG image on a white background."""
     import vl_convert
 
     styled = {**spec, "config": _STYLE | {"background": "white"}}
     return vl_convert.vegalite_to_png(json.dumps(styled), scale=2.5, allowed_base_urls=[])
 
 
-def _draw(spec: str, title: str) -> str:
+def _draw_svg(spec_json: str, title: str) -> str:
     import vl_convert  # Slow to load, and only pages with a chart need it.
 
-    root = ElementTree.fromstring(vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]))
+    # With no allowed addresses, a chart cannot make the server fetch anything.
+    root = ElementTree.fromstring(vl_convert.vegalite_to_svg(spec_json, allowed_base_urls=[]))
     for element in root.iter():
-        for name in ("role", "aria-roledescription", "aria-label"):
-            value = element.attrib.pop(name, None)
-            if name == "aria-label" and value and element.tag == f"{{{_SVG}}}path":
-                ElementTree.SubElement(element, f"{{{_SVG}}}title").text = value
+        element.attrib.pop("role", None)
+        element.attrib.pop("aria-roledescription", None)
+        # The renderer writes a description as `aria-label`, but only a <title> shows as a tooltip.
+        description = element.attrib.pop("aria-label", None)
+        if description and element.tag == f"{{{_SVG}}}path":
+            ElementTree.SubElement(element, f"{{{_SVG}}}title").text = description
         if link := element.attrib.pop(_XLINK_HREF, None):
             # Hundreds of marks would be hundreds of tab stops; a table gives the same links.
             element.attrib |= {"href": link.removeprefix(LINK_BASE), "tabindex": "-1"}
-    del root.attrib["height"]
+    del root.attrib["height"]  # So that the height follows the width.
     root.attrib |= {"class": "chart", "role": "group", "aria-label": title}
     return ElementTree.tostring(root, encoding="unicode")

@@ -1,4 +1,4 @@
-"""Turning faults into answers for people, and for programs where the API's own views do not."""
+"""The responses to errors that no view handles: JSON under `/api/`, and a page elsewhere."""
 
 import logging
 
@@ -17,7 +17,7 @@ def _is_api(request: HttpRequest) -> bool:
 
 
 def error_response(request: HttpRequest, status: int, code: str, message: str) -> HttpResponse:
-    """It needs no database."""
+    """Return an error as JSON for the API or else as a page, without using the database."""
     if _is_api(request):
         return JsonResponse({"code": code, "detail": message}, status=status)
     return HttpResponse(render_to_string("refusal.html", {"message": message}), status=status)
@@ -41,16 +41,22 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 @login_not_required
 @csrf_exempt
 def no_such_resource(request: HttpRequest, rest: str = "") -> HttpResponse:
-    """In place of Django's redirect to the slash, which a script would take for success."""
+    """Return a JSON 404 for an unknown API address.
+
+    It also answers an address without its last slash, where Django would send a redirect that a
+    script would take for success.
+    """
     hint = "" if request.path.endswith("/") else _("Every address ends with a slash.")
     return error_response(request, 404, "not_found", f"{_('Not found.')} {hint}".strip())
 
 
 def crashed(request: HttpRequest) -> HttpResponse:
+    """Return the 500 response for an exception that nothing handled."""
     return error_response(request, 500, "error", _("RiskWeb hit a fault. The log has the details."))
 
 
 def unavailable(request: HttpRequest, error: Exception) -> HttpResponse:
+    """Log that the database did not answer, and return a 503 that asks for a retry."""
     logger.error("The database did not answer", exc_info=error)
     response = error_response(
         request, 503, "unavailable", _("The database does not answer. Try again shortly.")
@@ -60,5 +66,6 @@ def unavailable(request: HttpRequest, error: Exception) -> HttpResponse:
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """Return the 403 page for a form that failed the CSRF check."""
     message = _("This form has expired. Go back, reload the page and send it again.")
     return render(request, "403.html", {"exception": message}, status=403)

@@ -22,6 +22,8 @@ from riskweb.text import tidy
 
 
 class StyledField(forms.BoundField):
+    """A bound field with Bootstrap's classes, which shows a whole number without decimals."""
+
     def value(self) -> Any:
         value = super().value()
         is_whole = isinstance(value, float | Decimal) and value % 1 == 0
@@ -32,12 +34,18 @@ class StyledField(forms.BoundField):
         widget = widget or self.field.widget
         if isinstance(widget, forms.CheckboxInput | forms.RadioSelect):
             style = "form-check-input"
+        elif isinstance(widget, forms.Select):
+            style = "form-select"
         else:
-            style = "form-select" if isinstance(widget, forms.Select) else "form-control"
-        return {**attrs, "class": f"{style} is-invalid" if self.errors else style}
+            style = "form-control"
+        if self.errors:
+            style += " is-invalid"
+        return {**attrs, "class": style}
 
 
 class Renderer(TemplatesSetting):
+    """The renderer of every form, which the setting `FORM_RENDERER` names."""
+
     form_template_name = "forms/form.html"
     field_template_name = "forms/field.html"
     bound_field_class = StyledField
@@ -52,10 +60,12 @@ class Radios(forms.RadioSelect):
 
 
 class RadioList(Radios):
-    """One under the other."""
+    """Radio buttons that stand one under the other."""
 
 
 class DateInput(forms.DateInput):
+    """The browser's own date picker."""
+
     input_type = "date"
 
 
@@ -65,49 +75,51 @@ class SuggestionInput(forms.TextInput):
     template_name = "forms/suggesting.html"
 
     values: Callable[[], Iterable[str]] = tuple
+    """The function that returns the values to offer. By default there are none."""
 
     def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
-        context = super().get_context(
-            name, value, {**attrs, "list": f"{name}-values", "autocomplete": "off"}
-        )
+        attrs = {**attrs, "list": f"{name}-values", "autocomplete": "off"}
+        context = super().get_context(name, value, attrs)
         return {**context, "values": self.values()}
 
 
 class LongSelect(forms.Select):
-    """For a model choice by name. A template for each of 2,000 options would take half a second."""
+    """A fast drop-down list for a model choice field whose records have a `name`.
+
+    It writes its options itself: a template for each of 2,000 would take half a second.
+    """
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         choices: Any = self.choices
-        options = "".join(
-            f'<option value="{pk}"{" selected" * (str(pk) == str(value))}>'
-            f"{html.escape(str(label))}</option>"
-            for pk, label in [
-                ("", choices.field.empty_label),
-                *choices.queryset.values_list("pk", "name"),
-            ]
-        )
-        return format_html(
-            "<select{}>{}</select>",
-            flatatt({"name": name, **self.build_attrs(self.attrs, attrs)}),
-            SafeString(options),
-        )
+        ids_and_labels = [
+            ("", choices.field.empty_label),
+            *choices.queryset.values_list("pk", "name"),
+        ]
+        options = []
+        for pk, label in ids_and_labels:
+            selected = " selected" if str(pk) == str(value) else ""
+            options.append(f'<option value="{pk}"{selected}>{html.escape(str(label))}</option>')
+        attributes = flatatt({"name": name, **self.build_attrs(self.attrs, attrs)})
+        return format_html("<select{}>{}</select>", attributes, SafeString("".join(options)))
 
 
 class ChangesForm(forms.ModelForm):
-    """Hands on only what was edited, so as not to undo what a colleague saved meanwhile."""
+    """A model form that hands on only what was edited, so as not to undo a colleague's save."""
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
+        # The post then says what the page showed, which may no longer be what is stored.
         for field in self.fields.values():
             field.show_hidden_initial = True
 
     def changes(self) -> dict[str, Any]:
+        """Return the values of the edited fields, or of all fields for a new record."""
         names = self.changed_data if self.instance.pk else self.cleaned_data
         return {name: self.cleaned_data[name] for name in names}
 
 
 def facts(record: Model, names: Iterable[str]) -> Iterator[tuple[str, Any]]:
-    """The label and the readable value of each of these fields that has one."""
+    """Yield the label and the readable value of each of these fields that has a value."""
     for name in names:
         display = getattr(record, f"get_{name}_display", None)
         value = display() if display else getattr(record, name)
@@ -115,44 +127,55 @@ def facts(record: Model, names: Iterable[str]) -> Iterator[tuple[str, Any]]:
             value = f"{value:,}".removesuffix(".00")
         if value:
             field: Any = record._meta.get_field(name)
-            yield capfirst(field.verbose_name), _("Yes") if value is True else value
+            text = _("Yes") if value is True else value
+            yield capfirst(field.verbose_name), text
 
 
 def sections(form: forms.BaseForm) -> Iterator[tuple[str, list[forms.BoundField]]]:
-    """A form's fields under its headings: `section_starts` names the first field of each."""
+    """Yield each heading of a form with the visible fields under it.
+
+    The form's `section_starts` maps the name of a section's first field to its heading.
+    """
     starts = getattr(form, "section_starts", {})
-    title, fields = "", list[forms.BoundField]()
+    title = ""
+    fields: list[forms.BoundField] = []
     for field in form.visible_fields():
         if field.name in starts:
             if fields:
                 yield title, fields
-            title, fields = starts[field.name], []
+            title = starts[field.name]
+            fields = []
         fields.append(field)
     if fields:
         yield title, fields
 
 
 def posted(request: HttpRequest) -> Any:
-    """The data to bind a form to. An empty post still binds it."""
+    """Return the data to bind a form to, or None unless this is a POST. An empty POST binds."""
     return request.POST if request.method == "POST" else None
 
 
 def posted_ids(request: HttpRequest, name: str) -> list[int]:
-    return [int(each) for each in request.POST.getlist(name) if each.isdecimal() and len(each) < 19]
+    """Return the ids posted under this name, leaving out whatever is not an id."""
+    # Eighteen digits always fit the database's 64-bit integers.
+    return [int(text) for text in request.POST.getlist(name) if text.isdecimal() and len(text) < 19]
 
 
 def posted_entries(request: HttpRequest, prefix: str) -> dict[str, str]:
-    """The filled fields whose names start with the prefix, by the rest of their names."""
+    """Return the tidied text of each filled field with this prefix, by the rest of its name."""
     texts = {
-        name.removeprefix(prefix): request.POST.get(name, "")
+        name.removeprefix(prefix): tidy(request.POST.get(name, ""))
         for name in request.POST
         if name.startswith(prefix)
     }
-    return {name: tidy(text) for name, text in texts.items() if tidy(text)}
+    return {name: text for name, text in texts.items() if text}
 
 
 def submit(form: forms.BaseForm, service: Callable[[dict[str, Any]], Any]) -> Any:
-    """What the service returns for a valid form. Otherwise None, with the faults on the form."""
+    """Call the service with a valid form's data, and return its result.
+
+    If the form is invalid or the service refuses, return None and leave the faults on the form.
+    """
     if not form.is_valid():
         return None
     try:
@@ -160,7 +183,9 @@ def submit(form: forms.BaseForm, service: Callable[[dict[str, Any]], Any]) -> An
     except ValidationError as error:
         by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
         for name, faults in by_field.items():
-            form.add_error(name if name in form.fields else None, ValidationError(faults))
+            # A fault in a field that this form lacks is shown for the form as a whole.
+            field_name = name if name in form.fields else None
+            form.add_error(field_name, ValidationError(faults))
         return None
 
 
@@ -173,7 +198,10 @@ def form_page(
     done: str = "",
     **context: Any,
 ) -> HttpResponse:
-    """Show a form. Once it is saved, go to what the service returns: a record or an address."""
+    """Show a form or, once it is saved, go to the record or address that the service returns.
+
+    `done` replaces the message "Saved.", and `context` goes to the template.
+    """
     if destination := submit(form, service):
         messages.success(request, done or _("Saved."))
         return redirect(destination)
@@ -181,7 +209,10 @@ def form_page(
 
 
 def run_button_action(request: HttpRequest, service: Callable[[], Any], done: str = "") -> Any:
-    """Call a service for a button that has no form, and tell the user how it went."""
+    """Call a service for a button that has no form, and tell the user how it went.
+
+    Return the service's result, or None if it refused. `done` is the message for success.
+    """
     try:
         result = service()
     except ValidationError as error:

@@ -8,7 +8,7 @@ from django import forms
 
 
 class NumberField(forms.Field):
-    """Passes on what is no number, for the declaration to refuse in its own words."""
+    """A number field that passes other text on, for the method's declaration to refuse."""
 
     widget = forms.NumberInput({"step": "any"})
 
@@ -22,6 +22,8 @@ class NumberField(forms.Field):
 
 @dataclass(frozen=True)
 class Grid:
+    """One table of a form. Each row is a label and its fields."""
+
     title: str
     help: str
     columns: Sequence[str]
@@ -44,22 +46,31 @@ class GridForm(forms.Form):
         columns: Sequence[str],
         rows: Sequence[tuple[str, Sequence[forms.Field]]],
     ) -> None:
-        lines = []
-        for row, (label, cells) in enumerate(rows):
-            for column, cell in enumerate(cells):
-                cell.widget.attrs["aria-label"] = f"{label or row + 1}, {columns[column]}"
-                self.fields[f"{name}.{row}.{column}"] = cell
-            lines.append((label, [self[f"{name}.{row}.{column}"] for column in range(len(cells))]))
-        self.grids.append(Grid(title, help, columns, lines))
+        """Add a table of fields, each named `name.row.column`. A row is a label and its fields."""
+        bound_rows = []
+        for row, (label, fields) in enumerate(rows):
+            bound_fields = []
+            for column, field in enumerate(fields):
+                field_name = f"{name}.{row}.{column}"
+                field.widget.attrs["aria-label"] = f"{label or row + 1}, {columns[column]}"
+                self.fields[field_name] = field
+                bound_fields.append(self[field_name])
+            bound_rows.append((label, bound_fields))
+        self.grids.append(Grid(title, help, columns, bound_rows))
 
     def visible_fields(self) -> list[forms.BoundField]:
+        """Return the visible fields outside the tables, known by having no `aria-label`."""
         return [
-            each for each in super().visible_fields() if "aria-label" not in each.field.widget.attrs
+            bound_field
+            for bound_field in super().visible_fields()
+            if "aria-label" not in bound_field.field.widget.attrs
         ]
 
     def cells(self, name: str) -> list[list[Any]]:
+        """Return the cleaned values of the table with this name, row by row."""
         rows: dict[str, list[Any]] = {}
-        for field in self.fields:
-            if field.startswith(f"{name}."):
-                rows.setdefault(field.split(".")[1], []).append(self.cleaned_data.get(field))
+        for field_name in self.fields:
+            if field_name.startswith(f"{name}."):
+                row = field_name.split(".")[1]
+                rows.setdefault(row, []).append(self.cleaned_data.get(field_name))
         return list(rows.values())

@@ -1,3 +1,5 @@
+"""The health check at `/healthz`."""
+
 from django.contrib.auth.decorators import login_not_required
 from django.db import Error, connection
 from django.http import HttpRequest, JsonResponse
@@ -5,6 +7,7 @@ from django.http import HttpRequest, JsonResponse
 
 @login_not_required
 def check(request: HttpRequest) -> JsonResponse:
+    """Return 200 if the database answers, else 503."""
     try:
         with connection.cursor() as cursor:
             cursor.execute("SELECT 1")

@@ -8,7 +8,7 @@ import django_filters
 import django_tables2 as tables
 from django import forms
 from django.core.validators import MaxValueValidator
-from django.db.models import Count, F, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Count, F, OrderBy, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
@@ -18,37 +18,43 @@ from riskweb.accounts.scope import Scope
 from riskweb.text import fold
 from riskweb.web.forms import LongSelect, SuggestionInput
 
+# The `attrs` of a column of numbers, and of a column that narrow screens leave out.
 NUMBER = {"th": {"class": "number"}, "td": {"class": "number"}}
 WIDE_ONLY = {"th": {"class": "wide-only"}, "td": {"class": "wide-only"}}
 
 
 class Table(tables.Table):
+    """The base class of every list page's table."""
+
     class Meta:
         template_name = "lists/table.html"
         per_page = 50
 
 
 class StableTableData(tables.data.TableQuerysetData):
-    """Sorts alike on both databases: empty cells last, and ties in one order on every page."""
+    """Table rows that sort alike on both databases: empty cells last, and ties by id."""
 
     data: QuerySet
 
     def order_by(self, aliases: Iterable[Any]) -> None:
         super().order_by(aliases)
-        keys = [
-            F(key[1:]).desc(nulls_last=True) if key[0] == "-" else F(key).asc(nulls_last=True)
-            for key in self.data.query.order_by
-            if isinstance(key, str)
-        ]
+        keys = [_nulls_last(key) for key in self.data.query.order_by if isinstance(key, str)]
         if keys:
             self.data = self.data.order_by(*keys, "pk")
 
     @property
     def ordering(self) -> None:
-        """None, so that a table leaves a queryset's own order alone until a column is chosen."""
+        """Return None, so that the queryset keeps its own order until a column is chosen."""
+
+
+def _nulls_last(key: str) -> OrderBy:
+    if key.startswith("-"):
+        return F(key.removeprefix("-")).desc(nulls_last=True)
+    return F(key).asc(nulls_last=True)
 
 
 def paged_table(request: HttpRequest, table_class: type[Table], rows: QuerySet) -> Table:
+    """Return a table of the rows, in the order and at the page that the address asks for."""
     table = table_class(StableTableData(rows))
     # A page size from the address bar could ask for every row at once.
     tables.RequestConfig(request, paginate=False).configure(table)
@@ -61,7 +67,7 @@ def paged_table(request: HttpRequest, table_class: type[Table], rows: QuerySet) 
 
 
 class SearchFilter(django_filters.CharFilter):
-    """Every word must occur in `field_name`, a column of folded text."""
+    """A search box whose every word must occur in `field_name`, a column of folded text."""
 
     def __init__(self, field_name: str = "search_text", **options: Any) -> None:
         super().__init__(field_name, label=_("Search"), max_length=200, **options)
@@ -70,26 +76,31 @@ class SearchFilter(django_filters.CharFilter):
         return rows.filter(self.condition(value or ""))
 
     def condition(self, text: str) -> Q:
-        return Q(*((f"{self.field_name}__contains", word) for word in fold(text).split()))
+        """Return the condition that a row holds every word of the text."""
+        lookup = f"{self.field_name}__contains"
+        return Q(*[(lookup, word) for word in fold(text).split()])
 
 
 class IdFilter(django_filters.NumberFilter):
-    """A record by its id, where a list of all of them to choose from would be too long."""
+    """A filter by a record's id, for records that are too many to choose from in a list."""
 
     field_class = forms.IntegerField
 
     def get_max_validator(self) -> MaxValueValidator:
+        # The library's own limit does not fit the database's 64-bit integers.
         return MaxValueValidator(2**62)
 
 
 def count_subquery(rows: QuerySet, field: str) -> Coalesce:
-    """An annotation: how many of `rows` point at the record by this field."""
-    pointing = rows.filter(**{field: OuterRef("pk")}).order_by().values(field)
-    return Coalesce(Subquery(pointing.annotate(count=Count("pk")).values("count")), 0)
+    """Return an annotation that counts the `rows` whose `field` points at each record."""
+    related = rows.filter(**{field: OuterRef("pk")})
+    # Grouped by that field alone: an ordering would add its own columns to the grouping.
+    counts = related.order_by().values(field).annotate(count=Count("pk")).values("count")
+    return Coalesce(Subquery(counts), 0)
 
 
 class SuggestionFilter(django_filters.CharFilter):
-    """An exact text, with the values in use on offer."""
+    """A filter by exact text, whose box suggests what `values` returns for the person's scope."""
 
     def __init__(self, values: Callable[[Scope], Iterable[str]], **options: Any) -> None:
         self.values = values
@@ -97,26 +108,30 @@ class SuggestionFilter(django_filters.CharFilter):
 
 
 class NameChoiceFilter(django_filters.ModelChoiceFilter):
-    """One of what may be thousands of records that have a `name`."""
+    """A filter by one of what may be thousands of records, chosen by `name` from a list."""
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, widget=LongSelect, **options)
 
 
 class Filters(django_filters.FilterSet):
-    """`shown` names the filters that a page offers. The others arrive by link or by the API."""
+    """The base class of a list's filters, which its page, its export and the API share.
+
+    `shown` names the filters that the page offers. The others arrive by link or by the API.
+    """
 
     shown: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, request: HttpRequest, rows: QuerySet) -> Self:
-        """Over the rows, and with the choices, that this person may see."""
+        """Return the request's filters, over only the rows and choices that its user may see."""
         filters = cls(request.GET, visible(request, rows), request=request)
         scope = filters.scope
         for name, field in filters.form.fields.items():
             if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
                 field.queryset = scope.narrow(field.queryset)
-            if isinstance(declared := filters.filters[name], SuggestionFilter):
+            declared = filters.filters[name]
+            if isinstance(declared, SuggestionFilter):
                 field.widget.values = partial(declared.values, scope)
         return filters
 
@@ -127,17 +142,23 @@ class Filters(django_filters.FilterSet):
     @property
     def qs(self) -> QuerySet:
         # A filter that cannot be read must not pass as no filter at all.
-        return super().qs if not self.is_bound or self.is_valid() else self.queryset.none()
+        if self.is_bound and not self.is_valid():
+            return self.queryset.none()
+        return super().qs
 
     def shown_fields(self) -> list[Any]:
+        """Return the fields that the page offers, then any others that the address has set."""
         linked = [field for field in self.form if field.data and field.name not in self.shown]
-        return [*(self.form[name] for name in self.shown), *linked]
+        offered = [self.form[name] for name in self.shown]
+        return offered + linked
 
     def active(self) -> bool:
+        """Return whether any filter is set."""
         return any(field.data for field in self.form)
 
 
 def yes_or_no(**options: Any) -> django_filters.BooleanFilter:
+    """Return a filter with the choices Any, Yes and No."""
     widget = django_filters.widgets.BooleanWidget()
     widget.choices = [("", _("Any")), ("true", _("Yes")), ("false", _("No"))]
     return django_filters.BooleanFilter(widget=widget, **options)

@@ -19,21 +19,27 @@ logger = logging.getLogger(__name__)
 
 
 def address_of(request: HttpRequest) -> str:
-    """Only what our own proxies added is believed."""
+    """Return the client's IP address, believing only what our own proxies have added."""
     forwarded = request.headers.get("X-Forwarded-For", "").split(",")
-    hops = [*filter(None, map(str.strip, forwarded)), request.META.get("REMOTE_ADDR", "")]
-    return hops[max(len(hops) - 1 - settings.PROXIES, 0)]
+    hops = [address.strip() for address in forwarded if address.strip()]
+    hops.append(request.META.get("REMOTE_ADDR", ""))
+    # The last hops are our proxies, and the one before is the client, who can forge earlier ones.
+    client_index = max(len(hops) - 1 - settings.PROXIES, 0)
+    return hops[client_index]
 
 
 class RequestMiddleware:
+    """Middleware that gives a request an id and a log line, and a 503 if the database is away."""
+
     def __init__(self, respond: Callable[[HttpRequest], HttpResponseBase]) -> None:
         self._respond = respond
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
-        started, name = time.perf_counter(), uuid.uuid4().hex[:16]
-        with logs.log_context(request=name, address=address_of(request)):
+        started = time.perf_counter()
+        request_id = uuid.uuid4().hex[:16]
+        with logs.log_context(request=request_id, address=address_of(request)):
             response = self._respond(request)
-            response["X-Request-ID"] = name
+            response["X-Request-ID"] = request_id
             fields = {
                 "method": request.method,
                 # A one-time link is a secret, and a query may hold anything.
@@ -45,15 +51,16 @@ class RequestMiddleware:
         return response
 
     def process_exception(self, request: HttpRequest, error: Exception) -> Any:
-        return (
-            unavailable(request, error)
-            if isinstance(error, OperationalError | InterfaceError)
-            else None
-        )
+        if isinstance(error, OperationalError | InterfaceError):
+            return unavailable(request, error)
+        return None
 
 
 class SignInMiddleware(LoginRequiredMiddleware):
+    """Middleware that requires a sign-in for every view not marked `login_not_required`."""
+
     def process_view(self, request: HttpRequest, *view: Any) -> Any:
+        # Finding the user reads the database, and `process_exception` sees only a view's errors.
         try:
             return super().process_view(request, *view)
         except (OperationalError, InterfaceError) as error:

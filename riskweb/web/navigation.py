@@ -1,3 +1,5 @@
+"""The main menu, and the context that every page gets."""
+
 from typing import Any
 
 from django.conf import settings
@@ -54,14 +56,16 @@ MENU = [
 
 
 def navigation(request: HttpRequest) -> dict[str, Any]:
+    """Return the context of every page: the user's rights, their menu, and the kind of set-up."""
     can = rights(getattr(request, "user", None))
-    menu = [
-        (heading, [(label, route) for label, route, role in links if can[role]])
-        for heading, links in MENU
-    ]
+    menu = []
+    for heading, links in MENU:
+        allowed_links = [(label, route) for label, route, role in links if can[role]]
+        if allowed_links:
+            menu.append((heading, allowed_links))
     return {
         "can": can,
-        "menu": [group for group in menu if group[1]],
+        "menu": menu,
         "demo": settings.DEMO,
         "has_oidc": bool(settings.OIDC_ISSUER),
     }

@@ -1,3 +1,5 @@
+"""`riskweb backup`: write the whole instance to one file."""
+
 import sys
 import tempfile
 from pathlib import Path
@@ -20,20 +22,24 @@ class Command(DatabaseCommand):
 
     def handle(self, *, file: str, **options: Any) -> None:
         try:
-            rows = write_backup(sys.stdout.buffer) if file == "-" else _write_to(Path(file))
+            row_count = write_backup(sys.stdout.buffer) if file == "-" else _write_file(Path(file))
         except OSError as error:
             raise CommandError(f"Cannot write {file}: {error.strerror}.") from error
+        # Before an upgrade, the audit log's table may be missing or in an older shape.
         if is_migrated():
-            note_event(Action.BACKED_UP, None, f"{rows} rows")
-        self.note(f"Backed up {rows:,} rows.")
+            note_event(Action.BACKED_UP, None, f"{row_count} rows")
+        self.note(f"Backed up {row_count:,} rows.")
 
 
-def _write_to(path: Path) -> int:
-    """Only its owner can read it, and an earlier backup stays until this one is whole."""
+def _write_file(path: Path) -> int:
+    """Write a backup that only its owner can read, and return the number of rows in it.
+
+    An earlier backup at `path` stays until this one is whole.
+    """
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         draft = Path(folder, "backup")
         draft.touch(0o600)
         with draft.open("wb") as file:
-            rows = write_backup(file)
+            row_count = write_backup(file)
         draft.replace(path)
-    return rows
+    return row_count

@@ -1,3 +1,5 @@
+"""`riskweb invite`: print a one-time link for a new account or a new password."""
+
 from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
@@ -25,15 +27,20 @@ class Command(DatabaseCommand):
     def handle(
         self, *, role: str, reset: str | None, address: str, site: list[str], **options: Any
     ) -> None:
-        known = {key(name): pk for pk, name in site_names().items()}
-        if unknown := [each for each in site if key(each) not in known]:
-            raise CommandError(f"No site is called {unknown[0]!r}.")
+        site_ids = _ids_of_sites(site)
         if reset is None:
-            path = services.invite(
-                Actor.command(), role=role, site_ids=[known[key(each)] for each in site]
-            )
+            path = services.invite(Actor.command(), role=role, site_ids=site_ids)
         elif user := User.objects.filter(username__iexact=reset).first():
             path = services.invite_to_reset(Actor.command(), user)
         else:
             raise CommandError(f"Nobody has the username {reset!r}.")
         self.stdout.write(address.rstrip("/") + path)
+
+
+def _ids_of_sites(names: list[str]) -> list[int]:
+    """Return the ids of the named sites, ignoring case, accents, spacing and punctuation."""
+    id_by_key = {key(name): pk for pk, name in site_names().items()}
+    for name in names:
+        if key(name) not in id_by_key:
+            raise CommandError(f"No site is called {name!r}.")
+    return [id_by_key[key(name)] for name in names]

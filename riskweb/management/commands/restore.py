@@ -1,3 +1,5 @@
+"""`riskweb restore`: load a backup into an empty instance."""
+
 import shutil
 import sys
 import tempfile
@@ -19,10 +21,18 @@ class Command(DatabaseCommand):
 
     def handle(self, *, file: str, **options: Any) -> None:
         try:
-            with tempfile.TemporaryFile() if file == "-" else Path(file).open("rb") as backup:
-                if file == "-":
-                    shutil.copyfileobj(sys.stdin.buffer, backup)
-                rows = restore_backup(backup)
+            if file == "-":
+                row_count = _restore_from_standard_input()
+            else:
+                with Path(file).open("rb") as backup:
+                    row_count = restore_backup(backup)
         except OSError as error:
             raise CommandError(f"Cannot read {file}: {error.strerror}.") from error
-        self.note(f"Restored {rows:,} rows.")
+        self.note(f"Restored {row_count:,} rows.")
+
+
+def _restore_from_standard_input() -> int:
+    # Reading a backup needs a file that can seek, which a pipe cannot.
+    with tempfile.TemporaryFile() as backup:
+        shutil.copyfileobj(sys.stdin.buffer, backup)
+        return restore_backup(backup)

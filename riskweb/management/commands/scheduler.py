@@ -1,3 +1,5 @@
+"""`riskweb scheduler`: requeue stale jobs and start scheduled ones."""
+
 from pathlib import Path
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""`riskweb serve`: run the embedded set-up, a web server and a worker, on this machine."""
+
 import signal
 import sys
 from typing import Any
@@ -39,6 +41,8 @@ class Command(BaseCommand):
             self.stdout.write(self.how_to_sign_in(address))
         connections.close_all()
 
+        # Both signals must unwind the `with` below, which stops the worker. A process that a shell
+        # starts in the background would otherwise ignore SIGINT.
         signal.signal(signal.SIGINT, signal.default_int_handler)
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())
         with supervised_worker():
@@ -48,6 +52,7 @@ class Command(BaseCommand):
             server.run()
 
     def how_to_sign_in(self, address: str) -> str:
+        """Return how to sign in, with a new one-time link if there is no active administrator."""
         if User.objects.filter(role=Role.ADMINISTRATOR, is_active=True).exists():
             return "Sign in with your account. `riskweb invite --reset USERNAME` renews a password."
         link = invite(Actor.command(), role=Role.ADMINISTRATOR)

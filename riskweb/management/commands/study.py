@@ -1,3 +1,5 @@
+"""`riskweb study`: compute a study document without a database."""
+
 import json
 from pathlib import Path
 from typing import Any

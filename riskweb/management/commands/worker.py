@@ -1,3 +1,5 @@
+"""`riskweb worker`: run background jobs, one at a time."""
+
 import os
 import sys
 import threading
@@ -26,9 +28,8 @@ class Command(BaseCommand):
     ) -> None:
         if hasattr(os, "nice"):
             os.nice(10)  # Where it shares processors with the web server, pages come first.
-        threading.Thread(
-            target=partial(watch, sweeps=not no_sweep, alive_file=alive_file), daemon=True
-        ).start()
+        watch_jobs = partial(watch, sweeps=not no_sweep, alive_file=alive_file)
+        threading.Thread(target=watch_jobs, daemon=True).start()
         if until_stdin_closes:
             threading.Thread(target=_exit_with_parent, daemon=True).start()
         app.worker_main(
@@ -38,6 +39,7 @@ class Command(BaseCommand):
 
 
 def _exit_with_parent() -> None:
+    """End this process once standard input closes, as it does when the parent process ends."""
     os.read(sys.stdin.fileno(), 1)
     # A job in hand is rolled back, and the next worker takes it up again.
     os._exit(0)

@@ -1,3 +1,5 @@
+"""The API routes for people, tokens and the audit log."""
+
 from django.urls import path
 
 from riskweb import audit

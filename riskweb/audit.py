@@ -1,4 +1,4 @@
-"""Reading the audit log."""
+"""The audit log's page, export and API: events, and changes to records."""
 
 from typing import Any
 
@@ -32,7 +32,9 @@ class EventFilters(ChangeFilters):
     shown = ("action", "user", "day")
 
 
-class _Entries(Table):
+class _LogTable(Table):
+    """The columns that the tables of events and of changes share."""
+
     at = tables.Column(_("When"), attrs={"td": {"class": "text-nowrap"}})
     user = tables.Column(_("Who"))
 
@@ -41,23 +43,25 @@ class _Entries(Table):
         orderable = False
 
 
-class EventTable(_Entries):
+class EventTable(_LogTable):
     action = tables.Column(_("What"))
     text = tables.Column(_("Details"))
     address = tables.Column(_("Address"), attrs=WIDE_ONLY)
 
-    Meta = _Entries.Meta
+    Meta = _LogTable.Meta
 
 
-class ChangeTable(_Entries):
+class ChangeTable(_LogTable):
     way = tables.Column(_("How"), attrs=WIDE_ONLY)
     about = tables.Column(_("Record"))
     summary = tables.Column(_("Change"))
 
-    Meta = _Entries.Meta
+    Meta = _LogTable.Meta
 
 
 class EventSerializer(serializers.ModelSerializer):
+    """An event in the audit log: when, who, what, and from which IP address."""
+
     user = serializers.CharField(source="user.username", allow_null=True)
 
     class Meta:
@@ -66,6 +70,8 @@ class EventSerializer(serializers.ModelSerializer):
 
 
 class ChangeSerializer(serializers.ModelSerializer):
+    """A change to a record: when, who, by which way, which record, and what changed."""
+
     user = serializers.CharField(source="user.username", allow_null=True)
     summary = serializers.CharField(allow_blank=True)
 
@@ -75,7 +81,10 @@ class ChangeSerializer(serializers.ModelSerializer):
 
 
 class Events(viewsets.ReadOnlyModelViewSet):
-    """Sign-ins, tokens, downloads, imports and tasks, newest first. For administrators."""
+    """The log of sign-ins, tokens, downloads, imports and tasks, newest first.
+
+    For administrators.
+    """
 
     queryset: Any = Event.objects.select_related("user").order_by("-pk")
     serializer_class: Any = EventSerializer
@@ -85,7 +94,7 @@ class Events(viewsets.ReadOnlyModelViewSet):
 
 
 class Changes(Events):
-    """Every change to a record, newest first. For administrators."""
+    """The log of every change to a record, newest first. For administrators."""
 
     queryset = Change.objects.select_related("user").order_by("-pk")
     serializer_class = ChangeSerializer
@@ -94,15 +103,15 @@ class Changes(Events):
 
 @requires(Role.ADMINISTRATOR)
 def audit(request: HttpRequest, *, of_changes: bool = False) -> HttpResponseBase:
-    log = Changes if of_changes else Events
-    filters = log.filterset_class.of(request, log.queryset.all())
+    """Show or export the log of events or, with `of_changes`, of changes to records."""
+    # The page borrows the API's rows, filters and fields, so that the two agree.
+    viewset = Changes if of_changes else Events
+    filters = viewset.filterset_class.of(request, viewset.queryset.all())
     if extension := request.GET.get("export"):
-        shown = log.serializer_class()
-        rows = (list(shown.to_representation(each).values()) for each in filters.qs.iterator())
-        return download("audit", extension, list(shown.fields), rows)
+        serializer = viewset.serializer_class()
+        entries = filters.qs.iterator()
+        rows = (list(serializer.to_representation(entry).values()) for entry in entries)
+        return download("audit", extension, list(serializer.fields), rows)
     table = paged_table(request, ChangeTable if of_changes else EventTable, filters.qs)
-    return render(
-        request,
-        "history/audit.html",
-        {"filters": filters, "table": table, "of_changes": of_changes},
-    )
+    context = {"filters": filters, "table": table, "of_changes": of_changes}
+    return render(request, "history/audit.html", context)

@@ -11,20 +11,24 @@ from django.core.management import execute_from_command_line
 
 
 def main() -> None:
+    """Choose the settings, and run the management command that the arguments name."""
     arguments = sys.argv[1:]
     # Imports and runs hold millions of objects, which the collector would walk again and again.
     gc.set_threshold(100_000, 20, 100)
     if isinstance(sys.stdout, io.TextIOWrapper):
+        # Exports are UTF-8 with their own line ends, whatever the platform and its locale.
         sys.stdout.reconfigure(encoding="utf-8", newline="")
-    if arguments[:1] == ["study"]:
+    command = arguments[0] if arguments else ""
+    if command == "study":
         # A study needs no data folder, so it must work where none can be made.
         settings.configure(INSTALLED_APPS=["riskweb"])
     else:
         os.environ["DJANGO_SETTINGS_MODULE"] = "riskweb.settings"
-        if arguments[:1] == ["serve"] and "--demo" in arguments:
+        if command == "serve" and "--demo" in arguments:
             os.environ["RISKWEB_DEMO"] = "1"
     try:
-        settings.INSTALLED_APPS  # noqa: B018 (Django would report a fault here as "unknown command")
+        # Load the settings now: Django would report a fault in them as "unknown command".
+        settings.INSTALLED_APPS  # noqa: B018
         execute_from_command_line(["riskweb", *arguments])
     except ImproperlyConfigured as error:
         sys.exit(f"riskweb: {error}")

@@ -11,12 +11,14 @@ from platformdirs import user_data_path
 
 
 def data_folder(*, demo: bool) -> Path:
+    """Return the path of the data folder, or of the demo's inside it, without making it."""
     home = Path(os.environ.get("RISKWEB_HOME") or user_data_path("riskweb", appauthor=False))
     home = home.expanduser().resolve()
     return home / "demo" if demo else home
 
 
 def private_folder(folder: Path) -> Path:
+    """Make the folder, if it is missing, for its owner alone, and return it."""
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:
@@ -27,11 +29,12 @@ def private_folder(folder: Path) -> Path:
 
 
 def stored_secret(path: Path, length: int = 48) -> str:
-    """The random text kept at `path`, made on first use. Processes that race agree on it."""
+    """Return the random text kept at `path`, making it on first use."""
     if not path.exists():
         handle, draft = tempfile.mkstemp(dir=private_folder(path.parent))
         with os.fdopen(handle, "w") as file:
             file.write(secrets.token_urlsafe(length))
+        # A link appears whole and never replaces a file, so processes that race agree on one text.
         with contextlib.suppress(FileExistsError):
             os.link(draft, path)
         Path(draft).unlink()

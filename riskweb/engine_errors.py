@@ -1,3 +1,5 @@
+"""Turning the engine's refusals into Django's validation errors."""
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -8,7 +10,7 @@ from engine.errors import InputError
 
 @contextmanager
 def as_validation_error(field: str = "") -> Iterator[None]:
-    """Passes on what the engine refuses as a fault of this field, or of the whole input."""
+    """Raise the engine's InputError as a ValidationError of this field, or of the whole input."""
     try:
         yield
     except InputError as error:

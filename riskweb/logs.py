@@ -13,6 +13,7 @@ context: ContextVar[dict[str, Any]] = ContextVar("log context")
 
 @contextmanager
 def log_context(**fields: Any) -> Iterator[None]:
+    """Add these fields, in place of any outer ones, to each JSON line logged inside the block."""
     token = context.set(fields)
     try:
         yield
@@ -21,7 +22,10 @@ def log_context(**fields: Any) -> Iterator[None]:
 
 
 class JsonLines(logging.Formatter):
-    """One object to a line. A caller adds to it with `extra={"fields": {...}}`."""
+    """A formatter that writes each record as one line of JSON.
+
+    A caller adds to the line with `extra={"fields": {...}}`.
+    """
 
     def format(self, record: logging.LogRecord) -> str:
         line = {

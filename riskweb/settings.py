@@ -20,54 +20,70 @@ ALLOWED_HOSTS = [*env.list("RISKWEB_HOSTS", default=[]), "localhost", "127.0.0.1
 
 # Behind a proxy that ends TLS, and sets X-Forwarded-Proto and X-Forwarded-For itself.
 _https = env.bool("RISKWEB_HTTPS", default=False) and not DEMO
-PROXIES = env.int("RISKWEB_PROXIES", default=int(_https))
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _https
-SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
-SECURE_HSTS_SECONDS = 365 * 86_400 * _https
+PROXIES = env.int("RISKWEB_PROXIES", default=1 if _https else 0)
+SESSION_COOKIE_SECURE = _https
+CSRF_COOKIE_SECURE = _https
+SECURE_SSL_REDIRECT = _https
+SECURE_HSTS_INCLUDE_SUBDOMAINS = _https
+SECURE_HSTS_PRELOAD = _https
+SECURE_HSTS_SECONDS = 365 * 86_400 if _https else 0
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _https else None
 SECURE_REDIRECT_EXEMPT = ["^healthz$"]
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
-        **{name: ["'none'"] for name in ("default-src", "base-uri", "frame-ancestors")},
-        **{name: ["'self'"] for name in ("script-src", "style-src", "connect-src", "form-action")},
+        "default-src": ["'none'"],
+        "base-uri": ["'none'"],
+        "frame-ancestors": ["'none'"],
+        "script-src": ["'self'"],
+        "style-src": ["'self'"],
+        "connect-src": ["'self'"],
+        "form-action": ["'self'"],
         "img-src": ["'self'", "data:"],
     }
 }
 
-UPLOAD_BYTES, BODY_BYTES = 300 * 1024**2, 20 * 1024**2
+UPLOAD_BYTES = 300 * 1024**2  # The largest file to import.
+BODY_BYTES = 20 * 1024**2  # The largest body of any other request.
+# Requests a minute for a token, and sign-ins a minute for an address. 0 is no limit.
 API_RATE = env.int("RISKWEB_API_RATE", default=1200)
 SIGN_IN_RATE = env.int("RISKWEB_SIGN_IN_RATE", default=60)
+# A running job that has been silent for this long is queued again.
 JOB_SILENCE_SECONDS = env.float("RISKWEB_JOB_SILENCE", default=30)
 
 # The demo never reaches real servers, so invented devices cannot land in a hospital's database.
 _database_url = "" if DEMO else env.str("DATABASE_URL", default="")
 _redis_url = "" if DEMO else env.str("REDIS_URL", default="")
 
-DATABASES: dict[str, dict[str, Any]] = {
-    "default": env.db_url_config(_database_url)
-    if _database_url
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": private_folder(HOME) / "riskweb.sqlite3"}
-}
-DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
-if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
-    DATABASES["default"]["OPTIONS"] = {
+_database: dict[str, Any]
+if _database_url:
+    _database = env.db_url_config(_database_url)
+else:
+    _database = {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": private_folder(HOME) / "riskweb.sqlite3",
+    }
+_database |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+if _database["ENGINE"].endswith("sqlite3"):
+    _database["OPTIONS"] = {
         "init_command": "PRAGMA journal_mode=WAL",
-        # A writer that began as a reader fails at once instead of waiting its turn.
+        # Otherwise a writer that began as a reader fails at once instead of waiting its turn.
         "transaction_mode": "IMMEDIATE",
         "timeout": 120,
     }
 else:
     # A server that vanishes must not hold a request or a worker for ever.
-    _patience = {
+    _timeouts = {
         "connect_timeout": 5,
         "keepalives_idle": 20,
         "keepalives_interval": 5,
         "keepalives_count": 3,
     }
-    DATABASES["default"]["OPTIONS"] = _patience | DATABASES["default"].get("OPTIONS", {})
+    _database["OPTIONS"] = _timeouts | _database.get("OPTIONS", {})
+DATABASES: dict[str, dict[str, Any]] = {"default": _database}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
+# Whether workers and web servers see one cache. Without Redis, each process has its own.
 SHARES_CACHE = bool(_redis_url)
 if _redis_url:
     _prefix = env.str("RISKWEB_REDIS_PREFIX", default="riskweb:")
@@ -85,10 +101,11 @@ if _redis_url:
         "socket_connect_timeout": 2,
     }
 else:
+    _queue_folder = private_folder(private_folder(HOME) / "queue")
     CELERY_BROKER_URL = "filesystem://localhost"
     CELERY_BROKER_TRANSPORT_OPTIONS = {
-        "data_folder_in": str(private_folder(private_folder(HOME) / "queue")),
-        "data_folder_out": str(HOME / "queue"),
+        "data_folder_in": str(_queue_folder),
+        "data_folder_out": str(_queue_folder),
         "control_folder": str(HOME / "queue-control"),
         "polling_interval": 0.05,
     }
@@ -169,19 +186,25 @@ FORM_RENDERER = "riskweb.web.forms.Renderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_assets / "static"]
 WHITENOISE_USE_FINDERS = True
-DATA_UPLOAD_MAX_NUMBER_FIELDS, DATA_UPLOAD_MAX_MEMORY_SIZE = 20_000, BODY_BYTES
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+DATA_UPLOAD_MAX_MEMORY_SIZE = BODY_BYTES
 
-AUTH_USER_MODEL, SITE_MODEL = "accounts.User", "devices.Site"
+AUTH_USER_MODEL = "accounts.User"
+SITE_MODEL = "devices.Site"  # Named here, since accounts may not import devices.
 AUTHENTICATION_BACKENDS = [
     "axes.backends.AxesStandaloneBackend",
     "django.contrib.auth.backends.ModelBackend",
     "riskweb.accounts.oidc.Backend",
 ]
-AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME = 5, timedelta(minutes=15)
-AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
-AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_VERBOSE = False
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_DISABLE_ACCESS_LOG = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_VERBOSE = False
 # By account: a whole hospital may come from one address, which has a rate limit instead.
-AXES_LOCKOUT_PARAMETERS, SILENCED_SYSTEM_CHECKS = ["username"], ["axes.W006"]
+AXES_LOCKOUT_PARAMETERS = ["username"]
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]  # The warning that addresses are not locked out.
 AXES_USERNAME_CALLABLE = "riskweb.people.lockout.username"
 AXES_WHITELIST_CALLABLE = "riskweb.people.lockout.is_exempt"
 AXES_LOCKOUT_CALLABLE = "riskweb.people.lockout.locked_out"
@@ -191,23 +214,21 @@ OIDC_RP_CLIENT_ID = env.str("RISKWEB_OIDC_CLIENT_ID") if OIDC_ISSUER else ""
 OIDC_RP_CLIENT_SECRET = env.str("RISKWEB_OIDC_CLIENT_SECRET") if OIDC_ISSUER else ""
 OIDC_FLOW = "riskweb.people.oidc.ProviderFlow"
 OIDC_NEW_ROLE = env.str("RISKWEB_OIDC_NEW_ROLE", default="")
-OIDC_RP_SIGN_ALGO, OIDC_RP_SCOPES, OIDC_USE_PKCE, OIDC_TIMEOUT = (
-    "RS256",
-    "openid profile email",
-    True,
-    10,
-)
-OIDC_AUTHENTICATION_CALLBACK_URL, LOGIN_REDIRECT_URL_FAILURE = "oidc-callback", "/sign-in/"
+OIDC_RP_SIGN_ALGO = "RS256"
+OIDC_RP_SCOPES = "openid profile email"
+OIDC_USE_PKCE = True
+OIDC_TIMEOUT = 10
+OIDC_AUTHENTICATION_CALLBACK_URL = "oidc-callback"
+LOGIN_REDIRECT_URL_FAILURE = "/sign-in/"
 
+_validators = "django.contrib.auth.password_validation"
 AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": f"django.contrib.auth.password_validation.{name}", "OPTIONS": options}
-    for name, options in {
-        "MinimumLengthValidator": {"min_length": 10},
-        "CommonPasswordValidator": {},
-        "UserAttributeSimilarityValidator": {},
-    }.items()
+    {"NAME": f"{_validators}.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": f"{_validators}.CommonPasswordValidator", "OPTIONS": {}},
+    {"NAME": f"{_validators}.UserAttributeSimilarityValidator", "OPTIONS": {}},
 ]
-LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
+LOGIN_URL = "sign-in"
+LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "dashboard"
 # Browsers share cookies between ports, and the demo may run beside a real instance.
 SESSION_COOKIE_NAME = "riskweb-demo" if DEMO else "riskweb"
@@ -245,8 +266,7 @@ SPECTACULAR_SETTINGS = {
     "DESCRIPTION": (
         "Make a token under **Your account** and send it as `Authorization: Bearer <token>`. "
         "It acts with your role. Lists take `page_size`, and `page` or `cursor`. An error has a "
-        "`code`, a "
-        "`detail` sentence and, for bad input, `errors` by field."
+        "`code`, a `detail` sentence and, for bad input, `errors` by field."
     ),
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
@@ -272,7 +292,9 @@ LOGGING = {
         "riskweb": {"level": "INFO" if _logs_json else "WARNING"},
         "gunicorn.error": {"handlers": ["stderr"], "level": "INFO", "propagate": False},
         # axes would log what was typed as a username, which is sometimes a password.
-        **{name: {"level": "ERROR"} for name in ("axes", "django.request", "waitress.queue")},
+        "axes": {"level": "ERROR"},
+        "django.request": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
     },
 }
 

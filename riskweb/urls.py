@@ -1,3 +1,5 @@
+"""The root of all routes: pages, the API and its manual, and the health check."""
+
 from django.urls import include, path
 from django.views.decorators.cache import cache_page
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
@@ -19,6 +21,7 @@ urlpatterns = [
     path("audit/", audit.audit, name="audit"),
     path("audit/changes/", audit.audit, {"of_changes": True}, name="audit-changes"),
     path("api/v1/", include((api, "api"))),
+    # This matches every address, so it must come after the API's own routes.
     path("api/v1/<path:rest>", errors.no_such_resource, name="no-resource"),
     path("api/schema/", cache_page(300)(SpectacularAPIView.as_view()), name="schema"),
     path(

@@ -17,8 +17,12 @@ from riskweb.accounts.access import Actor
 from riskweb.database import bulk
 from riskweb.text import key
 
-SITES, DEPARTMENTS, MODES, EXPERTS = 20, 60, 5, 5
-UNITS_OF_A_TYPE, ORDERS_OF_A_UNIT = 50, 10
+SITES = 20
+DEPARTMENTS = 60
+MODES = 5
+EXPERTS = 5
+UNITS_OF_A_TYPE = 50
+ORDERS_OF_A_UNIT = 10
 _WORDS = "checked replaced cleaned tested sensor cable battery valve display alarm pump seal"
 
 
@@ -28,55 +32,85 @@ def type_name(number: int) -> str:
 
 @transaction.atomic
 def make_types_and_panel(devices: int) -> None:
-    """Every expert answers every question, within a level of the others."""
+    """Create the types and failure modes for this many devices, and a panel that rated them all."""
     chance = random.Random(1)
-    types = DeviceType.objects.bulk_create(
-        DeviceType(
-            name=type_name(number),
-            function_class=(function := chance.choice(FunctionClass.values)),
-            life_support=function == FunctionClass.LIFE_SUPPORT,
-        )
-        for number in range(devices // UNITS_OF_A_TYPE)
-    )
-    Alias.objects.bulk_create(
-        Alias(key=key(each.name), text=each.name, device_type=each) for each in types
-    )
+    types = _make_types(devices // UNITS_OF_A_TYPE, chance)
     modes = FailureMode.objects.bulk_create(
-        FailureMode(device_type=each, name=f"Fault {number}")
-        for each in types
+        FailureMode(device_type=device_type, name=f"Fault {number}")
+        for device_type in types
         for number in range(MODES)
     )
-    operator = Actor.command()
-    panel: list[Panelist] = [
-        save_panelist(
-            operator, None, {"assessment": ensure_current(operator), "name": f"Expert {number}"}
-        )
-        for number in range(EXPERTS)
+    questions = [
+        (Subject(device_type_id=device_type.pk), criterion)
+        for device_type in types
+        for criterion in TYPE_QUESTIONS
     ]
-    cells = [(Subject(each.pk), name) for each in types for name in TYPE_QUESTIONS]
-    cells += [(Subject(None, each.pk), name) for each in modes for name in MODE_IDS]
-    levels = {each.id: each.scale.levels for each in METHOD.criteria}
-    centres = [chance.triangular(0, len(levels[name]) - 1, 1) for _subject, name in cells]
-    for seat in panel:
-        ratings = (
-            Rating(
-                panelist=seat,
-                subject=subject.key,
-                criterion=name,
-                value=levels[name][
-                    min(max(round(centre + chance.uniform(-0.7, 0.7)), 0), len(levels[name]) - 1)
-                ].term,
-                **subject._asdict(),
-            )
-            for (subject, name), centre in zip(cells, centres, strict=True)
-        )
-        bulk.insert(list(ratings))
+    questions += [
+        (Subject(failure_mode_id=mode.pk), criterion) for mode in modes for criterion in MODE_IDS
+    ]
+    _make_ratings(_make_panel(), questions, chance)
     bulk.analyse(Rating, FailureMode, DeviceType)
 
 
+def _make_types(count: int, chance: random.Random) -> list[DeviceType]:
+    """Create device types, each with its name as an alias so that the import matches it."""
+    types = []
+    for number in range(count):
+        function_class = chance.choice(FunctionClass.values)
+        types.append(
+            DeviceType(
+                name=type_name(number),
+                function_class=function_class,
+                life_support=function_class == FunctionClass.LIFE_SUPPORT,
+            )
+        )
+    DeviceType.objects.bulk_create(types)
+    Alias.objects.bulk_create(
+        Alias(key=key(device_type.name), text=device_type.name, device_type=device_type)
+        for device_type in types
+    )
+    return types
+
+
+def _make_panel() -> list[Panelist]:
+    operator = Actor.command()
+    assessment = ensure_current(operator)
+    return [
+        save_panelist(operator, None, {"assessment": assessment, "name": f"Expert {number}"})
+        for number in range(EXPERTS)
+    ]
+
+
+def _make_ratings(
+    panel: list[Panelist], questions: list[tuple[Subject, str]], chance: random.Random
+) -> None:
+    """Store every expert's answer to every question, each near a level that they share."""
+    levels_of = {criterion.id: criterion.scale.levels for criterion in METHOD.criteria}
+    centres = [
+        chance.triangular(0, len(levels_of[criterion]) - 1, 1) for _subject, criterion in questions
+    ]
+    for panelist in panel:
+        ratings = []
+        for (subject, criterion), centre in zip(questions, centres, strict=True):
+            levels = levels_of[criterion]
+            index = round(centre + chance.uniform(-0.7, 0.7))
+            index = min(max(index, 0), len(levels) - 1)
+            ratings.append(
+                Rating(
+                    panelist=panelist,
+                    subject=subject.key,
+                    criterion=criterion,
+                    value=levels[index].term,
+                    **subject._asdict(),
+                )
+            )
+        bulk.insert(ratings)
+
+
 def write_devices(path: Path, devices: int) -> None:
-    """A few types have thousands of units, and most have a few dozen."""
-    chance, types = random.Random(2), devices // UNITS_OF_A_TYPE
+    """Write an inventory as CSV, in which a few types have thousands of units and most dozens."""
+    chance = random.Random(2)
+    type_count = devices // UNITS_OF_A_TYPE
     with path.open("w", newline="", encoding="utf-8") as file:
         table = csv.writer(file)
         table.writerow(
@@ -94,13 +128,17 @@ def write_devices(path: Path, devices: int) -> None:
             ]
         )
         for number in range(devices):
-            kind = number // 2 % types if number % 2 else int(types * chance.random() ** 3)
+            # Half of the units go to the types in turn, and half crowd into the first few types.
+            if number % 2:
+                type_number = number // 2 % type_count
+            else:
+                type_number = int(type_count * chance.random() ** 3)
             table.writerow(
                 [
                     f"{number + 1:07}",
-                    type_name(kind),
-                    f"Maker {kind % 150}",
-                    f"M{kind}-{chance.randrange(3)}",
+                    type_name(type_number),
+                    f"Maker {type_number % 150}",
+                    f"M{type_number}-{chance.randrange(3)}",
                     f"SN{chance.getrandbits(48):X}",
                     f"Hospital {chance.randrange(SITES)}",
                     f"Ward {chance.randrange(DEPARTMENTS)}",
@@ -112,8 +150,9 @@ def write_devices(path: Path, devices: int) -> None:
 
 
 def write_orders(path: Path, devices: int) -> None:
-    """Five years of them, two in five corrective, each with a description of its own."""
-    chance, words = random.Random(3), _WORDS.split()
+    """Write five years of work orders as CSV, two in five corrective, each with its own text."""
+    chance = random.Random(3)
+    words = _WORDS.split()
     with path.open("w", newline="", encoding="utf-8") as file:
         table = csv.writer(file)
         table.writerow(

@@ -19,12 +19,14 @@ import psycopg2
 
 
 def administer(statement: str) -> None:
+    """Run SQL outside a transaction, as making or dropping a database requires."""
     with closing(psycopg2.connect(os.environ["DATABASE_URL"])) as connection:
         connection.autocommit = True
         connection.cursor().execute(statement)
 
 
 def measured(devices: int, *, keep: bool) -> dict[str, float]:
+    """Return the figures for this many devices, from a process and a database of their own."""
     name = f"riskweb_scale_{devices}"
     administer(f"CREATE DATABASE {name}")
     try:
@@ -53,9 +55,12 @@ def main() -> None:
     options = parser.parse_args()
     if not (os.environ.get("DATABASE_URL") and os.environ.get("REDIS_URL")):
         parser.error("Set DATABASE_URL and REDIS_URL.")
-    sizes = (options.devices // 10, options.devices)
-    small, large = (measured(each, keep=options.keep) for each in sizes)
-    print(f"{f'Devices, on {os.cpu_count()} cores':48}{sizes[0]:>10,}{sizes[1]:>10,}     Ratio")
+    small_size = options.devices // 10
+    large_size = options.devices
+    small = measured(small_size, keep=options.keep)
+    large = measured(large_size, keep=options.keep)
+    heading = f"Devices, on {os.cpu_count()} cores"
+    print(f"{heading:48}{small_size:>10,}{large_size:>10,}     Ratio")
     for name, figure in large.items():
         ratio = f"{figure / small[name]:10.1f}" if small[name] else ""
         print(f"{name:48}{small[name]:10.4g}{figure:10.4g}{ratio}")

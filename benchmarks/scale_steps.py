@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -34,34 +35,44 @@ from riskweb.accounts.models import Role, User
 from riskweb.jobs.models import Job, State
 from riskweb.jobs.services import enqueue
 
-RATERS, SECONDS_TO_AN_ANSWER, VIEWS = 20, 1.0, 100
+RATERS = 20
+SECONDS_TO_AN_ANSWER = 1.0
+VIEWS = 100
 _WANTS_JSON = {"Accept": "application/json"}
 Figures = dict[str, float]
 
 
 class Person(requests.Session):
-    """Signed in, with a browser's cookies."""
+    """An HTTP session of a new account, signed in with the cookies that a browser would have."""
 
     def __init__(self, address: str, name: str, role: Role) -> None:
         super().__init__()
-        self.address, self.user = address, User.objects.create(username=name, role=role)
+        self.address = address
+        self.user = User.objects.create(username=name, role=role)
         self.in_process = Client(SERVER_NAME="localhost")
         self.in_process.force_login(self.user)
         self.cookies[settings.SESSION_COOKIE_NAME] = self.in_process.session.session_key
-        self.cookies["csrftoken"] = self.headers["X-CSRFToken"] = "b" * 32
+        # Django asks only that the cookie and the header agree.
+        csrf_token = "b" * 32
+        self.cookies["csrftoken"] = csrf_token
+        self.headers["X-CSRFToken"] = csrf_token
         self.trust_env = False
 
     def call(self, method: str, path: str, **options: Any) -> requests.Response:
+        """Send a request to the server and return the response, raising on an error status."""
         response = self.request(method, self.address + path, **options)
         response.raise_for_status()
         return response
 
     def milliseconds(self, path: str) -> float:
+        """Return how long one GET of this path takes."""
         return 1000 * timeit.timeit(lambda: self.call("GET", path), number=1)
 
 
 @contextmanager
 def running(*arguments: str) -> Iterator[subprocess.Popen[bytes]]:
+    """Run `python -m` with these arguments until the block ends."""
+    # Standard output is kept for the figures.
     with subprocess.Popen([sys.executable, "-m", *arguments], stdout=sys.stderr) as process:
         try:
             yield process
@@ -71,14 +82,15 @@ def running(*arguments: str) -> Iterator[subprocess.Popen[bytes]]:
 
 @contextmanager
 def web_server() -> Iterator[str]:
+    """Run gunicorn on a free port until the block ends, and yield its address once it answers."""
     with socket.create_server(("127.0.0.1", 0)) as free:
         bind = f"127.0.0.1:{free.getsockname()[1]}"
     with running("gunicorn", "--config", "python:riskweb.gunicorn", "--bind", bind):
-        wait_until(lambda: _answers(f"http://{bind}/healthz"))
+        wait_until(lambda: _is_answering(f"http://{bind}/healthz"))
         yield f"http://{bind}"
 
 
-def _answers(url: str) -> bool:
+def _is_answering(url: str) -> bool:
     with suppress(requests.ConnectionError):
         return requests.get(url).ok
     return False
@@ -86,18 +98,20 @@ def _answers(url: str) -> bool:
 
 @contextmanager
 def workers(count: int) -> Iterator[Callable[[], float]]:
-    """New ones that have started up. Gives the highest memory that any has used, in MB."""
+    """Start new workers, and yield a function that returns the most memory any has used, in MB."""
     with ExitStack() as stack:
-        started = [stack.enter_context(running("riskweb", "worker")) for _each in range(count)]
+        processes = [stack.enter_context(running("riskweb", "worker")) for _ in range(count)]
+        # A finished job shows that one worker has started up. The pause is for the others.
         enqueue("dashboard")
         wait_until(is_idle)
         time.sleep(2)
-        yield lambda: max(_peak_megabytes(each.pid) for each in started)
+        yield lambda: max(_peak_megabytes(process.pid) for process in processes)
 
 
 def _peak_megabytes(pid: int) -> float:
     status = Path(f"/proc/{pid}/status").read_text()
-    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 10**6
+    peak_kibibytes = int(status.split("VmHWM:")[1].split()[0])
+    return peak_kibibytes * 1024 / 10**6
 
 
 def wait_until(holds: Callable[[], Any]) -> None:
@@ -106,13 +120,16 @@ def wait_until(holds: Callable[[], Any]) -> None:
 
 
 def is_idle() -> bool:
+    """Return whether every job is done. Raise if one has failed or was refused."""
     if failed := Job.objects.filter(state__in=[State.FAILED, State.REFUSED]).first():
         raise RuntimeError(f"{failed}: {failed.message}")
     return not Job.objects.exclude(state=State.DONE).exists()
 
 
 def importing(manager: Person, kind: str, write: Callable[[Path], None]) -> Figures:
-    write(path := settings.HOME / f"{kind}.csv")
+    """Return the time and memory that it takes to import the file that `write` makes."""
+    path = settings.HOME / f"{kind}.csv"
+    write(path)
     with workers(1) as memory, path.open("rb") as file:
         started = time.perf_counter()
         upload = manager.call("POST", "/api/v1/imports/", data={"kind": kind}, files={"file": file})
@@ -122,9 +139,11 @@ def importing(manager: Person, kind: str, write: Callable[[Path], None]) -> Figu
 
 
 def a_run(manager: Person, name: str) -> Figures:
+    """Return the time and memory of one run, and the time of the certainty job that follows."""
     with workers(2) as memory:
         started = time.perf_counter()
-        run = Run.objects.get(pk=manager.call("POST", "/api/v1/runs/", json={}).json()["id"])
+        response = manager.call("POST", "/api/v1/runs/", json={})
+        run = Run.objects.get(pk=response.json()["id"])
         ended = Job.objects.filter(pk__gte=run.job_id).exclude(finished_at=None)
         wait_until(ended.filter(handler="run").exists)
         stored = time.perf_counter()
@@ -136,7 +155,8 @@ def a_run(manager: Person, name: str) -> Figures:
 
 
 def runs(manager: Person) -> Figures:
-    """The first shares the machine with PostgreSQL's tidying after the imports."""
+    """Return the figures of two runs, and the time that scoring alone takes in the engine."""
+    # The first shares the machine with PostgreSQL's tidying after the imports.
     figures = a_run(manager, "First run") | a_run(manager, "Second run")
     run = Run.objects.latest("pk")
     fleet = gather_inputs(run.assessment, run.as_of).fleet
@@ -145,14 +165,16 @@ def runs(manager: Person) -> Figures:
 
 
 def pages(manager: Person) -> Figures:
-    chance, run = random.Random(4), Run.objects.current()
-    units = list(Device.objects.values_list("pk", flat=True))
+    """Return the response times and the numbers of queries of the main pages and API lists."""
+    chance = random.Random(4)
+    run = Run.objects.current()
+    device_ids = list(Device.objects.values_list("pk", flat=True))
     results = f"/api/v1/runs/{run.pk}/results/"
     addresses: dict[str, Callable[[], str]] = {
         "Dashboard": lambda: "/",
         "Ranked list": lambda: f"/ranking/?page={chance.randint(1, 20)}",
-        "Device page": lambda: f"/devices/{chance.choice(units)}/",
-        "API page of devices": lambda: f"/api/v1/devices/?cursor={chance.choice(units)}-1",
+        "Device page": lambda: f"/devices/{chance.choice(device_ids)}/",
+        "API page of devices": lambda: f"/api/v1/devices/?cursor={chance.choice(device_ids)}-1",
         "API page of results": lambda: f"{results}?page={chance.randint(1, 10)}",
     }
     figures = {}
@@ -162,39 +184,48 @@ def pages(manager: Person) -> Figures:
         with CaptureQueriesContext(connection) as queries:
             manager.in_process.get(address())
         figures[f"{name}, queries"] = len(queries)
-    first = [manager.milliseconds(f"/?site={each.pk}") for each in Site.objects.all()]
-    return figures | {"First view of one site’s dashboard, median, ms": float(np.median(first))}
+    first_views = [manager.milliseconds(f"/?site={site.pk}") for site in Site.objects.all()]
+    figures["First view of one site’s dashboard, median, ms"] = float(np.median(first_views))
+    return figures
 
 
 def rating_during_a_run(manager: Person) -> Figures:
-    operator, over = Actor.command(), threading.Event()
-    assessment, modes = ensure_current(operator), list(FailureMode.objects.filter(starter={}))
-    people = [Person(manager.address, f"rater-{each}", Role.ENGINEER) for each in range(RATERS)]
-    for each in people:
-        save_panelist(operator, None, {"assessment": assessment, "user": each.user})
+    """Return how fast and how reliably ratings are saved while a run is being computed."""
+    operator = Actor.command()
+    run_ended = threading.Event()
+    assessment = ensure_current(operator)
+    modes = list(FailureMode.objects.filter(starter={}))
+    raters = [Person(manager.address, f"rater-{number}", Role.ENGINEER) for number in range(RATERS)]
+    for rater in raters:
+        save_panelist(operator, None, {"assessment": assessment, "user": rater.user})
 
-    def rate(person: Person) -> list[tuple[float, bool]]:
-        chance, saves = random.Random(person.user.pk), []
-        while not over.wait(chance.expovariate(1 / SECONDS_TO_AN_ANSWER)):
+    def rate(rater: Person) -> list[tuple[float, bool]]:
+        """Rate until the run ends. Return each save's milliseconds and whether it succeeded."""
+        chance = random.Random(rater.user.pk)
+        saves = []
+        while not run_ended.wait(chance.expovariate(1 / SECONDS_TO_AN_ANSWER)):
             mode = chance.choice(modes)
             started = time.perf_counter()
             page = f"/assessments/{assessment.pk}/rate/types/{mode.device_type_id}/"
-            form = {f"{Subject(None, mode.pk).key}:S1": chance.choice("LMH"), "single": 1}
+            subject = Subject(failure_mode_id=mode.pk)
+            form = {f"{subject.key}:S1": chance.choice("LMH"), "single": 1}
             is_saved = False
             with suppress(requests.RequestException):
-                is_saved = person.call("POST", page, data=form, headers=_WANTS_JSON).ok
+                is_saved = rater.call("POST", page, data=form, headers=_WANTS_JSON).ok
             saves.append((1000 * (time.perf_counter() - started), is_saved))
         return saves
 
     with workers(2), ThreadPoolExecutor(RATERS) as pool:
-        rated = pool.map(rate, people)
+        saves_by_rater = pool.map(rate, raters)
         try:
             manager.call("POST", "/api/v1/runs/", json={})
             wait_until(is_idle)
         finally:
-            over.set()
-        times, saved = zip(*(save for each in rated for save in each), strict=True)
-    if not assessment.panel.filter(user=people[0].user, ratings__isnull=False).exists():
+            run_ended.set()
+        all_saves = list(chain.from_iterable(saves_by_rater))
+    times = [milliseconds for milliseconds, _is_saved in all_saves]
+    saved = [is_saved for _milliseconds, is_saved in all_saves]
+    if not assessment.panel.filter(user=raters[0].user, ratings__isnull=False).exists():
         raise RuntimeError("The raters saved nothing")
     return {
         "Saving a rating, 95th percentile, ms": float(np.percentile(times, 95)),
@@ -204,6 +235,7 @@ def rating_during_a_run(manager: Person) -> Figures:
 
 
 def main(devices: int) -> None:
+    """Build a health system of this many devices, measure it, and print the figures as JSON."""
     call_command("migrate", verbosity=0)
     health_system.make_types_and_panel(devices)
     figures: Figures = {}

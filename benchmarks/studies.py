@@ -24,59 +24,74 @@ from engine.weighting.best_worst import Comparisons, solve
 
 
 def seconds(work: Callable[[], object], repeat: int) -> float:
+    """Return the median time of `repeat` calls of `work`, hiding what it prints."""
     with contextlib.redirect_stdout(io.StringIO()):
         return float(np.median(timeit.repeat(work, number=1, repeat=repeat)))
 
 
 def report(name: str, ours: float, theirs: float) -> None:
+    """Print RiskWeb's time beside pyDecision's, both given in seconds."""
     peer = f"pyDecision {version('pyDecision')} {theirs:.2f} s"
     print(f"{name}: RiskWeb {1000 * ours:.1f} ms, {peer}, {theirs / ours:.0f} times faster")
 
 
 def topsis() -> None:
+    """Time fuzzy TOPSIS on 10,000 items and 10 criteria."""
     random = np.random.default_rng(1)
-    cells = np.array(list(FIVE_TERMS.values()), dtype=float)[random.integers(5, size=(10_000, 10))]
+    triangles = np.array(list(FIVE_TERMS.values()), dtype=float)
+    cells = triangles[random.integers(5, size=(10_000, 10))]
     weights = random.uniform(0.5, 1, 10)
     rows = [list(map(tuple, row)) for row in cells.tolist()]
-    fuzzy_weights = [[(each,) * 3 for each in weights.tolist()]]
-    report(
-        "TOPSIS, 10,000 × 10",
-        seconds(lambda: rank(transformed(closeness(pooled(cells[None], np.ones(1)), weights))), 9),
-        seconds(
-            lambda: fuzzy_topsis_method(
-                rows, fuzzy_weights, ["max"] * 10, graph=False, verbose=False
-            ),
-            5,
-        ),
-    )
+    fuzzy_weights = [[(weight, weight, weight) for weight in weights.tolist()]]
+
+    def ours() -> object:
+        one_expert = pooled(cells[None], np.ones(1))
+        return rank(transformed(closeness(one_expert, weights)))
+
+    def theirs() -> object:
+        return fuzzy_topsis_method(rows, fuzzy_weights, ["max"] * 10, graph=False, verbose=False)
+
+    report("TOPSIS, 10,000 × 10", seconds(ours, repeat=9), seconds(theirs, repeat=5))
 
 
 def best_worst() -> None:
-    ei, wi, fi, vi, ai = (1, 1, 1), (2 / 3, 1, 1.5), (1.5, 2, 2.5), (2.5, 3, 3.5), (3.5, 4, 4.5)
-    given = Comparisons(
+    """Time the fuzzy best-worst method on five criteria, the first best and the second worst."""
+    # How much more important one criterion is than another.
+    equally = (1, 1, 1)
+    weakly = (2 / 3, 1, 1.5)
+    fairly = (1.5, 2, 2.5)
+    very = (2.5, 3, 3.5)
+    absolutely = (3.5, 4, 4.5)
+    comparisons = Comparisons(
         5,
         np.array([0, 0, 0, 0, 2, 3, 4]),
         np.array([1, 2, 3, 4, 1, 1, 1]),
-        np.array([ai, wi, fi, vi, fi, fi, wi]),
+        np.array([absolutely, weakly, fairly, very, fairly, fairly, weakly]),
     )
-    report(
-        "BWM, five criteria",
-        seconds(lambda: solve(given), 9),
-        seconds(
-            lambda: fuzzy_bw_method([ei, ai, wi, fi, vi], [ai, ei, fi, fi, wi], verbose=False), 1
-        ),
-    )
+
+    def ours() -> object:
+        return solve(comparisons)
+
+    def theirs() -> object:
+        best_over_others = [equally, absolutely, weakly, fairly, very]
+        others_over_worst = [absolutely, equally, fairly, fairly, weakly]
+        return fuzzy_bw_method(best_over_others, others_over_worst, verbose=False)
+
+    report("BWM, five criteria", seconds(ours, repeat=9), seconds(theirs, repeat=1))
 
 
 def learning() -> None:
-    """The ranges are out of reach, so that every generation runs."""
+    """Time the learning of a map of 22 concepts."""
     random = np.random.default_rng(1)
     arcs = random.choice([-1, 0, 1], (22, 22), p=[0.1, 0.5, 0.4]) * (1 - np.eye(22))
     arcs *= random.uniform(0.1, 1, (22, 22))
+    # The ranges of the first five concepts are out of reach, so that every generation runs.
+    low = np.zeros(22)
     high = np.where(np.arange(22) < 5, 0.0, 1.0)
-    lesson = Lesson(Dynamics(random.uniform(0.1, 1, 22), 1, 0.5), arcs, np.zeros(22), high)
+    dynamics = Dynamics(random.uniform(0.1, 1, 22), 1, 0.5)
+    lesson = Lesson(dynamics, arcs, low, high)
     generations = len(lesson.learn(Recipe()).misses) - 1
-    taken = seconds(lambda: lesson.learn(Recipe()), 3)
+    taken = seconds(lambda: lesson.learn(Recipe()), repeat=3)
     print(
         f"Learning 22 concepts and {np.count_nonzero(arcs)} arcs, 50 × {generations}: {taken:.2f} s"
     )

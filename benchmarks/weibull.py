@@ -15,14 +15,17 @@ from reliability.Fitters import Fit_Weibull_2P
 
 from engine.reliability.life import Fit, fit_weibull
 
-FITS, POINTS = 500, 50
+FITS = 500
+POINTS = 50
 
 
 def main() -> None:
+    """Print the time of each library's fits, and how far their shapes differ."""
     random = np.random.default_rng(1)
     life = 1000 * random.weibull(random.uniform(0.7, 3, (FITS, 1)), (FITS, POINTS))
     watched = random.uniform(300, 2500, (FITS, POINTS))
-    hours, failed = np.minimum(life, watched), life <= watched
+    hours = np.minimum(life, watched)
+    failed = life <= watched
     group = np.repeat(np.arange(FITS), POINTS)
 
     def ours() -> Fit:
@@ -30,7 +33,7 @@ def main() -> None:
 
     our_seconds = float(np.median(timeit.repeat(ours, number=1, repeat=9)))
     started = time.perf_counter()
-    theirs = [
+    their_shapes = [
         Fit_Weibull_2P(
             failures=times[ended],
             right_censored=times[~ended],
@@ -43,7 +46,8 @@ def main() -> None:
     print(f"RiskWeb: {1000 * our_seconds:.1f} ms (median of 9)")
     print(f"reliability {version('reliability')}: {their_seconds:.1f} s (once)")
     print(f"{their_seconds / our_seconds:.0f} times faster")
-    print(f"Largest relative difference in shape: {np.abs(ours().shape / theirs - 1).max():.1e}")
+    largest_difference = np.abs(ours().shape / their_shapes - 1).max()
+    print(f"Largest relative difference in shape: {largest_difference:.1e}")
 
 
 if __name__ == "__main__":

@@ -14,82 +14,98 @@ _LONGEST_ID = 40
 
 
 def criterion_fields(own: OwnCriteria) -> tuple[Parameter, ...]:
-    factor = Choice(id="factor", label=_("Factor"), options=own.factors, default="")
-    direction = Flag(id="lower_is_better", label=_("Lower is better"))
-    return (
-        Text(id="id", label=_("Code")),
-        Text(id="name", label=_("Name")),
-        *[factor] * bool(own.factors),
-        Number(id="weight", label=_("Weight"), default=1),
-        *[direction] * own.has_directions,
-    )
+    """Return the fields with which a study describes each criterion of its own."""
+    fields: list[Parameter] = [Text(id="id", label=_("Code")), Text(id="name", label=_("Name"))]
+    if own.factors:
+        fields.append(Choice(id="factor", label=_("Factor"), options=own.factors, default=""))
+    fields.append(Number(id="weight", label=_("Weight"), default=1))
+    if own.has_directions:
+        fields.append(Flag(id="lower_is_better", label=_("Lower is better")))
+    return tuple(fields)
 
 
 def as_entries(own: OwnCriteria, criteria: Sequence[Criterion]) -> list[dict[str, Any]]:
-    """As a document's `criteria`."""
-    names = [each.id for each in criterion_fields(own)]
+    """Return these criteria as the `criteria` section of a study document."""
+    attribute_of = {field.id: field.id for field in criterion_fields(own)}
+    attribute_of["name"] = "label"
     return [
-        {name: getattr(each, "label" if name == "name" else name) for name in names}
-        for each in criteria
+        {name: getattr(criterion, attribute) for name, attribute in attribute_of.items()}
+        for criterion in criteria
     ]
 
 
 def read_criteria(method: Method, document: Mapping[str, Any]) -> tuple[Criterion, ...]:
+    """Return the document's own criteria or else the method's, with its `scales` applied."""
     criteria = method.criteria
     if method.own_criteria and document.get("criteria"):
         criteria = _read_own(method.own_criteria, document["criteria"])
-    by_id = {each.id: each for each in criteria}
     scales = document.get("scales")
-    for name, terms in read_mapping({} if scales is None else scales, ("scales",)).items():
+    if scales is None:
+        scales = {}
+    by_id = {criterion.id: criterion for criterion in criteria}
+    for name, terms in read_mapping(scales, ("scales",)).items():
         scale = criterion_named(criteria, name, ("scales",)).scale
         by_id[name] = replace(by_id[name], scale=scale.with_terms(terms, ("scales", name)))
     return tuple(by_id.values())
 
 
 def _read_own(own: OwnCriteria, given: object) -> tuple[Criterion, ...]:
+    entries = _read_entries(own, given)
+    weighted = [entry for entry in entries.values() if entry["weight"]]
+    for factor in own.factors:
+        if not any(entry["factor"] == factor for entry in weighted):
+            raise InputError(
+                ("criteria",), f"factor {factor} needs a criterion with a weight above 0"
+            )
+    if not weighted:
+        raise InputError(("criteria",), "at least one weight must be above 0")
+    return tuple(
+        replace(
+            _preset_or_new(own, entry, set(entries)),
+            weight=entry["weight"],
+            lower_is_better=entry["lower_is_better"],
+        )
+        for entry in entries.values()
+    )
+
+
+def _read_entries(own: OwnCriteria, given: object) -> dict[str, dict[str, Any]]:
+    """Return the checked fields of each criterion in the document, by its id."""
     if not isinstance(given, list) or len(given) > MAX_CRITERIA:
         raise InputError(("criteria",), f"expected a list of at most {MAX_CRITERIA} criteria")
-    fields, entries = criterion_fields(own), {}
+    fields = criterion_fields(own)
+    field_ids = [field.id for field in fields]
+    entries = {}
     for position, entry in enumerate(given, start=1):
         place = ("criteria", f"#{position}")
-        for name in read_mapping(entry, place).keys() - {"note", *(each.id for each in fields)}:
-            raise unknown(place, "field", name, (each.id for each in fields))
-        values: dict[str, Any] = {"factor": "", "lower_is_better": False} | read_parameters(
-            fields, entry, place
-        )
-        if values["id"] in entries:
-            raise InputError((*place, "id"), f"{show(values['id'])} is used twice")
-        if not 0 < len(values["id"].strip()) <= _LONGEST_ID or values["id"] in ("id", "name"):
+        for name in read_mapping(entry, place).keys() - {"note", *field_ids}:
+            raise unknown(place, "field", name, field_ids)
+        values: dict[str, Any] = {"factor": "", "lower_is_better": False}
+        values |= read_parameters(fields, entry, place)
+        code = values["id"]
+        if code in entries:
+            raise InputError((*place, "id"), f"{show(code)} is used twice")
+        # Some tables have a column for each criterion, beside `id` and `name`.
+        if not 0 < len(code.strip()) <= _LONGEST_ID or code in ("id", "name"):
             raise InputError(
                 (*place, "id"),
                 f"expected a code of 1 to {_LONGEST_ID} characters, other than id and name",
             )
-        entries[values["id"]] = values
-    for factor in own.factors:
-        if not any(each["weight"] for each in entries.values() if each["factor"] == factor):
-            raise InputError(
-                ("criteria",), f"factor {factor} needs a criterion with a weight above 0"
-            )
-    if not any(each["weight"] for each in entries.values()):
-        raise InputError(("criteria",), "at least one weight must be above 0")
-    return tuple(
-        replace(
-            _described(own, each, set(entries)),
-            weight=each["weight"],
-            lower_is_better=each["lower_is_better"],
-        )
-        for each in entries.values()
-    )
+        entries[code] = values
+    return entries
 
 
-def _described(own: OwnCriteria, entry: Mapping[str, Any], ids: set[str]) -> Criterion:
-    """A preset lends its words to a criterion of its name, or to a set with its codes."""
+def _preset_or_new(own: OwnCriteria, entry: Mapping[str, Any], ids: set[str]) -> Criterion:
+    """Return the preset's criterion that this entry stands for, or else a new one.
+
+    The code and the factor must match. So must the name, unless the entry has none and the study's
+    `ids` are exactly the preset's.
+    """
     for preset in own.presets.values():
-        is_whole = not entry["name"] and ids == {each.id for each in preset}
-        for each in preset:
-            if (each.id, each.factor) == (entry["id"], entry["factor"]) and (
-                is_whole or entry["name"] == each.label
-            ):
-                return each
+        is_whole_preset = not entry["name"] and ids == {criterion.id for criterion in preset}
+        for criterion in preset:
+            is_alike = criterion.id == entry["id"] and criterion.factor == entry["factor"]
+            if is_alike and (is_whole_preset or entry["name"] == criterion.label):
+                return criterion
     label = entry["name"] or entry["id"]
     return Criterion(entry["id"], label, label, own.scales[entry["factor"]], entry["factor"])

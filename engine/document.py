@@ -18,6 +18,7 @@ from engine.references import check_references
 from engine.text import gettext_noop as _
 
 FORMAT = 1
+# Ratings are held in one dense array, so without limits a short document could exhaust memory.
 MAX_EXPERTS = 200
 MAX_EXPERT_ITEMS = 500_000
 MAX_CELLS = 10_000_000
@@ -33,12 +34,12 @@ _SECTIONS = (
     "ratings",
     "settings",
 )
-_OCCASIONAL_SECTIONS = ("criteria", "pairs")
+_METHOD_SPECIFIC_SECTIONS = ("criteria", "pairs")
 COMMON_ITEM_FIELDS = (Text(id="name", label=_("Name")), Text(id="note", label=_("Note")))
 
 
 def parse_json(data: bytes | str) -> Any:
-    """JSON that may not name a key twice, since the second would silently replace the first."""
+    """Parse JSON, or raise InputError. A key given twice is refused, as one would be lost."""
     try:
         return json.loads(data, object_pairs_hook=_without_repeats)
     except InputError:
@@ -56,7 +57,10 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def read_study(method: Method, document: Mapping[str, Any], *, draft: bool = False) -> Study:
-    """A draft may still lack its items or its experts."""
+    """Check a study document and return it as a Study, or raise InputError.
+
+    A draft may still lack its items or its experts.
+    """
     _check_sections(method, document)
     criteria = read_criteria(method, document)
     experts = _read_experts(document.get("experts"), needed=method.has_panel and not draft)
@@ -72,10 +76,10 @@ def read_study(method: Method, document: Mapping[str, Any], *, draft: bool = Fal
         items=tuple(items),
         criteria=criteria,
         ratings=_read_ratings(method, criteria, document, list(experts), items),
-        settings=method.read_settings(_optional(document, "settings")),
+        settings=method.read_settings(_optional_section(document, "settings")),
         warnings=tuple(warnings),
     )
-    by_id = {each["id"]: each for each in items}
+    by_id = {item["id"]: item for item in items}
     check_references(method.settings, study.settings, by_id, ("settings",))
     for key, item in by_id.items():
         check_references(method.item_fields, item, by_id, ("items", key))
@@ -83,7 +87,8 @@ def read_study(method: Method, document: Mapping[str, Any], *, draft: bool = Fal
     if method.pairings is None:
         return study
     pairings = method.pairings(study)
-    if (given := _optional(document, "pairs")) and not pairings and any(given.values()):
+    given = _optional_section(document, "pairs")
+    if not pairings and any(given.values()):
         raise InputError(
             ("pairs",),
             f"{method.id} asks about no pair until its settings name the items to start from",
@@ -91,7 +96,7 @@ def read_study(method: Method, document: Mapping[str, Any], *, draft: bool = Fal
     return replace(study, pairings=pairings, pairs=read_pairs(pairings, given, study.experts))
 
 
-def _optional(document: Mapping[str, Any], section: str) -> Mapping[str, Any]:
+def _optional_section(document: Mapping[str, Any], section: str) -> Mapping[str, Any]:
     given = document.get(section)
     return {} if given is None else read_mapping(given, (section,))
 
@@ -101,8 +106,9 @@ def _check_sections(method: Method, document: Mapping[str, Any]) -> None:
     if isinstance(version, bool) or version != FORMAT:
         raise InputError(("format",), f"this version reads format {FORMAT}, not {show(version)}")
     for name, content in document.items():
-        if name in _OCCASIONAL_SECTIONS:
-            if content and not (method.own_criteria if name == "criteria" else method.pairings):
+        if name in _METHOD_SPECIFIC_SECTIONS:
+            is_taken = method.own_criteria if name == "criteria" else method.pairings
+            if content and not is_taken:
                 raise InputError((name,), f"{method.id} takes no {name} from the document")
         elif name not in _SECTIONS:
             raise unknown((), "section", name, _SECTIONS)
@@ -127,6 +133,7 @@ def _read_experts(given: object, *, needed: bool) -> dict[str, float]:
 
 
 def _read_items(method: Method, given: object, *, needed: bool) -> tuple[list[Row], list[str]]:
+    """Return the checked items, and a warning for each field that the method does not use."""
     if not isinstance(given, list) or (needed and not given):
         raise InputError(("items",), "expected a list with at least one item")
     fields = (*COMMON_ITEM_FIELDS, *method.item_fields)
@@ -153,7 +160,8 @@ def _read_items(method: Method, given: object, *, needed: bool) -> tuple[list[Ro
 
 def _check_parents(items: Mapping[str, Row]) -> None:
     for key, item in items.items():
-        if parent := item.get("parent"):
+        parent = item.get("parent")
+        if parent:
             place = ("items", key, "parent")
             if parent not in items:
                 raise unknown(place, "item", parent, items)
@@ -168,11 +176,12 @@ def _read_ratings(
     experts: list[str],
     items: list[Row],
 ) -> Floats:
-    scales = {each.id: each.scale for each in criteria}
+    """Return expert × item × criterion × (l, m, u), with NaN where an expert gave nothing."""
+    scales = {criterion.id: criterion.scale for criterion in criteria}
     row_of = {item["id"]: row for row, item in enumerate(items)}
     column_of = {name: column for column, name in enumerate(scales)}
     ratings = np.full((len(experts), len(items), len(scales), 3), np.nan)
-    for expert, by_item in _optional(document, "ratings").items():
+    for expert, by_item in _optional_section(document, "ratings").items():
         if expert not in experts:
             raise unknown(("ratings",), "expert", expert, experts)
         sheet = ratings[experts.index(expert)]
@@ -180,13 +189,15 @@ def _read_ratings(
             if key not in row_of:
                 raise unknown(("ratings", expert), "item", key, row_of)
             place = ("ratings", expert, key)
-            is_child = bool(items[row_of[key]].get("parent"))
+            row = row_of[key]
+            is_child = bool(items[row].get("parent"))
             for name, value in read_mapping(cells, place).items():
                 if criterion_named(criteria, name, place).of_child != is_child:
                     holder = "without" if is_child else "with"
                     raise InputError((*place, name), f"is rated on items {holder} a parent")
-                if value is not None and not method.is_rated(items[row_of[key]]):
+                if value is None:
+                    continue
+                if not method.is_rated(items[row]):
                     raise InputError((*place, name), "an item of this kind is not rated")
-                if value is not None:
-                    sheet[row_of[key], column_of[name]] = scales[name].read(value, (*place, name))
+                sheet[row, column_of[name]] = scales[name].read(value, (*place, name))
     return ratings

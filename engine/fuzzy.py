@@ -1,4 +1,8 @@
-"""Triangular ratings: their scales, and how a panel's are pooled."""
+"""Triangular ratings: their scales, and how a panel's are pooled.
+
+A triangle is (l, m, u): the lowest, the most likely and the highest value. In an array of
+triangles these three are the last axis.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -35,6 +39,8 @@ class Level:
 
 @dataclass(frozen=True)
 class Scale:
+    """The answers that a question accepts: its levels, and numbers from `low` to `high`."""
+
     low: float
     high: float
     levels: tuple[Level, ...] = ()
@@ -43,29 +49,38 @@ class Scale:
     """Accepted, though a question does not offer them."""
 
     def level(self, value: object) -> Level | None:
+        """Return the level that has this term or synonym, or None."""
         term = self.synonyms.get(value, value) if isinstance(value, str) else value
-        return next((each for each in self.levels + self.unlisted if each.term == term), None)
+        for level in self.levels + self.unlisted:
+            if level.term == term:
+                return level
+        return None
 
     def read(self, value: object, place: Place) -> Triangle:
-        """The triangle of a term, a number or [l, m, u]."""
-        if not isinstance(value, bool) and (level := self.level(value)):
+        """Return the triangle of a term, a number or [l, m, u], or raise InputError."""
+        # True equals 1, so it would otherwise pass as the term 1.
+        level = None if isinstance(value, bool) else self.level(value)
+        if level:
             return level.value
         if not isinstance(value, str):
             return self._read_numbers(value, place)
-        if terms := [each.term for each in self.levels if isinstance(each.term, str)]:
+        terms = [offered.term for offered in self.levels if isinstance(offered.term, str)]
+        if terms:
             raise unknown(place, "term", value, terms)
         raise InputError(
             place, f"expected a number from {self.low:g} to {self.high:g}, not {show(value)}"
         )
 
     def with_terms(self, terms: object, place: Place) -> Self:
-        """This scale with a study's own terms in place of its levels."""
-        levels, synonyms = [], dict[str, str | int]()
+        """Return this scale with a study's own terms in place of its levels."""
+        levels = []
+        synonyms: dict[str, str | int] = {}
         for term, given in read_mapping(terms, place).items():
             entry = given if isinstance(given, Mapping) else {"value": given}
             for name in entry.keys() - {"value", "label"}:
                 raise unknown((*place, term), "field", name, ["value", "label"])
             label = Text(id="label", label="").read(entry.get("label", ""), (*place, term, "label"))
+            # JSON keys are always text, but a rating may give the term "3" as the number 3.
             if term.isascii() and term.isdecimal() and len(term) < 10:
                 synonyms[term] = int(term)
             value = self._read_numbers(entry.get("value"), (*place, term))
@@ -78,14 +93,14 @@ class Scale:
             return number, number, number
         if len(value) != 3:
             raise InputError(place, f"a triangle has three numbers [l, m, u], not {len(value)}")
-        low, mid, high = (read_number(each, place, self.low, self.high) for each in value)
+        low, mid, high = (read_number(corner, place, self.low, self.high) for corner in value)
         if not low <= mid <= high:
             raise InputError(place, f"a triangle needs l ≤ m ≤ u, not {show(value)}")
         return low, mid, high
 
 
 def five_levels(*labels: str, values: Mapping[str, Triangle] = FIVE_TERMS) -> Scale:
-    """A five-term scale, lowest first. VL is another name for R."""
+    """Return a five-term scale with these labels, lowest first. VL is another name for R."""
     levels = tuple(
         Level(term, value, label)
         for (term, value), label in zip(values.items(), labels, strict=True)
@@ -94,13 +109,18 @@ def five_levels(*labels: str, values: Mapping[str, Triangle] = FIVE_TERMS) -> Sc
 
 
 def grades(*labels: str, first: int = 1) -> Scale:
-    """A scale of whole numbers, each with its words."""
-    levels = tuple(Level(n, (n, n, n), label) for n, label in enumerate(labels, first))
+    """Return a scale of whole numbers, one for each label, counting from `first`."""
+    levels = tuple(
+        Level(grade, (grade, grade, grade), label) for grade, label in enumerate(labels, first)
+    )
     return Scale(first, first + len(labels) - 1, levels)
 
 
 def drawn(share: Floats, low: Floats, mode: Floats, high: Floats) -> Floats:
-    """The triangles' quantiles. numpy's own sampler refuses one that is a single number."""
+    """Return the quantile `share`, 0 to 1, of each triangular distribution.
+
+    numpy's own sampler refuses a triangle that is a single number.
+    """
     width = high - low
     rising = low + np.sqrt(share * width * np.maximum(mode - low, 0))
     falling = high - np.sqrt((1 - share) * width * np.maximum(high - mode, 0))
@@ -108,31 +128,37 @@ def drawn(share: Floats, low: Floats, mode: Floats, high: Floats) -> Floats:
 
 
 def centroid(triangles: Floats) -> Floats:
+    """Return each triangle's crisp value as (l + m + u) / 3."""
     return np.asarray(triangles.sum(axis=-1) / 3)
 
 
 def double_mid(triangles: Floats) -> Floats:
+    """Return each triangle's crisp value as (l + 2m + u) / 4."""
     return np.asarray((triangles.sum(axis=-1) + triangles[..., 1]) / 4)
 
 
 def graded(triangles: Floats) -> Floats:
+    """Return each triangle's crisp value as (l + 4m + u) / 6."""
     return np.asarray((triangles.sum(axis=-1) + 3 * triangles[..., 1]) / 6)
 
 
 def shares(values: Floats) -> Floats:
-    """Of the sum of those that are known. Equal, if that is zero."""
+    """Return each value as a share of their sum, or equal shares if that is 0. NaN stays NaN."""
     known = ~np.isnan(values)
     total = values[known].sum()
-    return values / total if total else np.where(known, 1 / max(known.sum(), 1), np.nan)
+    if total:
+        return values / total
+    return np.where(known, 1 / max(known.sum(), 1), np.nan)
 
 
 def pool(values: Floats, weights: Floats) -> Floats:
-    """The weighted mean along the first axis, over the entries that are not NaN.
+    """Return the weighted mean along the first axis, over the entries that are not NaN.
 
     Where nothing of any weight is known the mean is NaN, never zero.
     """
     known = ~np.isnan(values)
-    weights = weights.reshape(-1, *[1] * (values.ndim - 1))
+    other_axes = (1,) * (values.ndim - 1)
+    weights = weights.reshape(-1, *other_axes)
     total = (known * weights).sum(axis=0)
     weighted = (np.where(known, values, 0) * weights).sum(axis=0)
     return np.asarray(weighted / np.where(total > 0, total, np.nan))

@@ -16,11 +16,14 @@ from engine.ranks import rank
 
 Row = dict[str, Any]
 Tables = Mapping[str, list[Row]]
+# Called with the share of the work that is done, 0 to 1, and the name of the current step.
 Progress = Callable[[float, str], None]
 
 
 @dataclass(frozen=True)
 class Criterion:
+    """A question on which experts rate items, with the scale of its answers."""
+
     id: str
     label: str
     question: str
@@ -34,13 +37,13 @@ class Criterion:
 
 @dataclass(frozen=True)
 class OwnCriteria:
-    """Lets a study define its criteria. Each factor needs at least one."""
+    """The rules by which a study may define its own criteria. Each factor needs at least one."""
 
     factors: Mapping[str, str]
     scales: Mapping[str, Scale]
-    """By factor, for a criterion that is in no preset. Where there are no factors, under ""."""
+    """The scale of a criterion that is in no preset, by factor; under "" if there are none."""
     presets: Mapping[str, tuple[Criterion, ...]]
-    """By title."""
+    """Ready-made sets of criteria, by title."""
     has_directions: bool = False
     is_weighted: bool = True
 
@@ -59,11 +62,13 @@ class Sequel(NamedTuple):
     label: str
     method: str
     sections: Callable[["Study", Tables], dict[str, Any]]
-    """Of its document, from this study and its result. Empty where nothing follows."""
+    """Builds its document's sections from this study and its result; empty if nothing follows."""
 
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a result table. `digits` is the number of decimals to show."""
+
     id: str
     label: str
     digits: int | None = None
@@ -75,6 +80,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
+    """The declaration of one table in a method's result."""
+
     id: str
     title: str
     columns: tuple[Column, ...]
@@ -103,7 +110,7 @@ CHART_KINDS = {
     "tornado": "colour x y",
     "zones": "colour x y",
 }
-"""With the channels that each needs. assessments/studies/charts/ draws them."""
+"""Each kind of chart, with the channels that it needs. assessments/studies/charts/ draws them."""
 
 
 @dataclass(frozen=True)
@@ -118,7 +125,8 @@ class Chart:
     def __post_init__(self) -> None:
         if self.kind not in CHART_KINDS:
             raise TypeError(f"No chart is of the kind {self.kind!r}: {', '.join(CHART_KINDS)}")
-        if lacking := set(CHART_KINDS[self.kind].split()) - self.encoding.keys():
+        lacking = set(CHART_KINDS[self.kind].split()) - self.encoding.keys()
+        if lacking:
             raise TypeError(f"The chart {self.title!r} needs a column for {min(lacking)!r}")
 
 
@@ -142,12 +150,16 @@ class Study:
 
 @dataclass(frozen=True)
 class Result:
+    """What a method computes: the rows of each declared table, and warnings for the user."""
+
     tables: Tables
     warnings: Sequence[str] = field(default_factory=tuple)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Method:
+    """A method's inputs, outputs and computation. An inconsistent declaration raises TypeError."""
+
     id: str
     title: str
     question: str
@@ -173,7 +185,7 @@ class Method:
         for parts in (self.criteria, self.item_fields, self.settings, self.tables):
             if len({part.id for part in parts}) != len(parts):
                 raise TypeError(f"{self.id} declares an id twice")
-        columns = {table.id: {each.id for each in table.columns} for table in self.tables}
+        columns = {table.id: {column.id for column in table.columns} for table in self.tables}
         for chart in self.charts:
             if not set(chart.encoding.values()) <= columns.get(chart.table, set()):
                 raise TypeError(f"{self.id}: the chart {chart.title!r} uses an undeclared column")
@@ -184,19 +196,24 @@ class Method:
             raise TypeError(
                 f"{self.id}: its answer must name columns of its first table, as %(name)s"
             )
+        # A default that fails its own check should fail on import, not in a user's study.
         self.read_settings({})
 
     def criterion(self, name: str, place: Place = ()) -> Criterion:
+        """Return the method's criterion with this id, or raise InputError."""
         return criterion_named(self.criteria, name, place)
 
     @property
     def has_panel(self) -> bool:
+        """Return whether the method asks experts anything."""
         return bool(self.criteria or self.pairings)
 
     def asks(self, criterion: Criterion, item: Mapping[str, Any]) -> bool:
+        """Return whether experts rate this item on this criterion."""
         return criterion.of_child == bool(item.get("parent")) and self.is_rated(item)
 
     def read_settings(self, given: object) -> dict[str, Any]:
+        """Return every setting, checked and with defaults filled in, or raise InputError."""
         place = ("settings",)
         settings = read_mapping(given, place)
         known = [setting.id for setting in self.settings]
@@ -207,26 +224,27 @@ class Method:
 
 
 def criterion_named(criteria: Sequence[Criterion], name: str, place: Place = ()) -> Criterion:
+    """Return the criterion with this id, or raise InputError."""
     for criterion in criteria:
         if criterion.id == name:
             return criterion
-    raise unknown(place, "criterion", name, (each.id for each in criteria))
+    raise unknown(place, "criterion", name, (criterion.id for criterion in criteria))
 
 
 def plain(values: Any) -> list[Any]:
-    """A column as Python values, with None for NaN."""
+    """Return a column as a list of Python values, with None for NaN."""
     values = values.tolist() if isinstance(values, np.ndarray) else values
-    return [None if isinstance(each, float) and math.isnan(each) else each for each in values]
+    return [None if isinstance(value, float) and math.isnan(value) else value for value in values]
 
 
 def rows(**columns: Any) -> list[Row]:
-    """Equally long columns as labelled rows."""
+    """Turn equally long columns into rows, each a dict of plain values by column name."""
     lines = zip(*map(plain, columns.values()), strict=True)
     return [dict(zip(columns, line, strict=True)) for line in lines]
 
 
 def labels(items: Sequence[Row]) -> dict[str, list[str]]:
-    """The `id` and `name` columns of a table about these items."""
+    """Return the `id` and `name` columns of a table about these items."""
     return {
         "id": [item["id"] for item in items],
         "name": [item["name"] or item["id"] for item in items],
@@ -234,10 +252,11 @@ def labels(items: Sequence[Row]) -> dict[str, list[str]]:
 
 
 def ranked(items: Sequence[Row], score: Floats, /, **columns: Any) -> list[Row]:
-    """A table of these items, the highest score first."""
-    ranks = [each or None for each in rank(score).tolist()]
+    """Return a table of these items with their rank and these columns, the highest score first."""
+    ranks = [position or None for position in rank(score).tolist()]
     return by_rank(rows(**labels(items), rank=ranks, **columns))
 
 
 def by_rank(table: list[Row]) -> list[Row]:
+    """Return the rows sorted by rank and then by id, the unranked last."""
     return sorted(table, key=lambda row: (row["rank"] is None, row["rank"], row["id"]))

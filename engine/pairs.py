@@ -14,6 +14,8 @@ MAX_PAIR_CELLS = 2_000_000
 
 
 class Consistency(NamedTuple):
+    """How well a set of comparisons agree with each other, and which agrees least."""
+
     ratio: float
     """Up to 0.1 is acceptable. NaN while the answers say too little."""
     revisit: tuple[str, str] | None = None
@@ -26,8 +28,8 @@ class Consistency(NamedTuple):
         return round(self.ratio, 9) > 0.1
 
     def in_words(self, names: Mapping[str, str]) -> str:
-        """The answer to revisit."""
-        first, second = (names[each] for each in self.revisit or ())
+        """Describe the answer to revisit, naming first the item that should weigh more."""
+        first, second = (names[key] for key in self.revisit or ())
         if self.implied < 1:
             first, second = second, first
         times = max(self.implied, 1 / self.implied)
@@ -36,7 +38,10 @@ class Consistency(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Pairing:
-    """Asks of each row and each column. The texts name the two as %(first)s and %(second)s."""
+    """A question that is asked of pairs, each made of one of `rows` and one of `columns`.
+
+    Its texts name the two as %(first)s and %(second)s.
+    """
 
     id: str
     title: str
@@ -44,7 +49,7 @@ class Pairing:
     scale: Scale
     rows: Mapping[str, str]
     columns: Mapping[str, str]
-    """Like `rows`, the name of each id."""
+    """`rows` and `columns` both give the name of each id."""
     only: Callable[[str, str], bool] = lambda first, second: True
     itself: tuple[float, ...] = (0,)
     """What a document may say of a thing and itself. It is ignored."""
@@ -53,71 +58,83 @@ class Pairing:
     is_map: bool = False
     """Most pairs stay unanswered, and the answers are drawn as arcs."""
     consistency: Callable[[Floats], Consistency] | None = None
-    """Of one expert's answers so far, as row × column × (l, m, u)."""
+    """Judges one expert's answers so far, given as row × column × (l, m, u)."""
 
     def holds(self, first: str, second: str) -> bool:
+        """Return whether `first` is one of the rows and `second` one of the columns."""
         return first in self.rows and second in self.columns
 
     def takes(self, first: str, second: str) -> bool:
+        """Return whether an answer for this pair, this way round, is used."""
         return self.holds(first, second) and first != second and self.only(first, second)
 
     def asked(self) -> Iterator[tuple[str, str]]:
+        """Yield the pairs to put to an expert; a reciprocal pair only one way round."""
         for row, first in enumerate(self.rows):
-            for second in list(self.columns)[row * self.is_reciprocal :]:
+            first_column = row if self.is_reciprocal else 0
+            for second in list(self.columns)[first_column:]:
                 if self.takes(first, second):
                     yield first, second
 
     def unanswered(self, values: Floats) -> list[str]:
-        """A warning, if one of these row × column values is missing."""
-        rows, columns = _positions(self.rows), _positions(self.columns)
+        """Return one warning if these row × column values lack a pair that is asked, else none."""
+        rows = _positions(self.rows)
+        columns = _positions(self.columns)
         gaps = [
             f"{self.rows[first]} → {self.columns[second]}"
             for first, second in self.asked()
             if np.isnan(values[rows[first], columns[second]]).any()
         ]
+        if not gaps:
+            return []
         more = f" and {len(gaps) - 5} more" if len(gaps) > 5 else ""
-        return [f"Nobody has answered for {'; '.join(gaps[:5])}{more}."] if gaps else []
+        return [f"Nobody has answered for {'; '.join(gaps[:5])}{more}."]
 
 
 def names_of(items: Sequence[Mapping[str, Any]], most: int) -> dict[str, str]:
+    """Return each item's name by its id. Refuse more than `most` items, and reserved ids."""
     if len(items) > most:
         raise InputError(("items",), f"this method relates at most {most} items, not {len(items)}")
-    for each in items:
+    for item in items:
         # Some tables have a column for each item, beside these.
-        if each["id"] in ("id", "name", "step"):
-            raise InputError(("items", each["id"]), "choose an id other than id, name and step")
-    return {each["id"]: each["name"] or each["id"] for each in items}
+        if item["id"] in ("id", "name", "step"):
+            raise InputError(("items", item["id"]), "choose an id other than id, name and step")
+    return {item["id"]: item["name"] or item["id"] for item in items}
 
 
 def pairing_of(pairings: Sequence[Pairing], first: str, second: str, place: Place) -> Pairing:
-    """The one that holds this pair."""
-    starting = [each for each in pairings if first in each.rows]
-    if not starting:
-        raise unknown(place, "id", first, {key: 1 for each in pairings for key in each.rows})
-    for each in starting:
-        if second in each.columns:
-            if first != second and not each.only(first, second):
+    """Return the pairing that holds this pair, or raise InputError."""
+    with_first = [pairing for pairing in pairings if first in pairing.rows]
+    if not with_first:
+        row_ids = dict.fromkeys(key for pairing in pairings for key in pairing.rows)
+        raise unknown(place, "id", first, row_ids)
+    for pairing in with_first:
+        if second in pairing.columns:
+            if first != second and not pairing.only(first, second):
                 raise InputError((*place, first, second), "this pair is not among those asked")
-            return each
-    raise unknown((*place, first), "id", second, (key for each in starting for key in each.columns))
+            return pairing
+    column_ids = [key for pairing in with_first for key in pairing.columns]
+    raise unknown((*place, first), "id", second, column_ids)
 
 
 def read_pairs(
     pairings: Sequence[Pairing], given: Mapping[str, Any], experts: Sequence[str]
 ) -> dict[str, Floats]:
-    """For each pairing, expert × row × column × (l, m, u); NaN where an expert gave nothing."""
-    if any(len(experts) * len(one.rows) * len(one.columns) > MAX_PAIR_CELLS for one in pairings):
-        raise InputError(("pairs",), f"experts × pairs may be at most {MAX_PAIR_CELLS:,}")
-    values = {
-        each.id: np.full((len(experts), len(each.rows), len(each.columns), 3), np.nan)
-        for each in pairings
-    }
-    positions = {each.id: (_positions(each.rows), _positions(each.columns)) for each in pairings}
+    """Check a document's `pairs`, and return the answers by pairing.
+
+    Each array is expert × row × column × (l, m, u), with NaN where an expert gave nothing.
+    """
+    values = {}
+    positions = {}
+    for pairing in pairings:
+        if len(experts) * len(pairing.rows) * len(pairing.columns) > MAX_PAIR_CELLS:
+            raise InputError(("pairs",), f"experts × pairs may be at most {MAX_PAIR_CELLS:,}")
+        shape = (len(experts), len(pairing.rows), len(pairing.columns), 3)
+        values[pairing.id] = np.full(shape, np.nan)
+        positions[pairing.id] = (_positions(pairing.rows), _positions(pairing.columns))
     for expert, first, second, value in _answers(given, experts):
-        pairing, place = (
-            pairing_of(pairings, first, second, ("pairs", expert)),
-            ("pairs", expert, first, second),
-        )
+        pairing = pairing_of(pairings, first, second, ("pairs", expert))
+        place = ("pairs", expert, first, second)
         triangle = pairing.scale.read(value, place)
         if first == second:
             if triangle[1] not in pairing.itself:
@@ -126,11 +143,11 @@ def read_pairs(
         rows, columns = positions[pairing.id]
         sheet = values[pairing.id][experts.index(expert)]
         sheet[rows[first], columns[second]] = triangle
-        # Two decimals, as in 0.33 against 3, are close enough.
-        if (
-            pairing.is_reciprocal
-            and abs(sheet[rows[second], columns[first], 1] * triangle[1] - 1) > 0.05
-        ):
+        if not pairing.is_reciprocal:
+            continue
+        other_way = sheet[rows[second], columns[first], 1]
+        # Two decimals, as in 0.33 against 3, are close enough. NaN, for no answer, passes too.
+        if abs(other_way * triangle[1] - 1) > 0.05:
             raise InputError(place, f"{show(value)} is not the reciprocal of the other way round")
     return values
 
@@ -138,6 +155,7 @@ def read_pairs(
 def _answers(
     given: Mapping[str, Any], experts: Sequence[str]
 ) -> Iterator[tuple[str, str, str, Any]]:
+    """Yield (expert, first, second, value) for each answer that is not null."""
     for expert, by_first in given.items():
         if expert not in experts:
             raise unknown(("pairs",), "expert", expert, experts)

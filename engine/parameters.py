@@ -11,8 +11,10 @@ from engine.errors import InputError, Place, show, unknown
 
 
 def read_number(value: object, place: Place, low: float = 0, high: float = math.inf) -> float:
+    """Return the value as a float if it is a number from `low` to `high`, else raise InputError."""
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise InputError(place, f"expected a number, not {show(value)}")
+    # This also refuses NaN, and leaves room to multiply three numbers without overflow.
     if not -1e100 < value < 1e100:
         raise InputError(place, f"expected a finite number, not {show(value)}")
     if not low <= value <= high:
@@ -24,12 +26,14 @@ def read_number(value: object, place: Place, low: float = 0, high: float = math.
 
 
 def read_name(value: object, place: Place) -> str:
+    """Return the value if it is one short line with no stray spaces, else raise InputError."""
     if not isinstance(value, str) or not 0 < len(value) <= 90 or value != " ".join(value.split()):
         raise InputError(place, f"expected one line of 1 to 90 characters, not {show(value)}")
     return value
 
 
 def read_mapping(value: object, place: Place) -> Mapping[str, Any]:
+    """Return the value if it is a mapping, else raise InputError."""
     if not isinstance(value, Mapping):
         raise InputError(place, f"expected an object with named entries, not {show(value)}")
     return value
@@ -37,6 +41,8 @@ def read_mapping(value: object, place: Place) -> Mapping[str, Any]:
 
 @dataclass(frozen=True, kw_only=True)
 class Parameter(ABC):
+    """A setting or an item's field: its label, its default, and how to check a value."""
+
     id: str
     label: str
     help: str = ""
@@ -46,11 +52,13 @@ class Parameter(ABC):
 
     @abstractmethod
     def read(self, value: object, place: Place) -> Any:
-        """The checked value, or an InputError."""
+        """Return the checked value, or raise InputError."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Number(Parameter):
+    """A number from `low` to `high`. `whole` refuses fractions, and `positive` refuses 0."""
+
     low: float = 0
     high: float = math.inf
     whole: bool = False
@@ -69,7 +77,7 @@ class Number(Parameter):
 
 @dataclass(frozen=True, kw_only=True)
 class Series(Parameter):
-    """A number for each of `labels`, as a list."""
+    """A list with a number for each of `labels`."""
 
     labels: Sequence[str]
     low: float = 0
@@ -78,7 +86,10 @@ class Series(Parameter):
     def read(self, value: object, place: Place) -> list[Any]:
         if not isinstance(value, list) or len(value) != len(self.labels):
             raise InputError(place, f"expected a list of {len(self.labels)}, not {show(value)}")
-        return [self.read_entry(each, (*place, f"#{n}")) for n, each in enumerate(value, start=1)]
+        return [
+            self.read_entry(entry, (*place, f"#{position}"))
+            for position, entry in enumerate(value, start=1)
+        ]
 
     def read_entry(self, value: object, place: Place) -> Any:
         return read_number(value, place, self.low, self.high)
@@ -86,7 +97,7 @@ class Series(Parameter):
 
 @dataclass(frozen=True, kw_only=True)
 class Matrix(Series):
-    """Square, with `labels` for its rows and its columns."""
+    """A square table of numbers, with `labels` for its rows and its columns."""
 
     def read_entry(self, value: object, place: Place) -> Any:
         return Series(id=self.id, label=self.label, labels=self.labels).read(value, place)
@@ -94,12 +105,12 @@ class Matrix(Series):
 
 @dataclass(frozen=True, kw_only=True)
 class ByExpert(Parameter):
-    """Its value has an entry for each expert, by name."""
+    """A parameter whose value has an entry for each expert, by name."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Credentials(ByExpert):
-    """For each expert, a mark from 0 to 10 for each of `labels`."""
+    """Each expert's marks, from 0 to 10, on each of `labels`."""
 
     labels: Mapping[str, str]
 
@@ -117,7 +128,7 @@ class Credentials(ByExpert):
 
 @dataclass(frozen=True, kw_only=True)
 class Curves(ByExpert):
-    """For each expert and each of `factors`, an amount for each step of a scale."""
+    """Each expert's cost curve for each of `factors`: an amount for each step of a scale."""
 
     factors: Mapping[str, str]
     steps: int
@@ -158,7 +169,7 @@ class Text(Parameter):
 
 @dataclass(frozen=True, kw_only=True)
 class Reason(Text):
-    """Why something applies. A bare `true` applies it without saying why."""
+    """A text that says why something applies. A bare `true` applies it without saying why."""
 
     def read(self, value: object, place: Place) -> str:
         if isinstance(value, bool):
@@ -168,10 +179,14 @@ class Reason(Text):
 
 @dataclass(frozen=True, kw_only=True)
 class Day(Text):
+    """A date as ISO text, such as 2027-01-31, or "" for none."""
+
     def read(self, value: object, place: Place) -> str:
         text = super().read(value, place)
+        if not text:
+            return ""
         try:
-            return text and date.fromisoformat(text).isoformat()
+            return date.fromisoformat(text).isoformat()
         except ValueError:
             raise InputError(place, f"expected a date as 2027-01-31, not {show(value)}") from None
 
@@ -182,20 +197,22 @@ class Names(Parameter):
 
     most: int
     words: Mapping[str, str]
-    """For those that are known codes."""
+    """What people read for each name that is a known code."""
 
     def read(self, value: object, place: Place) -> list[str]:
         if not isinstance(value, list) or not 0 < len(value) <= self.most:
             raise InputError(place, f"expected a list of 1 to {self.most} names, not {show(value)}")
-        for each in value:
-            read_name(each, place)
-            if value.count(each) > 1:
-                raise InputError(place, f"{show(each)} is used twice")
+        for name in value:
+            read_name(name, place)
+            if value.count(name) > 1:
+                raise InputError(place, f"{show(name)} is used twice")
         return value
 
 
 @dataclass(frozen=True, kw_only=True)
 class Choice(Parameter):
+    """One of the keys of `options`, whose values are what people read."""
+
     options: Mapping[str, str]
 
     def read(self, value: object, place: Place) -> str:
@@ -225,12 +242,12 @@ class Weights(Parameter):
 
 @dataclass(frozen=True, kw_only=True)
 class Limits(Weights):
-    """Named numbers that are no shares of a whole."""
+    """Named numbers that, unlike weights, are not shares of a whole."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Thresholds(Limits):
-    """Where each band starts, lowest first."""
+    """The values at which named bands start, lowest first."""
 
     def read(self, value: object, place: Place) -> dict[str, float]:
         starts = super().read(value, place)
@@ -242,9 +259,13 @@ class Thresholds(Limits):
 def read_parameters(
     declared: Sequence[Parameter], given: Mapping[str, Any], place: Place
 ) -> dict[str, Any]:
-    """Every declared parameter, with its default where it is absent or null."""
+    """Return every declared parameter's checked value, or its default if it is absent or null."""
     values = {}
-    for each in declared:
-        value = each.default if given.get(each.id) is None else given[each.id]
-        values[each.id] = None if value is None else each.read(value, (*place, each.id))
+    for parameter in declared:
+        value = given.get(parameter.id)
+        if value is None:
+            value = parameter.default
+        if value is not None:
+            value = parameter.read(value, (*place, parameter.id))
+        values[parameter.id] = value
     return values

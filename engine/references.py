@@ -13,23 +13,28 @@ MAX_SETS = 100
 
 @dataclass(frozen=True, kw_only=True)
 class Reference(Parameter):
+    """A parameter whose value names items of the study by their ids."""
+
     kinds: tuple[str, ...] = ()
     """If given, an item must have one of these as its `kind`."""
 
     def fits(self, item: Mapping[str, Any]) -> bool:
+        """Return whether the item is of a kind that this parameter may name."""
         return not self.kinds or item["kind"] in self.kinds
 
     @abstractmethod
     def named(self, value: Any) -> Iterable[str]:
-        """The ids in a checked value."""
+        """Return the ids in a checked value."""
 
     @abstractmethod
     def keeping(self, value: Any, ids: Collection[str]) -> Any:
-        """A checked value without the items that are gone."""
+        """Return a checked value without the items that are not among `ids`."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class OneItem(Reference):
+    """The id of one item, or "" for none."""
+
     default: str = ""
 
     def read(self, value: object, place: Place) -> str:
@@ -38,7 +43,7 @@ class OneItem(Reference):
         return value
 
     def named(self, value: str) -> Iterable[str]:
-        return filter(None, [value])
+        return [value] if value else []
 
     def keeping(self, value: str, ids: Collection[str]) -> str:
         return value if value in ids else ""
@@ -54,26 +59,31 @@ class ItemSets(Reference):
             raise InputError(place, f"at most {MAX_SETS}")
         for name, ids in sets.items():
             read_name(name, place)
-            if not (ids and isinstance(ids, list) and all(isinstance(each, str) for each in ids)):
+            if not (ids and isinstance(ids, list) and all(isinstance(key, str) for key in ids)):
                 raise InputError((*place, name), "name at least one item, in a list of ids")
         return sets
 
     def named(self, value: Mapping[str, list[str]]) -> Iterable[str]:
-        return (each for ids in value.values() for each in ids)
+        return (key for ids in value.values() for key in ids)
 
     def keeping(self, value: Mapping[str, list[str]], ids: Collection[str]) -> Any:
-        kept = {name: [each for each in own if each in ids] for name, own in value.items()}
-        return {name: own for name, own in kept.items() if own}
+        kept = {}
+        for name, members in value.items():
+            remaining = [key for key in members if key in ids]
+            if remaining:
+                kept[name] = remaining
+        return kept
 
 
 @dataclass(frozen=True, kw_only=True)
 class ItemRanges(Reference):
-    """For some items, a lowest and a highest value from 0 to 1."""
+    """A lowest and a highest value, from 0 to 1, for each of some items."""
 
     def read(self, value: object, place: Place) -> dict[str, list[float]]:
         ends = Series(id=self.id, label=self.label, labels=("", ""), high=1)
         ranges = {
-            key: ends.read(each, (*place, key)) for key, each in read_mapping(value, place).items()
+            key: ends.read(given, (*place, key))
+            for key, given in read_mapping(value, place).items()
         }
         for key, (low, high) in ranges.items():
             if low > high:
@@ -84,18 +94,20 @@ class ItemRanges(Reference):
         return value
 
     def keeping(self, value: Mapping[str, Any], ids: Collection[str]) -> Any:
-        return {key: each for key, each in value.items() if key in ids}
+        return {key: ends for key, ends in value.items() if key in ids}
 
 
 def check_references(
     declared: Sequence[Parameter], values: Mapping[str, Any], items: Mapping[str, Any], place: Place
 ) -> None:
-    for each in declared:
-        if isinstance(each, Reference) and values[each.id]:
-            for key in each.named(values[each.id]):
-                if key not in items:
-                    raise unknown((*place, each.id), "item", key, items)
-                if not each.fits(items[key]):
-                    raise InputError(
-                        (*place, each.id), f"{show(key)} is no {' or '.join(each.kinds)}"
-                    )
+    """Raise InputError if a value names an item that is missing or of the wrong kind."""
+    for parameter in declared:
+        if not isinstance(parameter, Reference) or not values[parameter.id]:
+            continue
+        for key in parameter.named(values[parameter.id]):
+            if key not in items:
+                raise unknown((*place, parameter.id), "item", key, items)
+            if not parameter.fits(items[key]):
+                raise InputError(
+                    (*place, parameter.id), f"{show(key)} is no {' or '.join(parameter.kinds)}"
+                )

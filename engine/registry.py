@@ -12,24 +12,27 @@ from engine.parameters import read_mapping
 from engine.text import gettext_noop as _
 
 
-def _declared(*modules: str) -> tuple[Method, ...]:
-    return tuple(import_module(f"engine.methods.{each}").METHOD for each in modules)
+def _import_methods(*modules: str) -> tuple[Method, ...]:
+    return tuple(import_module(f"engine.methods.{module}").METHOD for module in modules)
 
 
 FAMILIES = {
-    _("Failures and risks"): _declared(
+    _("Failures and risks"): _import_methods(
         "classic_rpn", "fuzzy_rpn", "monte_carlo", "hfmea", "weighted_fmea", "grey_fmea"
     ),
-    _("Risks that feed each other"): _declared("risk_map", "fcm_fmea"),
-    _("Choices"): _declared(
+    _("Risks that feed each other"): _import_methods("risk_map", "fcm_fmea"),
+    _("Choices"): _import_methods(
         "action_plan", "topsis", "policy_selection", "ti_rpi", "replacement", "inclusion_scores"
     ),
-    _("Weights"): _declared("ahp", "bwm", "fsaw", "dematel", "pls_sem"),
+    _("Weights"): _import_methods("ahp", "bwm", "fsaw", "dematel", "pls_sem"),
 }
-METHODS: dict[str, Method] = {each.id: each for family in FAMILIES.values() for each in family}
+METHODS: dict[str, Method] = {
+    method.id: method for family in FAMILIES.values() for method in family
+}
 
 
 def method_named(name: object) -> Method:
+    """Return the method with this id, or raise InputError."""
     if name is None:
         raise InputError(("method",), f"the document must name one of {', '.join(METHODS)}")
     if not isinstance(name, str) or name not in METHODS:
@@ -38,11 +41,13 @@ def method_named(name: object) -> Method:
 
 
 def compute(document: object, progress: Progress | None = None) -> dict[str, Any]:
-    """The result document of a study document. Raises InputError."""
+    """Return the result document of a study document, or raise InputError."""
     sections = read_mapping(document, ())
     method = method_named(sections.get("method"))
     study = read_study(method, sections)
-    result = method.compute(replace(study, progress=progress) if progress else study)
+    if progress:
+        study = replace(study, progress=progress)
+    result = method.compute(study)
     return {
         "method": method.id,
         "engine_version": VERSION,

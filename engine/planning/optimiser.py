@@ -11,7 +11,9 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from engine.fuzzy import Bools, Floats, Ints
 from engine.planning.budget import UNFUNDED, Budget, spending
 
-_ALL_AT_ONCE = 60
+# The integer programme is given this many units, since it stalls on a large fleet.
+_MARGINAL_UNITS = 60
+# With no more (unit, year) choices than this, it searches longer, for the proven best.
 _PROVEN_UP_TO = 100
 _GAP = 1e-3
 # Nodes and not seconds, so that one input gives one plan on any machine.
@@ -21,7 +23,10 @@ _MOST_NODES = 500
 def optimise(
     gain: Floats, cost: Ints, allowed: Bools, budget: Budget, spent: Ints
 ) -> tuple[Ints, float]:
-    """Each unit's year, and a proven bound on the gain. The tables are unit × year."""
+    """Return each unit's year or UNFUNDED, and a proven upper bound on the total gain.
+
+    `gain`, `cost` and `allowed` are unit × year. `spent` is what each year has spent already.
+    """
     allowed = allowed & (cost <= budget.room(spent)) & (gain > 0)
     year = np.full(len(gain), UNFUNDED)
     if not allowed.any():
@@ -31,69 +36,92 @@ def optimise(
     relaxed = linprog(-gain[allowed], A_ub=matrix, b_ub=limits, bounds=(0, 1), method="highs-ipm")
     if not relaxed.success:
         raise RuntimeError(f"HiGHS could not solve the relaxation: {relaxed.message}")
+    bound = -relaxed.fun
     whole = relaxed.x > 1 - 1e-9
     year[unit[whole]] = when[whole]
-    _shed(year, gain, cost, budget, spent)
+    _drop_overspending(year, gain, cost, budget, spent)
 
-    # At the relaxation's prices of money, the margin is where two choices are about as good.
-    prices = -relaxed.ineqlin.marginals[-cost.shape[1] :]
-    worth = np.full(gain.shape, -np.inf)
-    worth[allowed] = gain[allowed] - matrix[-cost.shape[1] :].T @ prices
-    choices = np.sort(np.column_stack([worth, np.zeros(len(gain))]), axis=1)
-    marginal = np.argsort(
-        (choices[:, -1] - choices[:, -2]) / np.maximum(cost[:, 0], 1), kind="stable"
-    )[:_ALL_AT_ONCE]
+    marginal = _marginal_units(gain, cost, allowed, matrix, -relaxed.ineqlin.marginals)
     settled = year.copy()
     settled[marginal] = UNFUNDED
     # The margin need only be settled to within a thousandth of the whole plan's gain.
-    at_stake = max(-relaxed.fun - total(gain, settled), -relaxed.fun / 100)
-    settled[marginal], proven = _exactly(
+    at_stake = max(bound - total(gain, settled), bound / 100)
+    marginal_years, marginal_bound = _solve_integer(
         gain[marginal],
         cost[marginal],
         allowed[marginal],
         budget,
         spent + spending(cost, settled),
-        _GAP * -relaxed.fun / at_stake,
+        gap=_GAP * bound / at_stake,
     )
-    _shed(settled, gain, cost, budget, spent)
-    year = max(settled, year, key=lambda each: total(gain, each))
+    settled[marginal] = marginal_years
+    _drop_overspending(settled, gain, cost, budget, spent)
+    # A search that hit its node limit can be worse than the rounded relaxation.
+    if total(gain, settled) >= total(gain, year):
+        year = settled
     _top_up(year, gain, cost, allowed, budget, spent)
-    bound = min(-relaxed.fun, proven) if allowed.any(axis=1).sum() <= _ALL_AT_ONCE else -relaxed.fun
+    # The integer programme's bound holds for the whole plan only if it was given every unit.
+    if allowed.any(axis=1).sum() <= _MARGINAL_UNITS:
+        bound = min(bound, marginal_bound)
     return year, max(bound, total(gain, year))
 
 
 def total(gain: Floats, year: Ints) -> float:
+    """Return a plan's total gain, from unit × year gains and each unit's year."""
     funded = np.flatnonzero(year != UNFUNDED)
     return float(gain[funded, year[funded]].sum())
+
+
+def _marginal_units(
+    gain: Floats, cost: Ints, allowed: Bools, matrix: sparse.csr_array, shadow_prices: Floats
+) -> Ints:
+    """Return the units whose two best choices are closest, at the relaxation's prices of money."""
+    years = cost.shape[1]
+    net_gain = np.full(gain.shape, -np.inf)
+    net_gain[allowed] = gain[allowed] - matrix[-years:].T @ shadow_prices[-years:]
+    # Not buying is a choice too, with a net gain of 0.
+    choices = np.sort(np.column_stack([net_gain, np.zeros(len(gain))]), axis=1)
+    lead_for_cost = (choices[:, -1] - choices[:, -2]) / np.maximum(cost[:, 0], 1)
+    return np.argsort(lead_for_cost, kind="stable")[:_MARGINAL_UNITS]
 
 
 def _constraints(
     cost: Ints, allowed: Bools, budget: Budget, spent: Ints
 ) -> tuple[sparse.csr_array, Floats]:
-    """A row for each unit (at most once), then one for each year, scaled to about 1."""
+    """Return the matrix and its upper limits, with a column for each allowed (unit, year).
+
+    A row for each unit buys it at most once. Then a row for each year keeps to the budget.
+    """
     unit, when = np.nonzero(allowed)
     years = np.arange(cost.shape[1])[:, None]
     once = sparse.csr_array(
         (np.ones(len(unit)), (unit, np.arange(len(unit)))), shape=(len(cost), len(unit))
     )
-    left = np.cumsum(budget.amounts - spent) if budget.carry_over else budget.amounts - spent
+    if budget.carry_over:
+        left = np.cumsum(budget.amounts - spent)
+        is_charged = when <= years
+    else:
+        left = budget.amounts - spent
+        is_charged = when == years
+    # The solver's tolerances are absolute, so the rows of money are scaled to about 1.
     scale = np.maximum(left, 1)
-    money = cost[allowed] * (when <= years if budget.carry_over else when == years) / scale[:, None]
-    return sparse.vstack([once, sparse.csr_array(money)], format="csr"), np.concatenate(
-        [np.ones(len(cost)), left / scale]
-    )
+    money = cost[allowed] * is_charged / scale[:, None]
+    matrix = sparse.vstack([once, sparse.csr_array(money)], format="csr")
+    limits = np.concatenate([np.ones(len(cost)), left / scale])
+    return matrix, limits
 
 
-def _exactly(
+def _solve_integer(
     gain: Floats, cost: Ints, allowed: Bools, budget: Budget, spent: Ints, gap: float
 ) -> tuple[Ints, float]:
+    """Return each unit's year by integer programming, and a proven upper bound on the gain."""
     year = np.full(len(gain), UNFUNDED)
     allowed = allowed & (cost <= budget.room(spent))
     if not allowed.any():
         return year, 0
     matrix, limits = _constraints(cost, allowed, budget, spent)
     is_small = allowed.sum() <= _PROVEN_UP_TO
-    found = milp(
+    solution = milp(
         -gain[allowed],
         constraints=LinearConstraint(matrix, ub=limits),
         integrality=np.ones(allowed.sum()),
@@ -103,20 +131,28 @@ def _exactly(
             "node_limit": _MOST_NODES * (40 if is_small else 1),
         },
     )
-    if found.x is None:
+    if solution.x is None:
         return year, np.inf
     unit, when = np.nonzero(allowed)
-    year[unit[found.x > 0.5]] = when[found.x > 0.5]
-    return year, -found.mip_dual_bound
+    bought = solution.x > 0.5
+    year[unit[bought]] = when[bought]
+    return year, -solution.mip_dual_bound
 
 
-def _shed(year: Ints, gain: Floats, cost: Ints, budget: Budget, spent: Ints) -> None:
-    """The solver's tolerance can overspend by cents. Drop the least gain until it does not."""
-    while (over := np.flatnonzero(budget.room(spent + spending(cost, year)) < 0)).size:
-        causes = np.flatnonzero(
-            (year != UNFUNDED) & ((year <= over[-1]) if budget.carry_over else (year == over[-1]))
-        )
-        year[causes[gain[causes, year[causes]].argmin()]] = UNFUNDED
+def _drop_overspending(year: Ints, gain: Floats, cost: Ints, budget: Budget, spent: Ints) -> None:
+    """Drop the purchases of least gain from `year`, in place, until no year is overspent.
+
+    The solver's tolerance can overspend by cents.
+    """
+    while True:
+        overspent = np.flatnonzero(budget.room(spent + spending(cost, year)) < 0)
+        if not overspent.size:
+            return
+        last = overspent[-1]
+        is_charged = (year <= last) if budget.carry_over else (year == last)
+        purchases = np.flatnonzero((year != UNFUNDED) & is_charged)
+        least_useful = purchases[gain[purchases, year[purchases]].argmin()]
+        year[least_useful] = UNFUNDED
 
 
 def _top_up(
@@ -126,6 +162,6 @@ def _top_up(
     rest = Budget(budget.amounts - spent, budget.carry_over)
     fits = (allowed & (cost <= rest.room(spending(cost, year)))).any(axis=1)
     waiting = np.flatnonzero(fits & (year == UNFUNDED))
-    first = allowed.argmax(axis=1)
-    value = gain[waiting, first[waiting]] / cost[waiting, first[waiting]]
-    rest.fund_in_order(waiting[np.argsort(-value, kind="stable")], cost, first, year)
+    first_year = allowed.argmax(axis=1)
+    value = gain[waiting, first_year[waiting]] / cost[waiting, first_year[waiting]]
+    rest.fund_in_order(waiting[np.argsort(-value, kind="stable")], cost, first_year, year)

@@ -23,7 +23,10 @@ REASONS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Units:
-    """Times are years from the plan's start, money is at first-year prices, NaN is unknown."""
+    """What a plan needs to know of each unit.
+
+    Times are years from the plan's start, money is at first-year prices, and NaN is unknown.
+    """
 
     age: Floats
     life: Floats
@@ -47,14 +50,15 @@ class Needs:
     cost: Ints
     gain: Floats
     reason: NDArray[np.str_]
-    """Empty while it is no candidate."""
+    """Why the unit is a candidate in that year: a key of REASONS, or "" while it is none."""
     needs_data: Bools
     urgent_from: Ints
     """The year from which it is funded before all others; the number of years if never."""
 
     @property
     def first_year(self) -> Ints:
-        return _first(self.reason != "")
+        """Return the year in which each unit becomes a candidate; the number of years if never."""
+        return _first_true_column(self.reason != "")
 
     @property
     def is_candidate(self) -> Bools:
@@ -67,8 +71,10 @@ class Needs:
 
 @dataclass(frozen=True)
 class Plan:
+    """The year in which each unit is replaced, the cents spent in each year, and the gain."""
+
     year: Ints
-    """From 0, or UNFUNDED."""
+    """Counted from 0, or UNFUNDED."""
     spent: Ints
     gain: float
     bound: float
@@ -76,11 +82,17 @@ class Plan:
 
 
 def needs_of(units: Units, years: int, inflation: float) -> Needs:
+    """Return what replacing each unit would cost and gain in each year, and why it is due."""
     offset = np.arange(years)
+    # Rounded, so that floating-point error cannot move a unit across half or all of its life.
     life_used = np.round((units.age[:, None] + offset) / units.life[:, None], 9)
     has_price = units.price > 0
     needs_data = ~has_price | (~units.pinned & (np.isnan(units.age) | (units.zone == 0)))
-    past_support, past_life = units.support_left[:, None] <= offset, life_used >= 1
+    plannable = (~needs_data & ~units.excluded)[:, None]
+
+    past_support = units.support_left[:, None] <= offset
+    past_life = life_used >= 1
+    # In the order of REASONS.
     applies = np.broadcast_arrays(
         units.pinned[:, None],
         past_support,
@@ -88,53 +100,60 @@ def needs_of(units: Units, years: int, inflation: float) -> Needs:
         (units.repairs >= units.price / 2)[:, None],
         (units.zone >= 2)[:, None] & (life_used >= 0.5),
     )
-    plannable = (~needs_data & ~units.excluded)[:, None]
     vital = (units.life_support | (units.zone == 4))[:, None]
-    yearly = np.nan_to_num((units.risk * units.ti)[:, None] * np.clip(life_used, 0, 2))
+    urgent = units.pinned[:, None] | (vital & (past_support | past_life))
+
+    cents = np.round(100 * np.nan_to_num(units.price)[:, None] * (1 + inflation) ** offset)
+    yearly_gain = np.nan_to_num((units.risk * units.ti)[:, None] * np.clip(life_used, 0, 2))
     return Needs(
         units=units,
-        cost=np.maximum(
-            np.round(100 * np.nan_to_num(units.price)[:, None] * (1 + inflation) ** offset), 1
-        ).astype(np.int64),
-        gain=np.cumsum(yearly[:, ::-1], axis=1)[:, ::-1],
+        # At least a cent, since the optimiser divides by the cost.
+        cost=np.maximum(cents, 1).astype(np.int64),
+        # A replacement gains in its own year and in every later year of the plan.
+        gain=np.cumsum(yearly_gain[:, ::-1], axis=1)[:, ::-1],
         reason=np.where(plannable, np.select(applies, list(REASONS), ""), ""),
         needs_data=needs_data & ~units.excluded,
-        urgent_from=_first(
-            plannable & (units.pinned[:, None] | (vital & (past_support | past_life)))
-        ),
+        urgent_from=_first_true_column(plannable & urgent),
     )
 
 
-def _first(table: Bools) -> Ints:
+def _first_true_column(table: Bools) -> Ints:
+    """Return each row's first true column, or the number of columns if it has none."""
     return np.where(table.any(axis=1), table.argmax(axis=1), table.shape[1])
 
 
 def best_plan(needs: Needs, budget: Budget) -> Plan:
-    """Pinned units first, then overdue vital ones by rank, then the most gain for what is left.
+    """Return the plan that funds the urgent units first, then gains most with what is left.
 
-    Without that order a hundred old thermometers would outbid one old ventilator.
+    Pinned units come first, then overdue vital ones by rank. Without that order a hundred old
+    thermometers would outbid one old ventilator.
     """
-    units, year = needs.units, np.full(len(needs.cost), UNFUNDED)
+    units = needs.units
+    year = np.full(len(needs.cost), UNFUNDED)
+    # lexsort takes its last key first: the pinned, then those that have a rank, then by rank.
     order = np.lexsort([units.rank, units.rank == 0, ~units.pinned])
-    budget.fund_in_order(order[needs.is_urgent[order]], needs.cost, needs.urgent_from, year)
+    urgent = order[needs.is_urgent[order]]
+    budget.fund_in_order(urgent, needs.cost, needs.urgent_from, year)
     # One that found no room once overdue may still fit an earlier year, and goes before the rest.
-    budget.fund_in_order(
-        order[(needs.is_urgent & (year == UNFUNDED))[order]], needs.cost, needs.first_year, year
-    )
-    rest = np.flatnonzero(needs.is_candidate & (year == UNFUNDED))
+    still_waiting = urgent[year[urgent] == UNFUNDED]
+    budget.fund_in_order(still_waiting, needs.cost, needs.first_year, year)
     urgent_gain = total(needs.gain, year)
-    year[rest], bound = optimise(
+
+    rest = np.flatnonzero(needs.is_candidate & (year == UNFUNDED))
+    rest_years, bound = optimise(
         needs.gain[rest],
         needs.cost[rest],
         needs.reason[rest] != "",
         budget,
         spending(needs.cost, year),
     )
+    year[rest] = rest_years
     return Plan(year, spending(needs.cost, year), total(needs.gain, year), urgent_gain + bound)
 
 
 def oldest_first(needs: Needs, budget: Budget) -> Plan:
-    """The usual rule, on the same candidates."""
-    year, order = np.full(len(needs.cost), UNFUNDED), np.argsort(-needs.units.age, kind="stable")
+    """Return the plan that funds the same candidates by the usual rule, the oldest first."""
+    year = np.full(len(needs.cost), UNFUNDED)
+    order = np.argsort(-needs.units.age, kind="stable")
     budget.fund_in_order(order[needs.is_candidate[order]], needs.cost, needs.first_year, year)
     return Plan(year, spending(needs.cost, year), total(needs.gain, year), np.nan)

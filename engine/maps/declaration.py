@@ -22,6 +22,7 @@ _STRENGTHS = {
 
 
 def negated(level: Level, label: str = "") -> Level:
+    """Return the level of the same strength and the opposite sign."""
     low, mid, high = level.value
     term = f"-{level.term}" if isinstance(level.term, str) else -level.term
     return Level(term, (-high, -mid, -low), label or str(term))
@@ -34,7 +35,7 @@ ARC_SCALE = Scale(
     (
         *_RAISING,
         Level(0, (0, 0, 0), _("No influence")),
-        *(negated(each, _STRENGTHS[str(each.term)][1]) for each in reversed(_RAISING)),
+        *(negated(level, _STRENGTHS[str(level.term)][1]) for level in reversed(_RAISING)),
     ),
     {"VL": "R", "-VL": "-R", "0": 0},
 )
@@ -43,6 +44,7 @@ ARC_SCALE = Scale(
 def arcs_between(
     concepts: Mapping[str, str], title: str = _("Draw the map"), scale: Scale = ARC_SCALE
 ) -> Pairing:
+    """Return the pairing that asks for the arcs between these concepts, given as names by id."""
     return Pairing(
         id="arcs",
         title=title,
@@ -98,6 +100,7 @@ LEARNING = (
 
 
 def map_settings(kinds: tuple[str, ...] = ()) -> tuple[Parameter, ...]:
+    """Return the settings of a map that can learn. Only items of these `kinds` may have a range."""
     ranges = ItemRanges(
         id="ranges",
         label=_("Desired ranges"),
@@ -107,11 +110,12 @@ def map_settings(kinds: tuple[str, ...] = ()) -> tuple[Parameter, ...]:
         ),
         kinds=kinds,
     )
-    return (*DYNAMICS, ranges, *(replace(each, needs=ranges.id) for each in LEARNING))
+    return (*DYNAMICS, ranges, *(replace(setting, needs=ranges.id) for setting in LEARNING))
 
 
 NAME = Column("name", _("Concept"))
-START, STEADY = Column("start", _("At the start"), 3), Column("steady", _("At rest"), 3)
+START = Column("start", _("At the start"), 3)
+STEADY = Column("steady", _("At rest"), 3)
 ARC_COLUMNS = (
     Column("from", _("From"), names_from="concepts"),
     Column("to", _("To"), names_from="concepts"),

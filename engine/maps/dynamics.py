@@ -14,6 +14,8 @@ _LONGEST_CYCLE = 200
 
 
 class Course(NamedTuple):
+    """The states that a map went through, and how the run ended."""
+
     states: Floats
     """Step × concept, from the start."""
     outcome: str
@@ -22,56 +24,71 @@ class Course(NamedTuple):
 
     @property
     def steady(self) -> Floats:
-        """NaN where there is none."""
-        return self.states[-1] if self.outcome == "settled" else self.states[-1] * np.nan
+        """Return the state at rest, or NaN throughout if the map did not settle."""
+        last = self.states[-1]
+        return last if self.outcome == "settled" else np.full_like(last, np.nan)
 
 
 @dataclass(frozen=True)
 class Dynamics:
-    """A ← (1 − anchor) × σ(steepness × (A + A·W)) + anchor × start, with W[from, to]."""
+    """The rule that takes a map from one state A to the next.
+
+    A ← (1 − anchor) × σ(steepness × (A + A·W)) + anchor × start, with W[from, to].
+    """
 
     start: Floats
     steepness: float
     anchor: float
 
     def response(self, drive: Floats) -> Floats:
+        """Return the next state, given A + A·W as `drive`."""
         return np.asarray(
             (1 - self.anchor) * expit(self.steepness * drive) + self.anchor * self.start
         )
 
     def step(self, state: Floats, arcs: Floats) -> Floats:
-        """Of one map, or of a stack of them with a state each."""
-        return self.response(state + (state[..., None, :] @ arcs)[..., 0, :])
+        """Return the next state of one map, or of a stack of maps with a state each."""
+        received = (state[..., None, :] @ arcs)[..., 0, :]
+        return self.response(state + received)
 
     def run(self, arcs: Floats, held: Bools | bool = False) -> Course:
-        """With the `held` concepts kept at 1."""
+        """Run the map from its start until it rests or MOST_STEPS pass, keeping `held` at 1."""
         states = [np.where(held, 1, self.start)]
         for _step in range(MOST_STEPS):
             states.append(np.where(held, 1, self.step(states[-1], arcs)))
             if np.abs(states[-1] - states[-2]).max() < AT_REST:
                 return Course(np.array(states), "settled")
         course = np.array(states)
-        returns = np.abs(course[-2 : -_LONGEST_CYCLE - 2 : -1] - course[-1]).max(axis=1) < AT_REST
-        if returns.any():
-            return Course(course, "cycle", int(returns.argmax()) + 1)
+        # The latest comes first, so that the first match gives the shortest period.
+        earlier = course[:-1][::-1][:_LONGEST_CYCLE]
+        matches_last = np.abs(earlier - course[-1]).max(axis=1) < AT_REST
+        if matches_last.any():
+            return Course(course, "cycle", int(matches_last.argmax()) + 1)
         return Course(course, "no-convergence")
 
     def steady_states(self, stack: Floats, most_steps: int) -> Floats:
-        """Map × concept; NaN for a map that has not come to rest by then."""
+        """Return the resting state of each map in a stack, as map × concept.
+
+        A map that has not come to rest within `most_steps` gets NaN.
+        """
         state = np.broadcast_to(self.start, stack.shape[:2])
+        # Learning calls this thousands of times, so rest is only checked at every fourth step.
         for _round in range(most_steps // 4):
             for _step in range(4):
-                before, state = state, self.step(state, stack)
-            if (rests := np.abs(state - before).max(axis=1) < AT_REST).all():
+                before = state
+                state = self.step(state, stack)
+            rests = np.abs(state - before).max(axis=1) < AT_REST
+            if rests.all():
                 break
         return np.where(rests[:, None], state, np.nan)
 
     def bounds(self, arcs: Floats) -> tuple[Floats, Floats]:
-        """What no steady state leaves, whatever the strengths of arcs with these signs."""
-        low, high = np.zeros(len(arcs)), np.ones(len(arcs))
+        """Return the least and the most that each concept can rest at, for arcs of these signs."""
+        low = np.zeros(len(arcs))
+        high = np.ones(len(arcs))
+        # At either extreme the arcs of one sign have full strength, and the others none. The
+        # limits hold after every round and only tighten, so they need not converge.
         for _step in range(100):
-            low, high = (
-                self.response(low - high @ (arcs < 0)),
-                self.response(high + high @ (arcs > 0)),
-            )
+            low = self.response(low - high @ (arcs < 0))
+            high = self.response(high + high @ (arcs > 0))
         return low, high

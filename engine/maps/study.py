@@ -7,38 +7,48 @@ import numpy as np
 
 from engine.fuzzy import Floats, double_mid, pool
 from engine.maps.dynamics import Course, Dynamics
-from engine.maps.learning import Lesson, Recipe
+from engine.maps.learning import Learned, Lesson, Recipe
 from engine.method import Row, Study, labels, rows
 from engine.ranks import rounded
 
-_STEPS_SHOWN, _GENERATIONS_SHOWN = 40, 50
+_STEPS_SHOWN = 40
+_GENERATIONS_SHOWN = 50
 
 
 def arcs_of(answers: Floats, weights: Floats) -> Floats:
-    """From × to. Silence is an abstention, and an arc that nobody drew is absent."""
+    """Pool expert × from × to × (l, m, u) answers into from × to arcs, -1 to 1.
+
+    Silence is an abstention, and an arc that nobody drew is 0.
+    """
     # Rounded, since opposite answers that cancel must leave no arc for learning to strengthen.
     return np.nan_to_num(double_mid(pool(answers, weights)) / 10).round(14)
 
 
 def dynamics_of(study: Study, start: Floats) -> Dynamics:
+    """Return the dynamics that the study's settings give. An unknown start counts as 0."""
     return Dynamics(np.nan_to_num(start), study.settings["steepness"], study.settings["anchor"])
 
 
 def arc_rows(ids: Sequence[str], **strengths: Floats) -> list[Row]:
-    starts, ends = (each.tolist() for each in np.nonzero(strengths["weight"]))
-    named = {"from": [ids[each] for each in starts], "to": [ids[each] for each in ends]}
-    keys = [f"{first} → {second}" for first, second in zip(*named.values(), strict=True)]
-    return rows(id=keys, **named, **{name: each[starts, ends] for name, each in strengths.items()})
+    """Return a row for each arc whose `weight` is not 0, with a column for each from × to array."""
+    sources, targets = np.nonzero(strengths["weight"])
+    from_ids = [ids[source] for source in sources.tolist()]
+    to_ids = [ids[target] for target in targets.tolist()]
+    keys = [f"{first} → {second}" for first, second in zip(from_ids, to_ids, strict=True)]
+    columns: dict[str, object] = {"id": keys, "from": from_ids, "to": to_ids}
+    for name, arcs in strengths.items():
+        columns[name] = arcs[sources, targets]
+    return rows(**columns)
 
 
 def unsettled(name: str, course: Course) -> list[str]:
+    """Return one warning if the named run did not come to rest, else none."""
     if course.outcome == "settled":
         return []
-    how = (
-        f"goes round in a cycle of {course.period} steps"
-        if course.period
-        else "does not come to rest"
-    )
+    if course.period:
+        how = f"goes round in a cycle of {course.period} steps"
+    else:
+        how = "does not come to rest"
     return [
         f"{name} {how}, so it has no steady state. A lower steepness or a higher anchor calms it."
     ]
@@ -46,6 +56,8 @@ def unsettled(name: str, course: Course) -> list[str]:
 
 @dataclass(frozen=True)
 class Explored:
+    """A map after learning and running: its arcs, its undisturbed steady state and its tables."""
+
     dynamics: Dynamics
     arcs: Floats
     steady: Floats
@@ -59,43 +71,49 @@ def explore(
     start: Floats,
     scenarios: Mapping[tuple[str, str], Sequence[str]],
 ) -> Explored:
-    """`scenarios` has the concepts that each holds, by its id and name."""
-    ids, dynamics = [each["id"] for each in concepts], dynamics_of(study, start)
+    """Learn the study's map if it has ranges, then run it undisturbed and in each scenario.
+
+    `scenarios` maps each one's (id, name) to the ids of the concepts that it holds at 1.
+    """
+    ids = [concept["id"] for concept in concepts]
+    dynamics = dynamics_of(study, start)
     arcs, tables, warnings = _learn(study, concepts, dynamics)
     base = dynamics.run(arcs)
     courses = {key: dynamics.run(arcs, np.isin(ids, held)) for key, held in scenarios.items()}
-    effects = np.reshape([each.steady - base.steady for each in courses.values()], (-1, len(ids)))
-    every = {("", "The undisturbed map"): base, **courses}
+    # The reshape keeps a column for each concept when there is no scenario.
+    effects = np.reshape(
+        [course.steady - base.steady for course in courses.values()], (-1, len(ids))
+    )
+    all_courses = {("", "The undisturbed map"): base, **courses}
     shown = base.states[: _STEPS_SHOWN + 1]
-    tables |= {
-        "effects": rows(
-            id=[key for key, _name in courses],
-            name=[name for _key, name in courses],
-            **dict(zip(ids, effects.T, strict=True)),
-        ),
-        "concepts": rows(
-            **labels(concepts),
-            group=[each["group"] for each in concepts],
-            start=dynamics.start,
-            steady=base.steady,
-        ),
-        "outcomes": [
-            {
-                "id": key,
-                "name": name,
-                "outcome": each.outcome,
-                "steps": len(each.states) - 1,
-                "period": each.period,
-            }
-            for (key, name), each in every.items()
-        ],
-        "course": rows(
-            id=list(map(str, range(len(shown)))),
-            step=range(len(shown)),
-            **dict(zip(ids, shown.T, strict=True)),
-        ),
-    }
-    warnings += [line for (_key, name), each in every.items() for line in unsettled(name, each)]
+    tables["effects"] = rows(
+        id=[key for key, _name in courses],
+        name=[name for _key, name in courses],
+        **dict(zip(ids, effects.T, strict=True)),
+    )
+    tables["concepts"] = rows(
+        **labels(concepts),
+        group=[concept["group"] for concept in concepts],
+        start=dynamics.start,
+        steady=base.steady,
+    )
+    tables["outcomes"] = [
+        {
+            "id": key,
+            "name": name,
+            "outcome": course.outcome,
+            "steps": len(course.states) - 1,
+            "period": course.period,
+        }
+        for (key, name), course in all_courses.items()
+    ]
+    tables["course"] = rows(
+        id=[str(step) for step in range(len(shown))],
+        step=range(len(shown)),
+        **dict(zip(ids, shown.T, strict=True)),
+    )
+    for (_key, name), course in all_courses.items():
+        warnings += unsettled(name, course)
     if not arcs.any():
         warnings.append("The map has no arcs yet, so nothing acts on anything else.")
     return Explored(dynamics, arcs, base.steady, tables, warnings)
@@ -104,23 +122,23 @@ def explore(
 def _learn(
     study: Study, concepts: Sequence[Row], dynamics: Dynamics
 ) -> tuple[Floats, dict[str, list[Row]], list[str]]:
-    ids, given = [each["id"] for each in concepts], arcs_of(study.pairs["arcs"], study.weights)
-    if not (ranges := study.settings["ranges"]):
-        table = arc_rows(ids, weight=given, hebbian=given * np.nan, learned=given * np.nan)
+    """Return the arcs to use, the tables about learning, and its warnings."""
+    ids = [concept["id"] for concept in concepts]
+    given = arcs_of(study.pairs["arcs"], study.weights)
+    ranges = study.settings["ranges"]
+    if not ranges:
+        blank = np.full_like(given, np.nan)
+        table = arc_rows(ids, weight=given, hebbian=blank, learned=blank)
         return given, {"targets": [], "arcs": table, "learning": []}, []
-    low, high = np.array([ranges.get(each, (0, 1)) for each in ids], dtype=float).T
-    recipe = Recipe(**{each.name: study.settings[each.name] for each in fields(Recipe)})
-    # In the order of the ids, so that the order of the rows does not change the random draws.
-    order = np.argsort(ids)
-    there, back = np.ix_(order, order), np.ix_(*[np.argsort(order)] * 2)
+
+    low, high = np.array([ranges.get(key, (0, 1)) for key in ids], dtype=float).T
     # Chasing a range that is out of reach would only drive arcs to their limits.
     least, most = dynamics.bounds(given)
     possible = (high >= least) & (low <= most)
-    aims = np.where(possible, low, 0)[order], np.where(possible, high, 1)[order]
-    lesson = Lesson(dynamics_of(study, dynamics.start[order]), given[there], *aims)
-    learned = lesson.learn(recipe, study.progress)
-    arcs = learned.arcs[back]
-    after = dynamics.run(arcs).steady
+    lesson = Lesson(dynamics, given, np.where(possible, low, 0), np.where(possible, high, 1))
+    learned = _learn_in_order_of_ids(study, lesson, ids)
+
+    after = dynamics.run(learned.arcs).steady
     reached = (rounded(after - low) >= 0) & (rounded(high - after) >= 0)
     targets = rows(
         **labels(concepts),
@@ -131,29 +149,51 @@ def _learn(
         reached=reached,
     )
     warnings = [
-        _unreached(row, *ends)
-        for row, *ends in zip(targets, least, most, strict=True)
+        _unreached_warning(row, least[position], most[position])
+        for position, row in enumerate(targets)
         if row["id"] in ranges and not row["reached"]
     ]
-    if (arcs != given).any():
+    if (learned.arcs != given).any():
         warnings.append(
             "This result uses the learnt arcs. The table of arcs sets them beside the panel’s."
         )
-    steps = np.unique(np.linspace(0, len(learned.misses) - 1, _GENERATIONS_SHOWN + 1).astype(int))
-    misses = np.array(learned.misses)[steps]
     tables = {
         "targets": [row for row in targets if row["id"] in ranges],
-        "arcs": arc_rows(ids, weight=given, hebbian=learned.hebbian[back], learned=arcs),
-        "learning": rows(
-            id=list(map(str, steps)),
-            generation=steps,
-            miss=np.where(np.isinf(misses), np.nan, misses),
-        ),
+        "arcs": arc_rows(ids, weight=given, hebbian=learned.hebbian, learned=learned.arcs),
+        "learning": _learning_rows(learned.misses),
     }
-    return arcs, tables, warnings
+    return learned.arcs, tables, warnings
 
 
-def _unreached(row: Row, least: float, most: float) -> str:
+def _learn_in_order_of_ids(study: Study, lesson: Lesson, ids: list[str]) -> Learned:
+    """Learn with the concepts sorted, so that the order of the rows changes no random draw."""
+    recipe = Recipe(**{field.name: study.settings[field.name] for field in fields(Recipe)})
+    order = np.argsort(ids)
+    sorted_lesson = Lesson(
+        dynamics_of(study, lesson.dynamics.start[order]),
+        lesson.arcs[np.ix_(order, order)],
+        lesson.low[order],
+        lesson.high[order],
+    )
+    learned = sorted_lesson.learn(recipe, study.progress)
+    inverse = np.argsort(order)
+    as_given = np.ix_(inverse, inverse)
+    return Learned(learned.hebbian[as_given], learned.arcs[as_given], learned.misses)
+
+
+def _learning_rows(misses: list[float]) -> list[Row]:
+    """Return the miss at evenly spaced generations, from the first to the last."""
+    generations = np.unique(np.linspace(0, len(misses) - 1, _GENERATIONS_SHOWN + 1).astype(int))
+    shown = np.array(misses)[generations]
+    return rows(
+        id=[str(generation) for generation in generations],
+        generation=generations,
+        # A map that does not rest misses by infinity, which JSON cannot hold.
+        miss=np.where(np.isinf(shown), np.nan, shown),
+    )
+
+
+def _unreached_warning(row: Row, least: float, most: float) -> str:
     wanted = f"{row['name']}: the range {row['low']:g} to {row['high']:g}"
     if row["high"] < least or row["low"] > most:
         return (

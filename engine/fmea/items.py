@@ -33,58 +33,80 @@ LEAD = (Column("rank", _("Rank")), Column("name", _("Item")), Column("group", _(
 
 
 def field(study: Study, name: str) -> Floats:
-    """NaN where an item does not give it."""
+    """Return a numeric field of every item, with NaN where an item does not give it."""
     return np.array([item[name] for item in study.items], dtype=float)
 
 
 def residual_rpn(item: Mapping[str, Any]) -> float | None:
+    """Return the item's O × S × D after treatment, or None unless all three are given."""
     ratings = [item.get(f"residual_{factor}") for factor in FACTORS]
     return None if None in ratings else float(np.prod(np.array(ratings)))
 
 
 def ranking(study: Study, score: Floats, /, **columns: Any) -> list[Row]:
+    """Return the study's items ranked by score, with their group and these columns."""
     return ranked(study.items, score, group=[item["group"] for item in study.items], **columns)
 
 
 def incomplete(study: Study, needed: Mapping[str, Floats]) -> list[str]:
-    """A warning for each item that lacks one of these."""
-    return [
-        f"{item['name'] or item['id']} has no rank: it lacks {', '.join(lacking)}."
-        for row, item in enumerate(study.items)
-        if (lacking := [name for name, values in needed.items() if np.isnan(values[row])])
-    ]
+    """Return a warning for each item that has NaN in any of the named arrays."""
+    warnings = []
+    for row, item in enumerate(study.items):
+        lacking = [name for name, values in needed.items() if np.isnan(values[row])]
+        if lacking:
+            warnings.append(
+                f"{item['name'] or item['id']} has no rank: it lacks {', '.join(lacking)}."
+            )
+    return warnings
 
 
 def band(scores: Floats, starts: Mapping[str, float]) -> Ints:
-    """0 below the first start."""
+    """Return the number of each score's band: how many of the `starts` it reaches."""
     return np.sum([reaches(scores, start) for start in starts.values()], axis=0)
 
 
 def band_names(
     scores: Floats, starts: Mapping[str, float], names: Sequence[str]
 ) -> list[str | None]:
+    """Return the name of each score's band, or None for NaN.
+
+    `names` has one more entry than `starts`: the first is the band below them all.
+    """
     bands = zip(scores.tolist(), band(scores, starts).tolist(), strict=True)
     return [None if np.isnan(score) else names[index] for score, index in bands]
 
 
 def counted(criteria: Sequence[Criterion], factor: str = "") -> list[int]:
-    """The positions of the criteria that have a weight: all, or those of one factor."""
-    return [n for n, each in enumerate(criteria) if each.weight and factor in ("", each.factor)]
+    """Return the positions of the criteria that have a weight: all, or those of one factor."""
+    return [
+        position
+        for position, criterion in enumerate(criteria)
+        if criterion.weight and factor in ("", criterion.factor)
+    ]
 
 
 def factor_mean(criteria: Sequence[Criterion], cells: Floats, factor: str) -> Floats:
-    """By item. NaN unless every criterion that counts is rated."""
-    own = counted(criteria, factor)
-    mean = pool(cells[:, own].T, np.array([criteria[n].weight for n in own]))
-    return np.where(np.isnan(cells[:, own]).any(axis=1), np.nan, mean)
+    """Return each item's weighted mean on one factor, from item × criterion cells.
+
+    It is NaN unless every criterion of the factor that has a weight is rated.
+    """
+    columns = counted(criteria, factor)
+    weights = np.array([criteria[column].weight for column in columns])
+    mean = pool(cells[:, columns].T, weights)
+    return np.where(np.isnan(cells[:, columns]).any(axis=1), np.nan, mean)
 
 
 def by_criterion(study: Study, cells: Floats) -> tuple[list[Row], list[str]]:
-    """The table of pooled ratings, and the warnings for what it lacks."""
-    columns = {each.id: column for each, column in zip(study.criteria, cells.T, strict=True)}
-    needed = {study.criteria[n].id: cells[:, n] for n in counted(study.criteria)}
+    """Return item × criterion cells as a table, and a warning for each item that has a gap."""
+    columns = {
+        criterion.id: column for criterion, column in zip(study.criteria, cells.T, strict=True)
+    }
+    needed = {
+        study.criteria[position].id: cells[:, position] for position in counted(study.criteria)
+    }
     return rows(**labels(study.items), **columns), incomplete(study, needed)
 
 
 def has_actions(method: Method) -> bool:
-    return all(each in method.item_fields for each in ACTION_FIELDS)
+    """Return whether the method's items have the fields for following up a treatment."""
+    return all(action_field in method.item_fields for action_field in ACTION_FIELDS)

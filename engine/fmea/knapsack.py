@@ -5,38 +5,61 @@ prints nothing into a command's output.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.errors import InputError
 from engine.fuzzy import Bools, Floats
 from engine.ranks import rounded
 
+# The list can double with each item, and every step is kept in memory for tracing back.
 _MOST_SELECTIONS = 10_000_000
 
 
+class _Step(NamedTuple):
+    """The selections that survived one item.
+
+    The candidates were the `count_before` earlier selections, and then the same with the item
+    added. `kept` indexes those candidates.
+    """
+
+    kept: NDArray[np.int32]
+    count_before: int
+
+
 def best_selections(value: Floats, cost: Floats, budgets: Sequence[float]) -> list[Bools]:
-    """For each budget, the most valuable selection within it; of equals, the cheapest."""
+    """Return, for each budget, the most valuable selection within it; of equals, the cheapest."""
     limits = rounded(np.array(budgets))
-    spent, gained, steps = np.zeros(1), np.zeros(1), []
-    for each_value, each_cost in zip(value.tolist(), cost.tolist(), strict=True):
-        before = len(spent)
-        spent, gained = np.append(spent, spent + each_cost), np.append(gained, gained + each_value)
+    # The cost and the value of each selection, both rising. At first there is only the empty one.
+    spent = np.zeros(1)
+    gained = np.zeros(1)
+    steps = []
+    for item_value, item_cost in zip(value.tolist(), cost.tolist(), strict=True):
+        count_before = len(spent)
+        spent = np.append(spent, spent + item_cost)
+        gained = np.append(gained, gained + item_value)
         order = np.lexsort([-gained, rounded(spent)])
         order = order[rounded(spent[order]) <= limits.max()]
-        best = np.maximum.accumulate(np.round(gained[order], 12))
-        kept = order[np.append(True, best[1:] > best[:-1])]
-        spent, gained = spent[kept], gained[kept]
-        steps.append((kept.astype(np.int32), before))
-        if sum(count for _kept, count in steps) > _MOST_SELECTIONS:
+        # A selection stays only if it gains more than every cheaper one, rounding error aside.
+        best_so_far = np.maximum.accumulate(np.round(gained[order], 12))
+        kept = order[np.append(True, best_so_far[1:] > best_so_far[:-1])]
+        spent = spent[kept]
+        gained = gained[kept]
+        steps.append(_Step(kept.astype(np.int32), count_before))
+        if sum(step.count_before for step in steps) > _MOST_SELECTIONS:
             raise InputError(
                 ("items",), "too many selections are close to the best; round the costs"
             )
-    selections = []
-    for position in (np.searchsorted(rounded(spent), limits, "right") - 1).tolist():
-        chosen = []
-        for kept_then, before in reversed(steps):
-            taken, position = divmod(int(kept_then[position]), before)
-            chosen.append(taken)
-        selections.append(np.array(chosen[::-1], dtype=bool))
-    return selections
+    dearest_affordable = np.searchsorted(rounded(spent), limits, "right") - 1
+    return [_trace_back(steps, position) for position in dearest_affordable.tolist()]
+
+
+def _trace_back(steps: list[_Step], position: int) -> Bools:
+    """Return which items are in the selection at this position of the final list."""
+    chosen = []
+    for step in reversed(steps):
+        taken, position = divmod(int(step.kept[position]), step.count_before)
+        chosen.append(taken)
+    return np.array(chosen[::-1], dtype=bool)

@@ -1,3 +1,5 @@
+"""The long-run behaviour of Markov chains, periodic and reducible ones included."""
+
 import numpy as np
 
 from engine.fuzzy import Floats
@@ -7,15 +9,18 @@ _SQUARINGS = 400
 
 
 def long_run(transitions: Floats) -> Floats:
-    """Chain × start × state: the share of time spent in each state. An empty row stays put.
+    """Return the long-run share of time in each state, as chain × start × state.
 
-    A chain that idles half the time has the same shares, and converges even if this one cycles.
+    `transitions` is chain × from × to, as counts or chances. An empty row stays put.
     """
-    identity, totals = np.eye(transitions.shape[-1]), transitions.sum(axis=-1, keepdims=True)
-    steps = (
-        np.where(totals > 0, transitions / np.where(totals > 0, totals, 1), identity) + identity
-    ) / 2
+    identity = np.eye(transitions.shape[-1])
+    totals = transitions.sum(axis=-1, keepdims=True)
+    has_moves = totals > 0
+    chances = np.where(has_moves, transitions / np.where(has_moves, totals, 1), identity)
+    # A chain that idles half the time has the same shares, and converges even if this one cycles.
+    steps = (chances + identity) / 2
     for _squaring in range(_SQUARINGS):
         steps = steps @ steps
+        # Each squaring would otherwise double the rounding error in the rows' sums.
         steps /= steps.sum(axis=-1, keepdims=True)
     return steps

@@ -19,8 +19,9 @@ _ONE_TO_TEN = grades(
     _("Very high"),
     _("Most"),
 )
-_OR_MONEY = replace(_ONE_TO_TEN, low=0, high=10**15)
-GREY_SCALES = {"S": _OR_MONEY, "O": _ONE_TO_TEN, "D": _OR_MONEY}
+# A grey FMEA may give severity and detection as amounts of money instead.
+_ONE_TO_TEN_OR_MONEY = replace(_ONE_TO_TEN, low=0, high=10**15)
+GREY_SCALES = {"S": _ONE_TO_TEN_OR_MONEY, "O": _ONE_TO_TEN, "D": _ONE_TO_TEN_OR_MONEY}
 
 _MONTHS = grades(
     _("Over 2 years"),
@@ -41,7 +42,9 @@ _STAFF = grades(_("None"), _("Minor"), _("Moderate"), _("Serious"), _("Very seri
 
 
 def _criterion(name: str, weight: float, label: str, scale: Scale | None = None) -> Criterion:
-    return Criterion(name, label, label, scale or GREY_SCALES[name[0]], name[0], weight=weight)
+    """Return a criterion of the factor with which its code begins, by default on the grey scale."""
+    factor = name[0]
+    return Criterion(name, label, label, scale or GREY_SCALES[factor], factor, weight=weight)
 
 
 # Tavakoli et al. (2025), Tables 5 to 7 and 16 to 18.

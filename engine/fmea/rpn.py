@@ -83,6 +83,7 @@ FIVE_STEPS = {
 
 
 def criteria(scales: Mapping[str, Scale]) -> tuple[Criterion, ...]:
+    """Return the criteria O, S and D, each on its scale in `scales`."""
     return tuple(
         Criterion(name, label, _QUESTIONS[name], scales[name], name)
         for name, label in items.FACTORS.items()
@@ -90,47 +91,55 @@ def criteria(scales: Mapping[str, Scale]) -> tuple[Criterion, ...]:
 
 
 def pooled(study: Study) -> tuple[Floats, list[str]]:
-    """Item × criterion × (l, m, u), with occurrence from the counts where there are any."""
-    triangles, counts = pool(study.ratings, study.weights), items.field(study, "failures")
-    given, warnings = ~np.isnan(counts), []
-    if (highest := counts[given].max(initial=0)) > 0:
-        triangles[given, 0] = 10 * counts[given, None] / highest
+    """Return the panel's ratings as item × criterion × (l, m, u), and warnings about them.
+
+    Occurrence comes from the failure counts, for the items that have one.
+    """
+    triangles = pool(study.ratings, study.weights)
+    counts = items.field(study, "failures")
+    is_counted = ~np.isnan(counts)
+    highest = counts[is_counted].max(initial=0)
+    warnings = []
+    if highest > 0:
+        triangles[is_counted, 0] = 10 * counts[is_counted, None] / highest
         warnings = [
             f"{item['name'] or item['id']} has no counted failure, so it scores 0 however "
             "severe it is."
             for item in study.items
             if item["failures"] == 0
         ]
-        if not given.all():
+        if not is_counted.all():
             warnings.append(
                 "Some occurrences are counted and others rated. The highest count is 10 "
                 "however small it is, so they may not compare."
             )
-    elif given.any():
+    elif is_counted.any():
         warnings = ["Every failure count is 0, so occurrence comes from the ratings."]
-    return triangles, warnings + items.incomplete(
-        study, dict(zip(items.FACTORS, triangles[..., 1].T, strict=False))
-    )
+    # Only O, S and D are needed. The fuzzy RPN's fourth criterion, importance, is optional.
+    needed = dict(zip(items.FACTORS, triangles[..., 1].T, strict=False))
+    return triangles, warnings + items.incomplete(study, needed)
 
 
 def compute(study: Study) -> Result:
+    """Rank the items by the product of their pooled ratings, and count categories by phase."""
     triangles, warnings = pooled(study)
     cells = centroid(triangles)
+    # An importance that nobody rated counts as 1.
     cells[:, 3:] = np.nan_to_num(cells[:, 3:], nan=1)
     rpn = cells.prod(axis=1)
     ranking = items.ranking(
         study,
         rpn,
         phase=[item["phase"] for item in study.items],
-        **{each.id: column for each, column in zip(study.criteria, cells.T, strict=True)},
+        **{criterion.id: column for criterion, column in zip(study.criteria, cells.T, strict=True)},
         rpn=rpn,
         category=items.band_names(rpn, study.settings["thresholds"], list(CATEGORIES)),
-        residual_rpn=list(map(items.residual_rpn, study.items)),
+        residual_rpn=[items.residual_rpn(item) for item in study.items],
     )
-    return Result({"ranking": ranking, "phases": _phases(ranking)}, warnings)
+    return Result({"ranking": ranking, "phases": _phase_rows(ranking)}, warnings)
 
 
-def _phases(ranking: list[Row]) -> list[Row]:
+def _phase_rows(ranking: list[Row]) -> list[Row]:
     counts = Counter(
         (row["phase"], row["category"]) for row in ranking if row["phase"] and row["rank"]
     )
@@ -148,20 +157,26 @@ def _phases(ranking: list[Row]) -> list[Row]:
 
 
 def tables(rated: tuple[Criterion, ...]) -> tuple[Table, ...]:
-    phase, category = (
-        Column("phase", _("Phase")),
-        Column("category", _("Category"), words=CATEGORIES),
-    )
+    """Declare the result's tables, with a column in the ranking for each rated criterion."""
+    phase = Column("phase", _("Phase"))
+    category = Column("category", _("Category"), words=CATEGORIES)
+    ratings = [
+        Column(criterion.id, criterion.label, digits=1 if criterion.scale.high > 1 else 2)
+        for criterion in rated
+    ]
     ranking = (
         *items.LEAD,
         phase,
-        *(Column(each.id, each.label, 1 if each.scale.high > 1 else 2) for each in rated),
+        *ratings,
         Column("rpn", _("RPN"), 0),
         category,
         Column("residual_rpn", _("RPN afterwards"), 0),
     )
-    return Table("ranking", _("Ranking"), ranking), Table(
-        "phases", _("Categories by phase"), (phase, category, Column("count", _("Risks"), 0))
+    return (
+        Table("ranking", _("Ranking"), ranking),
+        Table(
+            "phases", _("Categories by phase"), (phase, category, Column("count", _("Risks"), 0))
+        ),
     )
 
 

@@ -6,7 +6,10 @@ from engine.fuzzy import FIVE_TERMS, Floats, pool
 
 
 def pooled(ratings: Floats, experts: Floats) -> Floats:
-    """The lowest l, the weighted mean m and the highest u, over the experts who count."""
+    """Pool expert × item × criterion triangles as (lowest l, weighted mean m, highest u).
+
+    `experts` holds their weights. An expert of no weight is left out.
+    """
     counted = ratings[experts > 0]
     return np.stack(
         [
@@ -19,16 +22,24 @@ def pooled(ratings: Floats, experts: Floats) -> Floats:
 
 
 def closeness(cells: Floats, weights: Floats) -> Floats:
-    """Of item × criterion × (l, m, u) on 0 to 10. NaN if a criterion that counts is unrated."""
-    counts = weights > 0
-    above, below = (
-        np.sqrt(np.einsum("ick,ick->ic", gap, gap)) @ weights[counts]
-        for gap in (cells[:, counts], 10 - cells[:, counts])
-    )
-    return np.asarray(above / (above + below))
+    """Return each item's closeness to the top of the scale, 0 to 1.
+
+    `cells` is item × criterion × (l, m, u), on 0 to 10. An item that is unrated on a criterion of
+    any weight gets NaN.
+    """
+    has_weight = weights > 0
+    from_bottom = _distance(cells[:, has_weight], weights[has_weight])
+    from_top = _distance(10 - cells[:, has_weight], weights[has_weight])
+    return np.asarray(from_bottom / (from_bottom + from_top))
+
+
+def _distance(gaps: Floats, weights: Floats) -> Floats:
+    """Return each item's weighted sum of vertex distances, from item × criterion × 3 gaps."""
+    # The vertex distance also divides by √3, which cancels in the closeness.
+    return np.sqrt(np.einsum("ick,ick->ic", gaps, gaps)) @ weights
 
 
 def transformed(values: Floats) -> Floats:
-    """0 for an item that is very low throughout, 100 for one that is very high."""
+    """Rescale closeness to 0 for an item that is very low throughout, and 100 for very high."""
     least, most = closeness(np.array([[FIVE_TERMS["R"]], [FIVE_TERMS["VH"]]]), np.ones(1))
     return np.asarray(100 * ((values - least) / (most - least)).clip(0, 1))

@@ -12,6 +12,11 @@ _LEAST_WEIGHT = 1e-4
 
 
 class Comparisons(NamedTuple):
+    """Judgements of how many times the item at `first` outweighs the item at `second`.
+
+    `items` is the number of items. The arrays have an entry for each comparison.
+    """
+
     items: int
     first: Ints
     second: Ints
@@ -19,49 +24,65 @@ class Comparisons(NamedTuple):
     """For each comparison, (l, m, u) of first over second."""
 
     def deviations(self, weights: Floats) -> Floats:
-        """How far these item × (l, m, u) weights miss each comparison."""
-        return np.abs(weights[self.first] / weights[self.second, ::-1] - self.times).max(axis=1)
+        """Return how far these item × (l, m, u) weights miss each comparison."""
+        # Dividing triangles pairs l with u, m with m, and u with l.
+        ratios = weights[self.first] / weights[self.second, ::-1]
+        return np.abs(ratios - self.times).max(axis=1)
 
 
 def solve(given: Comparisons) -> tuple[Floats, float]:
-    """The weights, and the largest deviation that they leave, which is the least possible.
+    """Return the item × (l, m, u) weights whose largest deviation is least, and that deviation.
 
     Several weight sets reach it. The constraints are a cone, so one of its points is nearest to the
     weights that fit the middle values best in logarithms; that point, rescaled, is the choice.
     """
     guess = np.repeat(_log_fit(given), 3)
-    low, high = 0.0, float(given.deviations(guess.reshape(-1, 3)).max())
+    low = 0.0
+    high = float(given.deviations(guess.reshape(-1, 3)).max())
     while high - low > _PRECISION:
         xi = (low + high) / 2
-        low, high = (low, xi) if _is_feasible(_constraints(given, xi)) else (xi, high)
+        if _is_feasible(_constraints(given, xi)):
+            high = xi
+        else:
+            low = xi
     # A little room, since at the very least xi the cone has no interior.
     cone = _constraints(given, high + _PRECISION)
-    nearest = guess - cone.T @ lsq_linear(cone.T, guess, (0, np.inf), "bvls", tol=1e-14).x
+    # Taking away a point's projection on the polar cone leaves its projection on the cone.
+    multipliers = lsq_linear(cone.T, guess, (0, np.inf), "bvls", tol=1e-14).x
+    nearest = guess - cone.T @ multipliers
+    # Rounding can leave l, m and u a hair out of order.
     weights = np.sort(nearest.reshape(-1, 3))
     weights /= graded(weights).sum()
     return weights, float(given.deviations(weights).max())
 
 
 def _log_fit(given: Comparisons) -> Floats:
+    """Return the crisp weights that fit the middle values best, by least squares in logarithms."""
     links = np.eye(given.items)[given.first] - np.eye(given.items)[given.second]
     return np.asarray(np.exp(np.linalg.lstsq(links, np.log(given.times[:, 1]))[0]))
 
 
 def _constraints(given: Comparisons, xi: float) -> Floats:
-    """Rows c with c · weights ≤ 0."""
-    unit = np.eye(3 * given.items).reshape(given.items, 3, -1)
-    above, below, times = unit[given.first], unit[given.second, ::-1], given.times[..., None]
-    blocks = (
-        above - (times + xi) * below,
-        (times - xi) * below - above,
-        unit[:, :2] - unit[:, 1:],
-        _LEAST_WEIGHT / given.items * unit[:, 1].sum(axis=0) - unit[:, 0],
-    )
-    return np.vstack([each.reshape(-1, 3 * given.items) for each in blocks])
+    """Return the rows c with c · weights ≤ 0, for the flattened item × (l, m, u) weights."""
+    # selector[item, corner] is the row that picks out that one weight.
+    selector = np.eye(3 * given.items).reshape(given.items, 3, -1)
+    numerator = selector[given.first]
+    denominator = selector[given.second, ::-1]
+    times = given.times[..., None]
+    not_too_high = numerator - (times + xi) * denominator
+    not_too_low = (times - xi) * denominator - numerator
+    corners_in_order = selector[:, :2] - selector[:, 1:]
+    # Each l stays above a small share of the mean m, so that no ratio divides by 0.
+    above_zero = _LEAST_WEIGHT / given.items * selector[:, 1].sum(axis=0) - selector[:, 0]
+    blocks = (not_too_high, not_too_low, corners_in_order, above_zero)
+    return np.vstack([block.reshape(-1, 3 * given.items) for block in blocks])
 
 
 def _is_feasible(cone: Floats) -> bool:
     # On a large total, the solver's absolute tolerance is a negligible share of any weight.
     size = cone.shape[1]
-    found = linprog(np.zeros(size), cone, np.zeros(len(cone)), np.ones((1, size)), [1e4])
-    return found.status == 0
+    # On a large total, the solver's absolute tolerance is a negligible share of any weight.
+    solution = linprog(
+        np.zeros(size), A_ub=cone, b_ub=np.zeros(len(cone)), A_eq=np.ones((1, size)), b_eq=[1e4]
+    )
+    return solution.status == 0

@@ -10,7 +10,7 @@ _MOST_STEPS = 1000
 
 
 class Fit(NamedTuple):
-    """Each has a leading axis, for many samples at once."""
+    """A fitted path model. Each array has a leading axis, for many samples at once."""
 
     weights: Floats
     """Indicator × construct, the second-order one last."""
@@ -21,7 +21,10 @@ class Fit(NamedTuple):
 
 
 def correlations(samples: Floats) -> Floats:
-    """Of sample × case × indicator, leaving out any sample in which an indicator is constant."""
+    """Return a correlation matrix for each sample in sample × case × indicator.
+
+    A sample in which an indicator is constant is left out.
+    """
     centred = samples - samples.mean(axis=1, keepdims=True)
     spread = centred.std(axis=1, keepdims=True)
     varies = (spread > 1e-9).all(axis=(1, 2))
@@ -30,34 +33,43 @@ def correlations(samples: Floats) -> Floats:
 
 
 def fit(matrices: Floats, members: Bools, like: Floats | None = None) -> Fit:
-    """Mode A and the factorial scheme, from equal weights. `members` is indicator × factor.
+    """Fit the model to each correlation matrix: mode A, factorial scheme, from equal weights.
 
-    A construct's sign is arbitrary; with `like`, each is turned to agree with those weights.
+    `members` is indicator × factor. A construct's sign is arbitrary; with `like`, each is turned
+    to agree with those weights.
     """
+    # The second-order construct comes last. It holds every indicator and links to every factor.
     blocks = np.column_stack([members, np.ones(len(members))])
-    linked = np.zeros((blocks.shape[1],) * 2)
-    linked[-1, :-1] = linked[:-1, -1] = 1
+    constructs = blocks.shape[1]
+    linked = np.zeros((constructs, constructs))
+    linked[-1, :-1] = 1
+    linked[:-1, -1] = 1
     weights = _standardised(np.broadcast_to(blocks, (len(matrices), *blocks.shape)), matrices)
     moving = np.arange(len(matrices))
     for _step in range(_MOST_STEPS):
-        own, before = matrices[moving], weights[moving]
-        cross = own @ before
-        after = _standardised(cross @ (before.swapaxes(1, 2) @ cross * linked) * blocks, own)
+        moving_matrices = matrices[moving]
+        before = weights[moving]
+        cross_loadings = moving_matrices @ before
+        inner_weights = (before.swapaxes(1, 2) @ cross_loadings) * linked
+        after = _standardised((cross_loadings @ inner_weights) * blocks, moving_matrices)
         weights[moving] = after
-        if not len(moving := moving[np.abs(after - before).max(axis=(1, 2)) > 1e-9]):
+        moving = moving[np.abs(after - before).max(axis=(1, 2)) > 1e-9]
+        if not len(moving):
             break
     if like is not None:
         weights *= np.where((weights * like).sum(axis=1, keepdims=True) < 0, -1, 1)
-    cross = matrices @ weights
+    cross_loadings = matrices @ weights
+    construct_correlations = weights.swapaxes(1, 2) @ cross_loadings
+    still_moving = np.isin(np.arange(len(matrices)), moving)
     return Fit(
-        weights,
-        (cross[..., :-1] * members).sum(axis=2),
-        (weights.swapaxes(1, 2) @ cross)[:, -1, :-1],
-        ~np.isin(np.arange(len(matrices)), moving) & ~np.isnan(weights).any(axis=(1, 2)),
+        weights=weights,
+        loadings=(cross_loadings[..., :-1] * members).sum(axis=2),
+        paths=construct_correlations[:, -1, :-1],
+        converged=~still_moving & ~np.isnan(weights).any(axis=(1, 2)),
     )
 
 
 def _standardised(weights: Floats, matrices: Floats) -> Floats:
-    """Scaled so that each construct has variance 1. NaN where its indicators cancel out."""
+    """Scale the weights so that each construct has variance 1; NaN if its indicators cancel."""
     variance = (weights * (matrices @ weights)).sum(axis=1, keepdims=True)
     return np.asarray(weights / np.sqrt(np.where(variance > 1e-18, variance, np.nan)))

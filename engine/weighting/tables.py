@@ -15,6 +15,7 @@ BARS = Chart("bars", _("The weights"), "ranking", {"x": "weight", "y": "name"})
 
 
 def ranking_table(*more: Column) -> Table:
+    """Declare the table of ranked weights, with these further columns."""
     columns = (
         Column("rank", _("Rank")),
         Column("name", _("Item")),
@@ -24,6 +25,7 @@ def ranking_table(*more: Column) -> Table:
 
 
 def consistency_table(measure: Column) -> Table:
+    """Declare the table of consistency, with a column for the method's own measure of it."""
     return Table(
         "consistency",
         _("Consistency"),
@@ -41,29 +43,35 @@ def consistency_table(measure: Column) -> Table:
 def consistency_rows(
     study: Study, pooled: Floats, judge: Callable[[Floats], tuple[Consistency, Row]]
 ) -> tuple[list[Row], list[str]]:
-    """Of the panel and then of each expert, with a warning for each that is too high."""
-    [pairing], [answers] = study.pairings, study.pairs.values()
-    sheets = {("panel", "The panel"): pooled}
+    """Return a row for the panel and for each expert, and a warning for each that is inconsistent.
+
+    `judge` takes row × column × (l, m, u) answers, and returns their consistency and the method's
+    own columns.
+    """
+    [pairing] = study.pairings
+    [answers] = study.pairs.values()
+    sheets = [("panel", "The panel", pooled)]
     if len(study.experts) > 1:
-        sheets |= {
-            (f"expert {name}", name): own for name, own in zip(study.experts, answers, strict=True)
-        }
-    table, warnings = [], []
-    for (key, name), sheet in sheets.items():
-        found, more = judge(sheet)
-        revisit = found.in_words(pairing.rows) if found.is_poor else None
+        for expert, sheet in zip(study.experts, answers, strict=True):
+            sheets.append((f"expert {expert}", expert, sheet))
+    table = []
+    warnings = []
+    for key, name, sheet in sheets:
+        consistency, own_columns = judge(sheet)
+        figures = {**own_columns, "ratio": consistency.ratio}
+        revisit = consistency.in_words(pairing.rows) if consistency.is_poor else None
         table.append(
             {
                 "id": key,
                 "name": name,
-                **dict(zip([*more, "ratio"], plain([*more.values(), found.ratio]), strict=True)),
-                "consistent": None if np.isnan(found.ratio) else not found.is_poor,
+                **dict(zip(figures, plain(figures.values()), strict=True)),
+                "consistent": None if np.isnan(consistency.ratio) else not consistency.is_poor,
                 "revisit": revisit,
             }
         )
         if revisit:
             warnings.append(
-                f"{name}: the answers contradict each other (ratio {found.ratio:.2f}, where up to "
-                f"0.10 is acceptable). Revisit {revisit}."
+                f"{name}: the answers contradict each other (ratio {consistency.ratio:.2f}, "
+                f"where up to 0.10 is acceptable). Revisit {revisit}."
             )
     return table, warnings

@@ -1,36 +1,39 @@
 """The best corrective actions within a budget. Abbasgholizadeh Rahimi et al. (2013)."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from engine.errors import InputError
 from engine.fmea import items
 from engine.fmea.knapsack import best_selections
-from engine.fuzzy import Floats
+from engine.fuzzy import Bools, Floats
 from engine.method import Chart, Column, Method, Result, Score, Study, Table
 from engine.parameters import Number, Series
 from engine.ranks import rounded
 from engine.text import gettext_noop as _
 
 MAX_ACTIONS = 500
-_MOST = 10**14
+_MOST_MONEY = 10**14
 _BUDGETS = {"budget": _("The budget"), "less": _("10% less"), "more": _("10% more")}
-_SHARES = (1, 0.9, 1.1)
+_BUDGET_SHARES = (1, 0.9, 1.1)
 _COST_PARTS = (
     Number(
         id="hourly_cost",
         label=_("Staff cost an hour"),
         help=_("These four make the cost, if that is left empty."),
-        high=_MOST,
+        high=_MOST_MONEY,
     ),
     Number(id="hours", label=_("Hours of work"), high=10**7, unit="hour"),
-    Number(id="equipment_cost", label=_("Cost of equipment"), high=_MOST),
-    Number(id="other_cost", label=_("Other costs"), high=_MOST),
+    Number(id="equipment_cost", label=_("Cost of equipment"), high=_MOST_MONEY),
+    Number(id="other_cost", label=_("Other costs"), high=_MOST_MONEY),
 )
 
 
 def check(study: Study) -> None:
+    """Refuse too many actions, and hours without an hourly cost or the other way round."""
     if len(study.items) > MAX_ACTIONS:
         raise InputError(("items",), f"at most {MAX_ACTIONS} actions")
     for item in study.items:
@@ -39,37 +42,53 @@ def check(study: Study) -> None:
 
 
 def _costs(study: Study) -> Floats:
-    parts, given = (
-        np.array([items.field(study, each.id) for each in _COST_PARTS]),
-        items.field(study, "cost"),
-    )
+    """Return each action's cost as given, or else built from its parts; NaN if it has neither."""
+    given = items.field(study, "cost")
+    parts = np.array([items.field(study, part.id) for part in _COST_PARTS])
     hourly, hours, equipment, other = np.nan_to_num(parts)
     built = np.where(np.isnan(parts).all(axis=0), np.nan, hourly * hours + equipment + other)
     return np.where(np.isnan(given), built, given)
 
 
-def compute(study: Study) -> Result:
-    settings, cost = study.settings, _costs(study)
-    rpi, before, after = (items.field(study, name) for name in ("rpi", "loss_before", "loss_after"))
-    profitability, slope = before - after - cost, settings["slope"]
-    if scores := settings["policy_scores"]:
-        slope = math.tan(math.radians(9 * min(sum(scores) / len(scores), 9)))
-    share = profitability / (np.nansum(np.abs(profitability)) or 1)
-    index = (slope * share + rpi) / math.hypot(1, slope)
+def _slope(settings: Mapping[str, Any]) -> float:
+    """Return the weight of savings against priority, from the policy scores if there are any."""
+    scores = settings["policy_scores"]
+    if not scores:
+        return settings["slope"]
+    # A mean of 10 would give 90°, whose tangent is infinite.
+    mean_score = min(sum(scores) / len(scores), 9)
+    return math.tan(math.radians(9 * mean_score))
+
+
+def _select(
+    study: Study, index: Floats, cost: Floats, profitability: Floats
+) -> tuple[list[float | None], Bools]:
+    """Return the amount of each of _BUDGETS, and what it buys as budget × action."""
+    worthwhile = np.flatnonzero((rounded(profitability) > 0) & ~np.isnan(index)).tolist()
     # By code, so that a tie does not depend on the order of the rows.
-    worthwhile = sorted(
-        np.flatnonzero((rounded(profitability) > 0) & ~np.isnan(index)).tolist(),
-        key=lambda n: study.items[n]["id"],
-    )
-    amounts = [
-        None if settings["budget"] is None else each * settings["budget"] for each in _SHARES
-    ]
-    chosen = np.zeros((len(amounts), len(index)), dtype=bool)
-    chosen[:, worthwhile] = (
-        True
-        if settings["budget"] is None
-        else best_selections(index[worthwhile], cost[worthwhile], [each or 0 for each in amounts])
-    )
+    worthwhile.sort(key=lambda row: study.items[row]["id"])
+    chosen = np.zeros((len(_BUDGETS), len(index)), dtype=bool)
+    budget = study.settings["budget"]
+    if budget is None:
+        chosen[:, worthwhile] = True
+        return [None] * len(_BUDGETS), chosen
+    amounts = [share * budget for share in _BUDGET_SHARES]
+    chosen[:, worthwhile] = best_selections(index[worthwhile], cost[worthwhile], amounts)
+    return amounts, chosen
+
+
+def compute(study: Study) -> Result:
+    """Rank the actions by critical index, and select the best within the budget and at ±10%."""
+    cost = _costs(study)
+    rpi = items.field(study, "rpi")
+    before = items.field(study, "loss_before")
+    after = items.field(study, "loss_after")
+    profitability = before - after - cost
+    share = profitability / (np.nansum(np.abs(profitability)) or 1)
+    slope = _slope(study.settings)
+    # The square root in Eq. 12 would turn a loss into a gain, so the sign is kept.
+    index = (slope * share + rpi) / math.hypot(1, slope)
+    amounts, chosen = _select(study, index, cost, profitability)
     ranking = items.ranking(
         study,
         index,
@@ -87,23 +106,21 @@ def compute(study: Study) -> Result:
             "id": name,
             "name": name,
             "budget": amount,
-            "actions": int(each.sum()),
-            "cost": float(cost[each].sum()),
-            "profitability": float(profitability[each].sum()),
-            "critical_index": float(index[each].sum()),
+            "actions": int(selected.sum()),
+            "cost": float(cost[selected].sum()),
+            "profitability": float(profitability[selected].sum()),
+            "critical_index": float(index[selected].sum()),
             "slope": slope,
         }
-        for name, amount, each in zip(_BUDGETS, amounts, chosen, strict=True)
+        for name, amount, selected in zip(_BUDGETS, amounts, chosen, strict=True)
     ]
     needed = {"rpi": rpi, "cost": cost, "loss_before": before, "loss_after": after}
     return Result({"budgets": budgets, "ranking": ranking}, items.incomplete(study, needed))
 
 
-_COST, _PROFIT, _INDEX = (
-    Column("cost", _("Cost"), 0),
-    Column("profitability", _("Saving after costs"), 0),
-    Column("critical_index", _("Critical index"), 3),
-)
+_COST = Column("cost", _("Cost"), 0)
+_PROFIT = Column("profitability", _("Saving after costs"), 0)
+_INDEX = Column("critical_index", _("Critical index"), 3)
 METHOD = Method(
     id="action-plan",
     title=_("Action plan"),
@@ -118,15 +135,18 @@ METHOD = Method(
     item_fields=(
         items.GROUP,
         Number(id="rpi", label=_("Priority of the risk"), help=_("0 to 1"), high=1),
-        Number(id="loss_before", label=_("Loss without the action"), high=_MOST),
-        Number(id="loss_after", label=_("Loss with the action"), high=_MOST),
-        Number(id="cost", label=_("Cost of the action"), high=_MOST),
+        Number(id="loss_before", label=_("Loss without the action"), high=_MOST_MONEY),
+        Number(id="loss_after", label=_("Loss with the action"), high=_MOST_MONEY),
+        Number(id="cost", label=_("Cost of the action"), high=_MOST_MONEY),
         *_COST_PARTS,
         *items.ACTION_FIELDS,
     ),
     settings=(
         Number(
-            id="budget", label=_("Budget"), help=_("Left empty, there is no limit."), high=_MOST
+            id="budget",
+            label=_("Budget"),
+            help=_("Left empty, there is no limit."),
+            high=_MOST_MONEY,
         ),
         Number(id="slope", label=_("Weight of savings against priority"), default=1, high=1000),
         Series(

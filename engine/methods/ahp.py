@@ -32,9 +32,9 @@ def _level(times: float, label: str) -> Level:
 
 
 _SCALE = Scale(
-    0.11,
+    0.11,  # Just under 1/9, so that two decimals will do.
     9,
-    tuple(_level(*each) for each in _WORDS.items()),
+    tuple(_level(times, label) for times, label in _WORDS.items()),
     unlisted=tuple(
         _level(times, f"%({side})s, {even} to 1")
         for even in (2, 4, 6, 8)
@@ -44,42 +44,67 @@ _SCALE = Scale(
 
 
 def _logarithms(answers: Floats) -> Floats:
-    """Of the whole matrix, whichever way round each pair was given."""
+    """Return the logarithm of the whole matrix, whichever way round each pair was given."""
     given = np.log(centroid(answers))
     return pool(np.stack([given, -given.swapaxes(-1, -2)]), np.ones(2))
 
 
 def _principal(logs: Floats) -> tuple[Floats, float]:
-    """The eigenvector and its eigenvalue. A gap counts as fitting the rest, after Harker."""
+    """Return the principal eigenvector, summing to 1, and its eigenvalue.
+
+    A gap counts as fitting the rest, after Harker. Both are NaN unless the answers link all items.
+    """
     gaps = np.isnan(logs)
-    if connected_components(~gaps)[0] > 1:
+    components, _labels = connected_components(~gaps)
+    if components > 1:
         return np.full(len(logs), np.nan), np.nan
-    values, vectors = np.linalg.eig(np.where(gaps, 0, np.exp(logs)) + np.diag(gaps.sum(axis=1)))
+    # The diagonal is never answered, so counting a row's gaps also supplies its 1.
+    matrix = np.where(gaps, 0, np.exp(logs)) + np.diag(gaps.sum(axis=1))
+    values, vectors = np.linalg.eig(matrix)
     vector = np.abs(vectors[:, values.real.argmax()])
     return vector / vector.sum(), float(values.real.max())
 
 
-def _judged(logs: Floats, ids: Sequence[str]) -> tuple[Consistency, Row]:
-    (weights, eigenvalue), count = _principal(logs), len(ids)
+def _judge(answers: Floats, ids: Sequence[str]) -> tuple[Consistency, Row]:
+    """Return the consistency of row × column × (l, m, u) answers, and their eigenvalue column."""
+    logs = _logarithms(answers)
+    weights, eigenvalue = _principal(logs)
+    count = len(ids)
     # With no more answers than it takes to link the items, none can contradict another.
     if np.isnan(eigenvalue) or (count > 2 and (~np.isnan(logs)).sum() < 2 * count):
         return Consistency(np.nan), {"eigenvalue": np.nan}
     if count < 3:
         return Consistency(0), {"eigenvalue": eigenvalue}
     ratio = max(eigenvalue - count, 0) / (count - 1) / _RANDOM_INDEX[count - 3]
-    misfit = np.nan_to_num(logs - np.log(weights[:, None] / weights), nan=-1)
-    _misfit, first, second = max(
-        (round(each, 9), ids[row], ids[column]) for (row, column), each in np.ndenumerate(misfit)
-    )
-    row, column = ids.index(first), ids.index(second)
-    others = logs.copy()
-    others[[row, column], [column, row]] = np.nan
-    without = _principal(others)[0]
-    implied = float(without[row] / without[column])
+    first, second = _worst_fitting_pair(logs, weights, ids)
+    implied = _implied_by_others(logs, ids.index(first), ids.index(second))
     return Consistency(ratio, (first, second), implied), {"eigenvalue": eigenvalue}
 
 
+def _worst_fitting_pair(logs: Floats, weights: Floats, ids: Sequence[str]) -> tuple[str, str]:
+    """Return the pair whose answer is furthest above the ratio of its weights."""
+    # Each answer appears both ways round, so the largest misfit is 0 or more and no gap wins.
+    misfits = np.nan_to_num(logs - np.log(weights[:, None] / weights), nan=-1)
+    # The ids settle a tie, so that the order of the rows does not.
+    _misfit, first, second = max(
+        (round(misfit, 9), ids[row], ids[column])
+        for (row, column), misfit in np.ndenumerate(misfits)
+    )
+    return first, second
+
+
+def _implied_by_others(logs: Floats, row: int, column: int) -> float:
+    """Return how many times `row` outweighs `column` once their own comparison is left out."""
+    others = logs.copy()
+    others[row, column] = np.nan
+    others[column, row] = np.nan
+    weights, _eigenvalue = _principal(others)
+    return float(weights[row] / weights[column])
+
+
 def pairings(study: Study) -> tuple[Pairing]:
+    """Ask about every pair of items, one way round."""
+    # The limit is the most items for which there is a random index.
     names = names_of(study.items, len(_RANDOM_INDEX) + 2)
     return (
         Pairing(
@@ -91,12 +116,13 @@ def pairings(study: Study) -> tuple[Pairing]:
             columns=names,
             itself=(1,),
             is_reciprocal=True,
-            consistency=lambda answers: _judged(_logarithms(answers), list(names))[0],
+            consistency=lambda answers: _judge(answers, list(names))[0],
         ),
     )
 
 
 def compute(study: Study) -> Result:
+    """Weigh the items by the principal eigenvector of the experts' weighted geometric mean."""
     [pairing] = study.pairings
     pooled = np.exp(pool(_logarithms(study.pairs[pairing.id]), study.weights))
     gaps = pairing.unanswered(pooled)
@@ -104,7 +130,7 @@ def compute(study: Study) -> Result:
     consistency, warnings = tables.consistency_rows(
         study,
         np.stack([pooled] * 3, axis=-1),
-        lambda answers: _judged(_logarithms(answers), list(pairing.rows)),
+        lambda answers: _judge(answers, list(pairing.rows)),
     )
     ranking = ranked(study.items, weights, weight=weights)
     return Result({"ranking": ranking, "consistency": consistency}, gaps + warnings)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,35 +28,54 @@ _SCALE = Scale(
 )
 
 
-def _judged(
-    answers: Floats, ids: Sequence[str], settings: Mapping[str, Any]
-) -> tuple[Consistency, Row, Floats]:
-    """With the weights. Nothing is known until every comparison is there."""
-    best, worst = ids.index(settings["best"]), ids.index(settings["worst"])
+class _Solution(NamedTuple):
+    consistency: Consistency
+    xi: float
+    weights: Floats
+    """Item × (l, m, u)."""
+
+
+def _solve_answers(answers: Floats, ids: Sequence[str], settings: Mapping[str, Any]) -> _Solution:
+    """Solve row × column × (l, m, u) answers. All is NaN until every comparison is there."""
+    best = ids.index(settings["best"])
+    worst = ids.index(settings["worst"])
     first, second = np.nonzero(~np.isnan(answers[..., 0]))
+    # The best against each other item, and each of the rest against the worst.
     if len(first) < 2 * len(ids) - 3:
-        return Consistency(np.nan), {"xi": np.nan}, np.full((len(ids), 3), np.nan)
+        return _Solution(Consistency(np.nan), np.nan, np.full((len(ids), 3), np.nan))
     weights, xi = solve(Comparisons(len(ids), first, second, answers[first, second]))
-    top, middles = answers[best, worst, 2], answers[..., 1]
-    ratio = xi / ((1 + 2 * top + math.sqrt(1 + 8 * top)) / 2)
+    upper = answers[best, worst, 2]
+    consistency_index = (1 + 2 * upper + math.sqrt(1 + 8 * upper)) / 2
+    pair, implied = _answer_to_revisit(answers[..., 1], ids, best, worst)
+    return _Solution(Consistency(xi / consistency_index, pair, implied), xi, weights)
+
+
+def _answer_to_revisit(
+    middles: Floats, ids: Sequence[str], best: int, worst: int
+) -> tuple[tuple[str, str], float]:
+    """Return the comparison with the best that fits least, and what the others imply for it."""
+    best_over_worst = middles[best, worst]
+    if len(ids) == 2:
+        return (ids[best], ids[worst]), float(best_over_worst)
     # Best over an item, times that item over worst, should be best over worst.
-    misfit = np.nan_to_num(
-        np.abs(np.log(middles[best] * middles[:, worst] / middles[best, worst])), nan=-1
-    )
-    _misfit, key = max(zip(misfit.round(9).tolist(), ids, strict=True))
-    odd = ids.index(key)
-    implied = middles[best, worst] / middles[odd, worst] if len(ids) > 2 else middles[best, worst]
-    pair = (ids[best], key if len(ids) > 2 else ids[worst])
-    return Consistency(ratio, pair, float(implied)), {"xi": xi}, weights
+    through_item = middles[best] * middles[:, worst]
+    misfits = np.nan_to_num(np.abs(np.log(through_item / best_over_worst)), nan=-1)
+    # The ids settle a tie, so that the order of the rows does not.
+    _misfit, key = max(zip(misfits.round(9).tolist(), ids, strict=True))
+    return (ids[best], key), float(best_over_worst / middles[ids.index(key), worst])
 
 
 def check(study: Study) -> None:
+    """Refuse one item as both the best and the worst."""
     if study.settings["best"] and study.settings["best"] == study.settings["worst"]:
         raise InputError(("settings", "worst"), "the best cannot also be the worst")
 
 
 def pairings(study: Study) -> tuple[Pairing, ...]:
-    names, best, worst = names_of(study.items, 30), study.settings["best"], study.settings["worst"]
+    """Ask about the best against each item and each against the worst, once both are named."""
+    names = names_of(study.items, most=30)
+    best = study.settings["best"]
+    worst = study.settings["worst"]
     if not (best and worst):
         return ()
     return (
@@ -69,44 +88,59 @@ def pairings(study: Study) -> tuple[Pairing, ...]:
             columns=names,
             only=lambda first, second: first == best or second == worst,
             itself=(1,),
-            consistency=lambda answers: _judged(answers, list(names), study.settings)[0],
+            consistency=lambda answers: (
+                _solve_answers(answers, list(names), study.settings).consistency
+            ),
         ),
     )
 
 
 def compute(study: Study) -> Result:
+    """Weigh the items by the panel's pooled comparisons, and check everyone's consistency."""
     if not study.pairings:
-        unknown = {
-            "ranking": _ranking(study, np.full((len(study.items), 3), np.nan)),
-            "consistency": [],
-        }
-        return Result(unknown, ["Name the items that matter most and least, in the settings."])
+        ranking = _ranking(study, np.full((len(study.items), 3), np.nan))
+        return Result(
+            {"ranking": ranking, "consistency": []},
+            ["Name the items that matter most and least, in the settings."],
+        )
     [pairing] = study.pairings
-    pooled, ids = pool(study.pairs[pairing.id], study.weights), list(pairing.rows)
-    panel = _judged(pooled, ids, study.settings)
-    consistency, warnings = tables.consistency_rows(
-        study,
-        pooled,
-        lambda own: (panel if own is pooled else _judged(own, ids, study.settings))[:2],
-    )
-    ranking = _ranking(study, panel[2])
-    weights = {row["id"]: row["weight"] or 0 for row in ranking}
-    for end, sign in (("best", 1), ("worst", -1)):
-        if (
-            max(sign * each for each in weights.values())
-            > sign * weights[study.settings[end]] + 1e-4
-        ):
-            name = pairing.rows[study.settings[end]]
-            warnings.append(f"{name} was named the {end}, but the answers put another item there.")
+    ids = list(pairing.rows)
+    pooled = pool(study.pairs[pairing.id], study.weights)
+    panel = _solve_answers(pooled, ids, study.settings)
+
+    def judge(answers: Floats) -> tuple[Consistency, Row]:
+        # Solving is slow, so the panel's solution is used again.
+        solution = panel if answers is pooled else _solve_answers(answers, ids, study.settings)
+        return solution.consistency, {"xi": solution.xi}
+
+    consistency, warnings = tables.consistency_rows(study, pooled, judge)
+    ranking = _ranking(study, panel.weights)
+    for end in _contradicted_ends(ranking, study.settings):
+        name = pairing.rows[study.settings[end]]
+        warnings.append(f"{name} was named the {end}, but the answers put another item there.")
     return Result(
         {"ranking": ranking, "consistency": consistency},
         pairing.unanswered(pooled) + warnings,
     )
 
 
+def _contradicted_ends(ranking: list[Row], settings: Mapping[str, Any]) -> list[str]:
+    """Return "best" if another item outweighs the best, and "worst" if another weighs less."""
+    weights = {row["id"]: row["weight"] or 0 for row in ranking}
+    # Items that were judged equal differ a little, as the solver is not exact.
+    tolerance = 1e-4
+    ends = []
+    if max(weights.values()) > weights[settings["best"]] + tolerance:
+        ends.append("best")
+    if min(weights.values()) < weights[settings["worst"]] - tolerance:
+        ends.append("worst")
+    return ends
+
+
 def _ranking(study: Study, weights: Floats) -> list[Row]:
     crisp = graded(weights)
-    return ranked(study.items, crisp, weight=crisp, **dict(zip("lmu", weights.T, strict=True)))
+    low, mid, high = weights.T
+    return ranked(study.items, crisp, weight=crisp, l=low, m=mid, u=high)
 
 
 METHOD = Method(

@@ -40,7 +40,8 @@ _ROLES = {"cause": _("Drives the others"), "effect": _("Is driven by the others"
 
 
 def pairings(study: Study) -> tuple[Pairing]:
-    names = names_of(study.items, 50)
+    """Ask how strongly each item influences each other item."""
+    names = names_of(study.items, most=50)
     return (
         Pairing(
             id="influences",
@@ -55,8 +56,13 @@ def pairings(study: Study) -> tuple[Pairing]:
 
 
 def total_influence(direct: Floats) -> Floats:
-    """Direct and indirect, from row × column × (l, m, u) with an empty diagonal."""
-    scaled: Floats = np.moveaxis(direct, -1, 0) / (direct[..., 2].sum(axis=1).max() or 1)
+    """Return each row's crisp influence on each column, direct and indirect.
+
+    `direct` is row × column × (l, m, u), with 0 on the diagonal.
+    """
+    highest_row_sum = direct[..., 2].sum(axis=1).max()
+    scaled: Floats = np.moveaxis(direct, -1, 0) / (highest_row_sum or 1)
+    # The total is X + X² + …, which has a sum only if every eigenvalue is smaller than 1.
     if np.abs(np.linalg.eigvals(scaled[2])).max() > 1 - 1e-9:
         raise InputError(
             ("pairs",),
@@ -68,18 +74,22 @@ def total_influence(direct: Floats) -> Floats:
 
 
 def compute(study: Study) -> Result:
+    """Rank the items by the influence that they give and receive, once every pair is answered."""
     [pairing] = study.pairings
     direct = pool(study.pairs[pairing.id], study.weights)
     gaps = pairing.unanswered(direct)
     total = np.full(direct.shape[:2], np.nan) if gaps else total_influence(np.nan_to_num(direct))
-    given, received = total.sum(axis=1), total.sum(axis=0)
-    roles = np.where(reaches(given - received, 0), "cause", "effect").tolist()
+    given = total.sum(axis=1)
+    received = total.sum(axis=0)
+    prominence = given + received
+    relation = given - received
+    roles = np.where(reaches(relation, 0), "cause", "effect").tolist()
     ranking = ranked(
         study.items,
-        given + received,
-        weight=shares(given + received),
-        prominence=given + received,
-        relation=given - received,
+        prominence,
+        weight=shares(prominence),
+        prominence=prominence,
+        relation=relation,
         role=[None] * len(total) if gaps else roles,
         gives=given,
         receives=received,
@@ -88,11 +98,13 @@ def compute(study: Study) -> Result:
     return Result({"ranking": ranking, "influence": influence}, gaps)
 
 
-def _best_and_worst(study: Study, found: Tables) -> dict[str, Any]:
-    first, last = found["ranking"][0], found["ranking"][-1]
+def _best_and_worst(study: Study, result: Tables) -> dict[str, Any]:
+    """Return the sections of a `bwm` study, with the most and least prominent as its two ends."""
+    first = result["ranking"][0]
+    last = result["ranking"][-1]
     if first is last or not first["rank"]:
         return {}
-    items = [{name: each[name] for name in ("id", "name", "note")} for each in study.items]
+    items = [{"id": item["id"], "name": item["name"], "note": item["note"]} for item in study.items]
     return {"items": items, "settings": {"best": first["id"], "worst": last["id"]}}
 
 

@@ -1,5 +1,6 @@
 """FMEA in which failures and causes act on each other. Jamshidi (2017), chapter 3."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from engine.errors import InputError
 from engine.fmea import rpn
 from engine.fmea.items import FACTOR_NAMES, FACTORS
-from engine.fuzzy import FIVE_TERMS, Level, Scale, double_mid, pool
+from engine.fuzzy import FIVE_TERMS, Floats, Level, Scale, double_mid, pool
 from engine.maps import declaration as maps
 from engine.maps.study import explore
 from engine.method import (
@@ -38,18 +39,19 @@ _CHANCE = Scale(
     0,
     10,
     tuple(
-        Level(term, each.value, each.label)
-        for term, each in zip(reversed(FIVE_TERMS), _DETECTION.scale.levels, strict=True)
+        Level(term, level.value, level.label)
+        for term, level in zip(reversed(FIVE_TERMS), _DETECTION.scale.levels, strict=True)
     ),
     {"VL": "R"},
 )
 
 
 def _of_kind(study: Study, *kinds: str) -> list[Row]:
-    return [each for each in study.items if each["kind"] in kinds]
+    return [item for item in study.items if item["kind"] in kinds]
 
 
 def check(study: Study) -> None:
+    """Refuse a pair that does not name both its mode and its cause."""
     for item in _of_kind(study, "pair"):
         for name in ("mode", "cause"):
             if not item[name]:
@@ -57,83 +59,116 @@ def check(study: Study) -> None:
 
 
 def pairings(study: Study) -> tuple[Pairing]:
-    return (maps.arcs_between(names_of(_of_kind(study, "mode", "cause"), maps.MAX_CONCEPTS)),)
+    """Ask for the arcs between all the modes and causes."""
+    names = names_of(_of_kind(study, "mode", "cause"), maps.MAX_CONCEPTS)
+    return (maps.arcs_between(names),)
 
 
 def compute(study: Study) -> Result:
-    pairs, modes, causes = (_of_kind(study, kind) for kind in ("pair", "mode", "cause"))
+    """Rank the failure modes by where they rest when each cause starts at its highest RPI."""
+    pairs = _of_kind(study, "pair")
+    modes = _of_kind(study, "mode")
+    causes = _of_kind(study, "cause")
+    concepts = _of_kind(study, "mode", "cause")
     if not modes:
         raise InputError(("items",), "expected at least one failure mode")
-    factors = double_mid(pool(study.ratings, study.weights))[
-        [each["kind"] == "pair" for each in study.items]
-    ]
-    product, concepts = factors.prod(axis=1), _of_kind(study, "mode", "cause")
-    at, names = {each["id"]: n for n, each in enumerate(concepts)}, study.pairings[0].rows
-    of_mode, of_cause = (
-        np.array([at[each[name]] for each in pairs], dtype=int) for name in ("mode", "cause")
-    )
-    highest = np.full(len(concepts), np.nan)
-    np.fmax.at(highest, of_cause, product)
-    found = explore(
+    names = study.pairings[0].rows
+    position = {concept["id"]: index for index, concept in enumerate(concepts)}
+    mode_of_pair = np.array([position[pair["mode"]] for pair in pairs], dtype=int)
+    cause_of_pair = np.array([position[pair["cause"]] for pair in pairs], dtype=int)
+    is_mode = np.array([concept["kind"] == "mode" for concept in concepts])
+    is_pair = [item["kind"] == "pair" for item in study.items]
+
+    factors = double_mid(pool(study.ratings, study.weights))[is_pair]
+    pair_rpi = factors.prod(axis=1)
+    # Modes, and causes that nobody rated, stay NaN and so start at 0.
+    concept_rpi = np.full(len(concepts), np.nan)
+    np.fmax.at(concept_rpi, cause_of_pair, pair_rpi)
+    cause_rpi = concept_rpi[~is_mode]
+    explored = explore(
         study,
-        [each | {"group": _KINDS[each["kind"]]} for each in concepts],
-        highest / 1000,
-        {(each["id"], names[each["id"]]): [each["id"]] for each in causes},
+        [concept | {"group": _KINDS[concept["kind"]]} for concept in concepts],
+        start=concept_rpi / 1000,
+        scenarios={(cause["id"], names[cause["id"]]): [cause["id"]] for cause in causes},
     )
-    is_mode = np.array([each["kind"] == "mode" for each in concepts])
-    ranks_by = found.steady.copy()
-    ranks_by[of_mode[np.isnan(product)] if len(pairs) else is_mode] = np.nan
-    effects = found.tables["effects"]
-    table = ranked(
-        modes,
-        ranks_by[is_mode],
-        steady=found.steady[is_mode],
-        main_cause=[_main_cause(effects, each["id"]) for each in modes],
-    )
-    on_modes = np.array(
-        [[row[each["id"]] for each in modes] for row in effects], dtype=float
-    ).reshape(-1, len(modes))
-    warnings = [
-        f"{names[each['mode']]} has no rank: its cause {names[each['cause']]} is not fully rated."
-        for each, value in zip(pairs, product, strict=True)
-        if np.isnan(value)
-    ]
-    warnings += [
-        f"{names[each['id']]} has no rating with any failure mode, so it starts at 0."
-        for each in causes
-        if np.isnan(highest[at[each["id"]]])
-    ]
-    warnings += [
-        f"No arc leads from {names[each['cause']]} to {names[each['mode']]}, so that rating does "
-        "not act on it directly."
-        for each, arc in zip(pairs, found.arcs[of_cause, of_mode], strict=True)
-        if arc == 0
-    ]
+
+    # A mode has no rank while one of its pairs is not fully rated, or while there are no pairs.
+    unranked = mode_of_pair[np.isnan(pair_rpi)] if pairs else is_mode
+    score = explored.steady.copy()
+    score[unranked] = np.nan
+    effects = explored.tables["effects"]
     tables = {
-        "ranking": table,
+        "ranking": ranked(
+            modes,
+            score[is_mode],
+            steady=explored.steady[is_mode],
+            main_cause=[_main_cause(effects, mode["id"]) for mode in modes],
+        ),
         "causes": ranked(
             causes,
-            highest[~is_mode],
-            rpi=highest[~is_mode],
-            steady=found.steady[~is_mode],
-            reach=on_modes.sum(axis=1),
+            cause_rpi,
+            rpi=cause_rpi,
+            steady=explored.steady[~is_mode],
+            reach=_total_effect_on_modes(effects, modes),
         ),
         "pairs": rows(
-            id=[each["id"] for each in pairs],
-            **{name: [each[name] for each in pairs] for name in ("mode", "cause")},
+            id=[pair["id"] for pair in pairs],
+            mode=[pair["mode"] for pair in pairs],
+            cause=[pair["cause"] for pair in pairs],
             **dict(zip(FACTOR_NAMES.values(), factors.T, strict=True)),
-            rpi=product,
+            rpi=pair_rpi,
         ),
     }
-    return Result(tables | found.tables, found.warnings + warnings)
+    pair_arcs = explored.arcs[cause_of_pair, mode_of_pair]
+    warnings = _warnings(names, pairs, pair_rpi, pair_arcs, causes, cause_rpi)
+    return Result(tables | explored.tables, explored.warnings + warnings)
+
+
+def _warnings(
+    names: Mapping[str, str],
+    pairs: list[Row],
+    pair_rpi: Floats,
+    pair_arcs: Floats,
+    causes: list[Row],
+    cause_rpi: Floats,
+) -> list[str]:
+    warnings = [
+        f"{names[pair['mode']]} has no rank: its cause {names[pair['cause']]} is not fully rated."
+        for pair, rpi in zip(pairs, pair_rpi, strict=True)
+        if np.isnan(rpi)
+    ]
+    warnings += [
+        f"{names[cause['id']]} has no rating with any failure mode, so it starts at 0."
+        for cause, rpi in zip(causes, cause_rpi, strict=True)
+        if np.isnan(rpi)
+    ]
+    warnings += [
+        f"No arc leads from {names[pair['cause']]} to {names[pair['mode']]}, so that rating does "
+        "not act on it directly."
+        for pair, arc in zip(pairs, pair_arcs, strict=True)
+        if arc == 0
+    ]
+    return warnings
+
+
+def _total_effect_on_modes(effects: list[Row], modes: list[Row]) -> Floats:
+    """Return what holding each cause at 1 adds to all the modes together."""
+    by_cause = [[row[mode["id"]] for mode in modes] for row in effects]
+    return np.array(by_cause, dtype=float).reshape(-1, len(modes)).sum(axis=1)
 
 
 def _main_cause(effects: list[Row], mode: str) -> str | None:
+    """Return the id of the cause that raises this mode most, or None if none raises it."""
+    # A map rests only to within 1e-9, so an effect of up to 1e-8 may be noise.
     raising = [(round(row[mode], 9), row["id"]) for row in effects if (row[mode] or 0) > 1e-8]
-    return max(raising)[1] if raising else None
+    if not raising:
+        return None
+    _effect, cause = max(raising)
+    return cause
 
 
-_RANK, _RPI = Column("rank", _("Rank")), Column("rpi", _("Failure risk (RPI)"), 0)
+_RANK = Column("rank", _("Rank"))
+_RPI = Column("rpi", _("Failure risk (RPI)"), 0)
 METHOD = Method(
     id="fcm-fmea",
     title=_("FMEA on a cognitive map"),

@@ -21,26 +21,36 @@ _WORDS = (
     _("Very much"),
     _("Above all"),
 )
-_SCALE = Scale(
-    1, 10, tuple(Level(k, (max(k - 1, 1), k, k + 1), word) for k, word in enumerate(_WORDS, 1))
+_LEVELS = tuple(
+    Level(grade, (max(grade - 1, 1), grade, grade + 1), word)
+    for grade, word in enumerate(_WORDS, 1)
 )
+_SCALE = Scale(1, 10, _LEVELS)
 _PLACE = ("settings", "credentials")
 
 
 def check(study: Study) -> None:
-    for name in (study.settings["credentials"] or {}).keys() - set(study.experts):
+    """Refuse credentials for someone who is not one of the experts."""
+    credentials = study.settings["credentials"] or {}
+    for name in credentials.keys() - set(study.experts):
         raise unknown(_PLACE, "expert", name, study.experts)
 
 
 def _expert_weights(study: Study) -> Floats:
-    if not (marks := study.settings["credentials"]):
+    """Return the experts' weights: from their credentials if there are any, else as given."""
+    marks = study.settings["credentials"]
+    if not marks:
         return study.weights
-    for name in sorted(set(study.experts) - marks.keys()):
+    unmarked = set(study.experts) - marks.keys()
+    if unmarked:
+        name = min(unmarked)
         raise InputError(_PLACE, f"give them for every expert or for none; {name!r} has none")
-    return shares(np.array([np.mean(list(marks[name].values())) for name in study.experts]))
+    mean_marks = [np.mean(list(marks[expert].values())) for expert in study.experts]
+    return shares(np.array(mean_marks))
 
 
 def compute(study: Study) -> Result:
+    """Weigh each item by its share of the pooled importance."""
     experts = _expert_weights(study)
     importance = double_mid(pool(study.ratings[:, :, 0], experts))
     weights = shares(importance)

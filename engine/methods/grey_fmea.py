@@ -22,17 +22,23 @@ from engine.parameters import Choice, Curves, Weights
 from engine.text import gettext_noop as _
 
 _STEPS = np.arange(1, 11)
+# The chance of failure that each occurrence rating, 1 to 10, stands for.
 _LOG_CHANCE = np.log10(
     [1e-5, 1e-4, 1 / 2000, 1 / 1000, 1 / 500, 1 / 200, 1 / 100, 1 / 50, 1 / 20, 1 / 10]
 )
 
 
 def _in_money(study: Study, answers: Floats) -> tuple[Floats, Floats]:
-    """The answers with S and D on each expert's curves, and the utility of each."""
-    costs, answers = study.settings["costs"], answers.copy()
+    """Return the answers with S and D turned into money by each expert's curves, and their utility.
+
+    All three are expert × item × criterion. The utility of money is the amount, and that of an
+    occurrence is -1 / log₁₀ of its chance.
+    """
+    costs = study.settings["costs"]
+    answers = answers.copy()
     for expert in costs.keys() - set(study.experts):
         raise unknown(("settings", "costs"), "expert", expert, study.experts)
-    is_occurrence = np.array([each.factor == "O" for each in study.criteria])
+    is_occurrence = np.array([criterion.factor == "O" for criterion in study.criteria])
     for row, expert in enumerate(study.experts):
         for column, criterion in enumerate(study.criteria):
             given = answers[row, :, column]
@@ -42,17 +48,22 @@ def _in_money(study: Study, answers: Floats) -> tuple[Floats, Floats]:
                 raise InputError(
                     ("settings", "costs", expert), f"needs a curve for {criterion.factor}"
                 )
-            for off in np.flatnonzero((given < 1) | (given > 10)).tolist():
-                place = ("ratings", expert, study.items[off]["id"], criterion.id)
+            off_scale = np.flatnonzero((given < 1) | (given > 10))
+            if len(off_scale):
+                first = off_scale[0]
+                place = ("ratings", expert, study.items[first]["id"], criterion.id)
                 raise InputError(
-                    place, f"with cost curves it must be from 1 to 10, not {given[off]:g}"
+                    place, f"with cost curves it must be from 1 to 10, not {given[first]:g}"
                 )
             answers[row, :, column] = np.interp(given, _STEPS, costs[expert][criterion.factor])
-    return answers, np.where(is_occurrence, -1 / np.interp(answers, _STEPS, _LOG_CHANCE), answers)
+    occurrence_utility = -1 / np.interp(answers, _STEPS, _LOG_CHANCE)
+    return answers, np.where(is_occurrence, occurrence_utility, answers)
 
 
 def _pooled(study: Study) -> Floats:
-    answers = utility = centroid(study.ratings)
+    """Return the panel's item × criterion values. Self-weighting weighs each by its utility too."""
+    answers = centroid(study.ratings)
+    utility = answers
     if study.settings["costs"]:
         answers, utility = _in_money(study, answers)
     if study.settings["pooling"] == "mean":
@@ -61,17 +72,37 @@ def _pooled(study: Study) -> Floats:
     return pool(utility * answers, study.weights) / np.where(total > 0, total, 1)
 
 
-def compute(study: Study) -> Result:
-    cells = _pooled(study)
-    pooled, warnings = items.by_criterion(study, cells)
-    complete = ~np.isnan(cells[:, items.counted(study.criteria)]).any(axis=1)
+def _coefficients(study: Study, cells: Floats) -> tuple[Floats, list[str]]:
+    """Return the item × criterion grey coefficients, and a warning for each flat factor.
+
+    Only fully rated items get coefficients, or bear on those of the others.
+    """
     coefficients = np.full_like(cells, np.nan)
-    for factor, name in items.FACTOR_NAMES.items() if complete.any() else ():
-        block = np.ix_(np.flatnonzero(complete), np.array(items.counted(study.criteria, factor)))
-        low, width = cells[block].min(), np.ptp(cells[block])
-        if is_flat := width <= 1e-9 * max(low, 1):
+    is_complete = ~np.isnan(cells[:, items.counted(study.criteria)]).any(axis=1)
+    if not is_complete.any():
+        return coefficients, []
+    warnings = []
+    for factor, name in items.FACTOR_NAMES.items():
+        # The papers' equation scales each column, but their numbers scale a factor's whole block.
+        block = np.ix_(np.flatnonzero(is_complete), np.array(items.counted(study.criteria, factor)))
+        low = cells[block].min()
+        width = np.ptp(cells[block])
+        # The tolerance is relative, since the cells may be large amounts of money.
+        if width <= 1e-9 * max(low, 1):
             warnings.append(f"Every {name} rating is the same, so {name} separates nothing.")
-        coefficients[block] = 1 if is_flat else 0.5 / (1.5 - (cells[block] - low) / width)
+            coefficients[block] = 1
+        else:
+            scaled = (cells[block] - low) / width
+            coefficients[block] = 0.5 / (1.5 - scaled)
+    return coefficients, warnings
+
+
+def compute(study: Study) -> Result:
+    """Rank the items by the cube root of the weighted mean of their three grey grades."""
+    cells = _pooled(study)
+    pooled, gap_warnings = items.by_criterion(study, cells)
+    coefficients, flat_warnings = _coefficients(study, cells)
+    coefficient_rows, _same_gaps = items.by_criterion(study, coefficients)
     grades = {
         name: items.factor_mean(study.criteria, coefficients, factor)
         for factor, name in items.FACTOR_NAMES.items()
@@ -81,9 +112,9 @@ def compute(study: Study) -> Result:
     tables = {
         "ranking": items.ranking(study, rpi, **grades, rpi=rpi),
         "pooled": pooled,
-        "coefficients": items.by_criterion(study, coefficients)[0],
+        "coefficients": coefficient_rows,
     }
-    return Result(tables, warnings)
+    return Result(tables, gap_warnings + flat_warnings)
 
 
 _NAME = (Column("name", _("Item")),)
@@ -125,7 +156,7 @@ METHOD = Method(
             id="costs",
             label=_("What each rating costs"),
             help=_("Fill in every expert’s curves, or none."),
-            factors={each: items.FACTORS[each] for each in "SD"},
+            factors={factor: items.FACTORS[factor] for factor in ("S", "D")},
             steps=len(_STEPS),
         ),
     ),

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.fleet.criteria import DEVICE_CRITERIA, MAINTENANCE_IDS
 from engine.fmea import items, rpn
-from engine.fuzzy import centroid, pool
+from engine.fuzzy import Floats, centroid, pool
 from engine.method import Chart, Column, Criterion, Method, Result, Score, Study, Table
 from engine.parameters import Number, Weights
 from engine.text import gettext_noop as _
@@ -18,19 +18,30 @@ _COSTS = (
 )
 
 
+def _losses(study: Study) -> Floats:
+    """Return the loss from one failure of each item; NaN with neither a fixed cost nor downtime."""
+    costs = np.array([items.field(study, cost.id) for cost in _COSTS])
+    is_unknown = np.isnan(costs[:2]).all(axis=0)
+    fixed, hours, hourly, delay = np.nan_to_num(costs)
+    return np.where(is_unknown, np.nan, fixed + hours * (hourly + delay))
+
+
 def compute(study: Study) -> Result:
+    """Rank the items by the cube root of their chance of failure times its consequence."""
     answers = centroid(study.ratings)
     patient = pool(answers[..., 0], study.weights)
+    # Tools, materials and skills are each graded 1 to 3, so 27 is their highest product.
     resources = pool(answers[..., 1:].prod(axis=2) / 27, study.weights)
-    shape, scale = items.field(study, "shape"), items.field(study, "scale")
+    shape = items.field(study, "shape")
+    scale = items.field(study, "scale")
+    # A power that overflows gives a probability of 1, which is right.
     with np.errstate(over="ignore"):
         probability = -np.expm1(-((study.settings["horizon"] / scale) ** shape))
     # 1 to the power of NaN is 1.
     probability[np.isnan(shape)] = np.nan
-    costs = np.array([items.field(study, each.id) for each in _COSTS])
-    fixed, hours, hourly, delay = np.nan_to_num(costs)
-    loss = np.where(np.isnan(costs[:2]).all(axis=0), np.nan, fixed + hours * (hourly + delay))
-    parts = np.array([patient / 10, resources, loss / (np.nan_to_num(loss).max() or 1)])
+    loss = _losses(study)
+    highest_loss = np.nan_to_num(loss).max()
+    parts = np.array([patient / 10, resources, loss / (highest_loss or 1)])
     weights = np.array(list(study.settings["weights"].values()))
     consequence = weights @ parts / weights.sum()
     index = np.cbrt(probability * consequence)
@@ -69,7 +80,7 @@ METHOD = Method(
         Criterion(
             "patient", _PARTS["patient"], _("What could it do to a patient?"), rpn.TEN_STEPS["S"]
         ),
-        *(each for each in DEVICE_CRITERIA if each.id in MAINTENANCE_IDS),
+        *(criterion for criterion in DEVICE_CRITERIA if criterion.id in MAINTENANCE_IDS),
     ),
     item_fields=(
         items.GROUP,
@@ -94,10 +105,9 @@ METHOD = Method(
             (
                 *items.LEAD,
                 Column("probability", _("Chance of failure"), 2),
-                *(
-                    Column(name, _PARTS[name], digits)
-                    for name, digits in zip(_PARTS, (1, 2, 0), strict=True)
-                ),
+                Column("patient", _PARTS["patient"], 1),
+                Column("resources", _PARTS["resources"], 2),
+                Column("loss", _PARTS["loss"], 0),
                 Column("consequence", _("Consequence"), 2),
                 Column("risk_index", _("Risk index"), 3),
             ),

@@ -74,20 +74,22 @@ CRITERIA = (
 
 
 def equipment_management(function: Floats, physical_risk: Floats, maintenance: Floats) -> Floats:
+    """Return Fennigkoh and Smith's equipment management number, 4 to 20."""
     return function + physical_risk + maintenance
 
 
 def compute(study: Study) -> Result:
+    """Give each device the three scores, and rank by Fennigkoh and Smith's."""
     cells = pool(centroid(study.ratings), study.weights)
     function, risk, maintenance, likelihood, environment, mission, utilization = cells.T
     em = equipment_management(function, risk, maintenance)
+    # As objects, the answers stay true or false beside the NaN of an unrated device.
+    included = reaches(em, study.settings["threshold"]).astype(object)
     table = rows(
         **labels(study.items),
-        rank=[each or None for each in rank(em).tolist()],
+        rank=[position or None for position in rank(em).tolist()],
         em=em,
-        included=np.where(
-            np.isnan(em), np.nan, reaches(em, study.settings["threshold"]).astype(object)
-        ),
+        included=np.where(np.isnan(em), np.nan, included),
         ashe=function + risk + (maintenance + likelihood + environment) / 3,
         emr=utilization / 100 * (mission + 2 * maintenance) + 2 * risk,
     )

@@ -20,18 +20,14 @@ _FIGURES = (
     Column("min", _("Lowest"), 1),
     Column("max", _("Highest"), 1),
     Column("converged", _("Mean within 3%")),
-    *(
-        Column(f"sensitivity_{name}", label, 2)
-        for name, label in {
-            "O": _("Sensitivity to O"),
-            "S": _("Sensitivity to S"),
-            "D": _("Sensitivity to D"),
-        }.items()
-    ),
+    Column("sensitivity_O", _("Sensitivity to O"), 2),
+    Column("sensitivity_S", _("Sensitivity to S"), 2),
+    Column("sensitivity_D", _("Sensitivity to D"), 2),
 )
 
 
 def check(study: Study) -> None:
+    """Refuse a simulation that would take too many draws."""
     if len(study.items) * study.settings["iterations"] > MAX_DRAWS:
         raise InputError(
             ("settings", "iterations"), f"items × iterations may be at most {MAX_DRAWS:,}"
@@ -39,88 +35,110 @@ def check(study: Study) -> None:
 
 
 def compute(study: Study) -> Result:
+    """Rank the items by their mean simulated RPN, and describe the spread of each."""
     triangles, warnings = rpn.pooled(study)
-    settings = study.settings
-    random, shape = np.random.default_rng(settings["seed"]), (3, settings["iterations"])
-    is_normal = settings["distribution"] == "normal"
-    # Every item gets the same draws, so that its place in the list cannot change its result.
-    noise = random.standard_normal(shape) if is_normal else random.random(shape)
-    figures: dict[str, Row] = {}
-    for item, own in zip(study.items, triangles, strict=True):
-        if np.isnan(own).any():
-            continue
-        if is_normal:
-            factors = np.maximum(centroid(own)[:, None] + settings["sd"] * noise, 0)
-        else:
-            factors = drawn(noise, *own.T[:, :, None])
-        figures[item["id"]] = _figures(factors, settings["thresholds"])
-    columns = {
-        each.id: [figures.get(item["id"], {}).get(each.id) for item in study.items]
-        for each in _FIGURES
-    }
+    figures = _simulate(study, triangles)
+    item_figures = [figures.get(item["id"], {}) for item in study.items]
+    columns = {column.id: [row.get(column.id) for row in item_figures] for column in _FIGURES}
     means = np.array(columns["mean"], dtype=float)
-    category = items.band_names(means, settings["thresholds"], list(rpn.CATEGORIES))
+    category = items.band_names(means, study.settings["thresholds"], list(rpn.CATEGORIES))
     ranking = items.ranking(study, means, category=category, **columns)
     warnings += [
         f"The mean of {row['name']} has not converged; use more iterations."
         for row in ranking
         if row["converged"] is False
     ]
-    details = {
-        table: [
-            {"id": f"{row['id']}/{n}", "item": row["id"], "name": row["name"], **line}
-            for row in ranking
-            if row["rank"]
-            for n, line in enumerate(figures[row["id"]][table], start=1)
-        ]
-        for table in ("chances", "sensitivity", "histogram")
-    }
-    return Result({"ranking": ranking, **details}, warnings)
+    tables = {"ranking": ranking}
+    for table in ("chances", "sensitivity", "histogram"):
+        tables[table] = _detail_rows(ranking, figures, table)
+    return Result(tables, warnings)
+
+
+def _simulate(study: Study, triangles: Floats) -> dict[str, Row]:
+    """Return the figures of each fully rated item by its id, from item × factor × (l, m, u)."""
+    settings = study.settings
+    random = np.random.default_rng(settings["seed"])
+    shape = (3, settings["iterations"])
+    is_normal = settings["distribution"] == "normal"
+    # Every item gets the same draws, so that its place in the list cannot change its result.
+    noise = random.standard_normal(shape) if is_normal else random.random(shape)
+    figures = {}
+    for item, ratings in zip(study.items, triangles, strict=True):
+        if np.isnan(ratings).any():
+            continue
+        if is_normal:
+            factors = np.maximum(centroid(ratings)[:, None] + settings["sd"] * noise, 0)
+        else:
+            low, mid, high = ratings.T[:, :, None]
+            factors = drawn(noise, low, mid, high)
+        figures[item["id"]] = _figures(factors, settings["thresholds"])
+    return figures
+
+
+def _detail_rows(ranking: list[Row], figures: Mapping[str, Row], table: str) -> list[Row]:
+    """Return every ranked item's rows of one table of details, in the order of rank."""
+    details = []
+    for row in ranking:
+        if not row["rank"]:
+            continue
+        for number, detail in enumerate(figures[row["id"]][table], start=1):
+            details.append(
+                {"id": f"{row['id']}/{number}", "item": row["id"], "name": row["name"], **detail}
+            )
+    return details
 
 
 def _figures(factors: Floats, thresholds: Mapping[str, float]) -> Row:
+    """Summarise one item's factor × iteration draws: its columns, and its rows of details."""
     scores = factors.prod(axis=0)
-    count, mean = len(scores), float(scores.mean())
+    count = len(scores)
+    mean = float(scores.mean())
     low, p5, p95, high = np.percentile(scores, [0, 5, 95, 100]).tolist()
-    shares, edges = np.histogram(scores, _BINS, (low, max(high, low + 1e-3)))
+    # Half the width of the mean's 95% confidence interval.
+    margin = 1.96 * scores.std() / count**0.5
     chances = np.bincount(items.band(scores, thresholds), minlength=len(rpn.CATEGORIES)) / count
-    sensitivity = dict(
-        zip(items.FACTORS, _standardised_regression(factors, scores).tolist(), strict=True)
-    )
+    coefficients = _standardised_regression(factors, scores).tolist()
+    sensitivity = dict(zip(items.FACTORS, coefficients, strict=True))
     return {
         "mean": mean,
         "min": low,
         "p5": p5,
         "p95": p95,
         "max": high,
-        "converged": bool(1.96 * scores.std() / count**0.5 <= 0.03 * mean),
-        **{f"sensitivity_{name}": each for name, each in sensitivity.items()},
+        "converged": bool(margin <= 0.03 * mean),
+        **{f"sensitivity_{name}": coefficient for name, coefficient in sensitivity.items()},
         "sensitivity": [
             {"factor": name, "coefficient": sensitivity[name]} for name in items.FACTORS
         ],
         "chances": [
-            {"category": name, "percent": 100 * each}
-            for name, each in zip(rpn.CATEGORIES, chances.tolist(), strict=True)
+            {"category": name, "percent": 100 * chance}
+            for name, chance in zip(rpn.CATEGORIES, chances.tolist(), strict=True)
         ],
-        "histogram": [
-            {"from": start, "to": end, "percent": 100 * each / count}
-            for start, end, each in zip(
-                edges.tolist(), edges[1:].tolist(), shares.tolist(), strict=False
-            )
-        ],
+        "histogram": _histogram(scores, low, high),
     }
 
 
+def _histogram(scores: Floats, low: float, high: float) -> list[Row]:
+    # The bins need some width even when every draw is the same.
+    counts, edges = np.histogram(scores, _BINS, (low, max(high, low + 1e-3)))
+    bins = zip(edges[:-1].tolist(), edges[1:].tolist(), counts.tolist(), strict=True)
+    return [
+        {"from": start, "to": end, "percent": 100 * count / len(scores)}
+        for start, end, count in bins
+    ]
+
+
 def _standardised_regression(factors: Floats, scores: Floats) -> Floats:
-    """0 for a factor that does not vary."""
-    varies, coefficients = np.ptp(factors, axis=1) > 1e-9, np.zeros(len(factors))
+    """Return each factor's standardised regression coefficient; 0 for one that does not vary."""
+    varies = np.ptp(factors, axis=1) > 1e-9
+    coefficients = np.zeros(len(factors))
     if varies.any() and np.ptp(scores) > 1e-12:
         correlation = np.corrcoef(factors[varies], scores)
         coefficients[varies] = np.linalg.lstsq(correlation[:-1, :-1], correlation[:-1, -1])[0]
     return coefficients
 
 
-_ABOUT = (Column("item", _("Code")), Column("name", _("Item")))
+_ITEM_COLUMNS = (Column("item", _("Code")), Column("name", _("Item")))
 _CATEGORY = Column("category", _("Category"), words=rpn.CATEGORIES)
 METHOD = Method(
     id="monte-carlo",
@@ -167,13 +185,13 @@ METHOD = Method(
         Table(
             "chances",
             _("Chance of each category"),
-            (*_ABOUT, _CATEGORY, Column("percent", _("Chance, %"), 1)),
+            (*_ITEM_COLUMNS, _CATEGORY, Column("percent", _("Chance, %"), 1)),
         ),
         Table(
             "sensitivity",
             _("Sensitivity"),
             (
-                *_ABOUT,
+                *_ITEM_COLUMNS,
                 Column("factor", _("Factor"), words=items.FACTORS),
                 Column("coefficient", _("Standardised coefficient"), 2),
             ),
@@ -182,7 +200,7 @@ METHOD = Method(
             "histogram",
             _("Histogram"),
             (
-                *_ABOUT,
+                *_ITEM_COLUMNS,
                 Column("from", _("RPN from"), 1),
                 Column("to", _("RPN to"), 1),
                 Column("percent", _("Share of draws, %"), 1),

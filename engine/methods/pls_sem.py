@@ -7,8 +7,20 @@ import numpy as np
 from engine.errors import InputError
 from engine.fmea import presets
 from engine.fmea.items import FACTORS
-from engine.fuzzy import Bools, Floats, centroid, pool, shares
-from engine.method import Chart, Column, Method, OwnCriteria, Result, Row, Score, Study, Table, rows
+from engine.fuzzy import Bools, Floats, Ints, centroid, pool, shares
+from engine.method import (
+    Chart,
+    Column,
+    Method,
+    OwnCriteria,
+    Result,
+    Row,
+    Score,
+    Study,
+    Table,
+    plain,
+    rows,
+)
 from engine.parameters import Choice, Limits, Number
 from engine.ranks import reaches
 from engine.text import gettext_noop as _
@@ -21,44 +33,51 @@ _LIMITS = {
     "ave": _("Variance extracted"),
     "t": _("t value"),
 }
-_FEWEST_CASES, _CHUNK_CELLS = 3, 2_000_000
+_FEWEST_CASES = 3
+# The bootstrap works in chunks of about this many numbers, to limit its memory.
+_CHUNK_CELLS = 2_000_000
 # Correlations do not depend on the scale, so answers from any other are taken too.
 _CRITERIA = tuple(
-    replace(each, weight=1, scale=replace(each.scale, low=0, high=100)) for each in presets.SIXTEEN
+    replace(criterion, weight=1, scale=replace(criterion.scale, low=0, high=100))
+    for criterion in presets.SIXTEEN
 )
 
 
 def _cases(study: Study) -> tuple[Floats, list[str]]:
+    """Return the fully rated cases as case × criterion, and warnings about their number."""
     crisp = centroid(study.ratings)
     if study.settings["cases"] == "items":
         cases = pool(crisp, study.weights)
     else:
         cases = crisp[study.weights > 0].reshape(-1, len(study.criteria))
         cases = cases[~np.isnan(cases).all(axis=1)]
-    whole = cases[~np.isnan(cases).any(axis=1)]
+    complete = cases[~np.isnan(cases).any(axis=1)]
     warnings = []
-    if len(whole) < len(cases):
-        warnings.append(f"Cases left out, as they lack a rating: {len(cases) - len(whole)}.")
-    if len(whole) < _FEWEST_CASES:
+    if len(complete) < len(cases):
+        warnings.append(f"Cases left out, as they lack a rating: {len(cases) - len(complete)}.")
+    if len(complete) < _FEWEST_CASES:
         warnings.append(f"Correlations need at least {_FEWEST_CASES} fully rated cases.")
-    elif len(whole) < 30:
-        warnings.append(f"With {len(whole)} cases these figures are rough; 30 or more are usual.")
+    elif len(complete) < 30:
+        warnings.append(
+            f"With {len(complete)} cases these figures are rough; 30 or more are usual."
+        )
     # Sorted, so that the bootstrap draws the same samples whatever the order of the rows.
-    return whole[np.lexsort(whole.round(9).T)], warnings
+    return complete[np.lexsort(complete.round(9).T)], warnings
 
 
-def _t_values(study: Study, cases: Floats, members: Bools, found: paths.Fit) -> Floats:
-    """Of the loadings and then the paths."""
-    random, count = np.random.default_rng(study.settings["seed"]), study.settings["bootstrap"]
-    estimates = np.concatenate([found.loadings[0], found.paths[0]])
-    chunk, kept = (
-        max(_CHUNK_CELLS // max(cases.size, len(members) ** 2), 1),
-        [np.empty((0, len(estimates)))],
-    )
+def _t_values(study: Study, cases: Floats, members: Bools, model: paths.Fit) -> Floats:
+    """Return the bootstrap t values of the loadings and then the paths; NaN with no spread."""
+    random = np.random.default_rng(study.settings["seed"])
+    count = study.settings["bootstrap"]
+    estimates = np.concatenate([model.loadings[0], model.paths[0]])
+    cells_in_a_sample = max(cases.size, len(members) ** 2)
+    chunk = max(_CHUNK_CELLS // cells_in_a_sample, 1)
+    # The empty block lets the stacking work when no samples are asked for.
+    kept = [np.empty((0, len(estimates)))]
     for done in range(0, count, chunk):
         study.progress(done / count, _("Drawing bootstrap samples"))
         drawn = random.integers(len(cases), size=(min(chunk, count - done), len(cases)))
-        fits = paths.fit(paths.correlations(cases[drawn]), members, found.weights)
+        fits = paths.fit(paths.correlations(cases[drawn]), members, model.weights)
         kept.append(np.hstack([fits.loadings, fits.paths])[fits.converged])
     samples = np.vstack(kept)
     error = samples.std(axis=0, ddof=1) if len(samples) > 1 else np.zeros(len(estimates))
@@ -66,37 +85,44 @@ def _t_values(study: Study, cases: Floats, members: Bools, found: paths.Fit) -> 
 
 
 def _fitted(study: Study, cases: Floats, members: Bools) -> tuple[Floats, paths.Fit]:
-    for each, column in zip(study.criteria, cases.T, strict=True):
+    """Return the cases' correlation matrix and the model fitted to it, or raise InputError."""
+    for criterion, column in zip(study.criteria, cases.T, strict=True):
         if column.std() <= 1e-9:
             raise InputError(
                 ("ratings",),
-                f"{each.id} is the same in every case, so it correlates with nothing; remove it",
+                f"{criterion.id} is the same in every case, so it correlates with nothing; "
+                "remove it",
             )
     matrix = paths.correlations(cases[None])
-    found = paths.fit(matrix, members)
-    if not found.converged[0]:
+    model = paths.fit(matrix, members)
+    if not model.converged[0]:
         raise InputError(
             ("ratings",),
             "the model does not settle: the sub-factors of a factor cancel out, or share nothing "
             "with the rest",
         )
-    return matrix[0], found
+    return matrix[0], model
 
 
-def _factor(matrix: Floats, loadings: Floats) -> dict[str, float]:
-    count, explained = len(loadings), float(loadings.sum() ** 2)
-    spread, total = float(matrix.sum()), explained + float((1 - loadings**2).sum())
+def _factor_quality(matrix: Floats, loadings: Floats) -> dict[str, float]:
+    """Return one factor's standardised alpha, composite reliability and variance extracted."""
+    count = len(loadings)
+    variance_of_sum = float(matrix.sum())
+    # Alpha needs at least two sub-factors, and ones that do not cancel out.
+    alpha = np.nan
+    if count > 1 and variance_of_sum > 1e-9:
+        alpha = count / (count - 1) * (1 - count / variance_of_sum)
+    explained = float(loadings.sum() ** 2)
+    total = explained + float((1 - loadings**2).sum())
     return {
-        "alpha": count / (count - 1) * (1 - count / spread)
-        if count > 1 and spread > 1e-9
-        else np.nan,
+        "alpha": alpha,
         "reliability": explained / total if total > 1e-9 else 0,
         "ave": float(np.mean(loadings**2)),
     }
 
 
 def _shortfalls(study: Study, **values: float) -> str:
-    """NaN falls short of nothing."""
+    """Return, in words, the limits that these values miss; "" if none. NaN misses nothing."""
     limits = study.settings["limits"]
     return ", ".join(
         f"{_LIMITS[name]} under {limits[name]:g}"
@@ -105,60 +131,77 @@ def _shortfalls(study: Study, **values: float) -> str:
     )
 
 
+def _factor_row(study: Study, factor: str, quality: dict[str, float], path: float, t: float) -> Row:
+    shortfalls = _shortfalls(study, **quality, t=t)
+    figures = {**quality, "path": float(path), "r2": float(path**2), "t": float(t)}
+    return {
+        "id": factor,
+        "name": FACTORS[factor],
+        **dict(zip(figures, plain(figures.values()), strict=True)),
+        "passes": not shortfalls,
+        "falls_short": shortfalls,
+    }
+
+
+def _loading_rows(
+    study: Study, members: Bools, loadings: Floats, signs: Ints, t_values: Floats
+) -> list[Row]:
+    """Return a row for each sub-factor. `signs` says which way each factor points."""
+    # Whether a sub-factor fits its own factor does not depend on which way that factor points.
+    aligned = loadings * (members @ signs)
+    weights = np.zeros(len(members))
+    for in_factor in members.T:
+        weights[in_factor] = shares(aligned[in_factor].clip(0))
+    shortfalls = [
+        _shortfalls(study, loading=loading, t=t)
+        for loading, t in zip(aligned, t_values, strict=True)
+    ]
+    return rows(
+        id=[criterion.id for criterion in study.criteria],
+        name=[criterion.label for criterion in study.criteria],
+        factor=[criterion.factor for criterion in study.criteria],
+        loading=loadings,
+        t=t_values,
+        passes=[not shortfall for shortfall in shortfalls],
+        falls_short=shortfalls,
+        weight=weights,
+    )
+
+
 def compute(study: Study) -> Result:
+    """Fit the path model, and check each factor and sub-factor against the limits."""
     cases, warnings = _cases(study)
     if len(cases) < _FEWEST_CASES:
         return Result({"summary": [], "factors": [], "loadings": []}, warnings)
-    members = np.array([[each.factor == name for name in FACTORS] for each in study.criteria])
-    matrix, found = _fitted(study, cases, members)
-    [loadings], [to_factor], t = (
-        found.loadings,
-        found.paths,
-        _t_values(study, cases, members, found),
+    members = np.array(
+        [[criterion.factor == factor for factor in FACTORS] for criterion in study.criteria]
     )
-    # Whether a sub-factor fits its own factor does not depend on which way that factor points.
+    matrix, model = _fitted(study, cases, members)
+    [loadings] = model.loadings
+    [factor_paths] = model.paths
+    loading_t, path_t = np.split(_t_values(study, cases, members, model), [len(members)])
     signs = np.where(loadings @ members < 0, -1, 1)
-    aligned, weights = loadings * (members @ signs), np.zeros(len(members))
-    factors: list[Row] = []
-    for (key, name), own, sign, path, path_t in zip(
-        FACTORS.items(), members.T, signs, to_factor, t[len(members) :], strict=True
-    ):
-        weights[own] = shares(aligned[own].clip(0))
-        quality = _factor(matrix[np.ix_(own, own)], loadings[own])
-        short = _shortfalls(study, **quality, t=path_t)
-        values = {**quality, "path": float(path), "r2": float(path**2), "t": float(path_t)}
-        factors += rows(
-            id=[key],
-            name=[name],
-            **{each: [value] for each, value in values.items()},
-            passes=[not short],
-            falls_short=[short],
-        )
-        if sign * path < 0:
+
+    factor_rows = []
+    for column, (factor, name) in enumerate(FACTORS.items()):
+        in_factor = members[:, column]
+        quality = _factor_quality(matrix[np.ix_(in_factor, in_factor)], loadings[in_factor])
+        path = factor_paths[column]
+        factor_rows.append(_factor_row(study, factor, quality, path, path_t[column]))
+        if signs[column] * path < 0:
             warnings.append(
                 f"{name} runs against the other factors: where they are high, it is low."
             )
-    short_of = [
-        _shortfalls(study, loading=each, t=own_t) for each, own_t in zip(aligned, t, strict=False)
-    ]
-    table = rows(
-        id=[each.id for each in study.criteria],
-        name=[each.label for each in study.criteria],
-        factor=[each.factor for each in study.criteria],
-        loading=loadings,
-        t=t[: len(members)],
-        passes=[not each for each in short_of],
-        falls_short=short_of,
-        weight=weights,
-    )
+    loading_rows = _loading_rows(study, members, loadings, signs, loading_t)
     summary = {
         "id": "model",
         "cases": len(cases),
-        "sound_factors": sum(each["passes"] for each in factors),
-        "sound_criteria": short_of.count(""),
-        "criteria": len(table),
+        "sound_factors": sum(row["passes"] for row in factor_rows),
+        "sound_criteria": sum(row["passes"] for row in loading_rows),
+        "criteria": len(loading_rows),
     }
-    return Result({"summary": [summary], "factors": factors, "loadings": table}, warnings)
+    tables = {"summary": [summary], "factors": factor_rows, "loadings": loading_rows}
+    return Result(tables, warnings)
 
 
 _VERDICT = (

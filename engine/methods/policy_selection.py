@@ -18,6 +18,7 @@ from engine.method import (
     Method,
     OwnCriteria,
     Result,
+    Row,
     Score,
     Study,
     Table,
@@ -34,35 +35,50 @@ _WORDS = (
     _("Not at all"), _("Hardly"), _("Very little"), _("Little"), _("Moderately"),
     _("Fairly"), _("Quite"), _("Much"), _("Very much"), _("Entirely"),
 )  # fmt: skip
-_LEVELS = tuple(Level(k, (k - 1, k, min(k + 1, 10)), word) for k, word in enumerate(_WORDS, 1))
+_LEVELS = tuple(
+    Level(grade, (grade - 1, grade, min(grade + 1, 10)), word)
+    for grade, word in enumerate(_WORDS, 1)
+)
 _SCALE = Scale(0, 10, _LEVELS)
+# A link may also be given as one of these grades, with either sign.
 _LINK_SCALE = replace(
     maps.ARC_SCALE,
     unlisted=tuple(
         signed
-        for each in _LEVELS
-        for signed in (replace(each, label=str(each.term)), maps.negated(each))
+        for level in _LEVELS
+        for signed in (replace(level, label=str(level.term)), maps.negated(level))
     ),
 )
-_CRITERIA = tuple(
-    Criterion(key, label, question, _SCALE, weight=weight)
-    for key, weight, label, question in (
-        (
-            "D",
-            0.1162,
-            _("Detecting failures"),
-            _("How much does finding its failures early matter?"),
-        ),
-        (
-            "MTBF",
-            0.3158,
-            _("Time between failures"),
-            _("How much does it matter that it fails seldom?"),
-        ),
-        ("CF", 0.0286, _("Cost of failure"), _("How much does the cost of a failure matter?")),
-        ("MC", 0.0609, _("Cost of maintenance"), _("How much does the cost of its upkeep matter?")),
-        ("S", 0.4785, _("Safety"), _("How much does it bear on safety?")),
-    )
+_CRITERIA = (
+    Criterion(
+        "D",
+        _("Detecting failures"),
+        _("How much does finding its failures early matter?"),
+        _SCALE,
+        weight=0.1162,
+    ),
+    Criterion(
+        "MTBF",
+        _("Time between failures"),
+        _("How much does it matter that it fails seldom?"),
+        _SCALE,
+        weight=0.3158,
+    ),
+    Criterion(
+        "CF",
+        _("Cost of failure"),
+        _("How much does the cost of a failure matter?"),
+        _SCALE,
+        weight=0.0286,
+    ),
+    Criterion(
+        "MC",
+        _("Cost of maintenance"),
+        _("How much does the cost of its upkeep matter?"),
+        _SCALE,
+        weight=0.0609,
+    ),
+    Criterion("S", _("Safety"), _("How much does it bear on safety?"), _SCALE, weight=0.4785),
 )
 # The name of each policy that is known by a code, and the fleet's strategy for it.
 _POLICIES = {
@@ -73,101 +89,146 @@ _POLICIES = {
     "CBM": (_("Condition-based maintenance"), "condition-based"),
     "PDM": (_("Predictive maintenance"), "predictive"),
 }
+_POLICY_NAMES = {code: name for code, (name, _strategy) in _POLICIES.items()}
+_POLICY_STRATEGIES = {code: strategy for code, (_name, strategy) in _POLICIES.items()}
 
 
 def check(study: Study) -> None:
-    for name in sorted(
-        {"id", "name", *(each.id for each in study.criteria)} & {*study.settings["policies"]}
-    ):
+    """Refuse a policy with the code of a criterion or a column, and too large a study."""
+    reserved = {"id", "name", *(criterion.id for criterion in study.criteria)}
+    clashes = reserved & set(study.settings["policies"])
+    if clashes:
         raise InputError(
-            ("settings", "policies"), f"{show(name)} is the code of a criterion or a column"
+            ("settings", "policies"), f"{show(min(clashes))} is the code of a criterion or a column"
         )
     if len(study.items) * len(study.criteria) > _MOST_RATINGS:
         raise InputError(("items",), f"items × criteria may be at most {_MOST_RATINGS:,}")
 
 
 def pairings(study: Study) -> tuple[Pairing, Pairing]:
-    criteria = {each.id: each.label for each in study.criteria}
+    """Ask how well each policy serves each criterion, and how the criteria act on each other."""
+    criteria = {criterion.id: criterion.label for criterion in study.criteria}
+    policies = {code: _POLICY_NAMES.get(code, code) for code in study.settings["policies"]}
     fit = Pairing(
         id="fit",
         title=_("Score the policies"),
         question=_("How well does “%(second)s” serve “%(first)s”?"),
         scale=_SCALE,
         rows=criteria,
-        columns={each: _POLICIES.get(each, [each])[0] for each in study.settings["policies"]},
+        columns=policies,
     )
     return fit, maps.arcs_between(criteria, _("Link the criteria"), _LINK_SCALE)
 
 
 def _products(study: Study) -> Floats:
-    """Item × criterion × policy, pooled over the experts who gave both operands."""
+    """Return rating × fit as item × criterion × policy, pooled over the experts who gave both."""
     by_policy = np.moveaxis(study.pairs["fit"], 2, 0)
     return np.stack(
-        [pool(double_mid(study.ratings * each[:, None]), study.weights) for each in by_policy],
+        [pool(double_mid(study.ratings * fit[:, None]), study.weights) for fit in by_policy],
         axis=-1,
     )
 
 
 def _scores(products: Floats, weights: Floats) -> Floats:
-    counts = weights != 0
-    return np.asarray(np.einsum("icp,c->ip", products[:, counts], weights[counts]))
+    """Return item × policy scores. A criterion of no weight may be left unrated."""
+    has_weight = weights != 0
+    return np.asarray(np.einsum("icp,c->ip", products[:, has_weight], weights[has_weight]))
 
 
 def _choices(study: Study, scores: Floats) -> list[str | None]:
-    """On a tie, the policy that is listed first."""
+    """Return each item's best policy, or None if a score is missing. A tie goes to the first."""
     best = rounded(np.nan_to_num(scores)).argmax(axis=1)
+    has_gap = np.isnan(scores.sum(axis=1))
     return [
-        None if gap else study.settings["policies"][n]
-        for n, gap in zip(best, np.isnan(scores.sum(axis=1)), strict=True)
+        None if gap else study.settings["policies"][column]
+        for column, gap in zip(best, has_gap, strict=True)
     ]
+
+
+def _linked_weights(study: Study, links: Floats, weights: Floats) -> Floats:
+    """Return the weights as shares, after running them through the links if there are any."""
+    start = shares(weights)
+    if not links.any():
+        return start
+    return shares(dynamics_of(study, start).run(links).steady)
+
+
+def _sensitivity(
+    study: Study, products: Floats, links: Floats, given: Floats, chosen: list[str | None]
+) -> tuple[list[Row], list[bool | None]]:
+    """Return the choices with each weight ±25%, and whether each item's choice survives all."""
+
+    def choices_with(column: int, factor: float) -> list[str | None]:
+        weights = given.copy()
+        weights[column] *= factor
+        return _choices(study, _scores(products, _linked_weights(study, links, weights)))
+
+    # Both are criterion × item.
+    lower = [choices_with(column, 0.75) for column in range(len(given))]
+    higher = [choices_with(column, 1.25) for column in range(len(given))]
+    table = []
+    holds: list[bool | None] = []
+    for row, (item, policy) in enumerate(zip(study.items, chosen, strict=True)):
+        if policy is None:
+            holds.append(None)
+            continue
+        holds.append(all(choices[row] == policy for choices in lower + higher))
+        for column, criterion in enumerate(study.criteria):
+            table.append(
+                {
+                    "id": f"{item['id']}/{criterion.id}",
+                    "name": item["name"] or item["id"],
+                    "criterion": criterion.id,
+                    "lower": lower[column][row],
+                    "higher": higher[column][row],
+                }
+            )
+    return table, holds
+
+
+def _choice_warnings(study: Study, choice: list[Row]) -> list[str]:
+    """Return a warning for each tie, and for each choice that would leave a device to fail."""
+    has_rivals = len(study.settings["policies"]) > 1
+    warnings = []
+    for item, row in zip(study.items, choice, strict=True):
+        if row["policy"] and has_rivals and round(row["margin"], 9) == 0:
+            warnings.append(f"{row['name']}: two policies tie, and the one listed first is shown.")
+        if row["strategy"] == OFF_SCHEDULE:
+            if any(item[field.id] for field in GUARD_FIELDS):
+                why = "is guarded, so"
+            else:
+                why = "may be left to fail only if that harms no patient. Otherwise"
+            warnings.append(f"{row['name']} {why} it keeps its scheduled inspection.")
+    return warnings
 
 
 def compute(study: Study) -> Result:
-    fit, ids = study.pairings[0], [each.id for each in study.criteria]
-    given = shares(np.array([each.weight for each in study.criteria]))
-    links, products = arcs_of(study.pairs["arcs"], study.weights), _products(study)
-
-    def linked(weights: Floats) -> Floats:
-        start = shares(weights)
-        return shares(dynamics_of(study, start).run(links).steady) if links.any() else start
-
-    weights = linked(given)
+    """Choose the policy with the highest score for each device, and test how firm that is."""
+    fit = study.pairings[0]
+    ids = [criterion.id for criterion in study.criteria]
+    given = shares(np.array([criterion.weight for criterion in study.criteria]))
+    links = arcs_of(study.pairs["arcs"], study.weights)
+    products = _products(study)
+    weights = _linked_weights(study, links, given)
     scores = _scores(products, weights)
-    chosen, ordered = _choices(study, scores), np.sort(scores, axis=1)
-    margin = ordered[:, -1] - ordered[:, -min(2, len(fit.columns))]
-    shifted = [
-        [
-            _choices(study, _scores(products, linked(given * (1 + shift * own))))
-            for shift in (-0.25, 0.25)
-        ]
-        for own in np.eye(len(ids))
-    ]
-    sensitivity = [
-        {
-            "id": f"{item['id']}/{key}",
-            "name": item["name"] or item["id"],
-            "criterion": key,
-            "lower": lower[n],
-            "higher": higher[n],
-        }
-        for n, item in enumerate(study.items)
-        for key, (lower, higher) in zip(ids, shifted, strict=True)
-        if chosen[n]
-    ]
+    chosen = _choices(study, scores)
+
+    ordered = np.sort(scores, axis=1)
+    best = ordered[:, -1]
+    runner_up = ordered[:, -2] if len(fit.columns) > 1 else best
+    sensitivity, holds = _sensitivity(study, products, links, given, chosen)
+    without_links: list[str | None] = [None] * len(chosen)
+    if links.any():
+        without_links = _choices(study, _scores(products, given))
     choice = rows(
         **labels(study.items),
         policy=chosen,
-        policy_name=[each and fit.columns[each] for each in chosen],
-        strategy=[_POLICIES[each][1] if each in _POLICIES else None for each in chosen],
-        score=ordered[:, -1],
-        margin=margin,
-        holds=[
-            each and all(side[n] == each for both in shifted for side in both)
-            for n, each in enumerate(chosen)
-        ],
-        without_links=_choices(study, _scores(products, given))
-        if links.any()
-        else [None] * len(chosen),
+        policy_name=[fit.columns[policy] if policy else None for policy in chosen],
+        strategy=[_POLICY_STRATEGIES.get(policy) if policy else None for policy in chosen],
+        score=best,
+        margin=best - runner_up,
+        holds=holds,
+        without_links=without_links,
     )
     tables = {
         "choice": sorted(choice, key=lambda row: (row["policy"] is None, row["id"])),
@@ -177,7 +238,11 @@ def compute(study: Study) -> Result:
         "links": arc_rows(ids, weight=links),
         "policies": rows(id=list(fit.columns), name=list(fit.columns.values())),
     }
-    needed = {ids[n]: products[:, n].sum(axis=1) for n in np.flatnonzero(weights > 0)}
+
+    needed = {
+        ids[column]: products[:, column].sum(axis=1) for column in np.flatnonzero(weights > 0)
+    }
+    # A gap in the policies' scores leaves every device incomplete, so it is reported alone.
     warnings = fit.unanswered(pool(study.pairs["fit"], study.weights)) or incomplete(study, needed)
     if links.any():
         warnings += unsettled("The map of the criteria", dynamics_of(study, given).run(links))
@@ -185,18 +250,7 @@ def compute(study: Study) -> Result:
             "Running through the links also evens the weights out, even where the links are weak. "
             "Compare the weights as given and as used, and the choice without the links."
         )
-    for item, row in zip(study.items, choice, strict=True):
-        if row["policy"] and len(fit.columns) > 1 and round(row["margin"], 9) == 0:
-            warnings.append(f"{row['name']}: two policies tie, and the one listed first is shown.")
-        if row["strategy"] == OFF_SCHEDULE:
-            guarded = any(item[each.id] for each in GUARD_FIELDS)
-            why = (
-                "is guarded, so"
-                if guarded
-                else "may be left to fail only if that harms no patient. Otherwise"
-            )
-            warnings.append(f"{row['name']} {why} it keeps its scheduled inspection.")
-    return Result(tables, warnings)
+    return Result(tables, warnings + _choice_warnings(study, choice))
 
 
 _DEVICE = Column("name", _("Device"))
@@ -219,11 +273,10 @@ METHOD = Method(
             label=_("Policies"),
             help=_(
                 "One on each line. The fleet’s four strategies are known by their codes, as are "
-                "CM, PM, "
-                "TBM, CBM and PDM."
+                "CM, PM, TBM, CBM and PDM."
             ),
             default=list(STRATEGIES),
-            words={code: label for code, (label, _strategy) in _POLICIES.items()},
+            words=_POLICY_NAMES,
             most=20,
         ),
         *maps.DYNAMICS,
@@ -269,7 +322,8 @@ METHOD = Method(
             "links",
             _("Links between the criteria"),
             tuple(
-                replace(each, names_from=each.names_from and "weights") for each in maps.ARC_COLUMNS
+                replace(column, names_from="weights") if column.names_from else column
+                for column in maps.ARC_COLUMNS
             ),
         ),
         Table("policies", _("Policies"), (Column("id", _("Code")), Column("name", _("Policy")))),

@@ -3,7 +3,7 @@
 Jamshidi (2017), section 6.4. docs/methods/replacement.md gives the departures from it.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from engine.fleet.criteria import FACTOR_CRITERIA, FACTORS, MODE_CRITERIA
@@ -23,8 +23,12 @@ HORIZONS = {
 }
 ZONE_HORIZONS = dict(enumerate(HORIZONS, start=1))
 _FACTORS = {"occurrence": ("O1", "O2"), "severity": FACTOR_CRITERIA["severity"]}
-_CRITERIA = {each.id: each for each in MODE_CRITERIA if each.id in _FACTORS.get(each.factor, ())}
-_SHARED = ("ti_threshold", "roll_up", "severity", "evidence_share", "dimension_weights")
+_CRITERIA = {
+    criterion.id: criterion
+    for criterion in MODE_CRITERIA
+    if criterion.id in _FACTORS.get(criterion.factor, ())
+}
+_SHARED_SETTINGS = ("ti_threshold", "roll_up", "severity", "evidence_share", "dimension_weights")
 
 RISK_THRESHOLD = Number(
     id="risk_threshold",
@@ -35,7 +39,7 @@ RISK_THRESHOLD = Number(
 )
 SETTINGS = (
     RISK_THRESHOLD,
-    *(setting for setting in ti_rpi.SETTINGS if setting.id in _SHARED),
+    *(setting for setting in ti_rpi.SETTINGS if setting.id in _SHARED_SETTINGS),
     Weights(
         id="factor_weights",
         label=_("Weights of the risk factors"),
@@ -46,46 +50,58 @@ SETTINGS = (
         id="criterion_weights",
         label=_("Weights of the criteria within each factor"),
         default=dict.fromkeys(_CRITERIA, 1),
-        labels={name: each.label for name, each in _CRITERIA.items()},
+        labels={name: criterion.label for name, criterion in _CRITERIA.items()},
         groups=tuple(_FACTORS.values()),
     ),
 )
 
 
 def settings_like(maintenance: Mapping[str, Any], risk_threshold: float) -> dict[str, Any]:
-    """This method's settings for a fleet that has these `ti-rpi` settings."""
-
-    def among(weights: Mapping[str, float], names: Any) -> dict[str, float]:
-        chosen = {name: weights[name] for name in names}
-        return chosen if any(chosen.values()) else dict.fromkeys(names, 1)
-
-    by_criterion = maintenance["criterion_weights"]
+    """Return this method's settings for a fleet that has these `ti-rpi` settings."""
+    criterion_weights = maintenance["criterion_weights"]
     return {
-        **{name: maintenance[name] for name in _SHARED},
+        **{name: maintenance[name] for name in _SHARED_SETTINGS},
         "risk_threshold": risk_threshold,
-        "factor_weights": among(maintenance["factor_weights"], _FACTORS),
-        "criterion_weights": among(by_criterion, _FACTORS["occurrence"])
-        | among(by_criterion, _FACTORS["severity"]),
+        "factor_weights": _weights_of(_FACTORS, maintenance["factor_weights"]),
+        "criterion_weights": {
+            **_weights_of(_FACTORS["occurrence"], criterion_weights),
+            **_weights_of(_FACTORS["severity"], criterion_weights),
+        },
     }
 
 
+def _weights_of(names: Collection[str], weights: Mapping[str, float]) -> dict[str, float]:
+    """Return the weights of these names only, or equal weights if all of those are 0."""
+    chosen = {name: weights[name] for name in names}
+    return chosen if any(chosen.values()) else dict.fromkeys(names, 1)
+
+
 def score(fleet: Fleet, settings: Mapping[str, Any]) -> Scores:
-    """The kernel multiplies the factors that have a weight, so here its `rpi` is the risk."""
-    same = {"rpi_threshold": settings["risk_threshold"], "keep_manufacturer_schedule": True}
-    return score_fleet(fleet, {**settings, **same})
+    """Score the fleet for replacement. The `rpi` of the result is the risk, O × S.
+
+    The kernel multiplies only the factors that have a weight, and detection has none here.
+    """
+    kernel_settings = {
+        "rpi_threshold": settings["risk_threshold"],
+        "keep_manufacturer_schedule": True,
+    }
+    return score_fleet(fleet, {**settings, **kernel_settings})
 
 
-def _risk(risk: Risk) -> dict[str, Any]:
+def _risk_columns(risk: Risk) -> dict[str, Any]:
     return {"occurrence": risk.occurrence, "severity": risk.severity, "risk": risk.rpi}
 
 
 def compute(study: Study) -> Result:
-    given = read_fleet(study)
-    scores = score(given.fleet, study.settings)
+    """Rank the devices for replacement, and give each the horizon of its zone."""
+    fleet_study = read_fleet(study)
+    scores = score(fleet_study.fleet, study.settings)
     horizons = [ZONE_HORIZONS.get(zone) for zone in scores.zone.tolist()]
-    ranking = by_rank(rows(**given.ranking(scores), **_risk(scores.units), horizon=horizons))
-    modes = rows(**given.mode_cells(scores, tuple(_CRITERIA)), **_risk(scores.modes))
-    tables = {"ranking": ranking, "failure_modes": modes, "intensities": given.intensities()}
+    ranking = by_rank(
+        rows(**fleet_study.ranking(scores), **_risk_columns(scores.units), horizon=horizons)
+    )
+    modes = rows(**fleet_study.mode_cells(scores, tuple(_CRITERIA)), **_risk_columns(scores.modes))
+    tables = {"ranking": ranking, "failure_modes": modes, "intensities": fleet_study.intensities()}
     return Result(tables, warnings(ranking, modes, "risk"))
 
 
@@ -123,7 +139,7 @@ METHOD = Method(
             (
                 Column("name", _("Failure mode")),
                 Column("parent", _("Device")),
-                *(Column(name, each.label, 1) for name, each in _CRITERIA.items()),
+                *(Column(name, criterion.label, 1) for name, criterion in _CRITERIA.items()),
                 *_RISK_COLUMNS,
             ),
         ),

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.fmea import rpn
 from engine.fmea.items import GROUP, LEAD, incomplete, ranking
-from engine.fuzzy import Floats, double_mid, pool, shares
+from engine.fuzzy import Bools, Floats, double_mid, pool, shares
 from engine.maps import declaration as maps
 from engine.maps.study import Explored, explore
 from engine.method import Chart, Column, Method, Result, Row, Score, Study, Table, plain
@@ -21,55 +21,70 @@ _SHIFTS = {"lower": 0.8, "higher": 1.2}
 
 
 def pairings(study: Study) -> tuple[Pairing]:
+    """Ask for the arcs between all the items."""
     return (maps.arcs_between(names_of(study.items, maps.MAX_CONCEPTS)),)
 
 
-def _groups(study: Study, found: Explored, score: Floats, steady: Floats) -> list[Row]:
-    of_item, table = np.array([each["group"] for each in study.items]), []
-    for name in sorted(set(of_item.tolist()) - {""}):
-        own = of_item == name
-        row = {"score": _mean(score[own]), "steady": _mean(steady[own])}
+def _group_rows(study: Study, explored: Explored, score: Floats, steady: Floats) -> list[Row]:
+    """Return each group's means, and what changes when its risks start 20% lower or higher."""
+    groups = np.array([item["group"] for item in study.items])
+    table = []
+    for name in sorted(set(groups.tolist()) - {""}):
+        in_group = groups == name
+        row = {"score": _mean(score[in_group]), "steady": _mean(steady[in_group])}
         for shift, factor in _SHIFTS.items():
-            start = np.where(
-                own, np.minimum(factor * found.dynamics.start, 1), found.dynamics.start
-            )
-            shifted = np.where(
-                np.isnan(steady),
-                np.nan,
-                replace(found.dynamics, start=start).run(found.arcs).steady,
-            )
-            row[f"steady_{shift}"] = _mean(shifted[own])
-            row[f"moves_{shift}"] = (
-                np.nan if np.isnan(shifted).all() else int((rank(shifted) != rank(steady)).sum())
-            )
+            shifted = _steady_with_scaled_start(explored, in_group, factor)
+            # An item that has no rank must not gain one here.
+            shifted = np.where(np.isnan(steady), np.nan, shifted)
+            row[f"steady_{shift}"] = _mean(shifted[in_group])
+            row[f"moves_{shift}"] = _changed_ranks(steady, shifted)
         table.append({"id": name, "name": name, **dict(zip(row, plain(row.values()), strict=True))})
     return table
 
 
+def _steady_with_scaled_start(explored: Explored, chosen: Bools, factor: float) -> Floats:
+    """Return the steady state when the chosen concepts start `factor` times as high, up to 1."""
+    start = explored.dynamics.start
+    scaled = np.where(chosen, np.minimum(factor * start, 1), start)
+    return replace(explored.dynamics, start=scaled).run(explored.arcs).steady
+
+
+def _changed_ranks(before: Floats, after: Floats) -> float:
+    """Count the items whose rank differs; NaN if none has a rank afterwards."""
+    if np.isnan(after).all():
+        return np.nan
+    return int((rank(after) != rank(before)).sum())
+
+
 def _mean(values: Floats) -> float:
+    """Return the mean of the known values, or NaN, without the warning that nanmean would give."""
     return float(pool(values, np.ones(len(values))))
 
 
 def compute(study: Study) -> Result:
+    """Rank the risks by where they rest in the map, each starting from its own O × S."""
     score = double_mid(pool(study.ratings.prod(axis=2), study.weights))
     scenarios = {(name, name): held for name, held in (study.settings["scenarios"] or {}).items()}
-    found = explore(study, study.items, score / 100, scenarios)
-    known = np.where([each["kind"] == "risk" for each in study.items], score, 0)
-    steady = np.where(np.isnan(known), np.nan, found.steady)
+    explored = explore(study, study.items, score / 100, scenarios)
+    # A consequence is never rated, so only a risk can lack its score.
+    known = np.where([item["kind"] == "risk" for item in study.items], score, 0)
+    steady = np.where(np.isnan(known), np.nan, explored.steady)
     table = ranking(
         study,
         steady,
         score=score,
         share=shares(score),
-        steady=found.steady,
-        rank_by_score=[each or None for each in rank(score).tolist()],
+        steady=explored.steady,
+        rank_by_score=[position or None for position in rank(score).tolist()],
     )
     warnings = [
-        f"{line} It starts at 0 in the map. If nobody is to rate it, make it a consequence."
-        for line in incomplete(study, {"an expert’s occurrence and severity": known})
+        f"{warning} It starts at 0 in the map. If nobody is to rate it, make it a consequence."
+        for warning in incomplete(study, {"an expert’s occurrence and severity": known})
     ]
-    groups = _groups(study, found, score, steady)
-    return Result({"ranking": table, "groups": groups, **found.tables}, found.warnings + warnings)
+    groups = _group_rows(study, explored, score, steady)
+    return Result(
+        {"ranking": table, "groups": groups, **explored.tables}, explored.warnings + warnings
+    )
 
 
 METHOD = Method(

@@ -130,23 +130,27 @@ TABLES = (
 
 
 def compute(study: Study) -> Result:
-    given = read_fleet(study)
-    scores = score_fleet(given.fleet, study.settings)
-    optional = ("strategy", "rank_by_rpi", "rank_by_ti")
+    """Rank the devices, and give each its zone, its guard and its maintenance strategy."""
+    fleet_study = read_fleet(study)
+    scores = score_fleet(fleet_study.fleet, study.settings)
     ranking = rows(
-        **given.ranking(scores),
-        **{name: [each or None for each in getattr(scores, name).tolist()] for name in optional},
+        **fleet_study.ranking(scores),
+        strategy=[strategy or None for strategy in scores.strategy.tolist()],
+        rank_by_rpi=[rank or None for rank in scores.rank_by_rpi.tolist()],
+        rank_by_ti=[rank or None for rank in scores.rank_by_ti.tolist()],
         guard=scores.guard,
         keeps_schedule=scores.guard != NO_GUARD,
         **vars(scores.units),
     )
     modes = rows(
-        **given.mode_cells(scores, MODE_IDS), **vars(scores.modes), harmful=given.fleet.mode_harmful
+        **fleet_study.mode_cells(scores, MODE_IDS),
+        **vars(scores.modes),
+        harmful=fleet_study.fleet.mode_harmful,
     )
     tables = {
         "ranking": by_rank(ranking),
         "failure_modes": modes,
-        "intensities": given.intensities(),
+        "intensities": fleet_study.intensities(),
     }
     return Result(tables, warnings(tables["ranking"], modes, "rpi"))
 

@@ -40,7 +40,7 @@ _ADVICE = {
     "defer": _("Defer"),
     "endorse-or-archive": _("Endorse or archive"),
 }
-_OWN = OwnCriteria(
+_OWN_CRITERIA = OwnCriteria(
     {},
     {"": presets.SCALE},
     {
@@ -53,18 +53,21 @@ _OWN = OwnCriteria(
 
 
 def _stage(study: Study) -> str:
+    """Return the stage as set, or else that of the preset with most of the study's criteria."""
     if study.settings["stage"] != "auto":
         return study.settings["stage"]
-    labels = {each.label for each in study.criteria}
+    labels = {criterion.label for criterion in study.criteria}
     for stage, preset in (("first", presets.GUIDELINES), ("second", presets.EVIDENCE)):
-        if 2 * len(labels & {each.label for each in preset}) > len(labels):
+        shared = labels & {criterion.label for criterion in preset}
+        if 2 * len(shared) > len(labels):
             return stage
     return "only"
 
 
 def _advise(study: Study, ranking: list[Row]) -> None:
-    """The second stage spends the budget in the order of rank."""
-    stage, left = _stage(study), study.settings["budget"]
+    """Add `advice` to each row. The second stage spends the budget in the order of rank."""
+    stage = _stage(study)
+    money_left = study.settings["budget"]
     for row in ranking:
         if stage == "only" or not row["rank"]:
             row["advice"] = None
@@ -72,44 +75,47 @@ def _advise(study: Study, ranking: list[Row]) -> None:
             row["advice"] = "second-stage" if row["priority"] == "high" else "next-round"
         elif row["priority"] == "low":
             row["advice"] = "endorse-or-archive"
-        elif left is None:
+        elif money_left is None:
             row["advice"] = "update" if row["priority"] == "high" else "defer"
         elif row["cost"] is None:
             row["advice"] = "needs-cost"
-        elif round(left - row["cost"], 9) >= 0:
-            row["advice"], left = "update", left - row["cost"]
+        elif round(money_left - row["cost"], 9) >= 0:
+            row["advice"] = "update"
+            money_left -= row["cost"]
         else:
             row["advice"] = "defer"
 
 
 def compute(study: Study) -> Result:
+    """Rank the items by their closeness to the ideal, and advise on each as the stage asks."""
     cells = pooled(study.ratings, study.weights)
-    turned = np.array([each.lower_is_better for each in study.criteria])[:, None]
-    near = closeness(
-        np.where(turned, 10 - cells[..., ::-1], cells),
-        np.array([each.weight for each in study.criteria]),
-    )
-    tsv = transformed(near)
+    weights = np.array([criterion.weight for criterion in study.criteria])
+    lower_is_better = np.array([criterion.lower_is_better for criterion in study.criteria])
+    # Mirroring a triangle on the scale also swaps its l and u.
+    oriented_cells = np.where(lower_is_better[:, None], 10 - cells[..., ::-1], cells)
+    scores = closeness(oriented_cells, weights)
+    tsv = transformed(scores)
     ranking = ranked(
         study.items,
-        near,
-        closeness=near,
+        scores,
+        closeness=scores,
         tsv=tsv,
         priority=band_names(tsv, study.settings["thresholds"], list(_PRIORITIES)),
-        cost=[each["cost"] for each in study.items],
+        cost=[item["cost"] for item in study.items],
     )
     _advise(study, ranking)
     table, warnings = by_criterion(study, cells[..., 1])
     return Result({"ranking": ranking, "pooled": table}, warnings)
 
 
-def _second_stage(study: Study, found: Tables) -> dict[str, Any]:
-    passing = {row["id"] for row in found["ranking"] if row["advice"] == "second-stage"}
+def _second_stage(study: Study, result: Tables) -> dict[str, Any]:
+    """Return the sections of the second stage's study, with the items that passed the first."""
+    passing = {row["id"] for row in result["ranking"] if row["advice"] == "second-stage"}
     if not passing:
         return {}
     return {
-        "items": [each for each in study.items if each["id"] in passing],
-        "criteria": as_entries(_OWN, presets.EVIDENCE),
+        "items": [item for item in study.items if item["id"] in passing],
+        "criteria": as_entries(_OWN_CRITERIA, presets.EVIDENCE),
         "settings": {**study.settings, "stage": "second"},
     }
 
@@ -122,7 +128,7 @@ METHOD = Method(
     answer=_("%(name)s comes first, with %(tsv).0f out of 100."),
     score=Score("tsv", 100),
     criteria=presets.GUIDELINES,
-    own_criteria=_OWN,
+    own_criteria=_OWN_CRITERIA,
     item_fields=(
         Number(
             id="cost",

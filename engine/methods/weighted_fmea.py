@@ -4,8 +4,8 @@ import numpy as np
 
 from engine.fmea import items, presets
 from engine.fmea.markov import long_run
-from engine.fuzzy import centroid, pool
-from engine.method import Chart, Column, Method, OwnCriteria, Result, Score, Study, Table
+from engine.fuzzy import Floats, centroid, pool
+from engine.method import Chart, Column, Method, OwnCriteria, Result, Row, Score, Study, Table
 from engine.parameters import Matrix, Thresholds
 from engine.ranks import rounded
 from engine.text import gettext_noop as _
@@ -17,27 +17,31 @@ LEVELS = {
     "high": _("High"),
     "very-high": _("Very high"),
 }
+# Each correction, and the long-run share of the two highest levels above which it applies.
 _CORRECTIONS = {"1.5": 0.3, "2": 0.45, "2.5": 0.6, "3": 0.85}
 
 
 def compute(study: Study) -> Result:
-    cells, starts = pool(centroid(study.ratings), study.weights), study.settings["thresholds"]
+    """Rank the items by weighted RPN, corrected for the time they tend to spend at high levels."""
+    cells = pool(centroid(study.ratings), study.weights)
+    starts = study.settings["thresholds"]
     factors = {
         name: items.factor_mean(study.criteria, cells, factor)
         for factor, name in items.FACTOR_NAMES.items()
     }
     wrpn = np.prod(list(factors.values()), axis=0)
-    chained = [
-        n for n, item in enumerate(study.items) if item["transitions"] and not np.isnan(wrpn[n])
+    with_chain = [
+        row
+        for row, item in enumerate(study.items)
+        if item["transitions"] and not np.isnan(wrpn[row])
     ]
-    chains = np.array([study.items[n]["transitions"] for n in chained]).reshape(
-        -1, len(LEVELS), len(LEVELS)
+    shares = _long_run_shares(study, wrpn, with_chain)
+    high_share = shares[:, -2:].sum(axis=1)
+    # Each limit that is passed adds a half. Unlike elsewhere, a share on the limit stays below.
+    limits_passed = sum(
+        rounded(high_share) > limit for limit in study.settings["corrections"].values()
     )
-    shares = np.full((len(wrpn), len(LEVELS)), np.nan)
-    shares[chained] = long_run(chains)[np.arange(len(chained)), items.band(wrpn, starts)[chained]]
-    high = shares[:, -2:].sum(axis=1)
-    steps = sum(rounded(high) > above for above in study.settings["corrections"].values())
-    correction = np.where(np.isnan(wrpn), np.nan, 1 + steps / 2)
+    correction = np.where(np.isnan(wrpn), np.nan, 1 + limits_passed / 2)
     updated = wrpn * correction
     ranking = items.ranking(
         study,
@@ -45,13 +49,31 @@ def compute(study: Study) -> Result:
         **factors,
         wrpn=wrpn,
         level=items.band_names(wrpn, starts, list(LEVELS)),
-        high_share=high,
+        high_share=high_share,
         correction=correction,
         updated_wrpn=updated,
         updated_level=items.band_names(updated, starts, list(LEVELS)),
     )
-    of_item = {study.items[n]["id"]: (100 * shares[n]).tolist() for n in chained}
-    levels = [
+    percents = {study.items[row]["id"]: (100 * shares[row]).tolist() for row in with_chain}
+    pooled, warnings = items.by_criterion(study, cells)
+    tables = {"ranking": ranking, "long_run": _long_run_rows(ranking, percents), "pooled": pooled}
+    return Result(tables, warnings)
+
+
+def _long_run_shares(study: Study, wrpn: Floats, with_chain: list[int]) -> Floats:
+    """Return item × level shares of time, starting from each item's level; NaN with no chain."""
+    transitions = [study.items[row]["transitions"] for row in with_chain]
+    # The reshape keeps the three axes when no item has a chain.
+    chains = np.array(transitions).reshape(-1, len(LEVELS), len(LEVELS))
+    level_now = items.band(wrpn, study.settings["thresholds"])[with_chain]
+    shares = np.full((len(wrpn), len(LEVELS)), np.nan)
+    shares[with_chain] = long_run(chains)[np.arange(len(with_chain)), level_now]
+    return shares
+
+
+def _long_run_rows(ranking: list[Row], percents: dict[str, list[float]]) -> list[Row]:
+    """Return a row for each level of each item in `percents`, in the order of rank."""
+    return [
         {
             "id": f"{row['id']}/{level}",
             "item": row["id"],
@@ -60,13 +82,13 @@ def compute(study: Study) -> Result:
             "percent": percent,
         }
         for row in ranking
-        for level, percent in zip(LEVELS, of_item.get(row["id"], ()), strict=False)
+        if row["id"] in percents
+        for level, percent in zip(LEVELS, percents[row["id"]], strict=True)
     ]
-    pooled, warnings = items.by_criterion(study, cells)
-    return Result({"ranking": ranking, "long_run": levels, "pooled": pooled}, warnings)
 
 
-_NAME, _LEVEL = Column("name", _("Item")), Column("level", _("Level"), words=LEVELS)
+_NAME = Column("name", _("Item"))
+_LEVEL = Column("level", _("Level"), words=LEVELS)
 METHOD = Method(
     id="weighted-fmea",
     title=_("Weighted FMEA with a Markov correction"),
@@ -103,7 +125,7 @@ METHOD = Method(
         Thresholds(
             id="corrections",
             label=_("The long-run share of high levels above which each correction applies"),
-            labels={each: f"× {each}" for each in _CORRECTIONS},
+            labels={correction: f"× {correction}" for correction in _CORRECTIONS},
             default=_CORRECTIONS,
         ),
     ),

@@ -1,0 +1,1 @@
+"""The REST API of assessments, studies and what follows from them."""

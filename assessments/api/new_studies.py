@@ -1,4 +1,6 @@
-"""Starting a study as the pages do, where there is no study document yet."""
+"""The API that starts a study as the pages do, for a caller who has no study document yet."""
+
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -18,6 +20,8 @@ from riskweb.api.resources import StrictSerializer, validated_body
 
 
 class StudyStartSerializer(StrictSerializer):
+    """What a new study starts from. Give exactly one of `types`, `file` and `example`."""
+
     method = serializers.ChoiceField(list(METHODS))
     title = serializers.CharField(max_length=200)
     note = serializers.CharField(max_length=4000, required=False, allow_blank=True)
@@ -33,6 +37,8 @@ class StudyStartSerializer(StrictSerializer):
 
 
 class StudyStartedSerializer(serializers.Serializer):
+    """The new study's `id`, with `notes` on how its worksheet was read."""
+
     id = serializers.IntegerField()
     notes = serializers.ListField(child=serializers.CharField())
 
@@ -44,20 +50,22 @@ class StudyStart(views.APIView):
     @extend_schema(request=StudyStartSerializer, responses={201: StudyStartedSerializer})
     def post(self, request: Request) -> Response:
         """Start a study from the register's `types`, a worksheet `file` or a worked `example`."""
-        given = {
-            name: each
-            for name, each in validated_body(StudyStartSerializer, request).items()
-            if each
-        }
+        body = validated_body(StudyStartSerializer, request)
+        # A multipart form gives an empty list for `types` where it was left out.
+        given = {name: value for name, value in body.items() if value}
         if len(given.keys() & {"types", "file", "example"}) != 1:
             raise ValidationError(_("Give one of `types`, `file` and `example`."))
         if "file" in given:
             given["file"] = given["file"].read()
-        if "example" not in given:
-            document, notes = initial_documents.first_document(METHODS[given["method"]], given)
-        elif example := initial_documents.worked_examples(given["method"]).get(given["example"]):
-            document, notes = example | {"title": given["title"]}, []
-        else:
-            raise ValidationError({"example": _("This method has no such example.")})
+        document, notes = _document_and_notes(given)
         study = create_study(Actor.of(request, "api"), document)
         return Response({"id": study.pk, "notes": notes}, status.HTTP_201_CREATED)
+
+
+def _document_and_notes(given: dict[str, Any]) -> tuple[initial_documents.Document, list[str]]:
+    if "example" not in given:
+        return initial_documents.first_document(METHODS[given["method"]], given)
+    example = initial_documents.worked_examples(given["method"]).get(given["example"])
+    if not example:
+        raise ValidationError({"example": _("This method has no such example.")})
+    return example | {"title": given["title"]}, []

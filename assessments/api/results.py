@@ -1,4 +1,4 @@
-"""What the dashboard, a device's page, the comparison, the queue and the review show."""
+"""The API of what the dashboard, a device's page, the comparison, the queue and the review show."""
 
 from dataclasses import asdict
 from typing import Any
@@ -31,9 +31,11 @@ from riskweb.documents.tables import CONTENT_TYPES
 from riskweb.web.lists import Filters, IdFilter
 
 _OBJECTS = {"type": "array", "items": {"type": "object"}}
+_MOST_DISAGREEMENTS = 1000
 
 
-def _finished(request: Request, pk: int) -> Run:
+def _finished_run(request: Request, pk: int) -> Run:
+    """Return the run with this id. Raise 404 if the user may not see it, 409 if it is not done."""
     run = find(request, Run.objects.select_related("job", "assessment"), pk=pk)
     require_done(run.job)
     return run
@@ -42,23 +44,25 @@ def _finished(request: Request, pk: int) -> Run:
 class Summary(views.APIView):
     @extend_schema(responses=OpenApiTypes.OBJECT)
     def get(self, request: Request, id: int) -> Response:
-        """The dashboard: `totals`, `types`, `departments`, `certainty` and `outdated`."""
-        run, scope = _finished(request, id), signed_in(request).scope
-        counts = Overview(run, scope, {}, visible(request, run.results.all())).counts()
+        """Summarise a finished run as the dashboard does.
+
+        The answer has `totals`, `types`, `departments`, `certainty` and `outdated`.
+        """
+        run = _finished_run(request, id)
+        scope = signed_in(request).scope
+        results = visible(request, run.results.all())
+        counts = Overview(run, scope, {}, results).counts()
+        totals = {name: total for name, total in counts["totals"].items() if name != "zones"}
+        departments = []
+        for department in counts["departments"]:
+            by_zone = {segment["zone"]: segment["count"] for segment in department["segments"]}
+            departments.append({"name": department["name"], "by_zone": by_zone})
         return Response(
             {
-                "totals": {
-                    name: each for name, each in counts["totals"].items() if name != "zones"
-                },
-                "types": list(map(asdict, counts["types"])),
-                "departments": [
-                    {
-                        "name": each["name"],
-                        "by_zone": {part["zone"]: part["count"] for part in each["segments"]},
-                    }
-                    for each in counts["departments"]
-                ],
-                "certainty": certainty_of(run, scope, counts["totals"]["borderline"]),
+                "totals": totals,
+                "types": [asdict(type_counts) for type_counts in counts["types"]],
+                "departments": departments,
+                "certainty": certainty_of(run, scope, totals["borderline"]),
                 "outdated": is_outdated(run),
             }
         )
@@ -67,32 +71,35 @@ class Summary(views.APIView):
 class Working(views.APIView):
     @extend_schema(responses=OpenApiTypes.OBJECT)
     def get(self, request: Request, id: int, device: int) -> Response:
-        """Why a device scores so: its failure `modes`, and its inputs as a study `document`."""
-        run = _finished(request, id)
+        """Explain a device's score: its failure `modes`, and its inputs as a study `document`."""
+        run = _finished_run(request, id)
         result = find(request, DeviceResult.objects.explained(), run=run, device=device)
-        RatingVisibility.of(run.assessment, signed_in(request)).require_visible(result.experts)
+        visibility = RatingVisibility.of(run.assessment, signed_in(request))
+        visibility.require_visible(result.experts)
         return Response({"modes": result.modes, "document": study_document(result)})
 
 
 class Comparison(views.APIView):
     @extend_schema(responses=OpenApiTypes.OBJECT)
     def get(self, request: Request, id: int, before: int) -> Response:
-        """The devices that have `moved` since another run, and the `steps` between zones."""
-        found = compare(
-            _finished(request, before), _finished(request, id), signed_in(request).scope
-        )
+        """Compare two runs: the devices that have `moved`, and the `steps` between zones."""
+        earlier = _finished_run(request, before)
+        later = _finished_run(request, id)
+        comparison = compare(earlier, later, signed_in(request).scope)
         steps = [
-            {"from": was, "to": now, "devices": count} for (was, now), count in found.steps.items()
+            {"from": old_zone, "to": new_zone, "devices": count}
+            for (old_zone, new_zone), count in comparison.steps.items()
         ]
-        return Response(vars(found) | {"steps": steps})
+        return Response(vars(comparison) | {"steps": steps})
 
 
 class Queue(views.APIView):
     @extend_schema(responses={200: _OBJECTS})
     def get(self, request: Request, id: int) -> Response:
-        """The types that a seat has to rate, in order, with how far it has come."""
-        entries = queue(find(request, Panelist, pk=id), signed_in(request).scope)
-        return Response([vars(each) | {"device_type": each.device_type.pk} for each in entries])
+        """List the device types that a panelist has to rate, in order, with the progress made."""
+        panelist = find(request, Panelist, pk=id)
+        entries = queue(panelist, signed_in(request).scope)
+        return Response([vars(entry) | {"device_type": entry.device_type.pk} for entry in entries])
 
 
 class Workbook(views.APIView):
@@ -100,28 +107,37 @@ class Workbook(views.APIView):
 
     @extend_schema(responses={(200, CONTENT_TYPES["xlsx"]): OpenApiTypes.BINARY})
     def get(self, request: Request, id: int) -> HttpResponseBase:
-        """A sheet for that seat to fill in, which imports back as ratings."""
+        """Download a workbook for this panelist to fill in. It imports back as ratings."""
         return workbook_response(request, find(request, Panelist, pk=id))
 
 
 class Disagreements(views.APIView):
     @extend_schema(responses={200: _OBJECTS})
     def get(self, request: Request, id: int) -> Response:
-        """The first 1,000 cells on which the panel differs, those that decide a zone first."""
-        require_review(assessment := find(request, Assessment, pk=id))
+        """List the questions on which the panel differs, those that decide a zone first.
+
+        The list stops at 1,000. The assessment's review must be open.
+        """
+        assessment = find(request, Assessment, pk=id)
+        require_review(assessment)
+        found = disagreements(assessment, signed_in(request).scope)
         return Response(
             [
                 {
-                    "device_type": each.subject.device_type_id,
-                    "failure_mode": each.subject.failure_mode_id,
-                    **{name: getattr(each, name) for name in ("criterion", "spread", "devices")},
+                    "device_type": disagreement.subject.device_type_id,
+                    "failure_mode": disagreement.subject.failure_mode_id,
+                    "criterion": disagreement.criterion,
+                    "spread": disagreement.spread,
+                    "devices": disagreement.devices,
                 }
-                for each in disagreements(assessment, signed_in(request).scope)[:1000]
+                for disagreement in found[:_MOST_DISAGREEMENTS]
             ]
         )
 
 
 class CommentSerializer(StrictSerializer, serializers.ModelSerializer):
+    """A comment on one criterion of a `failure_mode` or of a `device_type`, never of both."""
+
     criterion = serializers.ChoiceField([*MODE_IDS, *DEVICE_IDS])
     user = serializers.CharField(read_only=True, allow_null=True)
 
@@ -141,7 +157,8 @@ class CommentSerializer(StrictSerializer, serializers.ModelSerializer):
 
     def validate(self, data: dict[str, Any]) -> dict[str, Any]:
         needed = "failure_mode" if data["criterion"] in MODE_IDS else "device_type"
-        if [name for name in ("failure_mode", "device_type") if data.get(name)] != [needed]:
+        given = [name for name in ("failure_mode", "device_type") if data.get(name)]
+        if given != [needed]:
             raise serializers.ValidationError(
                 {needed: _("This criterion takes this, and only this.")}
             )
@@ -153,7 +170,7 @@ class CommentFilters(Filters):
 
 
 class Comments(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
-    """Said of one cell, once the review is open."""
+    """Comments on the ratings of one criterion. They can be made once the review is open."""
 
     queryset = Comment.objects.select_related("user").order_by("pk")
     serializer_class = CommentSerializer
@@ -162,9 +179,11 @@ class Comments(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
 
     def perform_create(self, serializer: Any) -> None:
         data = serializer.validated_data
+        device_type = data.get("device_type")
+        failure_mode = data.get("failure_mode")
         subject = Subject(
-            getattr(data.get("device_type"), "pk", None),
-            getattr(data.get("failure_mode"), "pk", None),
+            device_type_id=device_type.pk if device_type else None,
+            failure_mode_id=failure_mode.pk if failure_mode else None,
         )
         serializer.instance = add_comment(
             Actor.of(self.request, "api"),

@@ -1,3 +1,10 @@
+"""Serializers of assessments, panelists, ratings, runs and results.
+
+Where `Meta.validators` is empty, it is the service that checks for duplicates, so that the pages
+and the API refuse them alike.
+"""
+
+from collections.abc import Mapping
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
@@ -15,6 +22,8 @@ from riskweb.jobs.models import State
 
 
 class PanelistSerializer(StrictSerializer, serializers.ModelSerializer):
+    """One expert's seat on the panel of an assessment or a study. It need not have a `user`."""
+
     user = serializers.SlugRelatedField(
         slug_field="username", queryset=User.objects.all(), required=False, allow_null=True
     )
@@ -31,11 +40,15 @@ class PanelistSerializer(StrictSerializer, serializers.ModelSerializer):
 
 @extend_schema_field({"type": "array", "items": {"type": "object"}})
 class WeightSourcesField(serializers.ReadOnlyField):
+    """The study runs that supplied weights which are still in use."""
+
     def get_attribute(self, instance: Assessment) -> Any:
         return sources_in_force(instance)
 
 
 class AssessmentSerializer(StrictSerializer, serializers.ModelSerializer):
+    """An assessment of the fleet: which devices are scored, by whom, and with which settings."""
+
     weight_sources = WeightSourcesField()
     is_current = serializers.BooleanField(required=False)
     settings = serializers.DictField(
@@ -56,6 +69,8 @@ class AssessmentSerializer(StrictSerializer, serializers.ModelSerializer):
 
 
 class CopySerializer(StrictSerializer):
+    """The name of an assessment's copy, and whether the copy becomes the current assessment."""
+
     name = serializers.CharField(max_length=200)
     is_current = serializers.BooleanField(default=True)
 
@@ -70,10 +85,12 @@ class CopySerializer(StrictSerializer):
     }
 )
 class AnswerField(serializers.JSONField):
-    pass
+    """An expert's answer: a term, a number, or a lowest, most likely and highest number."""
 
 
 class RatingSerializer(StrictSerializer, serializers.ModelSerializer):
+    """One expert's answer on one criterion, or on one pair of a study's items."""
+
     value = AnswerField(
         allow_null=True, help_text='A term, a number or [l, m, u]. Null is "cannot judge".'
     )
@@ -109,6 +126,8 @@ class RatingSerializer(StrictSerializer, serializers.ModelSerializer):
 
 
 class RunSerializer(StrictSerializer, serializers.ModelSerializer):
+    """One scoring of an assessment: its progress, and the inputs that it was frozen with."""
+
     state = serializers.ChoiceField(State.choices, source="job.state", read_only=True)
     progress = serializers.FloatField(source="job.progress", read_only=True)
     message = serializers.CharField(source="job.message", read_only=True)
@@ -140,19 +159,29 @@ class RunSerializer(StrictSerializer, serializers.ModelSerializer):
         }
 
     def to_representation(self, run: Run) -> dict[str, Any]:
-        shown, scope = super().to_representation(run), signed_in(self.context["request"]).scope
+        shown = super().to_representation(run)
+        scope = signed_in(self.context["request"]).scope
         if scope.owns(run):
             return shown
-        return shown | {"hindsight": {}, "records": run.records | {"harm": run.harm_within(scope)}}
+        # The run reaches beyond this user's sites, so its totals would tell of other sites.
+        records = run.records | {"harm": run.harm_within(scope)}
+        return shown | {"hindsight": {}, "records": records}
 
 
 class CertaintySerializer(serializers.ModelSerializer):
+    """How firm a device's result is: the chance of each zone, and a 90% range of its rank."""
+
     class Meta:
         model = Certainty
         exclude = ["result"]
 
 
 class ResultSerializer(serializers.ModelSerializer):
+    """One device's rank, scores and strategy in a run.
+
+    While the panel rates blind, the values that would reveal another expert's ratings are null.
+    """
+
     strategy = serializers.ChoiceField(list(STRATEGIES), allow_blank=True)
     guard = serializers.ChoiceField([*GUARDS, NO_GUARD])
     intensities = serializers.DictField()
@@ -182,7 +211,14 @@ class ResultSerializer(serializers.ModelSerializer):
         if self.context["view"].blind and result.basis != Basis.STARTER:
             shown |= dict.fromkeys(FACTORS)
             shown["intensities"] = {
-                name: each | {"value": None} if each["source"] in (PANEL, UNIT) else each
-                for name, each in result.intensities.items()
+                name: _without_rated_value(intensity)
+                for name, intensity in result.intensities.items()
             }
         return shown
+
+
+def _without_rated_value(intensity: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Return the intensity, with its value blanked if that comes from experts' ratings."""
+    if intensity["source"] in (PANEL, UNIT):
+        return {**intensity, "value": None}
+    return intensity

@@ -1,5 +1,6 @@
 """The API of methods, studies and their runs."""
 
+import math
 from dataclasses import asdict
 from typing import Any
 
@@ -26,6 +27,7 @@ from assessments.studies.services import change_study, create_study
 from assessments.studies.weights import use_weights
 from engine.fleet.zones import STRATEGIES
 from engine.method import Method
+from engine.parameters import Parameter
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor, signed_in
 from riskweb.accounts.models import Role
@@ -36,41 +38,41 @@ from riskweb.jobs.models import State
 from riskweb.web.lists import IdFilter
 
 
-def _declared(method: Method) -> dict[str, Any]:
-    inputs = {
-        name: [
-            {
-                "type": type(each).__name__.lower(),
-                **{
-                    key: None if value == float("inf") else value
-                    for key, value in asdict(each).items()
-                },
-            }
-            for each in getattr(method, name)
-        ]
-        for name in ("item_fields", "settings")
-    }
+def _describe_method(method: Method) -> dict[str, Any]:
     return {
-        **{name: getattr(method, name) for name in ("id", "title", "question", "source")},
-        **{
-            name: list(map(asdict, getattr(method, name)))
-            for name in ("criteria", "tables", "charts")
-        },
-        **inputs,
+        "id": method.id,
+        "title": method.title,
+        "question": method.question,
+        "source": method.source,
+        "criteria": [asdict(criterion) for criterion in method.criteria],
+        "tables": [asdict(table) for table in method.tables],
+        "charts": [asdict(chart) for chart in method.charts],
+        "item_fields": [_describe_parameter(field) for field in method.item_fields],
+        "settings": [_describe_parameter(setting) for setting in method.settings],
         "examples": list(worked_examples(method.id)),
         "takes_pairs": method.pairings is not None,
-        "own_criteria": method.own_criteria and asdict(method.own_criteria),
+        "own_criteria": asdict(method.own_criteria) if method.own_criteria else None,
     }
+
+
+def _describe_parameter(parameter: Parameter) -> dict[str, Any]:
+    description: dict[str, Any] = {"type": type(parameter).__name__.lower()}
+    for name, value in asdict(parameter).items():
+        # JSON has no infinity, so a missing upper limit is null.
+        description[name] = None if value == math.inf else value
+    return description
 
 
 class Methods(views.APIView):
     @extend_schema(responses={200: {"type": "array", "items": {"type": "object"}}})
     def get(self, request: Request) -> Response:
-        """Every method, with the inputs that it takes and the tables that it gives."""
-        return Response([_declared(each) for each in METHODS.values()])
+        """List every method, with the inputs that it takes and the tables that it gives."""
+        return Response([_describe_method(method) for method in METHODS.values()])
 
 
 class StudyInListSerializer(serializers.ModelSerializer):
+    """A study in brief, without its panel or its document."""
+
     title = serializers.CharField(source="name")
     weight_sources = WeightSourcesField()
 
@@ -80,6 +82,8 @@ class StudyInListSerializer(serializers.ModelSerializer):
 
 
 class StudySerializer(StudyInListSerializer):
+    """A study with its panel and its study document."""
+
     panel = PanelistSerializer(many=True)
     document = serializers.SerializerMethodField(
         help_text="While blind, with your own ratings only."
@@ -93,6 +97,8 @@ class StudySerializer(StudyInListSerializer):
 
 
 class LinkRequestSerializer(StrictSerializer):
+    """The item field to fill in. The study's method must have that field."""
+
     field = serializers.ChoiceField(list(LINKS))
 
 
@@ -109,7 +115,7 @@ class Studies(viewsets.ReadOnlyModelViewSet):
 
     @extend_schema(request=OpenApiTypes.OBJECT, responses={201: StudySerializer})
     def create(self, request: Request) -> Response:
-        """Send a study document. Only `method` is needed to start with."""
+        """Create a study from a study document. Only `method` is needed to start with."""
         study = create_study(Actor.of(request, "api"), request.data)
         return Response(self.get_serializer(study).data, status.HTTP_201_CREATED)
 
@@ -122,32 +128,31 @@ class Studies(viewsets.ReadOnlyModelViewSet):
     @extend_schema(request=None)
     @action(detail=True, methods=["post"], url_path="open-review")
     def open_review(self, request: Request, pk: str) -> Response:
-        """End the blind rating. This cannot be undone."""
-        return Response(
-            self.get_serializer(open_review(Actor.of(request, "api"), self.get_object())).data
-        )
+        """End the blind rating, so that everyone can read all ratings. This cannot be undone."""
+        study = open_review(Actor.of(request, "api"), self.get_object())
+        return Response(self.get_serializer(study).data)
 
     @extend_schema(request=LinkRequestSerializer)
     @action(detail=True, methods=["post"])
     def fill(self, request: Request, pk: str) -> Response:
         """Fill an item field from the work orders or from earlier runs."""
-        follow_link(
-            Actor.of(request, "api"),
-            self.get_object(),
-            validated_body(LinkRequestSerializer, request)["field"],
-        )
+        study = self.get_object()
+        body = validated_body(LinkRequestSerializer, request)
+        follow_link(Actor.of(request, "api"), study, body["field"])
         return self.retrieve(request)
 
 
 class Actions(views.APIView):
     @extend_schema(responses={200: {"type": "array", "items": {"type": "object"}}})
     def get(self, request: Request) -> Response:
-        """The treatments of all studies, the overdue first."""
+        """List the actions (treatments) of all studies, open and closed, the overdue first."""
         actions = actions_in(signed_in(request).scope, closed_too=True)
-        return Response([each | {"study": each["study"].pk} for each in actions])
+        return Response([row | {"study": row["study"].pk} for row in actions])
 
 
 class StudyRunSerializer(StrictSerializer, serializers.ModelSerializer):
+    """One computation of a study: the document as it stood, and the result."""
+
     study = serializers.PrimaryKeyRelatedField(
         source="assessment", queryset=Assessment.studies.all()
     )
@@ -167,16 +172,22 @@ class StudyRunSerializer(StrictSerializer, serializers.ModelSerializer):
 
     def to_representation(self, run: Run) -> dict[str, Any]:
         shown = super().to_representation(run)
-        return shown | dict.fromkeys(("message", "document", "result")) if shown["blind"] else shown
+        if shown["blind"]:
+            return shown | {"message": None, "document": None, "result": None}
+        return shown
 
 
 class FollowUpSerializer(StrictSerializer, serializers.Serializer):
+    """The method of a study that follows from a run."""
+
     method = serializers.ChoiceField(
         list(METHODS), required=False, help_text="If left out, the usual next study."
     )
 
 
 class UseWeightsSerializer(StrictSerializer, serializers.Serializer):
+    """The set of weights that is to take a run's weights, and which item supplies each."""
+
     assessment = serializers.PrimaryKeyRelatedField(
         queryset=Assessment.everything.all(), help_text="An assessment or a study."
     )
@@ -192,6 +203,8 @@ class UseWeightsSerializer(StrictSerializer, serializers.Serializer):
 
 
 class StrategiesSerializer(StrictSerializer, serializers.Serializer):
+    """The maintenance strategies to record, by the id of the study's item."""
+
     strategies = serializers.DictField(
         child=serializers.ChoiceField(list(STRATEGIES)), help_text="By item."
     )
@@ -202,7 +215,7 @@ class StudyRunFilters(django_filters.FilterSet):
 
 
 class StudyRuns(FileDownloadsMixin, viewsets.ReadOnlyModelViewSet):
-    """A study's frozen documents with their results, newest first."""
+    """Runs of studies, newest first. Each holds the study's frozen document and its result."""
 
     queryset = Run.of_studies.select_related("job", "assessment")
     serializer_class = StudyRunSerializer
@@ -221,27 +234,29 @@ class StudyRuns(FileDownloadsMixin, viewsets.ReadOnlyModelViewSet):
     @action(detail=True, methods=["post"], url_path="follow-up")
     def follow_up(self, request: Request, pk: str) -> Response:
         """Start another study of this run's items."""
-        run, method = (
-            self.get_object(),
-            METHODS.get(validated_body(FollowUpSerializer, request).get("method", "")),
-        )
+        run = self.get_object()
+        body = validated_body(FollowUpSerializer, request)
+        method = METHODS.get(body.get("method", ""))
         study = follow_ups.follow_up(Actor.of(request, "api"), run, method)
-        return Response(
-            StudySerializer(study, context={"request": request}).data, status.HTTP_201_CREATED
-        )
+        serializer = StudySerializer(study, context={"request": request})
+        return Response(serializer.data, status.HTTP_201_CREATED)
 
     @extend_schema(request=UseWeightsSerializer, responses={204: None})
     @action(detail=True, methods=["post"], url_path="use-weights")
     def use_weights(self, request: Request, pk: str) -> Response:
-        """Hand this run's weights on. The receiver lists them under `weight_sources`."""
-        run, data = self.get_object(), validated_body(UseWeightsSerializer, request)
+        """Copy this run's weights to an assessment or to another study.
+
+        The receiver then lists this run under `weight_sources`.
+        """
+        run = self.get_object()
+        body = validated_body(UseWeightsSerializer, request)
         use_weights(
             Actor.of(request, "api"),
             run,
-            data["assessment"],
-            data["set"],
-            data.get("mapping"),
-            data["table"],
+            assessment=body["assessment"],
+            name=body["set"],
+            mapping=body.get("mapping"),
+            table=body["table"],
         )
         return Response(status=status.HTTP_204_NO_CONTENT)
 
@@ -250,13 +265,13 @@ class StudyRuns(FileDownloadsMixin, viewsets.ReadOnlyModelViewSet):
     def strategies(self, request: Request, pk: str) -> Response:
         """Record chosen policies as overrides of the current assessment."""
         run = self.get_object()
-        follow_ups.record_strategies(
-            Actor.of(request, "api"),
-            run,
-            validated_body(StrategiesSerializer, request)["strategies"],
-        )
+        body = validated_body(StrategiesSerializer, request)
+        follow_ups.record_strategies(Actor.of(request, "api"), run, body["strategies"])
         return Response(status=status.HTTP_204_NO_CONTENT)
 
     def file(self, extension: str) -> HttpResponse:
-        readable_result(run := self.get_object(), signed_in(self.request))
-        return attachment(f"study-run-{run.pk}", extension, FORMATS[extension](report_of(run)))
+        run = self.get_object()
+        # Called for its refusal of a run that is blind or has no result.
+        readable_result(run, signed_in(self.request))
+        content = FORMATS[extension](report_of(run))
+        return attachment(f"study-run-{run.pk}", extension, content)

@@ -1,3 +1,5 @@
+"""The addresses of this app's part of the API."""
+
 from django.urls import path
 
 from assessments.api import decisions, new_studies, results, studies, views

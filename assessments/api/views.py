@@ -1,3 +1,5 @@
+"""The API of assessments, panelists, ratings, runs and results."""
+
 from datetime import datetime
 from typing import Any
 
@@ -29,10 +31,10 @@ from riskweb.web.lists import IdFilter
 
 
 class Assessments(Resource):
-    """A scope, a panel and settings. Writing takes a manager."""
+    """Assessments of the fleet, each a scope, a panel and settings. Only a manager may write."""
 
-    queryset = Assessment.objects.prefetch_related("panel__user", "sites", "device_types").order_by(
-        "pk"
+    queryset = Assessment.objects.order_by("pk").prefetch_related(
+        "panel__user", "sites", "device_types"
     )
     serializer_class = serializers.AssessmentSerializer
     filterset_fields = ["is_current", "name"]
@@ -42,20 +44,17 @@ class Assessments(Resource):
     @extend_schema(request=None)
     @action(detail=True, methods=["post"], url_path="open-review")
     def open_review(self, request: Request, pk: str) -> Response:
-        """End the blind rating. This cannot be undone."""
-        return Response(
-            self.get_serializer(open_review(Actor.of(request, "api"), self.get_object())).data
-        )
+        """End the blind rating, so that everyone can read all ratings. This cannot be undone."""
+        assessment = open_review(Actor.of(request, "api"), self.get_object())
+        return Response(self.get_serializer(assessment).data)
 
     @extend_schema(request=serializers.CopySerializer, responses={201: serializer_class})
     @action(detail=True, methods=["post"])
     def copy(self, request: Request, pk: str) -> Response:
-        """Start the next assessment from this one."""
-        copy = copy_assessment(
-            Actor.of(request, "api"),
-            self.get_object(),
-            **validated_body(serializers.CopySerializer, request),
-        )
+        """Start the next assessment as a copy of this one."""
+        original = self.get_object()
+        body = validated_body(serializers.CopySerializer, request)
+        copy = copy_assessment(Actor.of(request, "api"), original, **body)
         return Response(self.get_serializer(copy).data, status.HTTP_201_CREATED)
 
 
@@ -64,7 +63,7 @@ class PanelistFilters(django_filters.FilterSet):
 
 
 class Panelists(mixins.DestroyModelMixin, Resource):
-    """Seats on a panel. Writing takes a manager. A seat with ratings cannot be deleted."""
+    """Experts' seats on panels. Only a manager may write. A seat with ratings cannot be deleted."""
 
     queryset = Panelist.objects.select_related("user")
     serializer_class = serializers.PanelistSerializer
@@ -78,7 +77,10 @@ class Panelists(mixins.DestroyModelMixin, Resource):
 
 class RatingFilters(django_filters.FilterSet):
     assessment = IdFilter("panelist__assessment")
-    panelist, device_type, failure_mode, device = (IdFilter() for _each in range(4))
+    panelist = IdFilter()
+    device_type = IdFilter()
+    failure_mode = IdFilter()
+    device = IdFilter()
 
     class Meta:
         model = Rating
@@ -86,7 +88,7 @@ class RatingFilters(django_filters.FilterSet):
 
 
 class Ratings(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
-    """One expert's answer on one criterion. An engineer writes their own; a manager, anyone's.
+    """Experts' answers, each on one criterion. An engineer writes their own; a manager, anyone's.
 
     D1 to S4 name a `failure_mode`; the other criteria, a `device_type`. To rate one unit, give
     `device` with the failure mode, or in place of the type. Until an assessment's review opens,
@@ -99,6 +101,7 @@ class Ratings(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     write_role = Role.ENGINEER
 
     def newly_visible(self, since: datetime) -> Q:
+        """Match the ratings that came into view since then, unchanged, because a review opened."""
         return Q(panelist__assessment__review_opened_at__gte=since)
 
     def get_queryset(self) -> QuerySet[Rating]:
@@ -111,27 +114,36 @@ class Ratings(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
         """Give an answer. One that was given before is replaced (200), so this is safe to retry."""
         form = self.get_serializer(data=request.data)
         form.is_valid(raise_exception=True)
-        data = form.validated_data
-        records = (data.get(name) for name in ("device_type", "failure_mode", "device"))
-        subject = Subject(*(each and each.pk for each in records))._replace(
-            item=data.get("item", ""), other=data.get("other", "")
-        )
-        answer = Answer(
-            subject,
-            data.get("criterion", PAIR if subject.other else ""),
-            data["value"],
-            data.get("was", UNCHECKED),
-        )
-        changed = save_ratings(Actor.of(request, "api"), data["panelist"], [answer])
-        rating = data["panelist"].ratings.get(subject=subject.key, criterion=answer.criterion)
-        return Response(
-            self.get_serializer(rating).data,
-            201 if changed.get((subject.key, answer.criterion)) else 200,
-        )
+        panelist = form.validated_data["panelist"]
+        answer = _answer_from(form.validated_data)
+        changed = save_ratings(Actor.of(request, "api"), panelist, [answer])
+        rating = panelist.ratings.get(subject=answer.subject.key, criterion=answer.criterion)
+        is_new = changed.get((answer.subject.key, answer.criterion))
+        code = status.HTTP_201_CREATED if is_new else status.HTTP_200_OK
+        return Response(self.get_serializer(rating).data, code)
 
     def perform_destroy(self, instance: Rating) -> None:
         answer = Answer(instance.about, instance.criterion, UNANSWERED)
         save_ratings(Actor.of(self.request, "api"), instance.panelist, [answer])
+
+
+def _answer_from(data: dict[str, Any]) -> Answer:
+    """Return the answer that a RatingSerializer's validated data describe."""
+
+    def id_of(field: str) -> int | None:
+        record = data.get(field)
+        return record.pk if record else None
+
+    subject = Subject(
+        device_type_id=id_of("device_type"),
+        failure_mode_id=id_of("failure_mode"),
+        device_id=id_of("device"),
+        item=data.get("item", ""),
+        other=data.get("other", ""),
+    )
+    default_criterion = PAIR if subject.other else ""
+    criterion = data.get("criterion", default_criterion)
+    return Answer(subject, criterion, data["value"], data.get("was", UNCHECKED))
 
 
 class RunFilters(django_filters.FilterSet):
@@ -143,7 +155,7 @@ class RunFilters(django_filters.FilterSet):
 
 
 class Runs(viewsets.ReadOnlyModelViewSet):
-    """Frozen scorings of an assessment, newest first. Starting one takes a manager."""
+    """Frozen scorings of an assessment, newest first. Only a manager may start one."""
 
     queryset = Run.objects.select_related("job")
     serializer_class = serializers.RunSerializer
@@ -156,27 +168,26 @@ class Runs(viewsets.ReadOnlyModelViewSet):
         form = self.get_serializer(data=request.data)
         form.is_valid(raise_exception=True)
         actor = Actor.of(request, "api")
-        assessment = form.validated_data.get("assessment") or services.ensure_current(actor)
-        run = start_run(
-            actor,
-            assessment,
-            form.validated_data.get("as_of"),
-            looks_back=form.validated_data.get("looks_back", False),
-        )
+        body = form.validated_data
+        assessment = body.get("assessment") or services.ensure_current(actor)
+        looks_back = body.get("looks_back", False)
+        run = start_run(actor, assessment, body.get("as_of"), looks_back=looks_back)
         return Response(self.get_serializer(run).data, status.HTTP_202_ACCEPTED)
 
 
 class Results(generics.ListAPIView):
-    """A finished run's devices by rank, the unassessed last. An unfinished run answers 409."""
+    """List a run's devices by rank, the unassessed last. An unfinished run answers 409."""
 
-    queryset = DeviceResult.objects.none()
+    queryset = DeviceResult.objects.none()  # Tells the schema the model, without a run.
     serializer_class = serializers.ResultSerializer
     filterset_class = ResultFilters
+    # The serializer reads this. It hides ratings until get_queryset finds that they may show.
     blind = True
     cursor_key = "position"
 
     def get_queryset(self) -> QuerySet[Any]:
         run = find(self.request, Run.objects.select_related("job"), pk=self.kwargs["id"])
         require_done(run.job)
-        self.blind = RatingVisibility.of(run.assessment, signed_in(self.request)).hides_some_of(run)
+        visibility = RatingVisibility.of(run.assessment, signed_in(self.request))
+        self.blind = visibility.hides_some_of(run)
         return run.results.select_related("certainty")

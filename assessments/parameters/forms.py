@@ -26,8 +26,12 @@ from riskweb.text import tidy
 from riskweb.web.forms import Checkboxes, DateInput
 from riskweb.web.grids import GridForm, NumberField
 
+# Gives one parameter's value from a form's cleaned data.
+_Reader = Callable[[], Any]
+
 
 def form_field(parameter: Parameter, value: Any) -> forms.Field:
+    """Return an optional field for a parameter that has a single value, showing `value`."""
     common: dict[str, Any] = {
         "label": _(parameter.label),
         "help_text": _(parameter.help),
@@ -37,26 +41,30 @@ def form_field(parameter: Parameter, value: Any) -> forms.Field:
     if isinstance(parameter, Number):
         return NumberField(**common)
     if isinstance(parameter, Choice):
-        return forms.ChoiceField(
-            choices=[(code, _(label)) for code, label in parameter.options.items()], **common
-        )
+        choices = [(code, _(label)) for code, label in parameter.options.items()]
+        return forms.ChoiceField(choices=choices, **common)
     if isinstance(parameter, Flag):
         return forms.BooleanField(**common)
-    return forms.CharField(
-        max_length=2000, widget=DateInput if isinstance(parameter, Day) else None, **common
-    )
+    widget = DateInput if isinstance(parameter, Day) else None
+    return forms.CharField(max_length=2000, widget=widget, **common)
 
 
-def _numbers(values: Sequence[Any] | None, count: int) -> list[forms.Field]:
-    return [NumberField(required=False, initial=each) for each in values or [None] * count]
+def _number_fields(values: Sequence[Any] | None, count: int) -> list[forms.Field]:
+    """Return a field for each value, or `count` empty ones if there are no values."""
+    values = values or [None] * count
+    return [NumberField(required=False, initial=value) for value in values]
 
 
 def _is_filled(row: Sequence[Any]) -> bool:
-    return any(each is not None for each in row)
+    return any(cell is not None for cell in row)
 
 
 class ParametersForm(GridForm):
-    """Its cleaned data are the values as a study document holds them, without the empty ones."""
+    """A form for a method's settings or for the fields of one item.
+
+    Its cleaned data are the values as a study document holds them, without the empty ones.
+    Each `_add…` method adds a parameter's fields, and returns the function that reads them back.
+    """
 
     def __init__(
         self,
@@ -67,41 +75,30 @@ class ParametersForm(GridForm):
         experts: Sequence[str] = (),
         items: Sequence[Mapping[str, Any]] = (),
     ) -> None:
-        """`items` are a study's, with every field."""
-        super().__init__(data)
-        self._place, self._experts, self._items = place, experts, items
-        # These start a section, which would take in any single value that followed them.
-        ordered = sorted(parameters, key=lambda each: isinstance(each, Weights | ItemSets))
-        self._readers = [
-            (each, self._add(each, values.get(each.id, each.default))) for each in ordered
-        ]
+        """Build the form for the `values` that stand at `place` in a study document.
 
-    def _add(self, parameter: Parameter, value: Any) -> Callable[[], Any]:
-        """Add its fields, and return what reads them back."""
-        name, about = parameter.id, (parameter.id, _(parameter.label), _(parameter.help))
+        `items` are the study's items, each with every field.
+        """
+        super().__init__(data)
+        self._place = place
+        self._experts = experts
+        self._items = items
+        self._readers: list[tuple[Parameter, _Reader]] = []
+        # These go last: each starts a section, which would take in any single value after it.
+        ordered = sorted(
+            parameters, key=lambda parameter: isinstance(parameter, Weights | ItemSets)
+        )
+        for parameter in ordered:
+            value = values.get(parameter.id, parameter.default)
+            self._readers.append((parameter, self._add(parameter, value)))
+
+    def _add(self, parameter: Parameter, value: Any) -> _Reader:
         if isinstance(parameter, Weights):
-            self.section_starts[f"{name}.{next(iter(parameter.labels))}"] = _(parameter.label)
-            for key, label in parameter.labels.items():
-                self.fields[f"{name}.{key}"] = NumberField(label=_(label), initial=value[key])
-            return lambda: {key: self.cleaned_data.get(f"{name}.{key}") for key in parameter.labels}
+            return self._add_weights(parameter, value)
         if isinstance(parameter, Matrix):
-            labels = list(map(_, parameter.labels))
-            self.add_grid(
-                *about,
-                labels,
-                [
-                    (label, _numbers(value and value[n], len(labels)))
-                    for n, label in enumerate(labels)
-                ],
-            )
-            return lambda: (
-                [[each or 0 for each in row] for row in self.cells(name)]
-                if any(map(_is_filled, self.cells(name)))
-                else None
-            )
+            return self._add_matrix(parameter, value)
         if isinstance(parameter, Series):
-            self.add_grid(*about, parameter.labels, [("", _numbers(value, len(parameter.labels)))])
-            return lambda: next(filter(_is_filled, self.cells(name)), None)
+            return self._add_series(parameter, value)
         if isinstance(parameter, Curves):
             return self._add_curves(parameter, value or {})
         if isinstance(parameter, Credentials):
@@ -109,11 +106,60 @@ class ParametersForm(GridForm):
         if isinstance(parameter, Reference):
             return self._add_reference(parameter, value)
         if isinstance(parameter, Names):
-            self.fields[name] = form_field(parameter, "\n".join(value))
-            self.fields[name].widget = forms.Textarea({"rows": 5})
-            return lambda: list(filter(None, map(tidy, self.cleaned_data[name].splitlines())))
-        self.fields[name] = form_field(parameter, value)
-        return lambda: self.cleaned_data.get(name)
+            return self._add_names(parameter, value)
+        return self._add_single(parameter, value)
+
+    def _add_single(self, parameter: Parameter, value: Any) -> _Reader:
+        self.fields[parameter.id] = form_field(parameter, value)
+        return lambda: self.cleaned_data.get(parameter.id)
+
+    def _add_names(self, parameter: Names, value: Sequence[str]) -> _Reader:
+        field = form_field(parameter, "\n".join(value))
+        field.widget = forms.Textarea({"rows": 5})
+        self.fields[parameter.id] = field
+
+        def read() -> list[str]:
+            lines = [tidy(line) for line in self.cleaned_data[parameter.id].splitlines()]
+            return [line for line in lines if line]
+
+        return read
+
+    def _add_weights(self, weights: Weights, value: Mapping[str, float]) -> _Reader:
+        field_names = {key: f"{weights.id}.{key}" for key in weights.labels}
+        first_field = next(iter(field_names.values()))
+        self.section_starts[first_field] = _(weights.label)
+        for key, label in weights.labels.items():
+            self.fields[field_names[key]] = NumberField(label=_(label), initial=value[key])
+        return lambda: {key: self.cleaned_data.get(name) for key, name in field_names.items()}
+
+    def _grid_for(
+        self,
+        parameter: Parameter,
+        columns: Sequence[str],
+        rows: Sequence[tuple[str, Sequence[forms.Field]]],
+    ) -> None:
+        self.add_grid(parameter.id, _(parameter.label), _(parameter.help), columns, rows)
+
+    def _add_matrix(self, matrix: Matrix, value: Any) -> _Reader:
+        labels = [_(label) for label in matrix.labels]
+        rows = []
+        for index, label in enumerate(labels):
+            numbers = value[index] if value else None
+            rows.append((label, _number_fields(numbers, len(labels))))
+        self._grid_for(matrix, labels, rows)
+
+        def read() -> list[list[Any]] | None:
+            typed = self.cells(matrix.id)
+            if not any(_is_filled(row) for row in typed):
+                return None
+            return [[cell or 0 for cell in row] for row in typed]
+
+        return read
+
+    def _add_series(self, series: Series, value: Any) -> _Reader:
+        fields = _number_fields(value, len(series.labels))
+        self._grid_for(series, series.labels, [("", fields)])
+        return lambda: next(filter(_is_filled, self.cells(series.id)), None)
 
     def _add_rows(
         self,
@@ -122,63 +168,78 @@ class ParametersForm(GridForm):
         columns: Sequence[str],
         value: Mapping[str, Any],
     ) -> Callable[[], dict[str, list[Any]]]:
-        """A row of numbers for each label. Empty rows are not read back."""
-        rows = [(label, _numbers(value.get(key), len(columns))) for key, label in labels.items()]
-        self.add_grid(parameter.id, _(parameter.label), _(parameter.help), columns, rows)
-        return lambda: {
-            key: row
-            for key, row in zip(labels, self.cells(parameter.id), strict=True)
-            if _is_filled(row)
-        }
+        """Add a row of numbers for each label. Empty rows are not read back."""
+        rows = [
+            (label, _number_fields(value.get(key), len(columns))) for key, label in labels.items()
+        ]
+        self._grid_for(parameter, columns, rows)
 
-    def _add_credentials(self, marks: Credentials, value: Mapping[str, Any]) -> Callable[[], Any]:
-        given = {name: [own[each] for each in marks.labels] for name, own in value.items()}
-        read = self._add_rows(
-            marks,
-            {each: each for each in self._experts},
-            list(map(_, marks.labels.values())),
-            given,
-        )
-        return lambda: (
-            {name: dict(zip(marks.labels, row, strict=True)) for name, row in read().items()}
-            or None
-        )
+        def read() -> dict[str, list[Any]]:
+            typed = zip(labels, self.cells(parameter.id), strict=True)
+            return {key: row for key, row in typed if _is_filled(row)}
 
-    def _add_reference(self, parameter: Reference, value: Any) -> Callable[[], Any]:
+        return read
+
+    def _add_credentials(self, credentials: Credentials, value: Mapping[str, Any]) -> _Reader:
+        rows = {}
+        for expert, marks in value.items():
+            rows[expert] = [marks[key] for key in credentials.labels]
+        labels = {expert: expert for expert in self._experts}
+        columns = [_(label) for label in credentials.labels.values()]
+        read_rows = self._add_rows(credentials, labels, columns, rows)
+
+        def read() -> dict[str, Any] | None:
+            given = {
+                expert: dict(zip(credentials.labels, row, strict=True))
+                for expert, row in read_rows().items()
+            }
+            return given or None
+
+        return read
+
+    def _add_reference(self, parameter: Reference, value: Any) -> _Reader:
         names = {
-            each["id"]: each["name"] or each["id"] for each in self._items if parameter.fits(each)
+            item["id"]: item["name"] or item["id"] for item in self._items if parameter.fits(item)
         }
         if isinstance(parameter, ItemRanges):
-            read = self._add_rows(parameter, names, [_("From"), _("To")], value or {})
-            return lambda: (
-                {
-                    key: [low or 0, 1 if high is None else high]
-                    for key, (low, high) in read().items()
-                }
-                or None
-            )
+            return self._add_ranges(parameter, names, value or {})
         if isinstance(parameter, ItemSets):
             return self._add_sets(parameter, names, value or {})
         choice = Choice(
             id=parameter.id, label=parameter.label, help=parameter.help, options={"": "—", **names}
         )
-        self.fields[parameter.id] = form_field(choice, value)
-        return lambda: self.cleaned_data.get(parameter.id)
+        return self._add_single(choice, value)
+
+    def _add_ranges(
+        self, ranges: ItemRanges, names: Mapping[str, str], value: Mapping[str, Any]
+    ) -> _Reader:
+        read_rows = self._add_rows(ranges, names, [_("From"), _("To")], value)
+
+        def read() -> dict[str, list[Any]] | None:
+            given = {
+                item_id: [low or 0, 1 if high is None else high]
+                for item_id, (low, high) in read_rows().items()
+            }
+            return given or None
+
+        return read
 
     def _add_sets(
         self, sets: ItemSets, names: Mapping[str, str], value: Mapping[str, list[str]]
-    ) -> Callable[[], Any]:
+    ) -> _Reader:
+        # The last, empty entry is where a new set is typed.
         entries: list[tuple[str, list[str]]] = [*value.items(), ("", [])]
-        for number, (name, ids) in enumerate(entries):
-            field = f"{sets.id}.{number}"
-            self.section_starts[field] = name or _("%(label)s: a new one") % {
-                "label": _(sets.label)
-            }
+        field_names = [f"{sets.id}.{number}" for number in range(len(entries))]
+        for field, (name, ids) in zip(field_names, entries, strict=True):
+            if name:
+                title = name
+                help_text = _("Clear the name and the ticks to remove it.")
+            else:
+                title = _("%(label)s: a new one") % {"label": _(sets.label)}
+                help_text = _(sets.help)
+            self.section_starts[field] = title
             self.fields[field] = forms.CharField(
-                label=_("Name"),
-                help_text=_("Clear the name and the ticks to remove it.") if name else _(sets.help),
-                initial=name,
-                required=False,
+                label=_("Name"), help_text=help_text, initial=name, required=False
             )
             self.fields[f"{field}.items"] = forms.MultipleChoiceField(
                 label=_("Holds"),
@@ -187,35 +248,28 @@ class ParametersForm(GridForm):
                 required=False,
                 widget=Checkboxes,
             )
+        return lambda: self._read_sets(field_names)
 
-        def read() -> dict[str, list[str]] | None:
-            given = {}
-            for field in (f"{sets.id}.{number}" for number in range(len(entries))):
-                name, ids = tidy(self.cleaned_data[field]), self.cleaned_data[f"{field}.items"]
-                if name in given or (ids and not name):
-                    self.add_error(field, _("Give it a name of its own."))
-                elif name:
-                    given[name] = ids
-            return given or None
+    def _read_sets(self, field_names: Sequence[str]) -> dict[str, list[str]] | None:
+        given = {}
+        for field in field_names:
+            name = tidy(self.cleaned_data[field])
+            ids = self.cleaned_data[f"{field}.items"]
+            if name in given or (ids and not name):
+                self.add_error(field, _("Give it a name of its own."))
+            elif name:
+                given[name] = ids
+        return given or None
 
-        return read
-
-    def _add_curves(self, curves: Curves, value: Mapping[str, Any]) -> Callable[[], Any]:
+    def _add_curves(self, curves: Curves, value: Mapping[str, Any]) -> _Reader:
         keys = [(expert, factor) for expert in self._experts for factor in curves.factors]
-        rows = [
-            (
-                f"{expert}: {_(curves.factors[factor])}",
-                _numbers(value.get(expert, {}).get(factor), curves.steps),
-            )
-            for expert, factor in keys
-        ]
-        self.add_grid(
-            curves.id,
-            _(curves.label),
-            _(curves.help),
-            [str(n + 1) for n in range(curves.steps)],
-            rows,
-        )
+        rows = []
+        for expert, factor in keys:
+            label = f"{expert}: {_(curves.factors[factor])}"
+            curve = value.get(expert, {}).get(factor)
+            rows.append((label, _number_fields(curve, curves.steps)))
+        columns = [str(step) for step in range(1, curves.steps + 1)]
+        self._grid_for(curves, columns, rows)
 
         def read() -> dict[str, Any] | None:
             given: dict[str, Any] = {}
@@ -227,19 +281,27 @@ class ParametersForm(GridForm):
         return read
 
     def clean(self) -> dict[str, Any]:
+        # A field with an error is missing from the cleaned data, where the readers look for it.
+        if self.errors:
+            return {}
         values = {}
-        for parameter, read in [] if self.errors else self._readers:
-            if (value := read()) not in (None, ""):
-                try:
-                    parameter.read(value, (*self._place, parameter.id))
-                except InputError as error:
-                    self._show(parameter, error)
-                values[parameter.id] = value
+        for parameter, read in self._readers:
+            value = read()
+            if value in (None, ""):
+                continue
+            try:
+                parameter.read(value, (*self._place, parameter.id))
+            except InputError as error:
+                self._show_error(parameter, error)
+            values[parameter.id] = value
         return values
 
-    def _show(self, parameter: Parameter, error: InputError) -> None:
-        """By the label that the form shows, and not by its place in the study document."""
-        is_field = parameter.id in self.fields
-        within = error.place[len(self._place) + 1 :]
-        parts = [*([] if is_field else [_(parameter.label)]), *within, error.reason]
-        self.add_error(parameter.id if is_field else None, f"{capfirst(': '.join(parts))}.")
+    def _show_error(self, parameter: Parameter, error: InputError) -> None:
+        """Put the error on the form, named by its label and not its place in the study document."""
+        place_in_value = error.place[len(self._place) + 1 :]
+        parts = [*place_in_value, error.reason]
+        field = parameter.id if parameter.id in self.fields else None
+        if field is None:
+            parts.insert(0, _(parameter.label))
+        message = capfirst(": ".join(parts))
+        self.add_error(field, f"{message}.")

@@ -1,1 +1,1 @@
-"""Handing a study's weights to the fleet or to another study."""
+"""The sets of weights that assessments and studies have, and which study runs supplied them."""

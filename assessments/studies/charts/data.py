@@ -12,8 +12,10 @@ from engine.method import Chart, Column, Row
 from riskweb.web.charts import ACCENT
 
 Spec = dict[str, Any]
-WIDTH, HEIGHT = 400, 280
-# From harmless to critical.
+WIDTH = 400
+HEIGHT = 280
+_LONGEST_LABEL = 34
+# The colours of a scale with this many levels, from harmless to critical.
 _BANDS = {
     3: ["#9db8ab", "#2f6fb0", "#d98f1f"],
     4: ["#9db8ab", "#2f6fb0", "#d98f1f", "#b4233c"],
@@ -24,7 +26,10 @@ DISTINCT = [ACCENT, "#d98f1f", "#7d6bb8", "#83919d", "#3f8f5b", "#a8527f", "#8a6
 
 @dataclass(frozen=True)
 class Data:
-    """A table's rows by channel, each with a `label` that no other item has."""
+    """What one chart shows: rows and columns by channel (x, y, colour…), and the run's settings.
+
+    Each row also has a `label`, which it shares only with other rows about the same item.
+    """
 
     rows: list[Row]
     columns: dict[str, Column]
@@ -34,18 +39,20 @@ class Data:
         return _(self.columns[channel].label)
 
     def first(self, count: int) -> list[Row]:
+        """Return all the rows of the first `count` items."""
         labels = list(dict.fromkeys(row["label"] for row in self.rows))[:count]
         return [row for row in self.rows if row["label"] in labels]
 
     def colour(self) -> Spec:
+        """Return the colour encoding: by zone, by the column's words, by yes and no, or plain."""
         if "colour" not in self.columns:
             return {"value": ACCENT}
         column = self.columns["colour"]
         if column.id == "zone":
-            scale = {"domain": list(ZONES), "range": [each.colour for each in ZONES.values()]}
+            scale = {"domain": list(ZONES), "range": [zone.colour for zone in ZONES.values()]}
         elif column.words:
             scale = {
-                "domain": list(map(_, column.words.values())),
+                "domain": [_(word) for word in column.words.values()],
                 "range": _BANDS.get(len(column.words), DISTINCT),
             }
         else:
@@ -60,34 +67,47 @@ class Data:
 
 
 def chart_rows(chart: Chart, columns: dict[str, Column], table: list[Row]) -> list[Row]:
+    """Return the table's rows as `Data` holds them, without those that lack a charted value."""
     labels: dict[str, str] = {}
     rows = []
     for row in table:
         values = {channel: row[name] for channel, name in chart.encoding.items()}
         if None in values.values():
             continue
+        # Several rows may be about one `item`. A row without a name goes by its y value.
         key: Any = row.get("item", row["id"]) if "name" in row else str(values["y"])
         if key not in labels:
-            label = Truncator(row.get("name", key)).chars(34)
-            labels[key] = f"{label} ({len(labels) + 1})" if label in labels.values() else label
+            labels[key] = _distinct_label(row.get("name", key), _LONGEST_LABEL, labels)
         if "colour" in values:
-            code, words = values["colour"], columns["colour"].words
-            shown = (
-                (_("Yes") if code else _("No"))
-                if isinstance(code, bool)
-                else _(words[code])
-                if words
-                else code
-            )
-            values |= {"colour": shown, "order": -list(words).index(code) if words else 0}
+            code = values["colour"]
+            words = columns["colour"].words
+            values["colour"] = _colour_label(code, words)
+            # A stacked bar starts with its highest level.
+            values["order"] = -list(words).index(code) if words else 0
         rows.append(values | {"label": labels[key]})
     return rows
 
 
-def short_labels(names: Mapping[str, str], length: int = 34) -> dict[str, str]:
-    """By id, each different from the others."""
+def _colour_label(code: Any, words: Mapping[str, str]) -> Any:
+    if isinstance(code, bool):
+        return _("Yes") if code else _("No")
+    return _(words[code]) if words else code
+
+
+def _distinct_label(name: str, length: int, labels: Mapping[str, str]) -> str:
+    """Return the name cut to this length, with a number added if `labels` has that already.
+
+    A chart would draw two items of one label as one.
+    """
+    label = Truncator(name).chars(length)
+    if label in labels.values():
+        return f"{label} ({len(labels) + 1})"
+    return label
+
+
+def short_labels(names: Mapping[str, str], length: int = _LONGEST_LABEL) -> dict[str, str]:
+    """Return the names cut to this length, by id, each different from the others."""
     labels: dict[str, str] = {}
     for key, name in names.items():
-        label = Truncator(name).chars(length)
-        labels[key] = f"{label} ({len(labels) + 1})" if label in labels.values() else label
+        labels[key] = _distinct_label(name, length, labels)
     return labels

@@ -1,7 +1,12 @@
-"""A map's concepts round an oval, one to a line so that no two names collide, and its arcs."""
+"""The chart of a map: its concepts round an oval, and the arcs between them.
 
+Each concept has a line of its own, so that no two names collide. A point is a complex number,
+x + iy, in pixels from the top left.
+"""
+
+import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -9,12 +14,18 @@ from django.utils.translation import gettext as _
 from assessments.studies.charts.data import DISTINCT, Spec, short_labels
 from riskweb.web.charts import ACCENT, INK, LINK_BASE
 
-_HALF_OVAL, _LETTER_WIDTH, _RADIUS = 250, 6.5, 7
+_HALF_OVAL = 250
+_LETTER_WIDTH = 6.5
+_NODE_RADIUS = 7
+_ARROWHEAD_ROOM = 9
 _MOST_ARCS = 600
+_FEW_ARCS = 60
 _LOWERS = "#b4233c"
 
 
 class Node(NamedTuple):
+    """A concept on a map. Its `group` gives its colour, and a click on it opens `link`."""
+
     id: str
     name: str
     group: str = ""
@@ -22,29 +33,41 @@ class Node(NamedTuple):
 
 
 class Arc(NamedTuple):
+    """One concept's influence on another, by their ids. A negative weight lowers the second."""
+
     start: str
     end: str
     weight: float
 
 
 def _places(count: int, width: float, height: float) -> list[complex]:
-    """Clockwise from the top, as x + iy."""
+    """Return the points of this many concepts round the oval, clockwise from the top."""
     places = []
-    for side, many in ((1, math.ceil(count / 2)), (-1, count // 2)):
-        for n in range(many):
-            down = side * (2 * (n + 0.5) / many - 1)
+    # Down the right side (1), then up the left (-1).
+    for side, on_side in ((1, math.ceil(count / 2)), (-1, count // 2)):
+        for index in range(on_side):
+            down = side * (2 * (index + 0.5) / on_side - 1)  # From -1 at the top to 1.
             out = side * math.sqrt(1 - down**2) * _HALF_OVAL
             places.append(complex(width / 2 + out, height / 2 * (1 + down)))
     return places
 
 
+def _direction(start: complex, end: complex) -> complex:
+    return (end - start) / abs(end - start)
+
+
 def _curve(start: complex, end: complex, centre: complex) -> tuple[complex, complex, complex]:
-    """Bent inwards, and to one side, so that an arc and its reverse stay apart."""
-    middle, along = (start + end) / 2, (end - start) / abs(end - start)
+    """Return the first, middle and last point of an arc between two concepts.
+
+    It bends inwards, and to one side, so that an arc and its reverse stay apart.
+    """
+    middle = (start + end) / 2
     inwards = (centre - middle) * min(0.3, abs(end - start) / 600)
-    bend = middle + inwards + along * 14j
-    leaving, arriving = ((bend - each) / abs(bend - each) for each in (start, end))
-    return start + leaving * _RADIUS, bend, end + arriving * (_RADIUS + 9)
+    sideways = _direction(start, end) * 14j  # Multiplying by i turns it by a right angle.
+    bend = middle + inwards + sideways
+    first = start + _direction(start, bend) * _NODE_RADIUS
+    last = end + _direction(end, bend) * (_NODE_RADIUS + _ARROWHEAD_ROOM)
+    return first, bend, last
 
 
 def _at(place: complex) -> Spec:
@@ -52,65 +75,86 @@ def _at(place: complex) -> Spec:
 
 
 def graph_spec(nodes: Sequence[Node], arcs: Sequence[Arc], chosen: str = "") -> Spec:
-    """With `chosen`, the arcs that leave that concept stand out."""
-    groups = list(dict.fromkeys(each.group for each in nodes))
-    nodes = sorted(nodes, key=lambda each: groups.index(each.group))
-    height = min(max(23 * len(nodes), 260), max(560, 9 * len(nodes)))
-    labels, signs = (
-        short_labels({each.id: each.name for each in nodes}, 32),
-        [_("Raises"), _("Lowers")],
-    )
-    width = round(2 * (_HALF_OVAL + 20 + _LETTER_WIDTH * max(map(len, labels.values()))))
+    """Return the chart of a map. The arcs that leave the `chosen` concept, if any, stand out."""
+    groups = list(dict.fromkeys(node.group for node in nodes))
+    nodes = sorted(nodes, key=lambda node: groups.index(node.group))
+    labels = short_labels({node.id: node.name for node in nodes}, 32)
+    longest_label = max(len(label) for label in labels.values())
+    width = round(2 * (_HALF_OVAL + 20 + _LETTER_WIDTH * longest_label))
+    roomy_height = max(23 * len(nodes), 260)
+    height_limit = max(9 * len(nodes), 560)
+    height = min(roomy_height, height_limit)
     places = dict(zip(labels, _places(len(nodes), width, height), strict=True))
-    shown = sorted(arcs, key=lambda each: (each.start == chosen, abs(each.weight)))[-_MOST_ARCS:]
-    curves, heads = list[Spec](), list[Spec]()
-    for number, arc in enumerate(shown):
-        points, strength = (
-            _curve(places[arc.start], places[arc.end], complex(width, height) / 2),
-            abs(arc.weight),
-        )
-        usual = 0.45 + 0.45 * strength if len(arcs) <= 60 else 0.1 + 0.7 * strength**2
-        look: Spec = {
-            "sign": signs[arc.weight < 0],
-            "opacity": (1 if arc.start == chosen else 0.16) if chosen else usual,
-            "about": f"{labels[arc.start]} → {labels[arc.end]}: {arc.weight:+.2f}",
-        }
-        curves += [
-            _at(each) | look | {"arc": number, "order": n, "width": 0.6 + 2.4 * strength}
-            for n, each in enumerate(points)
-        ]
-        heading = points[2] - points[1]
-        heads.append(
-            _at(points[2])
-            | look
-            | {"angle": (math.degrees(math.atan2(heading.imag, heading.real)) + 90) % 360}
-        )
+    centre = complex(width, height) / 2
+    signs = [_("Raises"), _("Lowers")]
+    curves, heads = _arc_marks(arcs, chosen, places, centre, labels, signs)
     dots = [
-        _at(places[each.id])
-        | {
-            "label": labels[each.id],
-            "name": each.name,
-            "group": each.group or _("Other"),
-            "chosen": each.id == chosen,
-            "side": 1 if places[each.id].real > width / 2 else -1,
-            "link": LINK_BASE + each.link,
+        {
+            **_at(places[node.id]),
+            "label": labels[node.id],
+            "name": node.name,
+            "group": node.group or _("Other"),
+            "chosen": node.id == chosen,
+            "side": 1 if places[node.id].real > width / 2 else -1,
+            "link": LINK_BASE + node.link,
         }
-        for each in nodes
+        for node in nodes
     ]
     return {
         "width": width,
         "height": height,
         "view": {"stroke": None},
-        "encoding": {axis: _raw(axis) for axis in "xy"},
+        "encoding": {"x": _unscaled("x"), "y": _unscaled("y")},
         "resolve": {"scale": {"color": "independent"}},
         "layer": [
             *_arc_layers(curves, heads, signs),
-            *_node_layers(dots, groups, linked=any(each.link for each in nodes)),
+            *_node_layers(dots, groups, linked=any(node.link for node in nodes)),
         ],
     }
 
 
-def _raw(field: str) -> Spec:
+def _arc_marks(
+    arcs: Sequence[Arc],
+    chosen: str,
+    places: Mapping[str, complex],
+    centre: complex,
+    labels: Mapping[str, str],
+    signs: list[str],
+) -> tuple[list[Spec], list[Spec]]:
+    """Return the data of the arcs' curves, three points to each, and of their arrowheads."""
+    raises, lowers = signs
+    # The chosen and the strongest come last, so that they are kept and drawn on top.
+    ordered = sorted(arcs, key=lambda arc: (arc.start == chosen, abs(arc.weight)))
+    curves: list[Spec] = []
+    heads: list[Spec] = []
+    for number, arc in enumerate(ordered[-_MOST_ARCS:]):
+        first, bend, last = _curve(places[arc.start], places[arc.end], centre)
+        look: Spec = {
+            "sign": lowers if arc.weight < 0 else raises,
+            "opacity": _opacity(arc, chosen, len(arcs)),
+            "about": f"{labels[arc.start]} → {labels[arc.end]}: {arc.weight:+.2f}",
+        }
+        width = 0.6 + 2.4 * abs(arc.weight)
+        for order, point in enumerate((first, bend, last)):
+            curves.append(_at(point) | look | {"arc": number, "order": order, "width": width})
+        # The arrowhead's shape points up, a quarter turn from the x axis.
+        angle = (math.degrees(cmath.phase(last - bend)) + 90) % 360
+        heads.append(_at(last) | look | {"angle": angle})
+    return curves, heads
+
+
+def _opacity(arc: Arc, chosen: str, arc_count: int) -> float:
+    if chosen:
+        return 1 if arc.start == chosen else 0.16
+    strength = abs(arc.weight)
+    if arc_count <= _FEW_ARCS:
+        return 0.45 + 0.45 * strength
+    # On a crowded map the weak arcs fade, or they would hide the strong ones.
+    return 0.1 + 0.7 * strength**2
+
+
+def _unscaled(field: str) -> Spec:
+    """Return an encoding that takes the field's values as they are, such as pixels."""
     return {"field": field, "type": "quantitative", "scale": None}
 
 
@@ -139,8 +183,8 @@ def _arc_layers(curves: list[Spec], heads: list[Spec], signs: list[str]) -> list
                 "order": {"field": "order"},
                 "stroke": by_sign(ACCENT, _LOWERS, legend=legend),
                 "strokeDash": by_sign([1, 0], [6, 3], legend=legend),
-                "strokeWidth": _raw("width"),
-                "opacity": _raw("opacity"),
+                "strokeWidth": _unscaled("width"),
+                "opacity": _unscaled("opacity"),
                 "description": {"field": "about"},
             },
         },
@@ -154,9 +198,9 @@ def _arc_layers(curves: list[Spec], heads: list[Spec], signs: list[str]) -> list
                 "aria": False,
             },
             "encoding": {
-                "angle": _raw("angle"),
+                "angle": _unscaled("angle"),
                 "color": by_sign(ACCENT, _LOWERS),
-                "opacity": _raw("opacity"),
+                "opacity": _unscaled("opacity"),
             },
         },
     ]
@@ -166,7 +210,7 @@ def _node_layers(dots: list[Spec], groups: list[str], *, linked: bool) -> list[S
     link = {"href": {"field": "link"}} if linked else {}
     colour: Spec = {"value": INK}
     if 1 < len(groups) <= len(DISTINCT):
-        scale = {"domain": [each or _("Other") for each in groups], "range": [INK, *DISTINCT[1:]]}
+        scale = {"domain": [group or _("Other") for group in groups], "range": [INK, *DISTINCT[1:]]}
         colour = {
             "field": "group",
             "type": "nominal",

@@ -1,6 +1,7 @@
 """Charts of a table that has a column for each concept, criterion or policy."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from django.utils.translation import gettext as _
@@ -9,47 +10,83 @@ from assessments.studies.charts.data import DISTINCT, HEIGHT, WIDTH, Spec, short
 from engine.method import Row
 from riskweb.web.charts import INK, number
 
-_MOST_ACROSS, _MOST_DOWN, _NAMED_LINES = 12, 25, 6
+_MOST_ACROSS = 12
+_MOST_DOWN = 25
+_MOST_LINES = 50
+_NAMED_LINES = 6
 
 
 def digits_for(values: Iterable[float | None]) -> int:
-    largest = max((abs(each) for each in values if each is not None), default=0)
+    """Return how many decimals to show: 3 if all the values lie from −1 to 1, and otherwise 1."""
+    largest = max((abs(value) for value in values if value is not None), default=0)
     return 3 if largest <= 1 else 1
 
 
 def _largest(names: Mapping[str, str], sizes: Mapping[str, float], most: int) -> dict[str, str]:
-    kept = set(sorted(names, key=lambda each: -sizes.get(each, 0))[:most])
+    """Return short labels for the `most` names of the largest size, in their first order."""
+    largest_first = sorted(names, key=lambda key: -sizes.get(key, 0))
+    kept = set(largest_first[:most])
     return short_labels({key: name for key, name in names.items() if key in kept})
 
 
-def heat(table: list[Row], names: Mapping[str, str]) -> Spec | None:
-    """The longer side runs down. Of a large table, the rows and columns with the largest values."""
+def _heat_grid(
+    table: list[Row], names: Mapping[str, str]
+) -> tuple[dict[str, str], dict[str, str], dict[tuple[str, str], float]]:
+    """Return a heat map's labels down and across, by id, and its values by row and column."""
     cells = {(row["id"], key): row[key] for row in table for key in names if row[key] is not None}
-    sides = [{row["id"]: row["name"] for row in table}, names]
+    row_names: Mapping[str, str] = {row["id"]: row["name"] for row in table}
+    column_names = names
     if len(names) > len(table):
-        cells, sides = {(key, row): value for (row, key), value in cells.items()}, sides[::-1]
-    sizes: tuple[dict[str, float], ...] = ({}, {})
-    for keys, value in cells.items():
-        for size, key in zip(sizes, keys, strict=True):
-            size[key] = size.get(key, 0) + abs(value)
-    down, across = (
-        _largest(sides[0], sizes[0], _MOST_DOWN),
-        _largest(sides[1], sizes[1], _MOST_ACROSS),
-    )
-    shown = {keys: value for keys, value in cells.items() if keys[0] in down and keys[1] in across}
+        cells = {(column, row): value for (row, column), value in cells.items()}
+        row_names, column_names = column_names, row_names
+    row_sizes: dict[str, float] = defaultdict(float)
+    column_sizes: dict[str, float] = defaultdict(float)
+    for (row, column), value in cells.items():
+        row_sizes[row] += abs(value)
+        column_sizes[column] += abs(value)
+    down = _largest(row_names, row_sizes, _MOST_DOWN)
+    across = _largest(column_names, column_sizes, _MOST_ACROSS)
+    shown = {
+        (row, column): value
+        for (row, column), value in cells.items()
+        if row in down and column in across
+    }
+    return down, across, shown
+
+
+def _cell_text(value: float, digits: int) -> str:
+    if not round(value, digits):
+        return "0"
+    return f"{value:.{digits}f}".replace("-", "−")
+
+
+def _shade(value: float, floor: float, top: float) -> float:
+    """Return how strongly to colour a value between `floor` and `top`, with the value's sign."""
+    strength = abs(value - floor) / (top - floor or 1)
+    if not floor:
+        # Small knock-on effects would vanish beside large ones.
+        strength **= 0.5
+    return math.copysign(strength, value)
+
+
+def heat(table: list[Row], names: Mapping[str, str]) -> Spec | None:
+    """Return a heat map of the named columns, or None if they are empty.
+
+    The longer side runs down. A large table is cut to the rows and columns of the largest values.
+    """
+    down, across, shown = _heat_grid(table, names)
     if not shown:
         return None
-    digits, top = digits_for(shown.values()), max(map(abs, shown.values())) or 1
-    # Small knock-on effects would vanish beside large ones; scores differ only near their top.
+    digits = digits_for(shown.values())
+    top = max(abs(value) for value in shown.values()) or 1
+    # Scores, unlike shares, differ only near their top, so their shades start at the lowest.
     floor = 0 if digits == 3 else min(shown.values())
     values = [
         {
             "y": down[row],
             "x": across[column],
-            "text": f"{value:.{digits}f}".replace("-", "−") if round(value, digits) else "0",
-            "heat": math.copysign(
-                (abs(value - floor) / (top - floor or 1)) ** (1 if floor else 0.5), value
-            ),
+            "text": _cell_text(value, digits),
+            "heat": _shade(value, floor, top),
         }
         for (row, column), value in shown.items()
     ]
@@ -98,9 +135,10 @@ def heat(table: list[Row], names: Mapping[str, str]) -> Spec | None:
 
 
 def lines(table: list[Row], names: Mapping[str, str]) -> Spec:
-    """A line for each column over the `step`. Those that end highest are named."""
-    order = sorted(names, key=lambda each: -table[-1][each])[: 2 * _MOST_DOWN]
-    named = short_labels({each: names[each] for each in order[:_NAMED_LINES]})
+    """Return a chart with a line for each column over `step`. Those that end highest are named."""
+    last_row = table[-1]
+    order = sorted(names, key=lambda key: -last_row[key])[:_MOST_LINES]
+    named = short_labels({key: names[key] for key in order[:_NAMED_LINES]})
     encoding = {
         "x": number("x", _("Step"), scale={"nice": False}, axis={"tickMinStep": 1, "format": "d"}),
         "y": number("y", _("Level"), scale={"domain": [0, 1]}, axis={"tickCount": 5}),
@@ -114,7 +152,7 @@ def lines(table: list[Row], names: Mapping[str, str]) -> Spec:
         "legend": {"orient": "bottom", "columns": 2},
     }
 
-    def layer(keys: list[str], mark: Spec, more: Spec) -> Spec:
+    def layer(keys: list[str], mark: Spec, more_encoding: Spec) -> Spec:
         values = [
             {"x": row["step"], "y": row[key], "key": key, "label": named.get(key)}
             for key in keys
@@ -123,7 +161,7 @@ def lines(table: list[Row], names: Mapping[str, str]) -> Spec:
         return {
             "data": {"values": values},
             "mark": {"type": "line", "aria": False, **mark},
-            "encoding": encoding | more,
+            "encoding": encoding | more_encoding,
         }
 
     return {

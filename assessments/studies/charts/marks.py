@@ -7,11 +7,16 @@ from django.utils.translation import gettext as _
 
 from assessments.results.labels import ZONES
 from assessments.studies.charts.data import DISTINCT, HEIGHT, WIDTH, Data, Spec
+from engine.method import Row
 from riskweb.web.charts import ACCENT, INK, MUTED, number
 from riskweb.web.labels import Spot, place_labels
 
+_POINTS_WIDTH = WIDTH + 100
+_NAMED_POINTS = 8
+_MOST_POINTS_TO_AVOID = 200
 
-def _names() -> Spec:
+
+def _label_axis() -> Spec:
     return {
         "field": "label",
         "type": "nominal",
@@ -22,6 +27,7 @@ def _names() -> Spec:
 
 
 def bars(data: Data, most: int = 15) -> Spec:
+    """Return bars for the first `most` items, stacked by any colour, with any range as a line."""
     x = number("x", data.title("x"), axis={"tickCount": 6})
     stacking = {"order": number("order", None)} if "colour" in data.columns else {}
     layers = [
@@ -43,19 +49,22 @@ def bars(data: Data, most: int = 15) -> Spec:
         "width": WIDTH,
         "height": {"step": 22},
         "data": {"values": rows},
-        "encoding": {"y": _names() | {"scale": {"domain": order, "paddingInner": 0.2}}},
+        "encoding": {"y": _label_axis() | {"scale": {"domain": order, "paddingInner": 0.2}}},
         "layer": layers,
     }
 
 
 def tornado(data: Data) -> Spec:
-    rows = sorted(data.first(5), key=lambda row: -abs(row["x"]))
-    order = list(dict.fromkeys(row["label"] for row in data.first(5)))
-    places = Counter[str]()
+    """Return a group of bars for each of the first five items, the longest bar at the top."""
+    rows = data.first(5)
+    order = list(dict.fromkeys(row["label"] for row in rows))
+    rows.sort(key=lambda row: -abs(row["x"]))
+    bars_so_far: Counter[str] = Counter()
     for row in rows:
-        row["place"], places[row["label"]] = places[row["label"]], places[row["label"]] + 1
+        row["place"] = bars_so_far[row["label"]]
+        bars_so_far[row["label"]] += 1
     encoding = {
-        "y": _names() | {"sort": order},
+        "y": _label_axis() | {"sort": order},
         "yOffset": {"field": "place", "type": "ordinal"},
         "x": number("x", data.title("x")),
         "color": data.colour(),
@@ -70,6 +79,7 @@ def tornado(data: Data) -> Spec:
 
 
 def histogram(data: Data) -> Spec:
+    """Return the histograms of the first four items' RPN, one over the other."""
     colour = {
         "field": "label",
         "type": "nominal",
@@ -94,12 +104,16 @@ def histogram(data: Data) -> Spec:
     }
 
 
+def _band(score: float) -> int:
+    """Return the band, from 1 to 5, of a score from 0 to 10. A border belongs to the lower band."""
+    # Rounded first, so that a floating-point error cannot lift a score over a border.
+    return max(math.ceil(round(score, 9) / 2), 1)
+
+
 def matrix(data: Data) -> Spec:
-    """Five bands of two points on either scale, each cell with its number of items."""
+    """Return a risk matrix of five bands by five, with the number of items in each cell."""
     bands = [f"{2 * n}–{2 * n + 2}" for n in range(5)]
-    counts = Counter(
-        tuple(max(math.ceil(round(row[axis], 9) / 2), 1) for axis in "xy") for row in data.rows
-    )
+    counts = Counter((_band(row["x"]), _band(row["y"])) for row in data.rows)
     cells = [
         {"x": bands[x - 1], "y": bands[y - 1], "heat": x * y, "count": counts[x, y] or ""}
         for x in range(1, 6)
@@ -144,50 +158,56 @@ def matrix(data: Data) -> Spec:
     }
 
 
-def points(data: Data, lines: dict[str, float] | None = None) -> Spec:
-    width, ends = WIDTH + 100, {}
-    for axis in "xy":
-        values = [*(row[axis] for row in data.rows), (lines or {}).get(axis, 0), 0]
-        margin = 0.12 * (max(values) - min(values)) or 1
-        ends[axis] = (min(values) and min(values) - margin, max(values) + margin)
-    (left, right), (bottom, top) = ends["x"], ends["y"]
-    spots = [
-        Spot(
-            width * (row["x"] - left) / (right - left),
-            HEIGHT * (top - row["y"]) / (top - bottom),
-            5,
-            row["label"],
-        )
-        for row in data.rows[:200]
-    ]
-    names = [
+def _axis_ends(values: list[float]) -> tuple[float, float]:
+    """Return the ends of an axis that holds 0 and these values, with a margin but none below 0."""
+    low = min([*values, 0])
+    high = max([*values, 0])
+    margin = 0.12 * (high - low) or 1
+    if low < 0:
+        low -= margin
+    return low, high + margin
+
+
+def _point_labels(rows: list[Row], ends: dict[str, tuple[float, float]]) -> list[Row]:
+    """Return where to name the first few points, clear of the others and of each other."""
+    # `place_labels` works in pixels from the top left, and the chart in the units of its axes.
+    left, right = ends["x"]
+    bottom, top = ends["y"]
+    spots = []
+    for row in rows[:_MOST_POINTS_TO_AVOID]:
+        x = _POINTS_WIDTH * (row["x"] - left) / (right - left)
+        y = HEIGHT * (top - row["y"]) / (top - bottom)
+        spots.append(Spot(x, y, 5, row["label"]))
+    to_name = range(min(len(spots), _NAMED_POINTS))
+    return [
         {
-            "x": left + x / width * (right - left),
+            "x": left + x / _POINTS_WIDTH * (right - left),
             "y": top - y / HEIGHT * (top - bottom),
             "align": align,
             "label": spots[index].label,
         }
-        for index, x, y, align in place_labels(
-            spots, range(min(len(spots), 8)), (width, HEIGHT), []
-        )
+        for index, x, y, align in place_labels(spots, to_name, (_POINTS_WIDTH, HEIGHT), [])
     ]
-    at = {
-        axis: number(
-            axis,
-            data.title(axis),
-            scale={"domain": ends[axis], "nice": False},
-            axis={"tickCount": 6},
-        )
-        for axis in "xy"
-    }
+
+
+def points(data: Data, lines: dict[str, float] | None = None) -> Spec:
+    """Return a scatter chart. `lines` gives, by axis, a value at which to draw a dashed line."""
+    lines = lines or {}
+    ends = {}
+    axes = {}
+    for axis in "xy":
+        values = [row[axis] for row in data.rows]
+        ends[axis] = _axis_ends([*values, lines.get(axis, 0)])
+        scale = {"domain": ends[axis], "nice": False}
+        axes[axis] = number(axis, data.title(axis), scale=scale, axis={"tickCount": 6})
     layers = [
         {
             "data": {"values": data.rows},
             "mark": {"type": "point", "filled": True, "size": 90, "opacity": 0.9},
-            "encoding": {**at, "color": data.colour(), "description": {"field": "label"}},
+            "encoding": {**axes, "color": data.colour(), "description": {"field": "label"}},
         },
         {
-            "data": {"values": names},
+            "data": {"values": _point_labels(data.rows, ends)},
             "mark": {
                 "type": "text",
                 "fontSize": 11,
@@ -195,35 +215,37 @@ def points(data: Data, lines: dict[str, float] | None = None) -> Spec:
                 "align": {"expr": "datum.align"},
                 "aria": False,
             },
-            "encoding": {**at, "text": {"field": "label"}},
+            "encoding": {**axes, "text": {"field": "label"}},
         },
-        *(
+    ]
+    for axis, value in lines.items():
+        layers.append(
             {
                 "data": {"values": [{axis: value}]},
                 "mark": {"type": "rule", "color": MUTED, "strokeDash": [5, 4], "aria": False},
-                "encoding": {axis: at[axis]},
+                "encoding": {axis: axes[axis]},
             }
-            for axis, value in (lines or {}).items()
-        ),
-    ]
-    return {"width": width, "height": HEIGHT, "layer": layers}
+        )
+    return {"width": _POINTS_WIDTH, "height": HEIGHT, "layer": layers}
 
 
 def zones(data: Data) -> Spec:
-    lines = {axis: data.settings[f"{data.columns[axis].id}_threshold"] for axis in "xy"}
-    spec, shapes = points(data, lines), [each.shape for each in ZONES.values()]
-    spec["layer"][0]["encoding"]["shape"] = data.colour() | {
-        "scale": {"domain": list(ZONES), "range": shapes}
-    }
+    """Return a scatter chart with the run's two thresholds, and a shape for each zone."""
+    thresholds = {axis: data.settings[f"{data.columns[axis].id}_threshold"] for axis in "xy"}
+    spec = points(data, thresholds)
+    shapes = {"domain": list(ZONES), "range": [zone.shape for zone in ZONES.values()]}
+    point_layer = spec["layer"][0]
+    point_layer["encoding"]["shape"] = data.colour() | {"scale": shapes}
     return spec
 
 
 def sides(data: Data) -> Spec:
-    """Points above and below zero."""
+    """Return a scatter chart with a line that parts the points above zero from those below."""
     return points(data, {"y": 0})
 
 
 def line(data: Data) -> Spec:
+    """Return one line through the rows, over whole numbers on the x axis."""
     return {
         "width": WIDTH + 100,
         "height": 200,
@@ -237,16 +259,16 @@ def line(data: Data) -> Spec:
 
 
 def diagonal(data: Data) -> Spec:
-    """Two values from −1 to 1. A point off the diagonal has changed."""
-    at = {
+    """Return a scatter chart of two values from −1 to 1. A point off the diagonal has changed."""
+    axes = {
         axis: number(axis, data.title(axis), scale={"domain": [-1, 1]}, axis={"tickCount": 5})
         for axis in "xy"
     }
-    ends = [{"x": each, "y": each} for each in (-1, 1)]
+    ends = [{"x": -1, "y": -1}, {"x": 1, "y": 1}]
     return {
         "width": HEIGHT,
         "height": HEIGHT,
-        "encoding": at,
+        "encoding": axes,
         "layer": [
             {
                 "data": {"values": ends},

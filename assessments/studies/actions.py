@@ -1,4 +1,4 @@
-"""What is to be done about the risks of every study."""
+"""The actions (treatments) that the studies have set against their risks."""
 
 from typing import Any
 
@@ -12,25 +12,31 @@ from riskweb.accounts.scope import Scope
 
 
 def actions_in(scope: Scope, *, closed_too: bool) -> list[dict[str, Any]]:
-    """The overdue first."""
+    """Return the actions of all studies in scope: the overdue first, then by date, undated last."""
     today = timezone.localdate().isoformat()
     actions: list[dict[str, Any]] = []
     for study in scope.narrow(Assessment.studies.all()):
-        for key, item in study.items.items() if has_actions(study.declaration) else ():
+        if not has_actions(study.declaration):
+            continue
+        for item_id, item in study.items.items():
             action = read_parameters(ACTION_FIELDS, item, ())
+            if not (action["treatment"] or action["owner"] or action["due"]):
+                continue
             is_open = action["status"] in ("open", "under-way")
-            if (action["treatment"] or action["owner"] or action["due"]) and (
-                is_open or closed_too
-            ):
-                overdue = is_open and "" < action["due"] < today
-                about = {
+            if not (is_open or closed_too):
+                continue
+            # ISO dates compare as text in the order of time.
+            is_past_due = action["due"] != "" and action["due"] < today
+            actions.append(
+                {
+                    **action,
                     "study": study,
-                    "key": key,
-                    "item": item.get("name") or key,
+                    "key": item_id,
+                    "item": item.get("name") or item_id,
                     "label": _(STATUSES[action["status"]]),
+                    "overdue": is_open and is_past_due,
+                    "residual_rpn": residual_rpn(action),
                 }
-                actions.append(
-                    action | about | {"overdue": overdue, "residual_rpn": residual_rpn(action)}
-                )
-    actions.sort(key=lambda each: (not each["overdue"], not each["due"], each["due"]))
+            )
+    actions.sort(key=lambda action: (not action["overdue"], not action["due"], action["due"]))
     return actions

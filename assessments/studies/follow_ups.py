@@ -7,11 +7,11 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from assessments.models import Assessment, Run
+from assessments.models import Assessment, Panelist, Run
 from assessments.services import ensure_current, save_panelist
 from assessments.signoff.overrides import save_override
 from assessments.studies import initial_documents
-from assessments.studies.runs import readable_result
+from assessments.studies.runs import readable_result, title_stem
 from assessments.studies.services import create_study
 from devices.models import DeviceType
 from engine.method import Method, Row
@@ -24,36 +24,22 @@ from riskweb.text import key
 
 @transaction.atomic
 def follow_up(actor: Actor, run: Run, method: Method | None) -> Assessment:
-    """A new study of the run's items, with the same panel. With no method, the usual sequel."""
+    """Create a study of the run's items, with the same panel. With no method, the usual sequel."""
     actor.require(Role.MANAGER)
     readable_result(run, actor.user)
-    document = (
-        initial_documents.from_run(method, run) | {"method": method.id}
-        if method
-        else initial_documents.sequel_of(run)
-    )
+    if method:
+        document = initial_documents.from_run(method, run) | {"method": method.id}
+    else:
+        document = initial_documents.sequel_of(run)
     if not document:
         raise ValidationError(_("Nothing follows from this result."))
-    method, seats = METHODS[document["method"]], list(run.assessment.panel.select_related("user"))
+    method = METHODS[document["method"]]
+    earlier_seats = list(run.assessment.panel.select_related("user"))
     if method.has_panel:
-        document.setdefault("experts", {each.name: each.weight for each in seats})
-    title = (
-        _("%(title)s, continued")
-        if method == run.assessment.declaration
-        else "%(title)s: %(method)s"
-    )
-    study = create_study(
-        actor,
-        document
-        | {"title": title % {"title": run.title.split(": ")[0][:140], "method": _(method.title)}},
-    )
-    for seat in seats:
-        if (
-            seat.user
-            and seat.user.has_role(Role.ENGINEER)
-            and (own := study.panel.filter(name=seat.name).first())
-        ):
-            save_panelist(actor, own, {"user": seat.user, "qualification": seat.qualification})
+        document.setdefault("experts", {seat.name: seat.weight for seat in earlier_seats})
+    study = create_study(actor, document | {"title": _follow_up_title(run, method)})
+    _carry_accounts_over(actor, study, earlier_seats)
+    # While a study is blind, nobody can answer for a seat that has no account.
     if (
         actor.user
         and method.has_panel
@@ -65,24 +51,47 @@ def follow_up(actor: Actor, run: Run, method: Method | None) -> Assessment:
     return study
 
 
+def _follow_up_title(run: Run, method: Method) -> str:
+    is_same_method = method == run.assessment.declaration
+    pattern = _("%(title)s, continued") if is_same_method else "%(title)s: %(method)s"
+    return pattern % {"title": title_stem(run), "method": _(method.title)}
+
+
+def _carry_accounts_over(actor: Actor, study: Assessment, earlier_seats: list[Panelist]) -> None:
+    """Give the study's seats the accounts of the earlier seats of the same name.
+
+    A document holds only names and weights. Someone who may no longer rate is left out.
+    """
+    for earlier in earlier_seats:
+        if not (earlier.user and earlier.user.has_role(Role.ENGINEER)):
+            continue
+        if seat := study.panel.filter(name=earlier.name).first():
+            values = {"user": earlier.user, "qualification": earlier.qualification}
+            save_panelist(actor, seat, values)
+
+
 def chosen_strategies(run: Run) -> Iterator[tuple[DeviceType, Row]]:
-    """The results that choose a strategy for an item that is named like a device type."""
+    """Yield the type and result row of each item that has a chosen policy and a type's name."""
     rows = [row for row in initial_documents.scores_of(run).values() if row.get("policy")]
-    types = (
-        {key(each.name): each for each in DeviceType.objects.filter(retired=False)} if rows else {}
-    )
-    return ((types[key(row["name"])], row) for row in rows if key(row["name"]) in types)
+    if not rows:
+        return
+    active_types = DeviceType.objects.filter(retired=False)
+    types = {key(device_type.name): device_type for device_type in active_types}
+    for row in rows:
+        if device_type := types.get(key(row["name"])):
+            yield device_type, row
 
 
 @transaction.atomic
 def record_strategies(actor: Actor, run: Run, strategies: Mapping[str, str]) -> Assessment:
-    """As overrides in the current assessment, by item id. A fault in one saves none."""
+    """Save strategies, given by item id, as overrides in the current assessment, and return it.
+
+    A fault in one saves none.
+    """
     actor.require(Role.MANAGER)
     readable_result(run, actor.user)
-    fleet, chosen = (
-        ensure_current(actor),
-        {row["id"]: (each, row) for each, row in chosen_strategies(run)},
-    )
+    fleet = ensure_current(actor)
+    chosen = {row["id"]: (device_type, row) for device_type, row in chosen_strategies(run)}
     if not strategies:
         raise ValidationError(_("Choose a strategy for at least one type."))
     faults: dict[str, Any] = {}
@@ -97,17 +106,14 @@ def record_strategies(actor: Actor, run: Run, strategies: Mapping[str, str]) -> 
             "run": run.pk,
             "policy": _(row["policy_name"]),
         }
+        values = {
+            "assessment": fleet,
+            "device_type": device_type,
+            "strategy": strategy,
+            "reason": reason,
+        }
         try:
-            save_override(
-                actor,
-                None,
-                {
-                    "assessment": fleet,
-                    "device_type": device_type,
-                    "strategy": strategy,
-                    "reason": reason,
-                },
-            )
+            save_override(actor, None, values)
         except ValidationError as error:
             faults[f"strategies.{item}"] = error.messages
     if faults:

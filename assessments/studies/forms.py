@@ -1,4 +1,6 @@
-from collections.abc import Iterable
+"""The forms that start a study, edit it, and record its choices as strategies."""
+
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django import forms
@@ -23,6 +25,7 @@ from riskweb.web.forms import Checkboxes, RadioList
 from riskweb.web.grids import GridForm, NumberField
 
 _SPARE_ROWS = 3
+_LARGEST_FILE = 20 * 1024**2
 
 
 class TitleForm(forms.Form):
@@ -33,6 +36,8 @@ class TitleForm(forms.Form):
 
 
 class NamesForm(forms.Form):
+    """Takes items as lines of text, with a cause on each line if the method maps causes."""
+
     names = forms.CharField(
         label=_("Items, one on each line"), max_length=200_000, widget=forms.Textarea({"rows": 8})
     )
@@ -46,43 +51,49 @@ class NamesForm(forms.Form):
             )
 
     def clean_names(self) -> list[dict[str, str]]:
-        lines = filter(None, map(tidy, self.cleaned_data["names"].splitlines()))
-        if not self._has_causes:
-            return [{"name": each} for each in lines]
-        parts = (each.partition(";") for each in lines)
-        return [{"name": name.strip(), "cause": cause.strip()} for name, _mark, cause in parts]
+        lines = [tidy(line) for line in self.cleaned_data["names"].splitlines()]
+        items = []
+        for line in filter(None, lines):
+            if self._has_causes:
+                name, _semicolon, cause = line.partition(";")
+                items.append({"name": name.strip(), "cause": cause.strip()})
+            else:
+                items.append({"name": line})
+        return items
 
 
 class BlankForm(NamesForm, TitleForm):
+    """Starts a study from a typed list of items."""
+
     field_order = ["title", "names"]
 
 
 class RegisterForm(TitleForm):
+    """Starts a study from device types in the register."""
+
     types = forms.ModelMultipleChoiceField(
         DeviceType.objects.filter(retired=False), label=_("Device types"), widget=Checkboxes
     )
 
 
 class WeighedForm(TitleForm):
-    """Its items are what a set of weights is about, so that the result fits that set."""
+    """Starts a study whose items are a group of weights in use, so that its result fits them."""
 
     names = forms.ChoiceField(label=_("What to weigh"), widget=RadioList)
     field_order = ["title", "names"]
 
     def __init__(self, scope: Scope, *args: Any) -> None:
         super().__init__(*args)
-        self._items, choices = {}, []
-        for each in every_set(scope):
-            for number, group in enumerate(each.groups):
-                address, names = f"{each.address}:{number}", [each.labels[key] for key in group]
+        self._items = {}
+        choices = []
+        for weight_set in every_set(scope):
+            owner = Truncator(weight_set.assessment).chars(60)
+            for number, group in enumerate(weight_set.groups):
+                address = f"{weight_set.address}:{number}"
+                names = [weight_set.labels[key] for key in group]
                 self._items[address] = [{"name": name} for name in names]
-                choices.append(
-                    (
-                        address,
-                        f"{Truncator(each.assessment).chars(60)} · {each.title}: "
-                        f"{Truncator(', '.join(names)).chars(90)}",
-                    )
-                )
+                listed = Truncator(", ".join(names)).chars(90)
+                choices.append((address, f"{owner} · {weight_set.title}: {listed}"))
         self.fields["names"].choices = choices  # type: ignore[attr-defined]
 
     def clean_names(self) -> list[dict[str, str]]:
@@ -90,10 +101,12 @@ class WeighedForm(TitleForm):
 
 
 class FileForm(forms.Form):
+    """Takes one file, and gives its bytes as the cleaned `file`."""
+
     file = forms.FileField(label=_("File"))
 
     def clean_file(self) -> bytes:
-        if self.cleaned_data["file"].size > 20 * 1024**2:
+        if self.cleaned_data["file"].size > _LARGEST_FILE:
             raise forms.ValidationError(_("The file is larger than 20 MB."))
         return self.cleaned_data["file"].read()
 
@@ -102,6 +115,8 @@ _FROM_THE_FILE = ("", _("As the file shows"))
 
 
 class WorksheetForm(TitleForm, FileForm):
+    """Starts a study from an FMEA worksheet."""
+
     sheet = forms.CharField(
         label=_("Sheet"),
         max_length=100,
@@ -118,49 +133,53 @@ class WorksheetForm(TitleForm, FileForm):
 
 
 class CriteriaForm(GridForm):
+    """A row for each criterion, and spare ones. It cleans to a document's `criteria` section."""
+
     def __init__(self, own: OwnCriteria, criteria: tuple[Criterion, ...], data: Any) -> None:
         super().__init__(data)
-        self._fields = criterion_fields(own)
-        entries = [*as_entries(own, criteria), *[{"weight": 1}] * _SPARE_ROWS]
-        rows = [
-            ("", [form_field(each, entry.get(each.id)) for each in self._fields])
-            for entry in entries
-        ]
-        for _label, (code, name, *_rest) in rows:
-            code.widget.attrs["size"], name.widget.attrs["size"] = 4, 50
-        help = gettext("Clear a code to remove its criterion. Weights are relative.")
-        self.add_grid("criteria", "", help, [gettext(each.label) for each in self._fields], rows)
+        self._columns = criterion_fields(own)
+        spare_entries = [{"weight": 1}] * _SPARE_ROWS
+        rows = []
+        for entry in [*as_entries(own, criteria), *spare_entries]:
+            fields = [form_field(column, entry.get(column.id)) for column in self._columns]
+            code, name = fields[:2]
+            code.widget.attrs["size"] = 4
+            name.widget.attrs["size"] = 50
+            rows.append(("", fields))
+        headings = [gettext(column.label) for column in self._columns]
+        help_text = gettext("Clear a code to remove its criterion. Weights are relative.")
+        self.add_grid("criteria", "", help_text, headings, rows)
 
     def clean(self) -> dict[str, Any]:
-        names = [each.id for each in self._fields]
-        return {
-            "criteria": [
-                dict(zip(names, row, strict=True)) for row in self.cells("criteria") if row[0]
-            ]
-        }
+        names = [column.id for column in self._columns]
+        rows_with_code = [row for row in self.cells("criteria") if row[0]]
+        return {"criteria": [dict(zip(names, row, strict=True)) for row in rows_with_code]}
+
+
+def _level_fields(
+    term: str | int | None = None,
+    label: str | None = None,
+    triangle: Sequence[float | None] = (None, None, None),
+) -> list[forms.Field]:
+    """Return the fields for one level of a scale; with no arguments, empty ones."""
+    term_field = forms.CharField(required=False, max_length=100, initial=term)
+    term_field.widget.attrs["size"] = 4
+    label_field = forms.CharField(required=False, max_length=100, initial=label)
+    label_field.widget.attrs["size"] = 90
+    number_fields = [NumberField(required=False, initial=number) for number in triangle]
+    return [term_field, label_field, *number_fields]
 
 
 class ScaleForm(GridForm):
+    """A row for each level of a criterion's scale, and spare ones. It cleans to levels by term."""
+
     def __init__(self, criterion: Criterion, data: Any) -> None:
         super().__init__(data)
-        levels: list[Any] = [
-            (each.term, gettext(each.label), *each.value) for each in criterion.scale.levels
-        ]
         rows = [
-            (
-                "",
-                [
-                    *(
-                        forms.CharField(required=False, max_length=100, initial=each)
-                        for each in level[:2]
-                    ),
-                    *(NumberField(required=False, initial=each) for each in level[2:]),
-                ],
-            )
-            for level in [*levels, *[(None,) * 5] * _SPARE_ROWS]
+            ("", _level_fields(level.term, gettext(level.label), level.value))
+            for level in criterion.scale.levels
         ]
-        for _label, (term, words, *_rest) in rows:
-            term.widget.attrs["size"], words.widget.attrs["size"] = 4, 90
+        rows += [("", _level_fields()) for _spare in range(_SPARE_ROWS)]
         columns = [
             gettext("Term"),
             gettext("In plain words"),
@@ -168,48 +187,53 @@ class ScaleForm(GridForm):
             gettext("Most likely"),
             gettext("At most"),
         ]
-        help = gettext("Clear a term to remove its level. With no levels, raters type a number.")
-        self.add_grid("levels", "", help, columns, rows)
+        help_text = gettext(
+            "Clear a term to remove its level. With no levels, raters type a number."
+        )
+        self.add_grid("levels", "", help_text, columns, rows)
 
     def clean(self) -> dict[str, Any]:
-        rows = [row for row in self.cells("levels") if row[0]]
-        if len({row[0] for row in rows}) < len(rows):
-            raise forms.ValidationError(gettext("A term is used twice."))
-        return {
-            term: {
-                "label": label or "",
-                "value": [mid if low is None else low, mid, mid if high is None else high],
-            }
-            for term, label, low, mid, high in rows
-        }
+        levels = {}
+        for term, label, low, likely, high in self.cells("levels"):
+            if not term:
+                continue
+            if term in levels:
+                raise forms.ValidationError(gettext("A term is used twice."))
+            if low is None:
+                low = likely
+            if high is None:
+                high = likely
+            levels[term] = {"label": label or "", "value": [low, likely, high]}
+        return levels
 
 
 class StrategiesForm(forms.Form):
+    """A strategy for each type that a study chose a policy for. It cleans to those, by item id."""
+
     def __init__(self, chosen: Iterable[tuple[DeviceType, Row]], scope: Scope, data: Any) -> None:
         super().__init__(data)
         fleet = current_assessment(scope)
         for device_type, row in chosen:
-            barred = (
+            is_barred = (
                 row["strategy"] == OFF_SCHEDULE
                 and fleet
                 and guard_on(fleet, {"device_type": device_type})
             )
-            note = (
-                gettext("The study chose “%(policy)s”, but a guard keeps it on a schedule.")
-                if barred
-                else gettext("The study chose “%(policy)s”.")
-            )
+            if is_barred:
+                note = gettext("The study chose “%(policy)s”, but a guard keeps it on a schedule.")
+            else:
+                note = gettext("The study chose “%(policy)s”.")
             self.fields[f"strategies.{row['id']}"] = forms.ChoiceField(
                 label=device_type.name,
                 help_text=note % {"policy": gettext(row["policy_name"])},
                 choices=[("", _("Leave it as it is")), *STRATEGIES.items()],
-                initial=None if barred else row["strategy"],
+                initial=None if is_barred else row["strategy"],
                 required=False,
             )
 
     def clean(self) -> dict[str, Any]:
         return {
-            name.removeprefix("strategies."): each
-            for name, each in self.cleaned_data.items()
-            if each
+            name.removeprefix("strategies."): strategy
+            for name, strategy in self.cleaned_data.items()
+            if strategy
         }

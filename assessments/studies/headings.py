@@ -30,14 +30,15 @@ HEADINGS = {
     "downtime_hours": "downtime",
 }
 
-_OTHER_WORDS = {
+_STATUS_SYNONYMS = {
     "open": "pending, planned, not started, to do, abierta, abierto, pendiente, ouvert, aberta",
     "under-way": "in progress, ongoing, started, en curso, en proceso, en cours, em andamento",
     "done": "closed, complete, completed, cerrada, cerrado, hecho, terminé, concluída",
     "dropped": "cancelled, canceled, rejected, cancelada, annulé",
 }
+# The code of an action's status, by the key of any word that a worksheet may use for it.
 STATUS_WORDS = {
     key(word): code
     for code, label in STATUSES.items()
-    for word in (code, label, *_OTHER_WORDS[code].split(","))
+    for word in (code, label, *_STATUS_SYNONYMS[code].split(","))
 }

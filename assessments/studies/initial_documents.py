@@ -10,10 +10,10 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from assessments.models import Run
-from assessments.studies.items import fields_of, with_causes
+from assessments.studies.items import Item, fields_of, with_causes
 from assessments.studies.worksheet import from_worksheet
 from devices.importing.options import Options
-from devices.models import DeviceType
+from devices.models import DeviceType, FailureMode
 from engine.criteria import as_entries, read_criteria
 from engine.document import parse_json, read_study
 from engine.errors import InputError
@@ -23,35 +23,44 @@ Document = dict[str, Any]
 
 
 def worked_examples(method: str) -> dict[str, Document]:
-    """By the name of their file: the method's id, then perhaps a dot and a word."""
-    found = {
-        each.name.removesuffix(".json"): each
-        for each in (files(__package__) / "examples").iterdir()
-    }
+    """Return the method's example documents, by the name of their file without `.json`.
+
+    That name is the method's id, then perhaps a dot and a word.
+    """
+    folder = files(__package__) / "examples"
+    paths = {path.name.removesuffix(".json"): path for path in folder.iterdir()}
     return {
-        name: parse_json(found[name].read_bytes())
-        for name in sorted(found)
+        name: parse_json(paths[name].read_bytes())
+        for name in sorted(paths)
         if name.split(".")[0] == method
     }
 
 
 def worked_example(method: str) -> Document:
-    """Its first; empty for a method that has none."""
+    """Return the method's first example document, or an empty one if it has none."""
     return next(iter(worked_examples(method).values()), {})
 
 
 def first_document(method: Method, given: Mapping[str, Any]) -> tuple[Document, list[str]]:
-    """From a worksheet `file`, the register's `types`, or `names`; with remarks on the file."""
+    """Return a new study's document, and remarks on its worksheet if it has one.
+
+    The items come from what `given` has: a worksheet `file`, the register's `types`, or `names`.
+    """
     document = {"method": method.id, "title": given["title"], "note": given.get("note", "")}
     if preset := given.get("preset"):
-        own = method.own_criteria
-        if own is None or preset not in own.presets:
+        own_criteria = method.own_criteria
+        if own_criteria is None or preset not in own_criteria.presets:
             raise ValidationError({"preset": _("This method has no such set of criteria.")})
-        document["criteria"] = as_entries(own, own.presets[preset])
+        document["criteria"] = as_entries(own_criteria, own_criteria.presets[preset])
     if "file" in given:
-        options = Options(**{name: given.get(name, "") for name in ("sheet", "dates", "decimal")})
-        worded = replace(method, criteria=read_criteria(method, document))
-        content, notes = from_worksheet(worded, given["file"], options)
+        options = Options(
+            sheet=given.get("sheet", ""),
+            dates=given.get("dates", ""),
+            decimal=given.get("decimal", ""),
+        )
+        # The worksheet's columns are matched to the preset's criteria, if one was chosen.
+        method_with_preset = replace(method, criteria=read_criteria(method, document))
+        content, notes = from_worksheet(method_with_preset, given["file"], options)
         return document | content, notes
     if "types" in given:
         return document | from_register(method, given["types"]), []
@@ -59,101 +68,134 @@ def first_document(method: Method, given: Mapping[str, Any]) -> tuple[Document, 
 
 
 def from_register(method: Method, types: Iterable[DeviceType]) -> Document:
-    """The types' failure modes; the types too, or instead, for a method that ranks devices."""
-    fields, items = fields_of(method), []
-    for each in types:
-        key = f"T{each.pk}"
-        if not fields & {"group", "cause"}:
-            guards = {
-                "life_support": each.life_support,
-                "manufacturer_schedule": each.manufacturer_schedule,
-            }
-            items.append(
-                {
-                    "id": key,
-                    "name": each.name,
-                    **{name: guards[name] for name in fields & guards.keys()},
-                }
-            )
-        under = {
-            name: value for name, value in (("group", each.name), ("parent", key)) if name in fields
-        }
-        items += [
-            {
-                "id": f"M{mode.pk}",
-                "name": mode.name,
-                "note": " → ".join(filter(None, [mode.cause, mode.effect])),
-                "cause": mode.cause,
-                **under,
-            }
-            for mode in each.modes.filter(retired=False)
-            if under or "cause" in fields
-        ]
+    """Return a document whose items are these types' failure modes, the types, or both.
+
+    The method's item fields decide: with `group` or `cause` it takes the modes, with `parent`
+    the types and their modes, and otherwise the types alone.
+    """
+    fields = fields_of(method)
+    takes_types = fields.isdisjoint({"group", "cause"})
+    takes_modes = not fields.isdisjoint({"group", "cause", "parent"})
+    items = []
+    for device_type in types:
+        type_item = _type_item(device_type, fields)
+        if takes_types:
+            items.append(type_item)
+        if takes_modes:
+            for mode in device_type.modes.filter(retired=False):
+                items.append(_mode_item(mode, type_item, fields))
     return {"items": with_causes(method, items)}
 
 
+def _type_item(device_type: DeviceType, fields: set[str]) -> Item:
+    item: Item = {"id": f"T{device_type.pk}", "name": device_type.name}
+    if "life_support" in fields:
+        item["life_support"] = device_type.life_support
+    if "manufacturer_schedule" in fields:
+        item["manufacturer_schedule"] = device_type.manufacturer_schedule
+    return item
+
+
+def _mode_item(mode: FailureMode, type_item: Item, fields: set[str]) -> Item:
+    item = {
+        "id": f"M{mode.pk}",
+        "name": mode.name,
+        "note": " → ".join(filter(None, [mode.cause, mode.effect])),
+        "cause": mode.cause,
+    }
+    if "group" in fields:
+        item["group"] = type_item["name"]
+    if "parent" in fields:
+        item["parent"] = type_item["id"]
+    return item
+
+
 def from_run(method: Method, run: Run) -> Document:
-    """A finished study's items, with the ratings that fit, and its scores as their priorities."""
-    source, earlier = run.document or {}, run.assessment.declaration
+    """Return a document for `method` with a finished run's items, and its ratings that still fit.
+
+    Where the method takes a priority (`rpi`) for each item, that is the run's score.
+    """
+    source = run.document or {}
+    earlier = run.assessment.declaration
     if method == earlier:
         return source
-    # The same code can mean something else in another method, so the declarations must agree.
-    fields = {
-        "id",
-        "name",
-        "note",
-        *(each.id for each in method.item_fields if each in earlier.item_fields),
-    }
-    items = [
-        {name: value for name, value in each.items() if name in fields}
-        for each in source["items"]
-        if earlier.is_rated(each) and ("parent" in fields or not each.get("parent"))
-    ]
+    items = _carried_items(method, earlier, source)
     scores = scores_of(run)
-    for item in items if "rpi" in fields_of(method) else ():
-        if (value := scores.get(item["id"], {}).get(earlier.score.column)) is not None:
-            item["rpi"] = min(value / earlier.score.top, 1)
-    theirs = {(each.id, each.question): each for each in read_criteria(earlier, source)}
+    if "rpi" in fields_of(method):
+        for item in items:
+            score = scores.get(item["id"], {}).get(earlier.score.column)
+            if score is not None:
+                item["rpi"] = min(score / earlier.score.top, 1)
+    ratings = _carried_ratings(method, earlier, source, items)
+    if not ratings:
+        return {"items": items}
+    return {"items": items, "experts": source["experts"], "ratings": ratings}
+
+
+def _carried_items(method: Method, earlier: Method, source: Mapping[str, Any]) -> list[Item]:
+    """Return the earlier study's rated items, with only the fields that both methods have."""
+    # The same code can mean something else in another method, so the declarations must agree.
+    shared = [field.id for field in method.item_fields if field in earlier.item_fields]
+    fields = {"id", "name", "note", *shared}
+    items = []
+    for item in source["items"]:
+        would_lose_parent = item.get("parent") and "parent" not in fields
+        if earlier.is_rated(item) and not would_lose_parent:
+            items.append({name: value for name, value in item.items() if name in fields})
+    return items
+
+
+def _carried_ratings(
+    method: Method, earlier: Method, source: Mapping[str, Any], items: list[Item]
+) -> dict[str, Any]:
+    """Return the earlier study's ratings of these items, on the questions that both methods ask."""
+    old_criteria = {(old.id, old.question): old for old in read_criteria(earlier, source)}
     shared = {
-        each.id: (each, theirs[each.id, each.question])
-        for each in method.criteria
-        if (each.id, each.question) in theirs
+        new.id: (new, old_criteria[new.id, new.question])
+        for new in method.criteria
+        if (new.id, new.question) in old_criteria
     }
+    rated_ids = [item["id"] for item in items if method.is_rated(item)]
     ratings: dict[str, Any] = {}
     for expert, by_item in source["ratings"].items():
-        for item in filter(method.is_rated, items):
-            for name, value in by_item.get(item["id"], {}).items():
-                if name in shared and (fitting := _fitting(*shared[name], value)):
-                    ratings.setdefault(expert, {}).setdefault(item["id"], {})[name] = fitting[0]
-    return {
-        "items": items,
-        **({"experts": source["experts"], "ratings": ratings} if ratings else {}),
-    }
+        for item_id in rated_ids:
+            for criterion_id, value in by_item.get(item_id, {}).items():
+                if criterion_id not in shared:
+                    continue
+                new, old = shared[criterion_id]
+                answer = _equivalent_answer(new, old, value)
+                if answer is not None:
+                    ratings.setdefault(expert, {}).setdefault(item_id, {})[criterion_id] = answer
+    return ratings
 
 
-def _fitting(criterion: Criterion, was: Criterion, value: Any) -> list[Any]:
-    """The answer itself, or else its triangle, if this criterion reads it alike."""
-    triangle = was.scale.read(value, ())
-    for each in (value, list(triangle)):
+def _equivalent_answer(new: Criterion, old: Criterion, value: Any) -> Any:
+    """Return an answer that means on the new scale what `value` did on the old, or None.
+
+    That is the value itself if possible, and otherwise its triangle.
+    """
+    triangle = old.scale.read(value, ())
+    for candidate in (value, list(triangle)):
         with suppress(InputError):
-            if criterion.scale.read(each, ()) == triangle:
-                return [each]
-    return []
+            if new.scale.read(candidate, ()) == triangle:
+                return candidate
+    return None
 
 
 def scores_of(run: Run) -> dict[str, dict[str, Any]]:
-    return {
-        row["id"]: row
-        for row in (run.result or {})["tables"][run.assessment.declaration.score.table]
-    }
+    """Return the rows of the table that holds a finished run's scores, by item id."""
+    tables = (run.result or {})["tables"]
+    score_table = run.assessment.declaration.score.table
+    return {row["id"]: row for row in tables[score_table]}
 
 
 def sequel_of(run: Run) -> Document:
-    """The study that its method says follows. Empty if none does."""
+    """Return the document of the study that usually follows this run; empty if none does."""
     method = run.assessment.declaration
     if method.sequel is None:
         return {}
-    sections = method.sequel.sections(
-        read_study(method, run.document or {}), (run.result or {})["tables"]
-    )
-    return sections and sections | {"method": method.sequel.method}
+    study = read_study(method, run.document or {})
+    sections = method.sequel.sections(study, (run.result or {})["tables"])
+    if not sections:
+        return {}
+    return sections | {"method": method.sequel.method}

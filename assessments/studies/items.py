@@ -7,51 +7,66 @@ from typing import Any
 from engine.method import Method
 from riskweb.text import key
 
+# An `id`, and any of the item fields that the study's method declares.
 Item = dict[str, Any]
 
 
 def fields_of(method: Method) -> set[str]:
-    return {each.id for each in method.item_fields}
+    """Return the ids of the item fields that the method declares."""
+    return {field.id for field in method.item_fields}
 
 
 def _free_ids(used: Iterable[str]) -> Iterator[str]:
-    last = max((int(each) for each in used if each.isdecimal() and len(each) < 10), default=0)
-    return map(str, count(last + 1))
+    """Return an endless run of numbers, starting after the highest among the used ids."""
+    # A long number is a code of the user's own, and no place to count on from.
+    numbers = [int(item_id) for item_id in used if item_id.isdecimal() and len(item_id) < 10]
+    return map(str, count(max(numbers, default=0) + 1))
 
 
 def numbered(items: Iterable[Item], taken: Iterable[str] = ()) -> list[Item]:
-    """The items, with a running number as the id of each that has none."""
+    """Return the items, with a running number that is not `taken` as the id of each without one."""
     items = list(items)
-    ids = _free_ids([*taken, *(each.get("id", "") for each in items)])
-    return [{"id": next(ids), **each} for each in items]
+    own_ids = [item.get("id", "") for item in items]
+    ids = _free_ids([*taken, *own_ids])
+    return [{"id": next(ids), **item} for item in items]
 
 
 def with_causes(
     method: Method, listed: Iterable[Item], present: Iterable[Item] = (), taken: Iterable[str] = ()
 ) -> list[Item]:
-    """Numbered items. A listed failure may give its `cause` in words.
+    """Return the numbered items to add to a study for the `listed` failures.
 
-    Where the method maps causes, that makes a pair to rate, and its mode and cause if they are new.
+    A listed failure may give its `cause` in words. Where the method maps causes, that makes a pair
+    to rate, and also an item for its mode and for its cause unless these are `present` already.
+    Any other method drops the cause. No new id is one of those `taken`.
     """
-    items, taken = numbered(listed, taken), list(taken)
+    failures = numbered(listed, taken)
     if "cause" not in fields_of(method):
-        return [{name: value for name, value in each.items() if name != "cause"} for each in items]
-    ids = _free_ids([*taken, *(each["id"] for each in items)])
-    known = {
-        (each.get("kind", "mode"), key(each.get("name") or each["id"])): each["id"]
-        for each in present
+        for failure in failures:
+            failure.pop("cause", None)
+        return failures
+    listed_ids = [failure["id"] for failure in failures]
+    free_ids = _free_ids([*taken, *listed_ids])
+    known_ids = {
+        (item.get("kind", "mode"), key(item.get("name") or item["id"])): item["id"]
+        for item in present
     }
-    made: list[Item] = []
+    new_items: list[Item] = []
 
-    def concept(kind: str, name: str) -> str:
-        if (kind, key(name)) not in known:
-            made.append({"id": next(ids), "name": name, "kind": kind})
-            known[kind, key(name)] = made[-1]["id"]
-        return known[kind, key(name)]
+    def find_or_add(kind: str, name: str) -> str:
+        """Return the id of the mode or cause with this name, adding it if it is new."""
+        identity = (kind, key(name))
+        if identity not in known_ids:
+            known_ids[identity] = next(free_ids)
+            new_items.append({"id": known_ids[identity], "name": name, "kind": kind})
+        return known_ids[identity]
 
-    for each in items:
-        mode = concept("mode", each["name"])
-        if cause := each.get("cause"):
-            pair = {"kind": "pair", "mode": mode, "cause": concept("cause", cause)}
-            made.append(each | pair | {"name": f"{each['name']}: {cause}"})
-    return made
+    for failure in failures:
+        mode_id = find_or_add("mode", failure["name"])
+        if cause := failure.get("cause"):
+            cause_id = find_or_add("cause", cause)
+            name = f"{failure['name']}: {cause}"
+            new_items.append(
+                failure | {"kind": "pair", "mode": mode_id, "cause": cause_id, "name": name}
+            )
+    return new_items

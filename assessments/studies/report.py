@@ -18,23 +18,29 @@ from riskweb.documents.workbook import as_workbook
 from riskweb.web.charts import as_png
 
 FORMATS = {"pdf": as_pdf, "xlsx": as_workbook}
+_MOST_WARNINGS = 20
 
 
 def item_summary(study: Assessment, item: Mapping[str, Any]) -> str:
-    """The item's own fields that have a value."""
+    """Return one line with the item's filled fields, apart from those of its action."""
     names = study.names
-    shown = dict(item) | {"parent": names.get(item.get("parent") or "")}
-    return " · ".join(
-        f"{_(each.label)}: {value_in_words(each, shown[each.id], names)}"
-        for each in study.declaration.item_fields
-        if each not in ACTION_FIELDS
-        and shown.get(each.id) not in (None, "")
-        and shown[each.id] is not False
-    )
+    values = dict(item)
+    values["parent"] = names.get(item.get("parent") or "")
+    parts = []
+    for field in study.declaration.item_fields:
+        value = values.get(field.id)
+        # False is tested by identity, since 0 equals it and is worth showing.
+        is_empty = value in (None, "") or value is False
+        if field not in ACTION_FIELDS and not is_empty:
+            parts.append(f"{_(field.label)}: {value_in_words(field, value, names)}")
+    return " · ".join(parts)
 
 
 def headline_of(run: Run) -> str:
-    method, tables = run.assessment.declaration, (run.result or {})["tables"]
+    """Return the run's result in a sentence, with a note of any tie for first place."""
+    method = run.assessment.declaration
+    tables = (run.result or {})["tables"]
+    # In a table without ranks, it is the score that tells whether an item could be judged.
     scored = [
         row
         for row in tables[method.score.table]
@@ -42,50 +48,44 @@ def headline_of(run: Run) -> str:
     ]
     if not scored:
         return _("No item could be ranked yet.")
-    answer = _(method.answer) % tables[method.tables[0].id][0]
-    if method.tables[0].id == "ranking" and (tied := sum(row["rank"] == 1 for row in scored) - 1):
-        answer += " " + _("Tied with it: %(count)s.") % {"count": tied}
-    return answer
+    first_table = method.tables[0].id
+    headline = _(method.answer) % tables[first_table][0]
+    if first_table == "ranking":
+        tied = sum(row["rank"] == 1 for row in scored) - 1
+        if tied:
+            headline += " " + _("Tied with it: %(count)s.") % {"count": tied}
+    return headline
 
 
 def facts_of(run: Run) -> list[tuple[str, str]]:
-    method, seats = (
-        run.assessment.declaration,
-        sorted(run.panel.values(), key=lambda each: each["pk"]),
-    )
-    panel = (
-        [
-            (
-                _("Panel"),
-                ", ".join(f"{each['name']} ({rounded_off(each['weight'])})" for each in seats),
-            )
-        ]
-        if seats
-        else []
-    )
-    return [
+    """Return the run's method, engine version, panel and settings, each as a label and words."""
+    method = run.assessment.declaration
+    facts = [
         (_("Method"), f"{_(method.title)}, {method.source}"),
         (_("Engine version"), run.engine_version),
-        *panel,
-        *settings_of(run),
     ]
+    seats = sorted(run.panel.values(), key=lambda seat: seat["pk"])
+    if seats:
+        experts = [f"{seat['name']} ({rounded_off(seat['weight'])})" for seat in seats]
+        facts.append((_("Panel"), ", ".join(experts)))
+    return facts + settings_of(run)
 
 
 def report_of(run: Run) -> model.Document:
+    """Return the report of a finished run, ready for any of the FORMATS."""
     figures = [model.Figure(title, as_png(spec)) for title, spec in charts_of(run)]
-    opening = [
-        headline_of(run),
-        *filter(None, [(run.document or {})["note"]]),
-        *(run.result or {})["warnings"][:20],
-        model.Facts(facts_of(run)),
-    ]
+    paragraphs = [headline_of(run)]
+    if note := (run.document or {})["note"]:
+        paragraphs.append(note)
+    paragraphs += (run.result or {})["warnings"][:_MOST_WARNINGS]
+    facts = model.Facts(facts_of(run))
+    footer = _("RiskWeb run %(run)s. This study supports a qualified person’s decision.")
     return model.Document(
         title=run.title,
         subtitle=f"{_(run.assessment.declaration.question)} · {date_format(run.as_of)}",
-        footer=_("RiskWeb run %(run)s. This study supports a qualified person’s decision.")
-        % {"run": run.pk},
+        footer=footer % {"run": run.pk},
         sections=[
-            model.Section(_("Result"), [*opening, *figures]),
+            model.Section(_("Result"), [*paragraphs, facts, *figures]),
             model.Section(_("The working"), tables_of(run), wide=True),
         ],
     )

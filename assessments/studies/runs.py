@@ -1,3 +1,5 @@
+"""Running a study, and deciding who may read the result."""
+
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -22,6 +24,7 @@ from riskweb.jobs.services import enqueue, handles
 
 @transaction.atomic
 def start_study_run(actor: Actor, study: Assessment) -> Run:
+    """Freeze the study's document in a new run, and queue the job that computes it."""
     actor.require(Role.MANAGER, of=study)
     study = locked(study)
     document = document_of(study)
@@ -36,9 +39,10 @@ def start_study_run(actor: Actor, study: Assessment) -> Run:
         user=actor.user,
         as_of=timezone.localdate(),
         settings=settings,
+        # The column holds 31 bits. The engine takes the whole seed from the document.
         seed=settings.get("seed", 0) % 2**31,
         scope={"name": study.name, "weight_sources": sources_in_force(study)},
-        panel={str(each["pk"]): each for each in seats},
+        panel={str(seat["pk"]): seat for seat in seats},
         document=document,
     )
     run.sites.set(study.sites.all())
@@ -51,18 +55,30 @@ def _study_job(attempt: Attempt) -> None:
     attempt.report(0, _("Computing the study"))
     with as_validation_error():
         result = compute(run.document, lambda share, step: attempt.report(share, _(step)))
-    run.result, run.engine_version = result, result["engine_version"]
+    run.result = result
+    run.engine_version = result["engine_version"]
     with attempt.finishing():
         run.save()
 
 
+def title_stem(run: Run) -> str:
+    """Return how the title of a study that follows this run begins.
+
+    It drops any ": method" that was added before, and is short enough to leave room for another.
+    """
+    return run.title.split(": ")[0][:140]
+
+
 def is_result_hidden(run: Run, user: User | None) -> bool:
-    """A study's whole result is pooled ratings, so none of it shows while others rate blind."""
+    """Return whether the run rests on ratings that this user may not see yet.
+
+    A study's whole result is pooled ratings, so none of it shows while others rate blind.
+    """
     return RatingVisibility.of(run.assessment, user).hides_some_of(run)
 
 
 def readable_result(run: Run, user: User | None) -> dict[str, Any]:
-    """Its tables, for a write that rests on them."""
+    """Return the run's result tables. Raise ValidationError if it has none or they are hidden."""
     if is_result_hidden(run, user):
         raise ValidationError(STILL_BLIND, "conflict")
     if run.result is None:

@@ -16,7 +16,12 @@ from engine.method import Column, Method, Study, Table, Tables
 from engine.pairs import Pairing
 from riskweb.documents import model
 
-_MOST_IN_PRINT = 500
+# A table beyond one of these limits is in the workbook, but not in print.
+_MOST_ROWS_IN_PRINT = 500
+_MOST_COLUMNS_IN_PRINT = 24
+_MOST_ITEM_COLUMNS_IN_PRINT = 10
+_LONGEST_SHEET_NAME = 31  # Excel's limit.
+# Relative widths, by column id. Any other column has 1.
 _WIDTHS = {
     "name": 2.5,
     "treatment": 3,
@@ -35,122 +40,128 @@ def _cell(column: Column, value: Any) -> Any:
 
 
 def _table(title: str, columns: list[Column], rows: list[Any]) -> model.Table:
-    """A column that is empty throughout is left out."""
-    used = [each for each in columns if any(row.get(each.id) not in (None, "") for row in rows)]
-    return model.Table(
-        title,
-        [model.Column(_(each.label), _WIDTHS.get(each.id, 1), each.digits) for each in used],
-        [[_cell(each, row.get(each.id)) for each in used] for row in rows],
-        in_print=len(rows) <= _MOST_IN_PRINT and len(used) <= 24,
-        sheet=title[:31],
-    )
+    """Return a table of these rows, without the columns that are empty throughout."""
+    used = [column for column in columns if _has_values(column, rows)]
+    headings = [
+        model.Column(_(column.label), _WIDTHS.get(column.id, 1), column.digits) for column in used
+    ]
+    cells = [[_cell(column, row.get(column.id)) for column in used] for row in rows]
+    in_print = len(rows) <= _MOST_ROWS_IN_PRINT and len(used) <= _MOST_COLUMNS_IN_PRINT
+    return model.Table(title, headings, cells, in_print=in_print, sheet=title[:_LONGEST_SHEET_NAME])
+
+
+def _has_values(column: Column, rows: list[Any]) -> bool:
+    return any(row.get(column.id) not in (None, "") for row in rows)
 
 
 def tables_of(run: Run) -> list[model.Table]:
-    method, document = run.assessment.declaration, run.document or {}
+    """Return a finished run's result tables, then those of its inputs. None of them is empty."""
+    method = run.assessment.declaration
+    document = run.document or {}
     study = read_study(method, document)
-    names = {each["id"]: each["name"] or each["id"] for each in study.items}
-    found = (run.result or {})["tables"]
-    tables = [
-        *(_result_table(each, study, found, names) for each in run.declared_tables),
-        _treatments(document, names),
-        _ratings(document, study, names),
-        *(_pairs(document, each) for each in study.pairings),
-        _criteria(method, study),
-    ]
-    return [each for each in tables if each.rows]
+    names = {item["id"]: item["name"] or item["id"] for item in study.items}
+    results = (run.result or {})["tables"]
+    tables = [_result_table(table, study, results, names) for table in run.declared_tables]
+    tables.append(_treatments(document, names))
+    tables.append(_ratings(document, study, names))
+    tables += [_pairs(document, pairing) for pairing in study.pairings]
+    tables.append(_criteria(method, study))
+    return [table for table in tables if table.rows]
 
 
 def _result_table(
-    table: Table, study: Study, found: Tables, names: Mapping[str, str]
+    table: Table, study: Study, results: Tables, names: Mapping[str, str]
 ) -> model.Table:
-    columns = [
-        replace(each, words={row["id"]: row["name"] for row in found[each.names_from]})
-        if each.names_from
-        else each
-        for each in table.columns
-    ]
-    columns += [Column(each.id, each.id, 2) for each in study.criteria if table.by_criterion]
-    more = found.get(table.by_row_of, [])
-    digits = digits_for(row[each["id"]] for row in found[table.id] for each in more)
-    columns += [Column(each["id"], each["name"], digits) for each in more]
+    columns = [_with_names_for_ids(column, results) for column in table.columns]
+    if table.by_criterion:
+        columns += [Column(criterion.id, criterion.id, 2) for criterion in study.criteria]
+    # The table may also have a column for each row of another table.
+    column_items = results.get(table.by_row_of, [])
+    digits = digits_for(row[item["id"]] for row in results[table.id] for item in column_items)
+    columns += [Column(item["id"], item["name"], digits) for item in column_items]
     rows = [
         row | {"parent": names[row["parent"]]} if row.get("parent") in names else row
-        for row in found[table.id]
+        for row in results[table.id]
     ]
     shown = _table(_(table.title), columns, rows)
-    return replace(shown, in_print=shown.in_print and len(more) <= 10)
+    if len(column_items) > _MOST_ITEM_COLUMNS_IN_PRINT:
+        return replace(shown, in_print=False)
+    return shown
+
+
+def _with_names_for_ids(column: Column, results: Tables) -> Column:
+    """Return the column, set to show names if it holds the ids of another table's rows."""
+    if not column.names_from:
+        return column
+    return replace(column, words={row["id"]: row["name"] for row in results[column.names_from]})
 
 
 def _treatments(document: Mapping[str, Any], names: Mapping[str, str]) -> model.Table:
     rows = [
-        {"status": "open"} | each | {"name": names[each["id"]], "residual": residual_rpn(each)}
-        for each in document["items"]
-        if each.get("treatment")
+        {"status": "open", **item, "name": names[item["id"]], "residual": residual_rpn(item)}
+        for item in document["items"]
+        if item.get("treatment")
     ]
-    fields = [
-        Column(each.id, each.label, words=STATUSES if each.id == "status" else {})
-        for each in ACTION_FIELDS[:4]
-    ]
-    columns = [Column("name", _("Item")), *fields, Column("residual", _("RPN afterwards"), 0)]
+    columns = [Column("name", _("Item"))]
+    # The fields after these four are the residual ratings, which the last column sums up.
+    for field in ACTION_FIELDS[:4]:
+        words = STATUSES if field.id == "status" else {}
+        columns.append(Column(field.id, field.label, words=words))
+    columns.append(Column("residual", _("RPN afterwards"), 0))
     return _table(_("Treatments"), columns, rows)
 
 
 def _ratings(document: Mapping[str, Any], study: Study, names: Mapping[str, str]) -> model.Table:
-    rows = [
-        {
-            "name": name,
-            "expert": expert,
-            **{f"of {each}": as_text(value) for each, value in cells.items()},
-        }
-        for key, name in names.items()
-        for expert, sheet in document["ratings"].items()
-        if (cells := sheet.get(key))
-    ]
-    columns = [Column(f"of {each.id}", each.id) for each in study.criteria]
-    return _table(
-        _("Each expert’s ratings"),
-        [Column("name", _("Item")), Column("expert", _("Expert")), *columns],
-        rows,
-    )
+    # A criterion's id is any text, so the prefix keeps it apart from `name` and `expert`.
+    rows = []
+    for item_id, name in names.items():
+        for expert, by_item in document["ratings"].items():
+            if answers := by_item.get(item_id):
+                cells = {f"of {criterion}": as_text(value) for criterion, value in answers.items()}
+                rows.append({"name": name, "expert": expert, **cells})
+    columns = [Column("name", _("Item")), Column("expert", _("Expert"))]
+    columns += [Column(f"of {criterion.id}", criterion.id) for criterion in study.criteria]
+    return _table(_("Each expert’s ratings"), columns, rows)
 
 
 def _pairs(document: Mapping[str, Any], pairing: Pairing) -> model.Table:
-    rows = [
-        {"name": criterion.label, "expert": expert, "answer": in_words(criterion, value)}
-        for expert, sheet in document["pairs"].items()
-        for first, cells in sheet.items()
-        for second, value in cells.items()
-        if pairing.holds(first, second) and (criterion := pair_criterion(pairing, first, second))
-    ]
+    rows = []
+    for expert, by_first in document["pairs"].items():
+        for first, by_second in by_first.items():
+            for second, value in by_second.items():
+                if pairing.holds(first, second):
+                    criterion = pair_criterion(pairing, first, second)
+                    answer = in_words(criterion, value)
+                    rows.append({"name": criterion.label, "expert": expert, "answer": answer})
     columns = [
         Column("name", _("Pair")),
         Column("expert", _("Expert")),
         Column("answer", _("Answer")),
     ]
-    return _table(
-        _("Each expert’s arcs") if pairing.is_map else _("Each expert’s pairs"), columns, rows
-    )
+    title = _("Each expert’s arcs") if pairing.is_map else _("Each expert’s pairs")
+    return _table(title, columns, rows)
 
 
 def _criteria(method: Method, study: Study) -> model.Table:
-    rows = [
-        {
-            "code": each.id,
-            "name": _(each.label),
-            "weight": each.weight
-            if method.own_criteria and method.own_criteria.is_weighted
-            else None,
-            "turned": each.lower_is_better or None,
-            "levels": "; ".join(f"{level.term}: {_(level.label)}" for level in each.scale.levels),
-        }
-        for each in study.criteria
-    ]
+    is_weighted = method.own_criteria and method.own_criteria.is_weighted
+    rows = []
+    for criterion in study.criteria:
+        levels = [f"{level.term}: {_(level.label)}" for level in criterion.scale.levels]
+        rows.append(
+            {
+                "code": criterion.id,
+                "name": _(criterion.label),
+                "weight": criterion.weight if is_weighted else None,
+                # None rather than False, so that the column goes where it holds for no criterion.
+                "lower_is_better": criterion.lower_is_better or None,
+                "levels": "; ".join(levels),
+            }
+        )
     columns = [
         Column("code", _("Code")),
         Column("name", _("Criterion")),
         Column("weight", _("Weight"), 3),
-        Column("turned", _("Lower is better")),
+        Column("lower_is_better", _("Lower is better")),
         Column("levels", _("Levels")),
     ]
     return _table(_("Criteria"), columns, rows)

@@ -1,3 +1,5 @@
+"""The addresses of the pages of studies."""
+
 from django.urls import path
 
 from assessments.studies.views import actions, create, edit, ratings, results, weights

@@ -1,3 +1,8 @@
+"""Handing the weights that a study run found to the fleet or to another study.
+
+A *slot* is the key of one weight in the set that receives them.
+"""
+
 from collections.abc import Mapping
 
 from django.core.exceptions import ValidationError
@@ -6,10 +11,10 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Run
 from assessments.services import save_assessment, save_panelist
-from assessments.studies.runs import readable_result
+from assessments.studies.runs import readable_result, title_stem
 from assessments.studies.services import change_study, create_study
 from assessments.weights.sets import CRITERIA, PANEL, WeightSet, sets_of
-from assessments.weights.sources import sources_in_force
+from assessments.weights.sources import Source, sources_in_force
 from engine.criteria import as_entries
 from engine.errors import unknown
 from engine.method import Method, Row
@@ -21,25 +26,27 @@ from riskweb.text import key
 
 
 def offered_weights(actor: Actor, run: Run, table: str = "") -> dict[str, Row]:
-    """The weighted rows of that table, or of the first that offers weights, by id."""
-    tables = readable_result(run, actor.user)
-    for each in run.assessment.declaration.tables:
-        rows = {row["id"]: row for row in tables[each.id] if row.get("weight") is not None}
-        if each.offers_weights and table in ("", each.id) and rows:
+    """Return the weighted rows, by id, of the named table or else the first that offers weights."""
+    results = readable_result(run, actor.user)
+    for declared in run.assessment.declaration.tables:
+        rows = {row["id"]: row for row in results[declared.id] if row.get("weight") is not None}
+        if declared.offers_weights and table in ("", declared.id) and rows:
             return rows
     raise ValidationError(_("This result has no weights to hand on."))
 
 
 def matches(rows: Mapping[str, Row], labels: Mapping[str, str]) -> dict[str, str]:
-    """The row for each weight: by name, or by code where the row has no other name.
+    """Return, for each slot that has one, the id of the row that is named as its label or its code.
 
-    A code alone says little, since O1 means one thing in the fleet and another in a study.
+    The row's own id says little, since O1 means one thing in the fleet and another in a study.
     """
-    by_name = {key(row["name"]): each for each, row in rows.items()}
-    found = {
-        slot: by_name.get(key(label)) or by_name.get(key(slot)) for slot, label in labels.items()
-    }
-    return {slot: each for slot, each in found.items() if each}
+    ids_by_name = {key(row["name"]): row_id for row_id, row in rows.items()}
+    matched = {}
+    for slot, label in labels.items():
+        row_id = ids_by_name.get(key(label)) or ids_by_name.get(key(slot))
+        if row_id:
+            matched[slot] = row_id
+    return matched
 
 
 @transaction.atomic
@@ -51,30 +58,30 @@ def use_weights(
     mapping: Mapping[str, str] | None = None,
     table: str = "",
 ) -> Assessment:
-    """Set the weights in `mapping` from the run's items that it names, and note the source.
+    """Set weights in the assessment's set `name` from the run's items, and record their source.
 
-    Together they keep the share of their group that they had, so the others keep theirs.
+    `mapping` gives the item for each slot; without it, they are matched by name. Together the new
+    weights keep the share of their group that they had, so the others keep theirs.
     """
     actor.require(Role.MANAGER, of=assessment)
+    # `save_assessment` takes this lock before the row's, and the order must be the same here.
     hold_lock("assessments")
-    rows, assessment = offered_weights(actor, run, table), locked(assessment)
-    if name not in (sets := sets_of(assessment)):
+    rows = offered_weights(actor, run, table)
+    assessment = locked(assessment)
+    sets = sets_of(assessment)
+    if name not in sets:
         raise ValidationError(str(unknown(("set",), "set of weights", name, sets)))
     target = sets[name]
-    mapping = matches(rows, target.labels) if mapping is None else mapping
+    if mapping is None:
+        mapping = matches(rows, target.labels)
     for slot, item in mapping.items():
-        for what, given, known in (("weight", slot, target.labels), ("item", item, rows)):
-            if given not in known:
-                raise ValidationError(str(unknown(("mapping",), what, given, known)))
+        if slot not in target.labels:
+            raise ValidationError(str(unknown(("mapping",), "weight", slot, target.labels)))
+        if item not in rows:
+            raise ValidationError(str(unknown(("mapping",), "item", item, rows)))
     weights = _rescaled(target, {slot: rows[item]["weight"] for slot, item in mapping.items()})
-    _set(actor, target, weights)
-    assessment = locked(assessment)
-    earlier = [
-        each
-        for each in sources_in_force(assessment)
-        if each["set"] != name or not each["weights"].keys() <= weights.keys()
-    ]
-    source = {
+    _save_weights(actor, target, weights)
+    source: Source = {
         "set": name,
         "of": target.title,
         "run": run.pk,
@@ -82,28 +89,46 @@ def use_weights(
         "weights": weights,
         "warnings": len((run.result or {})["warnings"]),
     }
-    assessment.weight_sources = [*earlier, source]
-    assessment.save(update_fields=["weight_sources"])
-    build_change(
-        actor, assessment, {}, _("%(of)s: from the study “%(title)s”, run %(run)s") % source
-    ).save()
+    # Read again, since the copy in hand may still have the old weights.
+    assessment = locked(assessment)
+    _record_source(actor, assessment, source)
     return assessment
 
 
+def _record_source(actor: Actor, assessment: Assessment, source: Source) -> None:
+    """Add the source, and drop the earlier ones that it replaces or that no longer hold."""
+    kept = []
+    for earlier in sources_in_force(assessment):
+        is_covered = earlier["weights"].keys() <= source["weights"].keys()
+        if not (earlier["set"] == source["set"] and is_covered):
+            kept.append(earlier)
+    assessment.weight_sources = [*kept, source]
+    assessment.save(update_fields=["weight_sources"])
+    note = _("%(of)s: from the study “%(title)s”, run %(run)s") % source
+    build_change(actor, assessment, {}, note).save()
+
+
 def _rescaled(target: WeightSet, given: Mapping[str, float]) -> dict[str, float]:
+    """Return the given weights, scaled in each group to the share that their slots have now.
+
+    A whole group sums to 1. A weight that is the only one given for its group is left out.
+    """
     weights: dict[str, float] = {}
     for group in target.groups:
-        own = [each for each in group if each in given]
-        if len(own) < 2:
+        slots = [slot for slot in group if slot in given]
+        if len(slots) < 2:
             continue
-        if not (total := sum(given[each] for each in own)):
+        total = sum(given[slot] for slot in slots)
+        if not total:
             raise ValidationError(_("These weights are all 0."))
-        share = 1 if own == group else sum(target.weights[each] for each in own)
+        share = 1 if slots == group else sum(target.weights[slot] for slot in slots)
         if not share:
             raise ValidationError(
                 _("These have no weight to share out now. Set their whole group.")
             )
-        weights |= {each: float(f"{share * given[each] / total:.7g}") for each in own}
+        for slot in slots:
+            weight = share * given[slot] / total
+            weights[slot] = float(f"{weight:.7g}")
     if not weights:
         raise ValidationError(
             _("Weights are relative: choose at least two that count against each other.")
@@ -111,45 +136,52 @@ def _rescaled(target: WeightSet, given: Mapping[str, float]) -> dict[str, float]
     return weights
 
 
-def _set(actor: Actor, target: WeightSet, weights: Mapping[str, float]) -> None:
-    assessment, own = target.assessment, target.assessment.declaration.own_criteria
+def _save_weights(actor: Actor, target: WeightSet, weights: Mapping[str, float]) -> None:
+    """Save the weights where their set lives: in the seats, the criteria or a setting."""
+    assessment = target.assessment
+    own_criteria = assessment.declaration.own_criteria
     if target.key == PANEL:
         for seat in assessment.panel.filter(name__in=weights):
             save_panelist(actor, seat, {"weight": weights[seat.name]})
-    elif target.key == CRITERIA and own:
+    elif target.key == CRITERIA and own_criteria:
         entries = [
-            each | {"weight": weights.get(each["id"], each["weight"])}
-            for each in as_entries(own, assessment.criteria)
+            entry | {"weight": weights.get(entry["id"], entry["weight"])}
+            for entry in as_entries(own_criteria, assessment.criteria)
         ]
         change_study(actor, assessment, {"criteria": entries})
     elif assessment.is_study:
-        change_study(
-            actor,
-            assessment,
-            {"settings": assessment.settings | {target.key: {**target.weights, **weights}}},
-        )
+        settings = assessment.settings | {target.key: {**target.weights, **weights}}
+        change_study(actor, assessment, {"settings": settings})
     else:
         save_assessment(actor, assessment, {"settings": {target.key: dict(weights)}})
 
 
 def can_start(method: Method, rows: Mapping[str, Row]) -> bool:
-    """A method without factors takes the items as its criteria; another must have some of them."""
-    own = method.own_criteria
-    known = matches(rows, {each.id: each.label for each in method.criteria})
-    return bool(own and own.is_weighted and len(known if own.factors else rows) > 1)
+    """Return whether a new study of this method could use at least two of these weighted rows.
+
+    A method without factors takes the rows as its criteria. One with factors keeps its own
+    criteria, which the rows must match by name.
+    """
+    own_criteria = method.own_criteria
+    if not (own_criteria and own_criteria.is_weighted):
+        return False
+    if not own_criteria.factors:
+        return len(rows) > 1
+    labels = {criterion.id: criterion.label for criterion in method.criteria}
+    return len(matches(rows, labels)) > 1
 
 
 @transaction.atomic
 def start_with_weights(actor: Actor, run: Run, method: Method, table: str = "") -> Assessment:
+    """Create a study of this method whose criteria have the run's weights."""
     rows = offered_weights(actor, run, table)
     if not (method.own_criteria and can_start(method, rows)):
         raise ValidationError(_("These weights fit none of that method’s criteria."))
-    document = {
-        "method": method.id,
-        "title": f"{run.title.split(': ')[0][:140]}: {_(method.title)}",
-    }
+    document = {"method": method.id, "title": f"{title_stem(run)}: {_(method.title)}"}
     if method.own_criteria.factors:
-        return use_weights(actor, run, create_study(actor, document), CRITERIA, table=table)
-    criteria = [{"id": each, "name": row["name"]} for each, row in rows.items()]
+        study = create_study(actor, document)
+        return use_weights(actor, run, study, CRITERIA, table=table)
+    criteria = [{"id": row_id, "name": row["name"]} for row_id, row in rows.items()]
     study = create_study(actor, document | {"criteria": criteria})
-    return use_weights(actor, run, study, CRITERIA, {each: each for each in rows}, table)
+    mapping = {row_id: row_id for row_id in rows}
+    return use_weights(actor, run, study, CRITERIA, mapping, table)

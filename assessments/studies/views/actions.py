@@ -1,5 +1,7 @@
 """The page that lists the actions of every study."""
 
+from typing import Any
+
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 
@@ -11,13 +13,19 @@ _COLUMNS = ("study", "item", "treatment", "owner", "due", "status", "overdue", "
 
 
 def action_list(request: HttpRequest) -> HttpResponseBase:
-    actions = actions_in(signed_in(request).scope, closed_too="all" in request.GET)
+    """List the open actions, or with `?all` the closed ones too. `?export=` downloads the list."""
+    closed_too = "all" in request.GET
+    actions = actions_in(signed_in(request).scope, closed_too=closed_too)
     if extension := request.GET.get("export"):
-        rows = ([str(each["study"]), *(each[name] for name in _COLUMNS[1:])] for each in actions)
-        return download("actions", extension, _COLUMNS, rows)
+        return download("actions", extension, _COLUMNS, map(_export_row, actions))
     context = {
         "actions": actions,
-        "overdue": sum(each["overdue"] for each in actions),
-        "all": "all" in request.GET,
+        "overdue": sum(action["overdue"] for action in actions),
+        "all": closed_too,
     }
     return render(request, "studies/actions.html", context)
+
+
+def _export_row(action: dict[str, Any]) -> list[Any]:
+    values = action | {"study": str(action["study"])}
+    return [values[column] for column in _COLUMNS]

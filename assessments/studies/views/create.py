@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from assessments.models import Assessment
+from assessments.models import Assessment, Run
 from assessments.studies import forms, initial_documents
 from assessments.studies.runs import start_study_run
 from assessments.studies.services import create_study
@@ -23,56 +23,61 @@ from riskweb.accounts.models import Role
 from riskweb.engine_errors import as_validation_error
 from riskweb.web.forms import RadioList, form_page, posted, run_button_action
 
-_FORMS: dict[str, Any] = {
-    "weights": forms.WeighedForm,
-    "blank": forms.BlankForm,
-    "register": forms.RegisterForm,
-    "worksheet": forms.WorksheetForm,
-}
 
-
-def _method(name: str) -> Method:
+def _method_or_404(name: str) -> Method:
     if name not in METHODS:
         raise Http404
     return METHODS[name]
 
 
 def study_list(request: HttpRequest) -> HttpResponse:
-    page = Paginator(visible(request, Assessment.studies.order_by("-pk")), 30).get_page(
-        request.GET.get("page")
-    )
+    studies = visible(request, Assessment.studies.order_by("-pk"))
+    page = Paginator(studies, 30).get_page(request.GET.get("page"))
     return render(request, "studies/list.html", {"page": page})
 
 
 @requires(Role.MANAGER)
 def choose(request: HttpRequest) -> HttpResponse:
-    families = {
-        title: [
-            (each, _starts_of(each), initial_documents.worked_examples(each.id)) for each in methods
+    """Show the methods by family, each with its ways to start and its worked examples."""
+    families = {}
+    for title, methods in FAMILIES.items():
+        families[title] = [
+            (method, _starts_of(method), initial_documents.worked_examples(method.id))
+            for method in methods
         ]
-        for title, methods in FAMILIES.items()
-    }
     return render(request, "studies/choose.html", {"families": families})
 
 
 def _starts_of(method: Method) -> dict[str, str]:
-    first = (
-        {"weights": _("Weights in use")}
-        if method.tables[0].offers_weights
-        else {"register": _("The register")}
-    )
+    """Return the label of each way to start a study of this method, by its name in the address."""
+    if method.tables[0].offers_weights:
+        first = {"weights": _("Weights in use")}
+    else:
+        first = {"register": _("The register")}
     return first | {"worksheet": _("A worksheet"), "blank": _("Blank")}
 
 
 def _start_form(request: HttpRequest, method: Method, start: str) -> Form:
-    data = (posted(request), request.FILES or None)
-    needs: dict[str, list[Any]] = {"blank": [method], "weights": [signed_in(request).scope]}
-    form = _FORMS[start](*needs.get(start, []), *data)
-    if method.own_criteria and len(presets := method.own_criteria.presets) > 1:
+    """Return the form for this way to start a study, or raise 404 if there is no such way."""
+    data = posted(request)
+    files = request.FILES or None
+    form: Form
+    if start == "weights":
+        form = forms.WeighedForm(signed_in(request).scope, data, files)
+    elif start == "blank":
+        form = forms.BlankForm(method, data, files)
+    elif start == "register":
+        form = forms.RegisterForm(data, files)
+    elif start == "worksheet":
+        form = forms.WorksheetForm(data, files)
+    else:
+        raise Http404
+    presets = list(method.own_criteria.presets) if method.own_criteria else []
+    if len(presets) > 1:
         form.fields["preset"] = ChoiceField(
             label=_("Criteria to start with"),
-            choices=[(each, _(each)) for each in presets],
-            initial=next(iter(presets)),
+            choices=[(title, _(title)) for title in presets],
+            initial=presets[0],
             widget=RadioList,
             required=False,
         )
@@ -81,9 +86,9 @@ def _start_form(request: HttpRequest, method: Method, start: str) -> Form:
 
 @requires(Role.MANAGER)
 def new_study(request: HttpRequest, method: str, start: str) -> HttpResponse:
-    declared = _method(method)
-    if start not in _FORMS:
-        raise Http404
+    """Start a study from weights in use, typed names, the register or a worksheet."""
+    declared = _method_or_404(method)
+    form = _start_form(request, declared, start)
 
     def create(data: dict[str, Any]) -> Assessment:
         document, notes = initial_documents.first_document(declared, data)
@@ -92,14 +97,16 @@ def new_study(request: HttpRequest, method: str, start: str) -> HttpResponse:
             messages.info(request, note)
         return study
 
+    if start == "worksheet":
+        lead = _("An Excel or CSV file with a row for each item.")
+    else:
+        lead = _(declared.title)
     return form_page(
         request,
-        _start_form(request, declared, start),
+        form,
         create,
         title=_(declared.question),
-        lead=_("An Excel or CSV file with a row for each item.")
-        if start == "worksheet"
-        else _(declared.title),
+        lead=lead,
         button=_("Start the study"),
         section="studies",
         cancel=reverse("choose-study"),
@@ -109,16 +116,23 @@ def new_study(request: HttpRequest, method: str, start: str) -> HttpResponse:
 @requires(Role.MANAGER)
 @require_POST
 def open_example(request: HttpRequest, method: str) -> HttpResponse:
-    actor, examples = Actor.of(request), initial_documents.worked_examples(_method(method).id)
+    """Create a study from one of the method's worked examples, run it, and go to the run."""
+    actor = Actor.of(request)
+    examples = initial_documents.worked_examples(_method_or_404(method).id)
     document = examples.get(request.POST.get("example", method))
-    return redirect(
-        run_button_action(request, lambda: start_study_run(actor, create_study(actor, document)))
-        or "choose-study"
-    )
+
+    def create_and_run() -> Run:
+        study = create_study(actor, document)
+        return start_study_run(actor, study)
+
+    run = run_button_action(request, create_and_run)
+    return redirect(run or "choose-study")
 
 
 @requires(Role.MANAGER)
 def upload(request: HttpRequest) -> HttpResponse:
+    """Create a study from an uploaded study document."""
+
     def create(data: dict[str, Any]) -> Assessment:
         with as_validation_error():
             return create_study(Actor.of(request), parse_json(data["file"]))

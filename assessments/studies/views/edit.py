@@ -1,6 +1,6 @@
-"""The pages of one study: its items, criteria, scales and settings, and its rating screen."""
+"""The page of one study, and those that edit its title, items, criteria, scales and settings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.contrib import messages
@@ -30,19 +30,20 @@ from riskweb.history.services import history_of
 from riskweb.web.forms import form_page, posted, run_button_action
 
 
-def _back(request: HttpRequest, study: Assessment) -> str:
-    """The map's page sends people here, and wants them back."""
+def _return_address(request: HttpRequest, study: Assessment) -> str:
+    """Return where a form leads back to: the study, or its map if the user came from there."""
     if "from-map" in request.GET:
         return reverse("study-pairs", args=[study.pk, "arcs"])
     return study.get_absolute_url()
 
 
-def _whole_items(study: Assessment) -> list[Item]:
+def _items_with_defaults(study: Assessment) -> list[Item]:
     fields = (*COMMON_ITEM_FIELDS, *study.declaration.item_fields)
-    return [{each.id: each.default for each in fields} | item for item in study.items.values()]
+    defaults = {field.id: field.default for field in fields}
+    return [defaults | item for item in study.items.values()]
 
 
-def _page(
+def _edit_page(
     request: HttpRequest,
     study: Assessment,
     form: Any,
@@ -57,18 +58,21 @@ def _page(
         title=title,
         lead=study.name,
         section="studies",
-        cancel=_back(request, study),
+        cancel=_return_address(request, study),
         study=study,
         **context,
     )
 
 
 def study_page(request: HttpRequest, pk: int) -> HttpResponse:
-    study, user = find(request, Assessment.studies, pk=pk), signed_in(request)
+    """Show a study's items, panel, settings and runs. `?document` downloads its document."""
+    study = find(request, Assessment.studies, pk=pk)
+    user = signed_in(request)
     if "document" in request.GET:
         return json_attachment(f"study-{pk}", document_of(study, user))
     method = study.declaration
     page = Paginator(list(study.items.values()), 50).get_page(request.GET.get("page"))
+    runs = Run.of_studies.filter(assessment=study).defer("result").select_related("job", "user")
     context = {
         "study": study,
         "can": rights(user, study),
@@ -83,9 +87,7 @@ def study_page(request: HttpRequest, pk: int) -> HttpResponse:
         "weight_sources": sources_in_force(study),
         "links": autofill.links_of(study),
         "settings": settings_in_words(method, study.settings, study.names),
-        "runs": Run.of_studies.filter(assessment=study)
-        .defer("result")
-        .select_related("job", "user")[:10],
+        "runs": runs[:10],
         "changes": history_of(study)[:100],
     }
     return render(request, "studies/study.html", context)
@@ -94,91 +96,84 @@ def study_page(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.MANAGER)
 def edit_title(request: HttpRequest, pk: int) -> HttpResponse:
     study = find_managed(request, Assessment.studies, pk=pk)
-    form = forms.TitleForm(
-        posted(request), initial={"title": study.name, "note": study.description}
-    )
-    return _page(
-        request,
-        study,
-        form,
-        lambda data: services.change_study(Actor.of(request), study, data),
-        _("Title and note"),
-    )
+
+    def save(data: dict[str, Any]) -> Assessment:
+        return services.change_study(Actor.of(request), study, data)
+
+    initial = {"title": study.name, "note": study.description}
+    form = forms.TitleForm(posted(request), initial=initial)
+    return _edit_page(request, study, form, save, _("Title and note"))
 
 
 @requires(Role.MANAGER)
 def edit_settings(request: HttpRequest, pk: int) -> HttpResponse:
+    """Edit all of a study's settings, or the one that `?only=` names."""
     study = find_managed(request, Assessment.studies, pk=pk)
-    method, only = study.declaration, request.GET.get("only")
-    shown = [each for each in method.settings if each.id == only] or method.settings
+    method = study.declaration
+    only = request.GET.get("only")
+    shown = [setting for setting in method.settings if setting.id == only] or method.settings
     form = ParametersForm(
         shown,
         method.read_settings(study.settings),
         ("settings",),
         posted(request),
-        [each.name for each in study.panel.all()],
-        _whole_items(study),
+        experts=[seat.name for seat in study.panel.all()],
+        items=_items_with_defaults(study),
     )
 
     def save(data: dict[str, Any]) -> str:
-        services.change_settings(
-            Actor.of(request), study, dict.fromkeys(each.id for each in shown) | data
-        )
-        return _back(request, study)
+        # The form leaves out an emptied setting, and None puts it back to its default.
+        cleared = {setting.id: None for setting in shown}
+        services.change_settings(Actor.of(request), study, cleared | data)
+        return _return_address(request, study)
 
-    return _page(request, study, form, save, _(shown[0].label) if only else _("Settings"))
+    title = _(shown[0].label) if only else _("Settings")
+    return _edit_page(request, study, form, save, title)
 
 
 @requires(Role.MANAGER)
 def edit_criteria(request: HttpRequest, pk: int) -> HttpResponse:
+    """Edit a study's criteria, starting from its own or from the set that `?preset=` names."""
     study = find_managed(request, Assessment.studies, pk=pk)
-    if (own := study.declaration.own_criteria) is None:
+    own_criteria = study.declaration.own_criteria
+    if own_criteria is None:
         return redirect(study)
 
     def save(data: dict[str, Any]) -> Assessment:
-        ids = {each["id"] for each in data["criteria"]}
-        scales = {
-            name: terms for name, terms in study.definition.get("scales", {}).items() if name in ids
-        }
-        return services.change_study(Actor.of(request), study, data | {"scales": scales})
+        # A removed criterion takes its scale with it.
+        kept_ids = {entry["id"] for entry in data["criteria"]}
+        scales = study.definition.get("scales", {})
+        kept_scales = {name: levels for name, levels in scales.items() if name in kept_ids}
+        return services.change_study(Actor.of(request), study, data | {"scales": kept_scales})
 
-    form = forms.CriteriaForm(
-        own, own.presets.get(request.GET.get("preset", ""), study.criteria), posted(request)
-    )
-    return _page(
+    criteria = own_criteria.presets.get(request.GET.get("preset", ""), study.criteria)
+    return _edit_page(
         request,
         study,
-        form,
+        forms.CriteriaForm(own_criteria, criteria, posted(request)),
         save,
         _("Criteria and weights"),
         template="studies/form.html",
-        presets=own.presets,
+        presets=own_criteria.presets,
     )
 
 
 @requires(Role.MANAGER)
 def edit_scale(request: HttpRequest, pk: int) -> HttpResponse:
+    """Edit the scale of the criterion that `?criterion=` names."""
     study = find_managed(request, Assessment.studies, pk=pk)
-    criterion = next(
-        (each for each in study.criteria if each.id == request.GET.get("criterion")), None
-    )
+    criteria = {criterion.id: criterion for criterion in study.criteria}
+    criterion = criteria.get(request.GET.get("criterion", ""))
     if criterion is None:
         return redirect(study)
 
-    def save(terms: dict[str, Any]) -> Assessment:
-        return services.change_study(
-            Actor.of(request),
-            study,
-            {"scales": study.definition.get("scales", {}) | {criterion.id: terms}},
-        )
+    def save(levels: dict[str, Any]) -> Assessment:
+        scales = study.definition.get("scales", {}) | {criterion.id: levels}
+        return services.change_study(Actor.of(request), study, {"scales": scales})
 
-    return _page(
-        request,
-        study,
-        forms.ScaleForm(criterion, posted(request)),
-        save,
-        _("The scale of “%(name)s”") % {"name": _(criterion.label)},
-    )
+    form = forms.ScaleForm(criterion, posted(request))
+    title = _("The scale of “%(name)s”") % {"name": _(criterion.label)}
+    return _edit_page(request, study, form, save, title)
 
 
 @requires(Role.MANAGER)
@@ -187,91 +182,87 @@ def add_items(request: HttpRequest, pk: int) -> HttpResponse:
 
     def save(data: dict[str, Any]) -> str:
         services.add_items(Actor.of(request), study, data["names"])
-        return _back(request, study)
+        return _return_address(request, study)
 
-    return _page(
-        request, study, forms.NamesForm(study.declaration, posted(request)), save, _("Add items")
-    )
+    form = forms.NamesForm(study.declaration, posted(request))
+    return _edit_page(request, study, form, save, _("Add items"))
 
 
-def _item_form(
-    request: HttpRequest, study: Assessment, fields: list[Parameter], **context: Any
+def _item_page(
+    request: HttpRequest, study: Assessment, fields: Sequence[Parameter], **context: Any
 ) -> HttpResponse:
-    key = request.GET.get("item", "")
-    if key not in study.items or not fields:
+    """Edit these fields of the item that `?item=` names, and leave its others as they are."""
+    item_id = request.GET.get("item", "")
+    if item_id not in study.items or not fields:
         return redirect(study)
-    item, names = study.items[key], {each.id for each in fields}
+    item = study.items[item_id]
+    edited_fields = {field.id for field in fields}
 
     def save(data: dict[str, Any]) -> Assessment:
-        def changed(each: Item) -> Item:
-            return (
-                each
-                if each["id"] != key
-                else {name: value for name, value in each.items() if name not in names} | data
-            )
+        def change(stored: Item) -> Item:
+            if stored["id"] != item_id:
+                return stored
+            # The form leaves out an emptied field, so merging alone would keep its old value.
+            untouched = {name: value for name, value in stored.items() if name not in edited_fields}
+            return untouched | data
 
-        return services.change_items(Actor.of(request), study, changed)
+        return services.change_items(Actor.of(request), study, change)
 
-    form = ParametersForm(fields, item, ("items", key), posted(request), items=_whole_items(study))
-    return _page(
-        request,
-        study,
-        form,
-        save,
-        item.get("name") or key,
-        template="studies/form.html",
-        item=item,
-        **context,
+    form = ParametersForm(
+        fields, item, ("items", item_id), posted(request), items=_items_with_defaults(study)
+    )
+    title = item.get("name") or item_id
+    return _edit_page(
+        request, study, form, save, title, template="studies/form.html", item=item, **context
     )
 
 
 @requires(Role.MANAGER)
 def edit_item(request: HttpRequest, pk: int) -> HttpResponse:
+    """Edit an item's fields, apart from those of its action."""
     study = find_managed(request, Assessment.studies, pk=pk)
-    parents = {
-        key: each.get("name") or key
-        for key, each in study.items.items()
-        if not each.get("parent") and key != request.GET.get("item")
-    }
-    fields = [
-        Choice(id=each.id, label=each.label, options={"": _("Nothing: it is a device"), **parents})
-        if each.id == "parent"
-        else each
-        for each in (*COMMON_ITEM_FIELDS, *study.declaration.item_fields)
-        if each not in ACTION_FIELDS
-    ]
-    return _item_form(request, study, fields, removable=True)
+    parents = {"": _("Nothing: it is a device")}
+    for item_id, item in study.items.items():
+        if not item.get("parent") and item_id != request.GET.get("item"):
+            parents[item_id] = item.get("name") or item_id
+    fields: list[Parameter] = []
+    for field in (*COMMON_ITEM_FIELDS, *study.declaration.item_fields):
+        if field.id == "parent":
+            fields.append(Choice(id=field.id, label=field.label, options=parents))
+        elif field not in ACTION_FIELDS:
+            fields.append(field)
+    return _item_page(request, study, fields, removable=True)
 
 
 @requires(Role.ENGINEER)
 def edit_action(request: HttpRequest, pk: int) -> HttpResponse:
+    """Edit an item's action, the one part of an item that an engineer may change."""
     study = find(request, Assessment.studies, pk=pk)
-    return _item_form(
-        request, study, [each for each in study.declaration.item_fields if each in ACTION_FIELDS]
-    )
+    fields = [field for field in study.declaration.item_fields if field in ACTION_FIELDS]
+    return _item_page(request, study, fields)
 
 
 @requires(Role.MANAGER)
 @require_POST
 def remove_item(request: HttpRequest, pk: int) -> HttpResponse:
-    study, key = find_managed(request, Assessment.studies, pk=pk), request.POST.get("item")
-    run_button_action(
-        request,
-        lambda: services.change_items(
-            Actor.of(request), study, lambda each: None if each["id"] == key else each
-        ),
-        _("Removed."),
-    )
+    study = find_managed(request, Assessment.studies, pk=pk)
+    actor = Actor.of(request)
+
+    def change(item: Item) -> Item | None:
+        return None if item["id"] == request.POST.get("item") else item
+
+    run_button_action(request, lambda: services.change_items(actor, study, change), _("Removed."))
     return redirect(study)
 
 
 @requires(Role.MANAGER)
 @require_POST
 def follow_link(request: HttpRequest, pk: int) -> HttpResponse:
+    """Fill an item field from work orders or earlier runs, and say how many items it filled."""
     study = find_managed(request, Assessment.studies, pk=pk)
-    if done := run_button_action(
-        request,
-        lambda: autofill.follow_link(Actor.of(request), study, request.POST.get("link", "")),
-    ):
-        messages.info(request, done)
+    actor = Actor.of(request)
+    link = request.POST.get("link", "")
+    message = run_button_action(request, lambda: autofill.follow_link(actor, study, link))
+    if message:
+        messages.info(request, message)
     return redirect(study)

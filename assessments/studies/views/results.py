@@ -27,59 +27,69 @@ from riskweb.web.charts import inline_svg
 from riskweb.web.forms import form_page, posted, run_button_action
 
 _MOST_ROWS = 200
+_MOST_RUNS_TO_COMPARE = 60
+_WIDEST_NARROW_CHART = 520
+
+# An item's rank and score, by its id and name.
+_Ranking = dict[tuple[str, str], tuple[int | None, float | None]]
 
 
 @requires(Role.MANAGER)
 @require_POST
 def start(request: HttpRequest, pk: int) -> HttpResponse:
+    """Start a run of the study and go to its page."""
     study = find(request, Assessment.studies, pk=pk)
-    return redirect(
-        run_button_action(request, lambda: start_study_run(Actor.of(request), study)) or study
-    )
+    run = run_button_action(request, lambda: start_study_run(Actor.of(request), study))
+    return redirect(run or study)
 
 
 def run_page(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show a run's progress or result. `?document` and `?export=` download its inputs or report."""
     run = find(request, Run.of_studies.select_related("assessment", "job"), pk=pk)
-    context: dict[str, Any] = {
-        "run": run,
-        "study": run.assessment,
-        "job": run.job,
-        "result_hidden": is_result_hidden(run, signed_in(request)),
-    }
-    if context["result_hidden"] or run.job.state != State.DONE:
+    result_hidden = is_result_hidden(run, signed_in(request))
+    context = {"run": run, "study": run.assessment, "job": run.job, "result_hidden": result_hidden}
+    if result_hidden or run.job.state != State.DONE:
         return render(request, "studies/run.html", context)
     if "document" in request.GET:
         return json_attachment(f"study-run-{pk}", run.document)
-    if (extension := request.GET.get("export", "")) in report.FORMATS:
-        return attachment(
-            f"study-run-{pk}", extension, report.FORMATS[extension](report.report_of(run))
-        )
-    method, found = run.assessment.declaration, (run.result or {})["tables"]
-    key_tables = [_(each.title) for each in method.tables if each.is_key or not method.has_panel]
-    context |= {
-        "offers": [
-            each
-            for each in run.declared_tables
-            if each.offers_weights and any(row["weight"] for row in found[each.id])
-        ],
-        "first_offer": next((each for each in method.tables if each.offers_weights), None),
+    extension = request.GET.get("export", "")
+    if extension in report.FORMATS:
+        content = report.FORMATS[extension](report.report_of(run))
+        return attachment(f"study-run-{pk}", extension, content)
+    return render(request, "studies/run.html", context | _result_context(run))
+
+
+def _result_context(run: Run) -> dict[str, Any]:
+    method = run.assessment.declaration
+    result = run.result or {}
+    offers = [
+        table
+        for table in run.declared_tables
+        if table.offers_weights and any(row["weight"] for row in result["tables"][table.id])
+    ]
+    charts = [
+        (title, inline_svg(spec, title), spec["width"] > _WIDEST_NARROW_CHART)
+        for title, spec in charts_of(run)
+    ]
+    key_titles = [_(table.title) for table in method.tables if table.is_key or not method.has_panel]
+    tables = [(table, _cell_texts(table), table.title in key_titles) for table in tables_of(run)]
+    return {
+        "offers": offers,
+        "first_offer": next((table for table in method.tables if table.offers_weights), None),
         "sequel": method.sequel if sequel_of(run) else None,
         "has_strategies": any(follow_ups.chosen_strategies(run)),
         "answer": report.headline_of(run),
-        "warnings": (run.result or {})["warnings"],
+        "warnings": result["warnings"],
         "outdated": document_of(run.assessment) != run.document,
-        "charts": [
-            (title, inline_svg(spec, title), spec["width"] > 520) for title, spec in charts_of(run)
-        ],
-        "tables": [(each, _shown(each), each.title in key_tables) for each in tables_of(run)],
+        "charts": charts,
+        "tables": tables,
         "facts": report.facts_of(run),
         "methods": METHODS.values(),
     }
-    return render(request, "studies/run.html", context)
 
 
-def _shown(table: Table) -> list[list[tuple[str, bool]]]:
-    """Each cell's text, and whether it is a number."""
+def _cell_texts(table: Table) -> list[list[tuple[str, bool]]]:
+    """Return the rows that fit on the page, each cell as its text and whether it is a number."""
     return [
         [
             (cell_text(cell, column), column.digits is not None)
@@ -89,72 +99,76 @@ def _shown(table: Table) -> list[list[tuple[str, bool]]]:
     ]
 
 
-def _ranked(run: Run) -> dict[tuple[str, str], tuple[int | None, float | None]]:
-    """By id and name, since unrelated studies number their items alike."""
+def _ranking_of(run: Run) -> _Ranking:
     column = run.assessment.declaration.score.column
+    # The name is part of the key, since unrelated studies number their items alike.
     return {
-        (key, row["name"]): (row.get("rank"), row[column]) for key, row in scores_of(run).items()
+        (item_id, row["name"]): (row.get("rank"), row[column])
+        for item_id, row in scores_of(run).items()
     }
 
 
 def compare(request: HttpRequest, pk: int) -> HttpResponse:
-    user, finished = (
-        signed_in(request),
-        visible(
-            request,
-            Run.of_studies.filter(job__state=State.DONE).select_related("assessment", "job"),
-        ),
-    )
+    """Set a run's ranks beside those of the run in `?with=`, or the latest that shares an item."""
+    user = signed_in(request)
+    all_finished = Run.of_studies.filter(job__state=State.DONE).select_related("assessment", "job")
+    finished = visible(request, all_finished)
     run = find(request, finished, pk=pk)
     if is_result_hidden(run, user):
         return redirect(run)
-    own = _ranked(run)
+    ranking = _ranking_of(run)
     others = [
-        each
-        for each in finished.exclude(pk=pk)[:60]
-        if own.keys() & _ranked(each).keys() and not is_result_hidden(each, user)
+        candidate
+        for candidate in finished.exclude(pk=pk)[:_MOST_RUNS_TO_COMPARE]
+        if ranking.keys() & _ranking_of(candidate).keys() and not is_result_hidden(candidate, user)
     ]
-    other = next(
-        (each for each in others if str(each.pk) == request.GET.get("with")),
-        others[0] if others else None,
-    )
-    theirs = _ranked(other) if other else {}
-    rows = [
-        (item[1], *own.get(item, (None, None)), *theirs.get(item, (None, None)))
-        for item in own | theirs
-    ]
-    moves = [(*row, row[1] - row[3] if row[1] and row[3] else None) for row in rows]
-    return render(
-        request,
-        "studies/compare.html",
-        {"run": run, "other": other, "others": others, "rows": moves},
-    )
+    other = others[0] if others else None
+    for candidate in others:
+        if str(candidate.pk) == request.GET.get("with"):
+            other = candidate
+    other_ranking = _ranking_of(other) if other else {}
+    rows = _comparison_rows(ranking, other_ranking)
+    context = {"run": run, "other": other, "others": others, "rows": rows}
+    return render(request, "studies/compare.html", context)
+
+
+def _comparison_rows(ranking: _Ranking, other_ranking: _Ranking) -> list[tuple[Any, ...]]:
+    """Return each item's name, its rank and score in either run, and the difference in rank."""
+    rows = []
+    for item_id, name in ranking | other_ranking:
+        rank, score = ranking.get((item_id, name), (None, None))
+        other_rank, other_score = other_ranking.get((item_id, name), (None, None))
+        move = rank - other_rank if rank and other_rank else None
+        rows.append((name, rank, score, other_rank, other_score, move))
+    return rows
 
 
 @requires(Role.MANAGER)
 @require_POST
 def follow_up(request: HttpRequest, pk: int) -> HttpResponse:
-    run, method = (
-        find(request, Run.of_studies, pk=pk),
-        METHODS.get(request.POST.get("method", "")),
-    )
-    return redirect(
-        run_button_action(request, lambda: follow_ups.follow_up(Actor.of(request), run, method))
-        or run
-    )
+    """Start a study of the run's items, by the posted `method` or else as the usual sequel."""
+    run = find(request, Run.of_studies, pk=pk)
+    method = METHODS.get(request.POST.get("method", ""))
+    study = run_button_action(request, lambda: follow_ups.follow_up(Actor.of(request), run, method))
+    return redirect(study or run)
 
 
 @requires(Role.MANAGER)
 def record_strategies(request: HttpRequest, pk: int) -> HttpResponse:
-    run, actor = find(request, Run.of_studies, pk=pk), Actor.of(request)
+    """Offer the policies that a run chose as overrides of the current assessment."""
+    run = find(request, Run.of_studies, pk=pk)
+    actor = Actor.of(request)
     if not run_button_action(request, lambda: readable_result(run, actor.user)):
         return redirect(run)
+
+    def save(strategies: dict[str, str]) -> str:
+        fleet = follow_ups.record_strategies(actor, run, strategies)
+        return reverse("programme-of", args=[fleet.pk])
+
     return form_page(
         request,
         StrategiesForm(follow_ups.chosen_strategies(run), actor.scope, posted(request)),
-        lambda data: reverse(
-            "programme-of", args=[follow_ups.record_strategies(actor, run, data).pk]
-        ),
+        save,
         title=_("Record the choices as overrides"),
         lead=_(
             "Each replaces the computed strategy of its type in the current assessment, with this "

@@ -1,4 +1,4 @@
-"""Kinds of field that several models have."""
+"""Kinds of field that several models have. Migrations import the validators from this path."""
 
 from datetime import date, timedelta
 from functools import cache, lru_cache
@@ -36,6 +36,7 @@ def not_a_later_year(year: int) -> None:
 
 
 def amount(label: Any, most: int, help_text: Any = "") -> Any:
+    """Return an optional decimal field from 0 to `most`, with two decimal places."""
     return models.DecimalField(
         label,
         max_digits=len(str(most)) + 2,
@@ -48,14 +49,16 @@ def amount(label: Any, most: int, help_text: Any = "") -> Any:
 
 
 def day(label: Any, *validators: Any, help_text: Any = "") -> Any:
+    """Return an optional field for a plausible date."""
     return models.DateField(
         label, null=True, blank=True, validators=[plausible_date, *validators], help_text=help_text
     )
 
 
 def field_faults(record: models.Model, values: Any) -> dict[str, str]:
-    """What each field's own rules have against these values. It asks the database nothing."""
-    fields, found = _plain_fields(type(record)), {}
+    """Return by field what its own rules have against these values, without any query."""
+    fields = _plain_fields(type(record))
+    found = {}
     for name, value in values.items():
         if name in fields and (fault := _fault(fields[name], value)):
             found[name] = fault
@@ -64,10 +67,11 @@ def field_faults(record: models.Model, values: Any) -> dict[str, str]:
 
 @cache
 def _plain_fields(model: type[models.Model]) -> dict[str, Any]:
-    return {each.name: each for each in model._meta.concrete_fields if not each.is_relation}
+    return {field.name: field for field in model._meta.concrete_fields if not field.is_relation}
 
 
 def _fault(field: Any, value: Any) -> str:
+    # Most cells of an import are short free text, which needs no full check.
     if (
         type(value) is str
         and isinstance(field, models.CharField | models.TextField)
@@ -84,5 +88,5 @@ def _fault(field: Any, value: Any) -> str:
 
 @lru_cache(maxsize=50_000, typed=True)
 def _check(field: Any, value: Any) -> None:
-    """Only a pass is remembered, and what passes today passes tomorrow."""
+    """Raise if the value is invalid. Only a pass is cached, and a pass stays true tomorrow."""
     field.clean(value, None)

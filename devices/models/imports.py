@@ -1,3 +1,5 @@
+"""Uploaded files, and what became of their rows."""
+
 import zlib
 
 from django.conf import settings
@@ -7,6 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from devices.models.sites import Site, SiteIds, ids_confined_to_sites
+from riskweb.accounts.scope import HIDDEN_FROM_SITES
 from riskweb.database.fields import OrderedJSON
 from riskweb.jobs.models import Job
 
@@ -26,6 +29,8 @@ class Outcome(models.TextChoices):
 
 
 class ImportManager(models.Manager["Import"]):
+    """Leaves the file and the row numbers in the database until they are asked for."""
+
     def get_queryset(self) -> models.QuerySet["Import"]:
         return super().get_queryset().defer("packed", "row_numbers")
 
@@ -40,7 +45,7 @@ class Import(models.Model):
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True)
     created_at = models.DateTimeField(default=timezone.now)
     sites = models.ManyToManyField(Site, related_name="+")
-    """Those that the uploader was limited to."""
+    """The sites that the uploader was limited to."""
     options = OrderedJSON(default=dict)
     job = models.OneToOneField(Job, models.PROTECT, null=True, related_name="+")
 
@@ -51,7 +56,7 @@ class Import(models.Model):
     """{outcome: [row number]} for every row. An ImportRow exists where there is more to say."""
     notes = models.JSONField(default=list)
     questions = models.JSONField(default=list)
-    """Those that the worker met. The preview of a long file reads only its start."""
+    """The questions that the worker met. The preview of a long file reads only its start."""
 
     objects = ImportManager()
 
@@ -66,7 +71,7 @@ class Import(models.Model):
         return models.Q(pk__in=ids_confined_to_sites(cls, sites))
 
     def content(self) -> bytes:
-        """Fetched anew, so that the record does not hold on to it."""
+        """Return the uploaded file, fetched anew so that the record does not hold on to it."""
         return zlib.decompress(Import.objects.values_list("packed", flat=True).get(pk=self.pk))
 
     @property
@@ -83,6 +88,8 @@ class ImportRow(models.Model):
     column = models.TextField(blank=True)
     cell = models.TextField(blank=True)
     reason = models.TextField()
+
+    at_sites = HIDDEN_FROM_SITES  # It is reached only through its import.
 
     def __str__(self) -> str:
         return f"{self.number}: {self.reason}"

@@ -1,3 +1,5 @@
+"""Work orders: repairs, planned work and other jobs."""
+
 from decimal import Decimal
 from typing import Any
 
@@ -25,12 +27,15 @@ class OrderKind(models.TextChoices):
 
 class WorkOrders(models.QuerySet["WorkOrder"]):
     def counted(self) -> "WorkOrders":
+        """Return the orders that are not void."""
         return self.filter(void=False)
 
     def waiting(self) -> "WorkOrders":
+        """Return the orders that have neither a device nor a type yet."""
         return self.counted().filter(device=None, device_type=None)
 
     def of_type(self, device_type: DeviceType | int) -> "WorkOrders":
+        """Return the orders on the type's units, and those that name only the type."""
         # Listed, since with a subquery under the "or" every order would be read.
         units = list(Device.objects.filter(device_type=device_type).values_list("pk", flat=True))
         return self.filter(Q(device__in=units) | Q(device_type=device_type))
@@ -139,6 +144,7 @@ class WorkOrder(models.Model):
 
 
 def total_cost(cost: Any, labour: Any, parts: Any) -> Any:
+    """Return the stated total, or else labour plus parts, or None if no cost is known."""
     if cost is not None or (labour is None and parts is None):
         return cost
     return (labour or 0) + (parts or 0)

@@ -1,3 +1,5 @@
+"""The hospital's settings for reading its work orders and recalls."""
+
 from itertools import pairwise
 from typing import Any
 
@@ -9,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from devices.models.fields import MONEY, day
 from engine.reliability.evidence import Bands
+from riskweb.accounts.scope import SHARED_BY_ALL_SITES
 
 LOSS_BANDS = ("loss_low", "loss_moderate", "loss_high", "loss_very_high")
 REPAIR_BANDS = ("repair_low", "repair_moderate", "repair_high")
@@ -53,6 +56,8 @@ class RecordSettings(models.Model):
         ),
     )
 
+    at_sites = SHARED_BY_ALL_SITES
+
     def __str__(self) -> str:
         return "Record settings"
 
@@ -61,6 +66,7 @@ class RecordSettings(models.Model):
 
     @classmethod
     def current(cls) -> "RecordSettings":
+        """Return the stored settings, or unsaved defaults if there are none."""
         return cls.objects.first() or cls()
 
     @property
@@ -71,7 +77,9 @@ class RecordSettings(models.Model):
         )
 
     def money(self, amount: float) -> str:
-        return f"{self.currency}{' ' * self.currency[-1:].isalpha()}{amount:,.0f}"
+        """Return a whole amount with the hospital's currency sign."""
+        space = " " if self.currency[-1:].isalpha() else ""
+        return f"{self.currency}{space}{amount:,.0f}"
 
     def clean(self) -> None:
         if self.history_from and self.history_to and self.history_to < self.history_from:

@@ -1,3 +1,5 @@
+"""Recalls, the units that they concern, and fetches from openFDA."""
+
 import hashlib
 from typing import Any
 
@@ -10,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from devices.models.fields import day, not_in_the_future
 from devices.models.sites import SiteIds
 from devices.models.units import Device, Status
+from riskweb.accounts.scope import SHARED_BY_ALL_SITES
 from riskweb.jobs.models import Job
 from riskweb.text import fold, key
 
@@ -21,7 +24,7 @@ class RecallClass(models.TextChoices):
 
 
 def recall_key(number: str, firm: str, product: str, codes: str) -> str:
-    """A recall is known by its number, or else by what it says."""
+    """Return the key by which a recall is known: from its number, or else from what it says."""
     text = key(number) or fold(f"{firm}\n{product}\n{codes}")
     return hashlib.sha256(text.encode()).hexdigest()
 
@@ -52,6 +55,8 @@ class Recall(models.Model):
     updated_at = models.DateTimeField(default=timezone.now, editable=False)
 
     DERIVED = ("key", "search_text", "updated_at")
+
+    at_sites = SHARED_BY_ALL_SITES
 
     def __str__(self) -> str:
         return Truncator(" ".join(self.product[:200].split())).chars(70)
@@ -92,7 +97,7 @@ class RecallMatches(models.QuerySet["RecallMatch"]):
 
 
 class RecallMatch(models.Model):
-    """That a recall may concern a unit. Only a person confirms it."""
+    """A unit that a recall may concern. Only a person confirms it."""
 
     recall = models.ForeignKey(Recall, models.CASCADE, related_name="matches")
     device = models.ForeignKey(Device, models.PROTECT, related_name="recall_matches")
@@ -121,6 +126,8 @@ class RecallSync(models.Model):
     job = models.OneToOneField(Job, models.PROTECT, related_name="+")
     since = models.DateField()
     until = models.DateField()
+
+    at_sites = SHARED_BY_ALL_SITES
 
     def __str__(self) -> str:
         return f"{self.since} to {self.until}"

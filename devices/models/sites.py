@@ -1,3 +1,5 @@
+"""Sites, and the queries that limit other records to them."""
+
 from collections.abc import Collection
 from typing import Any
 
@@ -9,6 +11,8 @@ SiteIds = Collection[int]
 
 
 class Site(models.Model):
+    """A hospital or a campus. People and tokens can be limited to sites."""
+
     name = models.CharField(_("name"), max_length=200)
     key = models.CharField(max_length=600, unique=True)
 
@@ -24,11 +28,11 @@ class Site(models.Model):
 
 
 def ids_reaching_sites(model: Any, sites: SiteIds) -> Any:
-    """The ids of the records whose `sites` have one of these, or are empty and so mean all."""
+    """Return the ids of the records whose `sites` include one of these, or are empty (all)."""
     return model._base_manager.filter(Q(sites=None) | Q(sites__in=sites)).values("pk")
 
 
 def ids_confined_to_sites(model: Any, sites: SiteIds) -> Any:
-    """The ids of the records that have `sites`, and none but these."""
+    """Return the ids of the records that have `sites`, and none but these."""
     elsewhere = Site.objects.exclude(pk__in=sites)
     return model._base_manager.filter(sites__in=sites).exclude(sites__in=elsewhere).values("pk")

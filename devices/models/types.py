@@ -1,3 +1,5 @@
+"""Device types, their other names and their failure modes."""
+
 from decimal import Decimal
 from typing import Any
 
@@ -8,6 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from devices.models.fields import MONEY, amount, not_a_later_year
+from riskweb.accounts.scope import SHARED_BY_ALL_SITES
 from riskweb.text import fold, key
 
 
@@ -20,6 +23,8 @@ class FunctionClass(models.TextChoices):
 
 
 class ScheduleReason(models.TextChoices):
+    """Why a device must keep its manufacturer's schedule."""
+
     IMAGING = "imaging", _("Imaging or radiologic equipment")
     LASER = "laser", _("Medical laser")
     LAW = "law", _("Schedule set by law")
@@ -90,6 +95,8 @@ class DeviceType(models.Model):
 
     objects = DeviceTypes.as_manager()
 
+    at_sites = SHARED_BY_ALL_SITES
+
     class Meta:
         ordering = ["name", "pk"]
 
@@ -114,6 +121,8 @@ class Alias(models.Model):
     confirmed = models.BooleanField(default=False)
     """A person matched this name, so it also stands for its numbered forms ("Pump 12")."""
 
+    at_sites = SHARED_BY_ALL_SITES
+
     class Meta:
         ordering = ["pk"]
 
@@ -122,6 +131,8 @@ class Alias(models.Model):
 
 
 class FailureMode(models.Model):
+    """One way in which the units of a type can fail."""
+
     device_type = models.ForeignKey(
         DeviceType, models.PROTECT, related_name="modes", verbose_name=_("device type")
     )
@@ -133,6 +144,8 @@ class FailureMode(models.Model):
     starter = models.JSONField(default=dict, blank=True)
     """Model-labelled ratings by criterion, used where the panel has given none."""
     search_text = models.TextField(editable=False, blank=True)
+
+    at_sites = SHARED_BY_ALL_SITES
 
     class Meta:
         ordering = ["pk"]

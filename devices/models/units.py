@@ -1,3 +1,5 @@
+"""The register: the devices that the hospital has or had."""
+
 from collections.abc import Iterable
 from datetime import date
 from typing import Any
@@ -37,21 +39,21 @@ class Devices(models.QuerySet["Device"]):
         return self.exclude(status=Status.RETIRED)
 
     def ranked_on(self, day: date) -> "Devices":
-        """Those that are not retired or, for a day in the past, were not retired yet."""
+        """Return the devices that are not retired or, for a past day, were not retired yet."""
         if day >= timezone.localdate():
             return self.active()
         return self.filter(~Q(status=Status.RETIRED) | Q(retired_on__gt=day, merged_into=None))
 
     def numbered(self, tags: Iterable[str], serials: Iterable[str]) -> "Devices":
-        """With one of these joining keys; a tag with or without its leading zeros."""
-        bare = {each.lstrip("0") for each in tags} - {""}
+        """Return the devices with one of these joining keys. A tag's leading zeros may differ."""
+        bare = {tag.lstrip("0") for tag in tags} - {""}
         return self.filter(Q(In(BARE_TAG, bare)) | Q(serial_key__in=set(serials) - {""}))
 
     def awaiting_type(self) -> "Devices":
         return self.active().filter(device_type=None, left_untyped=False)
 
     def repeating(self) -> "Devices":
-        """Those that share a tag or serial with another, unless a person has told them apart."""
+        """Return the devices that share a tag or serial, unless a person has told them apart."""
         shared = Q()
         for field in ("tag_key", "serial_key"):
             repeats = (
@@ -167,6 +169,7 @@ class Device(models.Model):
         super().save(*args, **options)
 
     def derive(self) -> None:
+        """Fill the DERIVED fields. Bulk writes call this, since they bypass `save`."""
         self.tag_key = joining_key(self.asset_tag)[:400]
         self.serial_key = joining_key(self.serial_number)[:600]
         self.search_text = fold(

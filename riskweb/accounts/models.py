@@ -1,3 +1,5 @@
+"""Accounts, their invitations and their API tokens."""
+
 from typing import Any
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -8,7 +10,7 @@ from django.db.models.functions import Lower
 from django.utils.translation import gettext_lazy as _
 from knox.models import AuthToken
 
-from riskweb.accounts.scope import EVERYWHERE, Scope
+from riskweb.accounts.scope import EVERYWHERE, HIDDEN_FROM_SITES, SHARED_BY_ALL_SITES, Scope
 
 
 class Role(models.TextChoices):
@@ -27,7 +29,8 @@ ROLE_HELP = _(
 
 
 def _site_ids() -> Any:
-    """Empty for no limit. Ids, since sites belong to an app above this one."""
+    """Return a field for the ids of someone's sites, where an empty list means no limit."""
+    # No foreign keys, since sites belong to an app above this one.
     return models.JSONField(_("sites"), default=list, blank=True)
 
 
@@ -56,10 +59,12 @@ class User(AbstractBaseUser):
     """The issuer and the subject by which the hospital's sign-in knows them."""
 
     limit = EVERYWHERE
-    """That of the token, or of the import, through which they act now."""
+    """A further site limit, set by the token or the import through which they are acting."""
 
     objects = Users()
     USERNAME_FIELD = "username"
+
+    at_sites = SHARED_BY_ALL_SITES
 
     class Meta:
         ordering = ["username"]
@@ -102,6 +107,8 @@ class Invitation(models.Model):
     site_ids = _site_ids()
     expires_at = models.DateTimeField()
 
+    at_sites = HIDDEN_FROM_SITES
+
     def clean(self) -> None:
         _check_limits(self)
 
@@ -115,3 +122,5 @@ class Token(AuthToken):
     name = models.CharField(_("name"), max_length=100)
     read_only = models.BooleanField(_("read-only"), default=False)
     site_ids = _site_ids()
+
+    at_sites = SHARED_BY_ALL_SITES  # Its views show people their own tokens only.

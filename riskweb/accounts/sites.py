@@ -10,9 +10,11 @@ from riskweb.accounts.scope import EVERYWHERE, Scope
 
 
 def site_names(scope: Scope = EVERYWHERE) -> dict[int, str]:
+    """Return the name of each site in the scope, by id."""
     sites: Any = apps.get_model(settings.SITE_MODEL)._default_manager.all()
     return dict(scope.narrow(sites).values_list("pk", "name"))
 
 
 def listed_sites(site_ids: Iterable[int]) -> str:
+    """Return the names of these sites, separated by commas."""
     return ", ".join(site_names(Scope(frozenset(site_ids))).values())

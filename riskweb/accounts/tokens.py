@@ -1,3 +1,5 @@
+"""Signing in to the API with a token."""
+
 from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
@@ -8,7 +10,7 @@ from riskweb.accounts.scope import Scope
 
 
 class BearerAuthentication(TokenAuthentication):
-    """A token acts as its user, within its own limits."""
+    """Signs a request in as the token's user, within the token's own site limit."""
 
     def validate_user(self, auth_token: Any) -> tuple[Any, Token]:
         user, _checked = super().validate_user(auth_token)

@@ -1,3 +1,5 @@
+"""The audit log: changes to records, and other events."""
+
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,8 +10,7 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-RATED = "Rated "
-"""How the note of a change to ratings starts."""
+from riskweb.accounts.scope import HIDDEN_FROM_SITES
 
 
 class Change(models.Model):
@@ -26,6 +27,8 @@ class Change(models.Model):
     created = models.BooleanField(default=False)
     fields = models.JSONField(default=dict)
     """{field: [before, after]}"""
+    holds_ratings = models.BooleanField(default=False, db_default=False)
+    """Whether `fields` are ratings. They may still be blind, so they are never shown."""
 
     WAYS = {
         "api": _("through the API"),
@@ -36,6 +39,8 @@ class Change(models.Model):
         "library": _("from the starter library"),
     }
 
+    at_sites = HIDDEN_FROM_SITES
+
     class Meta:
         indexes = [models.Index(fields=["subject", "subject_id"])]
 
@@ -44,33 +49,39 @@ class Change(models.Model):
 
     @property
     def way(self) -> str:
+        """How the change was made, in words. Empty if it was made on a page."""
         return str(self.WAYS.get(self.via, ""))
 
     @property
     def about(self) -> str:
+        """The kind and the name of the record that was changed."""
         model = apps.get_model(self.subject)
         record = model._base_manager.filter(pk=self.subject_id).first()
         return f"{capfirst(model._meta.verbose_name)}: {record or _('since removed')}"
 
     @property
     def summary(self) -> str:
-        """For the audit log. Ratings stay out of it, since they may still be blind."""
-        if self.note.startswith(RATED):
+        """The change in one line, for the audit log. Of ratings it gives only the number."""
+        if self.holds_ratings:
             return str(_("Ratings given or changed: %(count)s") % {"count": len(self.fields)})
-        lines = [
-            f"{label}: {before or '—'} → {after or '—'}" for label, before, after in self.lines()
-        ]
-        return " · ".join(
-            map(str, filter(None, [self.created and _("Created"), self.note, *lines]))
-        )
+        parts = [str(_("Created"))] if self.created else []
+        if self.note:
+            parts.append(self.note)
+        for label, before, after in self.lines():
+            parts.append(f"{label}: {before or '—'} → {after or '—'}")
+        return " · ".join(parts)
 
     def lines(self) -> Iterator[tuple[str, str, str]]:
-        """Label, before and after, in the words that the forms use."""
+        """Yield each changed field's label, old value and new value, as the forms word them."""
+        if self.holds_ratings:
+            return
         options = apps.get_model(self.subject)._meta
-        fields = {each.name: each for each in (*options.fields, *options.many_to_many)}
+        fields = {field.name: field for field in (*options.fields, *options.many_to_many)}
         for name, (before, after) in self.fields.items():
             field = fields.get(name)
-            label, choices = (field.verbose_name, dict(field.flatchoices)) if field else (name, {})
+            # Some entries name what is no field, such as "Override of Infusion pump".
+            label = field.verbose_name if field else name
+            choices = dict(field.flatchoices) if field else {}
             yield capfirst(label), _in_words(before, choices), _in_words(after, choices)
 
 
@@ -78,7 +89,7 @@ def _in_words(value: Any, choices: dict[Any, str]) -> str:
     if isinstance(value, bool):
         return str(_("Yes") if value else _("No"))
     if isinstance(value, dict):
-        return ", ".join(f"{name} {_in_words(each, {})}" for name, each in value.items())
+        return ", ".join(f"{name} {_in_words(part, {})}" for name, part in value.items())
     if isinstance(value, list):
         return ", ".join(map(str, value))
     return "" if value is None else str(choices.get(value, value))
@@ -101,13 +112,15 @@ class Action(models.TextChoices):
 
 
 class Event(models.Model):
-    """Something that happened and is no change to a record. With the changes, the audit log."""
+    """Something that happened, other than a change to a record, such as a sign-in."""
 
     at = models.DateTimeField(default=timezone.now)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True)
     action = models.CharField(max_length=30, choices=Action)
     text = models.TextField(blank=True)
     address = models.CharField(max_length=60, blank=True)
+
+    at_sites = HIDDEN_FROM_SITES
 
     def __str__(self) -> str:
         return f"{self.action} at {self.at}"

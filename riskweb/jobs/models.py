@@ -3,6 +3,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from riskweb.accounts.scope import SHARED_BY_ALL_SITES
+
 
 class State(models.TextChoices):
     QUEUED = "queued", _("Waiting")
@@ -26,6 +28,8 @@ class Job(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     heartbeat_at = models.DateTimeField(default=timezone.now)
     finished_at = models.DateTimeField(null=True)
+
+    at_sites = SHARED_BY_ALL_SITES  # Its page shows only how far it has come.
 
     def __str__(self) -> str:
         return f"{self.handler} {self.pk}"

@@ -21,6 +21,8 @@ from riskweb.jobs.models import State
 
 
 class PlanSerializer(StrictSerializer, serializers.ModelSerializer):
+    """A plan of which devices to replace in which year, within a budget for each year."""
+
     budgets = serializers.ListField(
         child=serializers.FloatField(), help_text="One for each of 1 to 10 years."
     )
@@ -44,7 +46,10 @@ class PlanSerializer(StrictSerializer, serializers.ModelSerializer):
 
 
 class Plans(Resource):
-    """Replacement plans. Writing takes a manager, and has the worker solve the plan."""
+    """Replacement plans. Only a manager may write, and the plan is then solved in the background.
+
+    Poll a plan until its `state` is `done`, then read its `summary` and its `lines/`.
+    """
 
     queryset = Plan.objects.select_related("job")
     serializer_class = PlanSerializer
@@ -54,6 +59,8 @@ class Plans(Resource):
 
 
 class LineSerializer(serializers.ModelSerializer):
+    """One device's place in a replacement plan. `why` gives the `reason` in words."""
+
     device = serializers.IntegerField(source="result.device_id")
     asset_tag = serializers.CharField(source="result.asset_tag", allow_blank=True)
     name = serializers.CharField(source="result.label")
@@ -79,19 +86,21 @@ class LineSerializer(serializers.ModelSerializer):
 
 
 class Lines(generics.ListAPIView):
-    """Every device of a solved plan, and why it is in or out. An unsolved plan answers 409."""
+    """List every device of a solved plan, and why it is in or out. An unsolved plan answers 409."""
 
-    queryset = PlanLine.objects.none()
+    queryset = PlanLine.objects.none()  # Tells the schema the model, without a plan.
     serializer_class = LineSerializer
     filterset_class = LineFilters
 
     def get_queryset(self) -> QuerySet[Any]:
         plan = find(self.request, Plan, pk=self.kwargs["id"])
         require_done(plan.job)
-        return plan.lines.select_related("result")
+        return plan.lines.with_results()
 
 
 class OverrideSerializer(StrictSerializer, serializers.ModelSerializer):
+    """A manager's choice of strategy for one `device` or one `device_type`, with the reason."""
+
     class Meta:
         model = Override
         fields = [
@@ -109,7 +118,7 @@ class OverrideSerializer(StrictSerializer, serializers.ModelSerializer):
 
 
 class Overrides(mixins.DestroyModelMixin, Resource):
-    """A manager's strategy for a device or a type. It applies from the next run."""
+    """Strategies that a manager sets for a device or a type. They apply from the next run."""
 
     queryset = Override.objects.all()
     serializer_class = OverrideSerializer
@@ -122,6 +131,8 @@ class Overrides(mixins.DestroyModelMixin, Resource):
 
 
 class ApprovalSerializer(StrictSerializer, serializers.ModelSerializer):
+    """A manager's signature on a run, and perhaps a plan, as the programme of record."""
+
     class Meta:
         model = Approval
         read_only_fields = ["signed_by", "at", "supersedes", "superseded_by", "reports"]
@@ -129,7 +140,7 @@ class ApprovalSerializer(StrictSerializer, serializers.ModelSerializer):
 
 
 class Approvals(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
-    """Programmes of record, newest first. One that nothing has superseded is in force."""
+    """Approved programmes, newest first. One that nothing has superseded is in force."""
 
     queryset = Approval.objects.prefetch_related("supersedes", "superseded_by")
     serializer_class = ApprovalSerializer
@@ -142,6 +153,8 @@ class Approvals(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
 
 
 class ReportSerializer(StrictSerializer, serializers.ModelSerializer):
+    """A report on a run, and perhaps a plan. Its files are ready when `state` is `done`."""
+
     state = serializers.ChoiceField(State.choices, source="job.state", read_only=True)
 
     class Meta:
@@ -151,7 +164,7 @@ class ReportSerializer(StrictSerializer, serializers.ModelSerializer):
 
 
 class Reports(FileDownloadsMixin, mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
-    """A run's report. Poll it until its `state` is `done`, then fetch its files."""
+    """Reports on runs. Create one, poll it until its `state` is `done`, then fetch its files."""
 
     queryset = Report.objects.defer("pdf", "xlsx").select_related("job")
     serializer_class = ReportSerializer

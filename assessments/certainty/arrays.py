@@ -12,19 +12,22 @@ T = TypeVar("T")
 
 
 def pack(*records: Any, **arrays: Any) -> bytes:
+    """Return the fields of these dataclasses, and the named arrays, as one compressed file."""
     content = io.BytesIO()
-    arrays |= {name: each for record in records for name, each in vars(record).items()}
+    arrays |= {name: array for record in records for name, array in vars(record).items()}
     # As `savez_compressed` does, but at the quickest level.
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, each in arrays.items():
+        for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
-                np.save(file, each)
+                np.save(file, array)
     return content.getvalue()
 
 
 def unpack(content: bytes | memoryview) -> Mapping[str, Any]:
+    """Return the arrays that `pack` stored, by name."""
     return np.load(io.BytesIO(content), allow_pickle=False)
 
 
 def record_of(kind: type[T], arrays: Mapping[str, Any]) -> T:
+    """Return a dataclass of this kind, filled from the arrays named like its fields."""
     return kind(**{field.name: arrays[field.name] for field in fields(kind)})  # type: ignore[arg-type]

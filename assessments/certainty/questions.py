@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from assessments.models.stored import OpenQuestion
 from engine.fleet.certainty import Doubts
 from engine.fleet.criteria import DIMENSIONS, MODE_IDS
 from engine.fleet.kernel import Fleet, Scores
@@ -17,6 +18,15 @@ MOST = 10
 _MOST_OF_A_TYPE = 2
 
 
+class _Input(NamedTuple):
+    """A rating or a fact that could be settled. An id of 0 means none."""
+
+    type_id: int
+    mode_id: int
+    about: str
+    is_missing: bool
+
+
 def open_questions(
     arrays: Mapping[str, Any],
     fleet: Fleet,
@@ -24,43 +34,49 @@ def open_questions(
     scores: Scores,
     settings: Mapping[str, Any],
     borderline: Bools,
-) -> list[dict[str, Any]]:
-    """An input settles a device if its lowest and highest plausible values give different zones."""
-    counts: Counter[tuple[int, int, str, bool]] = Counter()
-    swings = cell_swings(fleet, scores, settings, *doubts.cell_range(fuzzy=True), borderline)
-    mode_ids, mode_types, unit_types = (
-        arrays[name].tolist() for name in ("mode_ids", "mode_types", "unit_types")
-    )
-    for mode, column in zip(*np.nonzero(swings), strict=True):
-        counts[mode_types[mode], mode_ids[mode], MODE_IDS[column], False] += int(
-            swings[mode, column]
-        )
+) -> list[OpenQuestion]:
+    """Return the inputs that would settle the most borderline devices, those with most first.
 
-    unknown, names = np.isnan(fleet.intensities), list(DIMENSIONS)
+    An input settles a device if its lowest and highest plausible values give different zones.
+    """
+    devices: Counter[_Input] = Counter()
+
+    mode_ids = arrays["mode_ids"].tolist()
+    mode_types = arrays["mode_types"].tolist()
+    swings = cell_swings(fleet, scores, settings, *doubts.cell_range(fuzzy=True), borderline)
+    for mode, column in zip(*np.nonzero(swings), strict=True):
+        rating = _Input(mode_types[mode], mode_ids[mode], MODE_IDS[column], is_missing=False)
+        devices[rating] += int(swings[mode, column])
+
+    unit_types = arrays["unit_types"].tolist()
+    dimensions = list(DIMENSIONS)
+    unknown = np.isnan(fleet.intensities)
     low, high = doubts.intensity_range(fleet.intensities)
     flips = intensity_swings(
         fleet, scores, settings, np.where(unknown, 0, low), np.where(unknown, 1, high)
     )
     for unit, column in zip(*np.nonzero(flips & borderline[:, None]), strict=True):
-        # Recalls are loaded for the whole fleet at once.
-        of_fleet = names[column] == "recalls" and unknown[unit, column]
-        counts[
-            0 if of_fleet else unit_types[unit], 0, names[column], bool(unknown[unit, column])
-        ] += 1
+        is_missing = bool(unknown[unit, column])
+        # Recalls are loaded for the whole fleet at once, and not type by type.
+        type_id = 0 if is_missing and dimensions[column] == "recalls" else unit_types[unit]
+        devices[_Input(type_id, 0, dimensions[column], is_missing)] += 1
 
-    questions, taken = [], Counter[int]()
-    for (type_id, mode_id, about, is_missing), devices in sorted(
-        counts.items(), key=lambda each: (-each[1], each[0])
-    ):
-        taken[type_id] += 1
-        if taken[type_id] <= _MOST_OF_A_TYPE:
+    return _most_telling(devices)
+
+
+def _most_telling(devices: Counter[_Input]) -> list[OpenQuestion]:
+    questions: list[OpenQuestion] = []
+    of_type: Counter[int] = Counter()
+    for doubt in sorted(devices, key=lambda doubt: (-devices[doubt], doubt)):
+        of_type[doubt.type_id] += 1
+        if of_type[doubt.type_id] <= _MOST_OF_A_TYPE:
             questions.append(
                 {
-                    "device_type": type_id or None,
-                    "failure_mode": mode_id or None,
-                    "about": about,
-                    "missing": is_missing,
-                    "devices": devices,
+                    "device_type": doubt.type_id or None,
+                    "failure_mode": doubt.mode_id or None,
+                    "about": doubt.about,
+                    "missing": doubt.is_missing,
+                    "devices": devices[doubt],
                 }
             )
     return questions[:MOST]

@@ -13,27 +13,32 @@ from riskweb.jobs.models import State
 
 
 def certainty_of(run: Run, scope: Scope, borderline: int | None = None) -> dict[str, Any]:
-    """What the dashboard says of how sure a run is."""
+    """Return what the dashboard says of how sure a run is. It is empty without a simulation.
+
+    Pass the number of `borderline` devices if it is already known, to save counting them.
+    """
     simulation = Simulation.objects.defer("inputs").select_related("job").filter(run=run).first()
     if simulation is None:
         return {}
-    if (state := simulation.state) != State.DONE:
-        return {
-            "state": state,
-            "done": simulation.chunks.exclude(tally=None).count(),
-            "chunks": CHUNKS,
-        }
+    state = simulation.state
+    if state != State.DONE:
+        done = simulation.chunks.exclude(tally=None).count()
+        return {"state": state, "done": done, "chunks": CHUNKS}
+    if borderline is None:
+        borderline = scope.narrow(run.results.filter(certainty__borderline=True)).count()
+    questions = None
+    if scope.owns(run):  # They count the devices of every site in the run.
+        questions = [
+            question | {"label": _label(question["about"])}
+            for question in simulation.open_questions
+        ]
     return {
         "state": state,
         "draws": CHUNKS * DRAWS_IN_A_CHUNK,
-        "borderline": borderline
-        if borderline is not None
-        else scope.narrow(run.results.filter(certainty__borderline=True)).count(),
-        "questions": [
-            each
-            | {"label": _(DIMENSIONS.get(each["about"]) or METHOD.criterion(each["about"]).label)}
-            for each in simulation.open_questions
-        ]
-        if scope.owns(run)
-        else None,
+        "borderline": borderline,
+        "questions": questions,
     }
+
+
+def _label(about: str) -> str:
+    return _(DIMENSIONS.get(about) or METHOD.criterion(about).label)

@@ -1,9 +1,12 @@
+"""The jobs that work out how sure a run is: several chunks of draws, then their sum."""
+
 import numpy as np
 from django.utils.translation import gettext as _
 
 from assessments.certainty.arrays import pack, record_of, unpack
 from assessments.certainty.questions import open_questions
-from assessments.models import Certainty, Chunk, DeviceResult, Run, Simulation
+from assessments.models import Certainty, Chunk, Run, Simulation
+from assessments.models.stored import OpenQuestion
 from assessments.results.overview import prepare_dashboard
 from assessments.scoring.inputs import Inputs
 from engine.fleet.certainty import CHUNKS, Doubts, Tally, combine, simulate
@@ -14,19 +17,21 @@ from riskweb.jobs.services import enqueue, handles
 
 
 def packed_inputs(inputs: Inputs) -> bytes:
-    units, modes = inputs.register.units, [each.mode for each in inputs.modes]
+    """Return the arrays that a simulation needs of a run, as bytes."""
+    units = inputs.register.units
+    modes = [rated.mode for rated in inputs.modes]
     return pack(
         inputs.fleet,
         inputs.doubts,
-        unit_ids=[each.pk for each in units],
-        unit_types=[each.device_type_id or 0 for each in units],
-        mode_ids=[each.pk for each in modes],
-        mode_types=[each.device_type_id for each in modes],
+        unit_ids=[unit.pk for unit in units],
+        unit_types=[unit.device_type_id or 0 for unit in units],
+        mode_ids=[mode.pk for mode in modes],
+        mode_types=[mode.device_type_id for mode in modes],
     )
 
 
 def start_simulation(run: Run, arrays: bytes) -> None:
-    """Called as the run is stored. Its chunks are queued once that has been committed."""
+    """Queue the chunks of a run's simulation. Workers start on them once the run has committed."""
     simulation = Simulation.objects.create(run=run, inputs=arrays)
     for number in range(CHUNKS):
         simulation.chunks.create(number=number, job=enqueue("certainty-chunk", urgent=False))
@@ -35,7 +40,8 @@ def start_simulation(run: Run, arrays: bytes) -> None:
 @handles("certainty-chunk")
 def _chunk_job(attempt: Attempt) -> None:
     chunk = Chunk.objects.select_related("simulation__run").get(job=attempt.job)
-    run, arrays = chunk.simulation.run, unpack(chunk.simulation.inputs)
+    run = chunk.simulation.run
+    arrays = unpack(chunk.simulation.inputs)
     tally = simulate(
         record_of(Fleet, arrays), record_of(Doubts, arrays), run.settings, run.seed, chunk.number
     )
@@ -53,35 +59,39 @@ def _chunk_job(attempt: Attempt) -> None:
 @handles("certainty")
 def _combine_job(attempt: Attempt) -> None:
     simulation = Simulation.objects.get(job=attempt.job)
-    run, arrays = simulation.run, unpack(simulation.inputs)
+    run = simulation.run
+    arrays = unpack(simulation.inputs)
     attempt.report(0.2, _("Combining the draws"))
-    fleet, doubts = record_of(Fleet, arrays), record_of(Doubts, arrays)
+    fleet = record_of(Fleet, arrays)
+    doubts = record_of(Doubts, arrays)
     scores = score_fleet(fleet, run.settings)
-    tallies = [
-        record_of(Tally, unpack(each.tally or b"")) for each in simulation.chunks.order_by("number")
-    ]
-    found = combine(tallies, scores.zone)
-    result_of = dict(
-        DeviceResult.objects.filter(run=run).exclude(zone=None).values_list("device", "pk")
-    )
-    assessed = scores.zone > 0
+    chunks = simulation.chunks.order_by("number")
+    found = combine([record_of(Tally, unpack(chunk.tally or b"")) for chunk in chunks], scores.zone)
+
+    result_ids = dict(run.results.exclude(zone=None).values_list("device", "pk"))
     columns = {
-        "result_id": np.array([result_of.get(each, 0) for each in arrays["unit_ids"].tolist()]),
-        **{f"zone_{zone}": each for zone, each in enumerate(found.chances.T, start=1)},
-        **{name: getattr(found, name) for name in ("rank_low", "rank_high", "borderline")},
+        "result_id": np.array([result_ids.get(pk, 0) for pk in arrays["unit_ids"].tolist()]),
+        **{f"zone_{zone}": chances for zone, chances in enumerate(found.chances.T, start=1)},
+        "rank_low": found.rank_low,
+        "rank_high": found.rank_high,
+        "borderline": found.borderline,
     }
+    assessed = scores.zone > 0
+    rows = {name: values[assessed].tolist() for name, values in columns.items()}
     questions = open_questions(arrays, fleet, doubts, scores, run.settings, found.borderline)
-    types = dict(run.results.order_by().values_list("device_type", "type_name").distinct())
-    modes = {mode["id"]: mode["name"] for profile in run.profiles.all() for mode in profile.modes}
-    for each in questions:
-        each |= {
-            "type_name": types.get(each["device_type"]),
-            "mode_name": modes.get(each["failure_mode"]),
-        }
+    _add_names(questions, run)
     with attempt.finishing():
-        insert_columns(
-            Certainty, [{name: each[assessed].tolist() for name, each in columns.items()}]
-        )
+        insert_columns(Certainty, [rows])
         simulation.chunks.all().delete()
         Simulation.objects.filter(pk=simulation.pk).update(inputs=b"", open_questions=questions)
         prepare_dashboard(run)
+
+
+def _add_names(questions: list[OpenQuestion], run: Run) -> None:
+    """Name each question's type and failure mode as they were called at the run."""
+    named = run.results.order_by().values_list("device_type", "type_name").distinct()
+    types: dict[int | None, str] = dict(named)
+    modes = {mode["id"]: mode["name"] for profile in run.profiles.all() for mode in profile.modes}
+    for question in questions:
+        question["type_name"] = types.get(question["device_type"])
+        question["mode_name"] = modes.get(question["failure_mode"])

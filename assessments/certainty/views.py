@@ -1,3 +1,5 @@
+"""The dashboard's panel on how sure a run is."""
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
@@ -7,7 +9,7 @@ from riskweb.accounts.access import find, signed_in
 
 
 def panel(request: HttpRequest, pk: int) -> HttpResponse:
-    """The dashboard polls this until the simulation ends."""
+    """Return the panel, which the dashboard polls until the simulation ends."""
     run = find(request, Run, pk=pk)
     return render(
         request,

@@ -22,16 +22,19 @@ from riskweb.history.services import history_of
 
 @dataclass(frozen=True)
 class Step:
+    """A sentence on the dashboard, with the label and the address of its button."""
+
     text: str
     label: str = ""
     address: str = ""
 
 
 def next_steps(user: User, run: Run, standing: dict[str, Any]) -> list[Step]:
-    """None on a run that is no longer the one to go by."""
+    """Return this person's next steps. A run that is no longer the one to go by has none."""
     if run.hypothetical or standing["newer"]:
         return []
-    can, steps = rights(user, run.assessment), []
+    can = rights(user, run.assessment)
+    steps = []
     if can["engineer"]:
         steps += [*_in_the_register(user), *_rating(user, run, manages=can["manager"])]
     if can["manager"] and not WorkOrder.objects.exists():
@@ -85,7 +88,7 @@ def _rating(user: User, run: Run, *, manages: bool) -> Iterator[Step]:
         last_answer = history_of(seat).values_list("pk", flat=True).first()
         left = cached_until_devices_change(
             ("left to rate", seat.pk, last_answer, run.job.created_at, user.scope),
-            lambda: sum(not each.done for each in queue(seat, user.scope)),
+            lambda: sum(not entry.done for entry in queue(seat, user.scope)),
         )
         if left:
             text = _("Device types that wait for your ratings, largest risk first: %(n)s.")

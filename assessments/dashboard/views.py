@@ -1,3 +1,5 @@
+"""The dashboard, the ranking, one device's result, and two runs compared."""
+
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -41,7 +43,9 @@ def _run(request: HttpRequest, pk: int | None) -> Run | None:
 
 @vary_on_headers("HX-Request")
 def dashboard(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    run, scope = _run(request, pk), signed_in(request).scope
+    """Show a run, or the first steps if there is none yet."""
+    run = _run(request, pk)
+    scope = signed_in(request).scope
     if run is None:
         devices = scope.narrow(Device.objects.active())
         steps = {
@@ -76,9 +80,10 @@ def dashboard(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     if request.headers.get("HX-Target") == "diagram":
         return render(request, "results/diagram.html", context)
     highest = overview.results.exclude(rank=None).select_related("certainty")[:10]
+    status = run_status(run, scope)
     context |= {
-        **(where := run_status(run, scope)),
-        "next_steps": next_steps(signed_in(request), run, where),
+        **status,
+        "next_steps": next_steps(signed_in(request), run, status),
         "filters": filters,
         "certainty": certainty_of(run, scope, counts["totals"]["borderline"]),
         "can_compare": scope.narrow(Run.objects.finished()).exclude(pk=run.pk).exists(),
@@ -95,7 +100,7 @@ def _diagram(
     form = thresholds.ThresholdForm(request.GET)
     shown = form.cleaned_data if form.is_valid() else stored
     return {
-        "has_borderline": any(each.is_borderline for each in types),
+        "has_borderline": any(of_type.is_borderline for of_type in types),
         "is_crowded": len(types) > MOST_MARKS,
         "chart": overview.chart(shown),
         "thresholds": {name: f"{value:g}" for name, value in shown.items()},
@@ -110,6 +115,7 @@ def _diagram(
 
 
 def ranking(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
+    """List or export every device of a run, by rank."""
     run = _run(request, pk)
     if run is None or run.job.state != State.DONE:
         return redirect(run or "dashboard")
@@ -126,6 +132,7 @@ def ranking(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
 
 
 def result(request: HttpRequest, pk: int, device: int) -> HttpResponse:
+    """Show one device's score in a run. For the current run, that is the device's own page."""
     found = find(request, DeviceResult.objects.explained(), run=pk, device=device)
     visibility = RatingVisibility.of(found.run.assessment, signed_in(request))
     if "document" in request.GET:
@@ -138,37 +145,46 @@ def result(request: HttpRequest, pk: int, device: int) -> HttpResponse:
 
 
 def compare(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show what moved between this run and another: by default, the one before it."""
     finished = visible(request, Run.objects.finished().select_related("assessment", "job"))
-    after, others = find(request, finished, pk=pk), finished.exclude(pk=pk)
+    after = find(request, finished, pk=pk)
+    others = finished.exclude(pk=pk)
     chosen = request.GET.get("with", "")
-    earlier = others.filter(assessment=after.assessment, pk__lt=pk).latest_first()
-    before = (
-        find(request, others, pk=chosen[:18])
-        if chosen.isdecimal()
-        else earlier.first() or others.first()
-    )
+    before: Run | None
+    if chosen.isdecimal():
+        before = find(request, others, pk=chosen[:18])  # More digits would overflow the database.
+    else:
+        earlier = others.filter(assessment=after.assessment, pk__lt=pk).latest_first()
+        before = earlier.first() or others.first()
     context: dict[str, Any] = {"after": after, "before": before, "others": others[:50]}
     if before:
-        found = comparison.compare(before, after, signed_in(request).scope)
-        page = Paginator(found.moved, 50).get_page(request.GET.get("page"))
-        old, new = (
-            {each.device_id: each for each in run.results.explained().filter(device__in=list(page))}
-            for run in (before, after)
-        )
-        zones = [*ZONES, None]
-        blind = any(
-            RatingVisibility.of(run.assessment, signed_in(request)).hides_some_of(run)
-            for run in (before, after)
-        )
-        context |= {
-            "found": found,
-            "zones": zones,
-            "matrix": [(was, [(now, found.steps[was, now]) for now in zones]) for was in zones],
-            "settings": comparison.changed_settings(before, after),
-            "page": page,
-            "moves": [
-                (old[each], new[each], list(comparison.causes(old[each], new[each], blind=blind)))
-                for each in page
-            ],
-        }
+        context |= _differences(request, before, after)
     return render(request, "results/compare.html", context)
+
+
+def _differences(request: HttpRequest, before: Run, after: Run) -> dict[str, Any]:
+    user = signed_in(request)
+    found = comparison.compare(before, after, user.scope)
+    page = Paginator(found.moved, 50).get_page(request.GET.get("page"))
+    old = _results_by_device(before, list(page))
+    new = _results_by_device(after, list(page))
+    blind = any(
+        RatingVisibility.of(run.assessment, user).hides_some_of(run) for run in (before, after)
+    )
+    zones = [*ZONES, None]
+    return {
+        "found": found,
+        "zones": zones,
+        "matrix": [(was, [(now, found.steps[was, now]) for now in zones]) for was in zones],
+        "settings": comparison.changed_settings(before, after),
+        "page": page,
+        "moves": [
+            (old[pk], new[pk], list(comparison.causes(old[pk], new[pk], blind=blind)))
+            for pk in page
+        ],
+    }
+
+
+def _results_by_device(run: Run, devices: list[int]) -> dict[int, DeviceResult]:
+    results = run.results.explained().filter(device__in=devices)
+    return {result.device_id: result for result in results}

@@ -1,3 +1,5 @@
+"""Assessments and studies, their panels, and what the panelists say."""
+
 from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -27,6 +29,8 @@ MOST_WEIGHT = 1000
 
 
 class AssessmentManager(models.Manager["Assessment"]):
+    """Returns the fleet's assessments, and no studies."""
+
     is_study = False
 
     def get_queryset(self) -> models.QuerySet["Assessment"]:
@@ -34,6 +38,8 @@ class AssessmentManager(models.Manager["Assessment"]):
 
 
 class StudyManager(AssessmentManager):
+    """Returns the studies, and no assessments of the fleet."""
+
     is_study = True
 
 
@@ -70,7 +76,6 @@ class Assessment(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
 
     objects = AssessmentManager()
-    """Those of the fleet."""
     studies = StudyManager()
     everything = models.Manager()
 
@@ -108,11 +113,11 @@ class Assessment(models.Model):
 
     @cached_property
     def items(self) -> dict[str, dict[str, Any]]:
-        return {each["id"]: each for each in self.definition.get("items", [])}
+        return {item["id"]: item for item in self.definition.get("items", [])}
 
     @property
     def names(self) -> dict[str, str]:
-        return {key: each.get("name") or key for key, each in self.items.items()}
+        return {item_id: item.get("name") or item_id for item_id, item in self.items.items()}
 
     @cached_property
     def pairings(self) -> tuple[Pairing, ...]:
@@ -122,10 +127,12 @@ class Assessment(models.Model):
         return read_study(self.declaration, outline, draft=True).pairings
 
     def pairing_for(self, first: str, second: str) -> Pairing | None:
-        return next((each for each in self.pairings if each.takes(first, second)), None)
+        """Return the pairing in which a study compares these two ids, if any."""
+        return next((pairing for pairing in self.pairings if pairing.takes(first, second)), None)
 
     @property
     def is_blind(self) -> bool:
+        """Whether each expert still sees only their own ratings."""
         return self.review_opened_at is None
 
     def clean(self) -> None:
@@ -133,15 +140,14 @@ class Assessment(models.Model):
             self.declaration.read_settings(self.settings)
 
     def devices(self, as_of: date | None = None) -> Any:
-        """Those in scope. An empty part of the scope does not narrow it."""
+        """Return the devices in scope on that day. An empty part of the scope sets no limit."""
         scope = {
             "site__in": list(self.sites.all()),
             "device_type__in": list(self.device_types.all()),
             "department__in": self.departments,
         }
-        return Device.objects.ranked_on(as_of or timezone.localdate()).filter(
-            **{name: each for name, each in scope.items() if each}
-        )
+        limits = {lookup: values for lookup, values in scope.items() if values}
+        return Device.objects.ranked_on(as_of or timezone.localdate()).filter(**limits)
 
 
 class Panelist(models.Model):
@@ -191,7 +197,7 @@ class Panelist(models.Model):
 
 
 class Subject(NamedTuple):
-    """A type, a failure mode, a unit, a mode on one unit, or a study's item or pair."""
+    """What a rating is about: a type, a mode, a unit, a unit's mode, or a study's item or pair."""
 
     device_type_id: int | None = None
     failure_mode_id: int | None = None
@@ -206,6 +212,7 @@ class Subject(NamedTuple):
 
     @property
     def key(self) -> str:
+        """A text that is unique to the subject, such as "m12d7" for mode 12 on device 7."""
         if self.other:
             # An id is any text, so the length tells where the first one ends.
             return f"p{len(self.item)}:{self.item}:{self.other}"
@@ -213,6 +220,8 @@ class Subject(NamedTuple):
 
 
 class Rating(models.Model):
+    """One panelist's answer on one criterion of one subject."""
+
     panelist = models.ForeignKey(Panelist, models.PROTECT, related_name="ratings", db_index=False)
     subject = models.CharField(max_length=200, db_index=True)
     """`Subject.key`: one column to be unique on, where three with nulls could not be."""
@@ -225,7 +234,7 @@ class Rating(models.Model):
     value = models.JSONField(null=True, blank=True)
     """A term, a number or a triangle. Null is "cannot judge"."""
     carried = models.BooleanField(default=False)
-    """From an earlier assessment, and not yet confirmed in this one. It counts meanwhile."""
+    """Whether it comes from an earlier assessment and awaits confirming. It counts meanwhile."""
     updated_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
@@ -238,9 +247,9 @@ class Rating(models.Model):
 
     @classmethod
     def at_sites(cls, sites: SiteIds) -> models.Q:
-        return models.Q(
-            device=None, panelist__assessment__in=ids_reaching_sites(Assessment, sites)
-        ) | models.Q(device__site__in=sites)
+        assessments = ids_reaching_sites(Assessment, sites)
+        of_no_unit = models.Q(device=None, panelist__assessment__in=assessments)
+        return of_no_unit | models.Q(device__site__in=sites)
 
     @property
     def about(self) -> Subject:
@@ -250,7 +259,7 @@ class Rating(models.Model):
 
 
 class Comment(models.Model):
-    """Said of one cell in the review."""
+    """A remark on one cell in the review."""
 
     assessment = models.ForeignKey(Assessment, models.CASCADE, related_name="comments")
     subject = models.CharField(max_length=100)

@@ -1,3 +1,5 @@
+"""Replacement plans and their lines."""
+
 from datetime import date
 from typing import Any
 
@@ -61,13 +63,14 @@ class Plan(models.Model):
         return self.approvals.exists()
 
     def year_name(self, year: int) -> str:
-        """Years count from 1. One that does not start in January spans two of the calendar's."""
+        """Return the calendar's name for a year of the plan, which counts its years from 1.
+
+        A year that does not start in January spans two: "2027–28".
+        """
         first = self.starts_on.year + year - 1
-        return (
-            str(first)
-            if self.starts_on == date(self.starts_on.year, 1, 1)
-            else f"{first}–{(first + 1) % 100:02}"
-        )
+        if self.starts_on == date(self.starts_on.year, 1, 1):
+            return str(first)
+        return f"{first}–{(first + 1) % 100:02}"
 
     def clean(self) -> None:
         budgets: Any = self.budgets
@@ -83,6 +86,8 @@ class Plan(models.Model):
 
 
 class Standing(models.TextChoices):
+    """Whether a plan replaces a device and, if not, what stands in the way."""
+
     FUNDED = "funded", _("Funded")
     BACKLOG = "backlog", _("Not funded")
     NEEDS_DATA = "needs-data", _("Needs data")
@@ -90,20 +95,34 @@ class Standing(models.TextChoices):
     NOT_DUE = "not-due", _("Not due")
 
 
+class PlanLines(models.QuerySet["PlanLine"]):
+    def with_results(self) -> "PlanLines":
+        """Return the lines with their results, and with the run whose layout unpacks those."""
+        return self.select_related("result").prefetch_related("result__run")
+
+
 class PlanLine(models.Model):
+    """What a plan does about one device, and why."""
+
     plan = models.ForeignKey(Plan, models.CASCADE, related_name="lines")
     result = models.ForeignKey(DeviceResult, models.PROTECT, related_name="+", db_index=False)
     standing = models.CharField(max_length=10, choices=Standing)
     reason = models.CharField(max_length=20, blank=True)
-    """Why it is a candidate."""
+    """Why the device is a candidate for replacement."""
     urgent = models.BooleanField()
     year = models.PositiveSmallIntegerField(null=True)
-    """From 1: when it is bought or, if it is not funded, when it is first due."""
+    """The year, from 1, in which it is bought or, if it is not funded, is first due."""
     cost = models.FloatField(null=True)
     gain = models.FloatField(null=True)
+
+    objects = PlanLines.as_manager()
 
     class Meta:
         ordering = ["pk"]
 
     def __str__(self) -> str:
         return str(self.result)
+
+    @classmethod
+    def at_sites(cls, sites: SiteIds) -> models.Q:
+        return models.Q(plan__run__in=ids_confined_to_sites(Run, sites))

@@ -1,36 +1,36 @@
+"""Runs and their frozen results. `stored` gives the shapes of their JSON fields."""
+
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from django.conf import settings as site_settings
 from django.db import models
 from django.urls import reverse
 from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
-from assessments.models.facts import unpacked_facts, unpacked_intensities
+from assessments.models.facts import (
+    FIRST_LAYOUT,
+    Layout,
+    unpacked_facts,
+    unpacked_intensities,
+    unpacked_working,
+)
 from assessments.models.panels import Assessment
+from assessments.models.stored import HarmOrder, Intensity
 from devices.models import Device, DeviceType, RecordSettings
 from devices.models.sites import Site, SiteIds, ids_reaching_sites
 from engine.fleet.criteria import FACTORS
 from engine.fleet.zones import NO_GUARD
-from engine.method import Row, Table, rows
-from engine.reliability.evidence import EVIDENCE_IDS
-from riskweb.accounts.scope import EVERYWHERE, Scope
+from engine.method import Row, Table
+from riskweb.accounts.scope import EVERYWHERE, HIDDEN_FROM_SITES, Scope
 from riskweb.database.fields import OrderedJSON
 from riskweb.jobs.models import Job, State
 
-# What differs between the units of a profile: the records' scores, those cells as blended, and
-# the mode's scores. As JSON it would be most of a large run's time and size.
-WORKING = (
-    *(f"records_{name}" for name in EVIDENCE_IDS),
-    *EVIDENCE_IDS,
-    *FACTORS,
-    "rpi",
-)
-
 
 class Basis(models.TextChoices):
+    """Whose ratings a device's score rests on."""
+
     PANEL = "panel", _("Panel")
     MIXED = "mixed", _("Panel and starter")
     STARTER = "starter", _("Starter")
@@ -42,13 +42,17 @@ class Runs(models.QuerySet["Run"]):
         return self.filter(job__state=State.DONE)
 
     def latest_first(self) -> "Runs":
-        """A run for another day than its own is a question asked, and yields to the others."""
+        """Return the runs newest first, with the hypothetical ones after all the others."""
         return self.order_by("hypothetical", "-pk")
 
     def current(self, scope: Scope = EVERYWHERE) -> "Run | None":
-        """The newest finished run of the current assessment, or else of one at these sites."""
+        """Return the newest finished run of the current assessment.
+
+        For someone limited to sites that it leaves out, return the newest run at their sites.
+        """
         runs = scope.narrow(self.finished())
-        runs = runs if scope.is_limited else runs.filter(assessment__is_current=True)
+        if not scope.is_limited:
+            runs = runs.filter(assessment__is_current=True)
         return runs.order_by("-assessment__is_current", "hypothetical", "-pk").first()
 
 
@@ -73,10 +77,10 @@ class Run(models.Model):
     user = models.ForeignKey(site_settings.AUTH_USER_MODEL, models.PROTECT, null=True)
     as_of = models.DateField(_("as of"))
     hypothetical = models.BooleanField(default=False)
-    """`as_of` was not the day of the run."""
+    """Whether `as_of` was another day than the one on which the run was made."""
     looks_back = models.BooleanField(default=False)
     simulates = models.BooleanField(default=False)
-    """A Simulation is to follow."""
+    """Whether a Simulation follows the run."""
     hindsight = OrderedJSON(default=dict)
     records = OrderedJSON(default=dict)
     """The hospital's record settings, the period of the work orders, and those with harm."""
@@ -85,16 +89,19 @@ class Run(models.Model):
     seed = models.PositiveIntegerField(default=0)
     engine_version = models.CharField(max_length=20, blank=True)
     sites = models.ManyToManyField(Site, related_name="+")
-    """The assessment's when the run was asked for. None means all."""
+    """The assessment's sites at the time of the run. Having none means all sites."""
     scope = OrderedJSON(default=dict)
     panel = OrderedJSON(default=dict)
-    """{panelist id: {name, qualification, weight, answers}}"""
+    """A `Seat` for each panelist's id."""
     last_change = models.BigIntegerField(default=0)
     """The newest entry of the change history when the inputs were read."""
 
     document = OrderedJSON(null=True)
     result = OrderedJSON(null=True)
-    """With `document`, all of a study's run."""
+    """A study's run has only its `document` and its `result`. A fleet's run has neither."""
+
+    layout = OrderedJSON(default=dict)
+    """The fields of the `Layout` that the results are packed in. Read it through `packing`."""
 
     objects = FleetManager()
     of_studies = StudyRuns()
@@ -119,12 +126,18 @@ class Run(models.Model):
 
     @property
     def declared_tables(self) -> list[Table]:
-        """Of a study. A table that its method has gained since is left out."""
+        """The tables of a study's result, without any that its method has gained since."""
         stored = (self.result or {})["tables"]
-        return [each for each in self.assessment.declaration.tables if each.id in stored]
+        return [table for table in self.assessment.declaration.tables if table.id in stored]
 
-    def harm_within(self, scope: Scope) -> list[dict[str, Any]]:
-        return [each for each in self.records.get("harm", []) if scope.holds(each["site"])]
+    @property
+    def packing(self) -> Layout:
+        """The layout in which this run's results are packed."""
+        return Layout(**self.layout) if self.layout else FIRST_LAYOUT
+
+    def harm_within(self, scope: Scope) -> list[HarmOrder]:
+        """Return the run's work orders that record harm, at the sites of this scope."""
+        return [order for order in self.records.get("harm", []) if scope.holds(order["site"])]
 
     @property
     def record_settings(self) -> RecordSettings:
@@ -132,22 +145,26 @@ class Run(models.Model):
 
 
 class Profile(models.Model):
-    """A type's failure modes as rated for a run. Its units share it, except those
-    that have ratings of their own.
+    """A type's failure modes as rated for a run.
+
+    The type's units share one profile, except those whose failure modes were rated apart.
     """
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="profiles")
     modes = OrderedJSON()
-    """Each with its texts, what the records say, and {criterion: {source, answers, value}}."""
+    """A list of `Mode`."""
     answers = OrderedJSON()
-    """For the type as a whole: {source: {criterion: {expert: answer}}}."""
+    """The ratings of the type as a whole: `Cells` for each source."""
 
     def __str__(self) -> str:
         return f"Profile {self.pk}"
 
+    at_sites = HIDDEN_FROM_SITES  # It is reached only through a result.
+
 
 class DeviceResults(models.QuerySet["DeviceResult"]):
     def explained(self) -> "DeviceResults":
+        """Return the results together with all that explaining them reads."""
         return self.select_related("run__assessment", "run__job", "profile", "certainty")
 
 
@@ -198,21 +215,21 @@ class DeviceResult(models.Model):
     high_risk = models.BooleanField()
     """Life support, or a failure mode that can harm a patient."""
     override = models.JSONField()
-    """Empty, or {of, computed, strategy, applied, reason, signed_by}."""
+    """An `AppliedOverride`."""
     risk = models.FloatField(null=True)
     replacement_zone = models.PositiveSmallIntegerField(null=True)
     replacement_rank = models.PositiveIntegerField(null=True)
 
     working = models.BinaryField()
-    """For each mode of the profile, the WORKING columns as little-endian doubles."""
+    """For each mode of the profile, the `working` columns of the run's layout."""
     worst_mode = models.SmallIntegerField(null=True)
-    """Its position in the profile."""
+    """The position in the profile of the mode that sets the score."""
     packed_intensities = models.BinaryField()
     packed_facts = models.BinaryField()
     labels = OrderedJSON()
-    """The facts that are no numbers."""
+    """The `Labels`: the facts that are not numbers."""
     answers = OrderedJSON()
-    """The ratings of this unit alone: {criterion: {expert: answer}}."""
+    """The `Cells` of this unit's own ratings."""
 
     objects = DeviceResults.as_manager()
 
@@ -236,14 +253,14 @@ class DeviceResult(models.Model):
         return self.name or f"{self.manufacturer} {self.model}".strip() or str(_("Unnamed device"))
 
     @cached_property
-    def intensities(self) -> dict[str, dict[str, Any]]:
-        """{dimension: {value, source}} for those that are known."""
-        return unpacked_intensities(self.packed_intensities)
+    def intensities(self) -> dict[str, Intensity]:
+        """The unit's known intensities, by dimension."""
+        return unpacked_intensities(self.packed_intensities, self.run.packing)
 
     @cached_property
     def record(self) -> dict[str, Any]:
         """The facts of the register that the intensities and the guards rest on."""
-        return unpacked_facts(self.packed_facts, self.labels)
+        return unpacked_facts(self.packed_facts, self.labels, self.run.packing)
 
     @property
     def is_guarded(self) -> bool:
@@ -251,35 +268,35 @@ class DeviceResult(models.Model):
 
     @property
     def is_alternative(self) -> bool:
-        """Maintained otherwise than on a fixed schedule. A guard always keeps the schedule."""
+        """Whether it is maintained otherwise than on a fixed schedule, which a guard prevents."""
         return not self.is_guarded and self.strategy not in ("", "time-based")
 
     @property
     def experts(self) -> set[str]:
-        """Everyone whose answers it holds."""
-        by_mode = [
-            cell["answers"] for mode in self.profile.modes for cell in mode["cells"].values()
-        ]
-        overall = [
-            given
-            for cells in (self.answers, *self.profile.answers.values())
-            for given in cells.values()
-        ]
-        return {expert for given in by_mode + overall for expert in given}
+        """Everyone whose answers went into this result."""
+        experts: set[str] = set()
+        for mode in self.profile.modes:
+            for cell in mode["cells"].values():
+                experts.update(cell["answers"])
+        for cells in (self.answers, *self.profile.answers.values()):
+            for answers in cells.values():
+                experts.update(answers)
+        return experts
 
     @cached_property
     def modes(self) -> list[Row]:
-        """The profile's modes with this unit's scores. A cell gains `records` and `used`."""
-        table = np.frombuffer(self.working, "<f8").reshape(-1, len(WORKING))
+        """The profile's failure modes, each with this unit's scores.
+
+        Each cell gains `records`, the score from the work orders, and `used`, the blended value.
+        """
+        workings = unpacked_working(self.working, self.run.packing)
         modes = []
-        for position, (mode, own) in enumerate(
-            zip(self.profile.modes, rows(**dict(zip(WORKING, table.T, strict=True))), strict=True)
-        ):
-            cells = {
-                name: cell
-                | {"records": own.get(f"records_{name}"), "used": own.get(name, cell["value"])}
-                for name, cell in mode["cells"].items()
-            }
-            scores = {name: own[name] for name in (*FACTORS, "rpi")}
+        for position, (mode, working) in enumerate(zip(self.profile.modes, workings, strict=True)):
+            cells = {}
+            for name, cell in mode["cells"].items():
+                from_records = working.get(f"records_{name}")
+                used = working.get(name, cell["value"])
+                cells[name] = cell | {"records": from_records, "used": used}
+            scores = {name: working[name] for name in (*FACTORS, "rpi")}
             modes.append(mode | scores | {"cells": cells, "worst": position == self.worst_mode})
         return modes

@@ -1,3 +1,5 @@
+"""Overrides, approvals and their reports."""
+
 from typing import Any
 
 from django.conf import settings
@@ -89,14 +91,14 @@ class Approval(models.Model):
 
 
 class Report(models.Model):
-    """The files of one run. Those of an approval are made once and kept."""
+    """The PDF and the workbook of one run. Those of an approval are made once and kept."""
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="reports")
     plan = models.ForeignKey(Plan, models.PROTECT, null=True, blank=True, related_name="+")
     approval = models.ForeignKey(Approval, models.PROTECT, null=True, related_name="reports")
     job = models.OneToOneField(Job, models.PROTECT, related_name="+")
     sites = models.ManyToManyField(Site, related_name="+")
-    """It holds only their devices. None means all."""
+    """The sites whose devices it holds. Having none means all sites."""
     pdf = models.BinaryField()
     xlsx = models.BinaryField()
 

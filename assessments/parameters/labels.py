@@ -11,18 +11,33 @@ from engine.references import ItemRanges, ItemSets, OneItem, Reference
 
 
 def settings_in_words(
-    method: Method, given: Mapping[str, Any], names: Mapping[str, str] | None = None
+    method: Method,
+    given: Mapping[str, Any],
+    names: Mapping[str, str] | None = None,
+    *,
+    frozen: bool = False,
 ) -> list[tuple[str, str]]:
-    """`names` are those of a study's items."""
+    """Return the label and the value of each setting that applies, both in words.
+
+    `names` are those of a study's items, by id. A run's settings are `frozen`: a setting or a
+    weight that the method has gained since is then left out, since it had no part in the run.
+    """
     settings = method.read_settings(given)
-    return [
-        (gettext(each.label), value_in_words(each, settings[each.id], names or {}))
-        for each in method.settings
-        if not each.needs or settings[each.needs]
-    ]
+    lines = []
+    for setting in method.settings:
+        if setting.needs and not settings[setting.needs]:
+            continue
+        if frozen and setting.id not in given:
+            continue
+        value = settings[setting.id]
+        if frozen and value and isinstance(setting, Weights):
+            value = given[setting.id]
+        lines.append((gettext(setting.label), value_in_words(setting, value, names or {})))
+    return lines
 
 
 def value_in_words(parameter: Parameter, value: Any, names: Mapping[str, str]) -> str:
+    """Return the value of a setting or an item field as a person reads it."""
     match parameter:
         case _ if value is None or (isinstance(parameter, Reference) and not value):
             return gettext("Not set")
@@ -30,19 +45,21 @@ def value_in_words(parameter: Parameter, value: Any, names: Mapping[str, str]) -
             return gettext("Equal")
         case Weights(labels=labels):
             return ", ".join(
-                f"{gettext(label)} {rounded_off(value[key])}" for key, label in labels.items()
+                f"{gettext(label)} {rounded_off(value[key])}"
+                for key, label in labels.items()
+                if key in value
             )
         case Choice(options=options):
             return gettext(options[value])
         case Flag() | Matrix() | ByExpert():
             return gettext("Yes") if value else gettext("No")
         case Names(words=words):
-            return ", ".join(gettext(words.get(each, each)) for each in value)
+            return ", ".join(gettext(words.get(name, name)) for name in value)
         case OneItem():
             return names.get(value, value)
         case ItemSets():
             return "\n".join(
-                f"{name}: {', '.join(names.get(each, each) for each in ids)}"
+                f"{name}: {', '.join(names.get(key, key) for key in ids)}"
                 for name, ids in value.items()
             )
         case ItemRanges():
@@ -50,7 +67,7 @@ def value_in_words(parameter: Parameter, value: Any, names: Mapping[str, str]) -
                 f"{names.get(key, key)}: {low:g}–{high:g}" for key, (low, high) in value.items()
             )
         case Series():
-            return ", ".join(f"{each:g}" for each in value)
+            return ", ".join(f"{number:g}" for number in value)
     return value if isinstance(value, str) else f"{value:,.10g}"
 
 

@@ -13,26 +13,34 @@ NO_PRICE = ~(Q(replacement_cost__gt=0) | Q(purchase_cost__gt=0))
 
 
 def can_be_planned(run: Run) -> bool:
-    """Whether any ranked device had both an age and a price."""
+    """Return whether any ranked device of the run had both an age and a price."""
     stored = run.results.exclude(zone=None).values_list("packed_facts", flat=True)
-    facts = (unpacked_facts(each, {}) for each in stored.iterator())
-    return any(
-        each.get("price") and each.keys() & {"in_service_on", "estimated_year"} for each in facts
-    )
+    layout = run.packing
+    for packed in stored.iterator():
+        facts = unpacked_facts(packed, {}, layout)
+        has_age = "in_service_on" in facts or "estimated_year" in facts
+        if has_age and facts.get("price"):
+            return True
+    return False
 
 
 def types_to_estimate(devices: Any, run: Run | None) -> list[tuple[DeviceType, int]]:
-    """With their units that lack a fact: life support first, then by zone and number."""
+    """Return each type whose units lack a date or a price, with the number of those units.
+
+    Life support comes first, then the highest replacement zone in the run, then the most units.
+    """
     lacking = devices.filter(NO_DATE | NO_PRICE).exclude(device_type=None)
     counts = dict(lacking.values_list("device_type").annotate(Count("pk")))
-    results: Any = run and run.results.order_by().values_list("device_type")
-    zones = dict(results.annotate(Max("replacement_zone"))) if run else {}
+    zones = {}
+    if run:
+        by_type: Any = run.results.order_by().values_list("device_type")
+        zones = dict(by_type.annotate(Max("replacement_zone")))
     types = sorted(
         DeviceType.objects.filter(pk__in=counts),
-        key=lambda each: (
-            not each.life_support,
-            -(zones.get(each.pk) or 0),
-            -counts[each.pk],
+        key=lambda device_type: (
+            not device_type.life_support,
+            -(zones.get(device_type.pk) or 0),
+            -counts[device_type.pk],
         ),
     )
-    return [(each, counts[each.pk]) for each in types]
+    return [(device_type, counts[device_type.pk]) for device_type in types]

@@ -1,4 +1,4 @@
-"""Why a unit is in a plan or out of it."""
+"""A plan in words: why each unit is in or out, the alternatives, and the rows of its export."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from assessments.models import Plan, PlanLine, Standing
+from assessments.plans.stored import PlanSummary
 from engine.planning.plan import REASONS
 
 ALTERNATIVES = {
@@ -32,6 +33,7 @@ COLUMNS = (
 
 
 def reason_text(line: PlanLine) -> str:
+    """Return the sentences that say why the unit is in the plan or out of it."""
     year = line.result.record.get("estimated_year")
     if not year or line.standing in (Standing.NEEDS_DATA, Standing.EXCLUDED):
         return _reason(line)
@@ -40,55 +42,68 @@ def reason_text(line: PlanLine) -> str:
 
 
 def _reason(line: PlanLine) -> str:
-    record = line.result.record
-    if line.standing == Standing.NEEDS_DATA and line.urgent:
-        return _("Pinned, but it lacks a price.")
     if line.standing == Standing.NEEDS_DATA:
-        gaps = {
-            _("a price"): not record.get("price"),
-            _("a date in service"): not record.keys() & {"in_service_on", "estimated_year"},
-            _("an assessment"): not line.result.replacement_zone,
-        }
-        return _("It lacks %(facts)s.") % {
-            "facts": ", ".join(name for name, lacking in gaps.items() if lacking)
-        }
+        return _missing_data(line)
     if line.standing == Standing.EXCLUDED:
         return _("Excluded by a manager.")
     if line.standing == Standing.NOT_DUE:
-        return (
-            _("Under half its expected life throughout.")
-            if (line.result.replacement_zone or 0) > 1
-            else _("In zone 1, and within its expected life throughout.")
-        )
+        if (line.result.replacement_zone or 0) > 1:
+            return _("Under half its expected life throughout.")
+        return _("In zone 1, and within its expected life throughout.")
+    return f"{_(REASONS[line.reason])}. {_funding_outcome(line)}"
+
+
+def _missing_data(line: PlanLine) -> str:
+    # Without data only a pin makes a unit urgent, and a pinned unit needs nothing but a price.
+    if line.urgent:
+        return _("Pinned, but it lacks a price.")
+    record = line.result.record
+    missing = []
+    if not record.get("price"):
+        missing.append(_("a price"))
+    if "in_service_on" not in record and "estimated_year" not in record:
+        missing.append(_("a date in service"))
+    if not line.result.replacement_zone:
+        missing.append(_("an assessment"))
+    return _("It lacks %(facts)s.") % {"facts": ", ".join(missing)}
+
+
+def _funding_outcome(line: PlanLine) -> str:
     if line.standing == Standing.FUNDED:
-        outcome = (
-            _("Funded before all others.")
-            if line.urgent
-            else _("Among the best uses of the money.")
-        )
-    else:
-        outcome = (
-            _("Urgent, but no year has room for it.")
-            if line.urgent
-            else _("The money removes more risk elsewhere, or does not reach.")
-        )
-    return f"{_(REASONS[line.reason])}. {outcome}"
+        if line.urgent:
+            return _("Funded before all others.")
+        return _("Among the best uses of the money.")
+    if line.urgent:
+        return _("Urgent, but no year has room for it.")
+    return _("The money removes more risk elsewhere, or does not reach.")
 
 
 def alternatives(plan: Plan) -> list[dict[str, Any]]:
-    others = plan.summary["alternatives"]
-    return [
-        plan.summary | {"label": _("This plan")},
-        *(others[name] | {"label": label} for name, label in ALTERNATIVES.items()),
-    ]
+    """Return the totals of a solved plan and then of each alternative, each with a `label`."""
+    summary: PlanSummary = plan.summary
+    rows: list[dict[str, Any]] = [{**summary, "label": _("This plan")}]
+    for name, label in ALTERNATIVES.items():
+        rows.append({**summary["alternatives"][name], "label": label})
+    return rows
 
 
 def export_lines(plan: Plan, lines: QuerySet[PlanLine]) -> Iterator[list[Any]]:
-    for line in lines.select_related("result").defer("result__working").iterator(2000):
-        result, is_funded = line.result, line.standing == Standing.FUNDED
+    """Yield a row of `COLUMNS` for each line."""
+    lines = lines.select_related("result").prefetch_related("result__run").defer("result__working")
+    for line in lines.iterator(chunk_size=2000):
+        result = line.result
+        is_funded = line.standing == Standing.FUNDED
         yield [
-            line.standing, plan.year_name(line.year) if line.year and is_funded else None,
-            result.asset_tag, result.label, result.type_name, result.site_name, result.department,
-            result.serial_number, result.record.get("in_service_on"), line.cost,
-            line.gain and round(line.gain, 2), reason_text(line),
-        ]  # fmt: skip
+            line.standing,
+            plan.year_name(line.year) if line.year and is_funded else None,
+            result.asset_tag,
+            result.label,
+            result.type_name,
+            result.site_name,
+            result.department,
+            result.serial_number,
+            result.record.get("in_service_on"),
+            line.cost,
+            None if line.gain is None else round(line.gain, 2),
+            reason_text(line),
+        ]

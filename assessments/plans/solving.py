@@ -1,4 +1,4 @@
-"""From a run's frozen results to a plan's lines and summary."""
+"""Working out a plan's lines and summary from its run's frozen results."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -8,13 +8,16 @@ import numpy as np
 
 from assessments.models import Plan, PlanLine, Standing
 from assessments.models.facts import unpacked_facts
+from assessments.plans.stored import PlanSummary, PlanTotals, PlanYear
+from engine.fuzzy import Floats
 from engine.method import plain
 from engine.planning import plan as planning
 from engine.planning.budget import UNFUNDED, Budget, spending
 from engine.reliability.history import YEAR
 
 
-def solve(plan: Plan) -> tuple[list[PlanLine], dict[str, Any]]:
+def solve(plan: Plan) -> tuple[list[PlanLine], PlanSummary]:
+    """Return the lines and the summary of the best plan within the budgets, saving neither."""
     columns = (
         "pk",
         "device_id",
@@ -26,56 +29,61 @@ def solve(plan: Plan) -> tuple[list[PlanLine], dict[str, Any]]:
         "replacement_rank",
     )
     results: list[Any] = list(plan.run.results.values_list(*columns, named=True))
-    records = [unpacked_facts(each.packed_facts, each.labels) for each in results]
+    layout = plan.run.packing
+    records = [unpacked_facts(result.packed_facts, result.labels, layout) for result in results]
     units = _units(plan, results, records)
     needs = planning.needs_of(units, len(plan.budgets), plan.inflation / 100)
 
-    def budget(share: float) -> Budget:
-        return Budget(
-            np.floor(np.round(100 * share * np.array(plan.budgets), 4)).astype(np.int64),
-            plan.carry_over,
-        )
-
-    best = planning.best_plan(needs, budget(1))
-    others = {
-        "less": planning.best_plan(needs, budget(0.9)),
-        "more": planning.best_plan(needs, budget(1.1)),
-        "oldest_first": planning.oldest_first(needs, budget(1)),
+    best = planning.best_plan(needs, _budget(plan))
+    alternatives = {
+        "less": planning.best_plan(needs, _budget(plan, share=0.9)),
+        "more": planning.best_plan(needs, _budget(plan, share=1.1)),
+        "oldest_first": planning.oldest_first(needs, _budget(plan)),
     }
     lines = list(_lines(plan, results, needs, best))
-    summary = {
+    funded_units = np.flatnonzero(best.year != UNFUNDED)
+    could_be_urgent = units.pinned | units.life_support | (units.zone == 4)
+    summary: PlanSummary = {
         **_totals(needs, best),
         "gap": 1 - best.gain / best.bound if best.bound else 0,
         "needs_data": int(needs.needs_data.sum()),
-        "funded_on_estimates": sum(
-            "estimated_year" in records[each] for each in np.flatnonzero(best.year != UNFUNDED)
-        ),
-        "urgent_without_data": int(
-            (needs.needs_data & (units.pinned | units.life_support | (units.zone == 4))).sum()
-        ),
+        "funded_on_estimates": sum("estimated_year" in records[unit] for unit in funded_units),
+        "urgent_without_data": int((needs.needs_data & could_be_urgent).sum()),
         "years": _years(plan, needs, best),
-        "alternatives": {name: _totals(needs, each) for name, each in others.items()},
+        "alternatives": {name: _totals(needs, other) for name, other in alternatives.items()},
     }
     return lines, summary
 
 
+def _budget(plan: Plan, share: float = 1) -> Budget:
+    """Return this share of the plan's budgets, in whole cents."""
+    cents = 100 * share * np.array(plan.budgets)
+    # Rounded first, or a float just under a whole number would lose a cent.
+    whole_cents = np.floor(np.round(cents, 4)).astype(np.int64)
+    return Budget(whole_cents, plan.carry_over)
+
+
 def _units(plan: Plan, results: list[Any], records: list[dict[str, Any]]) -> planning.Units:
-    for each in records:
-        if year := each.get("estimated_year"):
-            each["in_service_on"] = f"{year}-01-01"
+    """Return the results and their facts as the engine's arrays, with NaN for the unknown.
 
-    def fact(name: str) -> Any:
-        return np.array([each.get(name) for each in records], dtype=float)
+    An estimated year is written into its record as the date in service.
+    """
+    for record in records:
+        if year := record.get("estimated_year"):
+            record["in_service_on"] = f"{year}-01-01"
 
-    def years_until(name: str) -> Any:
+    def fact(name: str) -> Floats:
+        return np.array([record.get(name) for record in records], dtype=float)
+
+    def years_until(name: str) -> Floats:
         days = [
-            (date.fromisoformat(each[name]) - plan.starts_on).days if name in each else None
-            for each in records
+            (date.fromisoformat(record[name]) - plan.starts_on).days if name in record else None
+            for record in records
         ]
         return np.array(days, dtype=float) / YEAR
 
-    def column(name: str) -> Any:
-        return np.array([getattr(each, name) for each in results], dtype=float)
+    def column(name: str) -> Floats:
+        return np.array([getattr(result, name) for result in results], dtype=float)
 
     return planning.Units(
         # A day's grace, so that leap years do not put a tenth birthday in the next year.
@@ -88,65 +96,66 @@ def _units(plan: Plan, results: list[Any], records: list[dict[str, Any]]) -> pla
         ti=column("ti"),
         zone=np.nan_to_num(column("replacement_zone")).astype(np.int64),
         rank=np.nan_to_num(column("replacement_rank")).astype(np.int64),
-        life_support=np.array(["life_support" in each for each in records], dtype=bool),
+        life_support=np.array(["life_support" in record for record in records], dtype=bool),
         pinned=np.isin(column("device_id"), plan.pinned),
         excluded=np.isin(column("device_id"), plan.excluded),
     )
 
 
-def _totals(needs: planning.Needs, plan: planning.Plan) -> dict[str, Any]:
-    backlog = needs.is_candidate & (plan.year == UNFUNDED)
+def _totals(needs: planning.Needs, solution: planning.Plan) -> PlanTotals:
+    backlog = needs.is_candidate & (solution.year == UNFUNDED)
+    backlog_years = np.where(backlog, needs.first_year, UNFUNDED)
+    backlog_cents = int(spending(needs.cost, backlog_years).sum())
     # What replacing every candidate as soon as it is due would gain.
-    possible = planning.total(needs.gain, np.where(needs.is_candidate, needs.first_year, UNFUNDED))
+    due_years = np.where(needs.is_candidate, needs.first_year, UNFUNDED)
+    possible_gain = planning.total(needs.gain, due_years)
     return {
-        "funded": int((plan.year != UNFUNDED).sum()),
-        "cost": int(plan.spent.sum()) / 100,
-        "gain": plan.gain,
-        "share_of_risk": plan.gain / possible if possible else None,
+        "funded": int((solution.year != UNFUNDED).sum()),
+        "cost": int(solution.spent.sum()) / 100,
+        "gain": solution.gain,
+        "share_of_risk": solution.gain / possible_gain if possible_gain else None,
         "backlog": int(backlog.sum()),
-        "backlog_cost": int(
-            spending(needs.cost, np.where(backlog, needs.first_year, UNFUNDED)).sum()
-        )
-        / 100,
+        "backlog_cost": backlog_cents / 100,
         "urgent_unfunded": int((backlog & needs.is_urgent).sum()),
     }
 
 
-def _years(plan: Plan, needs: planning.Needs, best: planning.Plan) -> list[dict[str, Any]]:
+def _years(plan: Plan, needs: planning.Needs, best: planning.Plan) -> list[PlanYear]:
     first_year = needs.first_year
-    return [
-        {
-            "name": plan.year_name(year + 1),
-            "budget": amount,
-            "cost": int(best.spent[year]) / 100,
-            "funded": int((best.year == year).sum()),
-            "gain": float(needs.gain[best.year == year, year].sum()),
-            "waiting": int(
-                ((first_year <= year) & ((best.year > year) | (best.year == UNFUNDED))).sum()
-            ),
-        }
-        for year, amount in enumerate(plan.budgets)
-    ]
+    years: list[PlanYear] = []
+    for year, budget in enumerate(plan.budgets):
+        bought = best.year == year
+        not_yet_bought = (best.year > year) | (best.year == UNFUNDED)
+        waiting = (first_year <= year) & not_yet_bought
+        years.append(
+            {
+                "name": plan.year_name(year + 1),
+                "budget": budget,
+                "cost": int(best.spent[year]) / 100,
+                "funded": int(bought.sum()),
+                "gain": float(needs.gain[bought, year].sum()),
+                "waiting": int(waiting.sum()),
+            }
+        )
+    return years
 
 
 def _lines(
     plan: Plan, results: list[Any], needs: planning.Needs, best: planning.Plan
 ) -> Iterator[PlanLine]:
-    """In the order in which they are listed: by standing, year, urgency and rank."""
-    conditions = [best.year != UNFUNDED, needs.is_candidate, needs.needs_data, needs.units.excluded]
-    standing = np.select(conditions, range(len(conditions)), len(conditions))
+    """Yield a line for each unit, in the order of the list: by standing, year, urgency and rank."""
+    units = needs.units
+    funded = best.year != UNFUNDED
+    # In the order of `Standing`. A unit takes the first that holds, and otherwise is not due.
+    conditions = [funded, needs.is_candidate, needs.needs_data, units.excluded]
+    standing = np.select(conditions, range(len(conditions)), default=len(conditions))
     due = np.where(needs.is_urgent, needs.urgent_from, needs.first_year)
-    year = np.where(best.year != UNFUNDED, best.year, due)
-    urgent, prices = (needs.is_urgent | needs.units.pinned).tolist(), plain(needs.units.price)
-    order = np.lexsort(
-        [
-            needs.units.rank,
-            needs.units.rank == 0,
-            ~needs.is_urgent,
-            year * (standing == 0),
-            standing,
-        ]
-    )
+    years = np.where(funded, best.year, due)
+    urgent = (needs.is_urgent | units.pinned).tolist()
+    prices = plain(units.price)
+    # lexsort takes its first key last. Only funded units sort by year, and rank 0 is no rank.
+    funded_year = np.where(funded, best.year, 0)
+    order = np.lexsort([units.rank, units.rank == 0, ~needs.is_urgent, funded_year, standing])
     for unit in order.tolist():
         line = PlanLine(
             plan=plan,
@@ -156,7 +165,9 @@ def _lines(
             cost=prices[unit],
         )
         if line.standing in (Standing.FUNDED, Standing.BACKLOG):
-            place = unit, int(year[unit])
-            line.year, line.reason = place[1] + 1, str(needs.reason[place])
-            line.cost, line.gain = int(needs.cost[place]) / 100, float(needs.gain[place])
+            year = int(years[unit])
+            line.year = year + 1
+            line.reason = str(needs.reason[unit, year])
+            line.cost = int(needs.cost[unit, year]) / 100
+            line.gain = float(needs.gain[unit, year])
         yield line

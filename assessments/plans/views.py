@@ -1,4 +1,7 @@
+"""The pages for the replacement ranking, for plans, and for the ages and prices they need."""
+
 from datetime import date
+from itertools import chain
 from typing import Any
 
 from django.contrib import messages
@@ -46,14 +49,16 @@ _HORIZON_COLUMNS = (
     "ti",
     "replacement_zone",
 )
+# A longer id would overflow the database's integer.
+_MOST_ID_DIGITS = 18
 
 
 def replacement(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
-    run = (
-        find(request, Run.objects.finished(), pk=pk)
-        if pk
-        else Run.objects.current(signed_in(request).scope)
-    )
+    """Show or export the devices of this run, or of the current one, ranked for replacement."""
+    if pk:
+        run: Run | None = find(request, Run.objects.finished(), pk=pk)
+    else:
+        run = Run.objects.current(signed_in(request).scope)
     if run is None:
         return redirect("dashboard")
     results = visible(request, run.results.all()).order_by(
@@ -62,16 +67,15 @@ def replacement(request: HttpRequest, pk: int | None = None) -> HttpResponseBase
     filters = HorizonFilters.of(request, results)
     table = paged_table(request, HorizonTable, filters.qs)
     if extension := request.GET.get("export"):
-        rows = (
-            [*row, HORIZONS.get(row[-1], "")]
-            for row in export_results(table.data.data, _HORIZON_COLUMNS)
-        )
+        # The table's rows keep the order that the user chose. A row's last cell is its zone.
+        exported = export_results(table.data.data, _HORIZON_COLUMNS)
+        rows = ([*row, HORIZONS.get(row[-1], "")] for row in exported)
         return download(f"replacement-{run.as_of}", extension, [*_HORIZON_COLUMNS, "horizon"], rows)
     address = reverse("replacement", args=[run.pk])
     spec = replacement_diagram(
         run,
         summary.by_type(results, replacement=True),
-        lambda each: f"{address}?device_type={each.device_type}#devices",
+        lambda group: f"{address}?device_type={group.device_type}#devices",
     )
     counts = dict(results.order_by().values_list("replacement_zone").annotate(Count("pk")))
     context = {
@@ -87,6 +91,7 @@ def replacement(request: HttpRequest, pk: int | None = None) -> HttpResponseBase
 
 
 def plan_page(request: HttpRequest, pk: int) -> HttpResponseBase:
+    """Show a plan and, once it is solved, show or export its lines."""
     plan = find(request, Plan.objects.select_related("run", "job"), pk=pk)
     context: dict[str, Any] = {
         "plan": plan,
@@ -94,50 +99,57 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponseBase:
         "changes": history_of(plan),
     }
     if plan.is_solved:
-        filters = LineFilters.of(request, plan.lines.select_related("result"))
+        filters = LineFilters.of(request, plan.lines.with_results())
         if extension := request.GET.get("export"):
-            return download(
-                f"plan-{pk}", extension, labels.COLUMNS, labels.export_lines(plan, filters.qs)
-            )
-        page = Paginator(filters.qs, 50).get_page(request.GET.get("page"))
-        latest = visible(request, plan.run.assessment.runs.finished()).latest_first().first()
-        context |= {
-            "filters": filters,
-            "editable": Actor.of(request).can(Role.MANAGER) and not plan.is_approved,
-            "gap": 100 * plan.summary["gap"],
-            "page": page,
-            "lines": [
-                (line, line.year and plan.year_name(line.year), labels.reason_text(line))
-                for line in page
-            ],
-            "alternatives": labels.alternatives(plan),
-            "charts": {title: inline_svg(spec, title) for title, spec in plan_charts(plan).items()},
-            "outdated": not plan.is_approved and is_outdated(plan.run),
-            "provisional": plan.lines.filter(standing=Standing.FUNDED)
-            .exclude(result__basis=Basis.PANEL)
-            .count(),
-            "newer_run": latest if latest != plan.run else None,
-        }
+            rows = labels.export_lines(plan, filters.qs)
+            return download(f"plan-{pk}", extension, labels.COLUMNS, rows)
+        context |= _solved_plan_context(request, plan, filters)
     return render(request, "plans/plan.html", context)
+
+
+def _solved_plan_context(request: HttpRequest, plan: Plan, filters: LineFilters) -> dict[str, Any]:
+    page = Paginator(filters.qs, 50).get_page(request.GET.get("page"))
+    lines = []
+    for line in page:
+        year = plan.year_name(line.year) if line.year else None
+        lines.append((line, year, labels.reason_text(line)))
+    funded = plan.lines.filter(standing=Standing.FUNDED)
+    latest_run = visible(request, plan.run.assessment.runs.finished()).latest_first().first()
+    return {
+        "filters": filters,
+        "editable": Actor.of(request).can(Role.MANAGER) and not plan.is_approved,
+        "gap": 100 * plan.summary["gap"],
+        "page": page,
+        "lines": lines,
+        "alternatives": labels.alternatives(plan),
+        "charts": {title: inline_svg(spec, title) for title, spec in plan_charts(plan).items()},
+        "outdated": not plan.is_approved and is_outdated(plan.run),
+        "provisional": funded.exclude(result__basis=Basis.PANEL).count(),
+        "newer_run": latest_run if latest_run != plan.run else None,
+    }
 
 
 @requires(Role.MANAGER)
 def new_plan(request: HttpRequest, pk: int) -> HttpResponse:
-    """On the run `pk`; blank, or `?like` another plan."""
-    run, chosen = find_managed(request, Run.objects.finished(), pk=pk), request.GET.get("like", "")
+    """Show and save the form for a new plan on the run `pk`. `?like=` names a plan to copy."""
+    run = find_managed(request, Run.objects.finished(), pk=pk)
     if request.method == "GET" and not can_be_planned(run):
         messages.warning(request, _("No ranked device of this run has both an age and a price."))
         return redirect("ages-and-prices", run.assessment_id)
     like = Plan(name=_("Replacement plan"), starts_on=date(run.as_of.year + 1, 1, 1), inflation=3)
-    if chosen.isdecimal():
-        like = find(request, Plan, pk=chosen[:18])
+    like_id = request.GET.get("like", "")
+    if like_id.isdecimal():
+        like = find(request, Plan, pk=like_id[:_MOST_ID_DIGITS])
         if like.run == run:
             like.name = _("%(name)s (copy)") % {"name": like.name}
-    present = set(run.results.values_list("device", flat=True)) if like.pk else set()
-    kept = {name: present.intersection(getattr(like, name)) for name in ("pinned", "excluded")}
-    return _form(
-        request, None, like, {"run": run, **kept}, cancel=reverse("replacement", args=[pk])
-    )
+    # A plan copied from another run may name devices that this run lacks.
+    in_run = set(run.results.values_list("device", flat=True)) if like.pk else set()
+    fixed = {
+        "run": run,
+        "pinned": in_run.intersection(like.pinned),
+        "excluded": in_run.intersection(like.excluded),
+    }
+    return _plan_form_page(request, None, like, fixed, cancel=reverse("replacement", args=[pk]))
 
 
 @requires(Role.MANAGER)
@@ -145,12 +157,13 @@ def edit_plan(request: HttpRequest, pk: int) -> HttpResponse:
     plan = find(request, Plan, pk=pk)
     if plan.is_approved:
         return redirect(plan)
-    return _form(request, plan, plan, {}, cancel=plan.get_absolute_url())
+    return _plan_form_page(request, plan, plan, {}, cancel=plan.get_absolute_url())
 
 
-def _form(
+def _plan_form_page(
     request: HttpRequest, plan: Plan | None, like: Plan, fixed: dict[str, Any], cancel: str
 ) -> HttpResponse:
+    """Show and save a plan's form, filled in from `like`. `fixed` is saved with its values."""
     return form_page(
         request,
         PlanForm(posted(request), like=like),
@@ -168,65 +181,64 @@ def _form(
 @requires(Role.MANAGER)
 @require_POST
 def mark(request: HttpRequest, pk: int) -> HttpResponse:
+    """Pin the posted devices in the plan, exclude them from it, or undo either."""
     plan = find(request, Plan, pk=pk)
-    run_button_action(
-        request,
-        lambda: services.mark_devices(
-            Actor.of(request), plan, posted_ids(request, "device"), request.POST.get("how", "")
-        ),
-    )
+    actor = Actor.of(request)
+    device_ids = posted_ids(request, "device")
+    how = request.POST.get("how", "")
+    run_button_action(request, lambda: services.mark_devices(actor, plan, device_ids, how))
     return redirect(f"{plan.get_absolute_url()}?{request.GET.urlencode()}")
 
 
 def compare_plans(request: HttpRequest) -> HttpResponse:
-    ids = [each[:18] for each in request.GET.getlist("plan") if each.isdecimal()][:4]
-    plans = [
-        each
-        for each in visible(request, Plan.objects.filter(pk__in=ids))
-        .select_related("run", "job")
-        .order_by("pk")
-        if each.is_solved
-    ]
-    years = [
-        dict(each.lines.filter(standing=Standing.FUNDED).values_list("result__device", "year"))
-        for each in plans
-    ]
-    named = [
-        {pk: plan.year_name(year or 1) for pk, year in funded.items()}
-        for plan, funded in zip(plans, years, strict=True)
-    ]
-    differing = [
-        pk
-        for pk in dict.fromkeys(pk for each in named for pk in each)
-        if len({each.get(pk) for each in named}) > 1
-    ]
+    """Show up to four plans side by side, with the devices on whose year they differ."""
+    ids = [text[:_MOST_ID_DIGITS] for text in request.GET.getlist("plan") if text.isdecimal()]
+    chosen = visible(request, Plan.objects.filter(pk__in=ids[:4]))
+    plans = [plan for plan in chosen.select_related("run", "job").order_by("pk") if plan.is_solved]
+    years_by_plan = [_purchase_years(plan) for plan in plans]
+
+    def years_of(device_id: int) -> list[str | None]:
+        return [years.get(device_id) for years in years_by_plan]
+
+    funded_in_any = dict.fromkeys(chain.from_iterable(years_by_plan))
+    differing = [device_id for device_id in funded_in_any if len(set(years_of(device_id))) > 1]
     page = Paginator(differing, 50).get_page(request.GET.get("page"))
     devices = Device.objects.in_bulk(list(page))
     context = {
         "plans": plans,
         "page": page,
-        "rows": [(devices[pk], [each.get(pk) for each in named]) for pk in page],
+        "rows": [(devices[device_id], years_of(device_id)) for device_id in page],
     }
     return render(request, "plans/compare.html", context)
 
 
+def _purchase_years(plan: Plan) -> dict[int, str]:
+    """Return the name of the year in which the plan buys each funded device, by device id."""
+    funded = plan.lines.filter(standing=Standing.FUNDED).values_list("result__device", "year")
+    return {device_id: plan.year_name(year or 1) for device_id, year in funded}
+
+
 @requires(Role.MANAGER)
 def ages_and_prices(request: HttpRequest, pk: int) -> HttpResponseBase:
-    actor, assessment = Actor.of(request), find_managed(request, Assessment, pk=pk)
+    """Ask for the typical year and price of each type whose units lack one, or export the units."""
+    actor = Actor.of(request)
+    assessment = find_managed(request, Assessment, pk=pk)
     devices = visible(request, assessment.devices())
     if extension := request.GET.get("export"):
         lacking = devices.filter(NO_DATE | NO_PRICE)
         return download("ages-and-prices", extension, DEVICES.columns, export_devices(lacking))
-    listed = types_to_estimate(devices, assessment.runs.finished().latest_first().first())
-    page = Paginator(listed, 200).get_page(request.GET.get("page"))
-    rows = [(EstimateForm(posted(request), each), units) for each, units in page]
-    if request.method == "POST" and all(form.is_valid() for form, _units in rows):
-        if changes := {
-            form.instance: form.changes() for form, _units in rows if form.has_changed()
-        }:
+    latest_run = assessment.runs.finished().latest_first().first()
+    page = Paginator(types_to_estimate(devices, latest_run), 200).get_page(request.GET.get("page"))
+    rows = [(EstimateForm(posted(request), device_type), units) for device_type, units in page]
+    forms = [form for form, _units in rows]
+    if request.method == "POST" and all(form.is_valid() for form in forms):
+        changes = {form.instance: form.changes() for form in forms if form.has_changed()}
+        if changes:
             save_estimates(actor, changes)
         if "plan" in request.POST:
-            return redirect(f"{start_run(actor, assessment).get_absolute_url()}?then=plan")
+            # A plan reads a frozen run, so the estimates count only from a new one.
+            run = start_run(actor, assessment)
+            return redirect(f"{run.get_absolute_url()}?then=plan")
         messages.success(request, _("Saved."))
         return redirect(request.get_full_path())
     context = {

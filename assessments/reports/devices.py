@@ -1,6 +1,6 @@
 """The report's sections on types and devices."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -16,15 +16,17 @@ from riskweb.documents.model import Column, Section, Table
 MOST_IN_PRINT = 5000
 
 
-def _strategy(code: str) -> str:
+def _strategy_label(code: str) -> str:
     return str(STRATEGIES.get(code, _("None yet")))
 
 
 def strategies(results: list[DeviceResult], settings: dict[str, Any]) -> Section:
-    alike = defaultdict(list)
-    for each in results:
-        if each.zone:
-            alike[each.type_name, each.strategy, each.zone].append(each)
+    """Return the section that gives each type's strategy and why. `results` are in rank order."""
+    by_type: dict[str, dict[tuple[str, int], list[DeviceResult]]] = {}
+    for result in results:
+        if result.zone:
+            groups = by_type.setdefault(result.type_name, {})
+            groups.setdefault((result.strategy, result.zone), []).append(result)
     columns = [
         Column(_("Type"), 2.2),
         Column(_("Units"), 0.6, 0),
@@ -32,72 +34,55 @@ def strategies(results: list[DeviceResult], settings: dict[str, Any]) -> Section
         Column(_("Rationale"), 5.5),
         Column(_("Rated by"), 1),
     ]
-    best = {name: position for position, (name, *_rest) in reversed(list(enumerate(alike)))}
-    rows = [
-        [
-            name,
-            len(units),
-            _strategy(strategy),
-            _rationale(units, settings),
-            ", ".join(sorted({str(Basis(each.basis).label) for each in units})),
-        ]
-        for (name, strategy, _zone), units in sorted(
-            alike.items(), key=lambda each: best[each[0][0]]
-        )
-    ]
+    rows = []
+    for type_name, groups in by_type.items():
+        for (strategy, _zone), units in groups.items():
+            rationale = _rationale(units, settings)
+            bases = {str(Basis(unit.basis).label) for unit in units}
+            rated_by = ", ".join(sorted(bases))
+            rows.append([type_name, len(units), _strategy_label(strategy), rationale, rated_by])
     lead = _(
         "Highest rank first. A type has several lines where its units differ in zone or strategy."
     )
-    return Section(
-        _("Each type’s strategy"), [lead, Table("", columns, rows, sheet=_("Types"))], new_page=True
-    )
+    table = Table("", columns, rows, sheet=_("Types"))
+    return Section(_("Each type’s strategy"), [lead, table], new_page=True)
 
 
-def _span(values: list[float], name: str, settings: dict[str, Any]) -> str:
-    low, high = (score_text(each, name, settings) for each in (min(values), max(values)))
+def _score_range(values: list[float], name: str, settings: dict[str, Any]) -> str:
+    """Return the lowest and the highest score as text, or just one if they read the same."""
+    low = score_text(min(values), name, settings)
+    high = score_text(max(values), name, settings)
     return low if low == high else f"{low}–{high}"
 
 
 def _rationale(units: list[DeviceResult], settings: dict[str, Any]) -> str:
-    zone = ZONES[units[0].zone or 1]
-    [(mode, _count)] = Counter(
-        each.profile.modes[each.worst_mode]["name"] for each in units
-    ).most_common(1)
+    """Return the sentences that explain the strategy of units that share a type and a zone."""
+    worst_modes = Counter(unit.profile.modes[unit.worst_mode]["name"] for unit in units)
+    commonest_mode, _count = worst_modes.most_common(1)[0]
+    scores = {
+        "zone": ZONES[units[0].zone or 1],
+        "rpi": _score_range([unit.rpi or 0 for unit in units], "rpi", settings),
+        "ti": _score_range([unit.ti or 0 for unit in units], "ti", settings),
+        "mode": commonest_mode,
+    }
     sentences = [
-        _("%(zone)s: risk %(rpi)s, importance %(ti)s. Worst failure mode: %(mode)s.")
-        % {
-            "zone": zone,
-            "rpi": _span([each.rpi or 0 for each in units], "rpi", settings),
-            "ti": _span([each.ti or 0 for each in units], "ti", settings),
-            "mode": mode,
-        }
+        _("%(zone)s: risk %(rpi)s, importance %(ti)s. Worst failure mode: %(mode)s.") % scores
     ]
-    if guards := Counter(each.guard for each in units if each.is_guarded):
+    if guards := Counter(unit.guard for unit in units if unit.is_guarded):
         listed = ", ".join(
-            f"{GUARDS[guard]}" + (f" ({count})" if count < len(units) else "")
+            f"{GUARDS[guard]} ({count})" if count < len(units) else str(GUARDS[guard])
             for guard, count in guards.items()
         )
         sentences.append(_("Keeps its schedule: %(guards)s.") % {"guards": listed})
-    if overridden := sum(bool(each.override.get("applied")) for each in units):
+    if overridden := sum(1 for unit in units if unit.override.get("applied")):
         sentences.append(_("Overridden by a manager (%(count)s).") % {"count": overridden})
     return " ".join(sentences)
 
 
 def overrides(results: list[DeviceResult]) -> Section:
-    found = Counter(
-        (
-            each.override["of"],
-            _strategy(each.override["computed"]),
-            _strategy(each.override["strategy"])
-            if each.override["applied"]
-            else _("Not applied: a guard holds"),
-            each.override["reason"],
-            each.override["signed_by"],
-        )
-        for each in results
-        if each.override
-    )
-    if not found:
+    """Return the section that lists the run's overrides, each with its number of units."""
+    units_by_override = Counter(_override_cells(result) for result in results if result.override)
+    if not units_by_override:
         return Section(_("Overrides"), [_("No strategy was overridden.")])
     columns = [
         Column(_("Device or type"), 2.2),
@@ -107,44 +92,52 @@ def overrides(results: list[DeviceResult]) -> Section:
         Column(_("By"), 1.5),
         Column(_("Units"), 0.6, 0),
     ]
-    return Section(
-        _("Overrides"),
-        [
-            Table(
-                "", columns, [[*line, count] for line, count in found.items()], sheet=_("Overrides")
-            )
-        ],
-    )
+    rows = [[*cells, count] for cells, count in units_by_override.items()]
+    return Section(_("Overrides"), [Table("", columns, rows, sheet=_("Overrides"))])
+
+
+def _override_cells(result: DeviceResult) -> tuple[str, ...]:
+    override = result.override
+    computed = _strategy_label(override["computed"])
+    if override["applied"]:
+        chosen = _strategy_label(override["strategy"])
+    else:
+        chosen = _("Not applied: a guard holds")
+    return override["of"], computed, chosen, override["reason"], override["signed_by"]
 
 
 def _interval(result: DeviceResult) -> float | None:
-    """Between its inspections today, as the register has it."""
-    months = unpacked_facts(result.packed_facts, {}).get("inspection_interval_months")
+    """Return the months between the unit's inspections, as the register had them at the run."""
+    # `result.record` would fetch the deferred labels, with a query for each unit.
+    facts = unpacked_facts(result.packed_facts, {}, result.run.packing)
+    months = facts.get("inspection_interval_months")
     return int(months) if months and months.is_integer() else months
 
 
 def inventory(results: list[DeviceResult]) -> Section:
+    """Return the section that lists every device. A column of width 0 is in the workbook only."""
     cells: dict[Column, Callable[[DeviceResult], Any]] = {
-        Column(_("Rank"), 0.65, 0): lambda each: each.rank,
-        Column(_("Tag"), 1.35): lambda each: each.asset_tag,
-        Column(_("Device"), 3.4): lambda each: each.label,
-        Column(_("Serial"), 1.85): lambda each: each.serial_number,
-        Column(_("Department"), 3): lambda each: each.department,
-        Column(_("Zone"), 0.6, 0): lambda each: each.zone,
-        Column(_("Strategy"), 2.1): lambda each: _strategy(each.strategy),
+        Column(_("Rank"), 0.65, 0): lambda result: result.rank,
+        Column(_("Tag"), 1.35): lambda result: result.asset_tag,
+        Column(_("Device"), 3.4): lambda result: result.label,
+        Column(_("Serial"), 1.85): lambda result: result.serial_number,
+        Column(_("Department"), 3): lambda result: result.department,
+        Column(_("Zone"), 0.6, 0): lambda result: result.zone,
+        Column(_("Strategy"), 2.1): lambda result: _strategy_label(result.strategy),
         Column(_("Interval, months"), 1): _interval,
-        Column(_("High-risk"), 1): lambda each: each.high_risk,
-        Column(_("Alternative"), 1.15): lambda each: each.is_alternative,
-        Column(_("Provisional"), 1.15): lambda each: each.basis not in APPROVABLE,
-        Column(_("Type"), 0): lambda each: each.type_name,
-        Column(_("Make"), 0): lambda each: each.manufacturer,
-        Column(_("Model"), 0): lambda each: each.model,
-        Column(_("Site"), 0): lambda each: each.site_name,
-        Column(_("Rated by"), 0): lambda each: str(Basis(each.basis).label),
-        Column(_("Guard"), 0): lambda each: str(GUARDS.get(each.guard, "")),
-        Column(_("Risk (RPI)"), 0, 0): lambda each: each.rpi,
-        Column(_("Importance (TI)"), 0, 2): lambda each: each.ti,
+        Column(_("High-risk"), 1): lambda result: result.high_risk,
+        Column(_("Alternative"), 1.15): lambda result: result.is_alternative,
+        Column(_("Provisional"), 1.15): lambda result: result.basis not in APPROVABLE,
+        Column(_("Type"), 0): lambda result: result.type_name,
+        Column(_("Make"), 0): lambda result: result.manufacturer,
+        Column(_("Model"), 0): lambda result: result.model,
+        Column(_("Site"), 0): lambda result: result.site_name,
+        Column(_("Rated by"), 0): lambda result: str(Basis(result.basis).label),
+        Column(_("Guard"), 0): lambda result: str(GUARDS.get(result.guard, "")),
+        Column(_("Risk (RPI)"), 0, 0): lambda result: result.rpi,
+        Column(_("Importance (TI)"), 0, 2): lambda result: result.ti,
     }
-    rows = [[cell(each) for cell in cells.values()] for each in results]
-    table = Table(_("Every device"), list(cells), rows, len(rows) <= MOST_IN_PRINT, _("Inventory"))
+    rows = [[cell(result) for cell in cells.values()] for result in results]
+    in_print = len(rows) <= MOST_IN_PRINT
+    table = Table(_("Every device"), list(cells), rows, in_print=in_print, sheet=_("Inventory"))
     return Section(_("Inventory"), [table], wide=True)

@@ -1,9 +1,10 @@
-"""The report's section on replacement."""
+"""The report's sections on replacement."""
 
 from django.utils.translation import gettext as _
 
 from assessments.models import Plan, Run, Standing
 from assessments.plans import labels
+from assessments.plans.stored import PlanSummary, PlanYear
 from assessments.reports.devices import MOST_IN_PRINT
 from assessments.results import summary
 from assessments.results.diagram import replacement_diagram
@@ -12,74 +13,74 @@ from riskweb.web.charts import as_png
 
 
 def section(run: Run, plan: Plan | None, results: summary.Results) -> Section:
-    spec = replacement_diagram(run, summary.by_type(results, replacement=True), lambda each: "")
+    """Return the section with the TI-Risk diagram and, if there is a plan, its figures."""
+    types = summary.by_type(results, replacement=True)
+    # In print, the marks link to nothing.
+    spec = replacement_diagram(run, types, link=lambda mark: "")
     figure = Figure(_("TI-Risk diagram: occurrence × severity against importance"), as_png(spec))
-    parts = _plan(plan) if plan else [_("No replacement plan is part of this report.")]
+    parts = _plan_parts(plan) if plan else [_("No replacement plan is part of this report.")]
     return Section(_("Replacement"), [figure, *parts], new_page=True)
 
 
-def _plan(plan: Plan) -> list[str | Facts | Table]:
-    found, money = plan.summary, plan.run.record_settings.money
+def _plan_parts(plan: Plan) -> list[str | Facts | Table]:
+    totals: PlanSummary = plan.summary
+    money = plan.run.record_settings.money
     facts = {
         _("Plan"): plan.name,
         _("Price inflation"): _("%(percent)g%% a year") % {"percent": plan.inflation},
         _("Unspent money"): _("Carries over") if plan.carry_over else _("Does not carry over"),
-        _("Funded"): f"{found['funded']:,} · {money(found['cost'])}",
-        _("Funded on an estimated age"): f"{found['funded_on_estimates']:,}",
-        _("Due but not funded"): f"{found['backlog']:,} · {money(found['backlog_cost'])}",
-        _("Of those, urgent"): f"{found['urgent_unfunded']:,}",
-        _("Lacking an age, a price or an assessment"): f"{found['needs_data']:,}",
+        _("Funded"): f"{totals['funded']:,} · {money(totals['cost'])}",
+        _("Funded on an estimated age"): f"{totals['funded_on_estimates']:,}",
+        _("Due but not funded"): f"{totals['backlog']:,} · {money(totals['backlog_cost'])}",
+        _("Of those, urgent"): f"{totals['urgent_unfunded']:,}",
+        _("Lacking an age, a price or an assessment"): f"{totals['needs_data']:,}",
     }
-    return [
-        Facts(list(facts.items())),
-        Table(
-            _("By year"),
-            [
-                Column(_("Year")),
-                *(
-                    Column(label, 1, 0)
-                    for label in (
-                        _("Budget"),
-                        _("Cost"),
-                        _("Devices"),
-                        _("Risk removed"),
-                        _("Still waiting"),
-                    )
-                ),
-            ],
-            [
-                [each[name] for name in ("name", "budget", "cost", "funded", "gain", "waiting")]
-                for each in found["years"]
-            ],
-        ),
-        Table(
-            _("Alternatives"),
-            [
-                Column(_("Plan"), 2.4),
-                *(
-                    Column(label, 1, 0)
-                    for label in (_("Cost"), _("Devices"), _("Risk removed"), _("Urgent, unfunded"))
-                ),
-            ],
-            [
-                [
-                    str(each["label"]),
-                    each["cost"],
-                    each["funded"],
-                    each["gain"],
-                    each["urgent_unfunded"],
-                ]
-                for each in labels.alternatives(plan)
-            ],
-        ),
-        _(
-            "Risk removed is risk × importance × the share of its life that a unit has used, "
-            "summed over the plan’s remaining years."
-        ),
+    note = _(
+        "Risk removed is risk × importance × the share of its life that a unit has used, "
+        "summed over the plan’s remaining years."
+    )
+    return [Facts(list(facts.items())), _years(totals["years"]), _alternatives(plan), note]
+
+
+def _years(years: list[PlanYear]) -> Table:
+    columns = [
+        Column(_("Year")),
+        Column(_("Budget"), 1, 0),
+        Column(_("Cost"), 1, 0),
+        Column(_("Devices"), 1, 0),
+        Column(_("Risk removed"), 1, 0),
+        Column(_("Still waiting"), 1, 0),
     ]
+    rows = [
+        [year["name"], year["budget"], year["cost"], year["funded"], year["gain"], year["waiting"]]
+        for year in years
+    ]
+    return Table(_("By year"), columns, rows)
+
+
+def _alternatives(plan: Plan) -> Table:
+    columns = [
+        Column(_("Plan"), 2.4),
+        Column(_("Cost"), 1, 0),
+        Column(_("Devices"), 1, 0),
+        Column(_("Risk removed"), 1, 0),
+        Column(_("Urgent, unfunded"), 1, 0),
+    ]
+    rows = [
+        [
+            str(totals["label"]),
+            totals["cost"],
+            totals["funded"],
+            totals["gain"],
+            totals["urgent_unfunded"],
+        ]
+        for totals in labels.alternatives(plan)
+    ]
+    return Table(_("Alternatives"), columns, rows)
 
 
 def listing(plan: Plan) -> Section:
+    """Return the section that lists the plan's devices. The PDF holds only the funded ones."""
     tables = [
         _lines(plan, _("Funded"), Standing.FUNDED, in_print=True),
         _lines(plan, _("Not funded"), Standing.BACKLOG, in_print=False),
@@ -99,19 +100,19 @@ def _lines(plan: Plan, title: str, standing: Standing, *, in_print: bool) -> Tab
     ]
     rows = [
         [
-            line.year and plan.year_name(line.year),
+            plan.year_name(line.year) if line.year else None,
             line.result.asset_tag,
             line.result.label,
             line.result.department,
             line.cost,
             labels.reason_text(line),
         ]
-        for line in plan.lines.filter(standing=standing).select_related("result")
+        for line in plan.lines.with_results().filter(standing=standing)
     ]
     return Table(
         title,
         columns,
         rows,
-        in_print and len(rows) <= MOST_IN_PRINT,
+        in_print=in_print and len(rows) <= MOST_IN_PRINT,
         sheet=_("Plan, %(part)s") % {"part": title.lower()},
     )

@@ -3,86 +3,109 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
 from assessments.models import Basis, DeviceResult, Run
+from assessments.models.stored import Intensity
 from assessments.parameters.labels import settings_in_words
 from assessments.results.labels import GUARDS, SOURCES, STRATEGIES
 from engine.fleet.criteria import DIMENSIONS
+from engine.method import Row
 from engine.methods.ti_rpi import METHOD
 from engine.ranks import DECIMALS
 from riskweb.accounts.scope import Scope
 
 _RISK_SETTINGS = ("roll_up", "severity", "factor_weights", "criterion_weights")
+_HIGH_RISK_ZONES = (3, 4)
+_IMPORTANT_ZONES = (2, 4)
 
 
 @dataclass(frozen=True)
 class Comparison:
     steps: Counter[tuple[Any, Any]]
-    """Devices in both runs, by their zone before and after."""
+    """The number of devices in both runs, by their zone before and after."""
     moved: list[int]
-    """Those whose zone or strategy differs, by their later rank."""
+    """The ids of the devices whose zone or strategy differs, by their later rank."""
     added: int
     dropped: int
 
 
 def compare(before: Run, after: Run, scope: Scope) -> Comparison:
-    old, new = (
-        {
-            pk: rest
-            for pk, *rest in scope.narrow(run.results.all()).values_list(
-                "device", "zone", "strategy"
-            )
-        }
-        for run in (before, after)
-    )
+    """Return how the devices in the scope moved between two runs."""
+    old = _placements(before, scope)
+    new = _placements(after, scope)
     common = [pk for pk in new if pk in old]
     return Comparison(
-        steps=Counter((old[pk][0], new[pk][0]) for pk in common),
+        steps=Counter((old[pk].zone, new[pk].zone) for pk in common),
         moved=[pk for pk in common if old[pk] != new[pk]],
         added=len(new) - len(common),
         dropped=len(old) - len(common),
     )
 
 
+class _Placement(NamedTuple):
+    zone: int | None
+    strategy: str
+
+
+def _placements(run: Run, scope: Scope) -> dict[int, _Placement]:
+    rows = scope.narrow(run.results.all()).values_list("device", "zone", "strategy")
+    return {device: _Placement(zone, strategy) for device, zone, strategy in rows}
+
+
 def changed_settings(before: Run, after: Run) -> list[tuple[str, str, str]]:
-    old, new = (
-        dict(settings_in_words(run.assessment.declaration, run.settings)) for run in (before, after)
-    )
-    return [(label, old[label], text) for label, text in new.items() if old[label] != text]
+    """Return the label, old value and new value of each setting that differs, in words."""
+    old = dict(settings_in_words(before.assessment.declaration, before.settings, frozen=True))
+    new = dict(settings_in_words(after.assessment.declaration, after.settings, frozen=True))
+    unset = _("Not set")
+    return [
+        (label, old.get(label, unset), new.get(label, unset))
+        for label in new | old
+        if old.get(label) != new.get(label)
+    ]
 
 
 def causes(old: DeviceResult, new: DeviceResult, *, blind: bool = False) -> Iterator[str]:
-    """For each side of the diagram that the device crossed, the input that moved most."""
-    if old.device_type_id != new.device_type_id:
-        yield _step(_("Type"), old.type_name or _("none"), new.type_name or _("none"))
-    elif not old.zone or not new.zone:
-        if "not_yet_in_service" in old.record | new.record:
-            yield _("It entered service between the two days.")
-        elif old.zone != new.zone:
-            yield (
-                _("Its ratings are now complete.")
-                if new.zone
-                else _("Its ratings are no longer complete.")
-            )
-    elif blind and {old.basis, new.basis} != {Basis.STARTER}:
-        yield _("Hidden while the panel rates blind.")
-    else:
-        if (old.zone > 2) != (new.zone > 2):
-            yield from _threshold(old, new, "rpi", _("Risk threshold")) or _risk_cause(old, new)
-        if old.zone % 2 != new.zone % 2:
-            yield from _threshold(old, new, "ti", _("Importance threshold")) or _importance_cause(
-                old, new
-            )
-    if old.override.get("strategy") != new.override.get("strategy"):
+    """Yield a sentence for each reason why a device's zone or strategy differs between runs."""
+    yield from _zone_causes(old, new, blind=blind)
+    old_override = old.override.get("strategy")
+    new_override = new.override.get("strategy")
+    none = _("none")
+    if old_override != new_override:
         yield _step(
-            _("Override"),
-            *(STRATEGIES.get(each.override.get("strategy"), _("none")) for each in (old, new)),
+            _("Override"), STRATEGIES.get(old_override, none), STRATEGIES.get(new_override, none)
         )
     if old.guard != new.guard:
-        yield _step(_("Guard"), *(GUARDS.get(each.guard, _("none")) for each in (old, new)))
+        yield _step(_("Guard"), GUARDS.get(old.guard, none), GUARDS.get(new.guard, none))
+
+
+def _zone_causes(old: DeviceResult, new: DeviceResult, *, blind: bool) -> list[str]:
+    """Return, for each threshold that the device crossed, the input that moved most."""
+    if old.device_type_id != new.device_type_id:
+        return [_step(_("Type"), old.type_name or _("none"), new.type_name or _("none"))]
+    if not old.zone or not new.zone:
+        return _why_assessed_only_once(old, new)
+    if blind and {old.basis, new.basis} != {Basis.STARTER}:
+        return [_("Hidden while the panel rates blind.")]
+    found = []
+    if (old.zone in _HIGH_RISK_ZONES) != (new.zone in _HIGH_RISK_ZONES):
+        found += _threshold(old, new, "rpi", _("Risk threshold")) or _risk_cause(old, new)
+    if (old.zone in _IMPORTANT_ZONES) != (new.zone in _IMPORTANT_ZONES):
+        threshold = _threshold(old, new, "ti", _("Importance threshold"))
+        found += threshold or _importance_cause(old, new)
+    return found
+
+
+def _why_assessed_only_once(old: DeviceResult, new: DeviceResult) -> list[str]:
+    if "not_yet_in_service" in old.record | new.record:
+        return [_("It entered service between the two days.")]
+    if new.zone:
+        return [_("Its ratings are now complete.")]
+    if old.zone:
+        return [_("Its ratings are no longer complete.")]
+    return []
 
 
 def _step(what: Any, before: Any, after: Any, source: Any = "") -> str:
@@ -90,77 +113,81 @@ def _step(what: Any, before: Any, after: Any, source: Any = "") -> str:
 
 
 def _threshold(old: DeviceResult, new: DeviceResult, score: str, label: str) -> list[str]:
-    """The threshold is the cause if, at the old one, the new score would not have crossed."""
-    before, after = (each.run.settings[f"{score}_threshold"] for each in (old, new))
-    was, would_be = (round(getattr(each, score), DECIMALS) >= before for each in (old, new))
-    return [_step(label, f"{before:g}", f"{after:g}")] if was == would_be else []
+    """Name the threshold as the cause if the new score would not have crossed the old one."""
+    before = old.run.settings[f"{score}_threshold"]
+    after = new.run.settings[f"{score}_threshold"]
+    was_high = round(getattr(old, score), DECIMALS) >= before
+    would_be_high = round(getattr(new, score), DECIMALS) >= before
+    return [_step(label, f"{before:g}", f"{after:g}")] if was_high == would_be_high else []
 
 
 def _risk_cause(old: DeviceResult, new: DeviceResult) -> list[str]:
     rose = (new.rpi or 0) > (old.rpi or 0)
     # The mode that sets the higher of the two scores is the one that rose, or fell.
-    decisive = next(mode for mode in (new if rose else old).modes if mode["worst"])
-    before, after = (
-        next(
-            (
-                mode
-                for mode in each.modes
-                if mode["id"] == decisive["id"] and mode["rpi"] is not None
-            ),
-            None,
-        )
-        for each in (old, new)
-    )
-    if not before or not after:
-        text = (
-            _("The failure mode “%(name)s” now counts.")
-            if after
-            else _("The failure mode “%(name)s” no longer counts.")
-        )
-        return [text % decisive]
+    higher = new if rose else old
+    decisive = next(mode for mode in higher.modes if mode["worst"])
+    before = _scored_mode(old, decisive["id"])
+    after = _scored_mode(new, decisive["id"])
+    if not after:
+        return [_("The failure mode “%(name)s” no longer counts.") % decisive]
+    if not before:
+        return [_("The failure mode “%(name)s” now counts.") % decisive]
+
+    found = []
     moves = {
         name: cell["used"] - before["cells"][name]["used"] for name, cell in after["cells"].items()
     }
-    criterion = (max if rose else min)(moves, key=moves.__getitem__)
-    found = []
+    furthest = max if rose else min
+    criterion = furthest(moves, key=lambda name: moves[name])
     if round(moves[criterion], DECIMALS) and (moves[criterion] > 0) == rose:
-        was, now = before["cells"][criterion], after["cells"][criterion]
-        by_rating = now["value"] - was["value"]
-        by_records = abs(moves[criterion] - by_rating) > abs(by_rating)
-        source = _("Work orders") if by_records else SOURCES[now["source"]]
-        found.append(
-            _step(
-                f"{_(METHOD.criterion(criterion).label)}, “{decisive['name']}”",
-                f"{was['used']:.1f}",
-                f"{now['used']:.1f}",
-                source,
-            )
-        )
+        what = f"{_(METHOD.criterion(criterion).label)}, “{decisive['name']}”"
+        found.append(_cell_step(what, before["cells"][criterion], after["cells"][criterion]))
     if any(old.run.settings[name] != new.run.settings[name] for name in _RISK_SETTINGS):
         found.append(_("The settings of the risk formula changed."))
     return found or [_("Its other failure modes changed.")]
 
 
+def _scored_mode(result: DeviceResult, mode_id: int) -> Row | None:
+    scored = (mode for mode in result.modes if mode["id"] == mode_id and mode["rpi"] is not None)
+    return next(scored, None)
+
+
+def _cell_step(what: str, was: Row, now: Row) -> str:
+    """Say how a cell moved, and whether the ratings or the work orders moved it more."""
+    by_rating = now["value"] - was["value"]
+    by_records = now["used"] - was["used"] - by_rating
+    source = _("Work orders") if abs(by_records) > abs(by_rating) else SOURCES[now["source"]]
+    return _step(what, f"{was['used']:.1f}", f"{now['used']:.1f}", source)
+
+
 def _importance_cause(old: DeviceResult, new: DeviceResult) -> list[str]:
-    weights, direction = (
-        new.run.settings["dimension_weights"],
-        1 if (new.ti or 0) > (old.ti or 0) else -1,
-    )
+    weights = new.run.settings["dimension_weights"]
+    old_ti = old.ti or 0
+    new_ti = new.ti or 0
+    direction = 1 if new_ti > old_ti else -1
 
     def pull(name: str) -> float:
+        """Return how far this dimension moved the score in the direction that it went."""
+        was = old.intensities.get(name)
+        now = new.intensities.get(name)
+        if not was and not now:
+            return 0
         # An unknown intensity acts like one equal to the score of the known ones.
-        before, after = (each.intensities.get(name, {}).get("value") for each in (old, new))
-        if before is None:
-            return 0 if after is None else direction * weights[name] * (after - old.ti)
-        return direction * weights[name] * ((new.ti if after is None else after) - before)
+        before = was["value"] if was else old_ti
+        after = now["value"] if now else new_ti
+        return direction * weights[name] * (after - before)
 
-    name, found = max(DIMENSIONS, key=pull), []
+    found = []
+    name = max(new.run.packing.dimensions, key=pull)
     if round(pull(name), DECIMALS) > 0:
-        was, now = (each.intensities.get(name) for each in (old, new))
-        values = (f"{each['value']:.2f}" if each else _("unknown") for each in (was, now))
-        found.append(
-            _step(_(DIMENSIONS[name]), next(values), next(values), now and SOURCES[now["source"]])
-        )
+        was = old.intensities.get(name)
+        now = new.intensities.get(name)
+        source = SOURCES[now["source"]] if now else ""
+        found.append(_step(_(DIMENSIONS[name]), _intensity_text(was), _intensity_text(now), source))
     if old.run.settings["dimension_weights"] != weights:
         found.append(_("The weights of importance changed."))
     return found
+
+
+def _intensity_text(intensity: Intensity | None) -> str:
+    return f"{intensity['value']:.2f}" if intensity else _("unknown")

@@ -16,20 +16,24 @@ from engine.fleet.zones import zones
 from riskweb.web.charts import INK, LINK_BASE, MUTED
 from riskweb.web.labels import Spot, place_labels
 
-WIDTH, HEIGHT = 720, 440
+WIDTH = 720
+HEIGHT = 440
 MOST_MARKS = 120
 """Further types are small dots, or they would bury each other."""
-_SMALLEST, _LARGEST = 60, 1000
+_SMALLEST = 60
+_LARGEST = 1000
 Link = Callable[[TypeSummary], str]
 
 
 def rpi_axis_end(types: Sequence[TypeSummary], threshold: float) -> int:
-    """Room above the highest mark for the names of the upper zones."""
-    return 50 * math.ceil(max([200, threshold * 1.4, *(each.rpi * 1.2 for each in types)]) / 50)
+    """Return the top of the RPI axis, with room above the highest mark for the zones' names."""
+    return 50 * math.ceil(
+        max([200, threshold * 1.4, *(summary.rpi * 1.2 for summary in types)]) / 50
+    )
 
 
 class _Axis(NamedTuple):
-    """The vertical one, and what the zones on either side of its threshold advise."""
+    """The vertical axis, and what each zone advises."""
 
     title: str
     short: str
@@ -41,6 +45,7 @@ class _Axis(NamedTuple):
 def maintenance_diagram(
     types: Sequence[TypeSummary], settings: Mapping[str, Any], link: Link
 ) -> dict[str, Any]:
+    """Return the TI-RPI diagram, with a mark for each type that leads to `link(type)`."""
     thresholds = {name: settings[name] for name in ("rpi_threshold", "ti_threshold")}
     advice = {number: zone.strategy for number, zone in ZONES.items()} | {
         1: _("Repair on failure, unless guarded")
@@ -57,9 +62,10 @@ def maintenance_diagram(
 
 
 def replacement_diagram(run: Run, types: Sequence[TypeSummary], link: Link) -> dict[str, Any]:
+    """Return the TI-Risk diagram, with a mark for each type that leads to `link(type)`."""
     thresholds = {"rpi_threshold": run.risk_threshold, "ti_threshold": run.settings["ti_threshold"]}
     top = 10 * math.ceil(
-        max([40, run.risk_threshold * 1.4, *(each.rpi * 1.2 for each in types)]) / 10
+        max([40, run.risk_threshold * 1.4, *(summary.rpi * 1.2 for summary in types)]) / 10
     )
     axis = _Axis(
         _("Risk: occurrence × severity"),
@@ -74,11 +80,12 @@ def replacement_diagram(run: Run, types: Sequence[TypeSummary], link: Link) -> d
 def _diagram(
     types: Sequence[TypeSummary], thresholds: Mapping[str, float], axis: _Axis, link: Link
 ) -> dict[str, Any]:
-    rpi_line, ti_line = thresholds["rpi_threshold"], thresholds["ti_threshold"]
+    rpi_line = thresholds["rpi_threshold"]
+    ti_line = thresholds["ti_threshold"]
     top = axis.top
     marks, dots = _thinned(_marks(types, thresholds, axis, link))
     labels = _labels(marks, top)
-    fields = [
+    zone_areas = [
         {
             "zone": number,
             "ti": ti_line if number % 2 == 0 else 0,
@@ -106,12 +113,12 @@ def _diagram(
                 "title": axis.title,
                 # Most types score low, and would lie in a heap on a linear axis.
                 "scale": {"type": "sqrt", "domain": [0, top], "nice": False},
-                "axis": {"values": [each for each in axis.ticks if each <= top]},
+                "axis": {"values": [tick for tick in axis.ticks if tick <= top]},
             },
         },
         "layer": [
             _layer(
-                fields,
+                zone_areas,
                 {"type": "rect", "opacity": 0.07},
                 x2={"field": "ti2"},
                 y2={"field": "rpi2"},
@@ -151,7 +158,7 @@ def _diagram(
                 href={"field": "link"},
             ),
             _layer(
-                [each | {"size": 1.8 * each["size"] + 120} for each in marks if each["borderline"]],
+                [mark | {"size": 1.8 * mark["size"] + 120} for mark in marks if mark["borderline"]],
                 {
                     "type": "point",
                     "stroke": INK,
@@ -187,7 +194,8 @@ def _by_zone(attribute: str) -> dict[str, Any]:
 
 def _zone_names(axis: _Axis) -> Iterator[dict[str, Any]]:
     for number, zone in ZONES.items():
-        right, upper = number % 2 == 0, number > 2
+        right = number % 2 == 0
+        upper = number > 2
         mark = {
             "type": "text",
             "align": "right" if right else "left",
@@ -209,36 +217,38 @@ def _marks(
     types: Sequence[TypeSummary], thresholds: Mapping[str, float], axis: _Axis, link: Link
 ) -> list[dict[str, Any]]:
     zone = zones(
-        np.array([each.rpi for each in types]), np.array([each.ti for each in types]), **thresholds
+        np.array([summary.rpi for summary in types]),
+        np.array([summary.ti for summary in types]),
+        **thresholds,
     )
-    most = max([20, *(each.units for each in types)])
+    most = max([20, *(summary.units for summary in types)])
     return [
         {
-            "ti": each.ti,
-            "rpi": each.rpi,
+            "ti": summary.ti,
+            "rpi": summary.rpi,
             "zone": number,
-            "size": _SMALLEST + (_LARGEST - _SMALLEST) * each.units / most,
-            "label": Truncator(each.type_name).chars(42),
-            "tip": _tooltip(each, axis),
-            "borderline": each.is_borderline,
-            "link": LINK_BASE + link(each),
+            "size": _SMALLEST + (_LARGEST - _SMALLEST) * summary.units / most,
+            "label": Truncator(summary.type_name).chars(42),
+            "tip": _tooltip(summary, axis),
+            "borderline": summary.is_borderline,
+            "link": LINK_BASE + link(summary),
         }
-        for each, number in zip(types, zone.tolist(), strict=True)
+        for summary, number in zip(types, zone.tolist(), strict=True)
     ]
 
 
 def _thinned(marks: list[dict[str, Any]]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    """The highest ranked and the largest keep their marks, and the rest become dots."""
+    """Return the marks to keep, which are the highest ranked and the largest, and the dots."""
     if len(marks) <= MOST_MARKS:
         return marks, []
     by_size = sorted(range(len(marks)), key=lambda index: -marks[index]["size"])
     kept = {*range(MOST_MARKS // 4), *by_size[: MOST_MARKS // 2]}
     dots = [
-        {name: round(each[name], 3) for name in ("ti", "rpi", "zone")}
-        for index, each in enumerate(marks)
+        {name: round(mark[name], 3) for name in ("ti", "rpi", "zone")}
+        for index, mark in enumerate(marks)
         if index not in kept
     ]
-    return [each for index, each in enumerate(marks) if index in kept], dots
+    return [mark for index, mark in enumerate(marks) if index in kept], dots
 
 
 def _tooltip(summary: TypeSummary, axis: _Axis) -> str:
@@ -251,7 +261,7 @@ def _tooltip(summary: TypeSummary, axis: _Axis) -> str:
 
 
 def _labels(marks: list[dict[str, Any]], top: int) -> list[dict[str, Any]]:
-    """Names for the highest and the largest marks, each with a line to its mark."""
+    """Return names for the highest and the largest marks, each with a line to its mark."""
     spots = [
         Spot(
             mark["ti"] * WIDTH,

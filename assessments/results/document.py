@@ -5,14 +5,18 @@ from typing import Any
 
 from assessments.models import DeviceResult
 from assessments.models.facts import RECORD, STARTER
+from assessments.models.stored import Cells
 from assessments.results.explanation import dimension_cells
-from assessments.scoring.answers import Cells
 from engine.document import FORMAT
 
 
 def study_document(result: DeviceResult) -> dict[str, Any]:
-    """The starter library and the register appear as experts, each on the cells that it settled."""
-    run, device = result.run, "device"
+    """Return a study document that computes to this device's score.
+
+    The starter library and the register appear as experts, each on the cells that it settled.
+    """
+    run = result.run
+    device = "device"
     names = {expert: f"{seat['name']} ({expert})" for expert, seat in run.panel.items()}
     ratings: dict[str, dict[str, dict[str, Any]]] = defaultdict(lambda: defaultdict(dict))
 
@@ -31,14 +35,16 @@ def study_document(result: DeviceResult) -> dict[str, Any]:
         }
     ]
     for mode in result.modes:
-        items.append({"id": f"mode-{mode['id']}", "name": mode["name"], "parent": device})
-        if said := {
+        item = {"id": f"mode-{mode['id']}", "name": mode["name"], "parent": device}
+        from_records = {
             f"evidence_{name}": cell["records"]
             for name, cell in mode["cells"].items()
             if cell["records"] is not None
-        }:
-            items[-1] |= said | {"evidence_may_lower": run.records["may_lower"]}
-        add(items[-1]["id"], {name: cell["answers"] for name, cell in mode["cells"].items()})
+        }
+        if from_records:
+            item |= from_records | {"evidence_may_lower": run.records["may_lower"]}
+        items.append(item)
+        add(item["id"], {name: cell["answers"] for name, cell in mode["cells"].items()})
     for dimension, intensity in result.intensities.items():
         if intensity["source"] == RECORD:
             add(device, {dimension: {RECORD: min(100 * intensity["value"], 100)}})

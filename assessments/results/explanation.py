@@ -10,12 +10,12 @@ from django.utils.translation import ngettext
 
 from assessments.models import DeviceResult
 from assessments.models.facts import RECORD, STARTER, UNIT
+from assessments.models.stored import Cells
 from assessments.ratings.blind import RatingVisibility
 from assessments.ratings.levels import fleet_criteria
 from assessments.ratings.notation import in_words
 from assessments.ratings.records import record_summaries
 from assessments.results.labels import ADVICE, SOURCES
-from assessments.scoring.answers import Cells
 from assessments.scoring.unit_facts import NEAR_MATCH, NEW_MODEL
 from devices.models import FunctionClass, ScheduleReason
 from engine.fleet.criteria import DIMENSIONS, FACTOR_CRITERIA, FACTORS, MAINTENANCE_IDS
@@ -24,29 +24,30 @@ from engine.methods.ti_rpi import METHOD
 
 
 def explain_result(result: DeviceResult, visibility: RatingVisibility) -> dict[str, Any]:
-    settings, blind = result.run.settings, visibility.hides(result.experts)
+    """Return what a device's page shows of its score, without the ratings that are hidden."""
+    blind = visibility.hides(result.experts)
     modes = sorted(result.modes, key=lambda mode: (not mode["worst"], -(mode["rpi"] or 0)))
+    shown_modes = [] if blind else modes
     return {
         "result": result,
         "run": result.run,
         "blind": blind,
         "certainty": getattr(result, "certainty", None),
         "advice": ADVICE.get(result.strategy),
-        "guard_reason": _guard_reason(result, [] if blind else modes),
+        "guard_reason": _guard_reason(result, shown_modes),
         "has_modes": bool(modes),
-        "modes": []
-        if blind
-        else [{**mode, "factors": list(_factors(result, mode))} for mode in modes],
+        "modes": [{**mode, "factors": list(_factors(result, mode))} for mode in shown_modes],
         "dimensions": list(_dimensions(result, blind=blind)),
-        "equal_factors": len(set(settings["factor_weights"].values())) == 1,
+        "equal_factors": len(set(result.run.settings["factor_weights"].values())) == 1,
     }
 
 
 def dimension_cells(result: DeviceResult, dimension: str) -> Cells:
-    """The answers behind a rated intensity."""
+    """Return the answers behind a rated intensity."""
     source = result.intensities[dimension]["source"]
     cells = result.answers if source == UNIT else result.profile.answers[source]
     names = MAINTENANCE_IDS if dimension == "maintenance" else (dimension,)
+    # An expert counts towards maintenance only if they answered all three of its parts.
     counted = set.intersection(*(set(cells[name]) for name in names))
     return {name: {expert: cells[name][expert] for expert in sorted(counted)} for name in names}
 
@@ -54,26 +55,24 @@ def dimension_cells(result: DeviceResult, dimension: str) -> Cells:
 def _voices(
     result: DeviceResult, criterion: Criterion, answers: Mapping[str, Any]
 ) -> list[dict[str, str]]:
-    """Each distinct answer in plain words, with who gave it."""
+    """Return each distinct answer in plain words, with who gave it."""
     given: dict[str, list[str]] = {}
     for expert, answer in answers.items():
         who = given.setdefault(in_words(criterion, answer), [])
         if expert != STARTER:
             who.append(result.run.panel[expert]["name"])
-    return [
-        {
-            "answer": answer,
-            "who": _("the whole panel")
-            if len(who) == len(result.run.panel) > 1
-            else ", ".join(who),
-        }
-        for answer, who in given.items()
-    ]
+    voices = []
+    for answer, who in given.items():
+        is_unanimous = len(who) == len(result.run.panel) > 1
+        names = _("the whole panel") if is_unanimous else ", ".join(who)
+        voices.append({"answer": answer, "who": names})
+    return voices
 
 
 def _factors(result: DeviceResult, mode: dict[str, Any]) -> Iterator[dict[str, Any]]:
     settings = result.run.record_settings
-    criteria, said = fleet_criteria(settings), record_summaries(mode["records"], settings)
+    criteria = fleet_criteria(settings)
+    said = record_summaries(mode["records"], settings)
     if "O1" in said:
         said["O1"] = _("for its type: %(said)s. The score allows for this unit’s own failures.") % {
             "said": said["O1"][0].lower() + said["O1"][1:]
@@ -96,33 +95,40 @@ def _factors(result: DeviceResult, mode: dict[str, Any]) -> Iterator[dict[str, A
 
 
 def _dimensions(result: DeviceResult, *, blind: bool) -> Iterator[dict[str, Any]]:
+    """Yield a line for each of the run's dimensions: the known first, and the heaviest first."""
     weights = result.run.settings["dimension_weights"]
-    known_weight = sum(weights[name] for name in result.intensities)
-    for name in sorted(
-        DIMENSIONS, key=lambda name: (name not in result.intensities, -weights[name])
-    ):
-        line = {"label": _(DIMENSIONS[name]), **result.intensities.get(name, {})}
-        if name not in result.intensities:
-            line["fact"] = _unknown(name)
-        elif line["source"] == RECORD:
-            line["fact"] = _recorded(name, result.record)
-        elif blind and line["source"] != STARTER:
-            yield {"label": line["label"], "fact": _("Hidden while the panel rates blind.")}
+    known = result.intensities
+    known_weight = sum(weights[name] for name in known)
+    dimensions = result.run.packing.dimensions
+    for name in sorted(dimensions, key=lambda name: (name not in known, -weights[name])):
+        label = _(DIMENSIONS[name])
+        intensity = known.get(name)
+        if intensity is None:
+            yield {"label": label, "fact": _unknown(name)}
             continue
+        if blind and intensity["source"] not in (RECORD, STARTER):
+            yield {"label": label, "fact": _("Hidden while the panel rates blind.")}
+            continue
+        line: dict[str, Any] = {"label": label, **intensity}
+        if intensity["source"] == RECORD:
+            line["fact"] = _recorded(name, result.record)
         else:
-            line["voices"] = [
-                {**voice, "part": _(METHOD.criterion(part).label) if part != name else ""}
-                for part, answers in dimension_cells(result, name).items()
-                for voice in _voices(result, METHOD.criterion(part), answers)
-            ]
-        if name in result.intensities and known_weight:
+            line["voices"] = _dimension_voices(result, name)
+        if known_weight:
             share = weights[name] / known_weight
-            line |= {
-                "origin": SOURCES[line["source"]],
-                "share": 100 * share,
-                "adds": share * line["value"],
-            }
+            line["origin"] = SOURCES[intensity["source"]]
+            line["share"] = 100 * share
+            line["adds"] = share * intensity["value"]
         yield line
+
+
+def _dimension_voices(result: DeviceResult, dimension: str) -> list[dict[str, str]]:
+    voices = []
+    for name, answers in dimension_cells(result, dimension).items():
+        criterion = METHOD.criterion(name)
+        part = "" if name == dimension else _(criterion.label)
+        voices += [voice | {"part": part} for voice in _voices(result, criterion, answers)]
+    return voices
 
 
 def _unknown(dimension: str) -> str:
@@ -134,6 +140,7 @@ def _unknown(dimension: str) -> str:
 
 
 def _recorded(dimension: str, record: Mapping[str, Any]) -> str:
+    """Return in words the facts of the unit's record from which this intensity comes."""
     facts = []
     if dimension == "function":
         facts.append(str(FunctionClass(record["function_class"]).label))
@@ -166,13 +173,16 @@ def _recorded(dimension: str, record: Mapping[str, Any]) -> str:
             % {"oee": 100 * record["load"] * record["uptime"]}
         )
     if dimension == "recalls":
-        facts += [_recall(each) for each in record["recalls"]] or [_("No confirmed recall")]
+        facts += [_recall(recall) for recall in record["recalls"]] or [_("No confirmed recall")]
     return "; ".join(facts)
 
 
 def _recall(recall: Mapping[str, Any]) -> str:
-    standing = _("not yet corrected") if recall["open"] else _("corrected")
-    return ", ".join([recall["name"], *([_("Class I")] if recall["class_i"] else []), standing])
+    parts = [recall["name"]]
+    if recall["class_i"]:
+        parts.append(_("Class I"))
+    parts.append(_("not yet corrected") if recall["open"] else _("corrected"))
+    return ", ".join(parts)
 
 
 def _guard_reason(result: DeviceResult, modes: list[dict[str, Any]]) -> str:

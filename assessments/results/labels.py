@@ -51,8 +51,9 @@ ADVICE = {
 
 
 def score_text(value: float, name: str, settings: Mapping[str, Any]) -> str:
-    """An "rpi" or a "ti", with more digits where rounding would carry it over its threshold."""
-    places, threshold = {"rpi": 0, "ti": 2}[name], settings[f"{name}_threshold"]
+    """Return an "rpi" or a "ti" as text, with more digits if rounding would cross its threshold."""
+    places = {"rpi": 0, "ti": 2}[name]
+    threshold = settings[f"{name}_threshold"]
     while places < 4 and (round(value, places) >= threshold) != (round(value, 9) >= threshold):
         places += 1
     return f"{value:,.{places}f}"

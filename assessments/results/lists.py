@@ -1,3 +1,5 @@
+"""The ranking as a list: its filters, its table and its export."""
+
 from collections.abc import Iterator
 from typing import Any
 
@@ -40,6 +42,7 @@ COLUMNS = (
 def export_results(
     results: QuerySet[DeviceResult], columns: tuple[str, ...] = COLUMNS
 ) -> Iterator[list[Any]]:
+    """Yield a row of these columns for each result."""
     fields = [_FIELDS.get(name, name) for name in columns]
     for row in results.values_list(*fields).iterator():
         yield [round(cell, 6) if isinstance(cell, float) else cell for cell in row]

@@ -1,4 +1,4 @@
-"""What the dashboard counts and draws of a run. It is worked out once for each."""
+"""What the dashboard counts and draws of a run. Both are cached, since a run never changes."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ _A_WEEK = 7 * 86_400
 
 @dataclass(frozen=True)
 class Overview:
-    """Of the results in a scope, and at a place that the dashboard's filters name."""
+    """The results of a run within someone's sites, and at the place that the filters name."""
 
     run: Run
     scope: Scope
@@ -34,12 +34,13 @@ class Overview:
 
     @property
     def ranking(self) -> str:
-        """The address of its devices, ready for one more filter."""
+        """The address of the list of these devices, ready for one more filter."""
         filters = f"{urlencode(self.place)}&" if self.place else ""
         return f"{reverse('ranking', args=[self.run.pk])}?{filters}"
 
     def counts(self) -> dict[str, Any]:
-        return self._kept(
+        """Return the totals, and the counts by department and by type."""
+        return self._cached(
             "counts",
             lambda: {
                 "totals": summary.totals(self.results),
@@ -49,26 +50,28 @@ class Overview:
         )
 
     def chart(self, thresholds: Mapping[str, float]) -> str:
+        """Return the TI-RPI diagram at these thresholds, as SVG."""
+
         def draw() -> str:
             ranking = self.ranking
             spec = maintenance_diagram(
                 self.counts()["types"],
                 thresholds,
-                lambda each: f"{ranking}device_type={each.device_type}",
+                lambda of_type: f"{ranking}device_type={of_type.device_type}",
             )
             return inline_svg(spec, _("TI-RPI diagram, with a mark for each device type"))
 
-        return self._kept(
+        return self._cached(
             [float(thresholds[name]) for name in ("rpi_threshold", "ti_threshold")], draw
         )
 
-    def _kept(self, what: Any, compute: Any) -> Any:
-        # The time tells this run from one of the same id in another database.
+    def _cached(self, what: Any, compute: Any) -> Any:
+        # The counts of borderline devices arrive later than the run, with its simulation.
         is_sure = Simulation.objects.filter(run=self.run, job__state=State.DONE).exists()
         parts = (
             what,
             self.run.pk,
-            self.run.job.created_at,
+            self.run.job.created_at,  # Another database may have a run of the same id.
             is_sure,
             self.scope,
             urlencode(self.place),
@@ -77,7 +80,7 @@ class Overview:
 
 
 def prepare_dashboard(run: Run) -> None:
-    """Only where the web server can read what a worker has kept."""
+    """Have a worker fill the dashboard's cache, if the web server shares that cache."""
     if settings.SHARES_CACHE and run.simulates:
         enqueue("dashboard")
 

@@ -1,3 +1,5 @@
+"""The notices above a run's pages."""
+
 from typing import Any
 
 from assessments.models import Approval, Run
@@ -6,7 +8,7 @@ from riskweb.accounts.scope import Scope
 
 
 def run_status(run: Run, scope: Scope) -> dict[str, Any]:
-    """Whether this run is still the one to go by, and which programme is in force."""
+    """Return whether this run is still the one to go by, and which programme is in force."""
     newer = scope.narrow(
         run.assessment.runs.filter(pk__gt=run.pk, hypothetical=False).select_related("job")
     )

@@ -20,6 +20,8 @@ def _zone_counts(field: str) -> dict[str, Count]:
 
 @dataclass(frozen=True)
 class TypeSummary:
+    """The ranked units of one type, counted and averaged."""
+
     device_type: int
     type_name: str
     units: int
@@ -35,6 +37,7 @@ class TypeSummary:
 
 
 def totals(results: Results) -> dict[str, Any]:
+    """Return the counts at the top of the dashboard."""
     guarded = ~Q(guard=NO_GUARD)
     counts = results.aggregate(
         devices=Count("pk"),
@@ -55,11 +58,11 @@ def totals(results: Results) -> dict[str, Any]:
 
 
 def by_type(results: Results, *, replacement: bool = False) -> list[TypeSummary]:
-    """Highest rank first. A type's scores are the means of its units'."""
-    rank, risk, zone = (
-        ("replacement_rank", "risk", "replacement_zone") if replacement else ("rank", "rpi", "zone")
-    )
-    groups = results.exclude(zone=None).order_by().values_list("device_type", "type_name")
+    """Return a summary of each type, highest rank first. Its scores are its units' means."""
+    rank = "replacement_rank" if replacement else "rank"
+    risk = "risk" if replacement else "rpi"
+    zone = "replacement_zone" if replacement else "zone"
+    groups = results.exclude(zone=None).order_by().values("device_type", "type_name")
     rows: Any = groups.annotate(
         units=Count("pk"),
         best=Min(rank),
@@ -70,45 +73,47 @@ def by_type(results: Results, *, replacement: bool = False) -> list[TypeSummary]
     )
     return [
         TypeSummary(
-            pk,
-            name,
-            units,
-            best,
-            rpi,
-            ti,
-            0 if replacement else borderline,
-            dict(zip(ZONES, by_zone, strict=True)),
+            device_type=row["device_type"],
+            type_name=row["type_name"],
+            units=row["units"],
+            best_rank=row["best"],
+            rpi=row["mean_rpi"],
+            ti=row["mean_ti"],
+            borderline=0 if replacement else row["borderline"],
+            by_zone={number: row[f"zone_{number}"] for number in ZONES},
         )
-        for pk, name, units, best, rpi, ti, borderline, *by_zone in rows.order_by(
-            "best", "type_name"
-        )
+        for row in rows.order_by("best", "type_name")
     ]
 
 
 def by_department(results: Results) -> list[dict[str, Any]]:
-    """Most devices in the highest zones first, each with the segments of its bar in percent."""
+    """Return each department's counts by zone, those with most in the highest zones first."""
     counts: dict[str, Counter[int | None]] = defaultdict(Counter)
-    for department, zone, count in (
-        results.order_by().values_list("department", "zone").annotate(Count("pk"))
-    ):
+    rows = results.order_by().values_list("department", "zone").annotate(Count("pk"))
+    for department, zone, count in rows:
         counts[department][zone] = count
-    longest = max((each.total() for each in counts.values()), default=1)
-    departments = []
-    for name in sorted(counts, key=lambda name: ([-counts[name][zone] for zone in ZONES], name)):
-        start, segments = 0.0, []
-        for zone in (*ZONES, None):
-            width = 100 * counts[name][zone] / longest
-            segments.append(
-                {
-                    "zone": zone or "none",
-                    "count": counts[name][zone],
-                    "x": f"{start:.2f}",
-                    "width": f"{width:.2f}",
-                }
-            )
-            start += width
-        query = urlencode({"department": name} if name else {"no_department": "true"})
-        departments.append(
-            {"name": name, "query": query, "total": counts[name].total(), "segments": segments}
+    largest = max((by_zone.total() for by_zone in counts.values()), default=1)
+    names = sorted(counts, key=lambda name: ([-counts[name][zone] for zone in ZONES], name))
+    return [
+        {
+            "name": name,
+            "query": urlencode({"department": name} if name else {"no_department": "true"}),
+            "total": counts[name].total(),
+            "segments": _bar_segments(counts[name], largest),
+        }
+        for name in names
+    ]
+
+
+def _bar_segments(by_zone: Counter[int | None], largest: int) -> list[dict[str, Any]]:
+    """Return the parts of a department's bar, in percent of the largest department's."""
+    segments = []
+    start = 0.0
+    for zone in (*ZONES, None):
+        count = by_zone[zone]
+        width = 100 * count / largest
+        segments.append(
+            {"zone": zone or "none", "count": count, "x": f"{start:.2f}", "width": f"{width:.2f}"}
         )
-    return departments
+        start += width
+    return segments

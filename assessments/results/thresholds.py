@@ -21,22 +21,23 @@ class ThresholdForm(forms.Form):
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
         self.fields |= {
-            each.id: forms.FloatField(min_value=each.low, max_value=each.high)
-            for each in SETTINGS
-            if each.id in NAMES and isinstance(each, Number)
+            setting.id: forms.FloatField(min_value=setting.low, max_value=setting.high)
+            for setting in SETTINGS
+            if setting.id in NAMES and isinstance(setting, Number)
         }
 
 
 def moves(results: QuerySet[DeviceResult], thresholds: Mapping[str, float]) -> dict[str, Any]:
+    """Return how many devices these thresholds would move, and from which zone to which."""
     scored = list(results.exclude(zone=None).order_by().values_list("zone", "rpi", "ti", "guard"))
-    before, rpi, ti, guard = (np.array([row[column] for row in scored]) for column in range(4))
-    before = before.astype(np.int64)
+    before = np.array([row[0] for row in scored], dtype=np.int64)
+    rpi = np.array([row[1] for row in scored])
+    ti = np.array([row[2] for row in scored])
+    guarded = np.array([row[3] != NO_GUARD for row in scored], dtype=bool)
     after = zones(rpi, ti, **thresholds)
-    guarded = np.array([each != NO_GUARD for each in guard], dtype=bool)
-    left_to_fail = (strategies(after, guarded) == "corrective") & (before != after)
-    counts = Counter(
-        zip(before[before != after].tolist(), after[before != after].tolist(), strict=True)
-    )
+    moved = before != after
+    left_to_fail = moved & (strategies(after, guarded) == "corrective")
+    counts = Counter(zip(before[moved].tolist(), after[moved].tolist(), strict=True))
     return {
         "total": counts.total(),
         "left_to_fail": int(left_to_fail.sum()),

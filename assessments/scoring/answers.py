@@ -1,4 +1,4 @@
-"""Whose answers count for each cell: the unit's own, else the panel's, else the starter's."""
+"""Reading a panel's ratings for a run."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -13,14 +13,13 @@ from django.db.models.functions import Cast
 
 from assessments.models import Assessment, Panelist, Subject
 from assessments.models.facts import STARTER
+from assessments.models.stored import Cells, Seat
 from engine.fuzzy import Floats
 from engine.method import Criterion
 
-Cells = Mapping[str, Mapping[str, Any]]
-"""{criterion: {expert: answer}}"""
-
 
 def starter_cells(starter: Mapping[str, Any]) -> Cells:
+    """Return starter ratings in the shape of a panel's, with STARTER as the only expert."""
     return {criterion: {STARTER: answer} for criterion, answer in starter.items()}
 
 
@@ -29,50 +28,59 @@ class Answers:
 
     def __init__(self, assessment: Assessment) -> None:
         seats = list(assessment.panel.filter(weight__gt=0))
-        self.panel: dict[str, dict[str, Any]] = {
-            str(each.pk): {
-                "name": each.name,
-                "qualification": each.qualification,
-                "weight": each.weight,
+        self.panel: dict[str, Seat] = {
+            str(seat.pk): {
+                "name": seat.name,
+                "qualification": seat.qualification,
+                "weight": seat.weight,
                 "answers": 0,
             }
-            for each in seats
+            for seat in seats
         }
-        self.weights = np.array([*(each.weight for each in seats), 1.0])
+        # The starter library is the last expert. It never shares a cell with the panel, so its
+        # weight does not matter.
+        self.weights = np.array([*(seat.weight for seat in seats), 1.0])
         self._row = {expert: row for row, expert in enumerate([*self.panel, STARTER])}
         self._cells: dict[Subject, dict[str, dict[str, Any]]] = {}
         for seat in seats:
             self._add(seat)
 
     def _add(self, seat: Panelist) -> None:
-        expert, read = str(seat.pk), cache(json.loads)
+        expert = str(seat.pk)
+        # Thousands of answers share a few terms, so each is read as text and parsed only once.
+        read = cache(json.loads)
         given = seat.ratings.filter(value__isnull=False).values_list(
             "device_type", "failure_mode", "device", "criterion", Cast("value", TextField())
         )
         answers = list(given)
         self.panel[expert]["answers"] = len(answers)
-        for ids, own in groupby(answers, itemgetter(0, 1, 2)):
+        for ids, of_subject in groupby(answers, itemgetter(0, 1, 2)):
             cells = self._cells.setdefault(Subject(*ids), {})
-            for _type, _mode, _device, criterion, value in own:
+            for _type, _mode, _device, criterion, value in of_subject:
                 cells.setdefault(criterion, {})[expert] = read(value)
 
     def of(self, subject: Subject) -> Cells:
+        """Return the answers about one type, failure mode or unit."""
         return self._cells.get(subject, {})
 
     def of_units(self) -> dict[int, Cells]:
-        """The ratings of single units as a whole, by device."""
+        """Return the ratings of single units as a whole, by device id."""
         return {
-            each.device_id: cells
-            for each, cells in self._cells.items()
-            if each.device_id and not each.failure_mode_id
+            subject.device_id: cells
+            for subject, cells in self._cells.items()
+            if subject.device_id and not subject.failure_mode_id
         }
 
     def unit_modes(self) -> set[tuple[int | None, int | None]]:
-        """The (device, failure mode) pairs that have ratings of their own."""
-        return {(each.device_id, each.failure_mode_id) for each in self._cells if each.device_id}
+        """Return the (device, failure mode) pairs that have ratings of their own."""
+        return {
+            (subject.device_id, subject.failure_mode_id)
+            for subject in self._cells
+            if subject.device_id
+        }
 
     def triangles(self, subjects: Sequence[Cells], criteria: Sequence[Criterion]) -> Floats:
-        """Expert × subject × criterion × (l, m, u); NaN where there is no answer."""
+        """Return the answers as expert × subject × criterion × (l, m, u), NaN where none."""
         values = np.full((len(self.weights), len(subjects), len(criteria), 3), np.nan)
         for column, criterion in enumerate(criteria):
 
@@ -80,11 +88,14 @@ class Answers:
             def read(answer: Any, criterion: Criterion = criterion) -> Any:
                 return criterion.scale.read(answer, (criterion.id,))
 
+            # A triangle is stored as a list, which the cache cannot take as a key.
             given = [
                 (self._row[expert], index, *read(tuple(answer) if type(answer) is list else answer))
                 for index, cells in enumerate(subjects)
                 for expert, answer in cells.get(criterion.id, {}).items()
             ]
             table = np.fromiter(chain.from_iterable(given), float).reshape(-1, 5)
-            values[table[:, 0].astype(int), table[:, 1].astype(int), column] = table[:, 2:]
+            expert_rows = table[:, 0].astype(int)
+            subject_rows = table[:, 1].astype(int)
+            values[expert_rows, subject_rows, column] = table[:, 2:]
         return values

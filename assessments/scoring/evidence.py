@@ -1,13 +1,14 @@
 """What the work orders and the recalls add to a run."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
 import numpy as np
 from django.db.models import Q
 
+from assessments.models.stored import HarmOrder, UnitRecall
 from devices.models import MatchState, Recall, RecallClass, RecallMatch, WorkOrder
 from devices.reliability.records import Period, Records
 from engine.fleet.kernel import pairs
@@ -20,19 +21,28 @@ Facts = dict[str, Any]
 
 
 def year_after(day: date) -> date:
-    return day.replace(year=day.year + 1, day=min(day.day, 28) if day.month == 2 else day.day)
+    """Return the same day a year later. 29 February gives the 28th."""
+    if (day.month, day.day) == (2, 29):
+        day = day.replace(day=28)
+    return day.replace(year=day.year + 1)
 
 
-def recall_facts(as_of: date) -> dict[int, list[Facts]] | None:
-    """By device, the confirmed recalls that count on that day. None if no recall was known then."""
+def recall_facts(as_of: date) -> dict[int, list[UnitRecall]] | None:
+    """Return by device the confirmed recalls that count on that day.
+
+    A recall counts while it is open on the unit, and for a year after it was posted. Return None
+    if no recall at all was known then.
+    """
     known = Recall.objects.filter(Q(posted_on=None) | Q(posted_on__lte=as_of))
     if not known.exists():
         return None
     confirmed = RecallMatch.objects.filter(state=MatchState.CONFIRMED, recall__in=known)
-    counted = defaultdict(list)
+    counted: dict[int, list[UnitRecall]] = defaultdict(list)
     for match in confirmed.select_related("recall").defer("recall__codes").order_by("pk"):
-        recall, is_open = match.recall, not match.corrected_on or match.corrected_on > as_of
-        if is_open or (recall.posted_on and year_after(recall.posted_on) > as_of):
+        recall = match.recall
+        is_open = not match.corrected_on or match.corrected_on > as_of
+        is_recent = recall.posted_on and year_after(recall.posted_on) > as_of
+        if is_open or is_recent:
             counted[match.device_id].append(
                 {
                     "name": recall.number or str(recall),
@@ -43,8 +53,8 @@ def recall_facts(as_of: date) -> dict[int, list[Facts]] | None:
     return counted
 
 
-def harm_facts(period: Period, devices: Any) -> list[Facts]:
-    """The period's orders that record harm: on these devices, or on no one device."""
+def harm_facts(period: Period, devices: Any) -> list[HarmOrder]:
+    """Return the period's orders that record harm, on these devices or on no single device."""
     orders = WorkOrder.objects.filter(
         Q(device__in=devices) | Q(device=None),
         patient_harm=True,
@@ -53,26 +63,28 @@ def harm_facts(period: Period, devices: Any) -> list[Facts]:
     )
     return [
         {
-            "opened_on": each.opened_on.isoformat(),
-            "number": each.number,
-            "site": each.device.site_id if each.device else None,
-            "device": str(each.device or each.named or each.device_type or ""),
-            "what": " · ".join(filter(None, [each.description[:1000], each.cause])),
+            "opened_on": order.opened_on.isoformat(),
+            "number": order.number,
+            "site": order.device.site_id if order.device else None,
+            "device": str(order.device or order.named or order.device_type or ""),
+            "what": " · ".join(filter(None, [order.description[:1000], order.cause])),
         }
-        for each in orders.select_related("device", "device_type").order_by("opened_on", "pk")
+        for order in orders.select_related("device", "device_type").order_by("opened_on", "pk")
     ]
 
 
 class Evidence:
-    """The records' word on every unit and failure mode, by their ids."""
+    """What the work orders say of every unit and failure mode."""
 
     def __init__(self, records: Records) -> None:
-        self._records, history = records, records.history
+        history = records.history
+        self._records = records
         self.period = records.period
         self.may_lower = history.days >= DAYS_TO_LOWER
         self._rates = history.unit_rates()
         facts = records.mode_facts()
         unit, mode = pairs(history.units.type, records.mode_type)
+        # One ascending number for each unit-mode pair, by which `of_pairs` looks it up.
         self._pairs = unit * len(records.modes) + mode
         rates = pair_rates(history, facts, self._rates.rate, unit, mode)
         self._scores = np.column_stack(
@@ -83,37 +95,42 @@ class Evidence:
     def of_pairs(
         self, devices: Sequence[int], modes: Sequence[int], unit: Ints, mode: Ints
     ) -> Floats:
-        """For pairs of positions in these lists of ids: the EVIDENCE_IDS, then the failure rate."""
-        own_unit = np.array([self._records.units.get(pk, NONE) for pk in devices], dtype=np.int64)[
-            unit
-        ]
-        own_mode = np.array([self._records.modes.get(pk, NONE) for pk in modes], dtype=np.int64)[
-            mode
-        ]
-        wanted = own_unit * len(self._records.modes) + own_mode
-        known = (own_unit != NONE) & (own_mode != NONE)
+        """Return a row for each unit-mode pair: its EVIDENCE_IDS scores, then its failure rate.
+
+        `devices` and `modes` are ids. `unit` and `mode` give each pair's positions among them.
+        """
+        history_unit = _positions(devices, self._records.units)[unit]
+        history_mode = _positions(modes, self._records.modes)[mode]
+        wanted = history_unit * len(self._records.modes) + history_mode
+        known = (history_unit != NONE) & (history_mode != NONE)
         scores = np.full((len(unit), len(EVIDENCE_IDS) + 1), np.nan)
         scores[known] = self._scores[np.searchsorted(self._pairs, wanted[known])]
         return scores
 
     def unit_facts(self, devices: Sequence[int]) -> dict[str, Floats]:
-        """NaN for a device that has no type, and so no history."""
+        """Return what the work orders say of each device. One with no type has only NaN."""
         history = self._records.history
-        failures, years = history.failures, history.by_type()[1]
-        down = np.bincount(failures.type, np.nan_to_num(failures.downtime_hours), history.types)
-        placed = failures[failures.unit != NONE]
+        failures = history.failures
+        _type_failures, type_years = history.by_type()
+        hours_down = np.bincount(
+            failures.type, np.nan_to_num(failures.downtime_hours), history.types
+        )
+        type_uptime = np.maximum(1 - ratio(hours_down.astype(float), type_years * YEAR * 24), 0)
+        on_units = failures[failures.unit != NONE]
+        unit_count = len(history.units.years)
         facts = {
             "failures": history.unit_failures(),
             "unit_years": history.units.years,
-            "repair_cost": np.bincount(
-                placed.unit, np.nan_to_num(placed.cost), len(history.units.years)
-            ),
+            "repair_cost": np.bincount(on_units.unit, np.nan_to_num(on_units.cost), unit_count),
             "failure_rate": self._rates.rate,
             "failure_rate_low": self._rates.low,
             "failure_rate_high": self._rates.high,
-            "uptime": np.maximum(1 - ratio(down.astype(float), years * YEAR * 24), 0)[
-                history.units.type
-            ],
+            "uptime": type_uptime[history.units.type],
         }
-        own = np.array([self._records.units.get(pk, NONE) for pk in devices], dtype=np.int64)
-        return {name: np.append(each, np.nan)[own] for name, each in facts.items()}
+        positions = _positions(devices, self._records.units)
+        # NONE is -1, and so picks the NaN that is appended.
+        return {name: np.append(values, np.nan)[positions] for name, values in facts.items()}
+
+
+def _positions(ids: Sequence[int], position_of: Mapping[int, int]) -> Ints:
+    return np.array([position_of.get(pk, NONE) for pk in ids], dtype=np.int64)

@@ -1,13 +1,13 @@
 """What followed a ranking, and how much of it the ranking had put first."""
 
 from datetime import date, timedelta
-from typing import Any
 
 import numpy as np
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from assessments.models.stored import Hindsight, HindsightOutcome
 from assessments.scoring.evidence import year_after
 from assessments.scoring.inputs import Inputs
 from devices.models import RecordSettings
@@ -22,7 +22,7 @@ SHARES = np.linspace(0, 1, 51)
 
 
 def following_period(as_of: date) -> Period:
-    """The next twelve months, or as much of them as the history covers."""
+    """Return the twelve months after this day, or as much of them as the history covers."""
     history = covered_period(RecordSettings.current(), timezone.localdate())
     if history is None:
         raise ValidationError({"as_of": _("Hindsight needs work orders. Import them first.")})
@@ -37,11 +37,13 @@ def following_period(as_of: date) -> Period:
     return period
 
 
-def look_back(inputs: Inputs, scores: Scores, as_of: date) -> dict[str, Any]:
-    register, period = inputs.register, following_period(as_of)
+def look_back(inputs: Inputs, scores: Scores, as_of: date) -> Hindsight:
+    """Return how much of the following year's failures each way of ranking had put first."""
+    register = inputs.register
+    period = following_period(as_of)
     present = ~register.still_to_come
     units = [unit for unit, there in zip(register.units, present, strict=True) if there]
-    parts = [
+    inclusion_scores = [
         [
             getattr(register.types.get(unit.device_type_id), f"inclusion_{name}", None)
             for name in ("function", "risk", "maintenance")
@@ -51,7 +53,9 @@ def look_back(inputs: Inputs, scores: Scores, as_of: date) -> dict[str, Any]:
     rankings = {
         "riskweb": np.where(scores.rank > 0, -scores.rank, np.nan)[present],
         "age": register.column("age_years")[present],
-        "fennigkoh_smith": equipment_management(*np.array(parts, dtype=float).reshape(-1, 3).T),
+        "fennigkoh_smith": equipment_management(
+            *np.array(inclusion_scores, dtype=float).reshape(-1, 3).T
+        ),
     }
     outcomes, elsewhere = _outcomes([unit.pk for unit in units], period)
     return {
@@ -66,7 +70,7 @@ def look_back(inputs: Inputs, scores: Scores, as_of: date) -> dict[str, Any]:
 
 
 def _outcomes(devices: list[int], period: Period) -> tuple[dict[str, Floats], int]:
-    """Each device's failures, downtime and cost; and the count of failures on none of them."""
+    """Return each device's failures, downtime and cost, and the failures on none of them."""
     records = Records(period, timezone.localdate(), RecordSettings.current(), untyped=True)
     failures = records.history.failures
     placed = failures[failures.unit != NONE]
@@ -78,17 +82,19 @@ def _outcomes(devices: list[int], period: Period) -> tuple[dict[str, Floats], in
         "downtime": placed.downtime_hours,
         "cost": placed.cost,
     }
-    outcomes = {
-        name: np.bincount(placed.unit, np.nan_to_num(values), len(records.units) + 1)[
-            position
-        ].astype(float)
-        for name, values in amounts.items()
-    }
+    outcomes = {}
+    for name, values in amounts.items():
+        # The extra bin stays 0. It serves the devices that the history does not know.
+        by_unit = np.bincount(placed.unit, np.nan_to_num(values), len(records.units) + 1)
+        outcomes[name] = by_unit[position].astype(float)
     return outcomes, len(failures.unit) - int(outcomes["failures"].sum())
 
 
-def _measure(outcome: Floats, rankings: dict[str, Floats]) -> dict[str, Any]:
-    """Nothing is claimed for a ranking that scores no unit, or an outcome that is all zero."""
+def _measure(outcome: Floats, rankings: dict[str, Floats]) -> HindsightOutcome:
+    """Return the share of an outcome that each ranking captures.
+
+    Nothing is claimed for a ranking that scores no unit, or for an outcome that is all zero.
+    """
     usable = {name: score for name, score in rankings.items() if not np.isnan(score).all()}
     # Ranking at random is the expectation over all orders: one tie of every unit.
     usable = usable | {"random": np.zeros(len(outcome))} if outcome.sum() > 0 else {}

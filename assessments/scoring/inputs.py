@@ -3,13 +3,15 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from assessments.models import Assessment, Subject
 from assessments.models.facts import PANEL, RECORD, STARTER, UNIT
-from assessments.scoring.answers import Answers, Cells, starter_cells
+from assessments.models.stored import Cells
+from assessments.scoring.answers import Answers, starter_cells
 from assessments.scoring.evidence import Evidence, recall_facts
 from assessments.scoring.unit_facts import Register
 from devices.models import DeviceType, FailureMode
@@ -30,20 +32,27 @@ _WIDTH_OF_90_PERCENT = 3.29
 
 @dataclass(frozen=True)
 class RatedMode:
+    """A failure mode with the answers that count for it."""
+
     mode: FailureMode
     cells: Cells
     sources: dict[str, str]
+    """Where each criterion's answers come from."""
 
 
 @dataclass(frozen=True)
 class RatedProfile:
+    """The rated failure modes that any number of units share."""
+
     modes: list[RatedMode]
     answers: dict[str, Cells]
-    """For the type as a whole, by source."""
+    """The ratings of the type as a whole, by source."""
 
 
 @dataclass(frozen=True)
 class Inputs:
+    """All that a run reads: the arrays for the engine, and the records that they came from."""
+
     register: Register
     answers: Answers
     evidence: Evidence | None
@@ -60,53 +69,64 @@ class Inputs:
 
 @snapshot()
 def gather_inputs(assessment: Assessment, as_of: date, scope: Scope = EVERYWHERE) -> Inputs:
+    """Read all that a run of the assessment scores, as the database stands at one moment."""
     records = load_records(as_of) if assessment.uses_records else None
     evidence = Evidence(records) if records else None
     recalls = recall_facts(as_of) if assessment.uses_records else None
     register = Register(scope.narrow(assessment.devices(as_of)), as_of, evidence, recalls)
     answers = Answers(assessment)
+
     profiles, unit_profile = _profiles(register, answers)
     modes = [mode for profile in profiles for mode in profile.modes]
+    mode_counts = [len(profile.modes) for profile in profiles]
+    mode_profile = np.repeat(np.arange(len(profiles)), mode_counts)
     triangles = answers.triangles([mode.cells for mode in modes], MODE_CRITERIA)
     mode_answers = centroid(triangles)
-    intensities, sources, by_expert, subject = _intensities(
-        register, answers, profiles, unit_profile
-    )
-    mode_profile = np.repeat(np.arange(len(profiles)), [len(each.modes) for each in profiles])
-    unit, mode = pairs(np.array(unit_profile, dtype=np.int64), mode_profile)
-    scores = np.full((len(unit), len(EVIDENCE_IDS) + 1), np.nan)
+    intensities = _intensities(register, answers, profiles, unit_profile)
+
+    unit, mode = pairs(unit_profile, mode_profile)
     if evidence:
-        scores = evidence.of_pairs(
-            [each.pk for each in register.units], [each.mode.pk for each in modes], unit, mode
-        )
+        device_ids = [device.pk for device in register.units]
+        mode_ids = [rated.mode.pk for rated in modes]
+        from_records = evidence.of_pairs(device_ids, mode_ids, unit, mode)
+    else:
+        from_records = np.full((len(unit), len(EVIDENCE_IDS) + 1), np.nan)
+
     fleet = Fleet(
         mode_profile=mode_profile,
-        evidence=scores[:, :-1],
+        evidence=from_records[:, :-1],
         evidence_may_lower=np.full(len(unit), bool(evidence and evidence.may_lower)),
         mode_cells=pool(mode_answers, answers.weights),
         mode_harmful=harmful_modes(mode_answers, answers.weights),
-        unit_profile=np.array(unit_profile, dtype=np.int64),
-        intensities=intensities,
-        **{
-            guard: register.has(guard)
-            for guard in ("manufacturer_schedule", "life_support", "class_i_recall")
-        },
-    )
-    low, high = (
-        np.log(np.maximum(register.column(f"failure_rate_{end}"), 1e-9)) for end in ("low", "high")
+        unit_profile=unit_profile,
+        intensities=intensities.values,
+        manufacturer_schedule=register.has("manufacturer_schedule"),
+        life_support=register.has("life_support"),
+        class_i_recall=register.has("class_i_recall"),
     )
     doubts = Doubts(
         weights=answers.weights,
         mode_answers=triangles,
-        intensity_answers=by_expert,
-        intensity_subject=subject,
-        rate=scores[:, -1],
-        rate_spread=np.nan_to_num(high - low) / _WIDTH_OF_90_PERCENT,
+        intensity_answers=intensities.by_expert,
+        intensity_subject=intensities.subject,
+        rate=from_records[:, -1],
+        rate_spread=_rate_spread(register),
     )
-    return Inputs(register, answers, evidence, profiles, sources, fleet, doubts)
+    return Inputs(register, answers, evidence, profiles, intensities.sources, fleet, doubts)
 
 
-def _profiles(register: Register, answers: Answers) -> tuple[list[RatedProfile], list[int]]:
+def _rate_spread(register: Register) -> Floats:
+    """Return the standard deviation of the logarithm of each unit's failure rate."""
+    low = np.log(np.maximum(register.column("failure_rate_low"), 1e-9))
+    high = np.log(np.maximum(register.column("failure_rate_high"), 1e-9))
+    return np.nan_to_num(high - low) / _WIDTH_OF_90_PERCENT
+
+
+def _profiles(register: Register, answers: Answers) -> tuple[list[RatedProfile], Ints]:
+    """Return the profiles, and the position of each unit's profile among them.
+
+    The units of a type share one. A unit whose failure modes were rated apart has its own.
+    """
     modes_of = defaultdict(list)
     for mode in FailureMode.objects.filter(retired=False):
         modes_of[mode.device_type_id].append(mode)
@@ -116,26 +136,26 @@ def _profiles(register: Register, answers: Answers) -> tuple[list[RatedProfile],
     positions: dict[tuple[int, int | None], int] = {}
     unit_profile = []
     for unit, to_come in zip(register.units, register.still_to_come.tolist(), strict=True):
+        # A unit that was not in service yet gets no failure modes, and so no rank.
         type_id = 0 if to_come else unit.device_type_id
         modes = modes_of[type_id]
         has_own = unit.pk in rated_units and any((unit.pk, mode.pk) in unit_modes for mode in modes)
-        owner = type_id, unit.pk if has_own else None
-        if owner not in positions:
-            positions[owner] = len(profiles)
+        owner = unit.pk if has_own else None
+        if (type_id, owner) not in positions:
+            positions[type_id, owner] = len(profiles)
             device_type = register.types.get(type_id) or DeviceType()
-            whole = {
+            of_the_whole = {
                 PANEL: answers.of(Subject(device_type.pk)),
                 STARTER: starter_cells(device_type.starter),
             }
-            profiles.append(
-                RatedProfile([_rated(mode, owner[1], answers) for mode in modes], whole)
-            )
-        unit_profile.append(positions[owner])
-    return profiles, unit_profile
+            rated_modes = [_rated(mode, owner, answers) for mode in modes]
+            profiles.append(RatedProfile(rated_modes, of_the_whole))
+        unit_profile.append(positions[type_id, owner])
+    return profiles, np.array(unit_profile, dtype=np.int64)
 
 
 def _rated(mode: FailureMode, device: int | None, answers: Answers) -> RatedMode:
-    """Cell by cell, each layer covers the ones before it."""
+    """Take each cell from the first that has it: the unit's ratings, the panel, the starter."""
     layers = {
         STARTER: starter_cells(mode.starter),
         PANEL: answers.of(Subject(None, mode.pk)),
@@ -148,38 +168,49 @@ def _rated(mode: FailureMode, device: int | None, answers: Answers) -> RatedMode
     )
 
 
+class _Intensities(NamedTuple):
+    values: Floats
+    """Unit × dimension."""
+    sources: NDArray[np.str_]
+    by_expert: Floats
+    """Expert × subject × dimension. A subject is a type or a unit that was rated as a whole."""
+    subject: Ints
+    """Unit × dimension: the subject whose answers give the value, or NOT_RATED."""
+
+
 def _intensities(
-    register: Register, answers: Answers, profiles: list[RatedProfile], unit_profile: list[int]
-) -> tuple[Floats, NDArray[np.str_], Floats, Ints]:
-    """Each unit's values and their sources, then the answers and subjects of `Doubts`."""
-    # A subject that nobody has rated stands first, for the units without ratings of their own.
-    subjects: list[Cells] = [
-        {},
-        *(each.answers[source] for source in (PANEL, STARTER) for each in profiles),
-    ]
-    of_profile = np.array(unit_profile, dtype=np.int64)
-    row = {
-        UNIT: np.zeros_like(of_profile),
-        PANEL: 1 + of_profile,
-        STARTER: 1 + len(profiles) + of_profile,
-    }
-    own = answers.of_units()
+    register: Register, answers: Answers, profiles: list[RatedProfile], unit_profile: Ints
+) -> _Intensities:
+    """Take each intensity from the first that has it: unit's rating, record, panel, starter."""
+    # The first subject has no answers. It stands for every unit without ratings of its own.
+    subjects: list[Cells] = [{}]
+    subject_of = {UNIT: np.zeros_like(unit_profile)}
+    for source in (PANEL, STARTER):
+        subject_of[source] = len(subjects) + unit_profile
+        subjects += [profile.answers[source] for profile in profiles]
+    own_answers = answers.of_units()
     for index, unit in enumerate(register.units):
-        if cells := own.get(unit.pk):
-            row[UNIT][index] = len(subjects)
+        if cells := own_answers.get(unit.pk):
+            subject_of[UNIT][index] = len(subjects)
             subjects.append(cells)
+
     by_expert = intensities_by_expert(centroid(answers.triangles(subjects, DEVICE_CRITERIA)))
-    pooled, record = pool(by_expert, answers.weights), register.intensities()
+    pooled = pool(by_expert, answers.weights)
     layers = {
-        UNIT: pooled[row[UNIT]],
-        RECORD: record,
-        PANEL: pooled[row[PANEL]],
-        STARTER: pooled[row[STARTER]],
+        UNIT: pooled[subject_of[UNIT]],
+        RECORD: register.intensities(),
+        PANEL: pooled[subject_of[PANEL]],
+        STARTER: pooled[subject_of[STARTER]],
     }
-    layers[UNIT][np.isin(list(DIMENSIONS), _RECORD_ALWAYS_WINS) & ~np.isnan(record)] = np.nan
+    record_wins = np.isin(list(DIMENSIONS), _RECORD_ALWAYS_WINS) & ~np.isnan(layers[RECORD])
+    layers[UNIT][record_wins] = np.nan
+
     known = [~np.isnan(layer) for layer in layers.values()]
+    values = np.select(known, list(layers.values()), np.nan)
     sources = np.select(known, list(layers), "")
     subject = np.select(
-        [sources == each for each in row], [each[:, None] for each in row.values()], NOT_RATED
+        [sources == source for source in subject_of],
+        [positions[:, None] for positions in subject_of.values()],
+        NOT_RATED,
     )
-    return np.select(known, list(layers.values()), np.nan), sources, by_expert, subject
+    return _Intensities(values, sources, by_expert, subject)

@@ -9,7 +9,8 @@ import numpy as np
 from django.db.models import Min
 from django.utils import timezone
 
-from assessments.scoring.evidence import Evidence, Facts, year_after
+from assessments.models.stored import Labels, UnitRecall
+from assessments.scoring.evidence import Evidence, year_after
 from devices.matching.groups import name_groups
 from devices.models import Device, DeviceType, Status
 from engine.fleet import records
@@ -40,28 +41,36 @@ _COLUMNS = (
 
 
 class Register:
-    """The `units` in scope. `facts` has their numbers, NaN where unknown; `labels` the rest."""
+    """The units in a run's scope, and what their records say.
+
+    `facts` has an array for each number, with NaN where it is unknown. `labels` has the other
+    facts of each unit. Both are in the order of `units`.
+    """
 
     def __init__(
         self,
         in_scope: Any,
         as_of: date,
         evidence: Evidence | None,
-        recalls: dict[int, list[Facts]] | None,
+        recalls: dict[int, list[UnitRecall]] | None,
     ) -> None:
         self.units: list[Any] = list(in_scope.order_by("pk").values_list(*_COLUMNS, named=True))
         self.types: dict[int, DeviceType] = DeviceType.objects.in_bulk()
-        ids, own = [each.pk for each in self.units], _with_spares(as_of)
-        chosen = np.searchsorted(own["pk"], ids)
-        own = {name: each[chosen] for name, each in own.items()}
+        ids = [unit.pk for unit in self.units]
+        of_all_units = _with_spares(as_of)
+        positions = np.searchsorted(of_all_units["pk"], ids)
+        own = {name: values[positions] for name, values in of_all_units.items()}
         self.still_to_come: Bools = own["still_to_come"] > 0
         self.facts = self._facts(own, as_of) | (evidence.unit_facts(ids) if evidence else {})
         self.labels = self._labels(_new_models(as_of), recalls)
 
     def _facts(self, own: dict[str, Floats], as_of: date) -> dict[str, Floats]:
         def of_type(name: str) -> Floats:
-            values = {pk: float(getattr(each, name) or "nan") for pk, each in self.types.items()}
-            return np.array([values.get(each.device_type_id, np.nan) for each in self.units])
+            values = {
+                pk: float(getattr(device_type, name) or "nan")
+                for pk, device_type in self.types.items()
+            }
+            return np.array([values.get(unit.device_type_id, np.nan) for unit in self.units])
 
         age = np.maximum(as_of.toordinal() - own["in_service_on"], 0) / YEAR
         life = _first(
@@ -81,10 +90,10 @@ class Register:
         }
 
     def _labels(
-        self, new_models: set[tuple[str, str]], recalls: dict[int, list[Facts]] | None
-    ) -> list[Facts]:
-        """Units that are alike in these share one dictionary."""
-        suspected = {
+        self, new_models: set[tuple[str, str]], recalls: dict[int, list[UnitRecall]] | None
+    ) -> list[Labels]:
+        """Return each unit's labels. To save memory, units that are alike share one dictionary."""
+        suspected_types = {
             device.pk: group.life_support.name
             for group in name_groups()
             if group.life_support
@@ -97,79 +106,95 @@ class Register:
             function: str,
             schedule: str,
             life_support: bool,
-            feared: str,
+            is_new_model: bool,
+            suspected_type: str,
             to_come: bool,
-        ) -> Facts:
-            of_type = self.types.get(type_id) or DeviceType()
-            labels = {
-                "function_class": function or of_type.function_class,
-                "manufacturer_schedule": (schedule != NEW_MODEL and schedule)
-                or of_type.manufacturer_schedule
-                or schedule,
-                "not_yet_in_service": to_come,
-            }
-            if life_support or of_type.life_support or labels["function_class"] == "life-support":
-                labels["life_support"] = "type" if of_type.life_support else "unit"
-            elif feared:
-                labels |= {"life_support": NEAR_MATCH, "suspected_type": feared}
-            known: Facts = {name: value for name, value in labels.items() if value}
-            return known if recalls is None else known | {"recalls": []}
+        ) -> Labels:
+            device_type = self.types.get(type_id) or DeviceType()
+            labels: Labels = {}
+            if function := function or device_type.function_class:
+                labels["function_class"] = function
+            if schedule := schedule or device_type.manufacturer_schedule:
+                labels["manufacturer_schedule"] = schedule
+            elif is_new_model:
+                labels["manufacturer_schedule"] = NEW_MODEL
+            if to_come:
+                labels["not_yet_in_service"] = True
+            if device_type.life_support:
+                labels["life_support"] = "type"
+            elif life_support or function == "life-support":
+                labels["life_support"] = "unit"
+            elif suspected_type:
+                labels["life_support"] = NEAR_MATCH
+                labels["suspected_type"] = suspected_type
+            if recalls is not None:
+                labels["recalls"] = []
+            return labels
 
         found = []
         for unit, to_come in zip(self.units, self.still_to_come.tolist(), strict=True):
-            is_new = (unit.manufacturer, unit.model) in new_models
-            schedule = unit.manufacturer_schedule or NEW_MODEL * is_new
             labels = shared(
                 unit.device_type_id,
                 unit.function_class,
-                schedule,
+                unit.manufacturer_schedule,
                 unit.life_support,
-                suspected.get(unit.pk, ""),
+                (unit.manufacturer, unit.model) in new_models,
+                suspected_types.get(unit.pk, ""),
                 to_come,
             )
-            if recalls and (own := recalls.get(unit.pk)):
-                is_open = any(each["class_i"] and each["open"] for each in own)
-                labels = labels | {"recalls": own} | ({"class_i_recall": True} if is_open else {})
+            if recalls and (own_recalls := recalls.get(unit.pk)):
+                labels = labels.copy()
+                labels["recalls"] = own_recalls
+                if any(recall["class_i"] and recall["open"] for recall in own_recalls):
+                    labels["class_i_recall"] = True
             found.append(labels)
         return found
 
     def column(self, fact: str) -> Floats:
+        """Return one fact of every unit, with NaN where it is unknown."""
         return self.facts[fact] if fact in self.facts else np.full(len(self.units), np.nan)
 
     def has(self, label: str) -> Bools:
-        return np.array([label in each for each in self.labels], dtype=bool)
+        """Return for every unit whether it has this label."""
+        return np.array([label in labels for labels in self.labels], dtype=bool)
 
     def intensities(self) -> Floats:
-        """Unit × dimension, 0 to 1; NaN where the record says nothing."""
-        column, recalls = self.column, [each.get("recalls") for each in self.labels]
+        """Return unit × dimension, from 0 to 1, with NaN where the record says nothing."""
+        column = self.column
+        recalls = [labels.get("recalls") for labels in self.labels]
+        recall_counts = _floats(None if listed is None else len(listed) for listed in recalls)
+        class_i_counts = _floats(
+            sum(recall["class_i"] for recall in listed) if listed else 0 for listed in recalls
+        )
         known = {
             "age": records.age(
                 column("age_years"), column("expected_life_years"), column("operating_hours")
             ),
-            "utilization": records.utilization(*map(column, _USE[:3])),
+            "utilization": records.utilization(
+                column("hours_per_day"), column("patients_per_day"), column("patient_capacity")
+            ),
             "availability": records.availability(column("peers"), column("load")),
             "function": _floats(
-                records.FUNCTION_INTENSITY.get(each.get("function_class", ""))
-                for each in self.labels
+                records.FUNCTION_INTENSITY.get(labels.get("function_class", ""))
+                for labels in self.labels
             ),
-            "recalls": records.recalls(
-                _floats(None if each is None else len(each) for each in recalls),
-                _floats(
-                    sum(recall["class_i"] for recall in each) if each else 0 for each in recalls
-                ),
-            ),
+            "recalls": records.recalls(recall_counts, class_i_counts),
         }
-        return np.stack([known.get(name, column("")) for name in DIMENSIONS], axis=1) / 100
+        unknown = np.full(len(self.units), np.nan)
+        return np.stack([known.get(name, unknown) for name in DIMENSIONS], axis=1) / 100
 
 
 def _with_spares(as_of: date) -> dict[str, Floats]:
-    """The numbers of every unit by id, since a spare counts whether or not it is in scope."""
+    """Return the numbers of all units by id, since a spare counts even if it is out of scope."""
     table = numbers(Device.objects.ranked_on(as_of), *_NUMBERS.values())
     own = dict(zip(_NUMBERS, table[:, np.argsort(table[0])], strict=True))
     to_come = (own["in_service_on"] > as_of.toordinal()) & (as_of < timezone.localdate())
     serving = (own["in_service"] > 0) & ~to_come
-    type_id, site_id = (np.nan_to_num(own[name]) for name in ("device_type", "site"))
-    group = np.unique(type_id * (1 + site_id.max(initial=0)) + site_id, return_inverse=True)[1]
+    type_id = np.nan_to_num(own["device_type"])
+    site_id = np.nan_to_num(own["site"])
+    # Units are each other's spares if they have the same type and site.
+    type_and_site = type_id * (1 + site_id.max(initial=0)) + site_id
+    _groups, group = np.unique(type_and_site, return_inverse=True)
     use = (own[name] for name in ("hours_per_day", "patients_per_day", "minutes_per_patient"))
     return own | {
         "still_to_come": to_come.astype(float),
@@ -179,7 +204,7 @@ def _with_spares(as_of: date) -> dict[str, Floats]:
 
 
 def _new_models(as_of: date) -> set[tuple[str, str]]:
-    """Makes and models whose first unit, retired ones included, entered service within a year."""
+    """Return the makes and models whose first unit, retired or not, is under a year in service."""
     named = Device.objects.exclude(model="").values_list("manufacturer", "model")
     spellings: list[Any] = list(named.annotate(first=Min("in_service_on")))
     first: dict[tuple[str, str], date] = {}
@@ -194,8 +219,8 @@ def _new_models(as_of: date) -> set[tuple[str, str]]:
 
 
 def _first(*choices: Any) -> Floats:
-    """The first that is above 0, or else the last."""
-    return np.select([each > 0 for each in choices[:-1]], choices[:-1], choices[-1])
+    """Return for each unit the first choice that is above 0, or else the last choice."""
+    return np.select([choice > 0 for choice in choices[:-1]], choices[:-1], choices[-1])
 
 
 def _floats(values: Iterable[Any]) -> Floats:

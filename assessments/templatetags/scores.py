@@ -27,6 +27,7 @@ register.filter("sits_on", lambda user, assessment: assessment.panel.filter(user
 
 @register.simple_tag
 def current_score(device: Device, user: User) -> dict[str, Any]:
+    """Return the explanation of the device's score in the current run, or {} if it has none."""
     result = (
         user.scope.narrow(DeviceResult.objects.explained())
         .filter(run=Run.objects.current(user.scope), device=device)
@@ -42,5 +43,6 @@ def current_score(device: Device, user: User) -> dict[str, Any]:
 
 @register.filter
 def starter_words(starter: dict[str, Any]) -> list[tuple[str, str]]:
-    rated = [each for each in METHOD.criteria if each.id in starter]
-    return [(each.label, in_words(each, starter[each.id])) for each in rated]
+    """Return the label of each criterion that has a starter rating, with that rating in words."""
+    rated = [criterion for criterion in METHOD.criteria if criterion.id in starter]
+    return [(criterion.label, in_words(criterion, starter[criterion.id])) for criterion in rated]

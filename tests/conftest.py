@@ -1,4 +1,7 @@
+from datetime import UTC, datetime
+
 import pytest
+import time_machine
 from django.core.cache import cache
 from django.test import Client
 from hypothesis import HealthCheck, settings
@@ -22,6 +25,16 @@ settings.load_profile("seeded")
 def pytest_make_parametrize_id(val, argname):
     """A zip file holds the time of its making, and parallel workers must agree on every id."""
     return argname if isinstance(val, bytes) else None
+
+
+@pytest.fixture(autouse=True, scope="session")
+def fixed_day():
+    """Whenever the tests run, their day is the same and midnight is far off.
+
+    The servers and commands that a test starts as processes keep the real time.
+    """
+    with time_machine.travel(datetime(2026, 12, 15, 9, tzinfo=UTC), tick=True):
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -20,7 +20,7 @@ STILL_BLIND = gettext_lazy("The panel is still rating blind. Open the review fir
 
 
 def visible_ratings(user: User | None) -> QuerySet[Rating]:
-    """No user is the operator, who holds the database anyway."""
+    """Return the ratings that this user may see. None is the operator, who sees them all."""
     if user is None:
         return Rating.objects.all()
     return user.scope.narrow(Rating.objects.all()).filter(
@@ -30,6 +30,8 @@ def visible_ratings(user: User | None) -> QuerySet[Rating]:
 
 @dataclass(frozen=True)
 class RatingVisibility:
+    """Whose answers one user may see in one assessment."""
+
     own: frozenset[str] | None = None
     """The experts whose answers may be seen; None for all."""
 
@@ -41,11 +43,14 @@ class RatingVisibility:
         return cls(frozenset([STARTER, *map(str, seats)]))
 
     def hides(self, experts: Iterable[str]) -> bool:
+        """Return whether the answers of any of these experts are hidden."""
         return self.own is not None and not self.own.issuperset(experts)
 
     def require_visible(self, experts: Iterable[str]) -> None:
+        """Raise PermissionDenied if the answers of any of these experts are hidden."""
         if self.hides(experts):
             raise PermissionDenied(STILL_BLIND)
 
     def hides_some_of(self, run: Run) -> bool:
+        """Return whether the run rests on any answer that is hidden."""
         return self.hides(expert for expert, seat in run.panel.items() if seat["answers"])

@@ -1,3 +1,5 @@
+"""Saving a panelist's ratings."""
+
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -16,11 +18,17 @@ from devices.models import Device, RecordSettings
 from engine.method import Criterion
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
-from riskweb.history.models import RATED, Change
-from riskweb.history.services import build_change, locked
+from riskweb.history.models import Change
+from riskweb.history.services import Difference, build_change, locked
+
+RATED = "Rated "
+"""The note of a change to ratings is this word and the subject's key."""
+_MOST_SUBJECTS_IN_A_QUERY = 500
 
 
 class ChangedElsewhereError(ValidationError):
+    """The answer that was to be replaced is no longer the stored one, which is `current`."""
+
     def __init__(self, criterion: Criterion, current: Any) -> None:
         self.current = current
         shown = _("no answer") if current is UNANSWERED else in_words(criterion, current)
@@ -32,7 +40,7 @@ class ChangedElsewhereError(ValidationError):
 
 
 def require_seat(actor: Actor, panelist: Panelist) -> None:
-    """People give their own ratings. A manager may enter anyone's, and the history says so."""
+    """Raise PermissionDenied unless the seat is the actor's own, or they manage its assessment."""
     actor.require(Role.ENGINEER)
     actor.require_visible(panelist)
     if panelist.user_id != getattr(actor.user, "pk", 0):
@@ -42,9 +50,10 @@ def require_seat(actor: Actor, panelist: Panelist) -> None:
 
 
 def _one_way_round(study: Assessment, answers: Sequence[Answer]) -> Iterator[Answer]:
-    """Where a pair also answers its mirror image, the last answer takes the place of the other."""
+    """Yield the answers, each after withdrawing any answer to the same pair the other way round."""
     for answer in answers:
-        item, other = answer.subject.item, answer.subject.other
+        item = answer.subject.item
+        other = answer.subject.other
         if other and (pairing := study.pairing_for(other, item)) and pairing.is_reciprocal:
             yield Answer(Subject(item=other, other=item), PAIR, UNANSWERED)
         yield answer
@@ -54,71 +63,98 @@ def _one_way_round(study: Assessment, answers: Sequence[Answer]) -> Iterator[Ans
 def save_ratings(
     actor: Actor, panelist: Panelist, answers: Sequence[Answer]
 ) -> dict[tuple[str, str], bool]:
-    """Store the answers. Returns those that changed anything, each with whether it is new."""
+    """Check and store a panelist's answers, and note them in the history.
+
+    Returns the cells that changed, as (subject key, criterion), each with whether it is new.
+    """
     require_seat(actor, panelist)
-    for device in {each.subject.device_id for each in answers} - {None}:
+    for device in {answer.subject.device_id for answer in answers} - {None}:
         actor.require_visible(Device(pk=device))
     wanted = {
-        (each.subject.key, each.criterion): checked_answer(panelist, each)
-        for each in _one_way_round(panelist.assessment, answers)
+        (answer.subject.key, answer.criterion): checked_answer(panelist, answer)
+        for answer in _one_way_round(panelist.assessment, answers)
     }
-    locked(panelist)
-    subjects = {subject for subject, _criterion in wanted}
-    earlier = (
-        panelist.ratings.filter(subject__in=subjects)
-        if len(subjects) < 500
-        else panelist.ratings.all()
-    )
-    stored = {(each.subject, each.criterion): each for each in earlier}
-    changed: dict[tuple[str, str], bool] = {}
-    written = []
-    history: dict[str, dict[str, list[Any]]] = defaultdict(dict)
-    hidden = RatingVisibility.of(panelist.assessment, actor.user).hides([str(panelist.pk)])
-    confirmed = []
+    locked(panelist)  # Two tabs of one person must not both see the same earlier answer.
+    stored = _stored_ratings(panelist, {subject for subject, _criterion in wanted})
+    is_hidden = RatingVisibility.of(panelist.assessment, actor.user).hides([str(panelist.pk)])
+
+    writes = _RatingWrites(panelist)
+    changed = {}
     for cell, answer in wanted.items():
-        subject, criterion, value, was = answer
-        before = stored[cell].value if cell in stored else UNANSWERED
-        if hidden and was is not UNCHECKED:
+        rating = stored.get(cell)
+        before = rating.value if rating else UNANSWERED
+        if is_hidden and answer.was is not UNCHECKED:
+            # The reply to a stale `was` would give the hidden answer away.
             raise PermissionDenied(_("The panel is still rating blind."))
-        if before == value:
-            if cell in stored and stored[cell].carried:
-                confirmed.append(stored[cell].pk)
-                history[subject.key][criterion] = [_in_history(value)] * 2
-            # Otherwise a trial import would tell a right guess from a wrong one.
-            changed |= {cell: False} if hidden else {}
+        if answer.value != before:
+            if answer.was is not UNCHECKED:
+                _require_unchanged(panelist, answer, before)
+            writes.replace(rating, answer)
+            changed[cell] = rating is None
             continue
-        if was is not UNCHECKED:
-            _require_unchanged(panelist, answer, before)
-        changed[cell] = before is UNANSWERED
-        history[subject.key][criterion] = [_in_history(before), _in_history(value)]
-        if value is UNANSWERED:
-            stored[cell].delete()
-        else:
-            written.append(
-                Rating(
-                    panelist=panelist,
-                    subject=subject.key,
-                    criterion=criterion,
-                    value=value,
-                    **subject._asdict(),
-                )
-            )
-    Rating.objects.bulk_create(
-        written,
-        batch_size=1000,
-        update_conflicts=True,
-        unique_fields=["panelist", "subject", "criterion"],
-        update_fields=["value", "carried", "updated_at"],
-    )
-    Rating.objects.filter(pk__in=confirmed).update(carried=False, updated_at=timezone.now())
-    Change.objects.bulk_create(
-        (
-            build_change(actor, panelist, cells, RATED + subject)
-            for subject, cells in history.items()
-        ),
-        1000,
-    )
+        if rating and rating.carried:
+            writes.confirm(rating)
+        if is_hidden:
+            # Otherwise a trial import would tell a right guess from a wrong one.
+            changed[cell] = False
+    writes.store(actor)
     return changed
+
+
+def _stored_ratings(panelist: Panelist, subjects: set[str]) -> dict[tuple[str, str], Rating]:
+    ratings = panelist.ratings.all()
+    if len(subjects) < _MOST_SUBJECTS_IN_A_QUERY:
+        ratings = ratings.filter(subject__in=subjects)
+    return {(rating.subject, rating.criterion): rating for rating in ratings}
+
+
+class _RatingWrites:
+    """Collects one panelist's changes, so that an import stores thousands in a few queries."""
+
+    def __init__(self, panelist: Panelist) -> None:
+        self._panelist = panelist
+        self._written: list[Rating] = []
+        self._confirmed: list[int] = []
+        self._history: dict[str, Difference] = defaultdict(dict)
+
+    def replace(self, earlier: Rating | None, answer: Answer) -> None:
+        """Put the answer in the place of the earlier rating. UNANSWERED withdraws that."""
+        subject = answer.subject
+        before = _in_history(earlier.value) if earlier else None
+        self._history[subject.key][answer.criterion] = [before, _in_history(answer.value)]
+        if earlier and answer.value is UNANSWERED:
+            earlier.delete()
+            return
+        rating = Rating(
+            panelist=self._panelist,
+            subject=subject.key,
+            criterion=answer.criterion,
+            value=answer.value,
+            **subject._asdict(),
+        )
+        self._written.append(rating)
+
+    def confirm(self, carried: Rating) -> None:
+        """Make a rating that was carried over from an earlier assessment this one's own."""
+        value = _in_history(carried.value)
+        self._history[carried.subject][carried.criterion] = [value, value]
+        self._confirmed.append(carried.pk)
+
+    def store(self, actor: Actor) -> None:
+        Rating.objects.bulk_create(
+            self._written,
+            batch_size=1000,
+            update_conflicts=True,
+            unique_fields=["panelist", "subject", "criterion"],
+            update_fields=["value", "carried", "updated_at"],
+        )
+        confirmed = Rating.objects.filter(pk__in=self._confirmed)
+        confirmed.update(carried=False, updated_at=timezone.now())
+        changes = [
+            build_change(actor, self._panelist, cells, RATED + subject, holds_ratings=True)
+            for subject, cells in self._history.items()
+        ]
+        Change.objects.bulk_create(changes, batch_size=1000)
 
 
 def _require_unchanged(panelist: Panelist, answer: Answer, stored: Any) -> None:

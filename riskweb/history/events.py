@@ -17,6 +17,7 @@ __all__ = ["Action", "note_downloads", "note_event"]
 
 
 def note_event(action: Action, user: Any, text: str = "") -> None:
+    """Add an event to the audit log, with the address of the request that is being served."""
     Event.objects.create(
         action=action,
         user=user if isinstance(user, User) else None,
@@ -28,6 +29,8 @@ def note_event(action: Action, user: Any, text: str = "") -> None:
 def note_downloads(
     respond: Callable[[HttpRequest], HttpResponseBase],
 ) -> Callable[[HttpRequest], HttpResponseBase]:
+    """Return the middleware that notes every download in the audit log."""
+
     def middleware(request: HttpRequest) -> HttpResponseBase:
         response = respond(request)
         if response.get("Content-Disposition", "").startswith("attachment"):
@@ -49,7 +52,7 @@ def _signed_out(user: User | None, **signal: Any) -> None:
 
 
 def _account(username: Any) -> User | None:
-    """What was typed is not kept, since it is sometimes a password."""
+    """Return the account that was named. The name itself is not logged: it may be a password."""
     return User.objects.filter(username__iexact=tidy(str(username or ""))).first()
 
 

@@ -16,7 +16,7 @@ Difference = dict[str, list[Any]]
 
 
 def history_value(value: Any) -> Any:
-    """A field's value as the history keeps it."""
+    """Return a field's value in the form that the history stores, which is JSON."""
     if value is None or isinstance(value, bool | int | float | str | list | dict):
         return value
     return str(value)
@@ -34,9 +34,15 @@ def assign(record: Model, values: Mapping[str, Any]) -> Difference:
 
 
 def build_change(
-    actor: Actor, record: Model, difference: Difference, note: str = "", *, created: bool = False
+    actor: Actor,
+    record: Model,
+    difference: Difference,
+    note: str = "",
+    *,
+    created: bool = False,
+    holds_ratings: bool = False,
 ) -> Change:
-    """An unsaved entry, for callers that write many at once."""
+    """Return an unsaved history entry for a change to this record."""
     return Change(
         subject=record._meta.label_lower,
         subject_id=record.pk,
@@ -45,13 +51,14 @@ def build_change(
         note=note,
         created=created,
         fields={} if created else difference,
+        holds_ratings=holds_ratings,
     )
 
 
 def note_changes(
     actor: Actor, model: type[Model], differences: Mapping[int, Difference | None], note: str
 ) -> None:
-    """An entry for each id. None is for a record that was created."""
+    """Store a history entry for each id. A difference of None means that it was created."""
     same = {
         "subject": model._meta.label_lower,
         "at": timezone.now(),
@@ -62,19 +69,20 @@ def note_changes(
     columns: dict[str, list[Any]] = {
         **{name: [value] * len(differences) for name, value in same.items()},
         "subject_id": list(differences),
-        "created": [each is None for each in differences.values()],
-        "fields": [each or {} for each in differences.values()],
+        "created": [difference is None for difference in differences.values()],
+        "fields": [difference or {} for difference in differences.values()],
     }
     insert_columns(Change, [columns])
 
 
 def locked(record: M) -> M:
-    """The record as it is stored now, held for this transaction.
+    """Return the record as it is stored now, locked until the transaction ends.
 
-    A model form has already written its values on the copy that it hands over.
+    It is read again because a model form has already put its values on the copy that it hands over.
     """
     if record.pk is None:
         return record
+    # With `no_key`, other transactions can still add rows that point at it.
     return type(record)._base_manager.select_for_update(no_key=True).get(pk=record.pk)
 
 
@@ -92,5 +100,6 @@ def save(actor: Actor, record: M, values: Mapping[str, Any], note: str = "") -> 
 
 
 def history_of(record: Model) -> QuerySet[Change]:
+    """Return the record's changes, newest first."""
     changes = Change.objects.filter(subject=record._meta.label_lower, subject_id=record.pk)
     return changes.select_related("user").order_by("-pk")

@@ -62,6 +62,7 @@ RENAMED: dict[str, dict[str, str]] = {
     },
     "assessments.certainty.views": {"certainty_of": "assessments.certainty.selectors:certainty_of"},
     "assessments.models.panels": {"OfKind": "AssessmentManager", "Studies": "StudyManager"},
+    "assessments.models.runs": {"WORKING": "assessments.models.facts:WORKING"},
     "assessments.plans.estimates": {
         "EstimateForm": "assessments.plans.forms:EstimateForm",
         "ages_and_prices": "assessments.plans.views:ages_and_prices",
@@ -164,6 +165,7 @@ RENAMED: dict[str, dict[str, str]] = {
     "riskweb.cache": {"ForgivingRedis": "RedisCacheWithFallback", "remembered": "cached"},
     "riskweb.documents.pdf": {"printed": "cell_text"},
     "riskweb.engine_errors": {"refusing": "as_validation_error"},
+    "riskweb.history.models": {"RATED": "assessments.ratings.services:RATED"},
     "riskweb.history.services": {"change": "build_change", "recorded": "history_value"},
     "riskweb.jobs.services": {"answer_the_bell": "run_urgent_jobs_then"},
     "riskweb.logs": {"about": "log_context"},

@@ -1,4 +1,5 @@
 import re
+from datetime import UTC, datetime
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -15,12 +16,15 @@ from assessments.studies.runs import start_study_run
 from assessments.studies.services import create_study
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role, User
+from riskweb.history.models import Change
 from riskweb.people.services import create_token
 from tests.helpers import OPERATOR, counts, device, imported, rate, reviewed, run, seat, starter
 from tests.routes import every_address, text_of
 
 pytestmark = pytest.mark.django_db
 QUERIES = ("", "?export=csv", "?export=xlsx", "?document")
+# Its seconds could pass for a rating: 12:00:09.876512 holds 9.8765.
+TIMESTAMP = re.compile(r"\d\d:\d\d:\d\d\.\d+")
 
 
 @pytest.fixture
@@ -71,20 +75,35 @@ def secret(users, work):
 def showing(client, user, pattern, addresses):
     client.force_login(user)
     token = {"Authorization": f"Bearer {create_token(user, 'test', 1)}"}
-    return {
-        name
-        for name, address in addresses
-        for query in (QUERIES if name != "schema" else ())
-        if pattern.search(
-            text_of(client.get(address + query, headers=token, follow=True), charts=False)
-        )
-    }
+    found = set()
+    for name, address in addresses:
+        for query in QUERIES if name != "schema" else ():
+            text = text_of(client.get(address + query, headers=token, follow=True), charts=False)
+            if pattern.search(TIMESTAMP.sub("", text)):
+                found.add(name)
+    return found
 
 
 @pytest.mark.parametrize("role", Role.values)
 def test_no_route_leaks_a_blind_rating(secret, users, client, role):
     _owner, pattern, addresses = secret
     assert showing(client, users[role], pattern, addresses) == set()
+
+
+def test_a_time_that_looks_like_a_rating_is_no_leak(secret, users, client):
+    _owner, pattern, addresses = secret
+    Change.objects.update(at=datetime(2026, 1, 1, 12, 0, 9, 876_512, tzinfo=UTC))
+    of_the_log = [(name, address) for name, address in addresses if "audit" in address]
+    assert showing(client, users["administrator"], pattern, of_the_log) == set()
+
+
+def test_the_audit_log_hides_ratings_by_their_field_and_not_by_their_note(secret, users, client):
+    _owner, pattern, addresses = secret
+    of_the_log = [(name, address) for name, address in addresses if "audit" in address]
+    Change.objects.update(note="Reworded")
+    assert showing(client, users["administrator"], pattern, of_the_log) == set()
+    Change.objects.update(holds_ratings=False)
+    assert "audit-changes" in showing(client, users["administrator"], pattern, of_the_log)
 
 
 def test_the_same_search_finds_them_for_their_owner_and_once_the_review_is_open(

@@ -1,3 +1,5 @@
+"""Saving a replacement plan, and the job that solves it."""
+
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -16,6 +18,7 @@ from riskweb.jobs.models import State
 from riskweb.jobs.services import enqueue, handles
 
 EDITABLE = ("name", "run", "starts_on", "budgets", "inflation", "carry_over", "pinned", "excluded")
+_MARKS = ("pinned", "excluded")
 
 
 @transaction.atomic
@@ -29,19 +32,17 @@ def save_plan(actor: Actor, plan: Plan | None, values: Mapping[str, Any]) -> Pla
             _("This plan is part of an approval. Make a copy to change it."), "conflict"
         )
     run = values.get("run") or plan.run
-    for each in {run, plan.run if plan.pk else run}:
-        actor.require(Role.MANAGER, of=each)
+    actor.require(Role.MANAGER, of=run)
+    if plan.pk:
+        actor.require(Role.MANAGER, of=plan.run)  # It may be moving to another run.
     if run.job.state != State.DONE:
         raise ValidationError({"run": _("This run has not finished.")})
     if plan.pk is None:
         values.setdefault("starts_on", run.as_of)
-    for name in values.keys() & {"pinned", "excluded"}:
+    for name in values.keys() & set(_MARKS):
         values[name] = sorted(set(values[name]))
-        if (
-            strangers := set(values[name])
-            - set(getattr(plan, name))
-            - set(run.results.values_list("device", flat=True))
-        ):
+        newly_marked = set(values[name]) - set(getattr(plan, name))
+        if strangers := newly_marked - set(run.results.values_list("device", flat=True)):
             raise ValidationError(
                 {name: _("Device %(id)s is not in this run.") % {"id": min(strangers)}}
             )
@@ -53,12 +54,16 @@ def save_plan(actor: Actor, plan: Plan | None, values: Mapping[str, Any]) -> Pla
 
 @transaction.atomic
 def mark_devices(actor: Actor, plan: Plan, devices: Iterable[int], how: str) -> Plan:
-    """Make these devices "pinned" or "excluded", or with any other word neither."""
-    plan, chosen = locked(plan), set(devices)
-    lists = {name: set(getattr(plan, name)) - chosen for name in ("pinned", "excluded")}
-    return save_plan(
-        actor, plan, {name: ids | chosen if name == how else ids for name, ids in lists.items()}
-    )
+    """Mark these devices as "pinned" or "excluded" in the plan. With "" they are neither."""
+    if how not in (*_MARKS, ""):
+        message = _("“%(how)s” is no way to mark a device. Give “pinned”, “excluded” or nothing.")
+        raise ValidationError({"how": message % {"how": how}})
+    plan = locked(plan)
+    chosen = set(devices)
+    marked = {name: set(getattr(plan, name)) - chosen for name in _MARKS}
+    if how:
+        marked[how] |= chosen
+    return save_plan(actor, plan, marked)
 
 
 @handles("plan")
@@ -68,6 +73,7 @@ def _plan_job(attempt: Attempt) -> None:
     attempt.report(0.2, _("Finding the best use of the budget"))
     solved = [solve(plan) for plan in mine.all()]
     with attempt.finishing():
+        # Asked again under a lock, since the plan may have been edited while it was being solved.
         for plan, (lines, summary) in zip(mine.select_for_update(), solved, strict=False):
             plan.lines.all().delete()
             bulk.insert(lines)

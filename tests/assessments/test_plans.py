@@ -1,6 +1,7 @@
 from datetime import date, timedelta
 
 import pytest
+from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from assessments.plans.labels import reason_text
@@ -151,3 +152,13 @@ def test_the_replacement_threshold_is_the_assessments():
         save_assessment(OPERATOR, ensure_current(OPERATOR), {"risk_threshold": threshold})
         zones.append(run().results.get().replacement_zone)
     assert zones == [4, 2]
+
+
+def test_a_mistyped_mark_is_refused_and_the_pin_stays(solved):
+    ventilator = aged("Ventilator", 1, 900)
+    plan = solved([1000], pinned=[ventilator.pk])
+    with pytest.raises(ValidationError, match="“pined” is no way to mark"):
+        mark_devices(OPERATOR, plan, [ventilator.pk], "pined")
+    plan.refresh_from_db()
+    assert plan.pinned == [ventilator.pk]
+    assert mark_devices(OPERATOR, plan, [ventilator.pk], "").pinned == []

@@ -25,12 +25,15 @@ class UnavailableError(Exception):
 
 
 class Attempt:
+    """What a handler uses to report on its job, and to end it."""
+
     def __init__(self, job: Job) -> None:
         self.job = job
         self._progress: dict[str, Any] = {}
         self._ending: tuple[State, str] = (State.DONE, "")
 
     def report(self, progress: float, message: str) -> None:
+        """Show people how far the job has come, from 0 to 1, and what it is doing."""
         self._progress = {"progress": progress, "message": message}
         # Inside a transaction nobody would see it; the next heartbeat carries it out.
         if not connection.in_atomic_block:
@@ -42,7 +45,10 @@ class Attempt:
 
     @contextmanager
     def finishing(self) -> Iterator[None]:
-        """Write the results in here. They commit with the job's end, so once or not at all."""
+        """Open the transaction in which a handler writes its results and the job ends.
+
+        The results are therefore stored once or not at all.
+        """
         with transaction.atomic():
             yield
             if not self.end(*self._ending):
@@ -50,6 +56,7 @@ class Attempt:
 
     @transaction.atomic
     def end(self, state: State, message: str) -> bool:
+        """End the job in this state. Return False if this attempt no longer holds it."""
         if not self._update(state=state, message=message, progress=1, finished_at=timezone.now()):
             return False
         logger.info("%s: %s", self.job, state, extra={"fields": {"state": state}})
@@ -59,6 +66,7 @@ class Attempt:
 
     @contextmanager
     def heartbeat(self) -> Iterator[None]:
+        """Keep showing that the worker is alive, from a thread, until the block ends."""
         stop = threading.Event()
         thread = threading.Thread(target=self._beat_until, args=[stop], daemon=True)
         # A job inside a caller's transaction is visible to no other connection.
@@ -78,11 +86,12 @@ class Attempt:
             except Error:
                 logger.warning("Job %s missed a heartbeat", self.job.pk, exc_info=True)
                 connection.close()
-        connection.close()
+        connection.close()  # Each thread has a connection of its own.
 
     def _beat(self) -> None:
         self._update(heartbeat_at=timezone.now(), **self._progress)
 
     def _update(self, **values: Any) -> bool:
+        # This matches no row once a sweep has given the job up, or handed it to another worker.
         mine = Job.objects.filter(pk=self.job.pk, state=State.RUNNING, attempts=self.job.attempts)
         return bool(mine.update(**values))

@@ -38,7 +38,11 @@ def on_every_sweep(check: Callable[[], None]) -> Callable[[], None]:
 def enqueue(
     handler: str, user: User | None = None, *, ring: bool = True, urgent: bool = True
 ) -> Job:
-    """A queued job. Without `ring` the caller means to `perform` it itself."""
+    """Queue a job and return it. A worker is woken once the caller's transaction has committed.
+
+    Without `ring` no worker is woken, because the caller means to `perform` the job itself. An
+    `urgent` job is one that someone waits for, and workers take it before the others.
+    """
     job = Job.objects.create(handler=handler, user=user, is_urgent=urgent and ring)
     if ring:
         transaction.on_commit(lambda: _ring(job.pk))
@@ -46,6 +50,7 @@ def enqueue(
 
 
 def _ring(job_id: int) -> None:
+    """Tell the workers of a job. If that fails, the sweep tells them again later."""
     try:
         with app.connection_for_write() as broker:
             broker.ensure_connection(max_retries=0)
@@ -55,7 +60,7 @@ def _ring(job_id: int) -> None:
 
 
 def run_urgent_jobs_then(job_id: int) -> None:
-    """Whatever is urgent, and then this job."""
+    """Perform every queued job that someone waits for, and then this one."""
     waiting = Job.objects.filter(state=State.QUEUED, is_urgent=True).order_by("pk")
     for urgent in list(waiting.values_list("pk", flat=True)):
         perform(urgent)
@@ -67,10 +72,13 @@ def perform(job_id: int) -> None:
     job = Job.objects.filter(pk=job_id, state=State.QUEUED).first()
     if job is None:
         return
+    # This matches no row if another worker has claimed the job since we read it. The count of
+    # attempts also catches a job that was claimed, given up and queued again meanwhile.
     unclaimed = Job.objects.filter(pk=job_id, state=State.QUEUED, attempts=job.attempts)
-    if not unclaimed.update(
+    claimed = unclaimed.update(
         state=State.RUNNING, attempts=F("attempts") + 1, heartbeat_at=timezone.now()
-    ):
+    )
+    if not claimed:
         return
     job.attempts += 1
     with logs.log_context(job=job_id, handler=job.handler, attempt=job.attempts):
@@ -78,10 +86,10 @@ def perform(job_id: int) -> None:
 
 
 def _attempt(attempt: Attempt) -> None:
-    job, job_id = attempt.job, attempt.job.pk
+    job_id = attempt.job.pk
     try:
         with attempt.heartbeat():
-            HANDLERS[job.handler](attempt)
+            HANDLERS[attempt.job.handler](attempt)
     except SupersededError:
         logger.warning("Job %s was taken over; this attempt was rolled back", job_id)
     except ValidationError as error:
@@ -110,7 +118,9 @@ def sweep() -> None:
         )
     unfinished = silent.filter(state__in=[State.QUEUED, State.RUNNING])
     for job_id in list(unfinished.values_list("pk", flat=True)):
-        if unfinished.filter(pk=job_id).update(
+        # This matches no row if its worker has come back, or another sweep got here first.
+        requeued = unfinished.filter(pk=job_id).update(
             state=State.QUEUED, heartbeat_at=now, progress=0, message=""
-        ):
+        )
+        if requeued:
             _ring(job_id)

@@ -14,6 +14,7 @@ logger = logging.getLogger(__name__)
 
 @contextmanager
 def supervised_worker() -> Iterator[None]:
+    """Run a worker process until the block ends, and start another whenever it dies."""
     stop = threading.Event()
     thread = threading.Thread(target=_keep_running, args=[stop])
     thread.start()

@@ -6,7 +6,7 @@ from riskweb.jobs.models import Job
 
 
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
-    """The progress bar that a page polls. When the job is over, the page reloads."""
+    """Return the progress bar that a page polls, or reload that page once the job is over."""
     job = get_object_or_404(Job, pk=pk)
     if job.is_over:
         return HttpResponseClientRefresh()

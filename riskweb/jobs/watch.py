@@ -14,12 +14,14 @@ logger = logging.getLogger(__name__)
 
 
 def watch(*, sweeps: bool, alive_file: Path | None) -> None:
-    """Never returns. `alive_file` is touched each time the database has answered."""
+    """Sweep for ever if `sweeps`, and touch `alive_file` each time the database has answered."""
     while True:
         try:
             Job.objects.exists()
-            for step in [services.sweep, *services.SCHEDULED] if sweeps else []:
-                step()
+            if sweeps:
+                services.sweep()
+                for start_if_due in services.SCHEDULED:
+                    start_if_due()
             if alive_file:
                 alive_file.touch()
         except Exception:

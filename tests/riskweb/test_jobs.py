@@ -2,6 +2,7 @@ from datetime import timedelta
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.db.models.signals import post_init
 from django.utils import timezone
 
 from devices.models import Site
@@ -98,3 +99,28 @@ def test_a_broker_that_is_down_leaves_the_job_queued(
     with django_capture_on_commit_callbacks(execute=True):
         job()
     assert Job.objects.get().state == "queued"
+
+
+@pytest.mark.parametrize(
+    "meanwhile",
+    [
+        pytest.param({"state": "running", "attempts": 1}, id="claimed"),
+        pytest.param({"state": "done", "attempts": 1}, id="finished"),
+        pytest.param({"state": "queued", "attempts": 1}, id="claimed and queued again"),
+        pytest.param({"state": "failed", "attempts": 0}, id="given up"),
+    ],
+)
+def test_a_job_that_changes_between_reading_and_claiming_is_left_alone(job, meanwhile):
+    queued = job()
+
+    def another_worker(**signal):
+        Job.objects.update(**meanwhile)
+
+    # Reading the job makes a Job object, which is the moment just before the claim.
+    post_init.connect(another_worker, Job)
+    try:
+        services.perform(queued.pk)
+    finally:
+        post_init.disconnect(another_worker, Job)
+    assert Job.objects.values("state", "attempts").get() == meanwhile
+    assert not Site.objects.exists()

@@ -14,6 +14,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/deptry . --no-ansi
 	DJANGO_SETTINGS_MODULE=tests.settings DATABASE_URL= $(BIN)/django-admin makemigrations --check --dry-run
 
 .venv/installed: requirements.txt pyproject.toml

@@ -4,7 +4,7 @@ import hashlib
 import logging
 import time
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from django.core.cache import cache
 from django.core.cache.backends.locmem import LocMemCache
@@ -18,14 +18,19 @@ logger = logging.getLogger(__name__)
 
 
 def cached(parts: tuple[Any, ...], compute: Callable[[], T], seconds: int) -> T:
-    """`parts` must name everything that the value depends on."""
-    key = hashlib.sha256(repr((get_language(), *map(str, parts))).encode()).hexdigest()
-    if (found := cache.get(key)) is None:
-        cache.set(key, found := [compute()], seconds)
-    return found[0]
+    """Return what `compute` gives, from the cache if it was computed within `seconds`.
+
+    `parts` make the key, so they must name everything that the value depends on.
+    """
+    described = repr((get_language(), *map(str, parts)))
+    # Redis outlives an upgrade, and keys without this prefix hold their value inside a list.
+    key = f"value:{hashlib.sha256(described.encode()).hexdigest()}"
+    return cast(T, cache.get_or_set(key, compute, seconds))
 
 
-def _forgiving(name: str) -> Callable[..., Any]:
+def _with_fallback(name: str) -> Callable[..., Any]:
+    """Return the cache method of this name, made to use memory when Redis does not answer."""
+
     def call(self: "RedisCacheWithFallback", *args: Any, **options: Any) -> Any:
         if time.monotonic() >= RedisCacheWithFallback.down_until:
             try:
@@ -34,14 +39,24 @@ def _forgiving(name: str) -> Callable[..., Any]:
                 logger.warning(
                     "Redis does not answer, so this process caches for itself: %s", error
                 )
+                # On the class, because Django makes a cache object for each thread.
                 RedisCacheWithFallback.down_until = time.monotonic() + _RETRY_SECONDS
-        return getattr(LocMemCache("while Redis is down", {}), name)(*args, **options)
+        # Memory caches of one name share their contents.
+        in_memory = LocMemCache("while Redis is down", {})
+        return getattr(in_memory, name)(*args, **options)
 
     return call
 
 
 class RedisCacheWithFallback(RedisCache):
-    """While Redis is down, pages keep working and rate limits still hold in each process."""
+    """A Redis cache that falls back on each process's memory while Redis is down.
+
+    Pages then keep working, and rate limits still hold within each process.
+    """
 
     down_until = 0.0
-    get, set, add, incr, delete = map(_forgiving, ("get", "set", "add", "incr", "delete"))
+    get = _with_fallback("get")
+    set = _with_fallback("set")
+    add = _with_fallback("add")
+    incr = _with_fallback("incr")
+    delete = _with_fallback("delete")

@@ -1,6 +1,7 @@
 """The sync, against a stand-in for openFDA that the test starts on loopback."""
 
 import json
+import socket
 import threading
 from datetime import timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -134,3 +135,26 @@ def test_a_fault_fails_the_job_with_its_cause_and_saves_nothing(openfda, sync, r
         [],
     )
     assert start_sync(OPERATOR).since == RecallSync.objects.earliest("pk").since
+
+
+def test_a_reply_that_breaks_off_is_asked_for_again(openfda, sync):
+    cut_short = (200, {"Content-Length": "99999"}, page("Z-1", total=1))
+    openfda.replies += [cut_short, (200, {}, page("Z-1", total=1)), NO_MATCH]
+    assert (sync().state, Recall.objects.count()) == ("done", 1)
+
+
+def test_tries_count_towards_the_daily_limit(openfda, sync, monkeypatch):
+    monkeypatch.setattr(client, "_MOST_REQUESTS", 2)
+    openfda.replies += [(503, {}, {})] * 3
+    assert "daily limit" in sync().message
+    assert len(openfda.requests) == 2
+
+
+def test_a_refused_connection_is_named_without_the_key(openfda, sync, settings):
+    settings.OPENFDA_KEY = "our-secret"
+    with socket.socket() as not_listening:
+        not_listening.bind(("127.0.0.1", 0))
+        settings.OPENFDA_URL = f"http://127.0.0.1:{not_listening.getsockname()[1]}"
+        message = sync().message
+    assert "refused" in message
+    assert "our-secret" not in message

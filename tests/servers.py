@@ -108,7 +108,8 @@ def program(*names):
 
 def administrators_token(environment):
     script = (
-        "from riskweb.accounts.services import User, create_token\n"
+        "from riskweb.accounts.models import User\n"
+        "from riskweb.people.services import create_token\n"
         "print(create_token(User.objects.create(username='it', role='administrator'), 'test', 1))"
     )
     return riskweb(environment, "shell", "-v0", "-c", script, check=True).stdout.strip()

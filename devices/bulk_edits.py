@@ -12,6 +12,7 @@ from riskweb.database import bulk
 from riskweb.history.services import Difference, assign, history_value, note_changes
 from riskweb.text import tidy, tidy_lines
 
+# The history keeps no values of a new record, so all its fields share this [before, after].
 _NEW: list[Any] = [None, None]
 
 
@@ -25,45 +26,56 @@ class Edit:
 
     @classmethod
     def of(cls, record: models.Model, values: Mapping[str, Any]) -> Self:
+        """Set the values on the record, and return the edit that says what changed."""
         if record.pk is not None:
             return cls(record, assign(record, values), created=False)
         for name, value in values.items():
             setattr(record, name, value)
-        # The history keeps no values of a new record.
         return cls(record, dict.fromkeys(values, _NEW), created=True)
 
     @classmethod
     def correction(
         cls, record: Any, values: Mapping[str, Any], remembered: Collection[str]
     ) -> Self:
-        """A person's edit, which importing the old value again must not undo."""
+        """Return a person's edit, which importing the old value again must not undo.
+
+        For each changed field in `remembered`, `record.corrected` keeps its value from before
+        the first correction, until someone sets it back to that value.
+        """
         edit = cls.of(record, values)
-        for name, (before, after) in edit.difference.items() if not edit.created else ():
-            if name in remembered and record.corrected.setdefault(name, before) == after:
-                del record.corrected[name]
+        if edit.created:
+            return edit
+        for name, (before, after) in edit.difference.items():
+            if name in remembered:
+                original = record.corrected.setdefault(name, before)
+                if after == original:
+                    del record.corrected[name]
         return edit
 
 
 def drop_corrected(record: Any, values: dict[str, Any]) -> list[str]:
-    """Take out of a file's values those that a person has corrected, and name their fields."""
+    """Take out of a file's values those that a person has corrected, and return their fields."""
     kept = []
     for name in sorted(record.corrected.keys() & values.keys()):
         if history_value(values[name]) == record.corrected[name]:
             del values[name]
             kept.append(name)
         elif values[name] != getattr(record, name):
+            # Neither the old value nor the correction: the file has news, which wins.
             del record.corrected[name]
     return kept
 
 
 def tidied(model: type[models.Model], values: Mapping[str, Any]) -> dict[str, Any]:
-    def clean(name: str, text: str) -> str:
-        has_lines = isinstance(model._meta.get_field(name), models.TextField)
-        return tidy_lines(text) if has_lines else tidy(text)
+    """Return the values with their texts tidied. Only a TextField keeps its line breaks."""
 
-    return {
-        name: clean(name, each) if isinstance(each, str) else each for name, each in values.items()
-    }
+    def clean(name: str, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        has_lines = isinstance(model._meta.get_field(name), models.TextField)
+        return tidy_lines(value) if has_lines else tidy(value)
+
+    return {name: clean(name, value) for name, value in values.items()}
 
 
 def write(actor: Actor, edits: Iterable[Edit], note: str = "") -> list[Edit]:
@@ -72,13 +84,14 @@ def write(actor: Actor, edits: Iterable[Edit], note: str = "") -> list[Edit]:
     if not edits:
         return edits
     model = type(edits[0].record)
-    by_fields = defaultdict(list)
+    # Each record is written only in the fields that changed on it.
+    by_changed_fields = defaultdict(list)
     for edit in edits:
         edit.record.derive()
         if not edit.created:
-            by_fields[frozenset(edit.difference)].append(edit.record)
+            by_changed_fields[frozenset(edit.difference)].append(edit.record)
     bulk.insert([edit.record for edit in edits if edit.created])
-    for fields, records in by_fields.items():
+    for fields, records in by_changed_fields.items():
         bulk.update(records, [*fields, *model.DERIVED])
     differences = {edit.record.pk: None if edit.created else edit.difference for edit in edits}
     note_changes(actor, model, differences, note)

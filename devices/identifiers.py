@@ -32,28 +32,37 @@ _EXCUSES = frozenset(
         pendiente, nuevo, varios, prêt, location, alugado, locado, doação, pendente
     """.split(",")  # noqa: SIM905
 )
+# Such as #REF! and #N/A.
 _SPREADSHEET_ERROR = re.compile(r"#[a-z/¡¿0]+[!?]|#n/[ad]")
+# Such as N/A-12, numbered for a system that wants every tag to differ.
 _NUMBERED_NONE = re.compile(r"n[-/.]a[-. ]*\d+")
 # More letters than any of the words for "none" has.
 _SENTENCE = re.compile(r"(?:[A-Za-z0-9] ?){20}")
+# ASCII with no spaces and a digit other than 0, that does not start with N/A.
 _PLAIN = re.compile(r"(?![nN][-/][aA])[A-Za-z0_/-]*[1-9][A-Za-z0-9_/-]*")
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?e\+\d+|\d[.,]\d+e\d+")
 
 
 def is_plain(identifier: str) -> bool:
-    """A tag or serial that is certainly one. This is the quick answer for nearly all of them."""
+    """Return whether this is certainly a tag or serial: a quick test that nearly all pass."""
     return bool(_PLAIN.fullmatch(identifier))
 
 
 def means_none(text: str) -> bool:
-    """True for an empty cell, and for N/A, a dash, NO APLICA and their kin."""
+    """Return whether a cell says nothing: it is empty, or N/A, a dash, NO APLICA or the like."""
     if is_plain(text) or _SENTENCE.match(text):
         return False
-    return not key(text) or key(text) in _NONE or bool(_SPREADSHEET_ERROR.fullmatch(fold(text)))
+    text_key = key(text)
+    if not text_key or text_key in _NONE:
+        return True
+    return bool(_SPREADSHEET_ERROR.fullmatch(fold(text)))
 
 
 def is_placeholder(identifier: str) -> bool:
-    return not is_plain(identifier) and (
+    """Return whether a tag or serial only fills its cell, as N/A, "on loan", 0000 and XXX do."""
+    if is_plain(identifier):
+        return False
+    return (
         means_none(identifier)
         or key(identifier) in _EXCUSES
         or set(key(identifier)) in ({"0"}, {"x"})
@@ -62,12 +71,12 @@ def is_placeholder(identifier: str) -> bool:
 
 
 def is_damaged(identifier: str) -> bool:
-    """A long number that a spreadsheet has rounded, such as 1,5731E+13."""
+    """Return whether this is a long number that a spreadsheet has rounded, such as 1,5731E+13."""
     return bool(_SCIENTIFIC.fullmatch(identifier.lower()))
 
 
 def joining_key(identifier: str) -> str:
-    """Equal for two spellings of one tag or serial; empty if it must not join anything."""
+    """Return a key that two spellings of one tag or serial share, or "" if it must join nothing."""
     if not identifier or is_plain(identifier):
         return identifier.lower()
     if is_placeholder(identifier) or is_damaged(identifier):

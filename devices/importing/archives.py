@@ -14,10 +14,12 @@ from openpyxl.utils import column_index_from_string
 
 from devices.importing.limits import check_extent, check_unpacked
 
+# The opening tag of a cell that is not empty, such as <c r="B12" t="s">: its column and its row.
 _FILLED_CELL = re.compile(rb"""\br=["']([A-Za-z]{1,3})(\d{1,10})["'][^<>]{0,150}(?<!/)>""")
 
 
 def check_archive(archive: zipfile.ZipFile) -> None:
+    """Raise ValidationError if the workbook is too large to read, or cannot be measured."""
     check_unpacked(sum(entry.file_size for entry in archive.infolist()))
     cells = 0
     for name in archive.namelist():
@@ -27,40 +29,58 @@ def check_archive(archive: zipfile.ZipFile) -> None:
             if name == "content.xml":
                 _OpenDocumentSpan().check(file)
             elif name.endswith(".xml") and "sharedStrings" not in name:
-                check_extent(cells=(cells := cells + _excel_span(file)))
+                cells += _excel_span(file)
+                check_extent(cells=cells)
 
 
 def _excel_span(sheet: IO[bytes]) -> int:
-    rows, columns, tail = 0, 0, b""
+    """Return the number of cells in the rectangle from A1 that holds all the filled ones."""
+    rows = 0
+    columns = 0
+    tail = b""
     while chunk := sheet.read(2**20):
-        places = _FILLED_CELL.findall(tail + chunk)
+        addresses = _FILLED_CELL.findall(tail + chunk)
+        # A tag may be cut in two between chunks.
         tail = chunk[-200:]
-        for letters in {each for each, _row in places}:
+        for letters in {letters for letters, _row in addresses}:
             columns = max(columns, column_index_from_string(letters.decode()))
-        rows = max(rows, *(int(row) for _letters, row in places), 0)
+        last_row = max((int(row) for _letters, row in addresses), default=0)
+        rows = max(rows, last_row)
     return rows * columns
 
 
 class _OpenDocumentSpan:
-    """Its rows and cells have no addresses, but each may stand for a million like it."""
+    """Counts the cells that the sheets of an OpenDocument file span, and stops at the limit.
+
+    Its rows and cells have no addresses, but each may stand for a million like it.
+    """
 
     def __init__(self) -> None:
-        self.earlier = self.rows = self.columns = self.row = self.column = 0
+        self.earlier_sheets_cells = 0
+        # The rectangle of the filled cells of this sheet so far.
+        self.height = 0
+        self.width = 0
+        # Where the parser is.
+        self.row = 0
+        self.column = 0
 
     def check(self, content: IO[bytes]) -> None:
         parser = expat.ParserCreate()
-        parser.StartElementHandler = self._element
+        parser.StartElementHandler = self._start_element
         parser.ParseFile(content)
 
-    def _element(self, name: str, attributes: dict[str, str]) -> None:
+    def _start_element(self, name: str, attributes: dict[str, str]) -> None:
         if name == "table:table":
-            self.earlier += self.rows * self.columns
-            self.rows = self.columns = self.row = 0
+            self.earlier_sheets_cells += self.height * self.width
+            self.height = 0
+            self.width = 0
+            self.row = 0
         elif name == "table:table-row":
             self.row += int(attributes.get("table:number-rows-repeated", 1))
             self.column = 0
         elif name.endswith("table-cell"):
             self.column += int(attributes.get("table:number-columns-repeated", 1))
-            if any("value" in each or "formula" in each for each in attributes):
-                self.rows, self.columns = self.row, max(self.columns, self.column)
-                check_extent(cells=self.earlier + self.rows * self.columns)
+            if any("value" in attribute or "formula" in attribute for attribute in attributes):
+                self.height = self.row
+                self.width = max(self.width, self.column)
+                check_extent(cells=self.earlier_sheets_cells + self.height * self.width)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
@@ -27,15 +27,18 @@ MONTHS = {
     "year": Fraction(12),
 }
 YEARS = {"month": Fraction(1, 12), "year": Fraction(1)}
+_UNCONVERTED = Fraction(1)
 
 Choices = Sequence[tuple[str, Any]]
 
 
 class Parsed(NamedTuple):
+    """What a reader made of one cell."""
+
     value: Any = None
     warning: str = ""
     fault: str = ""
-    """Refuses the row."""
+    """Why the row must be refused, if it must."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,8 @@ class Question:
 
 @dataclass
 class Column:
+    """One column of a file, as its reader gets it: each distinct cell, with its count."""
+
     field: str
     heading: str
     cells: Counter[Cell]
@@ -59,20 +64,26 @@ class Column:
     questions: list[Question]
 
     def ask(self, option: str, text: str, prompt: str, choices: Choices) -> None:
+        """Add a question about the cell `text`. The prompt may use %(column)s and %(text)s."""
         prompt %= {"column": self.heading, "text": text}
         self.questions.append(Question(option, self.field, text, prompt, choices))
 
 
 class Reader(ABC):
+    """Turns the cells of one column into values of its field."""
+
     @abstractmethod
     def read(self, column: Column) -> dict[Cell, Parsed]:
-        """What each distinct cell holds. A cell that means "none" is left out."""
+        """Return what each distinct cell holds. A cell that means "none" is left out."""
 
 
 @dataclass(frozen=True)
 class Texts(Reader):
+    """Reads free text, and refuses a row whose text is too long."""
+
     max_length: int
     lines: bool = False
+    """Whether line breaks are kept."""
 
     def read(self, column: Column) -> dict[Cell, Parsed]:
         clean = tidy_lines if self.lines else tidy
@@ -81,17 +92,17 @@ class Texts(Reader):
 
     def check(self, text: str) -> Parsed:
         if len(text) > self.max_length:
-            return Parsed(
-                fault=_("This is longer than %(most)s characters.") % {"most": self.max_length}
-            )
+            message = _("This is longer than %(most)s characters.")
+            return Parsed(fault=message % {"most": self.max_length})
         return Parsed(text)
 
 
 @dataclass(frozen=True)
 class Identifiers(Texts):
-    """Tags and serials."""
+    """Reads tags and serials, leaving out placeholders such as "on loan"."""
 
     warn: bool = True
+    """Whether to warn of a number that a spreadsheet has rounded."""
 
     def read(self, column: Column) -> dict[Cell, Parsed]:
         found = {}
@@ -106,38 +117,55 @@ class Identifiers(Texts):
 
 
 class _TwoWays(Reader):
-    """Cells that read in two ways. The column's other cells decide, or else a person does."""
+    """A reader of cells that may read in two ways, such as 1/2/2020 and 1,234.
+
+    The column's other cells decide between the ways, or else a person does.
+    """
 
     option: ClassVar[str]
+    """The attribute of Options that holds the person's answer."""
     choices: ClassVar[Choices]
     question: ClassVar[Any]
     unreadable: ClassVar[Any]
 
     @abstractmethod
-    def readings(self, cell: Cell, heading: str) -> Mapping[str, Any]: ...
+    def readings(self, cell: Cell, heading: str) -> Mapping[str, Any]:
+        """Return the cell's value for each way in which it can be read."""
 
     def read(self, column: Column) -> dict[Cell, Parsed]:
-        found = {
+        readings = {
             cell: self.readings(cell, column.heading)
             for cell in column.cells
             if not means_none(text_of(cell))
         }
-        proven = {way for ways in found.values() if len(ways) == 1 for way in ways}
-        torn = [cell for cell, ways in found.items() if len(set(ways.values())) > 1]
-        stated = getattr(column.options, self.option)
-        way = stated or (proven.pop() if len(proven) == 1 else "")
-        if torn and not way:
-            column.ask(self.option, text_of(torn[0]), str(self.question), self.choices)
+        ambiguous = [cell for cell, ways in readings.items() if len(set(ways.values())) > 1]
+        way = getattr(column.options, self.option) or _proven_way(readings.values())
+        if ambiguous and not way:
+            column.ask(self.option, text_of(ambiguous[0]), str(self.question), self.choices)
             return {}
         parsed = {}
-        for cell, ways in found.items():
+        for cell, ways in readings.items():
             # With no cell in doubt, each can be read in the one way that it allows.
-            value = ways.get(way) if torn else next(iter(ways.values()), None)
-            parsed[cell] = Parsed(warning=str(self.unreadable)) if value is None else Parsed(value)
+            value = ways.get(way) if ambiguous else next(iter(ways.values()), None)
+            if value is None:
+                parsed[cell] = Parsed(warning=str(self.unreadable))
+            else:
+                parsed[cell] = Parsed(value)
         return parsed
 
 
+def _proven_way(readings: Iterable[Mapping[str, Any]]) -> str:
+    """Return the way on which all the cells that read in only one way agree, or ""."""
+    proven: set[str] = set()
+    for ways in readings:
+        if len(ways) == 1:
+            proven.update(ways)
+    return proven.pop() if len(proven) == 1 else ""
+
+
 class Dates(_TwoWays):
+    """Reads dates, deciding for the whole column whether the day or the month comes first."""
+
     option = "dates"
     choices = (("dmy", gettext_lazy("Day first")), ("mdy", gettext_lazy("Month first")))
     question = gettext_lazy("Is %(text)s in “%(column)s” written day first or month first?")
@@ -148,6 +176,8 @@ class Dates(_TwoWays):
 
 
 class Numbers(_TwoWays):
+    """Reads amounts, deciding the decimal mark for the whole column."""
+
     option = "decimal"
     choices = (
         ("point", gettext_lazy("A point: 1,234.50")),
@@ -162,72 +192,86 @@ class Numbers(_TwoWays):
         units: Mapping[str, Fraction] | None = None,
         words: Mapping[int, str] | None = None,
     ) -> None:
-        """With `units`, one that the cell or else the heading names is converted."""
+        """Make a reader that rounds to that many decimal places.
+
+        With `units`, one that the cell or else the heading names is converted. `words` gives,
+        for a number, the words that stand for it, separated by commas.
+        """
         self._step = Decimal(10) ** -places
         self._units = units or {}
-        self._words = {
-            key(word): value for value, text in (words or {}).items() for word in text.split(",")
-        }
+        self._words: dict[str, int] = {}
+        for number, spellings in (words or {}).items():
+            for word in spellings.split(","):
+                self._words[key(word)] = number
 
     def readings(self, cell: Cell, heading: str) -> Mapping[str, Any]:
+        amounts, factor = self._amounts_and_factor(cell, heading)
+        values = {}
+        for way, amount in amounts.items():
+            # Rounding raises an error for a number of more digits than Decimal holds.
+            if amount.is_finite() and abs(amount) < 10**18:
+                converted = amount * factor.numerator / factor.denominator
+                values[way] = converted.quantize(self._step, ROUND_HALF_UP)
+        return values
+
+    def _amounts_and_factor(self, cell: Cell, heading: str) -> tuple[dict[str, Decimal], Fraction]:
+        """Return the amount under each decimal mark, and what converts it to the field's unit."""
         text, unit = numbers.split_unit(tidy(text_of(cell))[:100])
         if key(text) in self._words:
-            found, factor = numbers.readings(str(self._words[key(text)])), Fraction(1)
-        elif "hour" in self._units and (hours := numbers.clock_hours(text)) is not None:
-            found, factor = dict.fromkeys(("point", "comma"), hours), Fraction(1)
-        elif unit and unit not in self._units:
-            return {}
+            return numbers.readings(str(self._words[key(text)])), _UNCONVERTED
+        if "hour" in self._units:
+            hours = numbers.clock_hours(text)
+            if hours is not None:
+                return {"point": hours, "comma": hours}, _UNCONVERTED
+        if unit and unit not in self._units:
+            return {}, _UNCONVERTED
+        if isinstance(cell, float):
+            exact = Decimal(repr(cell))
+            amounts = {"point": exact, "comma": exact}
         else:
-            exact = isinstance(cell, float)
-            found = (
-                dict.fromkeys(("point", "comma"), Decimal(repr(cell)))
-                if exact
-                else numbers.readings(text)
-            )
-            factor = self._units.get(unit or numbers.unit_in(heading), Fraction(1))
-        return {
-            way: (number * factor.numerator / factor.denominator).quantize(
-                self._step, ROUND_HALF_UP
-            )
-            for way, number in found.items()
-            if number.is_finite() and abs(number) < 10**18
-        }
+            amounts = numbers.readings(text)
+        return amounts, self._units.get(unit or numbers.unit_in(heading), _UNCONVERTED)
 
 
 class Codes(Reader):
-    """One of a few values. A word that is not known is a question, never a guess."""
+    """Reads one of a few values. A word that is not known is a question, never a guess."""
 
     def __init__(
         self, choices: Choices, words: Mapping[str, str], convert: Callable[[str], Any] = str
     ) -> None:
+        """Make a reader. `words` gives each value's other spellings, separated by commas."""
         self.choices = choices
         self._convert = convert
-        self._meanings = {
-            key(word): value
-            for value, _label in choices
-            for word in (value, *words.get(value, "").split(","))
-        }
+        self._meanings: dict[str, str] = {}
+        for value, _label in choices:
+            for word in (value, *words.get(value, "").split(",")):
+                self._meanings[key(word)] = value
 
     def meaning(self, text: str) -> str | None:
+        """Return the value that the text stands for, or None if it is not known."""
+        text_key = key(text)
+        if not text_key:
+            return None
+        # Labels are in the current language, so they cannot be indexed once and for all.
         labels = {key(str(label)): value for value, label in self.choices}
-        return self._meanings.get(key(text)) or labels.get(key(text)) if key(text) else None
+        return self._meanings.get(text_key) or labels.get(text_key)
 
     def read(self, column: Column) -> dict[Cell, Parsed]:
-        answers = {
-            key(text): value for text, value in column.options.values.get(column.field, {}).items()
-        }
-        parsed, asked = {}, set()
+        given = column.options.values.get(column.field, {})
+        answers = {key(text): answer for text, answer in given.items()}
+        parsed = {}
+        asked = set()
         for cell, _count in column.cells.most_common():
             text = tidy(text_of(cell))
-            if key(text) in answers and not answers[key(text)]:
-                continue
-            if value := self.meaning(answers.get(key(text), text)):
+            text_key = key(text)
+            if text_key in answers and not answers[text_key]:
+                continue  # An empty answer leaves these cells unknown.
+            if value := self.meaning(answers.get(text_key, text)):
                 parsed[cell] = Parsed(self._convert(value))
-            elif not means_none(text) and key(text) not in asked:
-                asked.add(key(text))
-                column.ask(
-                    "values", text, _("What does “%(text)s” in “%(column)s” mean?"), self.choices
-                )
+            elif not means_none(text) and text_key not in asked:
+                asked.add(text_key)
+                prompt = _("What does “%(text)s” in “%(column)s” mean?")
+                column.ask("values", text, prompt, self.choices)
         return parsed
 
 
@@ -242,6 +286,7 @@ YES_OR_NO = Codes(
 
 
 def reader_for(model_field: Any, longest: int = 0) -> Reader:
+    """Return the reader for a model's field. `longest` limits a text that has no `max_length`."""
     if isinstance(model_field, models.BooleanField):
         return YES_OR_NO
     if isinstance(model_field, models.DateField):

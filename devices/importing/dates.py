@@ -14,6 +14,7 @@ _MONTH_NAMES = (
     "october octubre octobre outubro", "november noviembre novembre novembro",
     "december diciembre decembre dezembro",
 )  # fmt: skip
+# A time of day at the end of the text, with its zone.
 _TIME = re.compile(
     r"(?:[t\s,]+|(?<=\d{8}))\d{1,2}[:h]\d{2}(:\d{2}([.,]\d+)?)?\s*([ap]\.?\s?m\.?)?\s*(z|utc|gmt|[+-]\d{2}:?\d{0,2})?$"
 )
@@ -23,25 +24,33 @@ _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 
 def readings(text: str) -> dict[str, date]:
-    """The date under each order, "dmy" and "mdy", in which the text is one."""
+    """Return the date that the text gives in each order that fits it, "dmy" and "mdy"."""
     text = _TIME.sub("", fold(text)).strip()
     if numeric := re.fullmatch(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d{2})\.?", text):
         first, second, year = numeric.groups()
-        found = {"dmy": _date(year, second, first), "mdy": _date(year, first, second)}
-        return {order: day for order, day in found.items() if day}
+        by_order = {"dmy": _date(year, second, first), "mdy": _date(year, first, second)}
+        return {order: day for order, day in by_order.items() if day}
     day = _unambiguous(text) or _unambiguous(_WEEKDAY.sub("", text))
     return {"dmy": day, "mdy": day} if day else {}
 
 
 def _unambiguous(text: str) -> date | None:
-    if found := re.fullmatch(r"(\d{4})[-/. ](\d{1,2})(?:[-/. ](\d{1,2}))?", text):
-        return _date(found[1], found[2], found[3] or 1)
-    if found := re.fullmatch(r"((?:19|20)\d\d)(?:(\d\d)(\d\d)|[.,]0+)?", text):
-        return _date(found[1], found[2] or 1, found[3] or 1)
-    if found := re.fullmatch(r"(\d{1,2})[-/.](\d{4})", text):
-        return _date(found[2], found[1], 1)
-    if found := re.fullmatch(r"([2-7]\d{4})(?:[.,]\d+)?", text):
-        return _SPREADSHEET_EPOCH + timedelta(days=int(found[1]))
+    """Return a date that reads in only one way. A missing month or day is taken as the first."""
+    # 2020-03-19 or 2020-03
+    if match := re.fullmatch(r"(\d{4})[-/. ](\d{1,2})(?:[-/. ](\d{1,2}))?", text):
+        year, month, day = match.groups()
+        return _date(year, month, day or 1)
+    # 20200319, 2020 or 2020.0
+    if match := re.fullmatch(r"((?:19|20)\d\d)(?:(\d\d)(\d\d)|[.,]0+)?", text):
+        year, month, day = match.groups()
+        return _date(year, month or 1, day or 1)
+    # 03/2020
+    if match := re.fullmatch(r"(\d{1,2})[-/.](\d{4})", text):
+        month, year = match.groups()
+        return _date(year, month, 1)
+    # 43909, a spreadsheet's day number
+    if match := re.fullmatch(r"([2-7]\d{4})(?:[.,]\d+)?", text):
+        return _SPREADSHEET_EPOCH + timedelta(days=int(match[1]))
     return _with_month_name(text)
 
 
@@ -55,15 +64,21 @@ def _with_month_name(text: str) -> date | None:
         # "Mar-19" is how Excel shows a month and year; "19-Mar" is a day with no year.
         has_year = len(numbers[0]) == 4 or not text[0].isdigit()
         return _date(numbers[0], month, 1) if has_year else None
-    year, day = numbers if len(numbers[0]) == 4 else reversed(numbers)
+    if len(numbers[0]) == 4:
+        year, day = numbers
+    else:
+        day, year = numbers
     return _date(year, month, day)
 
 
 def _month(word: str) -> int | None:
+    """Return the number of the one month whose name starts with the word, or None."""
+    if len(word) < 3:
+        return None
     months = [
         number
         for number, names in enumerate(_MONTH_NAMES, start=1)
-        if len(word) >= 3 and any(name.startswith(word) for name in names.split())
+        if any(name.startswith(word) for name in names.split())
     ]
     return months[0] if len(months) == 1 else None
 
@@ -73,7 +88,9 @@ def _date(year: str, month: str | int, day: str | int) -> date | None:
         return None
     full_year = int(year)
     if len(year) == 2:
-        full_year += 2000 if 2000 + full_year <= timezone.localdate().year + 20 else 1900
+        # A warranty may end in the future, but hardly more than twenty years ahead.
+        latest = timezone.localdate().year + 20
+        full_year += 2000 if 2000 + full_year <= latest else 1900
     try:
         return date(full_year, int(month), int(day))
     except (ValueError, OverflowError):

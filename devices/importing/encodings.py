@@ -7,7 +7,8 @@ from charset_normalizer import from_bytes
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-_MARKS = {
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
@@ -17,14 +18,15 @@ _MARKS = {
 _WESTERN = ("cp1252", "cp850", "mac_roman")
 _LETTERS = "áàâãäçéèêëíîïñóôõöœúùûüß"
 _SIGNS = "ºª°µ€£®™±²³×–—‘’“”«»¿¡·…\xa0"
+# What "surrogateescape" makes of a byte that is not UTF-8.
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
-_SAMPLE = 200_000
+_SAMPLE_BYTES = 200_000
 
 
 def decode(content: bytes, encoding: str = "") -> tuple[str, str]:
-    """The text, and the encoding if that had to be guessed."""
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "")
-    if stated := encoding or marked or _wide_encoding(content[:2000]):
+    """Return the file's text, and the name of its encoding if that had to be guessed."""
+    stated = encoding or _marked_encoding(content) or _wide_encoding(content[:2000])
+    if stated:
         try:
             return content.decode(stated).lstrip("\ufeff"), ""
         except (ValueError, LookupError) as error:
@@ -35,15 +37,24 @@ def decode(content: bytes, encoding: str = "") -> tuple[str, str]:
     except UnicodeDecodeError:
         pass
     as_utf8 = content.decode("utf-8", "surrogateescape")
-    if len(re.findall("[\xa0-\ud7ff]", as_utf8)) > len(_STRAY_BYTE.findall(as_utf8)):
+    sound_characters = len(re.findall("[\xa0-\ud7ff]", as_utf8))
+    stray_bytes = len(_STRAY_BYTE.findall(as_utf8))
+    if sound_characters > stray_bytes:
         # Text from a Windows program, pasted into a UTF-8 file.
         return _STRAY_BYTE.sub(_as_windows, as_utf8), "utf-8, cp1252"
     guess = _legacy_encoding(content)
     return content.decode(guess, "replace"), guess
 
 
+def _marked_encoding(content: bytes) -> str:
+    for mark, name in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return name
+    return ""
+
+
 def _wide_encoding(start: bytes) -> str:
-    """UTF-16 without its mark: every other byte of Latin text is zero."""
+    """Recognise UTF-16 without its mark, in which every other byte of Latin text is zero."""
     for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if high_bytes.count(0) > len(start) / 4:
             return name
@@ -55,8 +66,13 @@ def _as_windows(stray: re.Match[str]) -> str:
 
 
 def _legacy_encoding(content: bytes) -> str:
-    """A general detector often mistakes a short Spanish list for Czech, so those come first."""
-    sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:_SAMPLE]
+    """Return the likeliest encoding of text that is not Unicode.
+
+    A general detector often mistakes a short Spanish list for Czech, so the Western European
+    encodings are tried first.
+    """
+    telling_lines = (line for line in content.splitlines() if not line.isascii())
+    sample = b"\n".join(telling_lines)[:_SAMPLE_BYTES]
     scores = {name: _plausibility(sample.decode(name, "replace")) for name in _WESTERN}
     western = max(scores, key=scores.__getitem__)
     if scores[western] >= 0.6:
@@ -66,21 +82,30 @@ def _legacy_encoding(content: bytes) -> str:
 
 
 def _plausibility(text: str) -> float:
-    """The share of non-ASCII characters that Western European text would have where they stand."""
-    total = likely = 0.0
+    """Return the share of the non-ASCII characters that look like Western European text."""
+    total = 0
+    likely = 0.0
     for run in re.finditer(r"[^\x00-\x7f]+", text):
         total += len(run[0])
-        for position in range(*run.span()) if len(run[0]) <= 3 else ():
-            before, here, after = (
-                text[position - 1 : position],
-                text[position],
-                text[position + 1 : position + 2],
-            )
-            if here.lower() in _LETTERS:
-                breaks_case = (
-                    before.islower() if here.isupper() else before.isupper() and after.isupper()
-                )
-                likely += 0.3 if breaks_case else 1 if before.isalpha() or after.isalpha() else 0.7
-            elif here in _SIGNS:
-                likely += 0.65 if before.isalpha() and after.isalpha() else 0.9
+        if len(run[0]) > 3:
+            continue  # These languages never have so many in a row.
+        for position in range(run.start(), run.end()):
+            before = text[position - 1 : position]
+            after = text[position + 1 : position + 2]
+            likely += _likelihood(before, text[position], after)
     return likely / total if total else 1
+
+
+def _likelihood(before: str, character: str, after: str) -> float:
+    """Return, from 0 to 1, how well a non-ASCII character fits between its neighbours."""
+    if character.lower() in _LETTERS:
+        if character.isupper():
+            breaks_case = before.islower()
+        else:
+            breaks_case = before.isupper() and after.isupper()
+        if breaks_case:
+            return 0.3
+        return 1 if before.isalpha() or after.isalpha() else 0.7
+    if character in _SIGNS:
+        return 0.65 if before.isalpha() and after.isalpha() else 0.9
+    return 0

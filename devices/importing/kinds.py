@@ -14,10 +14,12 @@ from riskweb.accounts.models import Role
 
 @dataclass(frozen=True)
 class Field:
+    """A value that a file may hold: how its column is recognised, and how it is read."""
+
     name: str
     label: Any
     headings: str
-    """Separated by commas, the surest first."""
+    """The headings that its column may have, separated by commas, the surest first."""
     reader: Reader
     stand_in: str = ""
     """A field whose column this one takes if it finds none of its own."""
@@ -33,18 +35,23 @@ class Task:
     file_name: str
     headings: list[str]
     signature: str
+    """Equal for files with the same headings."""
     report: Callable[[float, str], None]
+    """Tells the person of the progress, from 0 to 1, with a message."""
     notes: list[str]
     """What is to be said of the file as a whole."""
     is_batch: bool = False
-    """Some records from another system, each with its number, and no whole list."""
+    """Whether these are a few numbered records from another system, and not a whole list."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Kind:
+    """A kind of record that can be imported and exported, such as devices or work orders."""
+
     key: str
     label: Any
     role: Role
+    """The least that a person needs to import it."""
     fields: tuple[Field, ...]
     needs: Sequence[tuple[str, ...]]
     """From each of these groups, one field must have a column or a default."""
@@ -53,15 +60,17 @@ class Kind:
     apply: Callable[[Task], None]
     """Writes the rows, and gives each its outcome."""
     export: Callable[[Actor], Iterable[Sequence[Any]]]
-    """The rows that this actor may see, in the order of `columns`."""
+    """Returns the rows that this actor may see, in the order of `columns`."""
     other_format: Callable[[bytes], Sheet | None] = lambda content: None
     """Opens a file that is no spreadsheet or CSV, if it is of a format of this kind's own."""
     import_only: tuple[str, ...] = ()
+    """Fields that exports leave out."""
     private: bool = False
     """Only the person who uploaded a file may open it."""
 
     @property
     def columns(self) -> list[str]:
+        """The headings of an export."""
         return [field.name for field in self.fields if field.name not in self.import_only]
 
     def field(self, name: str) -> Field | None:
@@ -72,5 +81,6 @@ KINDS: dict[str, Kind] = {}
 
 
 def register(kind: Kind) -> Kind:
+    """Offer a kind on the import pages, in the API and in the commands, and return it."""
     KINDS[kind.key] = kind
     return kind

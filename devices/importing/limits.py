@@ -12,11 +12,13 @@ TOO_LARGE = "too_large"
 
 
 def check_size(size: int) -> None:
+    """Raise ValidationError if a file of this many bytes is too large to upload."""
     if size > settings.UPLOAD_BYTES:
         raise ValidationError(_("The file is larger than 300 MB. Split it."), TOO_LARGE)
 
 
 def check_unpacked(size: int) -> None:
+    """Raise ValidationError if a zip that unpacks to this many bytes is too large to read."""
     if size > MAX_UNPACKED_BYTES:
         raise ValidationError(
             _("This file unpacks to more than 1 GB. Split it, or save it as CSV."), TOO_LARGE
@@ -24,14 +26,15 @@ def check_unpacked(size: int) -> None:
 
 
 def check_extent(*, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
-    for count, most, message in (
-        (rows, MAX_ROWS, _("The table has more than %(most)s rows. Split it.")),
-        (columns, MAX_COLUMNS, _("The table has more than %(most)s columns.")),
-        (
-            cells,
-            MAX_CELLS,
-            _("The file spans more than %(most)s cells, empty ones included. Split it."),
-        ),
-    ):
-        if count > most:
-            raise ValidationError(message % {"most": f"{most:,}"}, TOO_LARGE)
+    """Raise ValidationError if a table has too many rows, columns or cells."""
+    if rows > MAX_ROWS:
+        raise _too_large(_("The table has more than %(most)s rows. Split it."), MAX_ROWS)
+    if columns > MAX_COLUMNS:
+        raise _too_large(_("The table has more than %(most)s columns."), MAX_COLUMNS)
+    if cells > MAX_CELLS:
+        message = _("The file spans more than %(most)s cells, empty ones included. Split it.")
+        raise _too_large(message, MAX_CELLS)
+
+
+def _too_large(message: str, most: int) -> ValidationError:
+    return ValidationError(message % {"most": f"{most:,}"}, TOO_LARGE)

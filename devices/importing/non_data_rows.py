@@ -1,6 +1,7 @@
 """Rows that are part of a sheet's layout and no record: totals, footers, repeated headings."""
 
 import re
+from collections.abc import Iterable
 from itertools import islice
 from statistics import median
 
@@ -27,126 +28,192 @@ _FOOTER = re.compile(
     r"|(notes?|notas?|source|fuente|fonte|signature|firma|elaboro|reviso|aprobo|date|fecha)\s*:"
     r"|confiden[tc]i[ae]l|\d+ (rows?|records?|items?|devices|registros|equipos|filas|lignes)\b)"
 )
-
-
-_RUNNING = re.compile(r"[1-9]\d*\.?")
+_RUNNING_NUMBER = re.compile(r"[1-9]\d*\.?")
+_DIGIT = re.compile(r"\d")
 _SIGNING = re.compile(
     r"(elaboro|reviso|aprobo|autorizo|vo ?bo|firma|signature|(prepared|checked|reviewed|"
     r"approved) by)"
 )
 
 
+def _filled_texts(cells: Cells) -> list[str]:
+    return [text_of(cell) for cell in cells if not is_blank(cell)]
+
+
+def _has_digit(filled: dict[int, str], columns: Iterable[int]) -> bool:
+    return any(_DIGIT.search(filled.get(column, "")) for column in columns)
+
+
+def _is_prenumbered(rows: list[Cells]) -> bool:
+    """Return whether the rows that hold only a number are blank lines, numbered in advance."""
+    lone_texts = (_filled_texts(row)[0].strip() for row in rows if filled_cells(row) == 1)
+    lone_numbers = [text for text in lone_texts if _RUNNING_NUMBER.fullmatch(text)]
+    # One or two long numbers alone in the tag column are devices; more are blank lines.
+    return len(lone_numbers) > 2 or all(len(number) < 4 for number in lone_numbers)
+
+
 def _start_of_signatures(rows: list[Cells]) -> int:
-    """The names and titles under "Prepared by" are no records."""
+    """Return the position of a row such as "Prepared by" near the end, else the number of rows.
+
+    The names and titles under it are no records.
+    """
     for position in range(max(len(rows) - 6, 0), len(rows)):
-        texts = [" ".join(words(text_of(cell))) for cell in rows[position] if not is_blank(cell)]
+        texts = [" ".join(words(text)) for text in _filled_texts(rows[position])]
         if texts and all(map(_SIGNING.fullmatch, texts)):
             return position
     return len(rows)
 
 
+def _last_empty_row(rows: list[Cells]) -> int | None:
+    for position in reversed(range(len(rows))):
+        if is_empty(rows[position]):
+            return position
+    return None
+
+
 class NonDataRows:
+    """Tells the records of one table from its totals, footers and repeated headings.
+
+    A row's `position` is its index in `table.rows`.
+    """
+
     def __init__(self, kind: Kind, table: Table, mapping: dict[str, int]) -> None:
-        self._header = [key(text) for text in table.header_cells]
+        self._header_keys = [key(text) for text in table.header_cells]
         self._header_cells = table.header_cells
-        self._mapped = len(mapping)
-        self._identifying = {mapping[name] for name in kind.identifying if name in mapping}
-        self._numbers = {
+        self._mapped_count = len(mapping)
+        self._identifying_columns = {mapping[name] for name in kind.identifying if name in mapping}
+        # The columns of tags, serials and other such numbers.
+        self._number_columns = {
             mapping[field.name]
             for field in kind.fields
             if field.name in mapping and isinstance(field.reader, Identifiers)
         }
+        # A printed report repeats the rows above its header on every page.
         self._titles = {
-            tuple(key(text_of(cell)) for cell in row if not is_blank(cell))
-            for row in table.sheet.rows[: table.header]
+            tuple(map(key, _filled_texts(row))) for row in table.sheet.rows[: table.header]
         }
-
-        first_cells = (
-            [text_of(cell).strip() for cell in row if not is_blank(cell)]
-            for row in table.rows
-            if filled_cells(row) == 1
-        )
-        bare = [cells[0] for cells in first_cells if _RUNNING.fullmatch(cells[0])]
-        # One or two long numbers alone in the tag column are devices; more are blank lines.
-        self._prenumbered = len(bare) > 2 or all(len(each) < 4 for each in bare)
+        self._title_widths = {len(title) for title in self._titles}
+        self._prenumbered = _is_prenumbered(table.rows)
         self._signatures_from = _start_of_signatures(table.rows)
         self._summary_from = self._start_of_summary(table.rows)
 
     def _start_of_summary(self, rows: list[Cells]) -> int:
-        """Below the last empty row may stand a small table of totals, in anybody's words."""
-        start = next((n for n in reversed(range(len(rows))) if is_empty(rows[n])), 0)
+        """Return where a small table of totals starts, else the number of rows.
+
+        It stands below the last empty row, and is known by its shape, in anybody's words.
+        """
+        start = _last_empty_row(rows)
         if not start or len(rows) - start > 30:
             return len(rows)
-        usual = median(sum(not is_blank(cell) for cell in row) for row in rows[:start][-200:])
-        for row in rows[start:]:
-            filled = {n: text_of(cell) for n, cell in enumerate(row) if not is_blank(cell)}
-            has_a_number = any(re.search(r"\d", filled.get(n, "")) for n in self._numbers)
-            has_a_figure = any(
-                numbers.readings(text[:100].rstrip("% ")) for text in filled.values()
-            )
-            if has_a_number or len(filled) > min(4, usual / 2) or (filled and not has_a_figure):
-                return len(rows)
-        return start
+        usual_width = median(map(filled_cells, rows[:start][-200:]))
+        if all(self._fits_a_summary(row, usual_width) for row in rows[start:]):
+            return start
+        return len(rows)
+
+    def _fits_a_summary(self, cells: Cells, usual_width: float) -> bool:
+        """Return whether a row is empty, or else narrow with a figure but no tag or serial."""
+        filled = {column: text_of(cell) for column, cell in enumerate(cells) if not is_blank(cell)}
+        if not filled:
+            return True
+        if _has_digit(filled, self._number_columns) or len(filled) > min(4, usual_width / 2):
+            return False
+        return any(numbers.readings(text[:100].rstrip("% ")) for text in filled.values())
 
     def is_surely_a_record(self, cells: Cells, position: int) -> bool:
-        """A quick yes for the common row: well filled, with a tag, a serial or a number."""
-        return (
-            (filled := filled_cells(cells)) > 3
-            and position < min(self._summary_from, self._signatures_from)
-            and all(len(each) != filled for each in self._titles)
-            and any(
-                is_plain(text_of(cells[n])) and cells[n] != self._header_cells[n]
-                for n in self._numbers
-                if n < len(cells)
-            )
-            and not any(
-                _TOTAL.match(fold(text_of(cell))) for cell in islice(filter(None, cells), 2)
-            )
-        )
+        """Return True, quickly, for the common row: well filled, with a tag, serial or number."""
+        width = filled_cells(cells)
+        if width <= 3 or width in self._title_widths:
+            return False
+        if position >= self._summary_from or position >= self._signatures_from:
+            return False
+        if not self._has_plain_number(cells):
+            return False
+        first_two = islice(filter(None, cells), 2)
+        return not any(_TOTAL.match(fold(text_of(cell))) for cell in first_two)
+
+    def _has_plain_number(self, cells: Cells) -> bool:
+        for column in self._number_columns:
+            if column < len(cells):
+                cell = cells[column]
+                if is_plain(text_of(cell)) and cell != self._header_cells[column]:
+                    return True
+        return False
 
     def reason_to_skip(self, cells: Cells, position: int) -> str:
-        filled = {n: text_of(cell).strip() for n, cell in enumerate(cells) if not is_blank(cell)}
+        """Return why the row is no record, or "" if it is one."""
+        filled = {
+            column: text_of(cell).strip() for column, cell in enumerate(cells) if not is_blank(cell)
+        }
         if not filled:
             return _("The row is empty.")
-        column, first = next(iter(filled.items()))
-        if all(self._header[n : n + 1] == [key(text)] for n, text in filled.items()):
+        if self._repeats_headings(filled):
             return _("The row repeats the headings.")
         if position >= self._summary_from or self._is_total(filled):
             return _("The row is a total.")
-        alone = len(filled) == 1 and self._mapped > 1
-        if (
-            alone
-            and _RUNNING.fullmatch(first)
-            and (column not in self._numbers or self._prenumbered)
-        ):
+        if self._is_running_number(filled):
             return _("The row holds only a running number.")
-        is_words = len(first.split()) > 2 or not re.search(r"\d", first)
-        has_number = any(re.search(r"\d", filled.get(n, "")) for n in self._numbers - {column})
-        if (
-            (len(filled) <= 3 and not has_number and _FOOTER.match(fold(first)))
-            or position >= self._signatures_from
-            or (alone and column in self._numbers and is_words)
-            or (self._titles and tuple(map(key, filled.values())) in self._titles)
-        ):
+        if position >= self._signatures_from or self._is_note(filled):
             return _("The row is a note, a title or a footer.")
-        if self._identifying and all(is_placeholder(filled.get(n, "")) for n in self._identifying):
+        if self._names_nothing(filled):
             return _("The row names nothing to import.")
         return ""
 
+    def _repeats_headings(self, filled: dict[int, str]) -> bool:
+        return all(
+            column < len(self._header_keys) and key(text) == self._header_keys[column]
+            for column, text in filled.items()
+        )
+
     def _is_total(self, filled: dict[int, str]) -> bool:
-        if not any(_TOTAL.match(fold(text)) for text in list(filled.values())[:2]):
+        first_two = islice(filled.values(), 2)
+        if not any(_TOTAL.match(fold(text)) for text in first_two):
             return False
-        labels = [(n, text) for n, text in filled.items() if not numbers.readings(text[:100])]
-        if not labels or not _TOTAL.match(fold(labels[0][1])):
+        labels = [
+            (column, text) for column, text in filled.items() if not numbers.readings(text[:100])
+        ]
+        if not labels:
             return False
         column, label = labels[0]
-        if not all(_FOOTER.match(fold(text)) for _n, text in labels[1:]):
+        if not _TOTAL.match(fold(label)):
+            return False
+        if not all(_FOOTER.match(fold(text)) for _column, text in labels[1:]):
             return False
         # "Total knee navigation system" in the name column is a device.
+        name_columns = self._identifying_columns - self._number_columns
         only_total = all(word in _TOTAL_WORDS or word.isdigit() for word in words(label))
         return (
             only_total
             or ":" in label
             or fold(label).startswith("sub")
-            or column not in self._identifying - self._numbers
+            or column not in name_columns
         )
+
+    def _is_lone_cell(self, filled: dict[int, str]) -> bool:
+        """Return whether a row fills one cell only, in a table that uses several columns."""
+        return len(filled) == 1 and self._mapped_count > 1
+
+    def _is_running_number(self, filled: dict[int, str]) -> bool:
+        if not self._is_lone_cell(filled):
+            return False
+        column, text = next(iter(filled.items()))
+        if not _RUNNING_NUMBER.fullmatch(text):
+            return False
+        return self._prenumbered or column not in self._number_columns
+
+    def _is_note(self, filled: dict[int, str]) -> bool:
+        """Return whether a row is a footer, words alone in a number's column, or a title again."""
+        column, first_text = next(iter(filled.items()))
+        if len(filled) <= 3 and _FOOTER.match(fold(first_text)):
+            other_number_columns = self._number_columns - {column}
+            if not _has_digit(filled, other_number_columns):
+                return True
+        if self._is_lone_cell(filled) and column in self._number_columns:
+            is_words = len(first_text.split()) > 2 or not _DIGIT.search(first_text)
+            if is_words:
+                return True
+        return bool(self._titles) and tuple(map(key, filled.values())) in self._titles
+
+    def _names_nothing(self, filled: dict[int, str]) -> bool:
+        if not self._identifying_columns:
+            return False
+        return all(is_placeholder(filled.get(column, "")) for column in self._identifying_columns)

@@ -1,3 +1,5 @@
+"""The choices that a person makes about how a file is read and imported."""
+
 from dataclasses import dataclass, field
 
 
@@ -7,14 +9,19 @@ class Options:
 
     sheet: str = ""
     header_row: int | None = None
+    """Counted from 1, as a spreadsheet shows it."""
     encoding: str = ""
     mapping: dict[str, str] = field(default_factory=dict)
     """{field: column}; an empty column leaves the field out."""
     values: dict[str, dict[str, str]] = field(default_factory=dict)
     """{field: {the file's text: what it means}}"""
     defaults: dict[str, str] = field(default_factory=dict)
+    """{field: the text that stands in for an empty cell}"""
     dates: str = ""
+    """The order of day and month: "dmy" or "mdy"."""
     decimal: str = ""
+    """The decimal mark: "point" or "comma"."""
     trust_tags: bool = False
+    """Whether a known tag is the same device even where the rest of its row disagrees."""
     skip_bad_rows: bool = False
     dry_run: bool = False

@@ -1,3 +1,5 @@
+"""One row of a file: its cells, the values read from them, and what became of it."""
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -9,14 +11,18 @@ from devices.models import Outcome
 
 
 class Remark(NamedTuple):
+    """A warning, or why a row was refused or skipped. With no field, it is about the whole row."""
+
     reason: str
     field: str
 
 
 @dataclass(slots=True)
 class Row:
+    """A row on its way through an import. It has no outcome until something decides one."""
+
     number: int
-    """As a spreadsheet shows it."""
+    """Counted from 1, as a spreadsheet shows it."""
     cells: Cells
     columns: Mapping[str, Sequence[Any] | Mapping[int, Any]]
     """What was read of all the rows: by field, then by row number."""
@@ -27,13 +33,13 @@ class Row:
 
     @property
     def values(self) -> dict[str, Any]:
-        """By field. An empty or doubtful cell has no entry."""
+        """The row's values by field. An empty or doubtful cell has no entry."""
         if self._values is None:
             number = self.number
             self._values = {
-                name: each[number]
-                for name, each in self.columns.items()
-                if each[number] is not None
+                name: column[number]
+                for name, column in self.columns.items()
+                if column[number] is not None
             }
         return self._values
 
@@ -43,21 +49,28 @@ class Row:
             self._values = None
 
     def warn(self, reason: str, field: str = "") -> None:
+        """Add a warning, unless the row is refused or has that warning already."""
         if self.outcome != Outcome.REFUSED and (reason, field) not in self.remarks:
             self.remarks += (Remark(reason, field),)
 
     def doubt(self, reason: str, field: str) -> None:
+        """Drop the value of a field, with a warning that says why."""
         self.values.pop(field, None)
         self.warn(f"{reason} {_('It is left unknown.')}", field)
 
     def note_kept(self, fields: list[str]) -> None:
+        """Warn that these fields keep a person's correction, and not the file's value."""
         for name in fields:
             self.warn(_("This was changed in RiskWeb, and that change is kept."), name)
 
     def refuse(self, reason: str, field: str = "") -> None:
+        """Refuse the row. Its warnings go, and earlier reasons to refuse it stay."""
         if self.outcome != Outcome.REFUSED:
-            self.outcome, self.remarks = Outcome.REFUSED, ()
+            self.outcome = Outcome.REFUSED
+            self.remarks = ()
         self.remarks += (Remark(reason, field),)
 
     def skip(self, reason: str) -> None:
-        self.outcome, self.remarks = Outcome.SKIPPED, (Remark(reason, ""),)
+        """Leave the row out, with this reason as its only remark."""
+        self.outcome = Outcome.SKIPPED
+        self.remarks = (Remark(reason, ""),)

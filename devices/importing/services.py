@@ -1,10 +1,10 @@
 """Carrying out an import: all of it or none, with an account of every row."""
 
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from itertools import islice
-from typing import Any
+from typing import Any, TypedDict
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -17,6 +17,7 @@ from devices.importing.kinds import KINDS, Kind, Task
 from devices.importing.limits import check_size
 from devices.importing.options import Options
 from devices.importing.reading import Reading, read
+from devices.importing.rows import Row
 from devices.importing.sheets import text_of
 from devices.importing.tables import find_tables
 from devices.models import Device, Import, ImportRow, Outcome, WorkOrder
@@ -30,10 +31,23 @@ from riskweb.jobs.services import enqueue, handles
 from riskweb.text import tidy
 
 PREVIEW_ROWS = 20_000
-_MANY = 10_000
+# After an import of more rows than this, the database's statistics are refreshed.
+_MANY_ROWS = 10_000
+
+
+class StoredQuestion(TypedDict):
+    """A Question as `Import.questions` stores it."""
+
+    option: str
+    field: str
+    text: str
+    prompt: str
+    choices: list[tuple[str, str]]
+    """Each value with its label."""
 
 
 def upload(actor: Actor, kind: Kind, file_name: str, content: bytes) -> Import:
+    """Store a file as a new import, without reading it."""
     actor.require(kind.role)
     check_size(len(content))
     record = Import.objects.create(
@@ -47,29 +61,34 @@ def upload(actor: Actor, kind: Kind, file_name: str, content: bytes) -> Import:
 
 
 def read_upload(record: Import, options: Options | None = None) -> Reading:
+    """Read the whole of a stored file, with these options or else with its stored ones."""
     return read(KINDS[record.kind], record.content(), options or Options(**record.options))
 
 
 def read_for_preview(record: Import, options: Options) -> Reading:
-    """Enough for a preview, with the questions that the worker met further on."""
+    """Read the start of a stored file, and add the questions that the worker met further on."""
     reading = read(KINDS[record.kind], record.content(), options, PREVIEW_ROWS)
-    asked = {(each.option, each.field, each.text) for each in reading.questions}
-    for each in (Question(**stored) for stored in record.questions):
-        given = getattr(reading.options, each.option)
-        answered = each.text in given.get(each.field, {}) if each.option == "values" else given
-        if (
-            each.field in reading.mapping
-            and not answered
-            and (each.option, each.field, each.text) not in asked
-        ):
-            reading.questions.append(each)
+    asked = {(question.option, question.field, question.text) for question in reading.questions}
+    for stored in record.questions:
+        question = Question(**stored)
+        if (question.option, question.field, question.text) in asked:
+            continue
+        if question.field in reading.mapping and not _is_answered(question, reading.options):
+            reading.questions.append(question)
     return reading
+
+
+def _is_answered(question: Question, options: Options) -> bool:
+    if question.option == "values":
+        return question.text in options.values.get(question.field, {})
+    return bool(getattr(options, question.option))
 
 
 def keep_options(actor: Actor, record: Import, options: Options) -> None:
     """Hold on to the answers so far, for a person who closes the tab."""
     actor.require(KINDS[record.kind].role)
     record.options = asdict(options)
+    # This matches no row if the import was started meanwhile, whose options must then stand.
     Import.objects.filter(pk=record.pk, job=record.job).update(options=record.options)
 
 
@@ -77,17 +96,18 @@ def keep_options(actor: Actor, record: Import, options: Options) -> None:
 def start(actor: Actor, record: Import, options: Options) -> Import:
     """Hand the import to the worker. It then acts as the person who started it."""
     actor.require(KINDS[record.kind].role)
+    # The lock keeps two clicks from starting two jobs.
     record = Import.objects.select_for_update().get(pk=record.pk)
     if not record.can_start:
         raise ValidationError(_("This file is already being imported, or has been."), "conflict")
     actor.require_visible(record)
     record.remarks.all().delete()
-    record.options, record.user, record.job = (
-        asdict(options),
-        actor.user,
-        enqueue("import", actor.user),
-    )
-    record.counts, record.row_numbers, record.notes = {}, {}, []
+    record.options = asdict(options)
+    record.user = actor.user
+    record.job = enqueue("import", actor.user)
+    record.counts = {}
+    record.row_numbers = {}
+    record.notes = []
     record.save()
     return record
 
@@ -96,31 +116,42 @@ def start(actor: Actor, record: Import, options: Options) -> Import:
 def _import_job(attempt: Attempt) -> None:
     record = Import.objects.get(job=attempt.job)
     if record.user:
+        # The uploader may have been limited to fewer sites than their account is.
         record.user.limit = Scope.of(record.sites.values_list("pk", flat=True))
     attempt.report(0.1, _("Reading the file"))
     reading = read_upload(record)
     attempt.report(0.4, _("Comparing its rows with what is already here"))
     with attempt.finishing():
-        if found := import_blockers(reading):
-            record.questions = [
-                asdict(each) | {"choices": [(value, str(label)) for value, label in each.choices]}
-                for each in reading.questions[:100]
-            ]
+        if blockers := import_blockers(reading):
+            record.questions = [_stored_question(question) for question in reading.questions[:100]]
             record.save(update_fields=["questions"])
-            attempt.refuse(" ".join(found[:5]))
-        elif refusal := apply_import(Actor(record.user, "import"), record, reading, attempt.report):
-            attempt.refuse(refusal)
+            attempt.refuse(" ".join(blockers[:5]))
+        else:
+            actor = Actor(record.user, "import")
+            if refusal := apply_import(actor, record, reading, attempt.report):
+                attempt.refuse(refusal)
+
+
+def _stored_question(question: Question) -> StoredQuestion:
+    return {
+        "option": question.option,
+        "field": question.field,
+        "text": question.text,
+        "prompt": question.prompt,
+        "choices": [(value, str(label)) for value, label in question.choices],
+    }
 
 
 def import_blockers(reading: Reading) -> list[str]:
-    """What must be settled before any row can be imported."""
+    """Return what must be settled before any row is imported: missing columns, else questions."""
+    if not reading.missing:
+        return [question.prompt for question in reading.questions]
     labels = {field.name: str(field.label) for field in reading.kind.fields}
-    found = [
-        _("No column is recognised as %(fields)s.")
-        % {"fields": _(" or ").join(labels[name] for name in group)}
-        for group in reading.missing
-    ]
-    return found or [question.prompt for question in reading.questions]
+    blockers = []
+    for group in reading.missing:
+        fields = _(" or ").join(labels[name] for name in group)
+        blockers.append(_("No column is recognised as %(fields)s.") % {"fields": fields})
+    return blockers
 
 
 def apply_import(
@@ -129,27 +160,30 @@ def apply_import(
     reading: Reading,
     report: Callable[[float, str], None] = lambda progress, message: None,
 ) -> str:
-    """Apply the rows and store the account. Returns why nothing was saved, if rows prevent it."""
-    if found := import_blockers(reading):
-        raise ValidationError(found)
-    options, table = reading.options, reading.table
+    """Import the rows that were read, and store what became of each.
+
+    Return why nothing was saved if refused rows prevent it, else "".
+    """
+    if blockers := import_blockers(reading):
+        raise ValidationError(blockers)
+    options = reading.options
     readable = [row for row in reading.rows if row.outcome is None]
     record.notes = reading.notes()
+    task = Task(
+        actor=actor,
+        rows=readable,
+        options=options,
+        file_name=record.file_name,
+        headings=reading.table.headings,
+        signature=reading.table.signature,
+        report=report,
+        notes=record.notes,
+    )
+    # A dry run is applied too, and rolled back: only so does each row get its true outcome.
     with transaction.atomic():
-        reading.kind.apply(
-            Task(
-                actor,
-                readable,
-                options,
-                record.file_name,
-                table.headings,
-                table.signature,
-                report,
-                record.notes,
-            )
-        )
+        reading.kind.apply(task)
         refused = sum(row.outcome == Outcome.REFUSED for row in reading.rows)
-        blocked = bool(refused) and not options.skip_bad_rows
+        blocked = refused > 0 and not options.skip_bad_rows
         record.saved = not (blocked or options.dry_run)
         transaction.set_rollback(not record.saved)
     _store_account(record, reading)
@@ -158,8 +192,8 @@ def apply_import(
             f"{count} {outcome}" for outcome, count in record.counts.items() if count
         )
         note_event(Action.IMPORTED, actor.user, f"{record.file_name} ({record.kind}): {counts}")
-    if record.saved and len(readable) > _MANY:
-        bulk.analyse(Device, WorkOrder, Change)
+        if len(readable) > _MANY_ROWS:
+            bulk.analyse(Device, WorkOrder, Change)
     if not blocked:
         return ""
     return ngettext(
@@ -170,6 +204,7 @@ def apply_import(
 
 
 def _store_account(record: Import, reading: Reading) -> None:
+    """Store what became of each row, and every remark."""
     record.row_numbers = {
         outcome: [row.number for row in reading.rows if row.outcome == outcome]
         for outcome in Outcome.values
@@ -180,37 +215,39 @@ def _store_account(record: Import, reading: Reading) -> None:
     record.signature = reading.table.signature
     record.options = asdict(reading.options)
     record.save(update_fields=["saved", "row_numbers", "counts", "signature", "notes", "options"])
-    remarks = (
-        ImportRow(
-            upload=record,
-            number=row.number,
-            outcome=str(row.outcome),
-            column=reading.heading(remark.field),
-            cell=_shown(
-                reading.cell(row, remark.field)
-                if remark.field
-                else " ".join(map(text_of, row.cells))
-            ),
-            reason=remark.reason,
-        )
-        for row in reading.rows
-        for remark in row.remarks
-    )
+    remarks = _remark_records(record, reading)
     while batch := list(islice(remarks, 5000)):
         bulk.insert(batch)
 
 
-def _shown(cell: str | float) -> str:
-    return tidy(text_of(cell))[:200]
+def _remark_records(record: Import, reading: Reading) -> Iterator[ImportRow]:
+    for row in reading.rows:
+        for remark in row.remarks:
+            yield ImportRow(
+                upload=record,
+                number=row.number,
+                outcome=str(row.outcome),
+                column=reading.heading(remark.field),
+                cell=_excerpt(reading, row, remark.field),
+                reason=remark.reason,
+            )
+
+
+def _excerpt(reading: Reading, row: Row, field: str) -> str:
+    """Return the start of the cell that a remark is about, or with no field of the whole row."""
+    cells = [reading.cell(row, field)] if field else row.cells
+    return tidy(" ".join(map(text_of, cells)))[:200]
 
 
 def visible_imports(actor: Actor) -> QuerySet[Import]:
+    """Return the imports within the actor's sites, without other people's private ones."""
     private = [kind.key for kind in KINDS.values() if kind.private]
     return actor.scope.narrow(Import.objects.filter(Q(user=actor.user) | ~Q(kind__in=private)))
 
 
 def receive(actor: Actor, kind: Kind, file: Any) -> Import:
-    """A file that cannot be opened is refused here."""
+    """Store an uploaded file as a new import, or raise ValidationError if it cannot be opened."""
     check_size(file.size)
-    find_tables(kind, content := file.read(), Options(), 100)
+    content = file.read()
+    find_tables(kind, content, Options(), most_rows=100)
     return upload(actor, kind, file.name, content)

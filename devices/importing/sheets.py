@@ -1,3 +1,5 @@
+"""Sheets of cells, the form that every file takes once it is opened."""
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,14 +11,16 @@ Cells = Sequence[Cell]
 
 @dataclass(frozen=True)
 class Sheet:
+    """One sheet of a workbook, or a whole text file, which has no name."""
+
     name: str
     rows: Sequence[Cells]
     hidden: bool = False
     separator: str = ""
-    """Of a text file, in which a stray separator or quote can shift cells."""
+    """Set only for a text file, in which a stray separator or quote can shift cells."""
     encoding_guess: str = ""
     is_sample: bool = False
-    """Its further rows were not read."""
+    """Whether reading stopped at a limit, so that the sheet may have further rows."""
 
 
 def text_of(cell: Cell) -> str:

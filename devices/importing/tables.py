@@ -38,15 +38,19 @@ def is_empty(row: Cells) -> bool:
 
 @dataclass(frozen=True)
 class Table:
+    """A sheet in which the header row has been found."""
+
     sheet: Sheet
     header: int
     """The index of the header row."""
     recognised: int
+    """How many of its headings are known."""
     joined: tuple[str, ...] = ()
     """The headings, where they stand in two rows."""
 
     @cached_property
     def rows(self) -> list[Cells]:
+        """The rows below the header, without the empty ones at the end."""
         rows = list(self.sheet.rows[self.header + 1 :])
         while rows and is_empty(rows[-1]):
             rows.pop()
@@ -54,7 +58,10 @@ class Table:
 
     @cached_property
     def header_cells(self) -> list[str]:
-        return list(self.joined or (tidy(text_of(cell)) for cell in self.sheet.rows[self.header]))
+        """The headings as the file has them, which may be empty or repeated."""
+        if self.joined:
+            return list(self.joined)
+        return [tidy(text_of(cell)) for cell in self.sheet.rows[self.header]]
 
     @cached_property
     def heading_keys(self) -> set[str]:
@@ -68,18 +75,21 @@ class Table:
             for column, text in enumerate(self.header_cells)
         ]
         uses = Counter(names)
-        return [f"{name} ({letter(n)})" if uses[name] > 1 else name for n, name in enumerate(names)]
+        return [
+            f"{name} ({letter(column)})" if uses[name] > 1 else name
+            for column, name in enumerate(names)
+        ]
 
     @cached_property
     def signature(self) -> str:
-        """Equal for files with the same headings."""
+        """A hash that is equal for files with the same headings, in any order."""
         names = sorted(
             key(text) for text in self.header_cells if text not in ("", *ACCOUNT_HEADINGS)
         )
         return hashlib.sha256(" ".join(names).encode()).hexdigest()
 
     def first_cells(self, column: int) -> list[Cell]:
-        """The first five that are filled."""
+        """Return the first five filled cells of a column."""
         filled = (row[column] for row in self.rows if column < len(row) and row[column] != "")
         return list(islice(filled, 5))
 
@@ -87,109 +97,141 @@ class Table:
 def find_tables(
     kind: Kind, content: bytes, options: Options, most_rows: int | None = None
 ) -> list[Table]:
-    """The table of each sheet that has any, the one to import first."""
-    if own := kind.other_format(content):
-        sheets = [own]
-    elif is_workbook(content):
-        sheets = read_workbook(content, most_rows)
-    else:
-        sheets = [
-            read_text_file(
-                content, options.encoding, partial(_recognised, kind, options), most_rows
-            )
-        ]
+    """Return the table of each sheet that is not empty, with the one to import first."""
     tables = [
-        _table(kind, sheet, options) for sheet in sheets if not all(map(is_empty, sheet.rows))
+        _find_table(kind, sheet, options)
+        for sheet in _open_sheets(kind, content, options, most_rows)
+        if not all(map(is_empty, sheet.rows))
     ]
     if not tables:
         raise ValidationError(_("The file is empty."))
-    tables.sort(key=lambda each: (each.sheet.hidden, -(each.recognised**2) * len(each.rows)))
-    if options.sheet and tables[0].sheet.name:
-        names = [table.sheet.name for table in tables]
-        named = [name for name in names if name == options.sheet or key(name) == key(options.sheet)]
-        if not named:
-            message = _("There is no sheet “%(name)s” with data. The file has: %(names)s.")
-            raise ValidationError(message % {"name": options.sheet, "names": ", ".join(names)})
-        chosen = options.sheet if options.sheet in named else named[0]
-        tables.insert(0, tables.pop(names.index(chosen)))
-    if options.header_row and options.header_row != tables[0].header + 1:
-        if not 1 <= options.header_row <= len(tables[0].sheet.rows):
-            raise ValidationError(_("There is no row %(row)s.") % {"row": options.header_row})
-        tables[0] = Table(tables[0].sheet, options.header_row - 1, tables[0].recognised)
+    # Visible sheets first. Among them, known headings count for more than length.
+    tables.sort(key=lambda table: (table.sheet.hidden, -(table.recognised**2) * len(table.rows)))
+    has_named_sheets = bool(tables[0].sheet.name)
+    if options.sheet and has_named_sheets:
+        chosen = tables.pop(_index_of_sheet(tables, options.sheet))
+        tables.insert(0, chosen)
+    if options.header_row:
+        tables[0] = _with_header_row(tables[0], options.header_row)
     check_extent(columns=len(tables[0].sheet.rows[tables[0].header]))
     return tables
 
 
-def _recognised(kind: Kind, options: Options, row: list[str]) -> int:
+def _open_sheets(
+    kind: Kind, content: bytes, options: Options, most_rows: int | None
+) -> list[Sheet]:
+    if sheet := kind.other_format(content):
+        return [sheet]
+    if is_workbook(content):
+        return read_workbook(content, most_rows)
+    recognised = partial(_count_recognised, kind, options)
+    return [read_text_file(content, options.encoding, recognised, most_rows)]
+
+
+def _index_of_sheet(tables: list[Table], wanted: str) -> int:
+    """Return which table's sheet has that name: exactly, or else ignoring case and accents."""
+    names = [table.sheet.name for table in tables]
+    if wanted in names:
+        return names.index(wanted)
+    for index, name in enumerate(names):
+        if key(name) == key(wanted):
+            return index
+    message = _("There is no sheet “%(name)s” with data. The file has: %(names)s.")
+    raise ValidationError(message % {"name": wanted, "names": ", ".join(names)})
+
+
+def _with_header_row(table: Table, row_number: int) -> Table:
+    if row_number == table.header + 1:
+        return table  # As it was found, perhaps with its headings in two rows.
+    if not 1 <= row_number <= len(table.sheet.rows):
+        raise ValidationError(_("There is no row %(row)s.") % {"row": row_number})
+    return Table(table.sheet, row_number - 1, table.recognised)
+
+
+def _count_recognised(kind: Kind, options: Options, row: list[str]) -> int:
+    """Return how many fields a row's cells name, plus the headings in it that a person named."""
     stated = set(map(key, options.mapping.values())) - {""}
     fields = {guess.field for guess in guesses(kind.fields, row[:MAX_COLUMNS])}
     return len(fields) + len(stated.intersection(map(key, row)))
 
 
-def _table(kind: Kind, sheet: Sheet, options: Options) -> Table:
+def _find_table(kind: Kind, sheet: Sheet, options: Options) -> Table:
+    """Return the sheet's table, looking for a header of one or two rows near the top."""
     filled = (index for index, row in enumerate(sheet.rows) if not is_empty(row))
     texts = {
         index: [tidy(text_of(cell)) for cell in sheet.rows[index][:MAX_COLUMNS]]
         for index in islice(filled, _ROWS_SEARCHED)
     }
-    widths = {index: sum(map(bool, row)) for index, row in texts.items()}
-
-    def recognised(index: int) -> int:
-        return _recognised(kind, options, texts[index])
-
-    # A title may hold a known word too ("Hospital"), but it is narrow beside the table.
-    wide = [index for index, width in widths.items() if width >= max(widths.values()) / 2]
-    header = max(texts, key=recognised)
-    if recognised(header) < 2 and (max(widths.values()) > 2 or not recognised(header)):
-        header = wide[0]
-    best = Table(sheet, header, recognised(header))
+    recognised = {index: _count_recognised(kind, options, row) for index, row in texts.items()}
+    header = _likeliest_header(texts, recognised)
+    best = Table(sheet, header, recognised[header])
+    # That row may be the lower or the upper of two rows of headings.
     for lower in (header, header + 1):
-        if {lower - 1, lower} <= texts.keys() and not any(
-            re.search(r"\d", text) for text in texts[lower] * (lower > header)
-        ):
-            joined = _joined(kind, texts[lower - 1], texts[lower])
-            if (count := _recognised(kind, options, joined)) > max(best.recognised, 1):
-                best = Table(sheet, lower, count, tuple(joined))
+        upper = lower - 1
+        if upper not in texts or lower not in texts:
+            continue
+        if lower > header and any(re.search(r"\d", text) for text in texts[lower]):
+            continue  # With a digit in it, the row below is a record.
+        joined = _joined_headings(kind, texts[upper], texts[lower])
+        count = _count_recognised(kind, options, joined)
+        if count > max(best.recognised, 1):
+            best = Table(sheet, lower, count, tuple(joined))
     return best
 
 
-def _joined(kind: Kind, upper: list[str], lower: list[str]) -> list[str]:
-    """As with "Purchase" over "Date" and "Cost". A band spans the empty cells to its right."""
-    joined, band = [], ""
+def _likeliest_header(texts: dict[int, list[str]], recognised: dict[int, int]) -> int:
+    """Return the index of the row with the most known headings, or else of the first wide row."""
+    widths = {index: filled_cells(row) for index, row in texts.items()}
+    widest = max(widths.values())
+    header = max(recognised, key=recognised.__getitem__)
+    # A title may hold one known word too ("Hospital"), but it is narrow beside the table.
+    needed = 2 if widest > 2 else 1
+    if recognised[header] >= needed:
+        return header
+    return next(index for index, width in widths.items() if width >= widest / 2)
+
+
+def _joined_headings(kind: Kind, upper: list[str], lower: list[str]) -> list[str]:
+    """Return two rows of headings as one, as with "Purchase" over "Date" and "Cost"."""
+    joined = []
+    band = ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
+        # An upper heading spans the empty cells to its right.
         band = above or band
         both = f"{band} {below}"
-        joined.append(
-            both if below and below != band and guesses(kind.fields, [both]) else below or above
-        )
+        if below and below != band and guesses(kind.fields, [both]):
+            joined.append(both)
+        else:
+            joined.append(below or above)
     return joined
 
 
 def map_columns(kind: Kind, table: Table, stated: dict[str, str]) -> dict[str, int]:
-    """{field: column}: as stated, and for the other fields by their headings."""
-    mapping = {}
-    for name, wanted in stated.items():
-        if wanted:
-            if (column := find_column(wanted, table.headings)) is None:
-                message = _("There is no column “%(name)s”. The file has: %(names)s.")
-                raise ValidationError(
-                    message % {"name": wanted, "names": ", ".join(table.headings)}
-                )
-            mapping[name] = column
+    """Return {field: column}: as a person stated, and for the other fields by their headings."""
+    mapping = {name: _stated_column(table, wanted) for name, wanted in stated.items() if wanted}
     found = guesses(kind.fields, table.header_cells)
+    # A column with cells in it goes before an empty one with a surer heading.
     for guess in sorted(found, key=lambda guess: not table.first_cells(guess.column)):
-        counts_rows = guess.field == "serial_number" and _counts_rows(
-            table.first_cells(guess.column)
-        )
-        if not (guess.field in stated or guess.column in mapping.values() or counts_rows):
-            mapping.setdefault(guess.field, guess.column)
+        if guess.field in stated or guess.column in mapping.values():
+            continue
+        if guess.field == "serial_number" and _is_running_number(table.first_cells(guess.column)):
+            continue  # In many countries "S/N" and "Serial No" head the running number.
+        mapping.setdefault(guess.field, guess.column)
     for field in kind.fields:
-        free = {field.name, field.stand_in}.isdisjoint(stated)
-        if free and field.name not in mapping and field.stand_in in mapping:
+        if field.name in stated or field.stand_in in stated:
+            continue
+        if field.name not in mapping and field.stand_in in mapping:
             mapping[field.name] = mapping.pop(field.stand_in)
     return mapping
 
 
-def _counts_rows(cells: list[Cell]) -> bool:
-    """In many countries "S/N" and "Serial No" head the running number."""
-    return [text_of(cell).strip(" .") for cell in cells] == ["1", "2", "3", "4", "5"]
+def _stated_column(table: Table, wanted: str) -> int:
+    column = find_column(wanted, table.headings)
+    if column is None:
+        message = _("There is no column “%(name)s”. The file has: %(names)s.")
+        raise ValidationError(message % {"name": wanted, "names": ", ".join(table.headings)})
+    return column
+
+
+def _is_running_number(first_cells: list[Cell]) -> bool:
+    return [text_of(cell).strip(" .") for cell in first_cells] == ["1", "2", "3", "4", "5"]

@@ -15,7 +15,9 @@ from devices.importing.archives import check_archive
 from devices.importing.limits import check_extent
 from devices.importing.sheets import Cell, Sheet
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# The first bytes of .xlsx and .ods files, and of .xls files.
+_ZIP = b"PK\x03\x04"
+_OLE = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(content: bytes) -> bool:
@@ -23,19 +25,14 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_workbook(content: bytes, most_rows: int | None) -> list[Sheet]:
+    """Return a workbook's worksheets, each with at most `most_rows` rows."""
     try:
-        pads_with_zeros = content.startswith(_ZIP) and _inspect_archive(content)
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = [
-            Sheet(
-                each.name,
-                rows := _cells(workbook.get_sheet_by_name(each.name), most_rows),
-                hidden=each.visible != SheetVisibleEnum.Visible,
-                is_sample=len(rows) >= (most_rows or len(rows) + 1),
-            )
-            for each in workbook.sheets_metadata
-            if each.typ == SheetTypeEnum.WorkSheet
-        ]
+        pads_with_zeros = False
+        if content.startswith(_ZIP):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                check_archive(archive)
+                pads_with_zeros = _pads_with_zeros(archive)
+        sheets = _read_sheets(content, most_rows)
         if pads_with_zeros:
             _restore_leading_zeros(content, sheets)
     except (ValidationError, KeyboardInterrupt, SystemExit):
@@ -46,19 +43,32 @@ def read_workbook(content: bytes, most_rows: int | None) -> list[Sheet]:
     return sheets
 
 
-def _inspect_archive(content: bytes) -> bool:
-    """Refuse one that is too large. True if it has a number format such as 000000."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        check_archive(archive)
-        styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
-    return bool(re.search(rb'formatCode="00+"', styles))
+def _pads_with_zeros(archive: zipfile.ZipFile) -> bool:
+    """Return whether the workbook has a number format such as 000000."""
+    if "xl/styles.xml" not in archive.namelist():
+        return False
+    return bool(re.search(rb'formatCode="00+"', archive.read("xl/styles.xml")))
+
+
+def _read_sheets(content: bytes, most_rows: int | None) -> list[Sheet]:
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = []
+    for metadata in workbook.sheets_metadata:
+        if metadata.typ == SheetTypeEnum.WorkSheet:
+            rows = _cells(workbook.get_sheet_by_name(metadata.name), most_rows)
+            hidden = metadata.visible != SheetVisibleEnum.Visible
+            is_sample = len(rows) >= most_rows if most_rows else False
+            sheets.append(Sheet(metadata.name, rows, hidden=hidden, is_sample=is_sample))
+    return sheets
 
 
 def _cells(sheet: CalamineSheet, most_rows: int | None) -> list[list[Cell]]:
     if sheet.end is None:
         return []
-    check_extent(cells=(sheet.end[0] + 1) * (sheet.end[1] + 1))
+    last_row, last_column = sheet.end
+    check_extent(cells=(last_row + 1) * (last_column + 1))
     rows: list[Any] = sheet.to_python(skip_empty_area=False, nrows=most_rows)
+    # In place, so that a long sheet is not held twice.
     for number, row in enumerate(rows):
         rows[number] = list(map(_cell, row))
     filled = [any(cell != "" for cell in row) for row in rows]
@@ -71,7 +81,7 @@ def _cells(sheet: CalamineSheet, most_rows: int | None) -> list[list[Cell]]:
 
 
 def _cell(value: object) -> Cell:
-    if type(value) is float:
+    if type(value) is float:  # The commonest case first, for speed.
         return value
     if isinstance(value, bool):
         return str(value).lower()
@@ -86,10 +96,14 @@ def _cell(value: object) -> Cell:
 
 
 def _restore_leading_zeros(content: bytes, sheets: list[Sheet]) -> None:
-    """A tag shown as 000123 may be stored as 123. Only the slower reader sees the format."""
+    """Replace each number that Excel shows with leading zeros by the text that it shows.
+
+    A tag shown as 000123 may be stored as 123. Only the slower reader sees the format.
+    """
     workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     for sheet in sheets:
         formatted = workbook[sheet.name]
+        # The size that a file states for its sheet may be wrong.
         formatted.reset_dimensions()
         rows: Any = sheet.rows
         for row, cells in zip(rows, formatted.iter_rows(), strict=False):

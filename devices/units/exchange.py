@@ -1,4 +1,4 @@
-"""Devices to and from files."""
+"""The kind of import and export that holds devices."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ from devices.type_names import KnownNames
 from devices.units import services
 from devices.units.from_rows import values_for
 from devices.units.headings import FUNCTIONS, HEADINGS, INTERVALS, STATUSES
-from devices.units.identity import match_rows
+from devices.units.identity import Matches, match_rows
 from riskweb.accounts.models import Role
 
 _READERS: dict[str, cells.Reader] = {
@@ -37,150 +37,191 @@ _READERS: dict[str, cells.Reader] = {
     "function_class": cells.Codes(FunctionClass.choices, FUNCTIONS),
     "manufacturer_schedule": cells.Codes(ScheduleReason.choices, {}),
 }
+# {field: the field whose column it takes if it finds none of its own}
+_STAND_INS = {"name": "type", "department": "location"}
+_NUMBER_FIELDS = ("asset_tag", "serial_number")
 _MOST_IN_A_ROW = 1000
 _COLUMNS = ["type" if name == "device_type" else name for name in services.EDITABLE]
+
+_RowEdits = list[tuple[Row, Edit]]
 
 
 def _field(name: str) -> Field:
     model_field = Device._meta.get_field("device_type" if name == "type" else name)
-    reader = _READERS.get(name) or cells.reader_for(model_field)
-    stand_in = {"name": "type", "department": "location"}.get(name, "")
-    return Field(name, getattr(model_field, "verbose_name", name), HEADINGS[name], reader, stand_in)
+    return Field(
+        name=name,
+        label=getattr(model_field, "verbose_name", name),
+        headings=HEADINGS[name],
+        reader=_READERS.get(name) or cells.reader_for(model_field),
+        stand_in=_STAND_INS.get(name, ""),
+    )
 
 
 def _apply(task: Task) -> None:
+    """Create or update a device for each row, and give the row its outcome."""
+    # Two imports at once would each miss the other's new devices, and both create them.
     services.lock_register()
     devices = _candidates(task)
+    # A row that stands for several devices is listed once for each.
     rows = [row for row in task.rows for _unit in range(_units_in(row))]
-    known, site_named = KnownNames(), cache(partial(services.site_named, scope=task.actor.scope))
-    own_export = task.headings == _COLUMNS
+    known_names = KnownNames()
     matches = match_rows(
         [row.values for row in rows],
         devices,
-        known,
+        known_names,
         source_list=task.signature,
-        trust_tags=task.options.trust_tags or own_export,
+        trust_tags=task.options.trust_tags or _is_own_export(task),
         # Nobody looks at a batch's preview, and two sites may well use one tag.
         most_conflicts=1 if task.is_batch else 3,
     )
-    edits = []
+    warn_of_nameless = bool(devices) or task.is_batch
+    row_edits = _edit_devices(task, rows, matches, known_names, warn_of_nameless=warn_of_nameless)
+    _flag_repeats(row_edits, devices)
+    edits = [edit for _row, edit in row_edits]
+    listed_ids = {edit.record.pk for edit in edits}
+    unlisted = [device for device in devices if device.pk not in listed_ids]
+    if not task.is_batch:
+        _note_missing(task, unlisted, matched=len(matches.devices))
+    task.report(0.7, _("Saving the devices"))
+    edits += _edits_of_merge_targets(edits, unlisted)
+    services.store(task.actor, edits, task.file_name)
+    for row, edit in row_edits:
+        row.record_id = edit.record.pk
+
+
+def _is_own_export(task: Task) -> bool:
+    return task.headings == _COLUMNS
+
+
+def _edit_devices(
+    task: Task,
+    rows: list[Row],
+    matches: Matches,
+    known_names: KnownNames,
+    *,
+    warn_of_nameless: bool,
+) -> _RowEdits:
+    """Set each row's values on its device or on a new one, without storing them, or refuse it."""
+    scope = task.actor.scope
+    site_named = cache(partial(services.site_named, scope=scope))
+    own_export = _is_own_export(task)
+    row_edits = []
     for position, row in enumerate(rows):
         if position in matches.ambiguous:
             reason = _("Several devices have this number. Add their serials or names to the file.")
             row.refuse(reason, "asset_tag" if "asset_tag" in row.values else "serial_number")
             continue
-        device = matches.devices.get(position) or services.new_device(
-            task.actor.scope, source_list=task.signature
-        )
+        device = matches.devices.get(position)
+        if device is None:
+            device = services.new_device(scope, source_list=task.signature)
         site = site_named(row.values.get("site", ""))
-        if task.actor.scope.is_limited and (
-            fault := services.site_fault(site or device.site, task.actor.scope)
-        ):
-            row.refuse(fault, "site")
-            continue
-        if (
-            device.pk is None
-            and (devices or task.is_batch)
-            and not row.values.keys() & {"name", "type"}
-        ):
+        if scope.is_limited:
+            fault = services.site_fault(site or device.site, scope)
+            if fault:
+                row.refuse(fault, "site")
+                continue
+        is_nameless = "name" not in row.values and "type" not in row.values
+        if warn_of_nameless and is_nameless and device.pk is None:
             row.warn(_("No device has this number, so it is added as a new one, without a name."))
-        edit = Edit.of(device, values_for(row, device, known, site, own_export=own_export))
-        edits.append((row, edit))
+        values = values_for(row, device, known_names, site, own_export=own_export)
+        edit = Edit.of(device, values)
+        row_edits.append((row, edit))
+        # A row of several devices takes the outcome of the first that is not unchanged.
         if row.outcome in (None, Outcome.UNCHANGED):
             row.outcome = Outcome.of(created=edit.created, changed=bool(edit.difference))
-    _flag_repeats(edits, devices)
-    listed = {edit.record.pk for _row, edit in edits}
-    unlisted = [each for each in devices if each.pk not in listed]
-    if not task.is_batch:
-        _note_missing(task, unlisted, matched=len(matches.devices))
-    task.report(0.7, _("Saving the devices"))
-    made = [edit for _row, edit in edits]
-    services.store(task.actor, [*made, *_passed_on(made, unlisted)], task.file_name)
-    for row, edit in edits:
-        row.record_id = edit.record.pk
+    return row_edits
 
 
 def _candidates(task: Task) -> list[Device]:
-    """The devices that the rows could be."""
+    """Return the devices that the rows could be, each with its type and site loaded."""
     devices = task.actor.scope.narrow(Device.objects.all())
     if task.is_batch:
-        tags, serials = (
-            [joining_key(row.values.get(name, "")) for row in task.rows]
-            for name in ("asset_tag", "serial_number")
-        )
-        named = devices.numbered(tags, serials) | devices.filter(
-            corrected__has_any_keys=["asset_tag", "serial_number"]
-        )
-        devices = named | devices.filter(pk__in=named.values("merged_into"))
-    found = list(devices.order_by("pk"))
-    types, sites = DeviceType.objects.in_bulk(), Site.objects.in_bulk()
-    for each in found:
-        each.device_type, each.site = types.get(each.device_type_id), sites.get(each.site_id)
-    return found
+        tags = [joining_key(row.values.get("asset_tag", "")) for row in task.rows]
+        serials = [joining_key(row.values.get("serial_number", "")) for row in task.rows]
+        # The other system may still know a device by the number that it had before a correction.
+        renumbered = devices.filter(corrected__has_any_keys=list(_NUMBER_FIELDS))
+        named = devices.numbered(tags, serials) | renumbered
+        merge_targets = devices.filter(pk__in=named.values("merged_into"))
+        devices = named | merge_targets
+    candidates = list(devices.order_by("pk"))
+    # `select_related` would make a copy of the type and the site for every device.
+    types = DeviceType.objects.in_bulk()
+    sites = Site.objects.in_bulk()
+    for device in candidates:
+        device.device_type = types.get(device.device_type_id)
+        device.site = sites.get(device.site_id)
+    return candidates
 
 
 def _units_in(row: Row) -> int:
-    """A row such as "Stethoscope, 12" stands for twelve devices."""
+    """Return how many devices a row stands for: twelve for "Stethoscope, 12"."""
     quantity = row.values.get("quantity", 1)
     if quantity == 1:
         return 1
-    if (
-        quantity % 1
-        or not 1 < quantity <= _MOST_IN_A_ROW
-        or row.values.keys() & {"asset_tag", "serial_number"}
-    ):
-        row.warn(
-            _("The row is imported as one device. Give each unit a row of its own."), "quantity"
-        )
-        return 1
-    row.warn(_("The row is imported as that many devices."), "quantity")
-    return int(quantity)
+    is_count = quantity % 1 == 0 and 1 < quantity <= _MOST_IN_A_ROW
+    has_number = any(name in row.values for name in _NUMBER_FIELDS)
+    if is_count and not has_number:
+        row.warn(_("The row is imported as that many devices."), "quantity")
+        return int(quantity)
+    row.warn(_("The row is imported as one device. Give each unit a row of its own."), "quantity")
+    return 1
 
 
-def _passed_on(edits: list[Edit], unlisted: list[Device]) -> list[Edit]:
-    """News of a record that was merged away belongs to the one that was kept."""
-    kept = {each.pk: each for each in unlisted}
-    own = {*services.IDENTIFYING, "device_type"}
-    passed = []
+def _edits_of_merge_targets(edits: list[Edit], unlisted: list[Device]) -> list[Edit]:
+    """Return edits that pass the news of each merged-away record to the device that was kept.
+
+    A kept device that has a row of its own in the file is left to that row.
+    """
+    targets = {device.pk: device for device in unlisted}
+    not_passed_on = {*services.IDENTIFYING, "device_type"}
+    target_edits = []
     for edit in edits:
-        if edit.difference and (target := kept.pop(edit.record.merged_into_id, None)):
-            news = {name: getattr(edit.record, name) for name in edit.difference.keys() - own}
-            passed.append(Edit.of(target, {} if services.device_faults(target, news) else news))
-    return passed
+        if not edit.difference:
+            continue
+        target = targets.pop(edit.record.merged_into_id, None)
+        if target is None:
+            continue
+        names = edit.difference.keys() - not_passed_on
+        news = {name: getattr(edit.record, name) for name in names}
+        if not services.device_faults(target, news):
+            target_edits.append(Edit.of(target, news))
+    return target_edits
 
 
 def _note_missing(task: Task, unlisted: list[Device], *, matched: int) -> None:
-    """Only for a file that repeats most of its list; a ward's own list leaves out all the rest."""
+    """Add a note of the devices that an earlier file of these headings had and this one lacks."""
     missing = [
-        each
-        for each in unlisted
-        if each.source_list == task.signature and each.status != Status.RETIRED
+        device
+        for device in unlisted
+        if device.source_list == task.signature and device.status != Status.RETIRED
     ]
+    # Only for a file that repeats most of its list: a ward's own list leaves out all the rest.
     if 0 < len(missing) <= matched:
         message = _(
             "Listed before but not in this file, and left as they are (%(count)s): %(devices)s."
         )
-        task.notes.append(
-            message % {"count": len(missing), "devices": "; ".join(map(str, missing[:10]))}
-        )
+        examples = "; ".join(map(str, missing[:10]))
+        task.notes.append(message % {"count": len(missing), "devices": examples})
 
 
-def _flag_repeats(edits: list[tuple[Row, Edit]], devices: list[Device]) -> None:
-    everything = [*devices, *(edit.record for _row, edit in edits if edit.created)]
-    for field in ("asset_tag", "serial_number"):
-        uses = Counter(
-            joining_key(getattr(each, field)) for each in everything if not each.merged_into_id
-        )
-        for row, edit in edits:
+def _flag_repeats(row_edits: _RowEdits, devices: list[Device]) -> None:
+    """Warn on each row whose device now shares its tag or serial with another."""
+    new_devices = [edit.record for _row, edit in row_edits if edit.created]
+    unmerged = [device for device in (*devices, *new_devices) if not device.merged_into_id]
+    for field in _NUMBER_FIELDS:
+        uses = Counter(joining_key(getattr(device, field)) for device in unmerged)
+        for row, edit in row_edits:
             number = joining_key(getattr(edit.record, field))
             if number and uses[number] > 1 and not edit.record.told_apart:
                 row.warn(_("Another device has this number too. Both are kept."), field)
 
 
 def export_devices(devices: QuerySet[Device]) -> Iterator[tuple[Any, ...]]:
+    """Return a row for each device, in the order of `DEVICES.columns`."""
     related = {"type": "device_type__name", "site": "site__name"}
+    lookups = [related.get(column, column) for column in _COLUMNS]
     # In order of entry: identical rows are told apart by their position.
-    return devices.order_by("pk").values_list(*(related.get(c, c) for c in _COLUMNS)).iterator()
+    return devices.order_by("pk").values_list(*lookups).iterator()
 
 
 DEVICES = register(

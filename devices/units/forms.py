@@ -1,3 +1,5 @@
+"""The form that adds or edits one device."""
+
 from functools import partial
 from typing import Any
 
@@ -13,6 +15,8 @@ from riskweb.web.forms import ChangesForm, DateInput, LongSelect, SuggestionInpu
 
 
 class DeviceForm(ChangesForm):
+    """A device's editable fields. Its site is typed as a name, so that a new name makes a site."""
+
     site = forms.CharField(label=_("Site"), max_length=200, required=False, widget=SuggestionInput)
     field_order = list(EDITABLE)
     section_starts = {
@@ -39,8 +43,8 @@ class DeviceForm(ChangesForm):
         self.fields["site"].widget.values = site_names(scope).values
         self.fields["department"].widget.values = partial(departments, scope)
         self.initial["site"] = str(self.instance.site or "")
-        types: Any = self.fields["device_type"]
-        types.empty_label = "—"
-        types.queryset = DeviceType.objects.active() | types.queryset.filter(
-            pk=self.instance.device_type_id
-        )
+        type_field: Any = self.fields["device_type"]
+        type_field.empty_label = "—"
+        # The device's own type stays on offer even if it has been retired.
+        own_type = type_field.queryset.filter(pk=self.instance.device_type_id)
+        type_field.queryset = DeviceType.objects.active() | own_type

@@ -18,64 +18,88 @@ Values = dict[str, Any]
 def values_for(
     row: Row, device: Device, known: KnownNames, site: Site | None, *, own_export: bool
 ) -> Values:
+    """Return the values to set on the device for this row, and give the row its warnings.
+
+    `own_export` says that the file is RiskWeb's own, whose stated types need no second look.
+    """
     values = {name: value for name, value in row.values.items() if name != "quantity"}
     if site:
         values["site"] = site
-    if (bought := values.pop("purchased_on", None)) and not device.in_service_on:
-        values.setdefault("in_service_on", bought)
+    purchased_on = values.pop("purchased_on", None)
+    if purchased_on and not device.in_service_on:
+        values.setdefault("in_service_on", purchased_on)
     _settle_type(row, device, values, known, own_export=own_export)
     _protect_numbers(device, values)
     row.note_kept(drop_corrected(device, values))
-    for field, fault in services.device_faults(device, values).items():
-        row.doubt(
-            fault, field if field in row.values or field != "in_service_on" else "purchased_on"
-        )
-        values.pop(field, None)
-    gone = values.get("retired_on") and values["retired_on"] <= timezone.localdate()
-    if gone and "status" not in row.values and "status" not in device.corrected:
-        values["status"] = Status.RETIRED
-    if (
-        device.status == Status.RETIRED != values.get("status", device.status)
-        and not device.merged_into_id
-    ):
-        values.setdefault("retired_on", None)
-    if device.site and values.get("site", device.site) != device.site:
-        row.warn(_("It moves to another site."), "site")
-    old, new = device.device_type, values.get("device_type")
-    if old and new and old != new:
-        row.warn(
-            _("Its type changes from “%(old)s” to “%(new)s”.") % {"old": old, "new": new}, "name"
-        )
+    _drop_faulty(row, device, values)
+    _settle_retirement(row, device, values)
+    _warn_of_new_site_or_type(row, device, values)
     return values
 
 
 def _settle_type(
     row: Row, device: Device, values: Values, known: KnownNames, *, own_export: bool
 ) -> None:
-    type_text, name = values.pop("type", ""), values.get("name", device.name)
-    stated, by_name = known.type_of(type_text), known.type_of(name)
+    """Replace the "type" text in the values with the type that it or the name stands for."""
+    type_text = values.pop("type", "")
+    name = values.get("name", device.name)
+    stated = known.type_of(type_text)
+    by_name = known.type_of(name)
     if stated and by_name and stated not in (by_name, device.device_type) and not own_export:
         # A category such as "ECG" must not take a defibrillator off its schedule.
         if by_name.life_support and not stated.life_support:
             stated = by_name
-        row.warn(
-            _("Its name and its type disagree. It is taken as “%(type)s”.") % {"type": stated},
-            "type",
-        )
-    if type_text and not stated:
+        message = _("Its name and its type disagree. It is taken as “%(type)s”.")
+        row.warn(message % {"type": stated}, "type")
+    if stated:
+        values["device_type"] = stated
+        if device.pk is None and not any(map(values.get, services.IDENTIFYING)):
+            values["name"] = type_text
+        return
+    if type_text:
         values["type_text"] = type_text
+    # An unchanged name must not overrule a type that someone chose, or their choice of none.
     renamed = name not in (device.name, device.corrected.get("name"))
     undecided = device.device_type is None and not device.left_untyped
-    if found := stated or (by_name if renamed or undecided else None):
-        values["device_type"] = found
-    if stated and device.pk is None and not any(map(values.get, services.IDENTIFYING)):
-        values["name"] = type_text
+    if by_name and (renamed or undecided):
+        values["device_type"] = by_name
 
 
 def _protect_numbers(device: Device, values: Values) -> None:
-    """What a spreadsheet has done to a number, dropping zeros or rounding, must not stick."""
-    if device.tag_key.lstrip("0") == joining_key(values.get("asset_tag", "")) != device.tag_key:
+    """Drop a tag or serial that a spreadsheet has damaged, by dropping its zeros or rounding it."""
+    new_tag_key = joining_key(values.get("asset_tag", ""))
+    if new_tag_key != device.tag_key and new_tag_key == device.tag_key.lstrip("0"):
         values.pop("asset_tag", None)
     for field in ("asset_tag", "serial_number"):
         if joining_key(getattr(device, field)) and not joining_key(values.get(field, "")):
             values.pop(field, None)
+
+
+def _drop_faulty(row: Row, device: Device, values: Values) -> None:
+    """Drop each value that the device cannot take, with a warning on the cell that it came from."""
+    for field, fault in services.device_faults(device, values).items():
+        from_purchase_date = field == "in_service_on" and field not in row.values
+        row.doubt(fault, "purchased_on" if from_purchase_date else field)
+        values.pop(field, None)
+
+
+def _settle_retirement(row: Row, device: Device, values: Values) -> None:
+    """Retire a device whose day of retirement has come, and clear that day if one comes back."""
+    retired_on = values.get("retired_on")
+    status_is_stated = "status" in row.values or "status" in device.corrected
+    if retired_on and retired_on <= timezone.localdate() and not status_is_stated:
+        values["status"] = Status.RETIRED
+    new_status = values.get("status", device.status)
+    comes_back = device.status == Status.RETIRED and new_status != Status.RETIRED
+    if comes_back and not device.merged_into_id:
+        values.setdefault("retired_on", None)
+
+
+def _warn_of_new_site_or_type(row: Row, device: Device, values: Values) -> None:
+    if device.site and values.get("site", device.site) != device.site:
+        row.warn(_("It moves to another site."), "site")
+    old_type = device.device_type
+    new_type = values.get("device_type")
+    if old_type and new_type and old_type != new_type:
+        message = _("Its type changes from “%(old)s” to “%(new)s”.")
+        row.warn(message % {"old": old_type, "new": new_type}, "name")

@@ -7,6 +7,7 @@ merge. So wherever the evidence conflicts, the row is a new device.
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any, NamedTuple, Self
 
 from rapidfuzz import fuzz
@@ -22,6 +23,8 @@ FIELDS = (
 
 
 class Identity(NamedTuple):
+    """What a row or a device is recognised by. Its texts, but for the name, are comparison keys."""
+
     tag: str
     serial: str
     name: str
@@ -34,18 +37,26 @@ class Identity(NamedTuple):
 
     @classmethod
     def of(cls, values: Mapping[str, Any], names: KnownNames) -> Self:
-        texts = [str(values.get(name) or "") for name in FIELDS]
-        texts = ["" if means_none(text) else text for text in texts]
-        tag, serial, name, manufacturer, model, site, *_place = texts
+        texts = [str(values.get(field) or "") for field in FIELDS]
+        tag, serial, *others = ["" if means_none(text) else text for text in texts]
+        name, manufacturer, model, site, _department, _location = others
+        device_type = names.type_of(name, stem(name))
         return cls(
-            joining_key(tag), joining_key(serial), name, key(manufacturer), key(model), key(site),
-            getattr(names.type_of(name, stem(name)), "pk", None),
-            (fold(tag), fold(serial), *map(key, texts[2:])),
-        )  # fmt: skip
+            tag=joining_key(tag),
+            serial=joining_key(serial),
+            name=name,
+            manufacturer=key(manufacturer),
+            model=key(model),
+            site=key(site),
+            type_by_name=device_type.pk if device_type else None,
+            description=(fold(tag), fold(serial), *map(key, others)),
+        )
 
 
 @dataclass(frozen=True)
 class Matches:
+    """Which rows are known devices. A row that is neither paired nor ambiguous is a new one."""
+
     devices: dict[int, Device]
     """By position of the row."""
     ambiguous: set[int]
@@ -67,33 +78,23 @@ def match_rows(
     """
     if not devices:
         return Matches({}, set())
-    current = [{name: getattr(device, name) for name in FIELDS} for device in devices]
-    known = [
-        (device, Identity.of(values, names))
-        for device, values in zip(devices, current, strict=True)
-    ]
-    # A file may still describe a device as it was before someone corrected it.
-    known += [
-        (device, Identity.of(values | device.corrected, names))
-        for device, values in zip(devices, current, strict=True)
-        if device.corrected.keys() & FIELDS
-    ]
-    known.sort(key=lambda pair: pair[0].pk)
-    pairing = _Pairing([Identity.of(row, names) for row in rows], known)
+    row_identities = [Identity.of(row, names) for row in rows]
+    pairing = _Pairing(row_identities, _identities(devices, names))
 
     def listed_alike(row: Identity, other: Identity, device: Device) -> bool:
         # Under other headings this is another list, whose entry a person should compare.
         same_list = device.source_list in ("", source_list)
         return trust_tags or same_list or _agree(key(row.name), key(other.name))
 
-    def same_tag(row: Identity, other: Identity, device: Device) -> bool:
+    def fits_by_tag(row: Identity, other: Identity, device: Device) -> bool:
         return (
             _agree(row.serial, other.serial)
             and _alike(row, other)
             and listed_alike(row, other, device)
         )
 
-    def same_serial(row: Identity, other: Identity, device: Device) -> bool:
+    def fits_by_serial(row: Identity, other: Identity, device: Device) -> bool:
+        # A serial stays with a device that moves to another site.
         return (
             _agree(row.tag, other.tag)
             and _agree(row.manufacturer, other.manufacturer)
@@ -101,81 +102,118 @@ def match_rows(
             and listed_alike(row, other, device)
         )
 
-    pairing.by_position(lambda each: each.description)
-    pairing.if_only_one(
-        lambda each: each.tag and each.serial and (each.tag.lstrip("0"), each.serial), listed_alike
-    )
-    pairing.if_only_one(lambda each: each.tag, same_tag)
-    pairing.if_only_one(lambda each: each.serial, same_serial)
-    # A spreadsheet has dropped the tag's zeros; or a unit of this very list has been given a tag.
-    pairing.if_only_one(
-        lambda each: each.tag.lstrip("0"),
-        lambda row, other, device: _same_place(row, other, start=1) or _adds_facts(row, other),
-    )
-    pairing.if_only_one(
-        lambda each: key(each.name) and each.description[2:],
-        lambda row, other, device: (
-            device.source_list == source_list
-            and not (other.tag or other.serial)
-            and _same_place(row, other)
-        ),
-        or_by_position=True,
-    )
+    def fits_by_unpadded_tag(row: Identity, other: Identity, device: Device) -> bool:
+        return _descriptions_agree(row, other, ignore_tag=True) or _only_adds_facts(row, other)
+
+    def is_newly_numbered(row: Identity, other: Identity, device: Device) -> bool:
+        had_number = other.tag or other.serial
+        same_list = device.source_list == source_list
+        return same_list and not had_number and _descriptions_agree(row, other)
+
+    def fits_by_trusted_tag(row: Identity, other: Identity, device: Device) -> bool:
+        return _count_conflicts(row, other) <= most_conflicts
+
+    def fits_by_description(row: Identity, other: Identity, device: Device) -> bool:
+        return _descriptions_agree(row, other)
+
+    pairing.by_position(attrgetter("description"))
+    pairing.if_only_one(_tag_and_serial, listed_alike)
+    pairing.if_only_one(attrgetter("tag"), fits_by_tag)
+    pairing.if_only_one(attrgetter("serial"), fits_by_serial)
+    # A spreadsheet has dropped the tag's zeros.
+    pairing.if_only_one(_unpadded_tag, fits_by_unpadded_tag)
+    # A unit of this very list has been given a tag.
+    pairing.if_only_one(_description_without_numbers, is_newly_numbered, or_by_position=True)
     if trust_tags:
-        pairing.if_only_one(
-            lambda each: each.tag,
-            lambda row, other, device: _conflicts(row, other) <= most_conflicts,
-        )
+        pairing.if_only_one(attrgetter("tag"), fits_by_trusted_tag)
     # With no number to go by: the description, in a file that has more or fewer columns.
-    pairing.if_only_one(
-        lambda each: not (each.tag or each.serial) and key(each.name),
-        lambda row, other, device: _same_place(row, other),
-        or_by_position=True,
-    )
+    pairing.if_only_one(_name_if_unnumbered, fits_by_description, or_by_position=True)
     return Matches(pairing.paired, pairing.ambiguous - pairing.paired.keys())
 
 
-def _agree(one: str, other: str) -> bool:
+def _identities(devices: Sequence[Device], names: KnownNames) -> list[tuple[Device, Identity]]:
+    """Return each device with its identity, in order of id. A corrected device comes twice."""
+    identities = []
+    for device in sorted(devices, key=attrgetter("pk")):
+        values = {field: getattr(device, field) for field in FIELDS}
+        identities.append((device, Identity.of(values, names)))
+        # A file may still describe a device as it was before someone corrected it.
+        if device.corrected.keys() & FIELDS:
+            identities.append((device, Identity.of(values | device.corrected, names)))
+    return identities
+
+
+def _unpadded_tag(identity: Identity) -> str:
+    return identity.tag.lstrip("0")
+
+
+def _tag_and_serial(identity: Identity) -> tuple[str, str] | None:
+    if identity.tag and identity.serial:
+        return _unpadded_tag(identity), identity.serial
+    return None
+
+
+def _description_without_numbers(identity: Identity) -> tuple[str, ...] | None:
+    return identity.description[2:] if key(identity.name) else None
+
+
+def _name_if_unnumbered(identity: Identity) -> str | None:
+    return None if identity.tag or identity.serial else key(identity.name)
+
+
+def _agree(one: str | int | None, other: str | int | None) -> bool:
+    """Return whether two values are equal, or either is unknown."""
     return not one or not other or one == other
 
 
-def _same_place(row: Identity, other: Identity, start: int = 0) -> bool:
-    """Nothing conflicts, and they agree on at least one thing besides the name."""
-    pairs = list(zip(row.description, other.description, strict=True))[start:]
-    return all(_agree(*pair) for pair in pairs) and sum(bool(a and b) for a, b in pairs) > 1
+def _descriptions_agree(row: Identity, other: Identity, *, ignore_tag: bool = False) -> bool:
+    """Return whether no field conflicts, and at least two are filled in both."""
+    pairs = list(zip(row.description, other.description, strict=True))
+    if ignore_tag:
+        pairs = pairs[1:]
+    if not all(_agree(in_row, in_other) for in_row, in_other in pairs):
+        return False
+    return sum(1 for in_row, in_other in pairs if in_row and in_other) >= 2
 
 
-def _conflicts(row: Identity, other: Identity) -> int:
-    pairs = [
-        (row.serial, other.serial),
-        (row.site, other.site),
-        (row.type_by_name, other.type_by_name),
+def _count_conflicts(row: Identity, other: Identity) -> int:
+    agreements = [
+        _agree(row.serial, other.serial),
+        _agree(row.site, other.site),
+        _agree(row.type_by_name, other.type_by_name),
     ]
-    return sum(bool(a and b and a != b) for a, b in pairs)
+    return agreements.count(False)
 
 
-def _adds_facts(row: Identity, other: Identity) -> bool:
-    """A row that describes no device, as in a list of prices, can only mean one that is known."""
+def _only_adds_facts(row: Identity, other: Identity) -> bool:
+    """Return whether the row describes no device, as in a price list, so must mean a known one."""
     describes = row.name or row.serial or row.manufacturer or row.model
     return bool(other.name) and not describes and _agree(row.site, other.site)
 
 
 def _alike(row: Identity, other: Identity) -> bool:
-    """Whether two descriptions could be of one device."""
-    if not _agree(row.site, other.site):
+    """Return whether two descriptions could be of one device."""
+    if not _agree(row.site, other.site) or not _agree(row.type_by_name, other.type_by_name):
         return False
-    if row.type_by_name and other.type_by_name and row.type_by_name != other.type_by_name:
-        return False
-    if row.model and row.model == other.model and _agree(row.manufacturer, other.manufacturer):
+    makes_agree = _agree(row.manufacturer, other.manufacturer)
+    if makes_agree and row.model and row.model == other.model:
         return True
-    if not _agree(row.manufacturer, other.manufacturer) and not _agree(row.model, other.model):
+    if not makes_agree and not _agree(row.model, other.model):
         return False
-    names = [" ".join(words(stem(each.name))) for each in (row, other)]
-    same_type = row.type_by_name and row.type_by_name == other.type_by_name
-    return not all(names) or bool(same_type) or fuzz.token_sort_ratio(*names) >= 85
+    if row.type_by_name and row.type_by_name == other.type_by_name:
+        return True
+    row_name = " ".join(words(stem(row.name)))
+    other_name = " ".join(words(stem(other.name)))
+    return not row_name or not other_name or fuzz.token_sort_ratio(row_name, other_name) >= 85
 
 
 class _Pairing:
+    """Pairs rows with devices in rounds. What one round has paired, later ones leave alone.
+
+    Each round compares only rows and devices for which `key_of` gives the same key. An empty key
+    keeps a row or a device out of the round.
+    """
+
     def __init__(self, rows: Sequence[Identity], known: list[tuple[Device, Identity]]) -> None:
         self._rows = rows
         self._known = known
@@ -184,10 +222,12 @@ class _Pairing:
         self.ambiguous: set[int] = set()
 
     def by_position(self, key_of: Callable[[Identity], Hashable]) -> None:
-        """The n-th of several identical rows is the n-th of the identical devices."""
+        """Pair the n-th row of each key with the n-th device of that key."""
         for positions, candidates in self._groups(key_of):
             free = {
-                device.pk: device for device, _each in candidates if device.pk not in self._taken
+                device.pk: device
+                for device, _identity in candidates
+                if device.pk not in self._taken
             }
             for position, device in zip(positions, free.values(), strict=False):
                 self._pair(position, device)
@@ -199,15 +239,20 @@ class _Pairing:
         *,
         or_by_position: bool = False,
     ) -> None:
+        """Pair each row with the one device that fits it best.
+
+        If several fit equally well the row is ambiguous, or with `or_by_position` takes the first.
+        """
         for positions, candidates in self._groups(key_of):
-            alike: dict[Identity, list[Device]] = defaultdict(list)
+            # Hundreds of devices may be identical, and `fits` is asked once for them all.
+            by_identity: dict[Identity, list[Device]] = defaultdict(list)
             for device, identity in candidates:
-                alike[identity].append(device)
+                by_identity[identity].append(device)
             for position in positions:
                 row = self._rows[position]
                 fitting = {
                     device.pk: (device, identity)
-                    for identity, devices in alike.items()
+                    for identity, devices in by_identity.items()
                     if fits(row, identity, devices[0])
                     for device in devices
                     if device.pk not in self._taken
@@ -225,21 +270,25 @@ class _Pairing:
     def _groups(
         self, key_of: Callable[[Identity], Hashable]
     ) -> list[tuple[list[int], list[tuple[Device, Identity]]]]:
-        """The rows and the devices that are still free and share a key."""
-        positions, candidates = defaultdict(list), defaultdict(list)
+        """Return, for each key, the positions of its free rows, and its free devices."""
+        positions = defaultdict(list)
         for position, row in enumerate(self._rows):
-            if position not in self.paired and (shared := key_of(row)):
-                positions[shared].append(position)
-        for device, identity in self._known if positions else ():
-            if device.pk not in self._taken and (shared := key_of(identity)) in positions:
-                candidates[shared].append((device, identity))
-        return [(positions[shared], candidates[shared]) for shared in candidates]
+            if position not in self.paired and (group := key_of(row)):
+                positions[group].append(position)
+        if not positions:
+            return []
+        candidates = defaultdict(list)
+        for device, identity in self._known:
+            if device.pk not in self._taken and (group := key_of(identity)) in positions:
+                candidates[group].append((device, identity))
+        return [(positions[group], candidates[group]) for group in candidates]
 
 
 def _likeliest(row: Identity, candidates: list[tuple[Device, Identity]]) -> list[Device]:
-    """The candidates that agree with the row on the most fields; merged records come last."""
-    ranked = defaultdict(list)
+    """Return the candidates that equal the row in the most fields. A merged record loses a tie."""
+    by_rank = defaultdict(list)
     for device, other in candidates:
         pairs = zip(row.description, other.description, strict=True)
-        ranked[sum(bool(a) and a == b for a, b in pairs), not device.merged_into_id].append(device)
-    return ranked[max(ranked)] if ranked else []
+        equal_fields = sum(1 for in_row, in_other in pairs if in_row and in_row == in_other)
+        by_rank[equal_fields, not device.merged_into_id].append(device)
+    return by_rank[max(by_rank)] if by_rank else []

@@ -1,3 +1,5 @@
+"""Lists of devices: their search, filters and table, and the devices that need tidying up."""
+
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -28,6 +30,7 @@ T = TypeVar("T")
 
 
 def departments(scope: Scope) -> list[str]:
+    """Return the names of the departments that have devices within the scope, in order."""
     named = scope.narrow(Device.objects.exclude(department="")).order_by("department")
     return cached_until_devices_change(
         ("departments", scope), lambda: list(named.values_list("department", flat=True).distinct())
@@ -35,12 +38,14 @@ def departments(scope: Scope) -> list[str]:
 
 
 def cached_until_devices_change(parts: tuple[Any, ...], compute: Callable[[], T]) -> T:
-    """A long import may commit after a later edit, so it is also kept only for a while."""
-    return cached((*parts, Device.objects.aggregate(last=Max("updated_at"))), compute, 300)
+    """Return what `compute` gives, cached under `parts` until any device is next saved."""
+    last_change = Device.objects.aggregate(last=Max("updated_at"))
+    # A long import may commit after a later edit, so the value is also kept only for a while.
+    return cached((*parts, last_change), compute, seconds=300)
 
 
 def cleanup_counts(scope: Scope) -> dict[str, int]:
-    """How many devices wait for a type, and how many repeat a number."""
+    """Return how many devices wait for a type, and how many repeat a number."""
     devices = scope.narrow(Device.objects.all())
     return cached_until_devices_change(
         ("to settle", scope),
@@ -52,21 +57,31 @@ def cleanup_counts(scope: Scope) -> dict[str, int]:
 
 
 class DeviceSearch(SearchFilter):
-    """Also by a tag with or without its zeros, and by type. Those with that very number lead."""
+    """A text search that also finds devices by type, and by a tag with or without its zeros.
+
+    Those whose tag or serial is the very text come first, and have `is_exact` set.
+    """
 
     def filter(self, rows: Any, value: str) -> QuerySet[Device]:
         if not fold(value or "").strip():
             return rows
-        number = [joining_key(value.strip())]
-        exact = Q(pk__in=list(Device.objects.numbered(number, number).values_list("pk", flat=True)))
-        names = DeviceType.objects.values_list("pk", "name")
-        of_type = Q(device_type__in=[pk for pk, name in names if fold(value) in fold(name)])
-        numbers = Concat("tag_key", Value(" "), "serial_key")
-        unhyphenated = Contains(Replace(numbers, Value("-")), number[0].replace("-", "") or "-")
-        found = rows.filter(self.condition(value) | exact | of_type | Q(unhyphenated))
-        return found.annotate(is_exact=Case(When(exact, then=1), default=0)).order_by(
-            "-is_exact", "pk"
-        )
+        number = joining_key(value.strip())
+        exact_ids = Device.objects.numbered([number], [number]).values_list("pk", flat=True)
+        exact = Q(pk__in=list(exact_ids))
+        type_names = DeviceType.objects.values_list("pk", "name")
+        of_type = Q(device_type__in=[pk for pk, name in type_names if fold(value) in fold(name)])
+        found = rows.filter(self.condition(value) | exact | of_type | _has_in_a_number(number))
+        is_exact = Case(When(exact, then=1), default=0)
+        return found.annotate(is_exact=is_exact).order_by("-is_exact", "pk")
+
+
+def _has_in_a_number(text: str) -> Q:
+    """Return the condition that a device's tag or serial contains the text, ignoring hyphens."""
+    numbers = Concat("tag_key", Value(" "), "serial_key")
+    unhyphenated = Replace(numbers, Value("-"))
+    # An empty text would match every device, whereas a hyphen now matches none.
+    wanted = text.replace("-", "") or "-"
+    return Q(Contains(unhyphenated, wanted))
 
 
 class DeviceFilters(Filters):
@@ -104,19 +119,15 @@ class DeviceTable(Table):
 
 
 def duplicate_groups(scope: Scope) -> list[tuple[tuple[Device, ...], list[str]]]:
-    """Groups of devices, each with which of "tag" and "serial" they share."""
+    """Return the groups of devices that share a number, each with which: "tag", "serial"."""
+    repeating = scope.narrow(Device.objects.all()).repeating()
     by_number = defaultdict(list)
-    for device in (
-        scope.narrow(Device.objects.all())
-        .repeating()
-        .select_related("site", "device_type")
-        .order_by("pk")
-    ):
+    for device in repeating.select_related("site", "device_type").order_by("pk"):
         by_number["tag", device.tag_key].append(device)
         by_number["serial", device.serial_key].append(device)
     groups: dict[tuple[Device, ...], list[str]] = defaultdict(list)
     for (shared, number), devices in by_number.items():
-        if number and len(devices) > 1 and not all(each.told_apart for each in devices):
+        if number and len(devices) > 1 and not all(device.told_apart for device in devices):
             groups[tuple(devices)].append(shared)
     # Those that share both numbers first: they are the likeliest to be one device.
     return sorted(groups.items(), key=lambda group: -len(group[1]))

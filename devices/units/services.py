@@ -1,4 +1,4 @@
-"""Every change to a device passes `faults` and `store`, from any entry point."""
+"""Changing devices. From any entry point, every change passes `device_faults` and `store`."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -20,6 +20,7 @@ from riskweb.accounts.scope import Scope
 from riskweb.database.locks import hold_lock
 from riskweb.text import key, tidy
 
+# A device must have at least one of these.
 IDENTIFYING = ("name", "asset_tag", "serial_number", "model", "manufacturer", "type_text")
 # What people and files may set, in the order of forms and exports.
 EDITABLE = (
@@ -40,47 +41,53 @@ def lock_register() -> None:
 
 
 def new_device(scope: Scope, **values: Any) -> Device:
-    """For someone with just one site, at that site."""
+    """Return an unsaved device. For someone limited to just one site, it is at that site."""
     sites = scope.sites or ()
     return Device(site_id=min(sites) if len(sites) == 1 else None, **values)
 
 
 def site_fault(site: Site | None, scope: Scope) -> str:
-    return "" if scope.holds(site.pk if site else None) else _("Name one of your own sites.")
+    """Return why someone with this scope may not put a device at the site, or ""."""
+    site_id = site.pk if site else None
+    return "" if scope.holds(site_id) else _("Name one of your own sites.")
 
 
 def site_named(name: str, scope: Scope) -> Site | None:
-    """A new name makes a site; but for someone limited to sites, only an unsaved one."""
+    """Return the site of that name, creating it if it is new, or None for an empty name.
+
+    Someone limited to sites cannot create one. They get it unsaved, and `site_fault` refuses it.
+    """
     if not key(name):
         return None
     if scope.is_limited:
         return Site.objects.filter(key=key(name)).first() or Site(name=name)
-    return Site.objects.get_or_create(key=key(name), defaults={"name": tidy(name)})[0]
+    site, _created = Site.objects.get_or_create(key=key(name), defaults={"name": tidy(name)})
+    return site
 
 
 def device_faults(device: Device, values: Mapping[str, Any]) -> dict[str, str]:
-    """What is wrong with giving the device these values, by field."""
-    found = field_faults(device, values)
+    """Return what is wrong with giving the device these values, by field."""
+    faults = field_faults(device, values)
 
-    def after(name: str) -> Any:
-        return values[name] if name in values and name not in found else getattr(device, name)
+    def value_after(name: str) -> Any:
+        """Return what the field would hold, given that a faulty value is not set."""
+        return values[name] if name in values and name not in faults else getattr(device, name)
 
-    if (
-        after("retired_on")
-        and after("in_service_on")
-        and after("retired_on") < after("in_service_on")
-    ):
+    retired_on = value_after("retired_on")
+    in_service_on = value_after("in_service_on")
+    if retired_on and in_service_on and retired_on < in_service_on:
         blamed = "retired_on" if values.get("retired_on") else "in_service_on"
-        found[blamed] = _("It cannot be retired before it entered service.")
-    chosen = values.get("device_type")
-    if chosen and chosen.retired and chosen.pk != device.device_type_id:
-        found["device_type"] = _("This type is retired.")
-    if not any(map(after, IDENTIFYING)):
-        found["name"] = _("Give the device a name, a tag, a serial number or a model.")
-    return found
+        faults[blamed] = _("It cannot be retired before it entered service.")
+    new_type = values.get("device_type")
+    if new_type and new_type.retired and new_type.pk != device.device_type_id:
+        faults["device_type"] = _("This type is retired.")
+    if not any(map(value_after, IDENTIFYING)):
+        faults["name"] = _("Give the device a name, a tag, a serial number or a model.")
+    return faults
 
 
 def store(actor: Actor, edits: Iterable[Edit], note: str = "") -> None:
+    """Write edits of devices with their history, and send `register_changed` if any changed."""
     actor.require(Role.ENGINEER)
     if written := write(actor, edits, note):
         fields = {name for edit in written for name in edit.difference}
@@ -91,7 +98,11 @@ def _correction(device: Device, values: Mapping[str, Any]) -> Edit:
     return Edit.correction(device, values, EDITABLE)
 
 
-def _stored(pk: int) -> Device:
+def _lock_and_fetch(pk: int) -> Device:
+    """Lock the register and return the device as it is stored now.
+
+    The caller's copy may be stale, or a form may have written on it.
+    """
     lock_register()
     return Device.objects.get(pk=pk)
 
@@ -100,15 +111,15 @@ def _stored(pk: int) -> Device:
 def save_device(actor: Actor, device: Device | None, values: Mapping[str, Any]) -> Device:
     """Create or change one device. `site` is given by name."""
     actor.require(Role.ENGINEER)
-    device = _stored(device.pk) if device else new_device(actor.scope)
-    if device.pk:
+    if device:
+        device = _lock_and_fetch(device.pk)
         actor.require_visible(device)
+    else:
+        device = new_device(actor.scope)
     values = tidied(Device, values)
-    values |= {
-        name: ""
-        for name in ("asset_tag", "serial_number")
-        if name in values and is_placeholder(values[name])
-    }
+    for name in ("asset_tag", "serial_number"):
+        if name in values and is_placeholder(values[name]):
+            values[name] = ""
     if "site" in values:
         values["site"] = site_named(values["site"] or "", actor.scope)
     if fault := site_fault(values.get("site", device.site), actor.scope):
@@ -117,21 +128,30 @@ def save_device(actor: Actor, device: Device | None, values: Mapping[str, Any]) 
         values["device_type"] = KnownNames().type_of(values.get("name", ""))
     if values.get("device_type"):
         values["left_untyped"] = False
-    if (status := values.get("status", device.status)) != device.status:
-        if status != Status.RETIRED:
-            values |= {"retired_on": None, "merged_into": None}
-        elif device.pk and not values.get("retired_on"):
-            today = timezone.localdate()
-            values["retired_on"] = max(today, device.in_service_on or today)
-    if found := device_faults(device, values):
-        raise ValidationError(found)
+    values |= _implied_by_status(device, values)
+    if faults := device_faults(device, values):
+        raise ValidationError(faults)
     store(actor, [_correction(device, values)])
     return device
 
 
+def _implied_by_status(device: Device, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the further values that a change of status brings with it."""
+    status = values.get("status", device.status)
+    if status == device.status:
+        return {}
+    if status != Status.RETIRED:
+        return {"retired_on": None, "merged_into": None}
+    # Of a device that is entered as already retired, the day stays unknown.
+    if device.pk and not values.get("retired_on"):
+        today = timezone.localdate()
+        return {"retired_on": max(today, device.in_service_on or today)}
+    return {}
+
+
 @transaction.atomic
 def set_type(actor: Actor, ids: Sequence[int], device_type: DeviceType | None) -> int:
-    """Give many devices one type. None says that they are to stay without."""
+    """Give many devices one type, and return how many. None says that they are to stay without."""
     if device_type and device_type.retired:
         raise ValidationError(_("This type is retired."))
     lock_register()
@@ -143,6 +163,7 @@ def set_type(actor: Actor, ids: Sequence[int], device_type: DeviceType | None) -
 
 @transaction.atomic
 def mark_as_distinct(actor: Actor, ids: Sequence[int]) -> None:
+    """Record that these are separate devices, although they share a tag or serial."""
     lock_register()
     devices = actor.scope.narrow(Device.objects.all()).in_bulk(ids).values()
     store(actor, [Edit.of(device, {"told_apart": True}) for device in devices])
@@ -150,15 +171,16 @@ def mark_as_distinct(actor: Actor, ids: Sequence[int]) -> None:
 
 @transaction.atomic
 def merge_devices(actor: Actor, sources: Sequence[Device], target: Device) -> None:
-    """These are one device. The target fills its gaps from the others, which are retired."""
+    """Merge records of one device: the target fills its gaps from the sources, which retire."""
     for source in sources:
         _merge(actor, source, target)
 
 
 def _merge(actor: Actor, source: Device, target: Device) -> None:
-    source, target = _stored(source.pk), _stored(target.pk)
-    for each in (source, target):
-        actor.require_visible(each)
+    source = _lock_and_fetch(source.pk)
+    target = _lock_and_fetch(target.pk)
+    actor.require_visible(source)
+    actor.require_visible(target)
     if source == target or Status.RETIRED in (source.status, target.status):
         raise ValidationError(_("Choose two different devices that are not retired."))
     if source.device_type and target.device_type and source.device_type != target.device_type:
@@ -166,14 +188,19 @@ def _merge(actor: Actor, source: Device, target: Device) -> None:
             "Their types differ (%(one)s, %(other)s). If they are one device, correct that first."
         )
         raise ValidationError(message % {"one": source.device_type, "other": target.device_type})
-    gaps = {
-        name: getattr(source, name)
-        for name in EDITABLE
-        if getattr(target, name) == _FIELDS[name].get_default()
-        and getattr(source, name) != _FIELDS[name].get_default()
-    }
-    gaps = {name: value for name, value in gaps.items() if name not in device_faults(target, gaps)}
+    gaps = _values_for_gaps(source, target)
     retired = {"status": Status.RETIRED, "merged_into": target}
     note = _("Merged %(source)s into %(target)s") % {"source": source, "target": target}
     store(actor, [_correction(target, gaps), _correction(source, retired)], note)
     devices_merged.send(Device, source=source, target=target)
+
+
+def _values_for_gaps(source: Device, target: Device) -> dict[str, Any]:
+    """Return the source's values for the fields that the target lacks, where it can take them."""
+    values = {}
+    for name in EDITABLE:
+        default = _FIELDS[name].get_default()
+        if getattr(target, name) == default and getattr(source, name) != default:
+            values[name] = getattr(source, name)
+    faults = device_faults(target, values)
+    return {name: value for name, value in values.items() if name not in faults}

@@ -1,5 +1,7 @@
+"""The pages that list, show, edit and merge devices."""
+
 from django.core.paginator import Paginator
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -21,6 +23,7 @@ from riskweb.web.lists import paged_table
 
 
 def device_list(request: HttpRequest) -> HttpResponseBase:
+    """Show the devices that pass the filters, or with `?export=` download them."""
     devices = Device.objects.select_related("device_type").order_by("pk")
     filters = DeviceFilters.of(request, devices)
     if extension := request.GET.get("export"):
@@ -34,45 +37,52 @@ def device_list(request: HttpRequest) -> HttpResponseBase:
 
 
 def search(request: HttpRequest) -> HttpResponse:
-    """Straight to the device if only one can be meant, and otherwise to the list."""
+    """Go straight to the device if only one can be meant, and otherwise to the list."""
     text = request.GET.get("q", "")
-    found = list(DeviceFilters.of(request, Device.objects.filter(merged_into=None)).qs[:2])
-    exact = [each for each in found if getattr(each, "is_exact", False)]
-    if text.strip() and len(exact or found) == 1:
-        return redirect(found[0])
+    filters = DeviceFilters.of(request, Device.objects.filter(merged_into=None))
+    # Exact matches come first, so two devices are enough to tell.
+    first_two = list(filters.qs[:2])
+    exact = [device for device in first_two if getattr(device, "is_exact", False)]
+    if text.strip() and (len(first_two) == 1 or len(exact) == 1):
+        return redirect(first_two[0])
     return redirect(f"{reverse('devices')}?{urlencode({'q': text})}")
 
 
 def device_page(request: HttpRequest, pk: int) -> HttpResponse:
     device = find(request, Device.objects.select_related("device_type", "site"), pk=pk)
-    numbers = {name: getattr(device, name) for name in ("tag_key", "serial_key")}
-    shared = Q(*[each for each in numbers.items() if each[1]], _connector=Q.OR)
-    twins = visible(request, Device.objects.active()).filter(shared).exclude(pk=pk)
     orders = device.orders.select_related("failure_mode").order_by("-opened_on", "-pk")
+    recall_matches = device.recall_matches.exclude(state=MatchState.DISMISSED)
     context = {
         "device": device,
         "facts": facts(device, services.EDITABLE),
         "orders": orders[:12],
         "order_count": orders.count(),
-        "recalls": device.recall_matches.exclude(state=MatchState.DISMISSED).select_related(
-            "recall"
-        ),
-        "twins": twins[:5]
-        if shared and not device.told_apart and not device.merged_into_id
-        else [],
+        "recalls": recall_matches.select_related("recall"),
+        "twins": _possible_duplicates(request, device),
         "changes": history_of(device),
     }
     return render(request, "devices/device.html", context)
 
 
+def _possible_duplicates(request: HttpRequest, device: Device) -> QuerySet[Device] | list[Device]:
+    """Return up to five other devices with its tag or serial, unless someone has settled that."""
+    same_number = Q()
+    if device.tag_key:
+        same_number |= Q(tag_key=device.tag_key)
+    if device.serial_key:
+        same_number |= Q(serial_key=device.serial_key)
+    if not same_number or device.told_apart or device.merged_into_id:
+        return []
+    return visible(request, Device.objects.active()).filter(same_number).exclude(pk=device.pk)[:5]
+
+
 @requires(Role.ENGINEER)
 def edit_device(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """Edit the device with this id, or without one add a device."""
     device = find(request, Device, pk=pk) if pk else None
-    form = DeviceForm(
-        scope := signed_in(request).scope,
-        posted(request),
-        instance=device or services.new_device(scope, status=Status.IN_SERVICE),
-    )
+    scope = signed_in(request).scope
+    instance = device or services.new_device(scope, status=Status.IN_SERVICE)
+    form = DeviceForm(scope, posted(request), instance=instance)
     return form_page(
         request,
         form,
@@ -96,15 +106,18 @@ def retire_device(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def duplicates(request: HttpRequest) -> HttpResponse:
-    listed = duplicate_groups(signed_in(request).scope)
-    page = Paginator(listed, 20).get_page(request.GET.get("page"))
+    """Show the groups of devices that share a tag or serial."""
+    groups = duplicate_groups(signed_in(request).scope)
+    page = Paginator(groups, 20).get_page(request.GET.get("page"))
     return render(request, "devices/duplicates.html", {"page": page})
 
 
 @requires(Role.ENGINEER)
 @require_POST
 def settle_duplicates(request: HttpRequest) -> HttpResponse:
-    actor, ids = Actor.of(request), posted_ids(request, "device")
+    """Merge the posted devices into the one to keep, or with none to keep mark them as distinct."""
+    actor = Actor.of(request)
+    ids = posted_ids(request, "device")
     if kept := posted_ids(request, "keep"):
         target = find(request, Device, pk=kept[0])
         sources = visible(request, Device.objects.filter(pk__in=ids).exclude(pk=target.pk))

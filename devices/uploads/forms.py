@@ -1,3 +1,5 @@
+"""What a person posts to import a file: the file itself, and the answers on its preview."""
+
 from typing import Any
 
 from django import forms
@@ -5,7 +7,7 @@ from django.conf import settings
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
-from devices.importing.cells import Dates, Numbers
+from devices.importing.cells import Choices, Dates, Numbers
 from devices.importing.kinds import KINDS, Kind
 from devices.importing.options import Options
 from riskweb.accounts.access import Actor
@@ -30,43 +32,61 @@ class UploadForm(forms.Form):
 
     def __init__(self, actor: Actor, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        kind: Any = self.fields["kind"]
-        kind.choices = [(each.key, each.label) for each in KINDS.values() if actor.can(each.role)]
+        kind_field: Any = self.fields["kind"]
+        kind_field.choices = [
+            (kind.key, kind.label) for kind in KINDS.values() if actor.can(kind.role)
+        ]
 
 
 def posted_options(kind: Kind, data: QueryDict, earlier: Options) -> Options:
-    """The answers on the preview page. Its fields depend on the file, so no Form declares them."""
+    """Return the options that were posted from the preview page.
 
-    def text(name: str) -> str:
-        return data.get(name, "").replace("\x00", "")
-
-    def chosen(name: str, choices: Any) -> str:
-        return text(name) if text(name) in dict(choices) else getattr(earlier, name)
-
-    header_row = text("header_row")
+    Its fields depend on the file, so no Form declares them.
+    """
+    sheet = _text(data, "sheet")
+    if sheet != _text(data, "shown_sheet"):
+        return Options(sheet=sheet)  # Every other answer was about another sheet.
+    header_row = _text(data, "header_row")
+    is_row_number = header_row.isdecimal() and len(header_row) < 8
     options = Options(
-        sheet=text("sheet"),
-        header_row=int(header_row) if header_row.isdecimal() and len(header_row) < 8 else None,
-        encoding=text("encoding"),
-        dates=chosen("dates", Dates.choices),
-        decimal=chosen("decimal", Numbers.choices),
+        sheet=sheet,
+        header_row=int(header_row) if is_row_number else None,
+        encoding=_text(data, "encoding"),
+        dates=_choice(data, "dates", Dates.choices) or earlier.dates,
+        decimal=_choice(data, "decimal", Numbers.choices) or earlier.decimal,
         trust_tags="trust_tags" in data,
         skip_bad_rows="skip_bad_rows" in data,
         dry_run="dry_run" in data,
     )
-    if options.sheet != text("shown_sheet"):
-        return Options(sheet=options.sheet)
-    if (header_row, options.encoding) != (text("shown_header_row"), earlier.encoding):
+    if header_row != _text(data, "shown_header_row") or options.encoding != earlier.encoding:
         return options  # The columns on the page were those of another reading.
     for field in kind.fields:
         if f"column:{field.name}" in data:
-            options.mapping[field.name] = text(f"column:{field.name}")
-        if default := tidy(text(f"default:{field.name}")):
+            options.mapping[field.name] = _text(data, f"column:{field.name}")
+        if default := tidy(_text(data, f"default:{field.name}")):
             options.defaults[field.name] = default
-        prefix = f"value:{field.name}:"
-        given = {
-            tidy(name.removeprefix(prefix)): text(name) for name in data if name.startswith(prefix)
-        }
-        if answers := {code: meaning for code, meaning in given.items() if meaning}:
-            options.values[field.name] = answers
+        if meanings := _meanings(data, field.name):
+            options.values[field.name] = meanings
     return options
+
+
+def _text(data: QueryDict, name: str) -> str:
+    # PostgreSQL cannot store a NUL, and no Form is here to refuse one.
+    return data.get(name, "").replace("\x00", "")
+
+
+def _choice(data: QueryDict, name: str, choices: Choices) -> str:
+    """Return the posted value if it is one of the choices, else ""."""
+    value = _text(data, name)
+    return value if value in dict(choices) else ""
+
+
+def _meanings(data: QueryDict, field: str) -> dict[str, str]:
+    """Return {the file's text: what it means} for the codes of a field that were answered."""
+    prefix = f"value:{field}:"
+    given = {
+        tidy(name.removeprefix(prefix)): _text(data, name)
+        for name in data
+        if name.startswith(prefix)
+    }
+    return {code: meaning for code, meaning in given.items() if meaning}

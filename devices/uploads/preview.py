@@ -10,42 +10,55 @@ from django.utils.translation import gettext as _
 from devices.importing.cells import Codes, Dates, Numbers, Question
 from devices.importing.kinds import Field
 from devices.importing.reading import Reading
+from devices.importing.rows import Row
 from devices.importing.services import import_blockers
 from devices.models import Outcome
 from devices.type_names import KnownNames
 
 
 def preview(reading: Reading) -> dict[str, Any]:
+    """Return the preview page's template context for a reading."""
     records = [row for row in reading.rows if row.outcome is None]
     needed = {name for group in reading.kind.needs for name in group}
-    fields = [_field(reading, each) for each in reading.kind.fields]
+    fields = [_field_context(reading, field) for field in reading.kind.fields]
     shown = reading.mapping.keys() | reading.options.defaults.keys() | needed
-    headings = reading.table.header_cells
     context = {
         "reading": reading,
         "header_row": reading.table.header + 1,
-        "fields": [each for each in fields if each["name"] in shown],
-        "other_fields": [each for each in fields if each["name"] not in shown],
-        "unused": [
-            text for n, text in enumerate(headings) if text and n not in reading.mapping.values()
-        ],
+        "fields": [field for field in fields if field["name"] in shown],
+        "other_fields": [field for field in fields if field["name"] not in shown],
+        "unused": reading.unused_headings(),
         "questions": list(_questions(reading)),
-        "missing": reading.missing and import_blockers(reading),
+        "missing": import_blockers(reading) if reading.missing else [],
         "records": len(records),
-        "doubts": Counter(
-            (reading.heading(each.field), each.reason) for row in records for each in row.remarks
-        ).most_common(3),
+        "doubts": _count_warnings(reading, records).most_common(3),
         "skipped": sum(row.outcome == Outcome.SKIPPED for row in reading.rows),
         "refused": sum(row.outcome == Outcome.REFUSED for row in reading.rows),
     }
     if reading.kind.key == "devices" and reading.mapping.keys() & {"name", "type"}:
-        known = KnownNames()
-        names = ((row.values.get("type", ""), row.values.get("name", "")) for row in records)
-        context["typed"] = sum(known.type_of(*each) is not None for each in names)
+        context["typed"] = _count_typed(records)
     return context
 
 
-def _field(reading: Reading, field: Field) -> dict[str, Any]:
+def _count_warnings(reading: Reading, records: list[Row]) -> Counter[tuple[str, str]]:
+    """Return how often each (heading, reason) occurs."""
+    return Counter(
+        (reading.heading(remark.field), remark.reason) for row in records for remark in row.remarks
+    )
+
+
+def _count_typed(records: list[Row]) -> int:
+    """Return how many of the devices get a type without anyone being asked."""
+    known_names = KnownNames()
+    count = 0
+    for row in records:
+        if known_names.type_of(row.values.get("type", ""), row.values.get("name", "")):
+            count += 1
+    return count
+
+
+def _field_context(reading: Reading, field: Field) -> dict[str, Any]:
+    """Return what the page shows of one field: its column, its default and three of its values."""
     distinct = dict.fromkeys(
         row.values[field.name] for row in reading.rows[:2000] if field.name in row.values
     )
@@ -61,9 +74,10 @@ def _field(reading: Reading, field: Field) -> dict[str, Any]:
 
 
 def _questions(reading: Reading) -> Iterator[tuple[Question, str]]:
-    """Open questions, then those already answered, so that an answer can be changed."""
+    """Yield each question with its answer: open ones first, then answered ones to change."""
     asked = set()
     for question in reading.questions[:100]:
+        # One answer settles the order of dates, or the decimal mark, for all columns.
         if question.option == "values" or question.option not in asked:
             asked.add(question.option)
             yield question, ""

@@ -1,3 +1,5 @@
+"""The pages of an import, from its upload to the account of its rows."""
+
 from collections import defaultdict
 from typing import Any
 
@@ -23,23 +25,24 @@ from riskweb.documents.tables import download
 from riskweb.web.forms import posted, run_button_action, submit
 
 
-def _record(request: HttpRequest, pk: int) -> Import:
+def _find_import(request: HttpRequest, pk: int) -> Import:
+    """Return the import with this id if this person may open it, else raise 404 or 403."""
     record = find(request, Import.objects.select_related("job"), pk=pk)
-    Actor.of(request).require(KINDS[record.kind].role)
-    if KINDS[record.kind].private and record.user != request.user:
+    kind = KINDS[record.kind]
+    Actor.of(request).require(kind.role)
+    if kind.private and record.user != request.user:
         raise PermissionDenied(_("Only the person who uploaded this file may open it."))
     return record
 
 
 @requires(Role.ENGINEER)
 def imports(request: HttpRequest) -> HttpResponse:
+    """Take a new file, and list the earlier imports."""
     actor = Actor.of(request)
     initial = {"kind": request.GET.get("kind", "devices")}
     form = UploadForm(actor, posted(request), request.FILES or None, initial=initial)
-
-    if record := submit(
-        form, lambda data: services.receive(actor, KINDS[data["kind"]], data["file"])
-    ):
+    record = submit(form, lambda data: services.receive(actor, KINDS[data["kind"]], data["file"]))
+    if record:
         return redirect("import-preview", record.pk)
     earlier = services.visible_imports(actor).select_related("job", "user")
     page = Paginator(earlier.order_by("-pk"), 20).get_page(request.GET.get("page"))
@@ -48,20 +51,24 @@ def imports(request: HttpRequest) -> HttpResponse:
 
 @requires(Role.ENGINEER)
 def import_preview(request: HttpRequest, pk: int) -> HttpResponse:
-    record, actor = _record(request, pk), Actor.of(request)
+    """Show how the file is read, take a person's answers, and start the import once it can run."""
+    record = _find_import(request, pk)
+    actor = Actor.of(request)
     if not record.can_start:
         return redirect(record)
-    options, fault = Options(**record.options), ""
+    stored_options = Options(**record.options)
+    fault = ""
     try:
         if request.method == "POST":
-            reading = services.read_for_preview(
-                record, posted_options(KINDS[record.kind], request.POST, options)
-            )
+            options = posted_options(KINDS[record.kind], request.POST, stored_options)
+            reading = services.read_for_preview(record, options)
             services.keep_options(actor, record, reading.options)
         else:
-            reading = services.read_for_preview(record, options)
+            reading = services.read_for_preview(record, stored_options)
     except ValidationError as error:
-        fault, reading = " ".join(error.messages), services.read_for_preview(record, options)
+        # Show the fault above the file as it was read before.
+        fault = " ".join(error.messages)
+        reading = services.read_for_preview(record, stored_options)
     wants_start = "start" in request.POST or "dry_run" in request.POST
     if wants_start and not fault and not services.import_blockers(reading):
         run_button_action(request, lambda: services.start(actor, record, reading.options))
@@ -72,12 +79,25 @@ def import_preview(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(Role.ENGINEER)
 def import_result(request: HttpRequest, pk: int) -> HttpResponse:
-    record = _record(request, pk)
+    """Show an import's progress, and then what became of its rows and what to do next."""
+    record = _find_import(request, pk)
     if record.job is None and not record.saved:
         return redirect("import-preview", pk)
-    remarks = record.remarks.annotate(harmless=~Q(outcome=Outcome.REFUSED)).order_by(
-        "harmless", "pk"
-    )
+    context = {
+        "record": record,
+        "job": record.job,
+        "counts": [(outcome, record.counts.get(outcome, 0)) for outcome in Outcome],
+        "total": sum(record.counts.values()),
+        "reasons": _commonest_reasons(record),
+        **_work_left(request, record),
+    }
+    return render(request, "imports/result.html", context)
+
+
+def _commonest_reasons(record: Import) -> list[Any]:
+    """Return the remarks grouped by column and reason, refusals first, each with five rows."""
+    is_harmless = ~Q(outcome=Outcome.REFUSED)
+    remarks = record.remarks.annotate(harmless=is_harmless).order_by("harmless", "pk")
     reasons: list[Any] = list(
         remarks.values("harmless", "column", "reason")
         .annotate(count=Count("pk"), first=Min("pk"))
@@ -85,49 +105,54 @@ def import_result(request: HttpRequest, pk: int) -> HttpResponse:
     )
     for reason in reasons:
         reason["rows"] = remarks.filter(column=reason["column"], reason=reason["reason"])[:5]
-    context = {
-        "record": record,
-        "job": record.job,
-        "counts": [(outcome, record.counts.get(outcome, 0)) for outcome in Outcome],
-        "total": sum(record.counts.values()),
-        "reasons": reasons,
-        **(cleanup_counts(signed_in(request).scope) if record.kind == "devices" else {}),
-        "waiting_orders": record.kind == "work-orders"
-        and visible(request, WorkOrder.objects.waiting()).count(),
-        "recalls_to_check": record.saved
-        and visible(request, RecallMatch.objects.to_check()).count(),
-    }
-    return render(request, "imports/result.html", context)
+    return reasons
+
+
+def _work_left(request: HttpRequest, record: Import) -> dict[str, int]:
+    """Return the counts of what a person may have to settle after this import."""
+    counts: dict[str, int] = {}
+    if record.kind == "devices":
+        counts |= cleanup_counts(signed_in(request).scope)
+    counts["waiting_orders"] = 0
+    if record.kind == "work-orders":
+        counts["waiting_orders"] = visible(request, WorkOrder.objects.waiting()).count()
+    counts["recalls_to_check"] = 0
+    if record.saved:
+        counts["recalls_to_check"] = visible(request, RecallMatch.objects.to_check()).count()
+    return counts
 
 
 @requires(Role.ENGINEER)
 @require_POST
 def import_again(request: HttpRequest, pk: int) -> HttpResponse:
-    """For real after a trial, after a crash, or without the refused rows."""
-    record = _record(request, pk)
+    """Run an import again: for real after a dry run, after a crash, or without its refused rows."""
+    record = _find_import(request, pk)
     options = Options(**record.options)
     options.dry_run = False
-    options.skip_bad_rows |= "skip_bad_rows" in request.POST
+    if "skip_bad_rows" in request.POST:
+        options.skip_bad_rows = True
     run_button_action(request, lambda: services.start(Actor.of(request), record, options))
     return redirect(record)
 
 
 @requires(Role.ENGINEER)
 def import_rows(request: HttpRequest, pk: int) -> HttpResponseBase:
-    """The file's rows with what became of each: all, or only those to mend and send again."""
-    record = _record(request, pk)
+    """Download the file's rows with what became of each: all, or only the refused ones to mend."""
+    record = _find_import(request, pk)
     if not record.counts:
         raise Http404
     table = find_tables(KINDS[record.kind], record.content(), Options(**record.options))[0]
     reasons = defaultdict(list)
     for remark in record.remarks.order_by("pk"):
-        reasons[remark.number].append(": ".join(filter(None, [remark.column, remark.reason])))
+        reason = ": ".join(filter(None, [remark.column, remark.reason]))
+        reasons[remark.number].append(reason)
     wanted = [Outcome.REFUSED] if "refused" in request.GET else Outcome.values
+    numbered_outcomes = sorted(
+        (number, outcome) for outcome in wanted for number in record.row_numbers[outcome]
+    )
     rows = [
         [number, outcome, " ".join(reasons[number]), *table.sheet.rows[number - 1]]
-        for number, outcome in sorted(
-            (n, each) for each in wanted for n in record.row_numbers[each]
-        )
+        for number, outcome in numbered_outcomes
     ]
     headings = [*ACCOUNT_HEADINGS, *table.header_cells]
     return download(f"import-{pk}-rows", request.GET.get("export", "xlsx"), headings, rows)

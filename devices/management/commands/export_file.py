@@ -1,3 +1,5 @@
+"""The command `riskweb export_file`, which prints records as CSV."""
+
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -15,4 +17,5 @@ class Command(DatabaseCommand):
         parser.add_argument("kind", choices=list(KINDS))
 
     def handle(self, *, kind: str, **options: Any) -> None:
-        write_csv(self.stdout, KINDS[kind].columns, KINDS[kind].export(Actor.command()))
+        rows = KINDS[kind].export(Actor.command())
+        write_csv(self.stdout, KINDS[kind].columns, rows)

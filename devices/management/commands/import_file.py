@@ -1,5 +1,8 @@
+"""The command `riskweb import_file`, which imports a file at once, without a worker."""
+
 import shlex
 from collections import defaultdict
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +16,12 @@ from devices.importing.kinds import KINDS
 from devices.importing.limits import check_size
 from devices.importing.options import Options
 from devices.importing.reading import Reading, read
-from devices.models import Import, Outcome
+from devices.models import Import, ImportRow, Outcome
 from riskweb.accounts.access import Actor
 from riskweb.management.base import DatabaseCommand
 
-_SHOWN = 20
+_QUESTIONS_SHOWN = 20
+_ROWS_SHOWN_FOR_A_REASON = 5
 
 
 class Command(DatabaseCommand):
@@ -65,77 +69,90 @@ class Command(DatabaseCommand):
         with transaction.atomic():
             record = services.upload(actor, KINDS[kind], file.name, content)
             refusal = services.apply_import(actor, record, reading)
-            remarks = _remarks(record)
+            # An import that saved nothing leaves no record either, so its remarks are read first.
+            remarks = _remark_lines(record)
             transaction.set_rollback(not record.saved)
         if refusal:
             advice = "Mend the file, or add --skip-bad-rows."
             raise CommandError("\n".join([f"{refusal} {advice}", *remarks[Outcome.REFUSED]]))
-        for line in (*record.notes, *(line for lines in remarks.values() for line in lines)):
+        for line in chain(record.notes, *remarks.values()):
             self.stdout.write(line)
         counts = ", ".join(f"{count} {outcome}" for outcome, count in record.counts.items())
         ending = "" if record.saved else " Dry run: nothing was saved."
         self.stdout.write(f"{len(reading.rows)} row{pluralize(reading.rows)}: {counts}.{ending}")
 
     def describe(self, reading: Reading) -> None:
+        """Print where the headings were found, and which columns are used."""
         table = reading.table
         sheet = f" of the sheet “{table.sheet.name}”" if table.sheet.name else ""
         self.stdout.write(f"Headings in row {table.header + 1}{sheet}.")
         used = [f"{name}={reading.heading(name)}" for name in reading.mapping]
         self.stdout.write(f"Columns: {', '.join(used) or 'none recognised'}")
-        mapped = reading.mapping.values()
-        if unused := [
-            text for n, text in enumerate(table.header_cells) if text and n not in mapped
-        ]:
+        if unused := reading.unused_headings():
             self.stdout.write(f"Not used: {', '.join(unused)}")
 
 
 def _options(flags: dict[str, Any]) -> Options:
-    values: dict[str, dict[str, str]] = defaultdict(dict)
-    for given in flags["value"]:
-        name, colon, rest = given.partition(":")
-        text, equals, value = rest.rpartition("=")
-        if not (colon and equals):
-            raise CommandError(f"--value takes FIELD:TEXT=VALUE, not {given!r}.")
-        values[name][text] = value
-    same = (
-        "sheet",
-        "header_row",
-        "encoding",
-        "dates",
-        "decimal",
-        "trust_tags",
-        "dry_run",
-        "skip_bad_rows",
-    )
     return Options(
+        values=_meanings(flags["value"]),
         mapping=_pairs("--map", flags["map"]),
         defaults=_pairs("--default", flags["default"]),
-        values=dict(values),
-        **{name: flags[name] for name in same},
+        sheet=flags["sheet"],
+        header_row=flags["header_row"],
+        encoding=flags["encoding"],
+        dates=flags["dates"],
+        decimal=flags["decimal"],
+        trust_tags=flags["trust_tags"],
+        dry_run=flags["dry_run"],
+        skip_bad_rows=flags["skip_bad_rows"],
     )
 
 
-def _pairs(flag: str, given: list[str]) -> dict[str, str]:
-    for each in given:
-        if "=" not in each:
-            raise CommandError(f"{flag} takes a field, an equals sign and a value, not {each!r}.")
-    return dict(each.split("=", 1) for each in given)
+def _meanings(arguments: list[str]) -> dict[str, dict[str, str]]:
+    """Return {field: {text: value}} for arguments of the form FIELD:TEXT=VALUE."""
+    meanings: dict[str, dict[str, str]] = defaultdict(dict)
+    for argument in arguments:
+        # The text comes from the file, so it may itself hold colons and equals signs.
+        field, colon, rest = argument.partition(":")
+        text, equals, value = rest.rpartition("=")
+        if not (colon and equals):
+            raise CommandError(f"--value takes FIELD:TEXT=VALUE, not {argument!r}.")
+        meanings[field][text] = value
+    return dict(meanings)
+
+
+def _pairs(flag: str, arguments: list[str]) -> dict[str, str]:
+    """Return {field: value} for arguments of the form FIELD=VALUE."""
+    pairs = {}
+    for argument in arguments:
+        field, equals, value = argument.partition("=")
+        if not equals:
+            raise CommandError(
+                f"{flag} takes a field, an equals sign and a value, not {argument!r}."
+            )
+        pairs[field] = value
+    return pairs
 
 
 def _advice(reading: Reading) -> list[str]:
+    """Return lines that say what blocks the import, and which flags would settle it."""
     if reading.missing:
         headings = ", ".join(reading.table.headings)
+        field = reading.missing[0][0]
         return [
             *services.import_blockers(reading),
             f"The headings are: {headings}.",
-            f"Name one with --map {reading.missing[0][0]}=COLUMN, or give every row one value "
-            f"with --default {reading.missing[0][0]}=VALUE.",
+            f"Name one with --map {field}=COLUMN, or give every row one value "
+            f"with --default {field}=VALUE.",
         ]
-    lines = [f"{each.prompt} Answer with {_flag(each)}." for each in reading.questions[:_SHOWN]]
+    lines = [
+        f"{question.prompt} Answer with {_answering_flag(question)}."
+        for question in reading.questions[:_QUESTIONS_SHOWN]
+    ]
     return [*lines, f"To leave such a column out: --map {reading.questions[0].field}="]
 
 
-def _flag(question: Question) -> str:
+def _answering_flag(question: Question) -> str:
     choices = [value for value, _label in question.choices]
     if question.option != "values":
         return " or ".join(f"--{question.option} {choice}" for choice in choices)
@@ -143,24 +160,29 @@ def _flag(question: Question) -> str:
     return f"--value {example}, where VALUE is one of {', '.join(choices)}"
 
 
-def _remarks(record: Import) -> dict[str, list[str]]:
-    """A line for each refused row; the other remarks gathered by reason."""
+def _remark_lines(record: Import) -> dict[str, list[str]]:
+    """Return the lines to print, by level: one for each refusal, and one for each other reason."""
     lines = defaultdict(list)
-    gathered = defaultdict(list)
-    for each in record.remarks.order_by("pk"):
-        column = f", column “{each.column}”" if each.column else ""
-        if each.outcome == Outcome.REFUSED:
-            lines[each.outcome].append(
-                f"Refused row {each.number}{column} ({each.cell}): {each.reason}"
-            )
+    by_reason = defaultdict(list)
+    for remark in record.remarks.order_by("pk"):
+        column = f", column “{remark.column}”" if remark.column else ""
+        if remark.outcome == Outcome.REFUSED:
+            line = f"Refused row {remark.number}{column} ({remark.cell}): {remark.reason}"
+            lines[remark.outcome].append(line)
         else:
-            level = "Skipped" if each.outcome == Outcome.SKIPPED else "Warning"
-            gathered[level, column, each.reason].append(each)
-    for (level, column, reason), rows in gathered.items():
-        shown = ", ".join(
-            f"{row.number} ({row.cell[:30]})" if row.cell else str(row.number)
-            for row in rows[: _SHOWN // 4]
-        )
-        more = f" and {len(rows) - _SHOWN // 4} more" if len(rows) > _SHOWN // 4 else ""
-        lines[level].append(f"{level}{column}: {reason} Row {shown}{more}.")
+            level = "Skipped" if remark.outcome == Outcome.SKIPPED else "Warning"
+            by_reason[level, column, remark.reason].append(remark)
+    for (level, column, reason), remarks in by_reason.items():
+        lines[level].append(f"{level}{column}: {reason} Row {_row_list(remarks)}.")
     return lines
+
+
+def _row_list(remarks: list[ImportRow]) -> str:
+    """Return the first few rows, as in "3 (abc), 7 and 12 more"."""
+    shown = [
+        f"{remark.number} ({remark.cell[:30]})" if remark.cell else str(remark.number)
+        for remark in remarks[:_ROWS_SHOWN_FOR_A_REASON]
+    ]
+    not_shown = len(remarks) - len(shown)
+    more = f" and {not_shown} more" if not_shown else ""
+    return ", ".join(shown) + more

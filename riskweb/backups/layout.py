@@ -4,7 +4,7 @@ from base64 import b64decode, b64encode
 from collections.abc import Callable, Iterable
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypedDict
 
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
@@ -22,30 +22,49 @@ _READERS: dict[str, Callable[[str], Any]] = {
 }
 
 
+class TableEntry(TypedDict):
+    """What the manifest says of one table."""
+
+    columns: list[str]
+    rows: int
+    last_id: int
+
+
 def applied_migrations() -> list[Migration]:
     return sorted(MigrationLoader(connection).applied_migrations)
 
 
 def tables_at(migrations: Iterable[Migration], *, kept: bool = True) -> dict[str, Any]:
-    """The models as those migrations leave them, by label."""
+    """Return the models as those migrations leave them, by label.
+
+    With `kept`, only those that a backup holds; without, all of them.
+    """
     loader = MigrationLoader(None)
-    state = loader.project_state([each for each in migrations if each in loader.graph.nodes])
+    known = [migration for migration in migrations if migration in loader.graph.nodes]
+    state = loader.project_state(known)
+    left_out = _NOT_KEPT if kept else set()
     return {
         model._meta.label_lower: model
         for model in state.apps.get_models(include_auto_created=True)
-        if not model._meta.proxy and not (kept and model._meta.app_label in _NOT_KEPT)
+        if not model._meta.proxy and model._meta.app_label not in left_out
     }
 
 
 def columns_of(model: Any) -> list[Any]:
+    """Return the fields that have a column in the model's own table."""
     return list(model._meta.local_concrete_fields)
 
 
 def as_text(value: Any) -> str:
-    """For what JSON has no form of its own."""
-    return b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value)
+    """Return text for a value that JSON has no form for: bytes, a date or a decimal."""
+    if isinstance(value, bytes | memoryview):
+        return b64encode(value).decode()
+    return str(value)
 
 
 def from_json(field: Any, values: Iterable[Any]) -> list[Any]:
+    """Return a column of a backup as values of its field, undoing `as_text`."""
     read = _READERS.get(field.get_internal_type())
-    return [None if each is None else read(each) for each in values] if read else list(values)
+    if read is None:
+        return list(values)
+    return [None if value is None else read(value) for value in values]

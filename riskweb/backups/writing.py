@@ -1,3 +1,5 @@
+"""Writing a backup of a database that stays in use."""
+
 import json
 import zipfile
 from itertools import islice
@@ -15,10 +17,11 @@ _encode = json.JSONEncoder(default=layout.as_text, separators=(",", ":")).encode
 
 
 def write_backup(file: IO[bytes]) -> int:
-    """The database at one moment, while it stays in use. Returns the number of rows."""
+    """Write the database as it is at one moment to the file, and return the number of rows."""
     with snapshot():
         migrations = layout.applied_migrations()
-        if not (tables := layout.tables_at(migrations)):
+        tables = layout.tables_at(migrations)
+        if not tables:
             raise ValidationError("This database holds no RiskWeb instance.")
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
             written = {label: _write_table(archive, model) for label, model in tables.items()}
@@ -30,14 +33,17 @@ def write_backup(file: IO[bytes]) -> int:
                 "tables": written,
             }
             archive.writestr(layout.MANIFEST, _encode(manifest))
-    return sum(each["rows"] for each in written.values())
+    return sum(entry["rows"] for entry in written.values())
 
 
-def _write_table(archive: zipfile.ZipFile, model: Any) -> dict[str, Any]:
-    fields, count = layout.columns_of(model), 0
-    names = [each.attname for each in fields]
-    at_a_time = 1 if any(each.get_internal_type() == "BinaryField" for each in fields) else 2000
+def _write_table(archive: zipfile.ZipFile, model: Any) -> layout.TableEntry:
+    fields = layout.columns_of(model)
+    names = [field.attname for field in fields]
+    # One row that holds a file may be hundreds of megabytes.
+    holds_files = any(field.get_internal_type() == "BinaryField" for field in fields)
+    at_a_time = 1 if holds_files else 2000
     rows = model._base_manager.order_by("pk").values_list(*names).iterator(at_a_time)
+    count = 0
     with archive.open(f"{model._meta.label_lower}.jsonl", "w", force_zip64=True) as table:
         while batch := list(islice(rows, at_a_time)):
             table.write("".join(f"{_encode(row)}\n" for row in batch).encode())

@@ -24,59 +24,78 @@ Columns = Mapping[str, Sequence[Any]]
 
 # Small enough for a socket's buffer, so that the database and this process work side by side.
 BATCH = 250
+# Below this many records, Django's own `bulk_create` is used.
 _FEW = 50
 _ESCAPES = (("\\", "\\\\"), ("\t", "\\t"), ("\n", "\\n"), ("\r", "\\r"))
 
 
 def insert(records: Sequence[models.Model]) -> None:
-    """Like `bulk_create`. Each record gets its id."""
+    """Insert new records of one model, like a faster `bulk_create`. Each record gets its id."""
     if not records:
         return
     model = type(records[0])
     if len(records) < _FEW:
         model._base_manager.bulk_create(records)
         return
+    # COPY returns no ids, so they are taken beforehand.
     for record, pk in zip(records, new_ids(model, len(records)), strict=True):
-        record.pk, record._state.adding, record._state.db = pk, False, connection.alias
-    names = [each.attname for each in model._meta.concrete_fields]
-    values = attrgetter(*names)
-    batches = (
-        map(values, records[start : start + BATCH]) for start in range(0, len(records), BATCH)
-    )
-    insert_columns(
-        model, (dict(zip(names, zip(*each, strict=True), strict=True)) for each in batches)
-    )
+        record.pk = pk
+        record._state.adding = False
+        record._state.db = connection.alias
+    insert_columns(model, _column_batches(model, records))
+
+
+def _column_batches(
+    model: type[models.Model], records: Sequence[models.Model]
+) -> Iterator[Columns]:
+    names = [field.attname for field in model._meta.concrete_fields]
+    values_of = attrgetter(*names)
+    for start in range(0, len(records), BATCH):
+        rows = map(values_of, records[start : start + BATCH])
+        columns = zip(*rows, strict=True)
+        yield dict(zip(names, columns, strict=True))
 
 
 def insert_columns(model: type[models.Model], batches: Iterable[Columns]) -> None:
-    """The database stores each batch while the next is made, so making one must not query it."""
+    """Insert rows that are given as batches of columns, without making a record for each.
+
+    The database stores each batch while the next is made, so making one must not query it.
+    """
     batches = iter(batches)
-    if (first := next(batches, None)) is None:
+    first = next(batches, None)
+    if first is None:
         return
+    batches = chain([first], batches)
     fields = _fields(model, first)
-    into = f"{_quoted(model._meta.db_table)} ({', '.join(_quoted(each.column) for each in fields)})"
+    column_names = ", ".join(_quoted(field.column) for field in fields)
+    target = f"{_quoted(model._meta.db_table)} ({column_names})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
-            lines = _Stream(_as_copied(fields, each) for each in chain([first], batches))
+            stream = _CopyStream(_copy_text(fields, batch) for batch in batches)
             try:
-                cursor.copy_expert(f"COPY {into} FROM STDIN", lines)
+                cursor.copy_expert(f"COPY {target} FROM STDIN", stream)
             except QueryCanceledError as error:
-                raise lines.fault or error from None
-            return
-        for batch in chain([first], batches):
-            values = f"VALUES ({', '.join(['%s'] * len(fields))})"
-            cursor.executemany(f"INSERT INTO {into} {values}", _as_bound(fields, batch))
+                raise stream.fault or error from None
+        else:
+            placeholders = ", ".join(["%s"] * len(fields))
+            statement = f"INSERT INTO {target} VALUES ({placeholders})"
+            for batch in batches:
+                cursor.executemany(statement, _parameter_rows(fields, batch))
 
 
 def update(records: Sequence[models.Model], names: Iterable[str]) -> None:
-    """Like `bulk_update`, whose one large CASE takes time quadratic in its batch."""
+    """Store the named fields of existing records, all of one model.
+
+    This replaces `bulk_update`, whose one large CASE takes time quadratic in its batch.
+    """
     meta = records[0]._meta
-    fields: list[Any] = [*map(meta.get_field, dict.fromkeys(names)), meta.pk]
-    rows = _as_bound(
-        fields, {each.attname: list(map(attrgetter(each.attname), records)) for each in fields}
-    )
-    *assigned, chosen = (f"{_quoted(each.column)} = %s" for each in fields)
-    statement = f"UPDATE {_quoted(meta.db_table)} SET {', '.join(assigned)} WHERE {chosen}"
+    changed = [meta.get_field(name) for name in dict.fromkeys(names)]
+    fields: list[Any] = [*changed, meta.pk]
+    columns = {field.attname: list(map(attrgetter(field.attname), records)) for field in fields}
+    rows = _parameter_rows(fields, columns)
+    assignments = ", ".join(f"{_quoted(field.column)} = %s" for field in fields[:-1])
+    condition = f"{_quoted(fields[-1].column)} = %s"
+    statement = f"UPDATE {_quoted(meta.db_table)} SET {assignments} WHERE {condition}"
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             execute_batch(cursor, statement, rows, page_size=500)
@@ -85,23 +104,30 @@ def update(records: Sequence[models.Model], names: Iterable[str]) -> None:
 
 
 def analyse(*grown: type[models.Model]) -> None:
-    """After a large write, since the planner would otherwise take the new rows for a handful."""
+    """Refresh PostgreSQL's statistics of these models' tables after a large write.
+
+    The planner would otherwise take the new rows for a handful.
+    """
     if connection.vendor == "postgresql":
         with transaction.atomic(), connection.cursor() as cursor:
-            # A third of the usual sample is enough to see that.
+            # A third of the usual sample is enough to see that a table has grown.
             cursor.execute("SET LOCAL default_statistics_target = 30")
-            cursor.execute(f"ANALYZE (SKIP_LOCKED) {_tables(grown)}")
+            cursor.execute(f"ANALYZE (SKIP_LOCKED) {_table_list(grown)}")
 
 
 def vacuum(*grown: type[models.Model]) -> None:
-    """Until then, counting the new rows reads each of them and not just their index."""
+    """Vacuum these models' tables on PostgreSQL after a large write.
+
+    Until then, counting the new rows reads each of them and not just their index.
+    """
+    # PostgreSQL cannot vacuum inside a transaction.
     if connection.vendor == "postgresql" and not connection.in_atomic_block:
         with connection.cursor() as cursor:
-            cursor.execute(f"VACUUM (SKIP_LOCKED) {_tables(grown)}")
+            cursor.execute(f"VACUUM (SKIP_LOCKED) {_table_list(grown)}")
 
 
-def _tables(among: Iterable[type[models.Model]]) -> str:
-    return ", ".join(_quoted(each._meta.db_table) for each in among)
+def _table_list(model_classes: Iterable[type[models.Model]]) -> str:
+    return ", ".join(_quoted(model._meta.db_table) for model in model_classes)
 
 
 def _quoted(name: str) -> str:
@@ -109,59 +135,77 @@ def _quoted(name: str) -> str:
 
 
 def _fields(model: type[models.Model], names: Iterable[str]) -> list[Any]:
-    by_name = {each.attname: each for each in model._meta.concrete_fields}
-    return [by_name[each] for each in names]
+    by_name = {field.attname: field for field in model._meta.concrete_fields}
+    return [by_name[name] for name in names]
 
 
-def _as_bound(fields: Sequence[Any], batch: Columns) -> list[tuple[Any, ...]]:
-    def bound(field: Any) -> Iterable[Any]:
-        values = batch[field.attname]
-        if isinstance(
-            field, models.CharField | models.TextField | models.IntegerField | models.ForeignKey
-        ):
-            return values
-        prepare: Callable[[Any], Any] = partial(field.get_db_prep_save, connection=database)
-        return (None if each is None else prepare(each) for each in values)
+def _parameter_rows(fields: Sequence[Any], batch: Columns) -> list[tuple[Any, ...]]:
+    """Return the batch as rows of parameters for `executemany`."""
+    columns = [_parameters(field, batch[field.attname]) for field in fields]
+    return list(zip(*columns, strict=True))
 
+
+def _parameters(field: Any, values: Sequence[Any]) -> Iterable[Any]:
+    if isinstance(
+        field, models.CharField | models.TextField | models.IntegerField | models.ForeignKey
+    ):
+        return values
+    # `connection` is a proxy, which would look up the real one again for every value.
     database = connections[connection.alias]
-    return list(zip(*map(bound, fields), strict=True))
+    prepare: Callable[[Any], Any] = partial(field.get_db_prep_save, connection=database)
+    return (None if value is None else prepare(value) for value in values)
 
 
-def _as_copied(fields: Sequence[Any], batch: Columns) -> bytes:
-    """In COPY's text format."""
+def _copy_text(fields: Sequence[Any], batch: Columns) -> bytes:
+    """Return the batch in COPY's text format: a line for each row, with tabs between its cells."""
     if not len(batch[fields[0].attname]):
         return b""
-    columns = [_column_texts(each, batch[each.attname]) for each in fields]
-    return "\n".join([*map("\t".join, zip(*columns, strict=True)), ""]).encode()
+    columns = [_column_texts(field, batch[field.attname]) for field in fields]
+    lines = map("\t".join, zip(*columns, strict=True))
+    return "\n".join([*lines, ""]).encode()
 
 
 def _column_texts(field: Any, values: Sequence[Any]) -> Sequence[str]:
+    r"""Return a column's cells as COPY wants them, with \N for null."""
     if isinstance(field, models.BinaryField):
-        return [r"\N" if each is None else rf"\\x{each.hex()}" for each in values]
+        return [r"\N" if value is None else rf"\\x{value.hex()}" for value in values]
     if isinstance(field, models.JSONField):
-        distinct = {id(each): each for each in values}
-        texts = {at: None if each is None else as_json(each) for at, each in distinct.items()}
-        values = [texts[id(each)] for each in values]
-    elif not isinstance(field, models.CharField | models.TextField):
-        # Numbers, flags and dates: a JSON list of them is nearly what COPY wants.
-        listed = orjson.dumps(values, default=str, option=orjson.OPT_SERIALIZE_NUMPY).decode()
-        return listed[1:-1].replace('"', "").replace("null", r"\N").split(",")
+        return _escaped_texts(_json_texts(values))
+    if isinstance(field, models.CharField | models.TextField):
+        return _escaped_texts(values)
+    # Numbers, flags and dates: a JSON list of them is nearly what COPY wants.
+    listed = orjson.dumps(values, default=str, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    return listed[1:-1].replace('"', "").replace("null", r"\N").split(",")
+
+
+def _json_texts(values: Sequence[Any]) -> list[str | None]:
+    # Many rows may share one object, which is then encoded only once.
+    distinct = {id(value): value for value in values}
+    texts = {key: None if value is None else as_json(value) for key, value in distinct.items()}
+    return [texts[id(value)] for value in values]
+
+
+def _escaped_texts(values: Sequence[Any]) -> Sequence[str]:
     # No stored text holds a NUL, so the whole column can be escaped at once.
-    joined = "\0".join([each or "" for each in values])
+    joined = "\0".join([value or "" for value in values])
     if None not in values and not any(mark in joined for mark, _escaped in _ESCAPES):
         return values
     for mark, escaped in _ESCAPES:
         joined = joined.replace(mark, escaped)
     return [
-        r"\N" if each is None else text
-        for each, text in zip(values, joined.split("\0"), strict=True)
+        r"\N" if value is None else text
+        for value, text in zip(values, joined.split("\0"), strict=True)
     ]
 
 
-class _Stream:
-    """Keeps a fault in making the chunks, which psycopg2 would report as the database's."""
+class _CopyStream:
+    """The file that COPY reads from.
+
+    It keeps any fault in making the chunks, which psycopg2 would report as the database's.
+    """
 
     def __init__(self, chunks: Iterator[bytes]) -> None:
+        # COPY would take an empty chunk for the end of the file.
         self._chunks = filter(None, chunks)
         self.fault: Exception | None = None
 
@@ -174,7 +218,7 @@ class _Stream:
 
 
 class Ordinal(Func):
-    """A date as `date.toordinal` counts it."""
+    """An SQL expression for the number of a date's day, as `date.toordinal` counts it."""
 
     output_field = FloatField()
     template = "(%(expressions)s - DATE '0001-01-01' + 1)"
@@ -186,26 +230,25 @@ class Ordinal(Func):
 
 
 def flag(**condition: Any) -> Case:
-    """1 where it holds, else 0."""
+    """Return an SQL expression that is 1 where the condition holds, else 0."""
     return Case(When(then=1, **condition), default=0)
 
 
 def numbers(rows: models.QuerySet[Any], *expressions: Any) -> Floats:
-    """Expression × row, with NaN for null."""
-    floats = [Cast(each, FloatField()) for each in expressions]
+    """Read numeric expressions into an array of expression × row, with NaN for null."""
+    floats = [Cast(expression, FloatField()) for expression in expressions]
     if connection.vendor != "postgresql":
-        return np.array(list(rows.values_list(*floats)), dtype=float).reshape(-1, len(floats)).T
-    filled = [Coalesce(each, Value(float("nan"))) for each in floats]
+        by_row = np.array(list(rows.values_list(*floats)), dtype=float)
+        return by_row.reshape(-1, len(floats)).T
+    # Without nulls every row has the same length, so numpy can read COPY's output as it is.
+    filled = [Coalesce(expression, Value(float("nan"))) for expression in floats]
     statement, arguments = rows.values_list(*filled).query.sql_with_params()
     content = io.BytesIO()
     with connection.cursor() as cursor, connection.wrap_database_errors:
-        cursor.copy_expert(
-            f"COPY ({cursor.mogrify(statement, arguments).decode()}) TO STDOUT BINARY", content
-        )
+        query = cursor.mogrify(statement, arguments).decode()
+        cursor.copy_expert(f"COPY ({query}) TO STDOUT BINARY", content)
     # Between a header of 19 bytes and a trailer of 2, each row is a count and its sized values.
-    layout = np.dtype(
-        [("count", ">i2"), ("cells", [("size", ">i4"), ("value", ">f8")], (len(floats),))]
-    )
-    return np.frombuffer(content.getbuffer()[19:-2], layout)["cells"]["value"].T.astype(
-        float, order="C"
-    )
+    cell_layout = [("size", ">i4"), ("value", ">f8")]
+    row_layout = np.dtype([("count", ">i2"), ("cells", cell_layout, (len(floats),))])
+    copied = np.frombuffer(content.getbuffer()[19:-2], row_layout)
+    return copied["cells"]["value"].T.astype(float, order="C")

@@ -1,3 +1,5 @@
+"""A JSON field that keeps the order of its keys, and fast encoding for it."""
+
 import json
 from typing import Any
 
@@ -8,6 +10,7 @@ _OPTIONS = orjson.OPT_NON_STR_KEYS | orjson.OPT_SERIALIZE_NUMPY
 
 
 def as_json(value: Any) -> str:
+    """Return the value as JSON text. It may hold numpy arrays, and keys that are not text."""
     try:
         return orjson.dumps(value, option=_OPTIONS).decode()
     except orjson.JSONEncodeError:
@@ -15,7 +18,10 @@ def as_json(value: Any) -> str:
 
 
 class OrderedJSON(models.JSONField):
-    """JSON that no query looks into. PostgreSQL's own kind sorts keys, and is slower to write."""
+    """A JSON field that is stored as text, for values that no query looks into.
+
+    PostgreSQL's own JSON type sorts keys, and is slower to write.
+    """
 
     def get_internal_type(self) -> str:
         return "TextField"

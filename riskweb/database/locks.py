@@ -1,4 +1,4 @@
-"""Keeping writers apart, and reading past them."""
+"""Locks that keep writers apart, and ways to read consistently while others write."""
 
 import zlib
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ from typing import Any
 from django.db import connection, transaction
 from django.utils import timezone
 
+# Between the servers that stamp records.
 _CLOCKS_MAY_DIFFER = timedelta(seconds=5)
 
 
@@ -24,7 +25,7 @@ def hold_lock(name: str) -> None:
 
 @contextmanager
 def snapshot() -> Iterator[None]:
-    """Every read in here sees the database as it was at one moment, and keeps no writer waiting."""
+    """Let every read in the block see the database as at one moment, keeping no writer waiting."""
     if connection.in_atomic_block:
         yield
         return
@@ -33,17 +34,19 @@ def snapshot() -> Iterator[None]:
             stack.enter_context(transaction.atomic())
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
         else:
+            # Our transactions take SQLite's one write lock as they begin. This one must not.
             sqlite: Any = connection
-            mode, sqlite.transaction_mode = sqlite.transaction_mode, "DEFERRED"
+            usual_mode = sqlite.transaction_mode
+            sqlite.transaction_mode = "DEFERRED"
             try:
                 stack.enter_context(transaction.atomic())
             finally:
-                sqlite.transaction_mode = mode
+                sqlite.transaction_mode = usual_mode
         yield
 
 
 def settled_until() -> datetime:
-    """Whatever was stamped before this moment has been committed, or never will be."""
+    """Return a moment such that whatever was stamped before it is committed, or never will be."""
     with transaction.atomic(), connection.cursor() as cursor:
         # On SQLite, entering the transaction has waited for the one writer.
         moment = timezone.now()
@@ -52,5 +55,6 @@ def settled_until() -> datetime:
                 "SELECT now() - min(xact_start) FROM pg_stat_activity "
                 "WHERE datname = current_database() AND backend_type = 'client backend'"
             )
-            moment -= cursor.fetchone()[0] + _CLOCKS_MAY_DIFFER
+            age_of_oldest_transaction = cursor.fetchone()[0]
+            moment -= age_of_oldest_transaction + _CLOCKS_MAY_DIFFER
     return moment

@@ -1,3 +1,5 @@
+"""Whether the database's tables are those that this version needs."""
+
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 

@@ -18,7 +18,9 @@ from django.utils.http import content_disposition_header
 
 Rows = Iterable[Sequence[Any]]
 Digits = Sequence[int | None]
+"""For each column, how many decimal places its numbers show."""
 MOST_IN_A_WORKBOOK = 50_000
+# Leading apostrophes match too, so that `unescape` gives back a text that had one of its own.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -29,22 +31,35 @@ CONTENT_TYPES = {
 
 
 def escape(text: str) -> str:
-    """A spreadsheet would run a CSV cell that starts like a formula; an apostrophe stops it."""
+    """Put an apostrophe before a CSV cell that a spreadsheet would otherwise run as a formula."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 
 def unescape(text: str) -> str:
+    """Remove the apostrophe that `escape` added."""
     return text[1:] if text[:1] == "'" and _FORMULA.match(text) else text
 
 
-def _plain(value: Any) -> Any:
-    return ("yes" if value else "no") if isinstance(value, bool) else value
+def _bool_as_word(value: Any) -> Any:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value
 
 
 def write_csv(stream: Any, headings: Sequence[str], rows: Rows, line_end: str = "\n") -> None:
+    """Write a table to a text stream, escaping the cells that start like a formula."""
     writer = csv.writer(stream, lineterminator=line_end)
     for row in chain([headings], rows):
-        writer.writerow(escape(cell) if isinstance(cell, str) else _plain(cell) for cell in row)
+        writer.writerow(
+            escape(cell) if isinstance(cell, str) else _bool_as_word(cell) for cell in row
+        )
+
+
+def _number_pattern(places: int | None) -> str:
+    """Return Excel's number format for that many decimal places, such as #,##0.00 for two."""
+    if places is None:
+        return "General"
+    return f"#,##{0:.{places}f}"
 
 
 class Cells:
@@ -57,21 +72,21 @@ class Cells:
     def write(
         self, sheet: Any, top: int, headings: Sequence[str], rows: Rows, digits: Digits = ()
     ) -> int:
-        """Returns how many rows that took."""
+        """Write a table from row `top` down, and return its height with the headings."""
         for column, heading in enumerate(headings):
             sheet.write_string(top, column, heading, self._heading)
-        places = [None if each is None else f"#,##{0:.{each}f}" for each in digits]
-        number = top
-        for number, row in enumerate(rows, start=top + 1):
-            for column, cell in enumerate(map(_plain, row)):
+        patterns = [_number_pattern(places) for places in digits]
+        row_index = top
+        for row_index, row in enumerate(rows, start=top + 1):
+            for column, cell in enumerate(map(_bool_as_word, row)):
                 if isinstance(cell, date):
-                    sheet.write_datetime(number, column, cell, self._format("yyyy-mm-dd"))
+                    sheet.write_datetime(row_index, column, cell, self._format("yyyy-mm-dd"))
                 elif isinstance(cell, int | float | Decimal):
-                    pattern = places[column] if places else None
-                    sheet.write_number(number, column, cell, self._format(pattern or "General"))
+                    pattern = patterns[column] if patterns else "General"
+                    sheet.write_number(row_index, column, cell, self._format(pattern))
                 elif cell:
-                    sheet.write_string(number, column, str(cell), self._format("@"))
-        return number - top + 1
+                    sheet.write_string(row_index, column, str(cell), self._format("@"))
+        return row_index - top + 1
 
     def fill(self, sheet: Any, headings: Sequence[str], rows: Rows, digits: Digits = ()) -> None:
         """Give a whole sheet to one table."""
@@ -82,6 +97,7 @@ class Cells:
 
 
 def workbook(headings: Sequence[str], rows: Rows) -> bytes:
+    """Return an Excel file that holds one table."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         Cells(book).fill(book.add_worksheet(), headings, rows)
@@ -93,6 +109,7 @@ def _disposition(name: str, extension: str) -> dict[str, Any]:
 
 
 def attachment(name: str, extension: str, content: bytes) -> HttpResponse:
+    """Return a response that the browser saves as the file `name.extension`."""
     return HttpResponse(content, CONTENT_TYPES[extension], headers=_disposition(name, extension))
 
 
@@ -101,17 +118,20 @@ def json_attachment(name: str, document: Any) -> HttpResponse:
 
 
 def download(name: str, extension: str, headings: Sequence[str], rows: Rows) -> HttpResponseBase:
-    """A long table comes as CSV whatever was asked for, a piece at a time."""
+    """Return a table as a file to save: Excel if `extension` is "xlsx", else CSV.
+
+    A table too long for a workbook comes as CSV whatever was asked for, a piece at a time.
+    """
     rows = iter(rows)
-    start = list(islice(rows, MOST_IN_A_WORKBOOK + 1))
-    if len(start) > MOST_IN_A_WORKBOOK:
-        pieces = _csv_pieces(headings, chain(start, rows))
+    first_rows = list(islice(rows, MOST_IN_A_WORKBOOK + 1))
+    if len(first_rows) > MOST_IN_A_WORKBOOK:
+        pieces = _csv_pieces(headings, chain(first_rows, rows))
         return StreamingHttpResponse(
             pieces, CONTENT_TYPES["csv"], headers=_disposition(name, "csv")
         )
     if extension == "xlsx":
-        return attachment(name, extension, workbook(headings, start))
-    return attachment(name, "csv", b"".join(_csv_pieces(headings, iter(start))))
+        return attachment(name, extension, workbook(headings, first_rows))
+    return attachment(name, "csv", b"".join(_csv_pieces(headings, iter(first_rows))))
 
 
 def _csv_pieces(headings: Sequence[str], rows: Iterator[Sequence[Any]]) -> Iterator[bytes]:
@@ -120,5 +140,6 @@ def _csv_pieces(headings: Sequence[str], rows: Iterator[Sequence[Any]]) -> Itera
     rows = chain([headings], rows)
     while piece := list(islice(rows, 2000)):
         text = io.StringIO()
+        # Headings are written like any row, so each piece's first row can stand in for them.
         write_csv(text, piece[0], piece[1:], line_end="\r\n")
         yield text.getvalue().encode()

@@ -9,74 +9,94 @@ from django.utils.translation import gettext as _
 from riskweb.documents.model import Document, Facts, Figure, Table
 from riskweb.documents.tables import Cells
 
-_LABEL_WIDTH, _WIDTH, _COLUMNS = 38, 15, 8
+# The first sheet has a column for labels, and then those for text. Widths are in characters.
+_LABEL_WIDTH = 38
+_TEXT_COLUMNS = 8
+_TEXT_COLUMN_WIDTH = 15
+_FONT_SIZE = 11
+_FIGURE_ROWS = 27
 
 
 def as_workbook(document: Document) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        cells, summary = Cells(book), _Summary(book)
-        summary.line(document.title, size=16)
-        summary.line(document.subtitle)
+        summary = _SummarySheet(book)
+        summary.add_line(document.title, size=16)
+        summary.add_line(document.subtitle)
         for section in document.sections:
-            summary.row += 1
-            summary.line(section.title, size=13)
+            summary.skip_row()
+            summary.add_line(section.title, size=13)
             for part in section.parts:
-                if isinstance(part, Table):
-                    headings, digits = (
-                        [getattr(each, name) for each in part.columns]
-                        for name in ("label", "digits")
-                    )
-                    if part.sheet:
-                        cells.fill(book.add_worksheet(part.sheet), headings, part.rows, digits)
-                        summary.line(_("See the sheet “%(name)s”.") % {"name": part.sheet})
-                    else:
-                        summary.row += 1 + cells.write(
-                            summary.sheet, summary.row, headings, part.rows, digits
-                        )
-                elif isinstance(part, Figure):
-                    options = {
-                        "image_data": io.BytesIO(part.png),
-                        "x_scale": 0.4,
-                        "y_scale": 0.4,
-                        "description": part.title,
-                    }
-                    summary.line(part.title, size=11)
-                    summary.sheet.insert_image(summary.row, 0, "figure.png", options)
-                    summary.row += 27
-                elif isinstance(part, Facts):
-                    for label, text in part.pairs:
-                        summary.line(text, label=label)
-                else:
-                    summary.line(part)
-        summary.row += 1
-        summary.line(document.footer)
+                summary.add_part(part)
+        summary.skip_row()
+        summary.add_line(document.footer)
     return content.getvalue()
 
 
-class _Summary:
-    def __init__(self, book: xlsxwriter.Workbook) -> None:
-        self._book, self.row = book, 0
-        self.sheet = book.add_worksheet(_("Summary"))
-        self.sheet.hide_gridlines(2)
-        self.sheet.set_column(0, 0, _LABEL_WIDTH)
-        self.sheet.set_column(1, _COLUMNS, _WIDTH)
-        self.sheet.fit_to_pages(1, 0)
+class _SummarySheet:
+    """The workbook's first sheet, which is written from the top down."""
 
-    def line(self, text: str, *, label: str = "", size: int = 0) -> None:
+    def __init__(self, book: xlsxwriter.Workbook) -> None:
+        self._book = book
+        self._cells = Cells(book)
+        self._row = 0
+        self._sheet = book.add_worksheet(_("Summary"))
+        self._sheet.hide_gridlines(2)
+        self._sheet.set_column(0, 0, _LABEL_WIDTH)
+        self._sheet.set_column(1, _TEXT_COLUMNS, _TEXT_COLUMN_WIDTH)
+        self._sheet.fit_to_pages(1, 0)
+
+    def skip_row(self) -> None:
+        self._row += 1
+
+    def add_part(self, part: str | Facts | Figure | Table) -> None:
+        if isinstance(part, Table):
+            self._add_table(part)
+        elif isinstance(part, Figure):
+            self._add_figure(part)
+        elif isinstance(part, Facts):
+            for label, text in part.pairs:
+                self.add_line(text, label=label)
+        else:
+            self.add_line(part)
+
+    def add_line(self, text: str, *, label: str = "", size: int = 0) -> None:
+        """Write text across the sheet. With a font `size` it is a heading, and bold."""
+        font_size = size or _FONT_SIZE
         style = self._book.add_format(
-            {"text_wrap": True, "valign": "top", "bold": bool(size), "font_size": size or 11}
+            {"text_wrap": True, "valign": "top", "bold": bool(size), "font_size": font_size}
         )
-        first = 1 if label else 0
-        self.sheet.merge_range(self.row, first, self.row, _COLUMNS, "", style)
-        self.sheet.write_string(self.row, first, str(text), style)
+        first_column = 1 if label else 0
+        self._sheet.merge_range(self._row, first_column, self._row, _TEXT_COLUMNS, "", style)
+        self._sheet.write_string(self._row, first_column, str(text), style)
         if label:
-            self.sheet.write_string(self.row, 0, str(label), style)
+            self._sheet.write_string(self._row, 0, str(label), style)
         # Excel does not fit the height of merged cells.
-        lines = max(
-            len(str(text)) * (size or 11) / 11 / (_WIDTH * _COLUMNS),
-            len(str(label)) / _LABEL_WIDTH,
-            1,
-        )
-        self.sheet.set_row(self.row, 1.4 * (size or 11) * math.ceil(lines))
-        self.row += 1
+        text_width = len(str(text)) * font_size / _FONT_SIZE
+        text_lines = text_width / (_TEXT_COLUMN_WIDTH * _TEXT_COLUMNS)
+        label_lines = len(str(label)) / _LABEL_WIDTH
+        lines = math.ceil(max(text_lines, label_lines, 1))
+        self._sheet.set_row(self._row, 1.4 * font_size * lines)
+        self._row += 1
+
+    def _add_table(self, table: Table) -> None:
+        headings = [column.label for column in table.columns]
+        digits = [column.digits for column in table.columns]
+        if table.sheet:
+            own_sheet = self._book.add_worksheet(table.sheet)
+            self._cells.fill(own_sheet, headings, table.rows, digits)
+            self.add_line(_("See the sheet “%(name)s”.") % {"name": table.sheet})
+        else:
+            self._row += self._cells.write(self._sheet, self._row, headings, table.rows, digits)
+            self.skip_row()
+
+    def _add_figure(self, figure: Figure) -> None:
+        options = {
+            "image_data": io.BytesIO(figure.png),
+            "x_scale": 0.4,
+            "y_scale": 0.4,
+            "description": figure.title,
+        }
+        self.add_line(figure.title, size=_FONT_SIZE)
+        self._sheet.insert_image(self._row, 0, "figure.png", options)
+        self._row += _FIGURE_ROWS

@@ -1,5 +1,3 @@
 """What people judge, and what follows from it."""
 
-from riskweb.old_names.finder import install
-
-install()
+import riskweb  # noqa: F401 (it makes the old names of this package work)

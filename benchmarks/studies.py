@@ -17,8 +17,8 @@ from pyDecision.algorithm import fuzzy_bw_method, fuzzy_topsis_method
 
 from engine.fuzzy import FIVE_TERMS
 from engine.maps.dynamics import Dynamics
-from engine.maps.learning import Lesson, Recipe
-from engine.prioritising.closeness import closeness, pooled, transformed
+from engine.maps.learning import LearningProblem, LearningSettings
+from engine.prioritising.closeness import closeness, pooled, score_out_of_100
 from engine.ranks import rank
 from engine.weighting.best_worst import Comparisons, solve
 
@@ -46,7 +46,7 @@ def topsis() -> None:
 
     def ours() -> object:
         one_expert = pooled(cells[None], np.ones(1))
-        return rank(transformed(closeness(one_expert, weights)))
+        return rank(score_out_of_100(closeness(one_expert, weights)))
 
     def theirs() -> object:
         return fuzzy_topsis_method(rows, fuzzy_weights, ["max"] * 10, graph=False, verbose=False)
@@ -89,9 +89,9 @@ def learning() -> None:
     low = np.zeros(22)
     high = np.where(np.arange(22) < 5, 0.0, 1.0)
     dynamics = Dynamics(random.uniform(0.1, 1, 22), 1, 0.5)
-    lesson = Lesson(dynamics, arcs, low, high)
-    generations = len(lesson.learn(Recipe()).misses) - 1
-    taken = seconds(lambda: lesson.learn(Recipe()), repeat=3)
+    lesson = LearningProblem(dynamics, arcs, low, high)
+    generations = len(lesson.learn(LearningSettings()).misses) - 1
+    taken = seconds(lambda: lesson.learn(LearningSettings()), repeat=3)
     print(
         f"Learning 22 concepts and {np.count_nonzero(arcs)} arcs, 50 × {generations}: {taken:.2f} s"
     )

@@ -1,5 +1,3 @@
 """What the hospital owns, and what has happened to it."""
 
-from riskweb.old_names.finder import install
-
-install()
+import riskweb  # noqa: F401 (it makes the old names of this package work)

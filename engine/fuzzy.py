@@ -116,7 +116,7 @@ def grades(*labels: str, first: int = 1) -> Scale:
     return Scale(first, first + len(labels) - 1, levels)
 
 
-def drawn(share: Floats, low: Floats, mode: Floats, high: Floats) -> Floats:
+def triangular_quantile(share: Floats, low: Floats, mode: Floats, high: Floats) -> Floats:
     """Return the quantile `share`, 0 to 1, of each triangular distribution.
 
     numpy's own sampler refuses a triangle that is a single number.

@@ -1,5 +1,5 @@
 """Settings, commands, and the small apps that know nothing of devices."""
 
-from riskweb.old_names.finder import install
+from riskweb.old_names import OLD_NAMES
 
-install()
+OLD_NAMES.install()

@@ -17,7 +17,7 @@ def data_folder(*, demo: bool) -> Path:
     return home / "demo" if demo else home
 
 
-def private_folder(folder: Path) -> Path:
+def make_private_folder(folder: Path) -> Path:
     """Make the folder, if it is missing, for its owner alone, and return it."""
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -31,7 +31,7 @@ def private_folder(folder: Path) -> Path:
 def stored_secret(path: Path, length: int = 48) -> str:
     """Return the random text kept at `path`, making it on first use."""
     if not path.exists():
-        handle, draft = tempfile.mkstemp(dir=private_folder(path.parent))
+        handle, draft = tempfile.mkstemp(dir=make_private_folder(path.parent))
         with os.fdopen(handle, "w") as file:
             file.write(secrets.token_urlsafe(length))
         # A link appears whole and never replaces a file, so processes that race agree on one text.

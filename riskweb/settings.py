@@ -8,7 +8,7 @@ import environ
 from django.utils.translation import gettext_lazy
 
 from engine import VERSION
-from riskweb.data_folder import data_folder, private_folder, stored_secret
+from riskweb.data_folder import data_folder, make_private_folder, stored_secret
 
 env = environ.Env()
 
@@ -60,7 +60,7 @@ if _database_url:
 else:
     _database = {
         "ENGINE": "django.db.backends.sqlite3",
-        "NAME": private_folder(HOME) / "riskweb.sqlite3",
+        "NAME": make_private_folder(HOME) / "riskweb.sqlite3",
     }
 _database |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
 if _database["ENGINE"].endswith("sqlite3"):
@@ -101,7 +101,7 @@ if _redis_url:
         "socket_connect_timeout": 2,
     }
 else:
-    _queue_folder = private_folder(private_folder(HOME) / "queue")
+    _queue_folder = make_private_folder(make_private_folder(HOME) / "queue")
     CELERY_BROKER_URL = "filesystem://localhost"
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "data_folder_in": str(_queue_folder),
@@ -232,7 +232,7 @@ LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "dashboard"
 # Browsers share cookies between ports, and the demo may run beside a real instance.
 SESSION_COOKIE_NAME = "riskweb-demo" if DEMO else "riskweb"
-CSRF_FAILURE_VIEW = "riskweb.web.errors.stale_form"
+CSRF_FAILURE_VIEW = "riskweb.web.errors.csrf_failure"
 
 OPENFDA_URL = env.str("RISKWEB_OPENFDA_URL", default="https://api.fda.gov").rstrip("/")
 OPENFDA_KEY = env.str("RISKWEB_OPENFDA_KEY", default="")
@@ -254,7 +254,7 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "riskweb.api.errors.api_error",
-    "DEFAULT_THROTTLE_CLASSES": ["riskweb.web.limits.ApiRate"],
+    "DEFAULT_THROTTLE_CLASSES": ["riskweb.web.limits.ApiRateThrottle"],
     "URL_FORMAT_OVERRIDE": None,
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }

@@ -32,5 +32,5 @@ urlpatterns = [
     path("healthz", health.check, name="health"),
 ]
 handler400 = "riskweb.web.errors.bad_request"
-handler500 = "riskweb.web.errors.crashed"
+handler500 = "riskweb.web.errors.server_error"
 handler404 = "riskweb.web.errors.not_found"

@@ -64,7 +64,7 @@ class StudyStart(views.APIView):
 
 def _document_and_notes(given: dict[str, Any]) -> tuple[initial_documents.Document, list[str]]:
     if "example" not in given:
-        return initial_documents.first_document(METHODS[given["method"]], given)
+        return initial_documents.initial_document(METHODS[given["method"]], given)
     example = initial_documents.worked_examples(given["method"]).get(given["example"])
     if not example:
         raise ValidationError({"example": _("This method has no such example.")})

@@ -22,7 +22,7 @@ from assessments.results.document import study_document
 from assessments.results.overview import Overview
 from assessments.results.selectors import is_outdated
 from assessments.review.disagreements import disagreements
-from assessments.review.services import add_comment, require_review
+from assessments.review.services import add_comment, require_review_open
 from engine.fleet.criteria import DEVICE_IDS, MODE_IDS
 from riskweb.accounts.access import Actor, find, signed_in, visible
 from riskweb.accounts.models import Role
@@ -119,7 +119,7 @@ class Disagreements(views.APIView):
         The list stops at 1,000. The assessment's review must be open.
         """
         assessment = find(request, Assessment, pk=id)
-        require_review(assessment)
+        require_review_open(assessment)
         found = disagreements(assessment, signed_in(request).scope)
         return Response(
             [

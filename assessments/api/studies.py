@@ -18,11 +18,11 @@ from assessments.models import Assessment, Run
 from assessments.review.services import open_review
 from assessments.studies import follow_ups
 from assessments.studies.actions import actions_in
-from assessments.studies.autofill import LINKS, follow_link
+from assessments.studies.autofill import LINKS, autofill_items
 from assessments.studies.document import document_of
 from assessments.studies.initial_documents import worked_examples
 from assessments.studies.report import FORMATS, report_of
-from assessments.studies.runs import is_result_hidden, readable_result, start_study_run
+from assessments.studies.runs import is_result_hidden, require_result_tables, start_study_run
 from assessments.studies.services import change_study, create_study
 from assessments.studies.weights import use_weights
 from engine.fleet.zones import STRATEGIES
@@ -138,7 +138,7 @@ class Studies(viewsets.ReadOnlyModelViewSet):
         """Fill an item field from the work orders or from earlier runs."""
         study = self.get_object()
         body = validated_body(LinkRequestSerializer, request)
-        follow_link(Actor.of(request, "api"), study, body["field"])
+        autofill_items(Actor.of(request, "api"), study, body["field"])
         return self.retrieve(request)
 
 
@@ -272,6 +272,6 @@ class StudyRuns(FileDownloadsMixin, viewsets.ReadOnlyModelViewSet):
     def file(self, extension: str) -> HttpResponse:
         run = self.get_object()
         # Called for its refusal of a run that is blind or has no result.
-        readable_result(run, signed_in(self.request))
+        require_result_tables(run, signed_in(self.request))
         content = FORMATS[extension](report_of(run))
         return attachment(f"study-run-{run.pk}", extension, content)

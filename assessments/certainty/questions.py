@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from assessments.models.stored import OpenQuestion
-from engine.fleet.certainty import Doubts
+from engine.fleet.certainty import Uncertainty
 from engine.fleet.criteria import DIMENSIONS, MODE_IDS
 from engine.fleet.kernel import Fleet, Scores
 from engine.fleet.swings import cell_swings, intensity_swings
@@ -30,7 +30,7 @@ class _Input(NamedTuple):
 def open_questions(
     arrays: Mapping[str, Any],
     fleet: Fleet,
-    doubts: Doubts,
+    doubts: Uncertainty,
     scores: Scores,
     settings: Mapping[str, Any],
     borderline: Bools,

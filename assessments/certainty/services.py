@@ -9,7 +9,7 @@ from assessments.models import Certainty, Chunk, Run, Simulation
 from assessments.models.stored import OpenQuestion
 from assessments.results.overview import prepare_dashboard
 from assessments.scoring.inputs import Inputs
-from engine.fleet.certainty import CHUNKS, Doubts, Tally, combine, simulate
+from engine.fleet.certainty import CHUNKS, Tally, Uncertainty, combine, simulate
 from engine.fleet.kernel import Fleet, score_fleet
 from riskweb.database.bulk import insert_columns
 from riskweb.jobs.attempt import Attempt
@@ -43,7 +43,11 @@ def _chunk_job(attempt: Attempt) -> None:
     run = chunk.simulation.run
     arrays = unpack(chunk.simulation.inputs)
     tally = simulate(
-        record_of(Fleet, arrays), record_of(Doubts, arrays), run.settings, run.seed, chunk.number
+        record_of(Fleet, arrays),
+        record_of(Uncertainty, arrays),
+        run.settings,
+        run.seed,
+        chunk.number,
     )
     with attempt.finishing():
         # Under this lock exactly one chunk finds that it is the last.
@@ -63,7 +67,7 @@ def _combine_job(attempt: Attempt) -> None:
     arrays = unpack(simulation.inputs)
     attempt.report(0.2, _("Combining the draws"))
     fleet = record_of(Fleet, arrays)
-    doubts = record_of(Doubts, arrays)
+    doubts = record_of(Uncertainty, arrays)
     scores = score_fleet(fleet, run.settings)
     chunks = simulation.chunks.order_by("number")
     found = combine([record_of(Tally, unpack(chunk.tally or b"")) for chunk in chunks], scores.zone)

@@ -27,7 +27,7 @@ from assessments.results.lists import (
 from assessments.results.overview import Overview
 from assessments.results.run_status import run_status
 from assessments.services import current_assessment
-from assessments.weights.sources import settings_of
+from assessments.weights.sources import run_settings_in_words
 from devices.models import Device
 from engine.fleet.criteria import FACTORS
 from riskweb.accounts.access import find, rights, signed_in, visible
@@ -88,7 +88,7 @@ def dashboard(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         "certainty": certainty_of(run, scope, counts["totals"]["borderline"]),
         "can_compare": scope.narrow(Run.objects.finished()).exclude(pk=run.pk).exists(),
         "table": ResultTable(list(highest), orderable=False),
-        "settings": settings_of(run),
+        "settings": run_settings_in_words(run),
     }
     return render(request, "results/dashboard.html", context)
 

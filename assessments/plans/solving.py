@@ -13,6 +13,7 @@ from engine.fuzzy import Floats
 from engine.method import plain
 from engine.planning import plan as planning
 from engine.planning.budget import UNFUNDED, Budget, spending
+from engine.planning.optimiser import total_gain
 from engine.reliability.history import YEAR
 
 
@@ -108,7 +109,7 @@ def _totals(needs: planning.Needs, solution: planning.Plan) -> PlanTotals:
     backlog_cents = int(spending(needs.cost, backlog_years).sum())
     # What replacing every candidate as soon as it is due would gain.
     due_years = np.where(needs.is_candidate, needs.first_year, UNFUNDED)
-    possible_gain = planning.total(needs.gain, due_years)
+    possible_gain = total_gain(needs.gain, due_years)
     return {
         "funded": int((solution.year != UNFUNDED).sum()),
         "cost": int(solution.spent.sum()) / 100,

@@ -12,7 +12,7 @@ from assessments.models import Assessment, Panelist, Subject
 from assessments.ratings.blind import visible_ratings
 from assessments.ratings.checks import Answer, checked_answer
 from assessments.ratings.levels import fleet_criteria
-from assessments.ratings.lookup import NUMBERS, Lookup
+from assessments.ratings.lookup import NUMBERS, RatingRowLookup
 from assessments.ratings.notation import as_text, from_text
 from assessments.ratings.services import save_ratings
 from assessments.services import current_assessment
@@ -78,7 +78,7 @@ def _answers_in(
 
 def _read_rows(task: Task) -> dict[Panelist, list[_RowAnswers]]:
     """Return each seat's usable rows with their answers, and skip or refuse the other rows."""
-    lookup = Lookup(task.actor)
+    lookup = RatingRowLookup(task.actor)
     criteria = fleet_criteria(RecordSettings.current())
     by_seat: dict[Panelist, list[_RowAnswers]] = defaultdict(list)
     first_row: dict[tuple[Panelist, Subject, str], int] = {}

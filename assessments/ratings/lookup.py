@@ -20,7 +20,7 @@ from riskweb.text import key
 NUMBERS = ("asset_tag", "serial_number")
 
 
-class Lookup:
+class RatingRowLookup:
     """Finds the assessments, seats and subjects that the rows of one file name.
 
     It remembers what it found, so use a new one for each file. A fault is a ValidationError by

@@ -16,7 +16,7 @@ TYPE_QUESTIONS = ("use_hazards", *MAINTENANCE_IDS)
 
 
 @dataclass(frozen=True)
-class Entry:
+class QueueEntry:
     """A device type in one expert's queue: their progress on it, and how its units rank."""
 
     device_type: DeviceType
@@ -35,7 +35,7 @@ class Entry:
         return self.questions > len(TYPE_QUESTIONS)
 
 
-def queue(panelist: Panelist, scope: Scope = EVERYWHERE) -> list[Entry]:
+def queue(panelist: Panelist, scope: Scope = EVERYWHERE) -> list[QueueEntry]:
     """Return the assessment's device types in the order in which this expert should rate them.
 
     Unfinished types come first; among them life support, then those with no rank, then by rank.
@@ -49,7 +49,7 @@ def queue(panelist: Panelist, scope: Scope = EVERYWHERE) -> list[Entry]:
     for type_id, device_type in DeviceType.objects.in_bulk(units).items():
         best_rank, zone = ranks_and_zones.get(type_id, (None, None))
         entries.append(
-            Entry(
+            QueueEntry(
                 device_type=device_type,
                 units=units[type_id],
                 answered=answered[panelist.pk, type_id],

@@ -11,7 +11,7 @@ from assessments.models import Panelist
 from assessments.ratings import sheet
 from assessments.ratings.notation import UNANSWERED, as_text
 from assessments.ratings.services import ChangedElsewhereError, require_seat, save_ratings
-from assessments.ratings.workbook import sheet_to_fill
+from assessments.ratings.workbook import rating_workbook
 from riskweb.accounts.access import Actor, signed_in
 from riskweb.documents.tables import attachment
 
@@ -19,7 +19,7 @@ from riskweb.documents.tables import attachment
 def workbook_response(request: HttpRequest, panelist: Panelist) -> HttpResponse:
     """Return the seat's workbook as a download, if this user may answer for the seat."""
     require_seat(Actor.of(request), panelist)
-    content = sheet_to_fill(panelist, signed_in(request))
+    content = rating_workbook(panelist, signed_in(request))
     return attachment(f"ratings-{panelist.pk}", "xlsx", content)
 
 

@@ -33,7 +33,7 @@ class _Line(NamedTuple):
     description: str
 
 
-def sheet_to_fill(panelist: Panelist, user: User) -> bytes:
+def rating_workbook(panelist: Panelist, user: User) -> bytes:
     """Return the expert's queue as a workbook, with such answers as this user may see."""
     all_criteria = fleet_criteria(RecordSettings.current())
     criteria = [all_criteria[name] for name in (*MODE_IDS, *TYPE_QUESTIONS)]

@@ -13,14 +13,14 @@ from assessments.results import summary
 from assessments.results.diagram import maintenance_diagram
 from assessments.results.labels import STRATEGIES
 from assessments.results.selectors import APPROVABLE
-from assessments.weights.sources import settings_of
+from assessments.weights.sources import run_settings_in_words
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.accounts.sites import listed_sites
 from riskweb.documents.model import Column, Document, Facts, Figure, Section, Table
 from riskweb.web.charts import as_png
 
 
-def report_of(
+def build_report(
     run: Run, plan: Plan | None, approval: Approval | None, scope: Scope = EVERYWHERE
 ) -> Document:
     """Return the content of the run's report, on the devices within the scope."""
@@ -45,17 +45,17 @@ def report_of(
         _summary(run, results, scope),
         approval_section(approval, plan, queryset, covered=covered, total=len(results)),
         _risk_and_importance(run, queryset),
-        devices.strategies(results, run.settings),
-        devices.overrides(results),
+        devices.strategies_section(results, run.settings),
+        devices.overrides_section(results),
         _harm(run, scope),
-        replacement.section(run, plan, queryset),
+        replacement.replacement_section(run, plan, queryset),
         _panel(run),
         _method(run),
         outside_approval_section(queryset),
     ]
     if plan:
-        sections.append(replacement.listing(plan))
-    sections.append(devices.inventory(results))
+        sections.append(replacement.plan_devices_section(plan))
+    sections.append(devices.inventory_section(results))
     return Document(
         title=_("Maintenance programme: %(name)s") % {"name": run.title},
         subtitle=subtitle,
@@ -204,7 +204,7 @@ def _method(run: Run) -> Section:
     facts = [
         (_("Method"), f"{_(method.title)}, {method.source}"),
         (_("Engine version"), run.engine_version),
-        *settings_of(run),
+        *run_settings_in_words(run),
         (_("For replacement, risk is high from"), f"{run.risk_threshold:g}"),
     ]
     return Section(_("Method and settings"), [text, Facts(facts)])

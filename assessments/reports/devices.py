@@ -20,7 +20,7 @@ def _strategy_label(code: str) -> str:
     return str(STRATEGIES.get(code, _("None yet")))
 
 
-def strategies(results: list[DeviceResult], settings: dict[str, Any]) -> Section:
+def strategies_section(results: list[DeviceResult], settings: dict[str, Any]) -> Section:
     """Return the section that gives each type's strategy and why. `results` are in rank order."""
     by_type: dict[str, dict[tuple[str, int], list[DeviceResult]]] = {}
     for result in results:
@@ -79,7 +79,7 @@ def _rationale(units: list[DeviceResult], settings: dict[str, Any]) -> str:
     return " ".join(sentences)
 
 
-def overrides(results: list[DeviceResult]) -> Section:
+def overrides_section(results: list[DeviceResult]) -> Section:
     """Return the section that lists the run's overrides, each with its number of units."""
     units_by_override = Counter(_override_cells(result) for result in results if result.override)
     if not units_by_override:
@@ -114,7 +114,7 @@ def _interval(result: DeviceResult) -> float | None:
     return int(months) if months and months.is_integer() else months
 
 
-def inventory(results: list[DeviceResult]) -> Section:
+def inventory_section(results: list[DeviceResult]) -> Section:
     """Return the section that lists every device. A column of width 0 is in the workbook only."""
     cells: dict[Column, Callable[[DeviceResult], Any]] = {
         Column(_("Rank"), 0.65, 0): lambda result: result.rank,

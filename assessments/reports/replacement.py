@@ -12,7 +12,7 @@ from riskweb.documents.model import Column, Facts, Figure, Section, Table
 from riskweb.web.charts import as_png
 
 
-def section(run: Run, plan: Plan | None, results: summary.Results) -> Section:
+def replacement_section(run: Run, plan: Plan | None, results: summary.Results) -> Section:
     """Return the section with the TI-Risk diagram and, if there is a plan, its figures."""
     types = summary.by_type(results, replacement=True)
     # In print, the marks link to nothing.
@@ -79,7 +79,7 @@ def _alternatives(plan: Plan) -> Table:
     return Table(_("Alternatives"), columns, rows)
 
 
-def listing(plan: Plan) -> Section:
+def plan_devices_section(plan: Plan) -> Section:
     """Return the section that lists the plan's devices. The PDF holds only the funded ones."""
     tables = [
         _lines(plan, _("Funded"), Standing.FUNDED, in_print=True),

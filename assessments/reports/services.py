@@ -5,8 +5,8 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from assessments.models import Approval, Plan, Report, Run
-from assessments.reports.content import report_of
-from assessments.review.services import require_review
+from assessments.reports.content import build_report
+from assessments.review.services import require_review_open
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.accounts.scope import Scope
@@ -34,11 +34,11 @@ def request_report(actor: Actor, run: Run, plan: Plan | None = None) -> Report:
     if run.job.state != State.DONE:
         raise ValidationError({"run": _("This run has not finished.")})
     if run.panel:
-        require_review(run.assessment)
+        require_review_open(run.assessment)
     actor.require_visible(run)
     approval = Approval.objects.filter(run=run).first()
     if approval:
-        latest = report_for(run, actor.scope)
+        latest = latest_report(run, actor.scope)
         if latest and latest.approval_id and latest.job.state not in (State.FAILED, State.REFUSED):
             return latest
     if not actor.scope.owns(run):
@@ -59,7 +59,7 @@ def _site_ids(run: Run, scope: Scope) -> frozenset[int]:
     return (run_scope & scope).sites or frozenset()
 
 
-def report_for(run: Run, scope: Scope) -> Report | None:
+def latest_report(run: Run, scope: Scope) -> Report | None:
     """Return the run's latest report that covers just the sites that this scope sees of it."""
     wanted = _site_ids(run, scope)
     reports = run.reports.defer("pdf", "xlsx").select_related("job", "plan")
@@ -76,7 +76,7 @@ def _report_job(attempt: Attempt) -> None:
     check_plan(report.run, report.plan)
     attempt.report(0.1, _("Gathering the report"))
     scope = Scope.of(report.sites.values_list("pk", flat=True))
-    document = report_of(report.run, report.plan, report.approval, scope)
+    document = build_report(report.run, report.plan, report.approval, scope)
     attempt.report(0.4, _("Setting the PDF"))
     report.pdf = as_pdf(document)
     attempt.report(0.8, _("Writing the workbook"))

@@ -25,7 +25,7 @@ def open_review(actor: Actor, assessment: Assessment) -> Assessment:
     return assessment
 
 
-def require_review(assessment: Assessment) -> None:
+def require_review_open(assessment: Assessment) -> None:
     """Raise ValidationError while the panel is still rating blind."""
     if assessment.is_blind:
         raise ValidationError(STILL_BLIND, "conflict")
@@ -37,7 +37,7 @@ def add_comment(
     """Store the actor's comment on one cell. The review must be open."""
     actor.require(Role.ENGINEER)
     actor.require_visible(assessment)
-    require_review(assessment)
+    require_review_open(assessment)
     comment = Comment(
         assessment=assessment,
         subject=subject.key,

@@ -15,7 +15,7 @@ from devices.reliability.records import Period, Records, covered_period
 from engine.fleet.kernel import Scores
 from engine.fuzzy import Floats
 from engine.methods.inclusion_scores import equipment_management
-from engine.reliability.hindsight import TOP, captured
+from engine.reliability.hindsight import TOP, share_captured
 from engine.reliability.history import NONE
 
 SHARES = np.linspace(0, 1, 51)
@@ -101,10 +101,11 @@ def _measure(outcome: Floats, rankings: dict[str, Floats]) -> HindsightOutcome:
     return {
         "total": float(outcome.sum()),
         "top_fifth": {
-            name: float(captured(score, outcome, np.array(TOP))) for name, score in usable.items()
+            name: float(share_captured(score, outcome, np.array(TOP)))
+            for name, score in usable.items()
         },
         "curves": {
-            name: captured(score, outcome, SHARES).round(4).tolist()
+            name: share_captured(score, outcome, SHARES).round(4).tolist()
             for name, score in usable.items()
         },
     }

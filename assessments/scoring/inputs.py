@@ -16,7 +16,7 @@ from assessments.scoring.evidence import Evidence, recall_facts
 from assessments.scoring.unit_facts import Register
 from devices.models import DeviceType, FailureMode
 from devices.reliability.records import load_records
-from engine.fleet.certainty import NOT_RATED, Doubts
+from engine.fleet.certainty import NOT_RATED, Uncertainty
 from engine.fleet.criteria import DEVICE_CRITERIA, DIMENSIONS, MODE_CRITERIA
 from engine.fleet.kernel import Fleet, pairs
 from engine.fleet.panel import harmful_modes, intensities_by_expert
@@ -60,7 +60,7 @@ class Inputs:
     intensity_sources: NDArray[np.str_]
     """Unit × dimension; empty where unknown."""
     fleet: Fleet
-    doubts: Doubts
+    doubts: Uncertainty
 
     @property
     def modes(self) -> list[RatedMode]:
@@ -104,7 +104,7 @@ def gather_inputs(assessment: Assessment, as_of: date, scope: Scope = EVERYWHERE
         life_support=register.has("life_support"),
         class_i_recall=register.has("class_i_recall"),
     )
-    doubts = Doubts(
+    doubts = Uncertainty(
         weights=answers.weights,
         mode_answers=triangles,
         intensity_answers=intensities.by_expert,

@@ -4,7 +4,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Override, Panelist, Rating
-from assessments.review.services import require_review
+from assessments.review.services import require_review_open
 from assessments.services import save_assessment, save_panelist
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
@@ -29,7 +29,7 @@ def copy_assessment(
     The ratings are carried over: they count until their experts confirm or change them.
     """
     actor.require(Role.MANAGER, of=source)
-    require_review(source)
+    require_review_open(source)
     values = {field: getattr(source, field) for field in _COPIED_FIELDS}
     values["sites"] = list(source.sites.all())
     values["device_types"] = list(source.device_types.all())

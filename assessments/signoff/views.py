@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from assessments.models import Approval, Assessment, Override, Plan, Report, Run
-from assessments.reports.services import report_for, request_report
+from assessments.reports.services import latest_report, request_report
 from assessments.results import selectors
 from assessments.results.run_status import run_status
 from assessments.signoff import approvals, overrides
@@ -83,14 +83,14 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
         "can": rights(request.user, run) | {"report": actor.can(Role.MANAGER)},
         "owned": actor.scope.owns(run),
         "form": form,
-        "obstacle": approvals.approval_blocker(run),
+        "approval_blocker": approvals.approval_blocker(run),
         "covered": selectors.approvable(results).count(),
         "partly": selectors.partly_rated_types(results),
         "left_out": selectors.types_left_out(results),
         "earlier_plan": earlier_plan,
         "applied": selectors.overrides_in(results),
         "overrides": visible(request, all_overrides),
-        "report": report_for(run, actor.scope),
+        "report": latest_report(run, actor.scope),
         "approvals": visible(request, all_approvals),
     }
     return render(request, "signoff/sign_off.html", context)

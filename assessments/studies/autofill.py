@@ -129,7 +129,7 @@ def _scores_by_period(runs: list[Run]) -> list[dict[str, dict[str, Any]]]:
     return periods
 
 
-class Link(NamedTuple):
+class Autofill(NamedTuple):
     """One way of filling item fields."""
 
     label: Any
@@ -146,13 +146,15 @@ _NEEDS_HISTORY = gettext_lazy(
     "A life also needs enough times between failures, which a short history lacks."
 )
 LINKS = {
-    "failures": Link(gettext_lazy("Count failures from work orders"), _NEEDS_NAME, _failure_counts),
-    "shape": Link(
+    "failures": Autofill(
+        gettext_lazy("Count failures from work orders"), _NEEDS_NAME, _failure_counts
+    ),
+    "shape": Autofill(
         gettext_lazy("Fit lives and costs from work orders"),
         format_lazy("{} {}", _NEEDS_NAME, _NEEDS_HISTORY),
         _life_and_costs,
     ),
-    "transitions": Link(
+    "transitions": Autofill(
         gettext_lazy("Count moves from the runs so far"),
         gettext_lazy("An item needs two runs with different ratings."),
         _transitions,
@@ -160,16 +162,16 @@ LINKS = {
 }
 
 
-def links_of(study: Assessment) -> dict[str, Link]:
+def autofills_of(study: Assessment) -> dict[str, Autofill]:
     """Return the links that the study's method has a field for, by the id of that field."""
     fields = fields_of(study.declaration)
     return {name: link for name, link in LINKS.items() if name in fields}
 
 
-def follow_link(actor: Actor, study: Assessment, name: str) -> str:
+def autofill_items(actor: Actor, study: Assessment, name: str) -> str:
     """Fill the study's items through the named link, and return a message on how many it filled."""
     actor.require(Role.MANAGER, of=study)
-    link = links_of(study).get(name)
+    link = autofills_of(study).get(name)
     if link is None:
         raise ValidationError(_("This method has no such link."))
     filled = dict(link.fill(study, actor))

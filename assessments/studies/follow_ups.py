@@ -11,7 +11,7 @@ from assessments.models import Assessment, Panelist, Run
 from assessments.services import ensure_current, save_panelist
 from assessments.signoff.overrides import save_override
 from assessments.studies import initial_documents
-from assessments.studies.runs import readable_result, title_stem
+from assessments.studies.runs import require_result_tables, title_stem
 from assessments.studies.services import create_study
 from devices.models import DeviceType
 from engine.method import Method, Row
@@ -26,7 +26,7 @@ from riskweb.text import key
 def follow_up(actor: Actor, run: Run, method: Method | None) -> Assessment:
     """Create a study of the run's items, with the same panel. With no method, the usual sequel."""
     actor.require(Role.MANAGER)
-    readable_result(run, actor.user)
+    require_result_tables(run, actor.user)
     if method:
         document = initial_documents.from_run(method, run) | {"method": method.id}
     else:
@@ -89,7 +89,7 @@ def record_strategies(actor: Actor, run: Run, strategies: Mapping[str, str]) -> 
     A fault in one saves none.
     """
     actor.require(Role.MANAGER)
-    readable_result(run, actor.user)
+    require_result_tables(run, actor.user)
     fleet = ensure_current(actor)
     chosen = {row["id"]: (device_type, row) for device_type, row in chosen_strategies(run)}
     if not strategies:

@@ -76,7 +76,7 @@ class RegisterForm(TitleForm):
     )
 
 
-class WeighedForm(TitleForm):
+class WeightsInUseForm(TitleForm):
     """Starts a study whose items are a group of weights in use, so that its result fits them."""
 
     names = forms.ChoiceField(label=_("What to weigh"), widget=RadioList)

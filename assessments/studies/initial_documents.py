@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from assessments.models import Run
-from assessments.studies.items import Item, fields_of, with_causes
+from assessments.studies.items import Item, build_items, fields_of
 from assessments.studies.worksheet import from_worksheet
 from devices.importing.options import Options
 from devices.models import DeviceType, FailureMode
@@ -41,7 +41,7 @@ def worked_example(method: str) -> Document:
     return next(iter(worked_examples(method).values()), {})
 
 
-def first_document(method: Method, given: Mapping[str, Any]) -> tuple[Document, list[str]]:
+def initial_document(method: Method, given: Mapping[str, Any]) -> tuple[Document, list[str]]:
     """Return a new study's document, and remarks on its worksheet if it has one.
 
     The items come from what `given` has: a worksheet `file`, the register's `types`, or `names`.
@@ -64,7 +64,7 @@ def first_document(method: Method, given: Mapping[str, Any]) -> tuple[Document, 
         return document | content, notes
     if "types" in given:
         return document | from_register(method, given["types"]), []
-    return document | {"items": with_causes(method, given["names"])}, []
+    return document | {"items": build_items(method, given["names"])}, []
 
 
 def from_register(method: Method, types: Iterable[DeviceType]) -> Document:
@@ -84,7 +84,7 @@ def from_register(method: Method, types: Iterable[DeviceType]) -> Document:
         if takes_modes:
             for mode in device_type.modes.filter(retired=False):
                 items.append(_mode_item(mode, type_item, fields))
-    return {"items": with_causes(method, items)}
+    return {"items": build_items(method, items)}
 
 
 def _type_item(device_type: DeviceType, fields: set[str]) -> Item:

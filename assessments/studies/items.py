@@ -31,7 +31,7 @@ def numbered(items: Iterable[Item], taken: Iterable[str] = ()) -> list[Item]:
     return [{"id": next(ids), **item} for item in items]
 
 
-def with_causes(
+def build_items(
     method: Method, listed: Iterable[Item], present: Iterable[Item] = (), taken: Iterable[str] = ()
 ) -> list[Item]:
     """Return the numbered items to add to a study for the `listed` failures.

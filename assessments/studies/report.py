@@ -10,7 +10,7 @@ from assessments.models import Assessment, Run
 from assessments.parameters.labels import rounded_off, value_in_words
 from assessments.studies.charts import charts_of
 from assessments.studies.tables import tables_of
-from assessments.weights.sources import settings_of
+from assessments.weights.sources import run_settings_in_words
 from engine.fmea.items import ACTION_FIELDS
 from riskweb.documents import model
 from riskweb.documents.pdf import as_pdf
@@ -68,7 +68,7 @@ def facts_of(run: Run) -> list[tuple[str, str]]:
     if seats:
         experts = [f"{seat['name']} ({rounded_off(seat['weight'])})" for seat in seats]
         facts.append((_("Panel"), ", ".join(experts)))
-    return facts + settings_of(run)
+    return facts + run_settings_in_words(run)
 
 
 def report_of(run: Run) -> model.Document:

@@ -77,7 +77,7 @@ def is_result_hidden(run: Run, user: User | None) -> bool:
     return RatingVisibility.of(run.assessment, user).hides_some_of(run)
 
 
-def readable_result(run: Run, user: User | None) -> dict[str, Any]:
+def require_result_tables(run: Run, user: User | None) -> dict[str, Any]:
     """Return the run's result tables. Raise ValidationError if it has none or they are hidden."""
     if is_result_hidden(run, user):
         raise ValidationError(STILL_BLIND, "conflict")

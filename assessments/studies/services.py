@@ -17,7 +17,7 @@ from assessments.ratings.services import save_ratings
 from assessments.review.services import open_review
 from assessments.services import save_panelist
 from assessments.studies.document import SECTIONS, Definition, document_of
-from assessments.studies.items import Item, with_causes
+from assessments.studies.items import Item, build_items
 from engine.document import read_study
 from engine.errors import InputError, show, unknown
 from engine.fmea.items import ACTION_FIELDS
@@ -216,7 +216,7 @@ def add_items(actor: Actor, study: Assessment, items: Sequence[Item]) -> Assessm
     # The ratings of a removed item are kept, and must not pass to a new one.
     rated = Rating.objects.filter(panelist__assessment=study).values_list("item", "other")
     taken = [*study.items, *chain.from_iterable(rated.distinct())]
-    added = with_causes(study.declaration, items, study.items.values(), taken)
+    added = build_items(study.declaration, items, study.items.values(), taken)
     return _store(actor, study, {"items": [*study.items.values(), *added]})
 
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Run
 from assessments.services import save_assessment, save_panelist
-from assessments.studies.runs import readable_result, title_stem
+from assessments.studies.runs import require_result_tables, title_stem
 from assessments.studies.services import change_study, create_study
 from assessments.weights.sets import CRITERIA, PANEL, WeightSet, sets_of
 from assessments.weights.sources import Source, sources_in_force
@@ -27,7 +27,7 @@ from riskweb.text import key
 
 def offered_weights(actor: Actor, run: Run, table: str = "") -> dict[str, Row]:
     """Return the weighted rows, by id, of the named table or else the first that offers weights."""
-    results = readable_result(run, actor.user)
+    results = require_result_tables(run, actor.user)
     for declared in run.assessment.declaration.tables:
         rows = {row["id"]: row for row in results[declared.id] if row.get("weight") is not None}
         if declared.offers_weights and table in ("", declared.id) and rows:
@@ -35,7 +35,7 @@ def offered_weights(actor: Actor, run: Run, table: str = "") -> dict[str, Row]:
     raise ValidationError(_("This result has no weights to hand on."))
 
 
-def matches(rows: Mapping[str, Row], labels: Mapping[str, str]) -> dict[str, str]:
+def match_rows_to_weights(rows: Mapping[str, Row], labels: Mapping[str, str]) -> dict[str, str]:
     """Return, for each slot that has one, the id of the row that is named as its label or its code.
 
     The row's own id says little, since O1 means one thing in the fleet and another in a study.
@@ -73,7 +73,7 @@ def use_weights(
         raise ValidationError(str(unknown(("set",), "set of weights", name, sets)))
     target = sets[name]
     if mapping is None:
-        mapping = matches(rows, target.labels)
+        mapping = match_rows_to_weights(rows, target.labels)
     for slot, item in mapping.items():
         if slot not in target.labels:
             raise ValidationError(str(unknown(("mapping",), "weight", slot, target.labels)))
@@ -156,7 +156,7 @@ def _save_weights(actor: Actor, target: WeightSet, weights: Mapping[str, float])
         save_assessment(actor, assessment, {"settings": {target.key: dict(weights)}})
 
 
-def can_start(method: Method, rows: Mapping[str, Row]) -> bool:
+def can_start_with_weights(method: Method, rows: Mapping[str, Row]) -> bool:
     """Return whether a new study of this method could use at least two of these weighted rows.
 
     A method without factors takes the rows as its criteria. One with factors keeps its own
@@ -168,14 +168,14 @@ def can_start(method: Method, rows: Mapping[str, Row]) -> bool:
     if not own_criteria.factors:
         return len(rows) > 1
     labels = {criterion.id: criterion.label for criterion in method.criteria}
-    return len(matches(rows, labels)) > 1
+    return len(match_rows_to_weights(rows, labels)) > 1
 
 
 @transaction.atomic
 def start_with_weights(actor: Actor, run: Run, method: Method, table: str = "") -> Assessment:
     """Create a study of this method whose criteria have the run's weights."""
     rows = offered_weights(actor, run, table)
-    if not (method.own_criteria and can_start(method, rows)):
+    if not (method.own_criteria and can_start_with_weights(method, rows)):
         raise ValidationError(_("These weights fit none of that method’s criteria."))
     document = {"method": method.id, "title": f"{title_stem(run)}: {_(method.title)}"}
     if method.own_criteria.factors:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from assessments.ratings.notation import from_text
 from assessments.studies.headings import HEADINGS, STATUS_WORDS
-from assessments.studies.items import fields_of, numbered, with_causes
+from assessments.studies.items import build_items, fields_of, numbered
 from devices.importing import cells
 from devices.importing.kinds import Field, Kind
 from devices.importing.options import Options
@@ -95,7 +95,7 @@ def from_worksheet(
     notes = _notes(reading, len(items))
     if any(ids) and not has_ids:
         notes.append(_("Some codes are missing or repeated, so the items are numbered anew."))
-    document: dict[str, Any] = {"items": with_causes(method, items)}
+    document: dict[str, Any] = {"items": build_items(method, items)}
     if ratings:
         expert = _("Worksheet")
         document["experts"] = {expert: 1}

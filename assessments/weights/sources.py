@@ -63,7 +63,7 @@ def _keeps_proportions(given: Mapping[str, float], current: WeightSet) -> bool:
     return True
 
 
-def settings_of(run: Run) -> list[tuple[str, str]]:
+def run_settings_in_words(run: Run) -> list[tuple[str, str]]:
     """Return a run's settings, then the sources of its weights, each as a label and words."""
     items = (run.document or {}).get("items", [])
     names = {item["id"]: item.get("name") or item["id"] for item in items}

@@ -16,7 +16,7 @@ from devices.api.serializers import FiguresSerializer, UnitFiguresSerializer
 from devices.matching.groups import name_groups
 from devices.matching.services import set_group_types
 from devices.models import Device, DeviceType, RecordSettings, WorkOrder
-from devices.orders.services import resolve
+from devices.orders.services import settle_waiting_orders
 from devices.recalls.sync import latest_sync, start_sync
 from devices.reliability.overview import fleet_figures
 from devices.reliability.services import EDITABLE, save_record_settings
@@ -150,7 +150,7 @@ class WaitingOrders(views.APIView):
         if len(answers) != 1:
             raise ValidationError(_("Name either a device or a type."))
         orders = WorkOrder.objects.waiting().filter(pk__in=data["orders"])
-        settled = resolve(Actor.of(request, "api"), orders, answers[0])
+        settled = settle_waiting_orders(Actor.of(request, "api"), orders, answers[0])
         return Response({"settled": settled})
 
 

@@ -46,7 +46,7 @@ def match_names(request: HttpRequest) -> HttpResponse:
 
 
 @requires(Role.ENGINEER)
-def match_places(request: HttpRequest) -> HttpResponse:
+def match_by_department(request: HttpRequest) -> HttpResponse:
     """Ask for the type of one name's devices separately for each department and make.
 
     This is for a name that means different things in different departments.

@@ -121,7 +121,9 @@ def _type_id_of(target: OrderTarget) -> int | None:
 
 
 @transaction.atomic
-def resolve(actor: Actor, orders: QuerySet[WorkOrder], answer: Device | DeviceType | None) -> int:
+def settle_waiting_orders(
+    actor: Actor, orders: QuerySet[WorkOrder], answer: Device | DeviceType | None
+) -> int:
     """Give waiting orders their device or their type, and return how many there were.
 
     An answer of None makes them void.

@@ -26,7 +26,7 @@ from riskweb.accounts.models import Role
 from riskweb.accounts.scope import EVERYWHERE
 from riskweb.documents.tables import download
 from riskweb.history.services import history_of
-from riskweb.web.forms import facts, form_page, posted, posted_entries
+from riskweb.web.forms import form_page, labelled_values, posted, posted_entries
 from riskweb.web.lists import paged_table
 
 # In digits. A longer number could overflow the database's integers.
@@ -51,7 +51,7 @@ def order_page(request: HttpRequest, pk: int) -> HttpResponse:
     order = find(request, WorkOrder, pk=pk)
     context = {
         "order": order,
-        "facts": facts(order, services.EDITABLE),
+        "facts": labelled_values(order, services.EDITABLE),
         "changes": history_of(order),
     }
     return render(request, "orders/order.html", context)
@@ -138,7 +138,7 @@ def _save_answers(request: HttpRequest) -> None:
         orders = WorkOrder.objects.waiting().filter(**reference._asdict())
         try:
             answer = _read_answer(answers[str(pk)], known_names)
-            settled += services.resolve(Actor.of(request), orders, answer)
+            settled += services.settle_waiting_orders(Actor.of(request), orders, answer)
         except ValidationError as error:
             messages.error(request, " ".join(error.messages))
     message = ngettext("%(count)s work order settled.", "%(count)s work orders settled.", settled)

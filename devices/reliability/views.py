@@ -69,7 +69,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     return render(request, "reliability/overview.html", context)
 
 
-def of_type(request: HttpRequest, pk: int) -> HttpResponse:
+def type_reliability(request: HttpRequest, pk: int) -> HttpResponse:
     """Show the reliability of a type, or of the one of its models that `model` names."""
     device_type = find(request, DeviceType, pk=pk)
     model = request.GET.get("model", "")
@@ -84,7 +84,7 @@ def of_type(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "reliability/detail.html", context)
 
 
-def of_unit(request: HttpRequest, pk: int) -> HttpResponse:
+def unit_reliability(request: HttpRequest, pk: int) -> HttpResponse:
     """Show the reliability of one device."""
     device = find(request, Device, pk=pk)
     context: dict[str, Any] = {"type": device.device_type, "device": device}

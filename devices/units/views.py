@@ -18,7 +18,7 @@ from riskweb.accounts.access import Actor, find, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
 from riskweb.history.services import history_of
-from riskweb.web.forms import facts, form_page, posted, posted_ids, run_button_action
+from riskweb.web.forms import form_page, labelled_values, posted, posted_ids, run_button_action
 from riskweb.web.lists import paged_table
 
 
@@ -54,7 +54,7 @@ def device_page(request: HttpRequest, pk: int) -> HttpResponse:
     recall_matches = device.recall_matches.exclude(state=MatchState.DISMISSED)
     context = {
         "device": device,
-        "facts": facts(device, services.EDITABLE),
+        "facts": labelled_values(device, services.EDITABLE),
         "orders": orders[:12],
         "order_count": orders.count(),
         "recalls": recall_matches.select_related("recall"),

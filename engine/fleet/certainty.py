@@ -28,7 +28,7 @@ _ZONES = np.arange(1, 5)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Doubts:
+class Uncertainty:
     """The experts' answers and the uncertain failure rates behind a Fleet's pooled values."""
 
     weights: Floats
@@ -93,7 +93,7 @@ class Certainty:
 
 
 def simulate(
-    fleet: Fleet, doubts: Doubts, settings: Mapping[str, Any], seed: int, chunk: int
+    fleet: Fleet, doubts: Uncertainty, settings: Mapping[str, Any], seed: int, chunk: int
 ) -> Tally:
     """Score the fleet on one chunk of draws, and tally each unit's zones and ranks."""
     random = np.random.default_rng([seed, chunk])
@@ -130,7 +130,7 @@ def simulate(
     return Tally(zone_counts[1:].T, low, high)
 
 
-def _cell_sampler(doubts: Doubts, random: np.random.Generator) -> Callable[[Floats], Floats]:
+def _cell_sampler(doubts: Uncertainty, random: np.random.Generator) -> Callable[[Floats], Floats]:
     """Return a function from the experts' weights to pooled cells, as mode × criterion.
 
     Each call draws every answer anew from its triangle.
@@ -157,7 +157,7 @@ def _cell_sampler(doubts: Doubts, random: np.random.Generator) -> Callable[[Floa
 
 def _ti_sampler(
     fleet: Fleet,
-    doubts: Doubts,
+    doubts: Uncertainty,
     settings: Mapping[str, Any],
     units: Ints,
     random: np.random.Generator,

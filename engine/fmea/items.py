@@ -48,7 +48,7 @@ def ranking(study: Study, score: Floats, /, **columns: Any) -> list[Row]:
     return ranked(study.items, score, group=[item["group"] for item in study.items], **columns)
 
 
-def incomplete(study: Study, needed: Mapping[str, Floats]) -> list[str]:
+def incomplete_warnings(study: Study, needed: Mapping[str, Floats]) -> list[str]:
     """Return a warning for each item that has NaN in any of the named arrays."""
     warnings = []
     for row, item in enumerate(study.items):
@@ -76,7 +76,7 @@ def band_names(
     return [None if np.isnan(score) else names[index] for score, index in bands]
 
 
-def counted(criteria: Sequence[Criterion], factor: str = "") -> list[int]:
+def weighted_positions(criteria: Sequence[Criterion], factor: str = "") -> list[int]:
     """Return the positions of the criteria that have a weight: all, or those of one factor."""
     return [
         position
@@ -90,7 +90,7 @@ def factor_mean(criteria: Sequence[Criterion], cells: Floats, factor: str) -> Fl
 
     It is NaN unless every criterion of the factor that has a weight is rated.
     """
-    columns = counted(criteria, factor)
+    columns = weighted_positions(criteria, factor)
     weights = np.array([criteria[column].weight for column in columns])
     mean = pool(cells[:, columns].T, weights)
     return np.where(np.isnan(cells[:, columns]).any(axis=1), np.nan, mean)
@@ -102,9 +102,10 @@ def by_criterion(study: Study, cells: Floats) -> tuple[list[Row], list[str]]:
         criterion.id: column for criterion, column in zip(study.criteria, cells.T, strict=True)
     }
     needed = {
-        study.criteria[position].id: cells[:, position] for position in counted(study.criteria)
+        study.criteria[position].id: cells[:, position]
+        for position in weighted_positions(study.criteria)
     }
-    return rows(**labels(study.items), **columns), incomplete(study, needed)
+    return rows(**labels(study.items), **columns), incomplete_warnings(study, needed)
 
 
 def has_actions(method: Method) -> bool:

@@ -117,7 +117,7 @@ def pooled(study: Study) -> tuple[Floats, list[str]]:
         warnings = ["Every failure count is 0, so occurrence comes from the ratings."]
     # Only O, S and D are needed. The fuzzy RPN's fourth criterion, importance, is optional.
     needed = dict(zip(items.FACTORS, triangles[..., 1].T, strict=False))
-    return triangles, warnings + items.incomplete(study, needed)
+    return triangles, warnings + items.incomplete_warnings(study, needed)
 
 
 def compute(study: Study) -> Result:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from engine.fuzzy import FIVE_TERMS, Level, Scale
-from engine.maps.learning import Recipe
+from engine.maps.learning import LearningSettings
 from engine.method import Chart, Column, Table
 from engine.pairs import Pairing
 from engine.parameters import Number, Parameter
@@ -75,13 +75,16 @@ DYNAMICS = (
 )
 LEARNING = (
     Number(
-        id="learning_rate", label=_("Hebbian learning rate"), default=Recipe.learning_rate, high=1
+        id="learning_rate",
+        label=_("Hebbian learning rate"),
+        default=LearningSettings.learning_rate,
+        high=1,
     ),
-    Number(id="decay", label=_("Hebbian decay"), default=Recipe.decay, high=1),
+    Number(id="decay", label=_("Hebbian decay"), default=LearningSettings.decay, high=1),
     Number(
         id="population",
         label=_("Population"),
-        default=Recipe.population,
+        default=LearningSettings.population,
         low=4,
         high=200,
         whole=True,
@@ -89,13 +92,13 @@ LEARNING = (
     Number(
         id="generations",
         label=_("Most generations"),
-        default=Recipe.generations,
+        default=LearningSettings.generations,
         high=5000,
         whole=True,
     ),
-    Number(id="mutation", label=_("Mutation"), default=Recipe.mutation, high=2),
-    Number(id="crossover", label=_("Crossover"), default=Recipe.crossover, high=1),
-    Number(id="seed", label=_("Seed"), default=Recipe.seed, high=2**63 - 1, whole=True),
+    Number(id="mutation", label=_("Mutation"), default=LearningSettings.mutation, high=2),
+    Number(id="crossover", label=_("Crossover"), default=LearningSettings.crossover, high=1),
+    Number(id="seed", label=_("Seed"), default=LearningSettings.seed, high=2**63 - 1, whole=True),
 )
 
 

@@ -13,7 +13,7 @@ MOST_STEPS = 5000
 _LONGEST_CYCLE = 200
 
 
-class Course(NamedTuple):
+class Trajectory(NamedTuple):
     """The states that a map went through, and how the run ended."""
 
     states: Floats
@@ -51,20 +51,20 @@ class Dynamics:
         received = (state[..., None, :] @ arcs)[..., 0, :]
         return self.response(state + received)
 
-    def run(self, arcs: Floats, held: Bools | bool = False) -> Course:
+    def run(self, arcs: Floats, held: Bools | bool = False) -> Trajectory:
         """Run the map from its start until it rests or MOST_STEPS pass, keeping `held` at 1."""
         states = [np.where(held, 1, self.start)]
         for _step in range(MOST_STEPS):
             states.append(np.where(held, 1, self.step(states[-1], arcs)))
             if np.abs(states[-1] - states[-2]).max() < AT_REST:
-                return Course(np.array(states), "settled")
+                return Trajectory(np.array(states), "settled")
         course = np.array(states)
         # The latest comes first, so that the first match gives the shortest period.
         earlier = course[:-1][::-1][:_LONGEST_CYCLE]
         matches_last = np.abs(earlier - course[-1]).max(axis=1) < AT_REST
         if matches_last.any():
-            return Course(course, "cycle", int(matches_last.argmax()) + 1)
-        return Course(course, "no-convergence")
+            return Trajectory(course, "cycle", int(matches_last.argmax()) + 1)
+        return Trajectory(course, "no-convergence")
 
     def steady_states(self, stack: Floats, most_steps: int) -> Floats:
         """Return the resting state of each map in a stack, as map × concept.

@@ -20,7 +20,7 @@ _PATIENCE = 30
 
 
 @dataclass(frozen=True)
-class Recipe:
+class LearningSettings:
     """The parameters of Hebbian learning (the first two) and of differential evolution."""
 
     learning_rate: float = 0.04
@@ -42,7 +42,7 @@ class Learned(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Lesson:
+class LearningProblem:
     """A map, and the ranges in which its concepts should come to rest.
 
     Only the strengths of the arcs are learnt, so absent arcs stay absent and signs stay. The
@@ -55,7 +55,9 @@ class Lesson:
     high: Floats
     """By concept: 0 and 1 where no range is desired."""
 
-    def learn(self, recipe: Recipe, progress: Progress = lambda share, step: None) -> Learned:
+    def learn(
+        self, recipe: LearningSettings, progress: Progress = lambda share, step: None
+    ) -> Learned:
         """Return the arcs after Hebbian learning and then differential evolution."""
         given = np.abs(self.arcs[self.arcs != 0])
         miss = self._miss(given)
@@ -102,7 +104,7 @@ class Lesson:
     def _miss(self, strengths: Floats) -> float:
         return float(self._misses(strengths[None])[0])
 
-    def _hebbian(self, recipe: Recipe) -> Floats:
+    def _hebbian(self, recipe: LearningSettings) -> Floats:
         """Return the from × to arcs after nonlinear Hebbian learning."""
         signs = np.sign(self.arcs)
         arcs = self.arcs
@@ -120,7 +122,7 @@ class Lesson:
         return arcs
 
     def _evolve(
-        self, given: Floats, hebbian: Floats, recipe: Recipe, progress: Progress
+        self, given: Floats, hebbian: Floats, recipe: LearningSettings, progress: Progress
     ) -> tuple[Floats, list[float]]:
         """Return the best strengths by differential evolution, and each generation's least miss."""
         random = np.random.default_rng(recipe.seed)
@@ -158,7 +160,9 @@ def _population_around(
     return (centre + noise).clip(_WEAKEST, 1)
 
 
-def _trials(members: Floats, best: Floats, recipe: Recipe, random: np.random.Generator) -> Floats:
+def _trials(
+    members: Floats, best: Floats, recipe: LearningSettings, random: np.random.Generator
+) -> Floats:
     """Return a challenger for each member, by mutation toward the best and then crossover."""
     size, arc_count = members.shape
     first = random.integers(size, size=size)

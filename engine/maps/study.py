@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from engine.fuzzy import Floats, double_mid, pool
-from engine.maps.dynamics import Course, Dynamics
-from engine.maps.learning import Learned, Lesson, Recipe
+from engine.maps.dynamics import Dynamics, Trajectory
+from engine.maps.learning import Learned, LearningProblem, LearningSettings
 from engine.method import Row, Study, labels, rows
 from engine.ranks import rounded
 
@@ -41,7 +41,7 @@ def arc_rows(ids: Sequence[str], **strengths: Floats) -> list[Row]:
     return rows(**columns)
 
 
-def unsettled(name: str, course: Course) -> list[str]:
+def convergence_warnings(name: str, course: Trajectory) -> list[str]:
     """Return one warning if the named run did not come to rest, else none."""
     if course.outcome == "settled":
         return []
@@ -55,7 +55,7 @@ def unsettled(name: str, course: Course) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Explored:
+class MapResult:
     """A map after learning and running: its arcs, its undisturbed steady state and its tables."""
 
     dynamics: Dynamics
@@ -65,12 +65,12 @@ class Explored:
     warnings: list[str]
 
 
-def explore(
+def run_map(
     study: Study,
     concepts: Sequence[Row],
     start: Floats,
     scenarios: Mapping[tuple[str, str], Sequence[str]],
-) -> Explored:
+) -> MapResult:
     """Learn the study's map if it has ranges, then run it undisturbed and in each scenario.
 
     `scenarios` maps each one's (id, name) to the ids of the concepts that it holds at 1.
@@ -113,10 +113,10 @@ def explore(
         **dict(zip(ids, shown.T, strict=True)),
     )
     for (_key, name), course in all_courses.items():
-        warnings += unsettled(name, course)
+        warnings += convergence_warnings(name, course)
     if not arcs.any():
         warnings.append("The map has no arcs yet, so nothing acts on anything else.")
-    return Explored(dynamics, arcs, base.steady, tables, warnings)
+    return MapResult(dynamics, arcs, base.steady, tables, warnings)
 
 
 def _learn(
@@ -135,7 +135,9 @@ def _learn(
     # Chasing a range that is out of reach would only drive arcs to their limits.
     least, most = dynamics.bounds(given)
     possible = (high >= least) & (low <= most)
-    lesson = Lesson(dynamics, given, np.where(possible, low, 0), np.where(possible, high, 1))
+    lesson = LearningProblem(
+        dynamics, given, np.where(possible, low, 0), np.where(possible, high, 1)
+    )
     learned = _learn_in_order_of_ids(study, lesson, ids)
 
     after = dynamics.run(learned.arcs).steady
@@ -165,11 +167,13 @@ def _learn(
     return learned.arcs, tables, warnings
 
 
-def _learn_in_order_of_ids(study: Study, lesson: Lesson, ids: list[str]) -> Learned:
+def _learn_in_order_of_ids(study: Study, lesson: LearningProblem, ids: list[str]) -> Learned:
     """Learn with the concepts sorted, so that the order of the rows changes no random draw."""
-    recipe = Recipe(**{field.name: study.settings[field.name] for field in fields(Recipe)})
+    recipe = LearningSettings(
+        **{field.name: study.settings[field.name] for field in fields(LearningSettings)}
+    )
     order = np.argsort(ids)
-    sorted_lesson = Lesson(
+    sorted_lesson = LearningProblem(
         dynamics_of(study, lesson.dynamics.start[order]),
         lesson.arcs[np.ix_(order, order)],
         lesson.low[order],

@@ -115,7 +115,9 @@ def compute(study: Study) -> Result:
         for name, amount, selected in zip(_BUDGETS, amounts, chosen, strict=True)
     ]
     needed = {"rpi": rpi, "cost": cost, "loss_before": before, "loss_after": after}
-    return Result({"budgets": budgets, "ranking": ranking}, items.incomplete(study, needed))
+    return Result(
+        {"budgets": budgets, "ranking": ranking}, items.incomplete_warnings(study, needed)
+    )
 
 
 _COST = Column("cost", _("Cost"), 0)

@@ -10,7 +10,7 @@ from engine.fmea import rpn
 from engine.fmea.items import FACTOR_NAMES, FACTORS
 from engine.fuzzy import FIVE_TERMS, Floats, Level, Scale, double_mid, pool
 from engine.maps import declaration as maps
-from engine.maps.study import explore
+from engine.maps.study import run_map
 from engine.method import (
     Chart,
     Column,
@@ -85,7 +85,7 @@ def compute(study: Study) -> Result:
     concept_rpi = np.full(len(concepts), np.nan)
     np.fmax.at(concept_rpi, cause_of_pair, pair_rpi)
     cause_rpi = concept_rpi[~is_mode]
-    explored = explore(
+    explored = run_map(
         study,
         [concept | {"group": _KINDS[concept["kind"]]} for concept in concepts],
         start=concept_rpi / 1000,

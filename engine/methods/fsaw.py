@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.errors import InputError, unknown
-from engine.fmea.items import incomplete
+from engine.fmea.items import incomplete_warnings
 from engine.fuzzy import Floats, Level, Scale, double_mid, pool, shares
 from engine.method import Column, Criterion, Method, Result, Study, Table, ranked, rows
 from engine.parameters import Credentials
@@ -59,7 +59,7 @@ def compute(study: Study) -> Result:
             "ranking": ranked(study.items, weights, weight=weights, importance=importance),
             "experts": rows(id=study.experts, name=study.experts, weight=experts),
         },
-        incomplete(study, {"importance": importance}),
+        incomplete_warnings(study, {"importance": importance}),
     )
 
 

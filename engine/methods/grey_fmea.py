@@ -78,13 +78,15 @@ def _coefficients(study: Study, cells: Floats) -> tuple[Floats, list[str]]:
     Only fully rated items get coefficients, or bear on those of the others.
     """
     coefficients = np.full_like(cells, np.nan)
-    is_complete = ~np.isnan(cells[:, items.counted(study.criteria)]).any(axis=1)
+    is_complete = ~np.isnan(cells[:, items.weighted_positions(study.criteria)]).any(axis=1)
     if not is_complete.any():
         return coefficients, []
     warnings = []
     for factor, name in items.FACTOR_NAMES.items():
         # The papers' equation scales each column, but their numbers scale a factor's whole block.
-        block = np.ix_(np.flatnonzero(is_complete), np.array(items.counted(study.criteria, factor)))
+        block = np.ix_(
+            np.flatnonzero(is_complete), np.array(items.weighted_positions(study.criteria, factor))
+        )
         low = cells[block].min()
         width = np.ptp(cells[block])
         # The tolerance is relative, since the cells may be large amounts of money.

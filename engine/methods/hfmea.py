@@ -62,7 +62,7 @@ def compute(study: Study) -> Result:
         "patient": patient,
         "one expert’s tools, materials and skills": resources,
     }
-    return Result({"ranking": ranking}, items.incomplete(study, needed))
+    return Result({"ranking": ranking}, items.incomplete_warnings(study, needed))
 
 
 _PARTS = {"patient": _("Harm to the patient"), "resources": _("Resources"), "loss": _("Loss")}

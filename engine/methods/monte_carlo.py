@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.fmea import items, rpn
-from engine.fuzzy import Floats, centroid, drawn
+from engine.fuzzy import Floats, centroid, triangular_quantile
 from engine.method import Chart, Column, Method, Result, Row, Score, Study, Table
 from engine.parameters import Choice, Number
 from engine.text import gettext_noop as _
@@ -70,7 +70,7 @@ def _simulate(study: Study, triangles: Floats) -> dict[str, Row]:
             factors = np.maximum(centroid(ratings)[:, None] + settings["sd"] * noise, 0)
         else:
             low, mid, high = ratings.T[:, :, None]
-            factors = drawn(noise, low, mid, high)
+            factors = triangular_quantile(noise, low, mid, high)
         figures[item["id"]] = _figures(factors, settings["thresholds"])
     return figures
 

@@ -7,10 +7,10 @@ import numpy as np
 from engine.errors import InputError, show
 from engine.fleet.study import GUARD_FIELDS
 from engine.fleet.zones import OFF_SCHEDULE, STRATEGIES
-from engine.fmea.items import incomplete
+from engine.fmea.items import incomplete_warnings
 from engine.fuzzy import Floats, Level, Scale, double_mid, pool, shares
 from engine.maps import declaration as maps
-from engine.maps.study import arc_rows, arcs_of, dynamics_of, unsettled
+from engine.maps.study import arc_rows, arcs_of, convergence_warnings, dynamics_of
 from engine.method import (
     Chart,
     Column,
@@ -243,9 +243,13 @@ def compute(study: Study) -> Result:
         ids[column]: products[:, column].sum(axis=1) for column in np.flatnonzero(weights > 0)
     }
     # A gap in the policies' scores leaves every device incomplete, so it is reported alone.
-    warnings = fit.unanswered(pool(study.pairs["fit"], study.weights)) or incomplete(study, needed)
+    warnings = fit.unanswered(pool(study.pairs["fit"], study.weights)) or incomplete_warnings(
+        study, needed
+    )
     if links.any():
-        warnings += unsettled("The map of the criteria", dynamics_of(study, given).run(links))
+        warnings += convergence_warnings(
+            "The map of the criteria", dynamics_of(study, given).run(links)
+        )
         warnings.append(
             "Running through the links also evens the weights out, even where the links are weak. "
             "Compare the weights as given and as used, and the choice without the links."

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from engine.fmea import rpn
-from engine.fmea.items import GROUP, LEAD, incomplete, ranking
+from engine.fmea.items import GROUP, LEAD, incomplete_warnings, ranking
 from engine.fuzzy import Bools, Floats, double_mid, pool, shares
 from engine.maps import declaration as maps
-from engine.maps.study import Explored, explore
+from engine.maps.study import MapResult, run_map
 from engine.method import Chart, Column, Method, Result, Row, Score, Study, Table, plain
 from engine.pairs import Pairing, names_of
 from engine.parameters import Choice
@@ -25,7 +25,7 @@ def pairings(study: Study) -> tuple[Pairing]:
     return (maps.arcs_between(names_of(study.items, maps.MAX_CONCEPTS)),)
 
 
-def _group_rows(study: Study, explored: Explored, score: Floats, steady: Floats) -> list[Row]:
+def _group_rows(study: Study, explored: MapResult, score: Floats, steady: Floats) -> list[Row]:
     """Return each group's means, and what changes when its risks start 20% lower or higher."""
     groups = np.array([item["group"] for item in study.items])
     table = []
@@ -42,7 +42,7 @@ def _group_rows(study: Study, explored: Explored, score: Floats, steady: Floats)
     return table
 
 
-def _steady_with_scaled_start(explored: Explored, chosen: Bools, factor: float) -> Floats:
+def _steady_with_scaled_start(explored: MapResult, chosen: Bools, factor: float) -> Floats:
     """Return the steady state when the chosen concepts start `factor` times as high, up to 1."""
     start = explored.dynamics.start
     scaled = np.where(chosen, np.minimum(factor * start, 1), start)
@@ -65,7 +65,7 @@ def compute(study: Study) -> Result:
     """Rank the risks by where they rest in the map, each starting from its own O × S."""
     score = double_mid(pool(study.ratings.prod(axis=2), study.weights))
     scenarios = {(name, name): held for name, held in (study.settings["scenarios"] or {}).items()}
-    explored = explore(study, study.items, score / 100, scenarios)
+    explored = run_map(study, study.items, score / 100, scenarios)
     # A consequence is never rated, so only a risk can lack its score.
     known = np.where([item["kind"] == "risk" for item in study.items], score, 0)
     steady = np.where(np.isnan(known), np.nan, explored.steady)
@@ -79,7 +79,7 @@ def compute(study: Study) -> Result:
     )
     warnings = [
         f"{warning} It starts at 0 in the map. If nobody is to rate it, make it a consequence."
-        for warning in incomplete(study, {"an expert’s occurrence and severity": known})
+        for warning in incomplete_warnings(study, {"an expert’s occurrence and severity": known})
     ]
     groups = _group_rows(study, explored, score, steady)
     return Result(

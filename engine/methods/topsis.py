@@ -22,7 +22,7 @@ from engine.method import (
 )
 from engine.parameters import Choice, Number, Thresholds
 from engine.prioritising import presets
-from engine.prioritising.closeness import closeness, pooled, transformed
+from engine.prioritising.closeness import closeness, pooled, score_out_of_100
 from engine.text import gettext_noop as _
 
 _PRIORITIES = {"low": _("Low"), "medium": _("Medium"), "high": _("High")}
@@ -94,7 +94,7 @@ def compute(study: Study) -> Result:
     # Mirroring a triangle on the scale also swaps its l and u.
     oriented_cells = np.where(lower_is_better[:, None], 10 - cells[..., ::-1], cells)
     scores = closeness(oriented_cells, weights)
-    tsv = transformed(scores)
+    tsv = score_out_of_100(scores)
     ranking = ranked(
         study.items,
         scores,

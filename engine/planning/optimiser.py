@@ -45,7 +45,7 @@ def optimise(
     settled = year.copy()
     settled[marginal] = UNFUNDED
     # The margin need only be settled to within a thousandth of the whole plan's gain.
-    at_stake = max(bound - total(gain, settled), bound / 100)
+    at_stake = max(bound - total_gain(gain, settled), bound / 100)
     marginal_years, marginal_bound = _solve_integer(
         gain[marginal],
         cost[marginal],
@@ -57,16 +57,16 @@ def optimise(
     settled[marginal] = marginal_years
     _drop_overspending(settled, gain, cost, budget, spent)
     # A search that hit its node limit can be worse than the rounded relaxation.
-    if total(gain, settled) >= total(gain, year):
+    if total_gain(gain, settled) >= total_gain(gain, year):
         year = settled
     _top_up(year, gain, cost, allowed, budget, spent)
     # The integer programme's bound holds for the whole plan only if it was given every unit.
     if allowed.any(axis=1).sum() <= _MARGINAL_UNITS:
         bound = min(bound, marginal_bound)
-    return year, max(bound, total(gain, year))
+    return year, max(bound, total_gain(gain, year))
 
 
-def total(gain: Floats, year: Ints) -> float:
+def total_gain(gain: Floats, year: Ints) -> float:
     """Return a plan's total gain, from unit × year gains and each unit's year."""
     funded = np.flatnonzero(year != UNFUNDED)
     return float(gain[funded, year[funded]].sum())

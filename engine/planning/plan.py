@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from engine.fuzzy import Bools, Floats, Ints
 from engine.planning.budget import UNFUNDED, Budget, spending
-from engine.planning.optimiser import optimise, total
+from engine.planning.optimiser import optimise, total_gain
 from engine.text import gettext_noop as _
 
 MOST_YEARS = 10
@@ -137,7 +137,7 @@ def best_plan(needs: Needs, budget: Budget) -> Plan:
     # One that found no room once overdue may still fit an earlier year, and goes before the rest.
     still_waiting = urgent[year[urgent] == UNFUNDED]
     budget.fund_in_order(still_waiting, needs.cost, needs.first_year, year)
-    urgent_gain = total(needs.gain, year)
+    urgent_gain = total_gain(needs.gain, year)
 
     rest = np.flatnonzero(needs.is_candidate & (year == UNFUNDED))
     rest_years, bound = optimise(
@@ -148,7 +148,7 @@ def best_plan(needs: Needs, budget: Budget) -> Plan:
         spending(needs.cost, year),
     )
     year[rest] = rest_years
-    return Plan(year, spending(needs.cost, year), total(needs.gain, year), urgent_gain + bound)
+    return Plan(year, spending(needs.cost, year), total_gain(needs.gain, year), urgent_gain + bound)
 
 
 def oldest_first(needs: Needs, budget: Budget) -> Plan:
@@ -156,4 +156,4 @@ def oldest_first(needs: Needs, budget: Budget) -> Plan:
     year = np.full(len(needs.cost), UNFUNDED)
     order = np.argsort(-needs.units.age, kind="stable")
     budget.fund_in_order(order[needs.is_candidate[order]], needs.cost, needs.first_year, year)
-    return Plan(year, spending(needs.cost, year), total(needs.gain, year), np.nan)
+    return Plan(year, spending(needs.cost, year), total_gain(needs.gain, year), np.nan)

@@ -39,7 +39,7 @@ def _distance(gaps: Floats, weights: Floats) -> Floats:
     return np.sqrt(np.einsum("ick,ick->ic", gaps, gaps)) @ weights
 
 
-def transformed(values: Floats) -> Floats:
+def score_out_of_100(values: Floats) -> Floats:
     """Rescale closeness to 0 for an item that is very low throughout, and 100 for very high."""
     least, most = closeness(np.array([[FIVE_TERMS["R"]], [FIVE_TERMS["VH"]]]), np.ones(1))
     return np.asarray(100 * ((values - least) / (most - least)).clip(0, 1))

@@ -8,7 +8,7 @@ from engine.ranks import rounded
 TOP = 0.2
 
 
-def captured(score: Floats, outcome: Floats, shares: Floats) -> Floats:
+def share_captured(score: Floats, outcome: Floats, shares: Floats) -> Floats:
     """Return the share of `outcome` that fell on each of the given top `shares` of units.
 
     The highest score comes first and NaN last. Tied units share their places, so that the order of

@@ -98,7 +98,7 @@ class Invitations(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
         return Response({"link": request.build_absolute_uri(path)}, status.HTTP_201_CREATED)
 
     def perform_destroy(self, instance: Invitation) -> None:
-        services.withdraw(Actor.of(self.request, "api"), instance)
+        services.withdraw_invitation(Actor.of(self.request, "api"), instance)
 
 
 class TokenSerializer(serializers.ModelSerializer):

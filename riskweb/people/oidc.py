@@ -109,7 +109,7 @@ def _account_for(request: HttpRequest, claims: dict[str, Any]) -> User:
     if account_to_link and account_to_link == request.user.pk:
         user = User.objects.get(pk=account_to_link)
     elif invitation := services.open_invitations().filter(pk=invitation_id).first():
-        user = services.accept(invitation, None, **identity)
+        user = services.accept_invitation(invitation, None, **identity)
     elif settings.OIDC_NEW_ROLE:
         # Django takes "!" for a password that nothing matches.
         user = save(actor, User(password="!"), identity | {"role": settings.OIDC_NEW_ROLE})

@@ -79,7 +79,7 @@ def invite_to_reset(actor: Actor, user: User) -> str:
     return invite(actor, role=user.role, name=str(user), user=user)
 
 
-def withdraw(actor: Actor, invitation: Invitation) -> None:
+def withdraw_invitation(actor: Actor, invitation: Invitation) -> None:
     """Delete an invitation, so that its link no longer works."""
     actor.require_everywhere(Role.ADMINISTRATOR)
     note_event(Action.INVITATION_WITHDRAWN, actor.user, str(invitation))
@@ -87,7 +87,7 @@ def withdraw(actor: Actor, invitation: Invitation) -> None:
 
 
 @transaction.atomic
-def accept(invitation: Invitation, password: str | None, **identity: str) -> User:
+def accept_invitation(invitation: Invitation, password: str | None, **identity: str) -> User:
     """Use up an invitation and return the account that it makes or renews.
 
     `identity` holds a new account's `username` and `name`. With `password` None the account gets

@@ -38,12 +38,14 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
     form: BaseForm
     if invitation.user:
         form = SetPasswordForm(invitation.user, posted(request))
-        user = submit(form, lambda data: services.accept(invitation, data["new_password1"]))
+        user = submit(
+            form, lambda data: services.accept_invitation(invitation, data["new_password1"])
+        )
     else:
         form = JoinForm(posted(request), initial={"name": invitation.name})
         user = submit(
             form,
-            lambda data: services.accept(
+            lambda data: services.accept_invitation(
                 invitation, data["password1"], username=data["username"], name=data["name"]
             ),
         )
@@ -109,7 +111,9 @@ def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
 def withdraw_invitation(request: HttpRequest, pk: int) -> HttpResponse:
     invitation = get_object_or_404(Invitation, pk=pk)
     run_button_action(
-        request, lambda: services.withdraw(Actor.of(request), invitation), _("Link withdrawn.")
+        request,
+        lambda: services.withdraw_invitation(Actor.of(request), invitation),
+        _("Link withdrawn."),
     )
     return redirect("people")
 

@@ -50,12 +50,12 @@ def no_such_resource(request: HttpRequest, rest: str = "") -> HttpResponse:
     return error_response(request, 404, "not_found", f"{_('Not found.')} {hint}".strip())
 
 
-def crashed(request: HttpRequest) -> HttpResponse:
+def server_error(request: HttpRequest) -> HttpResponse:
     """Return the 500 response for an exception that nothing handled."""
     return error_response(request, 500, "error", _("RiskWeb hit a fault. The log has the details."))
 
 
-def unavailable(request: HttpRequest, error: Exception) -> HttpResponse:
+def database_unavailable(request: HttpRequest, error: Exception) -> HttpResponse:
     """Log that the database did not answer, and return a 503 that asks for a retry."""
     logger.error("The database did not answer", exc_info=error)
     response = error_response(
@@ -65,7 +65,7 @@ def unavailable(request: HttpRequest, error: Exception) -> HttpResponse:
     return response
 
 
-def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     """Return the 403 page for a form that failed the CSRF check."""
     message = _("This form has expired. Go back, reload the page and send it again.")
     return render(request, "403.html", {"exception": message}, status=403)

@@ -118,7 +118,7 @@ class ChangesForm(forms.ModelForm):
         return {name: self.cleaned_data[name] for name in names}
 
 
-def facts(record: Model, names: Iterable[str]) -> Iterator[tuple[str, Any]]:
+def labelled_values(record: Model, names: Iterable[str]) -> Iterator[tuple[str, Any]]:
     """Yield the label and the readable value of each of these fields that has a value."""
     for name in names:
         display = getattr(record, f"get_{name}_display", None)

@@ -18,7 +18,7 @@ Respond = Callable[[HttpRequest], HttpResponseBase]
 _FORM_OVERHEAD = 64 * 1024
 
 
-def seconds_to_wait(who: str, most_a_minute: int) -> int:
+def count_request(who: str, most_a_minute: int) -> int:
     """Count one more request, and return how many seconds it must wait, or 0 if it may pass.
 
     The count starts afresh with each minute of the clock. A `most_a_minute` of 0 is no limit.
@@ -32,12 +32,12 @@ def seconds_to_wait(who: str, most_a_minute: int) -> int:
     return 60 - second if 0 < most_a_minute < count else 0
 
 
-class ApiRate(BaseThrottle):
+class ApiRateThrottle(BaseThrottle):
     """The API's rate limit, kept for each token so that one runaway script stops no other."""
 
     def allow_request(self, request: Any, view: Any) -> bool:
         who = getattr(request.auth, "token_key", None) or request.user.pk or address_of(request)
-        self._wait = seconds_to_wait(f"api:{who}", settings.API_RATE)
+        self._wait = count_request(f"api:{who}", settings.API_RATE)
         return not self._wait
 
     def wait(self) -> float:
@@ -53,7 +53,7 @@ def limit_requests(respond: Respond) -> Respond:
         if _declared_size(request) > most_bytes + _FORM_OVERHEAD:
             return _too_large(request, most_bytes)
         if _is_sign_in(request):
-            wait = seconds_to_wait(f"sign-in:{address_of(request)}", settings.SIGN_IN_RATE)
+            wait = count_request(f"sign-in:{address_of(request)}", settings.SIGN_IN_RATE)
             if wait:
                 return _too_many_sign_ins(request, wait)
         return respond(request)

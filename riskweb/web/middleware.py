@@ -13,7 +13,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django_htmx.http import HttpResponseClientRefresh
 
 from riskweb import logs
-from riskweb.web.errors import unavailable
+from riskweb.web.errors import database_unavailable
 
 logger = logging.getLogger(__name__)
 
@@ -52,7 +52,7 @@ class RequestMiddleware:
 
     def process_exception(self, request: HttpRequest, error: Exception) -> Any:
         if isinstance(error, OperationalError | InterfaceError):
-            return unavailable(request, error)
+            return database_unavailable(request, error)
         return None
 
 
@@ -64,7 +64,7 @@ class SignInMiddleware(LoginRequiredMiddleware):
         try:
             return super().process_view(request, *view)
         except (OperationalError, InterfaceError) as error:
-            return unavailable(request, error)
+            return database_unavailable(request, error)
 
     def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
         if "HX-Request" in request.headers:

@@ -12,7 +12,7 @@ from assessments.studies.initial_documents import worked_example
 from assessments.studies.runs import start_study_run
 from assessments.studies.services import create_study
 from assessments.studies.weights import use_weights
-from assessments.weights.sources import settings_of, sources_in_force
+from assessments.weights.sources import run_settings_in_words, sources_in_force
 from tests.helpers import OPERATOR, column, device, result, reviewed, run, seat
 
 pytestmark = pytest.mark.django_db
@@ -58,7 +58,7 @@ def test_some_weights_share_what_they_had_and_the_source_holds_until_they_change
     ] == [source.pk]
     save_assessment(OPERATOR, fleet(), {"settings": {"factor_weights": {"severity": 2}}})
     assert sources_in_force(fleet()) == run().scope["weight_sources"] == []
-    assert settings_of(before)[-1] == (
+    assert run_settings_in_words(before)[-1] == (
         "Weights of the risk factors: source",
         f"The study “Ours”, run {source.pk}",
     )

@@ -11,7 +11,7 @@ from assessments.ratings.blind import RatingVisibility
 from assessments.results.comparison import causes, changed_settings
 from assessments.results.document import study_document
 from assessments.results.explanation import explain_result
-from assessments.weights.sources import settings_of
+from assessments.weights.sources import run_settings_in_words
 from devices.units.services import save_device
 from engine.fleet.criteria import DIMENSIONS
 from engine.methods.ti_rpi import SETTINGS
@@ -52,7 +52,7 @@ def as_read(scored):
         "modes": fresh.modes,
         "explanation": explain_result(fresh, RatingVisibility()),
         "document": study_document(fresh),
-        "settings": settings_of(fresh.run),
+        "settings": run_settings_in_words(fresh.run),
     }
 
 

@@ -8,7 +8,7 @@ from assessments.models import Assessment, Run, Subject
 from assessments.ratings.checks import Answer
 from assessments.ratings.services import save_ratings
 from assessments.services import save_panelist
-from assessments.studies.autofill import follow_link
+from assessments.studies.autofill import autofill_items
 from assessments.studies.document import document_of
 from assessments.studies.initial_documents import from_register, from_run, worked_example
 from assessments.studies.runs import start_study_run
@@ -156,7 +156,7 @@ def test_counts_lives_and_costs_come_from_the_work_orders():
     items = {}
     for method, link in (("monte-carlo", "failures"), ("hfmea", "shape")):
         study = create_study(OPERATOR, from_register(METHODS[method], [pump]) | {"method": method})
-        follow_link(OPERATOR, study, link)
+        autofill_items(OPERATOR, study, link)
         items[link] = fresh(study).items
     assert items["failures"][f"M{rare.pk}"]["failures"] == 2
     fitted = items["shape"][f"M{common.pk}"]
@@ -169,7 +169,7 @@ def test_a_history_of_zeros_leaves_a_typed_downtime_and_says_why_no_life_was_fit
     failures(device(), 2, date(2025, 1, 1), downtime_hours=0)
     item = {"id": "1", "name": "Infusion pump", "downtime_hours": 8}
     study = create_study(OPERATOR, {"method": "hfmea", "items": [item]})
-    assert "enough times between failures" in follow_link(OPERATOR, study, "shape")
+    assert "enough times between failures" in autofill_items(OPERATOR, study, "shape")
     assert fresh(study).items["1"] == item
 
 
@@ -184,7 +184,7 @@ def test_transitions_are_counted_from_runs_with_different_ratings(computed):
             [Answer(Subject(item="a"), each.id, grade) for each in study.criteria],
         )
         computed(study)
-    follow_link(OPERATOR, study, "transitions")
+    autofill_items(OPERATOR, study, "transitions")
     assert np.argwhere(fresh(study).items["a"]["transitions"]).tolist() == [[0, 1], [1, 4]]
 
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.fleet.certainty import CHUNKS, NOT_RATED, Doubts, combine, simulate
+from engine.fleet.certainty import CHUNKS, NOT_RATED, Uncertainty, combine, simulate
 from engine.fleet.criteria import DIMENSIONS, MODE_IDS
 from engine.fleet.kernel import Fleet, score_fleet
 from engine.fleet.rescoring import Rescorer
@@ -24,7 +24,7 @@ def one_unit_each(answers, intensities=0.2):
         evidence_may_lower=~no, intensities=np.full((count, len(DIMENSIONS)), intensities),
         manufacturer_schedule=no, life_support=no, class_i_recall=no,
     )  # fmt: skip
-    doubts = Doubts(
+    doubts = Uncertainty(
         weights=np.ones(experts), mode_answers=answers,
         intensity_answers=np.full((experts, 1, len(DIMENSIONS)), np.nan),
         intensity_subject=np.full((count, len(DIMENSIONS)), NOT_RATED),

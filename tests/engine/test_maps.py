@@ -5,7 +5,7 @@ import pytest
 
 from engine.errors import InputError
 from engine.maps.dynamics import Dynamics
-from engine.maps.learning import Lesson, Recipe
+from engine.maps.learning import LearningProblem, LearningSettings
 from engine.registry import compute
 from tests.helpers import column, reference_study, shuffled
 
@@ -88,7 +88,7 @@ def test_learning_reaches_reachable_ranges_and_keeps_signs_and_gaps(seed):
     dynamics = Dynamics(random.uniform(0, 1, 22), 1, 0.5 * (seed % 2))
     goal, watched = dynamics.run(hidden).steady, np.arange(22) < 8
     low, high = np.where(watched, goal - 0.005, 0), np.where(watched, goal + 0.005, 1)
-    learned = Lesson(dynamics, given, low, high).learn(Recipe(seed=seed))
+    learned = LearningProblem(dynamics, given, low, high).learn(LearningSettings(seed=seed))
     steady = dynamics.run(learned.arcs).steady
     assert learned.misses[0] > 0
     assert ((low <= steady) & (steady <= high)).all()

@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 from engine.reliability.evidence import Bands, band_score, frequency_score
-from engine.reliability.hindsight import captured
+from engine.reliability.hindsight import share_captured
 from engine.reliability.rates import far_above_peers, fit_prior, observed_rates, shrunk_rates
 
 
@@ -86,6 +86,6 @@ def test_evidence_takes_the_panels_scale():
 
 def test_tied_units_share_their_places_and_unscored_ones_come_last():
     score, outcome = np.array([9, 9, 1, np.nan, np.nan]), np.array([4.0, 0, 1, 5, 0])
-    assert captured(score, outcome, np.array([0.2, 0.6, 1])).tolist() == pytest.approx(
+    assert share_captured(score, outcome, np.array([0.2, 0.6, 1])).tolist() == pytest.approx(
         [0.2, 0.5, 1]
     )

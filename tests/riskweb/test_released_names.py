@@ -19,7 +19,7 @@ from drf_spectacular.generators import SchemaGenerator
 
 from assessments.ratings.blind import RatingVisibility
 from assessments.results.explanation import explain_result
-from riskweb.old_names import table
+from riskweb.old_names import OLD_NAMES
 from tests.helpers import ROOT, device, result
 
 LISTS = sorted((ROOT / "tests/released").glob("*.json"))
@@ -116,7 +116,7 @@ def test_every_name_in_the_manual_exists():
     assert [name for name in names if not still_takes(name, [])] == []
 
 
-@pytest.mark.parametrize(("old", "new"), table.MOVED_MODULES.items())
+@pytest.mark.parametrize(("old", "new"), OLD_NAMES.modules.items())
 def test_an_old_path_gives_the_same_module(old, new):
     assert import_module(old) is import_module(new)
     assert import_module(new).__spec__.name == new

@@ -7,12 +7,12 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Run
 from assessments.studies.charts import grids, marks
-from assessments.studies.charts.data import Data, Spec, chart_rows
+from assessments.studies.charts.data import ChartData, Spec, chart_rows
 from assessments.studies.charts.graph import Arc, Node, graph_spec
 from engine.criteria import read_criteria
 from engine.method import Chart, Row, Table, Tables
 
-_MARKS: dict[str, Callable[[Data], Spec]] = {
+_MARKS: dict[str, Callable[[ChartData], Spec]] = {
     "bars": marks.bars,
     "all-bars": partial(marks.bars, most=100),
     "tornado": marks.tornado,
@@ -51,7 +51,7 @@ def _spec(run: Run, chart: Chart, table: Table, results: Tables) -> Spec | None:
     rows = chart_rows(chart, columns, table_rows)
     if not rows:
         return None
-    return _MARKS[chart.kind](Data(rows, columns, run.settings))
+    return _MARKS[chart.kind](ChartData(rows, columns, run.settings))
 
 
 def _graph(concept_rows: list[Row], arc_rows: list[Row]) -> Spec:

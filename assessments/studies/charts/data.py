@@ -25,7 +25,7 @@ DISTINCT = [ACCENT, "#d98f1f", "#7d6bb8", "#83919d", "#3f8f5b", "#a8527f", "#8a6
 
 
 @dataclass(frozen=True)
-class Data:
+class ChartData:
     """What one chart shows: rows and columns by channel (x, y, colour…), and the run's settings.
 
     Each row also has a `label`, which it shares only with other rows about the same item.

@@ -6,7 +6,7 @@ from collections import Counter
 from django.utils.translation import gettext as _
 
 from assessments.results.labels import ZONES
-from assessments.studies.charts.data import DISTINCT, HEIGHT, WIDTH, Data, Spec
+from assessments.studies.charts.data import DISTINCT, HEIGHT, WIDTH, ChartData, Spec
 from engine.method import Row
 from riskweb.web.charts import ACCENT, INK, MUTED, number
 from riskweb.web.labels import Spot, place_labels
@@ -26,7 +26,7 @@ def _label_axis() -> Spec:
     }
 
 
-def bars(data: Data, most: int = 15) -> Spec:
+def bars(data: ChartData, most: int = 15) -> Spec:
     """Return bars for the first `most` items, stacked by any colour, with any range as a line."""
     x = number("x", data.title("x"), axis={"tickCount": 6})
     stacking = {"order": number("order", None)} if "colour" in data.columns else {}
@@ -54,7 +54,7 @@ def bars(data: Data, most: int = 15) -> Spec:
     }
 
 
-def tornado(data: Data) -> Spec:
+def tornado(data: ChartData) -> Spec:
     """Return a group of bars for each of the first five items, the longest bar at the top."""
     rows = data.first(5)
     order = list(dict.fromkeys(row["label"] for row in rows))
@@ -78,7 +78,7 @@ def tornado(data: Data) -> Spec:
     }
 
 
-def histogram(data: Data) -> Spec:
+def histogram(data: ChartData) -> Spec:
     """Return the histograms of the first four items' RPN, one over the other."""
     colour = {
         "field": "label",
@@ -110,7 +110,7 @@ def _band(score: float) -> int:
     return max(math.ceil(round(score, 9) / 2), 1)
 
 
-def matrix(data: Data) -> Spec:
+def matrix(data: ChartData) -> Spec:
     """Return a risk matrix of five bands by five, with the number of items in each cell."""
     bands = [f"{2 * n}–{2 * n + 2}" for n in range(5)]
     counts = Counter((_band(row["x"]), _band(row["y"])) for row in data.rows)
@@ -190,7 +190,7 @@ def _point_labels(rows: list[Row], ends: dict[str, tuple[float, float]]) -> list
     ]
 
 
-def points(data: Data, lines: dict[str, float] | None = None) -> Spec:
+def points(data: ChartData, lines: dict[str, float] | None = None) -> Spec:
     """Return a scatter chart. `lines` gives, by axis, a value at which to draw a dashed line."""
     lines = lines or {}
     ends = {}
@@ -229,7 +229,7 @@ def points(data: Data, lines: dict[str, float] | None = None) -> Spec:
     return {"width": _POINTS_WIDTH, "height": HEIGHT, "layer": layers}
 
 
-def zones(data: Data) -> Spec:
+def zones(data: ChartData) -> Spec:
     """Return a scatter chart with the run's two thresholds, and a shape for each zone."""
     thresholds = {axis: data.settings[f"{data.columns[axis].id}_threshold"] for axis in "xy"}
     spec = points(data, thresholds)
@@ -239,12 +239,12 @@ def zones(data: Data) -> Spec:
     return spec
 
 
-def sides(data: Data) -> Spec:
+def sides(data: ChartData) -> Spec:
     """Return a scatter chart with a line that parts the points above zero from those below."""
     return points(data, {"y": 0})
 
 
-def line(data: Data) -> Spec:
+def line(data: ChartData) -> Spec:
     """Return one line through the rows, over whole numbers on the x axis."""
     return {
         "width": WIDTH + 100,
@@ -258,7 +258,7 @@ def line(data: Data) -> Spec:
     }
 
 
-def diagonal(data: Data) -> Spec:
+def diagonal(data: ChartData) -> Spec:
     """Return a scatter chart of two values from −1 to 1. A point off the diagonal has changed."""
     axes = {
         axis: number(axis, data.title(axis), scale={"domain": [-1, 1]}, axis={"tickCount": 5})

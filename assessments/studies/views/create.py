@@ -63,7 +63,7 @@ def _start_form(request: HttpRequest, method: Method, start: str) -> Form:
     files = request.FILES or None
     form: Form
     if start == "weights":
-        form = forms.WeighedForm(signed_in(request).scope, data, files)
+        form = forms.WeightsInUseForm(signed_in(request).scope, data, files)
     elif start == "blank":
         form = forms.BlankForm(method, data, files)
     elif start == "register":
@@ -91,7 +91,7 @@ def new_study(request: HttpRequest, method: str, start: str) -> HttpResponse:
     form = _start_form(request, declared, start)
 
     def create(data: dict[str, Any]) -> Assessment:
-        document, notes = initial_documents.first_document(declared, data)
+        document, notes = initial_documents.initial_document(declared, data)
         study = create_study(Actor.of(request), document)
         for note in notes:
             messages.info(request, note)

@@ -85,7 +85,7 @@ def study_page(request: HttpRequest, pk: int) -> HttpResponse:
         "awaits_settings": method.pairings and not study.pairings,
         "questions": question_count(study),
         "weight_sources": sources_in_force(study),
-        "links": autofill.links_of(study),
+        "links": autofill.autofills_of(study),
         "settings": settings_in_words(method, study.settings, study.names),
         "runs": runs[:10],
         "changes": history_of(study)[:100],
@@ -262,7 +262,7 @@ def follow_link(request: HttpRequest, pk: int) -> HttpResponse:
     study = find_managed(request, Assessment.studies, pk=pk)
     actor = Actor.of(request)
     link = request.POST.get("link", "")
-    message = run_button_action(request, lambda: autofill.follow_link(actor, study, link))
+    message = run_button_action(request, lambda: autofill.autofill_items(actor, study, link))
     if message:
         messages.info(request, message)
     return redirect(study)

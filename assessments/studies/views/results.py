@@ -14,7 +14,7 @@ from assessments.studies.charts import charts_of
 from assessments.studies.document import document_of
 from assessments.studies.forms import StrategiesForm
 from assessments.studies.initial_documents import scores_of, sequel_of
-from assessments.studies.runs import is_result_hidden, readable_result, start_study_run
+from assessments.studies.runs import is_result_hidden, require_result_tables, start_study_run
 from assessments.studies.tables import tables_of
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor, find, requires, signed_in, visible
@@ -158,7 +158,7 @@ def record_strategies(request: HttpRequest, pk: int) -> HttpResponse:
     """Offer the policies that a run chose as overrides of the current assessment."""
     run = find(request, Run.of_studies, pk=pk)
     actor = Actor.of(request)
-    if not run_button_action(request, lambda: readable_result(run, actor.user)):
+    if not run_button_action(request, lambda: require_result_tables(run, actor.user)):
         return redirect(run)
 
     def save(strategies: dict[str, str]) -> str:

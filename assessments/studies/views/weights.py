@@ -28,7 +28,7 @@ class MappingForm(forms.Form):
         choices = [("", _("Leave it as it is"))]
         for row_id, row in rows.items():
             choices.append((row_id, f"{row['name']}: {row['weight']:.3f}"))
-        matched = weights.matches(rows, target.labels)
+        matched = weights.match_rows_to_weights(rows, target.labels)
         self._slots = list(target.labels)
         for number, (slot, label) in enumerate(target.labels.items()):
             self.fields[f"from.{number}"] = forms.ChoiceField(
@@ -100,13 +100,17 @@ def _mapping_page(
 def _targets_page(
     request: HttpRequest, run: Run, rows: Mapping[str, Row], targets: list[WeightSet]
 ) -> HttpResponse:
-    counted = [(target, len(weights.matches(rows, target.labels))) for target in targets]
+    counted = [
+        (target, len(weights.match_rows_to_weights(rows, target.labels))) for target in targets
+    ]
     # Weights are relative, so a set fits only if two or more of its names match.
     fitting = [(target, count) for target, count in counted if count > 1]
     context = {
         "run": run,
         "fitting": sorted(fitting, key=itemgetter(1), reverse=True),
         "others": [(target, count) for target, count in counted if count <= 1],
-        "methods": [method for method in METHODS.values() if weights.can_start(method, rows)],
+        "methods": [
+            method for method in METHODS.values() if weights.can_start_with_weights(method, rows)
+        ],
     }
     return render(request, "weights/targets.html", context)

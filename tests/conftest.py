@@ -37,6 +37,13 @@ def fixed_day():
         yield
 
 
+@pytest.fixture
+def real_time():
+    """For a test that hands something that expires, such as a token, to a process."""
+    with time_machine.travel(time_machine.escape_hatch.time.time(), tick=True):
+        yield
+
+
 @pytest.fixture(autouse=True)
 def empty_cache():
     cache.clear()

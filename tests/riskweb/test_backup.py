@@ -38,7 +38,7 @@ def embedded(folder):
     return os.environ | {"RISKWEB_HOME": str(folder), "DATABASE_URL": "", "REDIS_URL": ""}
 
 
-def test_a_restored_backup_equals_the_original(users, work, api, tmp_path):
+def test_a_restored_backup_equals_the_original(real_time, users, work, api, tmp_path):
     """Where PostgreSQL is set: from it to an embedded instance, and from that back to it."""
     records = make_everything(users, work, AWKWARD, AWKWARD)
     remove_panelist(OPERATOR, left := seat("Leaves"))

@@ -1,5 +1,5 @@
 from devices.models.imports import Import, ImportRow, Outcome
-from devices.models.orders import OrderKind, WorkOrder
+from devices.models.orders import InspectionOutcome, OrderKind, WorkOrder
 from devices.models.preferences import RecordSettings
 from devices.models.recalls import (
     MatchBasis,
@@ -21,6 +21,7 @@ __all__ = [
     "FunctionClass",
     "Import",
     "ImportRow",
+    "InspectionOutcome",
     "MatchBasis",
     "MatchState",
     "OrderKind",

@@ -25,6 +25,14 @@ class OrderKind(models.TextChoices):
     OTHER = "other", _("Other")
 
 
+class InspectionOutcome(models.TextChoices):
+    """What planned work found. An order that does not say is unknown, and never counts as passed."""
+
+    PASSED = "passed", _("Passed")
+    FAILED = "failed", _("Failed")
+    UNKNOWN = "unknown", _("Unknown")
+
+
 class WorkOrders(models.QuerySet["WorkOrder"]):
     def counted(self) -> "WorkOrders":
         """Return the orders that are not void."""
@@ -94,6 +102,12 @@ class WorkOrder(models.Model):
     number_key = models.CharField(max_length=400, blank=True, editable=False)
     search_text = models.TextField(blank=True, editable=False)
     updated_at = models.DateTimeField(default=timezone.now, editable=False)
+    outcome = models.CharField(
+        _("outcome of the inspection"),
+        max_length=10,
+        choices=InspectionOutcome,
+        default=InspectionOutcome.UNKNOWN,
+    )
 
     DERIVED = ("corrected", "number_key", "search_text", "updated_at")
     objects = WorkOrders.as_manager()
@@ -107,6 +121,11 @@ class WorkOrder(models.Model):
             ),
             models.Index(fields=["id"], condition=Q(placed_by_person=True), name="placed_orders"),
             models.Index(fields=["id"], condition=Q(patient_harm=True), name="harmful_orders"),
+            models.Index(
+                fields=["opened_on"],
+                condition=Q(outcome__in=["passed", "failed"]),
+                name="orders_with_outcome",
+            ),
         ]
 
     def __str__(self) -> str:

@@ -55,6 +55,11 @@ class RecordSettings(models.Model):
             "The worker must be able to reach the internet. Nothing about your devices is sent."
         ),
     )
+    count_gaps = models.BooleanField(
+        _("count months without any order as time without failures"),
+        default=False,
+        help_text=_("Tick this only if nothing was repaired in them, and no records are missing."),
+    )
 
     at_sites = SHARED_BY_ALL_SITES
 

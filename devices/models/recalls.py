@@ -10,6 +10,7 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
 from devices.models.fields import day, not_in_the_future
+from devices.models.imports import Import
 from devices.models.sites import SiteIds
 from devices.models.units import Device, Status
 from riskweb.accounts.scope import SHARED_BY_ALL_SITES
@@ -126,6 +127,10 @@ class RecallSync(models.Model):
     job = models.OneToOneField(Job, models.PROTECT, related_name="+")
     since = models.DateField()
     until = models.DateField()
+    fetched = models.PositiveIntegerField(null=True)
+    """How many different recalls openFDA gave. None until it is done, and in version 0.1.0."""
+    upload = models.ForeignKey(Import, models.PROTECT, null=True, related_name="+")
+    """The import that stored them, which says what became of each."""
 
     at_sites = SHARED_BY_ALL_SITES
 

@@ -92,6 +92,20 @@ class DeviceType(models.Model):
     library_key = models.SlugField(max_length=100, unique=True, null=True, blank=True)
     starter = models.JSONField(default=dict, blank=True)
     """Model-labelled ratings by criterion, used where the panel has given none."""
+    calibrated = models.BooleanField(
+        _("needs calibration"),
+        default=False,
+        help_text=_(
+            "It measures, doses or holds a temperature that care depends on. Its units keep their "
+            "scheduled inspection whatever their score."
+        ),
+    )
+    schedule_rule = models.CharField(
+        _("rule that sets its schedule"),
+        max_length=200,
+        blank=True,
+        help_text=_("Where the schedule is set by law: the rule to show a surveyor."),
+    )
 
     objects = DeviceTypes.as_manager()
 

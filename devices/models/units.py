@@ -137,6 +137,11 @@ class Device(models.Model):
     serial_key = models.CharField(max_length=600, blank=True, editable=False)
     search_text = models.TextField(blank=True, editable=False)
     updated_at = models.DateTimeField(default=timezone.now, editable=False, db_index=True)
+    calibrated = models.BooleanField(
+        _("needs calibration"),
+        default=False,
+        help_text=_("Guards this unit even if its type needs no calibration."),
+    )
 
     DERIVED = ("corrected", "tag_key", "serial_key", "search_text", "updated_at")
     objects = Devices.as_manager()

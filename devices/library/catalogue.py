@@ -58,7 +58,9 @@ class TypeEntry(TypedDict):
     name: str
     function: str
     life_support: NotRequired[bool]
+    calibrated: NotRequired[bool]
     manufacturer_schedule: NotRequired[str]
+    schedule_rule: NotRequired[str]
     expected_life: int
     """In years."""
     ratings: TypeRatings

@@ -1,4 +1,4 @@
-"""The Django app for devices, which installs the starter library after each migration."""
+"""The Django app for devices, which loads or corrects the starter library after each migration."""
 
 from importlib import import_module
 from typing import Any
@@ -22,13 +22,13 @@ class DevicesConfig(AppConfig):
             "receivers",
         ):
             import_module(f"devices.{module}")
-        post_migrate.connect(_install_library, sender=self)
+        post_migrate.connect(_upgrade_library, sender=self)
 
 
-def _install_library(**signal: Any) -> None:
+def _upgrade_library(**signal: Any) -> None:
     # Imported here, since models cannot be loaded while Django is still reading this module.
-    from devices.library.install import install
+    from devices.types.upgrading import upgrade_and_tell
 
     # After a migration to an earlier state, the tables do not fit today's models.
     if is_migrated():
-        install()
+        upgrade_and_tell()

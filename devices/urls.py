@@ -1,5 +1,6 @@
 from django.urls import path
 
+from devices.library import views as library
 from devices.matching import views as matching
 from devices.modes import views as modes
 from devices.orders import views as orders
@@ -22,6 +23,7 @@ urlpatterns = [
     path("devices/match/places/", matching.match_by_department, name="match-places"),
     path("types/", types.type_list, name="types"),
     path("types/new/", types.edit_type, name="new-type"),
+    path("types/library-changes/", library.library_changes, name="library-changes"),
     path("types/<int:pk>/", types.type_page, name="type"),
     path("types/<int:pk>/edit/", types.edit_type, name="edit-type"),
     path("types/<int:pk>/split/", types.split_type, name="split-type"),

@@ -3,7 +3,7 @@
 import tomllib
 from functools import cache
 from importlib.resources import files
-from typing import NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from riskweb.text import key
 
@@ -89,3 +89,39 @@ def ambiguous_names() -> dict[str, list[str]]:
 def is_ambiguous(name: str) -> bool:
     """Tell whether the name, however it is written, is one of the `ambiguous_names`."""
     return key(name) in map(key, ambiguous_names())
+
+
+def type_values(entry: TypeEntry) -> dict[str, Any]:
+    """Return what the entry says, by the field of `DeviceType` that stores it."""
+    return {
+        "name": entry["name"],
+        "function_class": entry["function"],
+        "life_support": entry.get("life_support", False),
+        "calibrated": entry.get("calibrated", False),
+        "manufacturer_schedule": entry.get("manufacturer_schedule", ""),
+        "schedule_rule": entry.get("schedule_rule", ""),
+        "expected_life_years": entry["expected_life"],
+        "starter": entry["ratings"],
+        "inclusion_function": entry["inclusion"]["function"],
+        "inclusion_risk": entry["inclusion"]["physical_risk"],
+        "inclusion_maintenance": entry["inclusion"]["maintenance"],
+    }
+
+
+def mode_values(entry: ModeEntry) -> dict[str, Any]:
+    """Return what the entry says, by the field of `FailureMode` that stores it."""
+    return {
+        "name": entry["name"],
+        "cause": entry["cause"],
+        "effect": entry["effect"],
+        "controls": entry["controls"],
+        "starter": entry["ratings"],
+    }
+
+
+def names_in(entry: TypeEntry) -> dict[str, str]:
+    """Return the entry's name and its aliases by key, each in its first spelling."""
+    names: dict[str, str] = {}
+    for text in (entry["name"], *entry["aliases"]["en"], *entry["aliases"]["es"]):
+        names.setdefault(key(text), text)
+    return names

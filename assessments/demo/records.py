@@ -77,6 +77,8 @@ def _orders_of(
                 "opened_on": opened,
                 "closed_on": opened,
                 "description": "Scheduled inspection",
+                # Those that fail are among the orders of the failure modes, above.
+                "outcome": "passed",
             }
 
 
@@ -110,7 +112,7 @@ def _failure_orders(
     can_harm = not hidden and starter["S1"] in ("H", "VH")
     yield order | {
         "kind": "planned" if hidden else "corrective",
-        "fault_found": hidden,
+        "outcome": "failed" if hidden else None,
         "failure_mode": mode.name,
         "cause": mode.cause,
         "downtime_hours": hours,

@@ -87,6 +87,10 @@ class WorkOrderSerializer(StrictSerializer, serializers.ModelSerializer):
         extra_kwargs = {
             "device": {"help_text": "Found by `asset_tag` or `serial_number`, if left out."},
             "device_type": {"help_text": "Only for an order that names no single device."},
+            "outcome": {
+                "help_text": "Of planned work. It sets `fault_found` and `no_fault_found`, and "
+                "changing one of those sets it. `fault_found: false` is no pass."
+            },
         }
 
 

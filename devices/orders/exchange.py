@@ -16,10 +16,12 @@ from devices.importing import cells
 from devices.importing.kinds import Field, Kind, Task, register
 from devices.importing.rows import Row
 from devices.models import Device, FailureMode, OrderKind, Outcome, WorkOrder
+from devices.models.orders import InspectionOutcome
 from devices.orders import services
 from devices.orders.device_lookup import DeviceLookup, DeviceReference, OrderTarget
 from devices.orders.headings import HEADINGS, KINDS, NO_FAULT
 from devices.orders.identity import FIELDS, WAYS, identity, match_rows
+from devices.orders.outcome_column import OutcomeReader, settle_outcome
 from devices.units.services import lock_register
 from riskweb.accounts.models import Role
 from riskweb.accounts.scope import Scope
@@ -34,6 +36,7 @@ _READERS: dict[str, cells.Reader] = {
     "kind": cells.Codes(OrderKind.choices, KINDS),
     "downtime_hours": cells.Numbers(units=cells.HOURS),
     "failure_mode": cells.Texts(300),
+    "outcome": OutcomeReader(),
 }
 _NO_FAULT = frozenset(map(key, NO_FAULT.split(",")))
 _BLANK = WorkOrder()
@@ -237,6 +240,9 @@ def _build_edit(
     values = dict(row.values)
     if key(values.get("cause", "")) in _NO_FAULT:
         values.setdefault("no_fault_found", True)
+    if values.get("outcome") == InspectionOutcome.UNKNOWN:
+        # Like an empty cell, it takes away nothing that is known.
+        del values["outcome"]
     if order.failure_mode_id:
         # Saves a query for each order when its mode is read below.
         order.failure_mode = modes.by_id[order.failure_mode_id]
@@ -260,6 +266,7 @@ def _build_edit(
     if order.pk and (fault := services.order_faults(order, values).get("opened_on")):
         row.refuse(fault, "opened_on")
         return None
+    settle_outcome(row, order, values)
     edit = Edit.of(order, values)
     row.outcome = Outcome.of(created=edit.created, changed=bool(edit.difference))
     return edit

@@ -5,9 +5,13 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from devices.models import FailureMode, WorkOrder
+from devices.models import FailureMode, OrderKind, WorkOrder
+from devices.orders.outcomes import FAILED
 from devices.orders.services import EDITABLE
 from riskweb.web.forms import ChangesForm, DateInput
+
+# The outcome stands where `fault_found` would, since it says that and more.
+_FIELDS = ["outcome" if name == "fault_found" else name for name in EDITABLE if name != "outcome"]
 
 
 class OrderForm(ChangesForm):
@@ -21,7 +25,7 @@ class OrderForm(ChangesForm):
 
     class Meta:
         model = WorkOrder
-        fields = EDITABLE
+        fields = _FIELDS
         widgets = {
             "opened_on": DateInput,
             "closed_on": DateInput,
@@ -30,8 +34,19 @@ class OrderForm(ChangesForm):
 
     def __init__(self, *args: Any, type_id: int | None, **options: Any) -> None:
         super().__init__(*args, **options)
+        self.fields["outcome"].required = False
+        self.fields["outcome"].help_text = _("For planned work. Unknown never counts as passed.")
         if type_id:
             mode_field: Any = self.fields["failure_mode"]
             mode_field.queryset = FailureMode.objects.filter(device_type=type_id)
         else:
             del self.fields["failure_mode"]
+
+    def clean_outcome(self) -> str:
+        """Return the chosen outcome, or the stored one if the post has none."""
+        outcome = self.cleaned_data["outcome"] or self.instance.outcome
+        is_planned = self.cleaned_data.get("kind") == OrderKind.PLANNED
+        newly_ticked = "no_fault_found" in self.changed_data and self.cleaned_data["no_fault_found"]
+        if is_planned and newly_ticked and outcome == FAILED:
+            raise forms.ValidationError(_("It cannot have failed if no fault was found."))
+        return outcome

@@ -64,6 +64,11 @@ HEADINGS = {
     "fault_found": "failure found, defect found, failed inspection, falla encontrada",
     "patient_harm": "patient injury, patient harmed, harm, daño paciente, evento adverso",
     "void": "cancelled, canceled, anulada",
+    "outcome": """
+        inspection outcome, inspection result, pm result, test result, pass fail, pass or fail,
+        resultado inspección, resultado prueba, résultat contrôle, resultado inspeção,
+        resultado teste, conformité, conformidade, result, resultado, résultat
+    """,
 }
 
 KINDS = {
@@ -82,6 +87,21 @@ KINDS = {
         installation, training, upgrade, modification, otro, instalación, capacitación, autre,
         formation, outro, instalação, treinamento
     """,
+}
+
+# "Done" and "completed" are left out: they do not say what was found.
+OUTCOMES = {
+    "passed": """
+        pass, ok, satisfactory, compliant, in tolerance, no fault found, aprobado, aprobada, apto,
+        cumple, pasa, satisfactorio, conforme, réussi, aprovado, aprovada
+    """,
+    "failed": """
+        fail, failure, not passed, not ok, nok, unsatisfactory, non compliant, out of tolerance,
+        fault found, rechazado, rechazada, reprobado, no aprobado, no apto, no cumple, no pasa,
+        falla, fallido, no conforme, non conforme, échec, échoué, reprovado, reprovada,
+        não aprovado, não conforme
+    """,
+    "unknown": "not tested, not done, pending, desconocido, pendiente, inconnu, desconhecido",
 }
 
 # A cause that is one of these says that nothing was wrong.

@@ -9,6 +9,7 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 from devices.models import DeviceType, OrderKind
+from devices.models.orders import InspectionOutcome
 from riskweb.web.forms import DateInput
 from riskweb.web.lists import (
     NUMBER,
@@ -25,6 +26,9 @@ from riskweb.web.lists import (
 class OrderFilters(Filters):
     q = SearchFilter()
     kind = django_filters.ChoiceFilter(label=_("Kind"), choices=OrderKind.choices)
+    outcome = django_filters.ChoiceFilter(
+        label=_("Outcome"), choices=InspectionOutcome.choices, method="by_outcome"
+    )
     device_type = NameChoiceFilter(
         label=_("Type"), queryset=DeviceType.objects.all(), method="by_type"
     )
@@ -39,10 +43,14 @@ class OrderFilters(Filters):
     device = IdFilter(label=_("Device’s id"))
     number = django_filters.CharFilter(label=_("Number"))
 
-    shown = ("q", "kind", "device_type", "opened_from", "opened_to", "patient_harm")
+    shown = ("q", "kind", "outcome", "device_type", "opened_from", "opened_to", "patient_harm")
 
     def by_type(self, orders: Any, name: str, device_type: DeviceType) -> QuerySet:
         return orders.of_type(device_type)
+
+    def by_outcome(self, orders: Any, name: str, outcome: str) -> QuerySet:
+        # Other work is stored as unknown, but has no outcome to be known.
+        return orders.filter(kind=OrderKind.PLANNED, outcome=outcome)
 
     def by_waiting(self, orders: Any, name: str, waiting: bool) -> QuerySet:
         return orders.waiting() if waiting else orders.exclude(device=None, device_type=None)

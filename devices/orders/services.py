@@ -13,6 +13,7 @@ from devices.identifiers import joining_key
 from devices.models import Device, DeviceType, WorkOrder
 from devices.models.fields import field_faults
 from devices.orders.device_lookup import DeviceLookup, DeviceReference, OrderTarget
+from devices.orders.outcomes import outcome_fault, outcome_values
 from devices.units.services import lock_register
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
@@ -22,7 +23,7 @@ from riskweb.accounts.scope import Scope
 EDITABLE = (
     "number", *DeviceReference._fields, "kind", "opened_on", "closed_on", "downtime_hours",
     "cost", "labour_cost", "parts_cost", "cause", "failure_mode", "description",
-    "no_fault_found", "fault_found", "patient_harm", "void",
+    "no_fault_found", "fault_found", "patient_harm", "void", "outcome",
 )  # fmt: skip
 REQUIRED = ("kind", "opened_on")
 
@@ -83,11 +84,17 @@ def save_order(actor: Actor, order: WorkOrder | None, values: Mapping[str, Any])
     mode = values.get("failure_mode")
     if mode and mode.device_type_id != _type_id_of(target):
         faults["failure_mode"] = _("This is no failure mode of the device’s type.")
+    # A program may send back all that it read, with one of the outcome's fields changed. Only
+    # what differs from the stored order is its word on the outcome.
+    changes = {name: value for name, value in values.items() if value != getattr(order, name)}
+    if fault := outcome_fault(order, changes):
+        faults["outcome"] = fault
     if is_new:
         _require_unused_number(values.get("number", ""), target)
     if faults:
         raise ValidationError(faults)
 
+    values |= outcome_values(order, changes)
     if target != stored_target:
         values |= {**target._asdict(), "placed_by_person": bool(device or device_type)}
     store(actor, [Edit.correction(order, values, EDITABLE)])

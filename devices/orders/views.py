@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from devices.matching.suggestions import Suggester
-from devices.models import Device, DeviceType, WorkOrder
+from devices.models import Device, DeviceType, OrderKind, WorkOrder
 from devices.orders import services
 from devices.orders.device_lookup import DeviceLookup, DeviceReference, find_device_by_number
 from devices.orders.exchange import WORK_ORDERS, export_orders
@@ -49,9 +49,12 @@ def order_list(request: HttpRequest) -> HttpResponseBase:
 
 def order_page(request: HttpRequest, pk: int) -> HttpResponse:
     order = find(request, WorkOrder, pk=pk)
+    # On planned work the outcome says what the two flags do. Other work has no outcome.
+    hidden = ("fault_found", "no_fault_found") if order.kind == OrderKind.PLANNED else ("outcome",)
+    shown = [name for name in services.EDITABLE if name not in hidden]
     context = {
         "order": order,
-        "facts": labelled_values(order, services.EDITABLE),
+        "facts": labelled_values(order, shown),
         "changes": history_of(order),
     }
     return render(request, "orders/order.html", context)

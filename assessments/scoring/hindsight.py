@@ -11,7 +11,7 @@ from assessments.models.stored import Hindsight, HindsightOutcome
 from assessments.scoring.evidence import year_after
 from assessments.scoring.inputs import Inputs
 from devices.models import RecordSettings
-from devices.reliability.records import Period, Records, covered_period
+from devices.reliability.records import Period, Records, covered_period, gaps_within
 from engine.fleet.kernel import Scores
 from engine.fuzzy import Floats
 from engine.methods.inclusion_scores import equipment_management
@@ -34,7 +34,14 @@ def following_period(as_of: date) -> Period:
             "The work orders run from %(first)s to %(last)s, so none follow this day within a year."
         )
         raise ValidationError({"as_of": message % vars(history)})
+    if _gaps(period) == [period]:
+        message = _("The work orders have a gap from %(first)s to %(last)s. Choose another day.")
+        raise ValidationError({"as_of": message % vars(period)})
     return period
+
+
+def _gaps(period: Period) -> list[Period]:
+    return gaps_within(period, RecordSettings.current(), timezone.localdate())
 
 
 def look_back(inputs: Inputs, scores: Scores, as_of: date) -> Hindsight:
@@ -58,10 +65,11 @@ def look_back(inputs: Inputs, scores: Scores, as_of: date) -> Hindsight:
         ),
     }
     outcomes, elsewhere = _outcomes([unit.pk for unit in units], period)
+    year = Period(as_of + timedelta(days=1), year_after(as_of))
     return {
         "first": period.first.isoformat(),
         "last": period.last.isoformat(),
-        "whole_year": period == Period(as_of + timedelta(days=1), year_after(as_of)),
+        "whole_year": period == year and not _gaps(period),
         "units": len(units),
         "failures_elsewhere": elsewhere,
         "unscored": {name: int(np.isnan(score).sum()) for name, score in rankings.items()},

@@ -12,12 +12,12 @@ from rest_framework import serializers, views
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from devices.api.serializers import FiguresSerializer, UnitFiguresSerializer
+from devices.api.serializers import FiguresSerializer, GapSerializer, UnitFiguresSerializer
 from devices.matching.groups import name_groups
 from devices.matching.services import set_group_types
 from devices.models import Device, DeviceType, RecordSettings, WorkOrder
 from devices.orders.services import settle_waiting_orders
-from devices.recalls.sync import latest_sync, start_sync
+from devices.recalls.sync import latest_sync, start_sync, sync_counts
 from devices.reliability.overview import fleet_figures
 from devices.reliability.services import EDITABLE, save_record_settings
 from devices.units.lists import duplicate_groups
@@ -161,6 +161,7 @@ class TypeFiguresSerializer(FiguresSerializer):
 class FleetFiguresSerializer(serializers.Serializer):
     types = TypeFiguresSerializer(many=True)
     outliers = UnitFiguresSerializer(many=True)
+    gaps = GapSerializer(many=True, default=list)
 
 
 class Reliability(views.APIView):
@@ -198,6 +199,14 @@ class SyncSerializer(serializers.Serializer):
 
     state = serializers.ChoiceField(State.choices, allow_null=True)
     message = serializers.CharField(allow_blank=True)
+    fetched = serializers.IntegerField(
+        allow_null=True, help_text="How many different recalls came. Null until it is done."
+    )
+    stored = serializers.IntegerField(allow_null=True, help_text="New, changed or known already.")
+    refused = serializers.IntegerField(allow_null=True)
+    upload = serializers.IntegerField(
+        allow_null=True, help_text="The import whose `imports/{id}/remarks/` gives the reasons."
+    )
 
 
 class RecallSync(views.APIView):
@@ -207,9 +216,13 @@ class RecallSync(views.APIView):
     def get(self, request: Request) -> Response:
         """Get the state of the latest fetch of recalls from openFDA."""
         sync = latest_sync()
+        counts = sync_counts(sync)
         if sync is None:
-            return Response({"state": None, "message": ""})
-        return Response({"state": sync.job.state, "message": sync.job.message})
+            return Response({"state": None, "message": "", **counts, "upload": None})
+        job = sync.job
+        return Response(
+            {"state": job.state, "message": job.message, **counts, "upload": sync.upload_id}
+        )
 
     @extend_schema(request=None, responses={202: SyncSerializer})
     def post(self, request: Request) -> Response:

@@ -160,6 +160,13 @@ class WeibullSerializer(ShapeSerializer):
     scale_days = serializers.FloatField()
 
 
+class GapSerializer(serializers.Serializer):
+    """Months whose work orders seem to be missing, and which count as no exposure."""
+
+    first = serializers.DateField()
+    last = serializers.DateField()
+
+
 class ReliabilitySerializer(serializers.Serializer):
     """The reliability of one type, its models and its units. Null means too little data."""
 

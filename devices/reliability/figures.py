@@ -1,27 +1,23 @@
 """Reliability by type, model and unit, for the pages and the API."""
 
-from collections import defaultdict
 from functools import cached_property
-from itertools import pairwise
-from statistics import median
 from typing import Any
 
 import numpy as np
 
-from devices.models import DeviceType, OrderKind, Status, WorkOrder
+from devices.models import DeviceType, Status
+from devices.reliability.inspections import Inspections
 from devices.reliability.records import Records
 from engine.fuzzy import Bools, Ints
 from engine.method import Row, rows
 from engine.reliability import summary
 from engine.reliability.evidence import ENOUGH_FAILURES, ENOUGH_UNIT_YEARS
-from engine.reliability.history import MONTH, NONE
+from engine.reliability.history import NONE
 from engine.reliability.rates import far_above_peers, inspection_interval
 from riskweb.text import key
 
-# With fewer hidden failures than this, no inspection interval is advised.
+# With fewer hidden failures than this, Wang's interval is not given.
 FEWEST_HIDDEN = 3
-# With fewer gaps between planned orders than this, no interval counts as observed.
-_FEWEST_GAPS = 3
 
 
 def _months_between_failures(yearly_rate: float | None) -> float | None:
@@ -148,41 +144,26 @@ class Figures:
         return summary.figures(self._units, failures, group_of_unit, group_of_failure, groups)
 
     def inspection(self, device_type: DeviceType) -> dict[str, Any]:
-        """Return the inspection interval to advise, the recorded one and the observed one.
+        """Return Wang's inspection interval, the recorded one and the observed one, in months.
 
-        The intervals are in months. The records must have been loaded for this type alone.
+        Wang's is `advised_months`, though it is only a figure for comparison. The records must have
+        been loaded for this type alone.
         """
-        row = self.types[device_type.pk]
+        failed = self.types[device_type.pk]["hidden_failures"]
         uptime = self.records.settings.target_uptime
+        inspections = Inspections(self.records)
+        covered_months = inspections.covered_months()
         hidden_mtbf = None
-        if row["hidden_failures"] >= FEWEST_HIDDEN:
-            hidden_mtbf = 12 * row["unit_years"] / row["hidden_failures"]
-        recorded = [
-            float(device.inspection_interval_months)
-            for device in self.records.devices
-            if device.inspection_interval_months
-        ]
+        if failed >= FEWEST_HIDDEN and covered_months:
+            hidden_mtbf = covered_months / failed
         return {
-            "hidden_failures": row["hidden_failures"],
+            "hidden_failures": failed,
             "hidden_mtbf_months": hidden_mtbf,
             "target_uptime": uptime,
             "advised_months": hidden_mtbf and inspection_interval(hidden_mtbf, uptime / 100),
-            "recorded_months": median(recorded) if recorded else None,
-            "observed_months": _observed_interval(device_type),
+            "recorded_months": inspections.recorded_months(),
+            "observed_months": inspections.observed_months(),
+            "known_outcomes": inspections.known,
+            "unknown_outcomes": inspections.unknown,
+            "inspected_unit_years": covered_months / 12,
         }
-
-
-def _observed_interval(device_type: DeviceType) -> float | None:
-    """Return the median number of months between planned orders on one unit of the type."""
-    planned = WorkOrder.objects.counted().filter(
-        kind=OrderKind.PLANNED, device__device_type=device_type
-    )
-    days_by_device = defaultdict(set)
-    for device, day in planned.values_list("device", "opened_on"):
-        days_by_device[device].add(day)
-    gaps = [
-        (later - earlier).days
-        for days in days_by_device.values()
-        for earlier, later in pairwise(sorted(days))
-    ]
-    return median(gaps) / MONTH if len(gaps) >= _FEWEST_GAPS else None

@@ -1,6 +1,6 @@
 """The whole fleet's reliability. It takes every work order to compute, so it is cached."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from django.db.models import Max
@@ -11,6 +11,7 @@ from devices.reliability.figures import Figures
 from devices.reliability.records import Period, load_records
 from devices.units.lists import cached_until_devices_change
 from engine.method import Row
+from engine.reliability.evidence import DAYS_TO_LOWER
 from riskweb.accounts.scope import Scope
 
 
@@ -23,6 +24,12 @@ class FleetFigures:
     types: list[Row]
     """Most failures first."""
     outliers: list[Row]
+    gaps: list[Period] = field(default_factory=list)
+
+    @property
+    def may_lower(self) -> bool:
+        """Whether the history, without its gaps, is long enough to lower a rating."""
+        return self.period.days - sum(gap.days for gap in self.gaps) >= DAYS_TO_LOWER
 
 
 def fleet_figures(scope: Scope) -> FleetFigures | None:
@@ -30,7 +37,7 @@ def fleet_figures(scope: Scope) -> FleetFigures | None:
     today = timezone.localdate()
     last_order_change = WorkOrder.objects.aggregate(last=Max("updated_at"))
     settings = list(RecordSettings.objects.values())
-    cache_key = ("reliability", scope, today, last_order_change, settings)
+    cache_key = ("reliability and gaps", scope, today, last_order_change, settings)
     return cached_until_devices_change(cache_key, lambda: _compute(scope, today))
 
 
@@ -43,4 +50,4 @@ def _compute(scope: Scope, today: date) -> FleetFigures | None:
     types = sorted(
         figures.types.values(), key=lambda row: (-row["failures"], names[row["device_type"]])
     )
-    return FleetFigures(records.period, records.settings, types, figures.outliers())
+    return FleetFigures(records.period, records.settings, types, figures.outliers(), records.gaps)

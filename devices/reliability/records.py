@@ -1,7 +1,6 @@
 """The work orders and the register as the engine's arrays, as they were known on a given day."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -17,9 +16,12 @@ from devices.models import (
     Status,
     WorkOrder,
 )
+from devices.models.orders import InspectionOutcome
+from devices.reliability.gaps import gaps_in
+from devices.reliability.periods import Period
 from engine.fuzzy import Floats, Ints
 from engine.reliability.evidence import ModeFacts, mode_facts
-from engine.reliability.history import NONE, Failures, History, Units
+from engine.reliability.history import NONE, Failures, History, Units, sum_of_known
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.database.bulk import Ordinal, flag, numbers
 
@@ -35,18 +37,6 @@ _DEVICE_COLUMNS = (
     "retired_on",
     "inspection_interval_months",
 )
-
-
-@dataclass(frozen=True)
-class Period:
-    """The days that the history covers, both included."""
-
-    first: date
-    last: date
-
-    @property
-    def days(self) -> int:
-        return (self.last - self.first).days + 1
 
 
 def covered_period(settings: RecordSettings, as_of: date) -> Period | None:
@@ -67,6 +57,17 @@ def covered_period(settings: RecordSettings, as_of: date) -> Period | None:
     return period if period.days > 0 else None
 
 
+def gaps_within(period: Period, settings: RecordSettings, as_of: date) -> list[Period]:
+    """Return the parts of a period whose records are missing; none if the user says to count them.
+
+    They are found in the whole history up to this day, of which the period may be only a part.
+    """
+    history = None if settings.count_gaps else covered_period(settings, as_of)
+    if history is None:
+        return []
+    return list(filter(None, map(period.overlap, gaps_in(history))))
+
+
 class _OrderColumns(NamedTuple):
     """Work orders as arrays. NaN is unknown, a flag is 0 or 1, and a date is its day number."""
 
@@ -84,7 +85,8 @@ class _OrderColumns(NamedTuple):
 class Records:
     """The devices and their failures over one period, as the engine's `History`.
 
-    `units`, `types` and `modes` give each id its position in the engine's arrays.
+    `units`, `types` and `modes` give each id its position in the engine's arrays. `gaps` are the
+    parts of the period that are no exposure, and `orders` are all its work orders.
     """
 
     def __init__(
@@ -103,6 +105,7 @@ class Records:
         """
         self.period = period
         self.settings = settings
+        self.gaps = gaps_within(period, settings, as_of)
         of_type = {"device_type": device_type} if device_type else {}
 
         devices = scope.narrow(Device.objects.filter(merged_into=None, **of_type))
@@ -125,8 +128,10 @@ class Records:
         orders = orders.filter(opened_on__range=(period.first, period.last))
         if device_type:
             orders = orders.of_type(device_type)
+        self.orders = orders
         failures = self._build_failures(_read_failure_orders(orders, as_of))
-        self.history = History(self._build_units(failures), failures, len(self.types), period.days)
+        days = period.days - sum(gap.days for gap in self.gaps)
+        self.history = History(self._build_units(failures), failures, len(self.types), days)
 
     def mode_facts(self) -> ModeFacts:
         """Return what the history says of each failure mode, in the order of `modes`."""
@@ -185,6 +190,7 @@ class Records:
             start=start,
             end=np.maximum(start, end),
             born=np.where(born <= start, born, np.nan),
+            gaps=tuple((gap.first.toordinal(), gap.last.toordinal() + 1) for gap in self.gaps),
         )
 
 
@@ -208,7 +214,7 @@ def _delay_losses(settings: RecordSettings) -> dict[int | None, float]:
 
 def _read_failure_orders(orders: QuerySet[WorkOrder], as_of: date) -> _OrderColumns:
     """Return the repairs, and the planned work that found a fault, as known on this day."""
-    found_fault = Q(kind=OrderKind.PLANNED) & (Q(fault_found=True) | Q(failure_mode__isnull=False))
+    found_fault = Q(kind=OrderKind.PLANNED, outcome=InspectionOutcome.FAILED)
     table = numbers(
         orders.filter(Q(kind=OrderKind.CORRECTIVE) | found_fault),
         "pk",
@@ -228,7 +234,10 @@ def _read_failure_orders(orders: QuerySet[WorkOrder], as_of: date) -> _OrderColu
     table = table[:, np.argsort(table[0])]
     _pk, device_id, type_id, mode_id, is_planned, no_fault, opened, closed, downtime = table[:-3]
     total, labour, parts = table[-3:]
-    cost = np.where(np.isnan(total), _sum_of_known(labour, parts), total)
+    # Maintenance systems write 0 where nobody entered a figure, so a 0 is "not recorded".
+    for column in (downtime, total, labour, parts):
+        column[column == 0] = np.nan
+    cost = np.where(np.isnan(total), sum_of_known(labour, parts), total)
 
     # Of an order still open on that day, only the report was known. A repair then counted as a
     # failure, whatever was found later, and planned work had not yet found its fault.
@@ -236,10 +245,6 @@ def _read_failure_orders(orders: QuerySet[WorkOrder], as_of: date) -> _OrderColu
     no_fault[still_open] = is_planned[still_open]
     for column in (mode_id, closed, downtime, cost):
         column[still_open] = np.nan
-    for column in (downtime, cost):
-        # Nothing but zeros is a column that nobody fills in.
-        if not (column > 0).any():
-            column[:] = np.nan
     return _OrderColumns(
         device_id, type_id, mode_id, is_planned, no_fault, opened, closed, downtime, cost
     )
@@ -257,11 +262,6 @@ def _positions_of(ids: Floats, positions: dict[int, int]) -> Ints:
     sorted_positions = np.array([*(positions[pk] for pk in known_ids), NONE])
     nearest = np.searchsorted(sorted_ids, np.nan_to_num(ids))
     return np.where(sorted_ids[nearest] == ids, sorted_positions[nearest], NONE)
-
-
-def _sum_of_known(one: Floats, other: Floats) -> Floats:
-    """Return the sums, which are NaN only where both terms are."""
-    return np.where(np.isnan(one), other, one + np.nan_to_num(other))
 
 
 def _day_numbers(dates: list[date | None]) -> Floats:

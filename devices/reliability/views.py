@@ -30,6 +30,7 @@ _FIRST_OUTLIERS = 8
 
 
 class RecordSettingsForm(forms.ModelForm):
+    field_order = ["history_from", "history_to", "count_gaps"]
     section_starts = {
         "history_from": gettext_lazy("The period that the work orders cover"),
         "currency": gettext_lazy("Money"),

@@ -16,6 +16,7 @@ from engine.reliability.history import (
     mean_by,
     ratio,
     spells,
+    sum_of_known,
 )
 from engine.reliability.rates import fit_prior, shrunk_rate
 
@@ -54,6 +55,10 @@ class ModeFacts:
     repeat_months: Floats
     repair_hours: Floats
     loss: Floats
+    repair_is_partial: Bools | None = None
+    """Whether too few failures record their repair time for its mean to lower a rating."""
+    loss_is_partial: Bools | None = None
+    """The same for the cost, or for the downtime where that has a price."""
 
 
 def mode_facts(history: History, mode_type: Ints, hourly_loss: Floats) -> ModeFacts:
@@ -77,7 +82,19 @@ def mode_facts(history: History, mode_type: Ints, hourly_loss: Floats) -> ModeFa
         for_types = mean_by(failures.type, values, types)
         return own_or_types(for_modes, for_types)
 
-    # Time in which no repeat came counts too. The gaps alone would always look short.
+    mode_failures = own_or_types(count(failures.mode, modes), type_failures)
+
+    def is_seldom_recorded(values: Floats) -> Bools:
+        known = failures[~np.isnan(values)]
+        recorded = own_or_types(count(known.mode, modes), count(known.type, types))
+        return (recorded < ENOUGH_FAILURES) & (2 * recorded < mode_failures)
+
+    # Each part has its own mean, so that a failure with no recorded cost does not count as free.
+    hourly = hourly_loss[mode_type]
+    downtime_cost = np.where(hourly > 0, hourly * mean(failures.downtime_hours), np.nan)
+    lacks_downtime = (hourly > 0) & is_seldom_recorded(failures.downtime_hours)
+
+    # Time in which no repeat came counts too. The times between repeats alone always look short.
     first, days, repeated = spells(history.units, failures, by_mode=True)
     days_waited = own_or_types(
         np.bincount(first.mode, days, modes).astype(float),
@@ -91,20 +108,14 @@ def mode_facts(history: History, mode_type: Ints, hourly_loss: Floats) -> ModeFa
     return ModeFacts(
         enough=(enough & (type_years > 0))[mode_type],
         by_mode=by_mode,
-        failures=own_or_types(count(failures.mode, modes), type_failures),
+        failures=mode_failures,
         unit_years=type_years[mode_type],
         repeat_months=ratio(days_waited / MONTH, repeats),
         repair_hours=mean(failures.repair_hours),
-        loss=mean(_losses(failures, hourly_loss)),
+        loss=sum_of_known(mean(failures.cost), downtime_cost),
+        repair_is_partial=is_seldom_recorded(failures.repair_hours),
+        loss_is_partial=is_seldom_recorded(failures.cost) | lacks_downtime,
     )
-
-
-def _losses(failures: Failures, hourly_loss: Floats) -> Floats:
-    """Return each failure's cost plus that of its downtime; NaN only if both are unknown."""
-    rate = hourly_loss[failures.type]
-    downtime_cost = np.where(rate > 0, failures.downtime_hours * rate, np.nan)
-    parts = np.stack([failures.cost, downtime_cost])
-    return np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
 
 
 def pair_rates(
@@ -157,15 +168,24 @@ def band_score(values: Floats, starts: Sequence[float]) -> Floats:
     return np.where(np.isnan(values), np.nan, _LEVEL_SCORES[level])
 
 
+def _unless_it_could_lower(scores: Floats, is_partial: Bools | None) -> Floats:
+    """Return the scores, with NaN for each partial one that is below the highest level."""
+    if is_partial is None:
+        return scores
+    return np.where(is_partial & (scores < _LEVEL_SCORES[-1]), np.nan, scores)
+
+
 def evidence(facts: ModeFacts, mode: Ints, rate: Floats, bands: Bands) -> Floats:
     """Return the records' scores as pair × EVIDENCE_IDS; NaN where they say nothing or too little.
 
     `mode` and `rate`, in failures a year, have an entry for each pair.
     """
+    repair = band_score(facts.repair_hours, bands.repair_hours)
+    loss = band_score(facts.loss, bands.loss)
     scores = [
         frequency_score(12 / rate),
         frequency_score(facts.repeat_months)[mode],
-        band_score(facts.repair_hours, bands.repair_hours)[mode],
-        band_score(facts.loss, bands.loss)[mode],
+        _unless_it_could_lower(repair, facts.repair_is_partial)[mode],
+        _unless_it_could_lower(loss, facts.loss_is_partial)[mode],
     ]
     return np.where(facts.enough[mode, None], np.stack(scores, axis=1), np.nan)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -24,11 +25,37 @@ class Units:
     """With `start`, the time that it was in service inside the period that the history covers."""
     born: Floats
     """When it entered service; NaN if unknown."""
+    gaps: tuple[tuple[float, float], ...] = ()
+    """The start and end of each stretch whose records are missing, in order. It is no exposure."""
 
     @property
     def years(self) -> Floats:
         """Return each unit's exposure, in years."""
-        return (self.end - self.start) / YEAR
+        return self.recorded_days(self.start, self.end) / YEAR
+
+    def recorded_days(self, start: Floats, end: Floats) -> Floats:
+        """Return the days from each start to its end, without those that fall in a gap."""
+        days = end - start
+        for gap in self.gaps:
+            days = days - (np.clip(end, *gap) - np.clip(start, *gap))
+        return days
+
+    def in_gap(self, day: Floats) -> Bools:
+        """Mark the times that fall in a gap."""
+        inside = np.zeros(len(day), dtype=bool)
+        for start, end in self.gaps:
+            inside |= (start <= day) & (day < end)
+        return inside
+
+    def spans(self, chosen: Bools) -> tuple[Ints, Floats, Floats]:
+        """Return the unit, start and end of each unbroken stretch of the chosen units' exposure."""
+        edges = np.array([-np.inf, *chain.from_iterable(self.gaps), np.inf])
+        # Unit × the stretches before, between and after the gaps.
+        start = np.maximum(self.start[:, None], edges[0::2])
+        end = np.minimum(self.end[:, None], edges[1::2])
+        used = chosen[:, None] & (start < end)
+        unit, _stretch = np.nonzero(used)
+        return unit, start[used], end[used]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +85,7 @@ class History:
     failures: Failures
     types: int
     days: float
-    """The length of the period covered."""
+    """The length of the period covered, without its gaps."""
 
     def by_type(self) -> tuple[Floats, Floats]:
         """Return the number of failures and the unit-years of each type."""
@@ -97,6 +124,11 @@ def ratio(numerator: Floats, denominator: Floats) -> Floats:
     return numerator / np.where(denominator > 0, denominator, np.nan)
 
 
+def sum_of_known(one: Floats, other: Floats) -> Floats:
+    """Return the sums, which are NaN only where both terms are."""
+    return np.where(np.isnan(one), other, one + np.nan_to_num(other))
+
+
 def mean_by(index: Ints, values: Floats, size: int) -> Floats:
     """Return the mean of the known values for each of 0 to `size` - 1; NaN where it has none."""
     known = (index != NONE) & ~np.isnan(values)
@@ -111,6 +143,7 @@ def spells(
 
     A spell runs from a failure to the unit's next, or to the end of its exposure if there is none.
     With `by_mode`, only a failure of the same mode ends it. Orders of one day count as one failure.
+    A gap in the records adds no days.
     """
     usable = failures.unit != NONE
     if by_mode:
@@ -123,6 +156,6 @@ def spells(
     has_next = np.zeros(len(order), dtype=bool)
     has_next[:-1] = (np.diff(failures.unit) == 0) & (np.diff(mode) == 0)
     last_day = np.where(has_next, np.roll(failures.day, -1), units.end[failures.unit])
-    days = last_day - failures.day
+    days = units.recorded_days(failures.day, last_day)
     lasts = days > 0
     return failures[lasts], days[lasts], has_next[lasts]

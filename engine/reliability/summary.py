@@ -66,13 +66,15 @@ def trend(history: History, chosen: Bools) -> Trend | None:
     # Going by age drops the undated units, so it must keep at least half of the failures.
     by_age = bool(2 * dated[failures.unit].sum() >= len(failures.unit))
     watched = (dated if by_age else chosen) & (units.years > 0)
-    failures = failures[watched[failures.unit]]
+    # A stray failure in a gap has no exposure at its age to be weighed against.
+    failures = failures[watched[failures.unit] & ~units.in_gap(failures.day)]
     if len(failures.unit) < FEWEST_FOR_TREND or history.days < YEAR:
         return None
     origin = units.born if by_age else np.full(len(chosen), units.start[watched].min())
     age = (failures.day - origin[failures.unit]) / YEAR
-    start = (units.start - origin)[watched] / YEAR
-    end = (units.end - origin)[watched] / YEAR
+    unit, first_day, last_day = units.spans(watched)
+    start = (first_day - origin[unit]) / YEAR
+    end = (last_day - origin[unit]) / YEAR
     failure_group = np.zeros(len(age), np.int64)
     unit_group = np.zeros(len(end), np.int64)
     fit = fit_power_law(age, failure_group, start, end, unit_group, groups=1)
@@ -129,8 +131,9 @@ def life(history: History, chosen: Bools) -> Life | None:
     _first, days, ended = spells(units, failures)
     first_failure = units.end.copy()
     np.minimum.at(first_failure, failures.unit, failures.day)
-    new = chosen & (units.born == units.start) & (units.years > 0)
-    days = np.concatenate([days, (first_failure - units.start)[new]])
+    days_from_new = units.recorded_days(units.start, first_failure)
+    new = chosen & (units.born == units.start) & (days_from_new > 0)
+    days = np.concatenate([days, days_from_new[new]])
     ended = np.concatenate([ended, (first_failure < units.end)[new]])
     if ended.sum() < FEWEST_FOR_WEIBULL:
         return None

@@ -79,7 +79,7 @@ def test_the_pages_name_the_unit_that_keeps_breaking_and_admit_too_little_data(p
     assert [row["record"] for row in client.get("/reliability/").context["outliers"]] == [bad]
     page = client.get(f"/types/{pump.pk}/reliability/")
     assert "Failures have grown more frequent" in page.text
-    assert page.context["inspection"]["advised_months"] == pytest.approx(2 * 0.05 * 12 * 24 / 5)
+    assert page.context["inspection"]["advised_months"] == pytest.approx(2 * 0.05 * 12 * 5 / 5)
     assert page.context["inspection"]["recorded_months"] == 12
     assert (
         client.get(f"/types/{pump.pk}/reliability/?model=acme-m1").context["row"]["failures"] == 3

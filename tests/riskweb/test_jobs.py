@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from devices.models import Site
 from riskweb.jobs import services
+from riskweb.jobs.attempt import Attempt, UnavailableError
 from riskweb.jobs.models import Job
 
 pytestmark = pytest.mark.django_db
@@ -124,3 +125,68 @@ def test_a_job_that_changes_between_reading_and_claiming_is_left_alone(job, mean
         post_init.disconnect(another_worker, Job)
     assert Job.objects.values("state", "attempts").get() == meanwhile
     assert not Site.objects.exists()
+
+
+def test_doing_one_job_leaves_the_others_as_they_were(job):
+    done, waiting, running = job(), job(), job()
+    Job.objects.filter(pk=running.pk).update(state="running", attempts=1)
+    services.perform(done.pk)
+    states = dict(Job.objects.values_list("pk", "state"))
+    assert states == {done.pk: "done", waiting.pk: "queued", running.pk: "running"}
+
+
+def test_a_job_that_waited_long_is_not_taken_for_dead_once_it_is_claimed(job, rung):
+    queued = job(services.sweep)
+    silent(queued)
+    services.perform(queued.pk)
+    assert (Job.objects.get().state, rung) == ("done", [])
+
+
+def test_an_attempt_whose_job_was_queued_again_writes_nothing(job):
+    services.perform(job(lambda: Job.objects.update(state="queued")).pk)
+    assert not Site.objects.exists()
+
+
+def test_the_sweep_rings_once_for_each_silence_and_leaves_finished_jobs(job, rung):
+    lost, finished = job(), job()
+    silent(lost)
+    silent(finished, state="done", attempts=3)
+    services.sweep()
+    services.sweep()
+    assert rung == [lost.pk]
+    assert Job.objects.get(pk=finished.pk).state == "done"
+
+
+def test_jobs_that_someone_waits_for_go_first_and_the_others_wait_their_turn(job):
+    job()
+    asked = services.enqueue("test", urgent=False)
+    other = services.enqueue("test", urgent=False)
+    urgent = services.enqueue("test")
+    services.run_urgent_jobs_then(asked.pk)
+    for each in (asked, other, urgent):
+        each.refresh_from_db()
+    assert urgent.finished_at < asked.finished_at
+    assert other.state == "queued"
+
+
+def test_a_job_that_its_caller_will_do_is_not_offered_to_workers(
+    job, rung, django_capture_on_commit_callbacks
+):
+    with django_capture_on_commit_callbacks(execute=True):
+        own = services.enqueue("test", ring=False)
+    assert (rung, own.is_urgent) == ([], False)
+
+
+def test_another_systems_fault_fails_the_job_with_its_message(job):
+    services.perform(job(raising(UnavailableError("No answer."))).pk)
+    assert Job.objects.values_list("state", "message").get() == ("failed", "No answer.")
+
+
+def test_a_heartbeat_keeps_a_long_job_alive_and_shows_its_progress(job, rung):
+    running = job()
+    silent(running, state="running")
+    attempt = Attempt(running)
+    attempt.report(0.5, "Halfway")
+    attempt._beat()
+    services.sweep()
+    assert Job.objects.values_list("state", "message").get() == ("running", "Halfway")

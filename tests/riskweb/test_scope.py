@@ -95,3 +95,13 @@ def test_the_system_check_names_a_new_model_without_a_rule():
 
         [error] = check_site_rules(list(registry.get_app_configs()))
     assert (error.id, error.obj) == ("riskweb.E001", Routine)
+
+
+def test_a_limit_shows_and_holds_its_own_site_only(north, south):
+    limit = Scope.of([north.pk])
+    assert [limit.shows(site.device_set.get()) for site in (north, south)] == [True, False]
+    assert [limit.holds(site) for site in (north.pk, south.pk, None)] == [True, False, False]
+
+
+def test_scopes_differ_as_text_so_that_they_never_share_a_cache_entry():
+    assert len({str(scope) for scope in (EVERYWHERE, Scope.of([1]), Scope.of([2]))}) == 3

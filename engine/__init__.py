@@ -3,6 +3,6 @@
 from engine.old_names.table import OLD_NAMES
 
 # Stored with every run. Raise it when the same input would give another number.
-VERSION = "1"
+VERSION = "2"
 
 OLD_NAMES.install()

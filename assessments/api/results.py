@@ -46,7 +46,7 @@ class Summary(views.APIView):
     def get(self, request: Request, id: int) -> Response:
         """Summarise a finished run as the dashboard does.
 
-        The answer has `totals`, `types`, `departments`, `certainty` and `outdated`.
+        The answer has `totals`, `strategies`, `types`, `departments`, `certainty` and `outdated`.
         """
         run = _finished_run(request, id)
         scope = signed_in(request).scope
@@ -60,6 +60,7 @@ class Summary(views.APIView):
         return Response(
             {
                 "totals": totals,
+                "strategies": {row["code"] or "none": row["count"] for row in counts["strategies"]},
                 "types": [asdict(type_counts) for type_counts in counts["types"]],
                 "departments": departments,
                 "certainty": certainty_of(run, scope, totals["borderline"]),

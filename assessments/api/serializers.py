@@ -184,6 +184,10 @@ class ResultSerializer(serializers.ModelSerializer):
 
     strategy = serializers.ChoiceField(list(STRATEGIES), allow_blank=True)
     guard = serializers.ChoiceField([*GUARDS, NO_GUARD])
+    guards = serializers.ListField(
+        child=serializers.ChoiceField(list(GUARDS)),
+        help_text="Every guard that applies. `guard` is the first of them.",
+    )
     intensities = serializers.DictField()
     record = serializers.DictField()
     certainty = CertaintySerializer(
@@ -204,6 +208,7 @@ class ResultSerializer(serializers.ModelSerializer):
             "packed_facts",
             "labels",
             "worst_mode",
+            "guard_list",
         ]
 
     def to_representation(self, result: DeviceResult) -> dict[str, Any]:

@@ -30,4 +30,6 @@ def unpack(content: bytes | memoryview) -> Mapping[str, Any]:
 
 def record_of(kind: type[T], arrays: Mapping[str, Any]) -> T:
     """Return a dataclass of this kind, filled from the arrays named like its fields."""
-    return kind(**{field.name: arrays[field.name] for field in fields(kind)})  # type: ignore[arg-type]
+    # Arrays that an earlier version packed lack the newer fields, which then keep their defaults.
+    names = [field.name for field in fields(kind) if field.name in arrays]  # type: ignore[arg-type]
+    return kind(**{name: arrays[name] for name in names})

@@ -19,6 +19,7 @@ from assessments.results.explanation import explain_result
 from assessments.results.labels import ZONES
 from assessments.results.lists import (
     COLUMNS,
+    HighestTable,
     PlaceFilters,
     ResultFilters,
     ResultTable,
@@ -79,7 +80,6 @@ def dashboard(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     }
     if request.headers.get("HX-Target") == "diagram":
         return render(request, "results/diagram.html", context)
-    highest = overview.results.exclude(rank=None).select_related("certainty")[:10]
     status = run_status(run, scope)
     context |= {
         **status,
@@ -87,7 +87,9 @@ def dashboard(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         "filters": filters,
         "certainty": certainty_of(run, scope, counts["totals"]["borderline"]),
         "can_compare": scope.narrow(Run.objects.finished()).exclude(pk=run.pk).exists(),
-        "table": ResultTable(list(highest), orderable=False),
+        "table": HighestTable(
+            summary.leading_units(overview.results, counts["highest"]), overview.ranking
+        ),
         "settings": run_settings_in_words(run),
     }
     return render(request, "results/dashboard.html", context)
@@ -141,7 +143,9 @@ def result(request: HttpRequest, pk: int, device: int) -> HttpResponse:
     scope = signed_in(request).scope
     if found.run == Run.objects.current(scope) and scope.shows(found.device):
         return redirect("device", device)
-    return render(request, "results/result.html", {"score": explain_result(found, visibility)})
+    return render(
+        request, "results/result.html", {"score": explain_result(found, visibility, scope)}
+    )
 
 
 def compare(request: HttpRequest, pk: int) -> HttpResponse:

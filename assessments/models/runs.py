@@ -23,6 +23,7 @@ from devices.models.sites import Site, SiteIds, ids_reaching_sites
 from engine.fleet.criteria import FACTORS
 from engine.fleet.zones import NO_GUARD
 from engine.method import Row, Table
+from engine.ranks import DECIMALS
 from riskweb.accounts.scope import EVERYWHERE, HIDDEN_FROM_SITES, Scope
 from riskweb.database.fields import OrderedJSON
 from riskweb.jobs.models import Job, State
@@ -213,7 +214,7 @@ class DeviceResult(models.Model):
     zone_in_doubt = models.BooleanField()
     incomplete_modes = models.PositiveIntegerField()
     high_risk = models.BooleanField()
-    """Life support, or a failure mode that can harm a patient."""
+    """Life support, or a failure mode that can harm a patient or staff. See `known_high_risk`."""
     override = models.JSONField()
     """An `AppliedOverride`."""
     risk = models.FloatField(null=True)
@@ -230,6 +231,8 @@ class DeviceResult(models.Model):
     """The `Labels`: the facts that are not numbers."""
     answers = OrderedJSON()
     """The `Cells` of this unit's own ratings."""
+    guard_list = models.CharField(max_length=250, default="", db_default="")
+    """Every guard that applies, separated by spaces. Read it through `guards`."""
 
     objects = DeviceResults.as_manager()
 
@@ -261,6 +264,30 @@ class DeviceResult(models.Model):
     def record(self) -> dict[str, Any]:
         """The facts of the register that the intensities and the guards rest on."""
         return unpacked_facts(self.packed_facts, self.labels, self.run.packing)
+
+    @cached_property
+    def counted_intensities(self) -> dict[str, Intensity]:
+        """The known intensities that make up its TI: without the recalls if they would lower it."""
+        weights = self.run.settings["dimension_weights"]
+        total_weight = sum(weights[name] for name in self.intensities)
+        if not self.ti or not total_weight:
+            return self.intensities
+        weighted = (weights[name] * known["value"] for name, known in self.intensities.items())
+        if round(self.ti - sum(weighted) / total_weight, DECIMALS) <= 0:
+            return self.intensities
+        return {name: known for name, known in self.intensities.items() if name != "recalls"}
+
+    @property
+    def guards(self) -> list[str]:
+        """Every guard that applies. The runs of version 0.1.0 kept only the first."""
+        return (self.guard_list or self.guard).split() if self.is_guarded else []
+
+    @property
+    def known_high_risk(self) -> bool | None:
+        """Whether it is high-risk, or None if it is not assessed and so nobody knows."""
+        if self.high_risk or self.zone:
+            return self.high_risk
+        return None
 
     @property
     def is_guarded(self) -> bool:

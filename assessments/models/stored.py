@@ -48,6 +48,8 @@ class RunRecords(TypedDict):
     first: NotRequired[str]
     last: NotRequired[str]
     may_lower: NotRequired[bool]
+    gaps: NotRequired[list[list[str]]]
+    """The first and the last day of each stretch that counted as a gap in the records."""
     harm: NotRequired[list[HarmOrder]]
 
 
@@ -68,6 +70,9 @@ class Mode(TypedDict):
     effect: str
     controls: str
     harmful: bool
+    harms_staff: NotRequired[bool]
+    hidden: NotRequired[bool]
+    """Whether it gives no sign and could injure someone."""
     records: dict[str, Any] | None
     """The fields of `engine.reliability.evidence.ModeFacts`."""
     cells: dict[str, Cell]
@@ -86,6 +91,18 @@ class UnitRecall(TypedDict):
     name: str
     class_i: bool
     open: bool
+    id: NotRequired[int]
+
+
+class OrderEvidence(TypedDict):
+    """The work orders behind a guard: how many there are, and the latest of them."""
+
+    count: int
+    out_of: NotRequired[int]
+    """For failed inspections, the number of inspections with a known outcome."""
+    order: int
+    opened_on: str
+    site: int | None
 
 
 class Labels(TypedDict, total=False):
@@ -93,7 +110,9 @@ class Labels(TypedDict, total=False):
 
     function_class: str
     manufacturer_schedule: str
-    """A `ScheduleReason`, or "new-model"."""
+    """A `ScheduleReason`, "new-model" or "near-match"."""
+    schedule_rule: str
+    suspected_schedule_type: str
     not_yet_in_service: bool
     life_support: str
     """Why it counts as life support: "type", "unit" or "near-match"."""
@@ -101,6 +120,10 @@ class Labels(TypedDict, total=False):
     recalls: list[UnitRecall]
     """Absent if no recalls had been loaded."""
     class_i_recall: bool
+    calibration: str
+    """Who says that it needs calibration: "type" or "unit"."""
+    recorded_harm: OrderEvidence
+    failing_inspections: OrderEvidence
 
 
 class AppliedOverride(TypedDict, total=False):

@@ -77,7 +77,8 @@ def _summary(run: Run, results: list[DeviceResult], scope: Scope) -> Section:
     terms = _(
         "A guard keeps a device on its scheduled inspection whatever its score. High-risk "
         "means life support, or a failure that could "
-        "cause long-term injury or death. Alternative maintenance means that the device has "
+        "cause long-term injury or death to a patient or to staff; for other devices that are not "
+        "assessed, it is unknown. Alternative maintenance means that the device has "
         "no guard and that its strategy is not a fixed "
         "schedule. Starter ratings are model-labelled: a language model wrote them, and no "
         "clinical engineer has checked them."
@@ -99,6 +100,7 @@ def _strategy_counts(results: list[DeviceResult]) -> Table:
         Column(_("Devices"), 1.2, 0),
         Column(_("With a guard"), 1.2, 0),
         Column(_("High-risk"), 1.2, 0),
+        Column(_("High-risk unknown"), 1.2, 0),
         Column(_("Alternative maintenance"), 1.2, 0),
     ]
     strategies = [*reversed(STRATEGIES.items()), ("", _("None yet"))]
@@ -107,8 +109,9 @@ def _strategy_counts(results: list[DeviceResult]) -> Table:
         units = [result for result in results if result.strategy == code]
         guarded = sum(unit.is_guarded for unit in units)
         high_risk = sum(unit.high_risk for unit in units)
+        unknown = sum(unit.known_high_risk is None for unit in units)
         alternative = sum(unit.is_alternative for unit in units)
-        rows.append([str(label), len(units), guarded, high_risk, alternative])
+        rows.append([str(label), len(units), guarded, high_risk, unknown, alternative])
     return Table("", columns, rows)
 
 

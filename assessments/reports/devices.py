@@ -68,7 +68,7 @@ def _rationale(units: list[DeviceResult], settings: dict[str, Any]) -> str:
     sentences = [
         _("%(zone)s: risk %(rpi)s, importance %(ti)s. Worst failure mode: %(mode)s.") % scores
     ]
-    if guards := Counter(unit.guard for unit in units if unit.is_guarded):
+    if guards := Counter(guard for unit in units for guard in unit.guards):
         listed = ", ".join(
             f"{GUARDS[guard]} ({count})" if count < len(units) else str(GUARDS[guard])
             for guard, count in guards.items()
@@ -114,6 +114,15 @@ def _interval(result: DeviceResult) -> float | None:
     return int(months) if months and months.is_integer() else months
 
 
+def _high_risk(result: DeviceResult) -> bool | str:
+    known = result.known_high_risk
+    return _("Unknown") if known is None else known
+
+
+def _guard_labels(result: DeviceResult) -> str:
+    return ", ".join(str(GUARDS[guard]) for guard in result.guards)
+
+
 def inventory_section(results: list[DeviceResult]) -> Section:
     """Return the section that lists every device. A column of width 0 is in the workbook only."""
     cells: dict[Column, Callable[[DeviceResult], Any]] = {
@@ -125,7 +134,7 @@ def inventory_section(results: list[DeviceResult]) -> Section:
         Column(_("Zone"), 0.6, 0): lambda result: result.zone,
         Column(_("Strategy"), 2.1): lambda result: _strategy_label(result.strategy),
         Column(_("Interval, months"), 1): _interval,
-        Column(_("High-risk"), 1): lambda result: result.high_risk,
+        Column(_("High-risk"), 1): _high_risk,
         Column(_("Alternative"), 1.15): lambda result: result.is_alternative,
         Column(_("Provisional"), 1.15): lambda result: result.basis not in APPROVABLE,
         Column(_("Type"), 0): lambda result: result.type_name,
@@ -136,6 +145,7 @@ def inventory_section(results: list[DeviceResult]) -> Section:
         Column(_("Guard"), 0): lambda result: str(GUARDS.get(result.guard, "")),
         Column(_("Risk (RPI)"), 0, 0): lambda result: result.rpi,
         Column(_("Importance (TI)"), 0, 2): lambda result: result.ti,
+        Column(_("All guards"), 0): _guard_labels,
     }
     rows = [[cell(result) for cell in cells.values()] for result in results]
     in_print = len(rows) <= MOST_IN_PRINT

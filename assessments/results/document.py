@@ -31,6 +31,9 @@ def study_document(result: DeviceResult) -> dict[str, Any]:
             "name": str(result),
             "life_support": "life_support" in result.record,
             "class_i_recall": "class_i_recall" in result.record,
+            "recorded_harm": "recorded_harm" in result.record,
+            "failing_inspections": "failing_inspections" in result.record,
+            "calibration": "calibration" in result.record,
             "manufacturer_schedule": result.record.get("manufacturer_schedule", ""),
         }
     ]
@@ -45,7 +48,7 @@ def study_document(result: DeviceResult) -> dict[str, Any]:
             item |= from_records | {"evidence_may_lower": run.records["may_lower"]}
         items.append(item)
         add(item["id"], {name: cell["answers"] for name, cell in mode["cells"].items()})
-    for dimension, intensity in result.intensities.items():
+    for dimension, intensity in result.counted_intensities.items():
         if intensity["source"] == RECORD:
             add(device, {dimension: {RECORD: min(100 * intensity["value"], 100)}})
         else:

@@ -15,26 +15,31 @@ from assessments.ratings.blind import RatingVisibility
 from assessments.ratings.levels import fleet_criteria
 from assessments.ratings.notation import in_words
 from assessments.ratings.records import record_summaries
+from assessments.results.guard_reasons import GuardReasons
 from assessments.results.labels import ADVICE, SOURCES
-from assessments.scoring.unit_facts import NEAR_MATCH, NEW_MODEL
-from devices.models import FunctionClass, ScheduleReason
+from devices.models import FunctionClass
 from engine.fleet.criteria import DIMENSIONS, FACTOR_CRITERIA, FACTORS, MAINTENANCE_IDS
 from engine.method import Criterion
 from engine.methods.ti_rpi import METHOD
+from riskweb.accounts.scope import EVERYWHERE, Scope
 
 
-def explain_result(result: DeviceResult, visibility: RatingVisibility) -> dict[str, Any]:
+def explain_result(
+    result: DeviceResult, visibility: RatingVisibility, scope: Scope = EVERYWHERE
+) -> dict[str, Any]:
     """Return what a device's page shows of its score, without the ratings that are hidden."""
     blind = visibility.hides(result.experts)
     modes = sorted(result.modes, key=lambda mode: (not mode["worst"], -(mode["rpi"] or 0)))
     shown_modes = [] if blind else modes
+    guards = GuardReasons(result, scope, blind).lines()
     return {
         "result": result,
         "run": result.run,
         "blind": blind,
         "certainty": getattr(result, "certainty", None),
         "advice": ADVICE.get(result.strategy),
-        "guard_reason": _guard_reason(result, shown_modes),
+        "guards": guards,
+        "guard_reason": guards[0][1].text if guards else "",
         "has_modes": bool(modes),
         "modes": [{**mode, "factors": list(_factors(result, mode))} for mode in shown_modes],
         "dimensions": list(_dimensions(result, blind=blind)),
@@ -98,7 +103,8 @@ def _dimensions(result: DeviceResult, *, blind: bool) -> Iterator[dict[str, Any]
     """Yield a line for each of the run's dimensions: the known first, and the heaviest first."""
     weights = result.run.settings["dimension_weights"]
     known = result.intensities
-    known_weight = sum(weights[name] for name in known)
+    counted = result.counted_intensities
+    counted_weight = sum(weights[name] for name in counted)
     dimensions = result.run.packing.dimensions
     for name in sorted(dimensions, key=lambda name: (name not in known, -weights[name])):
         label = _(DIMENSIONS[name])
@@ -114,8 +120,9 @@ def _dimensions(result: DeviceResult, *, blind: bool) -> Iterator[dict[str, Any]
             line["fact"] = _recorded(name, result.record)
         else:
             line["voices"] = _dimension_voices(result, name)
-        if known_weight:
-            share = weights[name] / known_weight
+        if counted_weight:
+            share = weights[name] / counted_weight if name in counted else 0
+            line["is_left_out"] = name not in counted
             line["origin"] = SOURCES[intensity["source"]]
             line["share"] = 100 * share
             line["adds"] = share * intensity["value"]
@@ -183,23 +190,3 @@ def _recall(recall: Mapping[str, Any]) -> str:
         parts.append(_("Class I"))
     parts.append(_("not yet corrected") if recall["open"] else _("corrected"))
     return ", ".join(parts)
-
-
-def _guard_reason(result: DeviceResult, modes: list[dict[str, Any]]) -> str:
-    record = result.record
-    if result.guard == "manufacturer-schedule":
-        reason = record["manufacturer_schedule"]
-        if reason == NEW_MODEL:
-            return _("Its model has been in the hospital for under 12 months.")
-        return f"{ScheduleReason(reason).label}."
-    if result.guard == "life-support" and record["life_support"] == NEAR_MATCH:
-        return _("It may be of the type “%(suspected_type)s”, and nobody has said yet.") % record
-    if result.guard == "life-support":
-        return _("A patient’s life depends on it.")
-    if result.guard == "class-i-recall":
-        return _("A recall of the gravest class has not been corrected on this unit.")
-    if result.guard == "patient-harm":
-        for mode in modes:
-            if mode["harmful"]:
-                return _("“%(name)s” could cause long-term injury or death.") % mode
-    return ""

@@ -39,12 +39,14 @@ class Overview:
         return f"{reverse('ranking', args=[self.run.pk])}?{filters}"
 
     def counts(self) -> dict[str, Any]:
-        """Return the totals, and the counts by department and by type."""
+        """Return the totals, and the counts by strategy, department and type."""
         return self._cached(
             "counts",
             lambda: {
                 "totals": summary.totals(self.results),
                 "departments": summary.by_department(self.results),
+                "strategies": summary.by_strategy(self.results),
+                "highest": summary.highest_groups(self.results),
                 "types": summary.by_type(self.results),
             },
         )

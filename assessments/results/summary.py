@@ -1,14 +1,15 @@
 """A run's results, counted for the dashboard."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Avg, Count, Min, Q, QuerySet
+from django.db.models import Avg, Case, Count, Min, Q, QuerySet, When
 from django.utils.http import urlencode
 
 from assessments.models import Basis, DeviceResult
-from assessments.results.labels import ZONES
+from assessments.results.labels import STRATEGIES, ZONES
 from engine.fleet.zones import NO_GUARD
 
 Results = QuerySet[DeviceResult]
@@ -55,6 +56,42 @@ def totals(results: Results) -> dict[str, Any]:
         for n, zone in ZONES.items()
     ]
     return {**counts, "zones": zones, "ranked": counts["devices"] - counts["unassessed"]}
+
+
+def by_strategy(results: Results) -> list[dict[str, Any]]:
+    """Return how many devices end up with each strategy, after guards and overrides.
+
+    The most demanding strategy comes first, and "" (none yet) last. Each lists its zones' counts.
+    """
+    counts: dict[str, Counter[int | None]] = defaultdict(Counter)
+    rows = results.order_by().values_list("strategy", "zone").annotate(Count("pk"))
+    for strategy, zone, count in rows:
+        counts[strategy][zone] = count
+    return [
+        {
+            "code": code,
+            "count": counts[code].total(),
+            "zones": [(zone, counts[code][zone]) for zone in (*ZONES, None) if counts[code][zone]],
+        }
+        for code in (*reversed(STRATEGIES), "")
+    ]
+
+
+def highest_groups(results: Results, most: int = 10) -> dict[int, int]:
+    """Return the size of each of the highest groups of like units, by its first unit's position.
+
+    Units are alike if they have one type, zone and strategy.
+    """
+    groups = results.exclude(rank=None).order_by().values("device_type", "zone", "strategy")
+    rows: Any = groups.annotate(first=Min("position"), units=Count("pk")).order_by("first")
+    return {row["first"]: row["units"] for row in rows[:most]}
+
+
+def leading_units(results: Results, groups: Mapping[int, int]) -> list[DeviceResult]:
+    """Return the first unit of each of `highest_groups`, with the group's size as `like_units`."""
+    sizes = [When(position=position, then=size) for position, size in groups.items()]
+    leaders = results.filter(position__in=groups).select_related("certainty")
+    return list(leaders.annotate(like_units=Case(*sizes, default=1)))
 
 
 def by_type(results: Results, *, replacement: bool = False) -> list[TypeSummary]:

@@ -48,6 +48,7 @@ def recall_facts(as_of: date) -> dict[int, list[UnitRecall]] | None:
                     "name": recall.number or str(recall),
                     "class_i": recall.classification == RecallClass.CLASS_I,
                     "open": is_open,
+                    "id": recall.pk,
                 }
             )
     return counted

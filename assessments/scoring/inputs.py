@@ -13,6 +13,7 @@ from assessments.models.facts import PANEL, RECORD, STARTER, UNIT
 from assessments.models.stored import Cells
 from assessments.scoring.answers import Answers, starter_cells
 from assessments.scoring.evidence import Evidence, recall_facts
+from assessments.scoring.order_guards import order_guards
 from assessments.scoring.unit_facts import Register
 from devices.models import DeviceType, FailureMode
 from devices.reliability.records import load_records
@@ -73,7 +74,9 @@ def gather_inputs(assessment: Assessment, as_of: date, scope: Scope = EVERYWHERE
     records = load_records(as_of) if assessment.uses_records else None
     evidence = Evidence(records) if records else None
     recalls = recall_facts(as_of) if assessment.uses_records else None
-    register = Register(scope.narrow(assessment.devices(as_of)), as_of, evidence, recalls)
+    from_orders = order_guards(as_of) if assessment.uses_records else None
+    devices = scope.narrow(assessment.devices(as_of))
+    register = Register(devices, as_of, evidence, recalls, from_orders)
     answers = Answers(assessment)
 
     profiles, unit_profile = _profiles(register, answers)
@@ -103,6 +106,11 @@ def gather_inputs(assessment: Assessment, as_of: date, scope: Scope = EVERYWHERE
         manufacturer_schedule=register.has("manufacturer_schedule"),
         life_support=register.has("life_support"),
         class_i_recall=register.has("class_i_recall"),
+        mode_harms_staff=harmful_modes(mode_answers, answers.weights, "S2"),
+        recorded_harm=register.has("recorded_harm"),
+        failing_inspections=register.has("failing_inspections"),
+        calibration=register.has("calibration"),
+        recalls_only_raise=True,
     )
     doubts = Uncertainty(
         weights=answers.weights,
@@ -202,6 +210,7 @@ def _intensities(
         PANEL: pooled[subject_of[PANEL]],
         STARTER: pooled[subject_of[STARTER]],
     }
+    _keep_higher_rated_recalls(layers)
     record_wins = np.isin(list(DIMENSIONS), _RECORD_ALWAYS_WINS) & ~np.isnan(layers[RECORD])
     layers[UNIT][record_wins] = np.nan
 
@@ -214,3 +223,15 @@ def _intensities(
         NOT_RATED,
     )
     return _Intensities(values, sources, by_expert, subject)
+
+
+def _keep_higher_rated_recalls(layers: dict[str, Floats]) -> None:
+    """Blank the recorded recalls of units whose rated recalls are higher.
+
+    Otherwise loading the first recall would replace such a rating with 0, and lower the unit.
+    """
+    column = list(DIMENSIONS).index("recalls")
+    ratings = [layers[source][:, column] for source in (UNIT, PANEL, STARTER)]
+    rated = np.select([~np.isnan(values) for values in ratings], ratings, np.nan)
+    recorded = layers[RECORD][:, column]
+    recorded[rated > recorded] = np.nan

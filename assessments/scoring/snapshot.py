@@ -14,8 +14,9 @@ from assessments.scoring.inputs import Inputs, RatedMode
 from devices.models import RecordSettings, Site
 from devices.models.preferences import LOSS_BANDS, REPAIR_BANDS
 from engine.fleet.criteria import DIMENSIONS, FACTORS, MODE_IDS
+from engine.fleet.guards import hidden_modes
 from engine.fleet.kernel import Fleet, Scores, pairs
-from engine.fleet.zones import NO_GUARD, NO_ZONE, OFF_SCHEDULE
+from engine.fleet.zones import HIGH_RISK_GUARDS, NO_GUARD, NO_ZONE, OFF_SCHEDULE, all_guards
 from engine.fuzzy import Bools, Floats, Ints
 from engine.method import Row, plain
 from engine.methods import replacement
@@ -45,19 +46,30 @@ def frozen_records(run: Run, inputs: Inputs) -> RunRecords:
 def frozen_profiles(run: Run, inputs: Inputs) -> list[Profile]:
     """Return the run's profiles, unsaved, in the order of `inputs.profiles`."""
     records = inputs.evidence.modes if inputs.evidence else {}
+    hidden = hidden_modes(inputs.fleet.mode_cells).tolist()
     profiles = []
     # The fleet's arrays list the modes of all profiles, one profile after another.
     position = 0
     for profile in inputs.profiles:
         modes = []
         for rated in profile.modes:
-            modes.append(_frozen_mode(rated, inputs.fleet, position, records.get(rated.mode.pk)))
+            modes.append(
+                _frozen_mode(
+                    rated,
+                    inputs.fleet,
+                    position,
+                    records.get(rated.mode.pk),
+                    is_hidden=hidden[position],
+                )
+            )
             position += 1
         profiles.append(Profile(run=run, modes=modes, answers=profile.answers))
     return profiles
 
 
-def _frozen_mode(rated: RatedMode, fleet: Fleet, position: int, records: Row | None) -> Mode:
+def _frozen_mode(
+    rated: RatedMode, fleet: Fleet, position: int, records: Row | None, *, is_hidden: bool
+) -> Mode:
     pooled = plain(fleet.mode_cells[position])
     cells: dict[str, Cell] = {
         name: {"value": value, "source": rated.sources[name], "answers": rated.cells[name]}
@@ -71,6 +83,9 @@ def _frozen_mode(rated: RatedMode, fleet: Fleet, position: int, records: Row | N
         "effect": rated.mode.effect,
         "controls": rated.mode.controls,
         "harmful": bool(fleet.mode_harmful[position]),
+        "harms_staff": fleet.mode_harms_staff is not None
+        and bool(fleet.mode_harms_staff[position]),
+        "hidden": is_hidden,
         "records": records,
         "cells": cells,
     }
@@ -104,10 +119,11 @@ class _ResultColumns:
         self._own_answers = inputs.answers.of_units()
         self._scores = _score_columns(run, fleet, scores) | {
             "profile_id": profile_ids[fleet.unit_profile],
-            "high_risk": _is_high_risk(fleet),
+            "high_risk": np.any([scores.guards[guard] for guard in HIGH_RISK_GUARDS], axis=0),
             "basis": _basis(inputs, scores),
             "worst_mode": _or_none(scores.worst_mode - first_pair[:-1], scores.worst_mode >= 0),
         }
+        self._guards = all_guards(scores.guards)
         self._facts = np.stack([inputs.register.column(name) for name in layout.facts], axis=1)
         self._intensities = _intensity_table(inputs, layout)
         self._working = _working_table(fleet, scores, layout)
@@ -131,6 +147,7 @@ class _ResultColumns:
             **scores,
             **self._overridden(units, scores["strategy"], scores["guard"]),
             **self._from_register(units),
+            "guard_list": [" ".join(self._guards[index]) for index in indexes],
             "run_id": [self._run_id] * len(units),
             "position": list(range(first_position, first_position + len(units))),
             "packed_facts": _packed_rows(self._facts[chosen]),
@@ -210,11 +227,6 @@ def _score_columns(run: Run, fleet: Fleet, scores: Scores) -> dict[str, NDArray[
     for name in ("strategy", "guard", "zone_in_doubt", "incomplete_modes"):
         columns[name] = getattr(scores, name)
     return columns
-
-
-def _is_high_risk(fleet: Fleet) -> Bools:
-    harmful_profiles = fleet.mode_profile[fleet.mode_harmful]
-    return fleet.life_support | np.isin(fleet.unit_profile, harmful_profiles)
 
 
 def _basis(inputs: Inputs, scores: Scores) -> NDArray[np.str_]:

@@ -1,9 +1,9 @@
 """What the register knows of each unit in a run, as the engine needs it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.db.models import Min
@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from assessments.models.stored import Labels, UnitRecall
 from assessments.scoring.evidence import Evidence, year_after
+from assessments.scoring.order_guards import Group, group_of
 from devices.matching.groups import name_groups
 from devices.models import Device, DeviceType, Status
 from engine.fleet import records
@@ -36,8 +37,22 @@ _NUMBERS = {
 _COLUMNS = (
     "pk", "device_type_id", "site_id", "asset_tag", "name", "manufacturer", "model",
     "serial_number", "department", "status", "search_text", "function_class", "life_support",
-    "manufacturer_schedule",
+    "manufacturer_schedule", "calibrated",
 )  # fmt: skip
+
+
+class _Traits(NamedTuple):
+    """What a unit's own labels depend on. Most units of a type are alike in all of it."""
+
+    type_id: int | None
+    function: str
+    schedule: str
+    life_support: bool
+    calibrated: bool
+    is_new_model: bool
+    is_still_to_come: bool
+    suspected_life_support: DeviceType | None
+    suspected_imaging_or_laser: DeviceType | None
 
 
 class Register:
@@ -53,6 +68,7 @@ class Register:
         as_of: date,
         evidence: Evidence | None,
         recalls: dict[int, list[UnitRecall]] | None,
+        from_orders: Mapping[Group, Labels] | None = None,
     ) -> None:
         self.units: list[Any] = list(in_scope.order_by("pk").values_list(*_COLUMNS, named=True))
         self.types: dict[int, DeviceType] = DeviceType.objects.in_bulk()
@@ -62,7 +78,7 @@ class Register:
         own = {name: values[positions] for name, values in of_all_units.items()}
         self.still_to_come: Bools = own["still_to_come"] > 0
         self.facts = self._facts(own, as_of) | (evidence.unit_facts(ids) if evidence else {})
-        self.labels = self._labels(_new_models(as_of), recalls)
+        self.labels = self._labels(_new_models(as_of), recalls, from_orders or {})
 
     def _facts(self, own: dict[str, Floats], as_of: date) -> dict[str, Floats]:
         def of_type(name: str) -> Floats:
@@ -90,58 +106,37 @@ class Register:
         }
 
     def _labels(
-        self, new_models: set[tuple[str, str]], recalls: dict[int, list[UnitRecall]] | None
+        self,
+        new_models: set[tuple[str, str]],
+        recalls: dict[int, list[UnitRecall]] | None,
+        from_orders: Mapping[Group, Labels],
     ) -> list[Labels]:
         """Return each unit's labels. To save memory, units that are alike share one dictionary."""
-        suspected_types = {
-            device.pk: group.life_support.name
-            for group in name_groups()
-            if group.life_support
-            for device in group.devices
-        }
+        suspected = _suspected_types()
 
         @cache
-        def shared(
-            type_id: int,
-            function: str,
-            schedule: str,
-            life_support: bool,
-            is_new_model: bool,
-            suspected_type: str,
-            to_come: bool,
-        ) -> Labels:
-            device_type = self.types.get(type_id) or DeviceType()
-            labels: Labels = {}
-            if function := function or device_type.function_class:
-                labels["function_class"] = function
-            if schedule := schedule or device_type.manufacturer_schedule:
-                labels["manufacturer_schedule"] = schedule
-            elif is_new_model:
-                labels["manufacturer_schedule"] = NEW_MODEL
-            if to_come:
-                labels["not_yet_in_service"] = True
-            if device_type.life_support:
-                labels["life_support"] = "type"
-            elif life_support or function == "life-support":
-                labels["life_support"] = "unit"
-            elif suspected_type:
-                labels["life_support"] = NEAR_MATCH
-                labels["suspected_type"] = suspected_type
+        def shared(traits: _Traits, group: Group | None) -> Labels:
+            labels = _labels_of(traits, self.types.get(traits.type_id or 0) or DeviceType())
             if recalls is not None:
                 labels["recalls"] = []
+            if group:
+                labels.update(from_orders[group])
             return labels
 
         found = []
         for unit, to_come in zip(self.units, self.still_to_come.tolist(), strict=True):
-            labels = shared(
+            traits = _Traits(
                 unit.device_type_id,
                 unit.function_class,
                 unit.manufacturer_schedule,
                 unit.life_support,
+                unit.calibrated,
                 (unit.manufacturer, unit.model) in new_models,
-                suspected_types.get(unit.pk, ""),
                 to_come,
+                *suspected.get(unit.pk, (None, None)),
             )
+            group = group_of(unit.device_type_id, unit.pk)
+            labels = shared(traits, group if group in from_orders else None)
             if recalls and (own_recalls := recalls.get(unit.pk)):
                 labels = labels.copy()
                 labels["recalls"] = own_recalls
@@ -182,6 +177,49 @@ class Register:
         }
         unknown = np.full(len(self.units), np.nan)
         return np.stack([known.get(name, unknown) for name in DIMENSIONS], axis=1) / 100
+
+
+def _labels_of(traits: _Traits, device_type: DeviceType) -> Labels:
+    """Return what a unit's record, its type and its name say, apart from any orders or recalls."""
+    labels: Labels = {}
+    if function := traits.function or device_type.function_class:
+        labels["function_class"] = function
+
+    if schedule := traits.schedule or device_type.manufacturer_schedule:
+        labels["manufacturer_schedule"] = schedule
+        if device_type.schedule_rule:
+            labels["schedule_rule"] = device_type.schedule_rule
+    elif traits.suspected_imaging_or_laser:
+        labels["manufacturer_schedule"] = NEAR_MATCH
+        labels["suspected_schedule_type"] = traits.suspected_imaging_or_laser.name
+    elif traits.is_new_model:
+        labels["manufacturer_schedule"] = NEW_MODEL
+
+    if traits.is_still_to_come:
+        labels["not_yet_in_service"] = True
+
+    if device_type.life_support:
+        labels["life_support"] = "type"
+    elif traits.life_support or function == "life-support":
+        labels["life_support"] = "unit"
+    elif traits.suspected_life_support:
+        labels["life_support"] = NEAR_MATCH
+        labels["suspected_type"] = traits.suspected_life_support.name
+
+    if device_type.calibrated:
+        labels["calibration"] = "type"
+    elif traits.calibrated:
+        labels["calibration"] = "unit"
+    return labels
+
+
+def _suspected_types() -> dict[int, tuple[DeviceType | None, DeviceType | None]]:
+    """Return, by untyped device, the life-support type and the imaging or laser type it may be."""
+    suspected = {}
+    for group in name_groups():
+        types = (group.life_support, group.imaging_or_laser)
+        suspected.update(dict.fromkeys((device.pk for device in group.devices), types))
+    return suspected
 
 
 def _with_spares(as_of: date) -> dict[str, Floats]:

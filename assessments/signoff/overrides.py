@@ -69,12 +69,15 @@ def _require_may_override(actor: Actor, assessment: Assessment, device: Device |
 def guard_on(assessment: Assessment, subject: Mapping[str, Any]) -> str | None:
     """Return the code of a guard on the subject's `device` or `device_type`, or None.
 
-    Life support is read from the register as it is now, the other guards from the latest run.
+    Life support and calibration are read from the register as it is now, and the other guards
+    from the latest run.
     """
     device = subject.get("device")
     device_type = device.device_type if device else subject["device_type"]
     if (device and device.life_support) or (device_type and device_type.life_support):
         return "life-support"
+    if (device and device.calibrated) or (device_type and device_type.calibrated):
+        return "calibration"
     run = assessment.runs.finished().latest_first().first()
     if run is None:
         return None

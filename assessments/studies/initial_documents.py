@@ -93,6 +93,8 @@ def _type_item(device_type: DeviceType, fields: set[str]) -> Item:
         item["life_support"] = device_type.life_support
     if "manufacturer_schedule" in fields:
         item["manufacturer_schedule"] = device_type.manufacturer_schedule
+    if "calibration" in fields:
+        item["calibration"] = device_type.calibrated
     return item
 
 

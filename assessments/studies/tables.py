@@ -36,6 +36,8 @@ _WIDTHS = {
 def _cell(column: Column, value: Any) -> Any:
     if isinstance(value, bool):
         return _("Yes") if value else _("No")
+    if isinstance(value, list):
+        return ", ".join(_cell(column, entry) for entry in value)
     return _(column.words[value]) if value in column.words else value
 
 

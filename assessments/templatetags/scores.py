@@ -36,7 +36,7 @@ def current_score(device: Device, user: User) -> dict[str, Any]:
     if result is None:
         return {}
     return {
-        **explain_result(result, RatingVisibility.of(result.run.assessment, user)),
+        **explain_result(result, RatingVisibility.of(result.run.assessment, user), user.scope),
         "outdated": is_outdated(result.run),
     }
 

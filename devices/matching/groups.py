@@ -7,7 +7,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from devices.matching.suggestions import CLOSE, Suggester, Suggestion
-from devices.models import Device, DeviceType
+from devices.models import Device, DeviceType, ScheduleReason
 from devices.type_names import stem
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.text import key
@@ -59,11 +59,35 @@ class NameGroup:
     @property
     def life_support(self) -> DeviceType | None:
         """The life-support type that these may be. Until someone answers they carry its guard."""
-        for suggestion in self.suggestions:
-            is_near_best = suggestion.score >= self.suggestions[0].score - _PLAUSIBLE_MARGIN
-            if suggestion.device_type.life_support and (suggestion.named or is_near_best):
-                return suggestion.device_type
-        return None
+        return next(
+            (device_type for device_type in self._plausible if device_type.life_support), None
+        )
+
+    @property
+    def imaging_or_laser(self) -> DeviceType | None:
+        """The imaging or laser type that these may be, whose guard they likewise carry."""
+        reasons = (ScheduleReason.IMAGING, ScheduleReason.LASER)
+        types = (
+            device_type
+            for device_type in self._plausible
+            if device_type.manufacturer_schedule in reasons
+        )
+        return next(types, None)
+
+    @property
+    def _plausible(self) -> list[DeviceType]:
+        """The types that the name mentions, or that score nearly as well as the best one."""
+        return [
+            suggestion.device_type
+            for suggestion in self.suggestions
+            if suggestion.named or suggestion.score >= self.suggestions[0].score - _PLAUSIBLE_MARGIN
+        ]
+
+    def would_lose_a_guard_as(self, device_type: DeviceType) -> bool:
+        """Return whether this type lacks a guard that the devices now carry by their name."""
+        if self.life_support and not device_type.life_support:
+            return True
+        return bool(self.imaging_or_laser) and not device_type.manufacturer_schedule
 
     @property
     def is_urgent(self) -> bool:
@@ -72,20 +96,20 @@ class NameGroup:
 
     @property
     def offered(self) -> list[DeviceType]:
-        """The types to choose from: the best few, and the life-support type if there is one."""
+        """The types to choose from: the best few, and those whose guard the devices carry."""
         types = [suggestion.device_type for suggestion in self.suggestions[:_MOST_OFFERED]]
-        life_support_type = self.life_support
-        if life_support_type and life_support_type not in types:
-            types.append(life_support_type)
+        for guarded_type in (self.life_support, self.imaging_or_laser):
+            if guarded_type and guarded_type not in types:
+                types.append(guarded_type)
         return types
 
     @property
     def close_match(self) -> DeviceType | None:
-        """The one type that the name all but spells, unless it might be life support instead."""
+        """The one type that the name all but spells, unless that would take a guard away."""
         close = [
             suggestion.device_type for suggestion in self.suggestions if suggestion.score >= CLOSE
         ]
-        if len(close) == 1 and (close[0].life_support or not self.life_support):
+        if len(close) == 1 and not self.would_lose_a_guard_as(close[0]):
             return close[0]
         return None
 

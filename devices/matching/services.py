@@ -49,7 +49,7 @@ def _is_safe_as_alias(group: NameGroup, device_type: DeviceType) -> bool:
 
     That today's incubators hold cultures says nothing of the next one, which may hold a baby.
     """
-    declined_guard = group.life_support and not device_type.life_support
+    declined_guard = group.would_lose_a_guard_as(device_type)
     return bool(group.name) and not declined_guard and not is_ambiguous(group.name)
 
 

@@ -120,6 +120,11 @@ class DeviceType(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("type", args=[self.pk])
 
+    def has_a_mark_beyond(self, other: "DeviceType") -> bool:
+        """Return whether this type is marked for a guard that the other is not marked for."""
+        marks = ("life_support", "manufacturer_schedule", "calibrated")
+        return any(getattr(self, mark) and not getattr(other, mark) for mark in marks)
+
     def clean(self) -> None:
         if self.function_class == FunctionClass.LIFE_SUPPORT and not self.life_support:
             message = _("A type whose function is life support must keep this guard.")

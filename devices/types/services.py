@@ -23,8 +23,10 @@ EDITABLE = (
     "typical_price",
     "typical_year",
     "manufacturer_schedule",
+    "schedule_rule",
     "delay_loss_per_hour",
     "life_support",
+    "calibrated",
     "inclusion_function",
     "inclusion_risk",
     "inclusion_maintenance",
@@ -141,9 +143,7 @@ def merge_types(actor: Actor, source: DeviceType, target: DeviceType) -> DeviceT
     target = locked(target)
     if source == target or source.retired or target.retired:
         raise ValidationError(_("Choose two different types that are not retired."))
-    loses_life_support = source.life_support and not target.life_support
-    loses_schedule = source.manufacturer_schedule and not target.manufacturer_schedule
-    if loses_life_support or loses_schedule:
+    if source.has_a_mark_beyond(target):
         message = _("The units of “%(source)s” would lose a guard. Give it to “%(target)s” first.")
         raise ValidationError(message % {"source": source, "target": target})
     note = _("Merged %(source)s into %(target)s") % {"source": source, "target": target}

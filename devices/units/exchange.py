@@ -6,15 +6,17 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Value
+from django.db.models.functions import NullIf
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from devices.bulk_edits import Edit
-from devices.identifiers import joining_key
+from devices.identifiers import joining_key, means_none
 from devices.importing import cells
 from devices.importing.kinds import Field, Kind, Task, register
 from devices.importing.rows import Row
+from devices.importing.sheets import Cell, text_of
 from devices.models import Device, DeviceType, FunctionClass, Outcome, ScheduleReason, Site, Status
 from devices.type_names import KnownNames
 from devices.units import services
@@ -23,7 +25,24 @@ from devices.units.headings import FUNCTIONS, HEADINGS, INTERVALS, STATUSES
 from devices.units.identity import Matches, match_rows
 from riskweb.accounts.models import Role
 
+
+class _NeedsCalibration(cells.Reader):
+    """Reads yes or no. Any other entry, such as the day of the last calibration, counts as yes."""
+
+    def read(self, column: cells.Column) -> dict[Cell, cells.Parsed]:
+        parsed = {}
+        for cell in column.cells:
+            text = text_of(cell)
+            if meaning := cells.YES_OR_NO.meaning(text):
+                parsed[cell] = cells.Parsed(meaning == "yes")
+            elif not means_none(text):
+                warning = _("This is neither yes nor no, so the device is taken to need it.")
+                parsed[cell] = cells.Parsed(True, warning)
+        return parsed
+
+
 _READERS: dict[str, cells.Reader] = {
+    "calibrated": _NeedsCalibration(),
     "asset_tag": cells.Identifiers(100),
     "serial_number": cells.Identifiers(200),
     "type": cells.Texts(500),
@@ -41,7 +60,16 @@ _READERS: dict[str, cells.Reader] = {
 _STAND_INS = {"name": "type", "department": "location"}
 _NUMBER_FIELDS = ("asset_tag", "serial_number")
 _MOST_IN_A_ROW = 1000
-_COLUMNS = ["type" if name == "device_type" else name for name in services.EDITABLE]
+# Programs may read an export by position, so columns that came after version 0.1.0 go last.
+_LATER_COLUMNS = ["calibrated"]
+_FIRST_COLUMNS = [
+    "type" if name == "device_type" else name
+    for name in services.EDITABLE
+    if name not in _LATER_COLUMNS
+]
+_COLUMNS = [*_FIRST_COLUMNS, *_LATER_COLUMNS]
+# On a unit these only add to what its type says, so "not set" is exported as an empty cell.
+_AS_ITS_TYPE = ("life_support", "calibrated")
 
 _RowEdits = list[tuple[Row, Edit]]
 
@@ -90,7 +118,7 @@ def _apply(task: Task) -> None:
 
 
 def _is_own_export(task: Task) -> bool:
-    return task.headings == _COLUMNS
+    return task.headings in (_FIRST_COLUMNS, _COLUMNS)
 
 
 def _edit_devices(
@@ -218,7 +246,9 @@ def _flag_repeats(row_edits: _RowEdits, devices: list[Device]) -> None:
 
 def export_devices(devices: QuerySet[Device]) -> Iterator[tuple[Any, ...]]:
     """Return a row for each device, in the order of `DEVICES.columns`."""
-    related = {"type": "device_type__name", "site": "site__name"}
+    related: dict[str, Any] = {"type": "device_type__name", "site": "site__name"}
+    for column in _AS_ITS_TYPE:
+        related[column] = NullIf(column, Value(False))
     lookups = [related.get(column, column) for column in _COLUMNS]
     # In order of entry: identical rows are told apart by their position.
     return devices.order_by("pk").values_list(*lookups).iterator()

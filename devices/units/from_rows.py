@@ -47,7 +47,11 @@ def _settle_type(
     by_name = known.type_of(name)
     if stated and by_name and stated not in (by_name, device.device_type) and not own_export:
         # A category such as "ECG" must not take a defibrillator off its schedule.
-        if by_name.life_support and not stated.life_support:
+        is_more_vital = by_name.life_support and not stated.life_support
+        is_more_guarded = by_name.has_a_mark_beyond(stated) and not stated.has_a_mark_beyond(
+            by_name
+        )
+        if is_more_vital or is_more_guarded:
             stated = by_name
         message = _("Its name and its type disagree. It is taken as “%(type)s”.")
         row.warn(message % {"type": stated}, "type")

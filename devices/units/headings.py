@@ -125,6 +125,10 @@ HEADINGS = {
     "function_class": "function class, clase funcional, classe fonctionnelle",
     "manufacturer_schedule": "manufacturer schedule",
     "life_support": "life support, soporte vital, soporte vida, support vital, suporte vida",
+    "calibrated": """
+        needs calibration, requires calibration, calibration required, requiere calibración,
+        requer calibração, étalonnage requis
+    """,
     "quantity": "qty, units, no units, cantidad, cant, quantité, qté, quantidade, qtd, qtde",
     "notes": """
         notes, note, comments, remarks, observaciones, notas, comentarios, remarques,

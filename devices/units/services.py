@@ -30,7 +30,8 @@ EDITABLE = (
     "replacement_cost", "purchase_cost",
     "inspection_interval_months", "operating_hours", "hours_per_day", "patients_per_day",
     "patient_capacity", "minutes_per_patient",
-    "expected_life_years", "function_class", "manufacturer_schedule", "life_support", "notes",
+    "expected_life_years", "function_class", "manufacturer_schedule", "life_support",
+    "calibrated", "notes",
 )  # fmt: skip
 _FIELDS = {field.name: field for field in Device._meta.concrete_fields}
 

@@ -172,6 +172,8 @@ def _ti_sampler(
     subject = doubts.intensity_subject[units]
     recorded = np.where(subject == NOT_RATED, np.nan_to_num(known), 0)
     recorded_ti = (recorded * dimension_shares).sum(axis=1)
+    recalls = list(DIMENSIONS).index("recalls")
+    share_of_the_rest = np.delete(dimension_shares, recalls).sum()
     # These three lists have an entry for each dimension.
     rated_units = [np.flatnonzero(subjects != NOT_RATED) for subjects in subject.T]
     rated_subjects = [subject[rated, column] for column, rated in enumerate(rated_units)]
@@ -180,9 +182,18 @@ def _ti_sampler(
     def draw(weights: Floats) -> Floats:
         ti = recorded_ti.copy()
         pooled = pool(doubts.intensity_answers, weights)
+        recall_intensity = recorded[:, recalls].copy()
         for column, share in enumerate(dimension_shares):
-            ti[rated_units[column]] += share * pooled[rated_subjects[column], column]
-            ti[unknown_units[column]] += share * random.random(len(unknown_units[column]))
+            from_ratings = pooled[rated_subjects[column], column]
+            guessed = random.random(len(unknown_units[column]))
+            ti[rated_units[column]] += share * from_ratings
+            ti[unknown_units[column]] += share * guessed
+            if column == recalls:
+                recall_intensity[rated_units[column]] = from_ratings
+                recall_intensity[unknown_units[column]] = guessed
+        if fleet.recalls_only_raise and share_of_the_rest > 0:
+            of_the_rest = ti - dimension_shares[recalls] * recall_intensity
+            return np.maximum(ti, of_the_rest / share_of_the_rest)
         return ti
 
     return draw

@@ -12,12 +12,12 @@ from engine.ranks import reaches
 HARMFUL_FROM = 7
 
 
-def harmful_modes(answers: Floats, weights: Floats) -> Bools:
-    """Mark the modes whose S1 is 7 or more for at least half the weight of those who rated it.
+def harmful_modes(answers: Floats, weights: Floats, criterion: str = "S1") -> Bools:
+    """Mark the modes whose harm is 7 or more for at least half the weight of those who rated it.
 
-    `answers` is expert × mode × criterion.
+    `answers` is expert × mode × criterion. `criterion` is S1 for patients, or S2 for staff.
     """
-    harm = answers[:, :, MODE_IDS.index("S1")]
+    harm = answers[:, :, MODE_IDS.index(criterion)]
     votes = np.where(np.isnan(harm), np.nan, reaches(harm, HARMFUL_FROM))
     return reaches(pool(votes, weights), 0.5)
 

@@ -1,6 +1,7 @@
 """A study document's devices and failure modes as a Fleet. Each device is a profile of its own."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,9 @@ GUARD_FIELDS = (
     Reason(id="manufacturer_schedule", label=_("Why it keeps the manufacturer’s schedule")),
     Flag(id="life_support", label=_("Life support")),
     Flag(id="class_i_recall", label=_("A Class I recall is open")),
+    Flag(id="recorded_harm", label=_("Harm by such a device is on record")),
+    Flag(id="failing_inspections", label=_("Such devices often fail their inspections")),
+    Flag(id="calibration", label=_("It needs calibration")),
 )
 
 EVIDENCE_FIELDS = (
@@ -113,13 +117,14 @@ def read_fleet(study: Study) -> FleetStudy:
     mode_answers = answers[:, mode_rows, : len(MODE_IDS)]
     device_answers = answers[:, device_rows, len(MODE_IDS) :]
     evidence = [[mode[f"evidence_{name}"] for name in EVIDENCE_IDS] for mode in modes]
-    guards = {
+    guards: dict[str, Any] = {
         field.id: np.array([bool(device[field.id]) for device in devices]) for field in GUARD_FIELDS
     }
     fleet = Fleet(
         mode_profile=np.array([position[mode["parent"]] for mode in modes], dtype=np.int64),
         mode_cells=pool(mode_answers, study.weights),
         mode_harmful=harmful_modes(mode_answers, study.weights),
+        mode_harms_staff=harmful_modes(mode_answers, study.weights, "S2"),
         unit_profile=np.arange(len(devices)),
         # The reshape keeps the columns in a study that has no failure modes.
         evidence=np.array(evidence, dtype=float).reshape(-1, len(EVIDENCE_IDS)),

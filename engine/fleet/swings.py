@@ -80,7 +80,9 @@ def intensity_swings(
     def has_high_ti(values: Floats, column: int) -> Bools:
         intensities = fleet.intensities.copy()
         intensities[:, column] = values[:, column]
-        ti, _least, _most = total_intensity(intensities, settings["dimension_weights"])
+        ti, _least, _most = total_intensity(
+            intensities, settings["dimension_weights"], recalls_only_raise=fleet.recalls_only_raise
+        )
         return reaches(ti, settings["ti_threshold"])
 
     columns = range(low.shape[1])

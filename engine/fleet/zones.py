@@ -27,7 +27,14 @@ GUARDS = {
     "life-support": _("Life support"),
     "class-i-recall": _("Class I recall"),
     "patient-harm": _("Can harm a patient"),
+    "staff-harm": _("Can harm staff"),
+    "recorded-harm": _("Harm on record"),
+    "failing-inspections": _("Fails inspections"),
+    "calibration": _("Needs calibration"),
+    "hidden-failure": _("Can fail unnoticed"),
 }
+# The Joint Commission calls a device high-risk if its failure could seriously harm anyone.
+HIGH_RISK_GUARDS = ("life-support", "patient-harm", "staff-harm")
 
 
 def zones(rpi: Floats, ti: Floats, rpi_threshold: float, ti_threshold: float) -> Ints:
@@ -41,7 +48,22 @@ def zones(rpi: Floats, ti: Floats, rpi_threshold: float, ti_threshold: float) ->
 
 def first_guard(applies: Mapping[str, Bools]) -> NDArray[np.str_]:
     """Return the first of GUARDS that applies to each unit, or NO_GUARD."""
-    return np.select([applies[guard] for guard in GUARDS], list(GUARDS), NO_GUARD)
+    guards = [guard for guard in GUARDS if guard in applies]
+    return np.select([applies[guard] for guard in guards], guards, NO_GUARD)
+
+
+def all_guards(applies: Mapping[str, Bools]) -> list[list[str]]:
+    """Return every guard that applies to each unit, in the order of GUARDS.
+
+    Units with the same guards share one list.
+    """
+    guards = [guard for guard in GUARDS if guard in applies]
+    # One bit for each guard, so that a large fleet needs only a few distinct lists.
+    codes = np.sum([applies[guard] * 2**bit for bit, guard in enumerate(guards)], axis=0).tolist()
+    lists = {
+        code: [guard for bit, guard in enumerate(guards) if code & 2**bit] for code in set(codes)
+    }
+    return [lists[code] for code in codes]
 
 
 def strategies(zone: Ints, guarded: Bools) -> NDArray[np.str_]:

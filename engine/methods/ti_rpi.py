@@ -13,7 +13,7 @@ from engine.fleet.criteria import (
 )
 from engine.fleet.kernel import score_fleet
 from engine.fleet.study import INTENSITIES, ITEM_FIELDS, RANKING_COLUMNS, read_fleet, warnings
-from engine.fleet.zones import GUARDS, NO_GUARD, STRATEGIES
+from engine.fleet.zones import GUARDS, NO_GUARD, STRATEGIES, all_guards
 from engine.method import Chart, Column, Method, Result, Score, Study, Table, by_rank, rows
 from engine.parameters import Choice, Flag, Number, Weights
 from engine.text import gettext_noop as _
@@ -107,6 +107,7 @@ TABLES = (
             Column("zone", _("Zone")),
             Column("strategy", _("Strategy"), words=STRATEGIES),
             Column("guard", _("Guard"), words={**GUARDS, NO_GUARD: _("None")}),
+            Column("guards", _("All guards"), words=GUARDS),
             Column("keeps_schedule", _("Keeps its scheduled inspection")),
             *_RISK_COLUMNS,
             *RANKING_COLUMNS,
@@ -139,6 +140,7 @@ def compute(study: Study) -> Result:
         rank_by_rpi=[rank or None for rank in scores.rank_by_rpi.tolist()],
         rank_by_ti=[rank or None for rank in scores.rank_by_ti.tolist()],
         guard=scores.guard,
+        guards=all_guards(scores.guards),
         keeps_schedule=scores.guard != NO_GUARD,
         **vars(scores.units),
     )

@@ -9,7 +9,7 @@ from tests.helpers import workbook
 
 TYPES = [
     "Ventilator", "Defibrillator", "Infusion pump", "Syringe pump", "Stethoscope", "Pulse oximeter",
-    "Electrocardiograph", "Centrifuge", "Autoclave", "Microscope",
+    "Electrocardiograph", "Centrifuge", "Autoclave", "Laboratory microscope",
 ]  # fmt: skip
 # As inventories come: under a title, on the second sheet, with placeholders and no age or price.
 INVENTORY = {

@@ -57,7 +57,7 @@ def doubtful_units(scope: Scope = EVERYWHERE, since: int = 0) -> list[DoubtfulUn
 
     A unit whose type a person has changed is not in doubt. `since` is an id in the history.
     """
-    lost_names = defaultdict(set)
+    lost_names: dict[int | None, set[str]] = defaultdict(set)
     for change in _entries().filter(created=False, pk__gt=since):
         removed, _added = names_changed(change)
         for name in removed:
@@ -99,6 +99,13 @@ def edits_kept() -> dict[DeviceType, list[Line]]:
                 lines.append((label, home.name, holder.name if holder else _("Removed")))
         if lines:
             kept[device_type] = lines
+    installed = {device_type.library_key for device_type in types.values()}
+    for library_key, entry in catalogue.starter_types().items():
+        holder = types.get(holders.get(key(entry["name"]), 0))
+        if holder and library_key not in installed:
+            label = _("The name “%(name)s”") % {"name": entry["name"]}
+            line = (label, _("A new type, which was not added"), holder.name)
+            kept.setdefault(holder, []).append(line)
     return kept
 
 

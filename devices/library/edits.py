@@ -79,7 +79,7 @@ class PeoplesEdits:
 
         The history does not list the names of a new type, nor those that a merge moves.
         """
-        ids = set()
+        ids: set[int] = set()
         for device_type in self._types.values():
             if not device_type.library_key:
                 ids.update(holder.pk for holder in self.merges_of(device_type))

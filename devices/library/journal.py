@@ -68,7 +68,7 @@ class Journal:
 def _with_ratings_in_words(difference: Difference) -> Difference:
     """Return the difference with a line for each changed starter rating, in place of them all."""
     worded = dict(difference)
-    before, after = worded.pop("starter", ({}, {}))
+    before, after = worded.pop("starter", [{}, {}])
     for criterion in METHOD.criteria:
         terms = (before.get(criterion.id), after.get(criterion.id))
         if terms[0] != terms[1]:

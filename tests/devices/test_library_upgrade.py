@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from assessments.results.selectors import is_outdated
 from devices.library import catalogue
-from devices.library.corrections import added_types, corrections_since, doubtful_units
+from devices.library.corrections import added_types, corrections_since, doubtful_units, edits_kept
 from devices.library.upgrade import Upgrade, upgrade
 from devices.models import Alias
 from devices.modes.services import save_mode
@@ -148,6 +148,16 @@ def test_names_that_people_added_confirmed_or_removed_stay_so(library):
     library["widget"]["aliases"]["en"] = []
     library["gadget"]["aliases"]["en"].append("brain widget")
     assert upgrade() == Upgrade()
+
+
+def test_a_new_type_whose_name_is_in_use_is_not_added_and_is_listed(library):
+    Alias.objects.filter(text="brain widget").update(confirmed=True)
+    library["widget"]["aliases"]["en"] = []
+    library["brain-widget"] = type_entry("Brain widget")
+    assert upgrade() == Upgrade()
+    assert edits_kept()[starter("widget")] == [
+        ("The name “Brain widget”", "A new type, which was not added", "Widget")
+    ]
 
 
 def test_the_names_of_a_merged_type_of_the_hospitals_own_stay(library):

@@ -116,6 +116,28 @@ class Identifiers(Texts):
         return found
 
 
+@dataclass(frozen=True)
+class CutTexts(Texts):
+    """Reads free text, and cuts one that is too long, for a record that must not be refused."""
+
+    def read(self, column: Column) -> dict[Cell, Parsed]:
+        clean = tidy_lines if self.lines else tidy
+        texts = {cell: clean(text_of(cell)) for cell in column.cells}
+        return {cell: self.check(text) for cell, text in texts.items() if says_something(text)}
+
+    def check(self, text: str) -> Parsed:
+        if len(text) <= self.max_length:
+            return Parsed(text)
+        message = _("This is longer than %(most)s characters, so its end is left out.")
+        return Parsed(text[: self.max_length].rstrip(), message % {"most": self.max_length})
+
+
+def says_something(text: str) -> bool:
+    """Return whether a text is more than a blank, a dash, N/A or the like."""
+    # `means_none` would keep a long text in a cache.
+    return len(text) > 60 or not means_none(text)
+
+
 class _TwoWays(Reader):
     """A reader of cells that may read in two ways, such as 1/2/2020 and 1,234.
 

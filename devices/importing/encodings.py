@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from typing import IO
 
 from charset_normalizer import from_bytes
 from django.core.exceptions import ValidationError
@@ -21,6 +23,7 @@ _SIGNS = "ºª°µ€£®™±²³×–—‘’“”«»¿¡·…\xa0"
 # What "surrogateescape" makes of a byte that is not UTF-8.
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _SAMPLE_BYTES = 200_000
+_PIECE_BYTES = 1024**2
 
 
 def decode(content: bytes, encoding: str = "") -> tuple[str, str]:
@@ -44,6 +47,29 @@ def decode(content: bytes, encoding: str = "") -> tuple[str, str]:
         return _STRAY_BYTE.sub(_as_windows, as_utf8), "utf-8, cp1252"
     guess = _legacy_encoding(content)
     return content.decode(guess, "replace"), guess
+
+
+def utf8_pieces(file: IO[bytes]) -> Iterator[bytes]:
+    """Yield a text file as UTF-8, a piece at a time.
+
+    A file of one piece has its encoding guessed. In a longer one, which cannot be judged as a
+    whole, the bytes that are not Unicode are read as Windows-1252.
+    """
+    piece = file.read(_PIECE_BYTES)
+    if len(piece) < _PIECE_BYTES:
+        yield decode(piece)[0].encode()
+        return
+    encoding = _marked_encoding(piece) or _wide_encoding(piece[:2000]) or "utf-8"
+    decoder = codecs.getincrementaldecoder(encoding)("surrogateescape")
+    while piece:
+        text = decoder.decode(piece)
+        try:
+            piece = text.encode()
+        except UnicodeEncodeError:
+            piece = _STRAY_BYTE.sub(_as_windows, text).encode()
+        if piece:
+            yield piece
+        piece = file.read(_PIECE_BYTES)
 
 
 def _marked_encoding(content: bytes) -> str:

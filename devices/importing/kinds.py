@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import IO, Any
 
 from devices.importing.cells import Reader
 from devices.importing.options import Options
@@ -67,6 +67,10 @@ class Kind:
     """Fields that exports leave out."""
     private: bool = False
     """Only the person who uploaded a file may open it."""
+    stream: Callable[[IO[bytes], int | None], Sheet | None] | None = None
+    """Like `other_format`, for files too large to hold. Given a number, it reads no more rows."""
+    write_stream: Callable[[Sheet, IO[bytes]], None] | None = None
+    """Writes what `stream` gave as a file that gives the same again, and holds nothing else."""
 
     @property
     def columns(self) -> list[str]:

@@ -5,6 +5,10 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 MAX_UNPACKED_BYTES = 1024**3
+# JSON is streamed, so this limit guards the worker's time and disk, and the next its memory.
+MAX_UNPACKED_JSON_BYTES = 4 * 1024**3
+MAX_JSON_RECORD_BYTES = 50 * 1024**2
+MAX_JSON_RECORDS = 250_000
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1000
 MAX_CELLS = 40_000_000
@@ -23,6 +27,25 @@ def check_unpacked(size: int) -> None:
         raise ValidationError(
             _("This file unpacks to more than 1 GB. Split it, or save it as CSV."), TOO_LARGE
         )
+
+
+def check_unpacked_json(size: int) -> None:
+    """Raise ValidationError if zipped JSON that unpacks to this many bytes is too large."""
+    if size > MAX_UNPACKED_JSON_BYTES:
+        raise ValidationError(_("This file unpacks to more than 4 GB. Split it."), TOO_LARGE)
+
+
+def check_json_record(size: int) -> None:
+    """Raise ValidationError if this many bytes of JSON are too many to pass without a record."""
+    if size > MAX_JSON_RECORD_BYTES:
+        message = _("This JSON runs for more than 50 MB without a whole record.")
+        raise ValidationError(message, TOO_LARGE)
+
+
+def check_json_records(count: int) -> None:
+    """Raise ValidationError if a JSON file has too many records."""
+    if count > MAX_JSON_RECORDS:
+        raise _too_large(_("This JSON has more than %(most)s records. Split it."), MAX_JSON_RECORDS)
 
 
 def check_extent(*, rows: int = 0, columns: int = 0, cells: int = 0) -> None:

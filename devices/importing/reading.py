@@ -3,19 +3,20 @@
 import dataclasses
 from collections import Counter
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import IO, Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from devices.identifiers import means_none
-from devices.importing.cells import Codes, Column, Question, Texts
+from devices.importing.cells import Codes, Column, Parsed, Question, Texts
 from devices.importing.headings import find_column
 from devices.importing.kinds import Field, Kind
 from devices.importing.non_data_rows import NonDataRows
 from devices.importing.options import Options
 from devices.importing.rows import Row
 from devices.importing.sheets import Cell, Cells, text_of
+from devices.importing.spool import AS_IN_CELL, SpooledColumn
 from devices.importing.tables import Table, filled_cells, find_tables, is_blank, map_columns
 from devices.models import Import
 from riskweb.text import key
@@ -37,6 +38,8 @@ class Reading:
     questions: list[Question] = dataclasses.field(default_factory=list)
     columns: dict[str, list[Any]] = dataclasses.field(default_factory=dict)
     """The values, by field and row number."""
+    unattended: bool = False
+    """Whether nobody is there to ask, so that a cell in doubt is left unknown with a warning."""
 
     @property
     def table(self) -> Table:
@@ -83,21 +86,34 @@ class Reading:
         return notes
 
 
-def read(kind: Kind, content: bytes, options: Options, most_rows: int | None = None) -> Reading:
-    """Read a file's rows into values, skipping or refusing those that are no sound records."""
+def read(
+    kind: Kind,
+    content: bytes | IO[bytes],
+    options: Options,
+    most_rows: int | None = None,
+    unattended: bool = False,
+) -> Reading:
+    """Read a file's rows into values, skipping or refusing those that are no sound records.
+
+    An unattended reading asks nothing, and ignores what people chose for earlier files.
+    """
     _check_options(kind, options)
     tables = find_tables(kind, content, options, most_rows)
     del content  # It may be hundreds of megabytes.
     table = tables[0]
     earlier = Import.objects.filter(kind=kind.key, signature=table.signature, saved=True)
     remembered = earlier.order_by("-pk").values_list("options", flat=True).first()
-    if remembered:
+    if remembered and not unattended:
         options = _with_remembered(options, Options(**remembered), table)
     mapping = map_columns(kind, table, options.mapping)
-    reading = Reading(kind, tables, options, mapping, remembered=bool(remembered))
+    reading = Reading(kind, tables, options, mapping, bool(remembered), unattended=unattended)
 
-    _add_rows(reading)
-    _refuse_shifted(reading)
+    if table.sheet.is_records:
+        numbered = enumerate(table.rows, start=2)
+        reading.rows = [Row(number, cells, reading.columns) for number, cells in numbered]
+    else:
+        _add_rows(reading)
+        _refuse_shifted(reading)
     records = [row for row in reading.rows if row.outcome is None]
     for field in kind.fields:
         if field.name in mapping:
@@ -243,15 +259,20 @@ def _empty_column(reading: Reading) -> list[Any]:
 
 def _read_column(reading: Reading, field: Field, rows: list[Row]) -> None:
     """Read a field's cells into `reading.columns`, and give the rows their faults and warnings."""
-    values = _empty_column(reading)
-    reading.columns[field.name] = values
     position = reading.mapping[field.name]
+    sheet = reading.table.sheet
+    is_text = isinstance(field.reader, Texts)
+    is_spooled = is_text and sheet.is_records
+    values = SpooledColumn(sheet.rows, position) if is_spooled else _empty_column(reading)
+    reading.columns[field.name] = values
     heading = reading.heading(field.name)
     # A reader of codes applies a person's answers itself.
     answers = {} if isinstance(field.reader, Codes) else reading.options.values.get(field.name, {})
     replacements = {key(text): value for text, value in answers.items()}
     # One text says nothing of the next, so a long column of them need not be held at once.
-    size = 50_000 if isinstance(field.reader, Texts) else len(rows) + 1
+    size = 50_000 if is_text else len(rows) + 1
+    if is_spooled:
+        size = 100
     for start in range(0, len(rows), size):
         part = rows[start : start + size]
         cells = [row.cells[position] if position < len(row.cells) else "" for row in part]
@@ -259,19 +280,31 @@ def _read_column(reading: Reading, field: Field, rows: list[Row]) -> None:
             cells = [replacements.get(key(text_of(cell)), cell) for cell in cells]
         column = Column(field.name, heading, Counter(cells), reading.options, reading.questions)
         parsed_cells = field.reader.read(column)
+        if reading.unattended:
+            parsed_cells |= _warnings_for_questions(column)
         for row, cell in zip(part, cells, strict=True):
             parsed = parsed_cells.get(cell)
             if parsed is None:
                 continue
             if type(cell) is str and parsed.value == cell:
                 # An equal text would be kept twice, for each of a million rows.
-                values[row.number] = cell
+                values[row.number] = AS_IN_CELL if is_spooled else cell
             else:
                 values[row.number] = parsed.value
             if parsed.fault:
                 row.refuse(parsed.fault, field.name)
             if parsed.warning:
                 row.warn(parsed.warning, field.name)
+
+
+def _warnings_for_questions(column: Column) -> dict[Cell, Parsed]:
+    """Withdraw the column's questions, and return a warning for each cell that they were about."""
+    asked = {key(question.text) for question in column.questions}
+    column.questions.clear()
+    if not asked:
+        return {}
+    warning = Parsed(warning=_("This is not understood. It is left unknown."))
+    return {cell: warning for cell in column.cells if key(text_of(cell)) in asked}
 
 
 def _fill_default(reading: Reading, field: Field, rows: list[Row]) -> None:

@@ -1,10 +1,10 @@
 """Carrying out an import: all of it or none, with an account of every row."""
 
-import zlib
+import io
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from itertools import islice
-from typing import Any, TypedDict
+from typing import IO, Any, TypedDict
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -19,6 +19,7 @@ from devices.importing.options import Options
 from devices.importing.reading import Reading, read
 from devices.importing.rows import Row
 from devices.importing.sheets import text_of
+from devices.importing.stored_files import cut_down_stored, open_stored, pack
 from devices.importing.tables import find_tables
 from devices.models import Device, Import, ImportRow, Outcome, WorkOrder
 from riskweb.accounts.access import Actor
@@ -46,14 +47,14 @@ class StoredQuestion(TypedDict):
     """Each value with its label."""
 
 
-def upload(actor: Actor, kind: Kind, file_name: str, content: bytes) -> Import:
+def upload(actor: Actor, kind: Kind, file_name: str, content: bytes | IO[bytes]) -> Import:
     """Store a file as a new import, without reading it."""
     actor.require(kind.role)
-    check_size(len(content))
+    check_size(len(content) if isinstance(content, bytes) else content.seek(0, io.SEEK_END))
     record = Import.objects.create(
         kind=kind.key,
         file_name=tidy(file_name)[:255],
-        packed=zlib.compress(content, 1),
+        packed=pack(content),
         user=actor.user,
     )
     record.sites.set(actor.scope.sites or ())
@@ -62,12 +63,14 @@ def upload(actor: Actor, kind: Kind, file_name: str, content: bytes) -> Import:
 
 def read_upload(record: Import, options: Options | None = None) -> Reading:
     """Read the whole of a stored file, with these options or else with its stored ones."""
-    return read(KINDS[record.kind], record.content(), options or Options(**record.options))
+    with open_stored(record) as file:
+        return read(KINDS[record.kind], file, options or Options(**record.options))
 
 
 def read_for_preview(record: Import, options: Options) -> Reading:
     """Read the start of a stored file, and add the questions that the worker met further on."""
-    reading = read(KINDS[record.kind], record.content(), options, PREVIEW_ROWS)
+    with open_stored(record) as file:
+        reading = read(KINDS[record.kind], file, options, PREVIEW_ROWS)
     asked = {(question.option, question.field, question.text) for question in reading.questions}
     for stored in record.questions:
         question = Question(**stored)
@@ -120,6 +123,7 @@ def _import_job(attempt: Attempt) -> None:
         record.user.limit = Scope.of(record.sites.values_list("pk", flat=True))
     attempt.report(0.1, _("Reading the file"))
     reading = read_upload(record)
+    cut_down_stored(record, reading)
     attempt.report(0.4, _("Comparing its rows with what is already here"))
     with attempt.finishing():
         if blockers := import_blockers(reading):
@@ -236,7 +240,10 @@ def _remark_records(record: Import, reading: Reading) -> Iterator[ImportRow]:
 def _excerpt(reading: Reading, row: Row, field: str) -> str:
     """Return the start of the cell that a remark is about, or with no field of the whole row."""
     cells = [reading.cell(row, field)] if field else row.cells
-    return tidy(" ".join(map(text_of, cells)))[:200]
+    if reading.table.sheet.is_records and reading.mapping.get(field):
+        # Nobody can count to a row in JSON, so the record's first cell says which it is.
+        cells = [row.cells[0], *cells]
+    return tidy(" ".join(text_of(cell)[:1000] for cell in cells))[:200]
 
 
 def visible_imports(actor: Actor) -> QuerySet[Import]:
@@ -248,6 +255,5 @@ def visible_imports(actor: Actor) -> QuerySet[Import]:
 def receive(actor: Actor, kind: Kind, file: Any) -> Import:
     """Store an uploaded file as a new import, or raise ValidationError if it cannot be opened."""
     check_size(file.size)
-    content = file.read()
-    find_tables(kind, content, Options(), most_rows=100)
-    return upload(actor, kind, file.name, content)
+    find_tables(kind, file, Options(), most_rows=100)
+    return upload(actor, kind, file.name, file)

@@ -21,6 +21,9 @@ class Sheet:
     encoding_guess: str = ""
     is_sample: bool = False
     """Whether reading stopped at a limit, so that the sheet may have further rows."""
+    is_records: bool = False
+    """Whether a program wrote it, as with JSON: the headings come first, and every other row is a
+    record. No row is then taken for a total, a note or a shifted one."""
 
 
 def text_of(cell: Cell) -> str:

@@ -1,11 +1,13 @@
 """Finding the table in a file: its sheet, its header row and its columns."""
 
 import hashlib
+import io
 import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice, zip_longest
+from typing import IO
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -95,9 +97,14 @@ class Table:
 
 
 def find_tables(
-    kind: Kind, content: bytes, options: Options, most_rows: int | None = None
+    kind: Kind, content: bytes | IO[bytes], options: Options, most_rows: int | None = None
 ) -> list[Table]:
     """Return the table of each sheet that is not empty, with the one to import first."""
+    if table := streamed_table(kind, content, most_rows):
+        return [table]
+    if not isinstance(content, bytes):
+        content.seek(0)
+        content = content.read()
     tables = [
         _find_table(kind, sheet, options)
         for sheet in _open_sheets(kind, content, options, most_rows)
@@ -115,6 +122,16 @@ def find_tables(
         tables[0] = _with_header_row(tables[0], options.header_row)
     check_extent(columns=len(tables[0].sheet.rows[tables[0].header]))
     return tables
+
+
+def streamed_table(kind: Kind, content: bytes | IO[bytes], most_rows: int | None) -> Table | None:
+    """Return the records of a file in the format that this kind streams, else None."""
+    if kind.stream is None:
+        return None
+    sheet = kind.stream(io.BytesIO(content) if isinstance(content, bytes) else content, most_rows)
+    if sheet is None:
+        return None
+    return Table(sheet, header=0, recognised=len(sheet.rows[0]))
 
 
 def _open_sheets(

@@ -36,13 +36,20 @@ class Client:
         # The first request has no `skip`: with one, the Link header carries no cursor.
         query = {"search": search, "sort": f"{sort}:asc", "limit": str(PAGE)}
         seen = 0
+        total = 0
         while (reply := self._get(endpoint, query)) is not None:
             count, total = _counts_in(reply.content)
             yield reply.content
             seen += count
-            if count == 0 or seen >= total:
+            if seen >= total:
                 return
+            if count == 0:
+                break
             query = _next_query(reply, query, seen)
+        # If this passed for a good fetch, the next would start later and miss the rest for ever.
+        if seen < total:
+            message = _("openFDA gave only %(seen)s of its %(total)s recalls. Nothing was saved.")
+            raise UnavailableError(message % {"seen": seen, "total": total})
 
     def _get(self, endpoint: str, query: dict[str, str]) -> requests.Response | None:
         """Return the reply, after several tries if need be, or None where nothing matches."""

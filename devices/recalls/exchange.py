@@ -12,8 +12,10 @@ from devices.importing import cells
 from devices.importing.kinds import Field, Kind, Task, register
 from devices.importing.rows import Row
 from devices.models import Outcome, Recall, RecallClass
+from devices.models.fields import field_faults
 from devices.models.recalls import recall_key
 from devices.recalls import openfda, services
+from devices.recalls.merging import additions
 from riskweb.accounts.models import Role
 
 _HEADINGS = {
@@ -38,12 +40,17 @@ _CLASSES = cells.Codes(
 )
 # A recall's list of serial numbers can run to millions of characters.
 _LONGEST_TEXT = 20_000_000
+# Recalls are compared and written in batches, so that their texts are never all in memory.
+_BATCH_ROWS = 500
+_BATCH_CHARACTERS = 4_000_000
 
 
 def _field(name: str) -> Field:
     model_field: Any = Recall._meta.get_field(name)
     headings = ",".join([*openfda.FIELDS.get(name, ()), _HEADINGS[name]])
     reader = _CLASSES if name == "classification" else cells.reader_for(model_field, _LONGEST_TEXT)
+    if isinstance(reader, cells.Texts):
+        reader = cells.CutTexts(reader.max_length, reader.lines)
     return Field(name, model_field.verbose_name, headings, reader)
 
 
@@ -55,34 +62,80 @@ def _key(row: Row) -> str:
 def _apply(task: Task) -> None:
     """Save the rows as recalls, and give each row its outcome."""
     services.lock_recalls()
-    stored = Recall.objects.in_bulk({_key(row) for row in task.rows}, field_name="key")
+    services.store_batches(task.actor, _edits(task), task.file_name)
+
+
+def _edits(task: Task) -> Iterator[list[Edit]]:
+    """Yield the edits for each batch of rows. Each batch must be stored before the next."""
     first_row_by_key: dict[str, int] = {}
-    edits = []
-    for row in task.rows:
-        recall = stored.get(_key(row)) or Recall()
+    rows_done = 0
+    for batch in _batches(task.rows):
+        stored = Recall.objects.in_bulk(batch, field_name="key")
+        edits = []
+        for key, row in batch.items():
+            recall = stored.get(key) or Recall()
+            _drop_faulty_values(row, recall)
+            if recall.pk is None:
+                _check_new(row)
+            elif key in first_row_by_key:
+                _keep_only_additions(row, recall, first_row_by_key[key])
+            if row.outcome is None:
+                first_row_by_key.setdefault(key, row.number)
+                edits.append(_build_edit(row, recall))
+            row.values.clear()  # Its texts may be megabytes long.
+        yield edits
+        rows_done += len(batch)
+        task.report(0.4 + 0.3 * rows_done / len(task.rows), _("Saving the recalls"))
+    task.report(0.7, _("Looking for your devices in the recalls"))
+
+
+def _batches(rows: list[Row]) -> Iterator[dict[str, Row]]:
+    """Yield the rows by their recall's key, in batches that hold no recall twice."""
+    batch: dict[str, Row] = {}
+    characters = 0
+    for row in rows:
+        # This comes first, because the codes are part of the key of a recall with no number.
         if more_codes := row.values.pop("more_code_info", ""):
             row.values["codes"] = f"{row.values.get('codes', '')} {more_codes}".strip()
-        if recall.pk is None and row.values.keys().isdisjoint({"firm", "product"}):
-            row.skip(_("The row names neither a manufacturer nor a product."))
-            continue
-        first_row = first_row_by_key.setdefault(_key(row), row.number)
-        if first_row != row.number:
-            row.skip(_("Row %(row)s has the same recall.") % {"row": first_row})
-            continue
-        _note_faults(row, recall)
-        if row.outcome is None:
-            edits.append(_build_edit(row, recall))
-    task.report(0.7, _("Looking for your devices in the recalls"))
-    services.store(task.actor, edits, task.file_name)
+        key = _key(row)
+        if key in batch or len(batch) >= _BATCH_ROWS or characters > _BATCH_CHARACTERS:
+            yield batch
+            batch = {}
+            characters = 0
+        batch[key] = row
+        characters += sum(len(str(value)) for value in row.values.values())
+    if batch:
+        yield batch
 
 
-def _note_faults(row: Row, recall: Recall) -> None:
-    """Refuse the row for a fault in a required field; leave any other faulty cell unknown."""
-    for name, fault in services.recall_faults(recall, row.values).items():
-        if name in ("firm", "product"):
-            row.refuse(fault, name)
-        else:
-            row.doubt(fault, name)
+def _drop_faulty_values(row: Row, recall: Recall) -> None:
+    """Leave each faulty cell unknown, with a warning. No such fault costs the recall."""
+    for name, fault in field_faults(recall, row.values).items():
+        row.doubt(fault, name)
+
+
+def _check_new(row: Row) -> None:
+    """Warn of what a new recall lacks, and leave it out only if nothing identifies it."""
+    given = row.values.keys()
+    if given.isdisjoint({"number", "firm", "product", "codes"}):
+        row.refuse(_("The row has no recall number, manufacturer, product or serial numbers."))
+    elif given == {"number"}:
+        row.skip(_("The row names neither a manufacturer nor a product."))
+    else:
+        if "firm" not in given:
+            row.warn(_("The recall names no manufacturer. Check which units it concerns."))
+        if "product" not in given:
+            row.warn(_("The recall names no product. Check which units it concerns."))
+
+
+def _keep_only_additions(row: Row, recall: Recall, first_row: int) -> None:
+    """Cut a row that repeats a recall down to what it adds, or skip it if that is nothing."""
+    known = {name: getattr(recall, name) for name in services.EDITABLE}
+    added = additions(known, row.values)
+    row.values.clear()
+    row.values.update(added)
+    if not added:
+        row.skip(_("Row %(row)s has the same recall.") % {"row": first_row})
 
 
 def _build_edit(row: Row, recall: Recall) -> Edit:
@@ -112,13 +165,14 @@ RECALLS = register(
                 "more_code_info",
                 gettext_lazy("more serial numbers or lots"),
                 "",
-                cells.Texts(_LONGEST_TEXT, lines=True),
+                cells.CutTexts(_LONGEST_TEXT, lines=True),
             ),
         ),
         import_only=("more_code_info",),
         needs=[("firm",), ("product",)],
         identifying=("number", "firm", "product"),
-        other_format=openfda.as_sheet,
+        stream=openfda.stream_sheet,
+        write_stream=openfda.write_sheet,
         apply=_apply,
         export=lambda actor: export_recalls(),
     )

@@ -3,15 +3,19 @@
 import io
 import json
 import zipfile
-import zlib
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
+from typing import IO, Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from devices.importing.encodings import decode
-from devices.importing.limits import check_unpacked
-from devices.importing.sheets import Cell, Sheet
+from devices.importing.cells import says_something
+from devices.importing.limits import check_json_records
+from devices.importing.sheets import Cell, Cells, Sheet
+from devices.importing.spool import Spool
+from devices.recalls.json_files import Entry, JsonFile
+from riskweb.text import tidy, tidy_lines
 
 # Each of our fields, and openFDA's for it in order of preference. Its status fields are left
 # out, since FDA warns that they do not follow a recall's life.
@@ -33,77 +37,102 @@ FIELDS = {
 }
 HEADINGS: list[Cell] = [*FIELDS, "regulator"]
 # A JSON object that has any of these keys is a recall.
-_RECALL_KEYS = frozenset([*FIELDS["number"], *FIELDS["firm"]])
-# Byte-order marks, and the zero bytes of UTF-16 and UTF-32.
-_ENCODING_BYTES = b"\x00\xef\xbb\xbf\xff\xfe"
-_ZIP_SIGNATURE = b"PK\x03\x04"
+_RECALL_KEYS = frozenset([*FIELDS["number"], *FIELDS["firm"], *FIELDS["product"], *FIELDS["codes"]])
+_KEYS_READ = frozenset(["more_code_info", "product_type"]).union(*FIELDS.values())
+# A preview stops after this much JSON, since one record can be megabytes long.
+_SAMPLE_BYTES = 32 * 1024**2
+
+
+def texts_of(entry: Mapping[str, Any]) -> dict[str, str]:
+    """Return the text of each of FIELDS in one of openFDA's records, or "" where it has none."""
+    texts = {}
+    for field, names in FIELDS.items():
+        candidates = (_text(entry.get(name)) for name in names)
+        texts[field] = next(filter(None, candidates), "")
+    texts["codes"] = f"{texts['codes']} {_text(entry.get('more_code_info'))}".strip()
+    texts["firm"] = tidy(texts["firm"])
+    return texts
+
+
+def _text(value: Any) -> str:
+    """Return a JSON value as tidy text, or "" for a null, N/A or the like."""
+    if isinstance(value, list):
+        return ", ".join(filter(None, map(_text, value)))
+    text = "" if value is None else tidy_lines(str(value))
+    return text if says_something(text) else ""
+
+
+def as_json(recalls: Iterable[Mapping[str, str]]) -> bytes:
+    """Return results of `texts_of` as a file in openFDA's shape, which reads back as the same."""
+    return b"".join(_json_pieces(recalls))
+
+
+def write_sheet(sheet: Sheet, file: IO[bytes]) -> None:
+    """Write the recalls that `stream_sheet` read as zipped JSON, without the fields it ignores."""
+    recalls = (dict(zip(FIELDS, row, strict=False)) for row in sheet.rows[1:])
+    with (
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("recalls.json", "w", force_zip64=True) as part,
+    ):
+        part.writelines(_json_pieces(recalls))
+
+
+def _json_pieces(recalls: Iterable[Mapping[str, Cell]]) -> Iterator[bytes]:
+    yield b'{"results": ['
+    for position, recall in enumerate(recalls):
+        entry = {FIELDS[field][0]: text for field, text in recall.items()}
+        yield b",\n" if position else b"\n"
+        yield json.dumps(entry, ensure_ascii=False).encode()
+    yield b"]}"
+
+
+def _is_device_recall(entry: Entry) -> bool:
+    if _RECALL_KEYS.isdisjoint(entry):
+        return False
+    # The enforcement reports on food and drugs have the same shape.
+    product_type = _text(entry.get("product_type")).lower()
+    return not product_type or "device" in product_type
+
+
+def _as_row(entry: Entry) -> list[str]:
+    return [*texts_of(entry).values(), "FDA"]
 
 
 def rows_in(text: str | bytes) -> list[list[Cell]]:
     """Return a row under HEADINGS for every device recall in the JSON, however deeply it lies."""
-    rows: list[list[Cell]] = []
-
-    # Each record is cut down as soon as it is parsed: the bulk file is mostly cross-references.
-    def collect(entry: dict[str, Any]) -> None:
-        is_recall = not _RECALL_KEYS.isdisjoint(entry)
-        if is_recall and entry.get("product_type", "Devices") == "Devices":
-            rows.append(_as_row(entry))
-
-    try:
-        json.loads(text, object_hook=collect)
-    except (ValueError, RecursionError) as error:
-        raise ValidationError(_("This is not valid JSON: %(cause)s.") % {"cause": error}) from error
+    source = JsonFile(io.BytesIO(text.encode() if isinstance(text, str) else text))
+    entries = source.entries(_KEYS_READ, _is_device_recall)
+    rows: list[list[Cell]] = [[*_as_row(entry)] for entry in entries]
+    if not source.is_json:
+        raise ValidationError(_("This is not valid JSON."))
     return rows
-
-
-def _as_row(entry: dict[str, Any]) -> list[Cell]:
-    codes = entry.get("code_info") or ""
-    more_codes = entry.get("more_code_info") or ""
-    entry["code_info"] = f"{codes} {more_codes}"
-    cells = [_first_filled(entry, names) for names in FIELDS.values()]
-    return [*cells, "FDA"]
-
-
-def _first_filled(entry: dict[str, Any], names: tuple[str, ...]) -> str:
-    for name in names:
-        if entry.get(name):
-            return str(entry[name])
-    return ""
 
 
 def as_sheet(content: bytes) -> Sheet | None:
     """Return the recalls in a JSON file, zipped or plain, as a sheet; None for any other file."""
-    texts = _json_texts(content)
-    if not texts:
+    return stream_sheet(io.BytesIO(content))
+
+
+def stream_sheet(file: IO[bytes], most_rows: int | None = None) -> Sheet | None:
+    """Return the recalls in an open JSON file, zipped or plain; None for any other file.
+
+    With `most_rows`, only the start of the file is unpacked and read.
+    """
+    source = JsonFile(file)
+    spool = Spool()
+    rows: list[Cells] = []
+    is_sample = False
+    with closing(source.entries(_KEYS_READ, _is_device_recall)) as entries:
+        for entry in entries:
+            rows.append(spool.row(_as_row(entry)))
+            check_json_records(len(rows))
+            if most_rows and (len(rows) >= most_rows or source.bytes_read > _SAMPLE_BYTES):
+                is_sample = True
+                break
+    if not source.is_json:
         return None
-    rows = [row for text in texts for row in rows_in(text)]
     if not rows:
         raise ValidationError(
-            _("This JSON holds no device recall: it has no recall number or recalling firm.")
+            _("This JSON holds no device recall: it has no recall number, firm or product.")
         )
-    return Sheet("", [HEADINGS, *rows])
-
-
-def _json_texts(content: bytes) -> list[str]:
-    """Return the file's text, or the texts in its archive, leaving out what is not JSON."""
-    texts = []
-    for file in _unzipped(content) or [content]:
-        start = file[:200].translate(None, _ENCODING_BYTES).lstrip()
-        if start.startswith((b"{", b"[")):
-            texts.append(decode(file)[0])
-    return [text for text in texts if text]
-
-
-def _unzipped(content: bytes) -> list[bytes]:
-    """Return the JSON files in a zip archive, or none if the content is no archive."""
-    if not content.startswith(_ZIP_SIGNATURE):
-        return []
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            files = [file for file in archive.infolist() if file.filename.lower().endswith(".json")]
-            check_unpacked(sum(file.file_size for file in files))
-            return [archive.read(file) for file in files]
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
-        raise ValidationError(
-            _("This archive is damaged or has a password (%(cause)s).") % {"cause": error}
-        ) from error
+    return Sheet("", [HEADINGS, *rows], is_sample=is_sample, is_records=True)

@@ -44,17 +44,35 @@ def lock_recalls() -> None:
 def recall_faults(recall: Recall, values: Mapping[str, Any]) -> dict[str, str]:
     """Return what is wrong with giving the recall these values, as a message for each field."""
     # The required fields are checked even if the values leave them out.
-    return field_faults(recall, {"firm": recall.firm, "product": recall.product, **values})
+    faults = field_faults(recall, {"firm": recall.firm, "product": recall.product, **values})
+    for name in missing_fields(recall):
+        if not values.get(name):
+            del faults[name]
+    return faults
+
+
+def missing_fields(recall: Recall) -> list[str]:
+    """Return the required fields that a stored recall was imported without. They may stay empty."""
+    if recall.pk is None:
+        return []
+    return [name for name in ("firm", "product") if not getattr(recall, name)]
 
 
 def store(actor: Actor, edits: Iterable[Edit], note: str = "") -> None:
     """Write edits of recalls, with their history, and bring their proposals up to date."""
+    store_batches(actor, [edits], note)
+
+
+def store_batches(actor: Actor, batches: Iterable[Iterable[Edit]], note: str = "") -> None:
+    """Do as `store` does, but write each batch before the next is asked for."""
     actor.require(Role.ENGINEER)
-    changed = write(actor, edits, note)
+    changed: list[int] = []
+    for edits in batches:
+        changed += [edit.record.pk for edit in write(actor, edits, note)]
     if len(changed) >= _MANY_RECALLS:
         propose()
     elif changed:
-        propose([edit.record.pk for edit in changed])
+        propose(changed)
 
 
 @transaction.atomic

@@ -1,7 +1,8 @@
 """Fetching new recalls from openFDA, daily if a manager has turned that on."""
 
-import io
+import json
 from datetime import timedelta
+from typing import TypedDict
 
 from django.db import transaction
 from django.utils import timezone
@@ -9,15 +10,16 @@ from django.utils.translation import gettext as _
 
 from devices.importing import services as importing
 from devices.importing.options import Options
-from devices.importing.sheets import Cell
-from devices.models import RecallSync, RecordSettings
+from devices.importing.reading import read
+from devices.models import Outcome, RecallSync, RecordSettings
+from devices.models.recalls import recall_key
 from devices.recalls import openfda
 from devices.recalls.client import Client, date_range_search
 from devices.recalls.exchange import RECALLS
+from devices.recalls.merging import additions
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.database.locks import hold_lock
-from riskweb.documents.tables import write_csv
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.models import State
 from riskweb.jobs.services import enqueue, handles, on_every_sweep
@@ -28,6 +30,25 @@ _FIRST_REACH = timedelta(days=730)
 _OVERLAP = timedelta(days=90)
 # Each of openFDA's lists: its endpoint, the field that dates a record, and that field's format.
 _LISTS = (("recall", "event_date_posted", "%Y-%m-%d"), ("enforcement", "report_date", "%Y%m%d"))
+
+
+class SyncCounts(TypedDict):
+    """What became of the recalls of one fetch. Each count is None until the fetch is done."""
+
+    fetched: int | None
+    stored: int | None
+    """Those that are now here, whether new, changed or known already."""
+    refused: int | None
+
+
+def sync_counts(sync: RecallSync | None) -> SyncCounts:
+    """Return how many recalls a fetch got, and how many of them were stored and refused."""
+    if sync is None or sync.fetched is None:
+        return {"fetched": None, "stored": None, "refused": None}
+    counts = sync.upload.counts if sync.upload else {}
+    kept = (Outcome.CREATED, Outcome.UPDATED, Outcome.UNCHANGED)
+    stored = sum(counts.get(outcome, 0) for outcome in kept)
+    return {"fetched": sync.fetched, "stored": stored, "refused": sync.fetched - stored}
 
 
 def latest_sync() -> RecallSync | None:
@@ -62,30 +83,37 @@ def sync_if_due() -> None:
 def _sync_job(attempt: Attempt) -> None:
     """Fetch the recalls and import them as a file, so that they pass an import's checks."""
     sync = RecallSync.objects.get(job=attempt.job)
-    rows = _fetch_rows(sync, attempt)
-    file = io.StringIO()
-    write_csv(file, list(map(str, openfda.HEADINGS)), rows)
+    recalls = _fetch_recalls(sync, attempt)
     with attempt.finishing():
-        if rows:
+        sync.fetched = len(recalls)
+        if recalls:
             actor = Actor(None, "import")
-            content = file.getvalue().encode(errors="replace")
-            record = importing.upload(actor, RECALLS, f"openFDA {sync}.csv", content)
-            reading = importing.read_upload(record, Options(skip_bad_rows=True))
-            importing.apply_import(actor, record, reading)
+            content = openfda.as_json(recalls)
+            sync.upload = importing.upload(actor, RECALLS, f"openFDA {sync}.json", content)
+            options = Options(skip_bad_rows=True, dates="mdy")
+            reading = read(RECALLS, content, options, unattended=True)
+            importing.apply_import(actor, sync.upload, reading)
+        sync.save(update_fields=["fetched", "upload"])
 
 
-def _fetch_rows(sync: RecallSync, attempt: Attempt) -> list[list[Cell]]:
-    """Return one row for each recall of the sync's period, put together from both lists."""
+def _fetch_recalls(sync: RecallSync, attempt: Attempt) -> list[dict[str, str]]:
+    """Return the texts of each recall of the sync's period, put together from both lists."""
     client = Client()
-    by_number: dict[Cell, list[Cell]] = {}
+    by_key: dict[str, dict[str, str]] = {}
     for step, (endpoint, date_field, day_format) in enumerate(_LISTS):
         attempt.report(0.1 + 0.3 * step, _("Fetching recalls from openFDA"))
         search = date_range_search(date_field, sync.since, sync.until, day_format)
         for page in client.pages(endpoint, search, date_field):
-            for row in openfda.rows_in(page):
-                # A recall without a number is known by all that it says.
-                number = row[0] or str(row)
+            for entry in json.loads(page)["results"]:
+                # Even a result that makes no sense is counted, and refused with a reason.
+                texts = openfda.texts_of(entry if isinstance(entry, dict) else {})
                 # Only the second list has the class, and only the first the action.
-                earlier = by_number.get(number, row)
-                by_number[number] = [old or new for old, new in zip(earlier, row, strict=True)]
-    return list(by_number.values())
+                recall = by_key.setdefault(_key(texts, len(by_key)), texts)
+                recall.update(additions(recall, texts))
+    return list(by_key.values())
+
+
+def _key(texts: dict[str, str], position: int) -> str:
+    """Return the key that a recall will be stored under, or its position if it can have none."""
+    identity = [texts[name] for name in ("number", "firm", "product", "codes")]
+    return recall_key(*identity) if any(identity) else str(position)

@@ -1,6 +1,7 @@
 """Finding makes, models and serial numbers in a recall's free text, whatever the spelling."""
 
 import re
+from collections.abc import Set
 from functools import cached_property
 
 from rapidfuzz import fuzz, process
@@ -54,6 +55,10 @@ class RecallText:
             for length in range(1, _MOST_WORDS_IN_MODEL + 1)
             for start in range(len(all_words))
         }
+
+    def models_among(self, model_keys: Set[str]) -> Set[str]:
+        """Return those of these models, each given as its `key`, that the text names exactly."""
+        return model_keys & self._phrases
 
     def names_model(self, model: str) -> bool:
         """Tell whether the text names this model, whatever its spacing or the order of words."""

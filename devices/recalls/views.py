@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import groupby
+from typing import Any
 
 from django import forms
 from django.db import transaction
@@ -13,12 +14,21 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from devices.models import Device, MatchBasis, MatchState, Recall, RecallMatch, RecordSettings
+from devices.importing.services import visible_imports
+from devices.models import (
+    Device,
+    MatchBasis,
+    MatchState,
+    Recall,
+    RecallMatch,
+    RecallSync,
+    RecordSettings,
+)
 from devices.orders.device_lookup import find_device_by_number
 from devices.recalls import services
 from devices.recalls.exchange import RECALLS, export_recalls
 from devices.recalls.lists import RecallFilters, RecallTable, with_counts
-from devices.recalls.sync import latest_sync, start_sync
+from devices.recalls.sync import latest_sync, start_sync, sync_counts
 from riskweb.accounts.access import Actor, find, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
@@ -43,6 +53,11 @@ class RecallForm(ChangesForm):
             **dict.fromkeys(("product", "codes", "reason", "action"), forms.Textarea({"rows": 3})),
         }
 
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        for name in services.missing_fields(self.instance):
+            self.fields[name].required = False
+
 
 class DecisionForm(forms.Form):
     """The day of a correction, and further units by tag or serial number, separated by commas."""
@@ -59,13 +74,23 @@ def recall_list(request: HttpRequest) -> HttpResponseBase:
     if "export" in request.GET:
         # Always CSV, since a list of serials can be longer than an Excel cell.
         return download("recalls", "csv", RECALLS.columns, export_recalls(filters.qs))
+    sync = latest_sync()
     context = {
         "filters": filters,
         "table": paged_table(request, RecallTable, filters.qs),
-        "sync": latest_sync(),
+        "sync": sync,
+        "sync_counts": sync_counts(sync),
+        "can_open_upload": _can_open_upload(Actor.of(request), sync),
         "syncs_daily": RecordSettings.current().sync_recalls,
     }
     return render(request, "recalls/list.html", context)
+
+
+def _can_open_upload(actor: Actor, sync: RecallSync | None) -> bool:
+    """Tell whether this person may open the import that gives a fetch's reasons."""
+    if sync is None or sync.upload_id is None or not actor.can(RECALLS.role):
+        return False
+    return visible_imports(actor).filter(pk=sync.upload_id).exists()
 
 
 def recall_page(request: HttpRequest, pk: int) -> HttpResponse:

@@ -1,6 +1,7 @@
 """The pages of an import, from its upload to the account of its rows."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -14,7 +15,9 @@ from django.views.decorators.http import require_POST
 from devices.importing import services
 from devices.importing.kinds import KINDS
 from devices.importing.options import Options
-from devices.importing.tables import ACCOUNT_HEADINGS, find_tables
+from devices.importing.sheets import Cells
+from devices.importing.stored_files import open_stored
+from devices.importing.tables import ACCOUNT_HEADINGS, find_tables, streamed_table
 from devices.models import Import, Outcome, RecallMatch, WorkOrder
 from devices.units.lists import cleanup_counts
 from devices.uploads.forms import UploadForm, posted_options
@@ -141,7 +144,7 @@ def import_rows(request: HttpRequest, pk: int) -> HttpResponseBase:
     record = _find_import(request, pk)
     if not record.counts:
         raise Http404
-    table = find_tables(KINDS[record.kind], record.content(), Options(**record.options))[0]
+    own_headings, cells = _cells_for_account(record)
     reasons = defaultdict(list)
     for remark in record.remarks.order_by("pk"):
         reason = ": ".join(filter(None, [remark.column, remark.reason]))
@@ -151,8 +154,23 @@ def import_rows(request: HttpRequest, pk: int) -> HttpResponseBase:
         (number, outcome) for outcome in wanted for number in record.row_numbers[outcome]
     )
     rows = [
-        [number, outcome, " ".join(reasons[number]), *table.sheet.rows[number - 1]]
+        [number, outcome, " ".join(reasons[number]), *cells.get(number, [""])]
         for number, outcome in numbered_outcomes
     ]
-    headings = [*ACCOUNT_HEADINGS, *table.header_cells]
+    headings = [*ACCOUNT_HEADINGS, *own_headings]
     return download(f"import-{pk}-rows", request.GET.get("export", "xlsx"), headings, rows)
+
+
+def _cells_for_account(record: Import) -> tuple[list[str], Mapping[int, Cells]]:
+    """Return the file's headings, and its cells by row number.
+
+    A long streamed file is too much to read in a request, so the remarks' excerpts stand in.
+    """
+    kind = KINDS[record.kind]
+    with open_stored(record) as file:
+        table = streamed_table(kind, file, services.PREVIEW_ROWS)
+        table = table or find_tables(kind, file, Options(**record.options))[0]
+    if table.sheet.is_sample:
+        excerpts = record.remarks.values_list("number", "cell")
+        return [_("Excerpt")], {number: [cell] for number, cell in excerpts}
+    return table.header_cells, dict(enumerate(table.sheet.rows, start=1))

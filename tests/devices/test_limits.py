@@ -95,3 +95,31 @@ def test_an_upload_past_a_limit_is_not_stored(api):
 def test_json_that_no_database_can_hold_is_bad_input(api, body):
     refused = api("manager").post("/api/v1/devices/", body, content_type="application/json")
     assert (refused.status_code, refused.data["code"]) == (400, "invalid")
+
+
+RECALL = '{"recall_number": "Z-1"},'
+
+
+@pytest.mark.parametrize(
+    ("limit", "text", "words"),
+    [
+        ("MAX_UNPACKED_JSON_BYTES", "[" + RECALL * 5, "4 GB"),
+        ("MAX_JSON_RECORD_BYTES", '{"code_info": "' + "1" * 101, "50 MB"),
+        ("MAX_JSON_RECORDS", "[" + RECALL * 101, "100 records"),
+    ],
+    ids=lambda value: value[:23],
+)
+def test_each_limit_on_json_is_named(monkeypatch, limit, text, words):
+    monkeypatch.setattr(limits, limit, 100)
+    with pytest.raises(ValidationError, match=words):
+        reading(zipped({"recalls.json": text}), "recalls")
+
+
+def test_zipped_json_may_be_larger_than_a_workbook(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 10)
+    assert len(reading(zipped({"recalls.json": f"[{RECALL}{{}}]"}), "recalls").rows) == 1
+
+
+def test_json_that_nests_without_end_is_refused():
+    with pytest.raises(ValidationError, match="nested too deeply"):
+        reading('{"a":' * 1000, "recalls")

@@ -16,7 +16,7 @@ from devices.recalls import client
 from devices.recalls.sync import start_sync, sync_if_due
 from devices.reliability.services import save_record_settings
 from riskweb.jobs.models import Job
-from tests.helpers import OPERATOR
+from tests.helpers import OPERATOR, imported
 
 pytestmark = pytest.mark.django_db
 NO_MATCH = (404, {}, {"error": {"code": "NOT_FOUND"}})
@@ -158,3 +158,99 @@ def test_a_refused_connection_is_named_without_the_key(openfda, sync, settings):
         message = sync().message
     assert "refused" in message
     assert "our-secret" not in message
+
+
+def fetch_of(*records):
+    """The replies of a fetch whose first list holds these records, and whose second is empty."""
+    return [(200, {}, {"meta": {"results": {"total": len(records)}}, "results": records}), NO_MATCH]
+
+
+def record(**fields):
+    return page("Z-1", total=1, classification="Class I")["results"][0] | fields
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"code_info": "A1, A2, A3, A4, A5,\nA6, A7, A8, A9"},
+        {"recalling_firm": None},
+        {"product_description": ""},
+        {"recalling_firm": "N/A", "product_description": None},
+        {"recalling_firm": "Acme " * 200},
+        {"product_res_number": "Z" * 101},
+        {"product_res_number": "", "recalling_firm": "Total Medical: Ohio"},
+        {"product_type": None},
+        {"event_date_posted": "01/02/2026"},
+        {"event_date_posted": "2099-01-01"},
+        {"event_date_posted": "soon"},
+        {"reason_for_recall": "A NUL \x00 and half a pair \udc00"},
+    ],
+    ids=lambda fields: ascii(fields)[:40],
+)
+def test_an_odd_record_is_stored(openfda, sync, fields):
+    openfda.replies += fetch_of(record(**fields))
+    assert sync().state == "done"
+    assert Recall.objects.get().classification == "I"
+
+
+def test_an_unknown_class_is_a_warning_and_stops_nothing(openfda, sync):
+    openfda.replies += fetch_of(record(classification="Pending"))
+    sync()
+    assert Recall.objects.get().classification == ""
+    assert RecallSync.objects.get().upload.remarks.get().cell == "Z-1 Pending"
+
+
+def test_recalls_whose_number_is_a_placeholder_are_not_merged(openfda, sync):
+    openfda.replies += fetch_of(
+        record(product_res_number="N/A"),
+        record(product_res_number="N/A", product_description="Bed"),
+    )
+    sync()
+    assert Recall.objects.count() == 2
+
+
+def test_the_serial_numbers_of_both_lists_are_kept(openfda, sync):
+    openfda.replies += [
+        (200, {}, page("Z-1", total=1, code_info="A100")),
+        (200, {}, page("Z-1", total=1, code_info="A100", more_code_info="A200")),
+    ]
+    sync()
+    assert Recall.objects.get().codes == "A100 A200"
+
+
+def test_a_column_left_out_of_an_upload_is_still_fetched(openfda, sync):
+    upload = json.dumps(page("Z-9", total=1))
+    imported(upload, "recalls", mapping={"classification": ""})
+    openfda.replies += fetch_of(record())
+    sync()
+    assert Recall.objects.get(number="Z-1").classification == "I"
+
+
+@pytest.mark.parametrize("last_reply", [NO_MATCH, (200, {}, page(total=2))])
+def test_a_list_that_ends_early_fails_the_fetch(openfda, sync, last_reply):
+    openfda.replies += [(200, {}, page("Z-1", total=2)), last_reply, NO_MATCH]
+    assert "only 1 of its 2" in sync().message
+
+
+def test_the_page_and_the_api_count_the_recalls_and_lead_to_the_reasons(openfda, sync, pages, api):
+    openfda.replies += fetch_of(record(), {"city": "Reading"}, None)
+    sync()
+    upload = RecallSync.objects.get().upload
+    engineer = pages("engineer")
+    text = engineer.get("/recalls/").text
+    assert "3 fetched, 1 stored, 2 refused" in text
+    assert f'href="{upload.get_absolute_url()}"' in text
+    assert "has no recall number" in engineer.get(upload.get_absolute_url()).text
+    assert api("manager").get("/api/v1/recalls/sync/").json() == {
+        "state": "done",
+        "message": "",
+        "fetched": 3,
+        "stored": 1,
+        "refused": 2,
+        "upload": upload.pk,
+    }
+
+
+def test_only_a_manager_is_led_to_the_daily_switch(pages):
+    assert "/reliability/settings/" in pages("manager").get("/recalls/").text
+    assert "/reliability/settings/" not in pages("engineer").get("/recalls/").text

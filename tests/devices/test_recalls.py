@@ -5,10 +5,18 @@ from datetime import date
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 
+from devices.importing import encodings, stored_files
+from devices.importing.options import Options
+from devices.importing.services import start, upload
 from devices.models import Recall, RecallMatch
+from devices.recalls import openfda
+from devices.recalls.exchange import RECALLS
 from devices.recalls.services import decide, propose
-from tests.helpers import OPERATOR, counts, device, exported, imported, recall
+from riskweb.accounts.access import Actor
+from tests.helpers import OPERATOR, counts, device, exported, imported, recall, table
 
 pytestmark = pytest.mark.django_db
 POSTED = {
@@ -144,3 +152,95 @@ def test_a_person_confirms_corrects_and_adds_units(pages, api):
         f"/api/v1/recall-matches/{proposed.recall_matches.get().pk}/", {"state": "dismissed"}
     )
     assert not RecallMatch.objects.still_open().exists()
+
+
+def test_a_recall_with_more_codes_and_no_number_imports_twice():
+    text = "firm,product,codes,more_code_info\nAcme,Pump X2,A100,A200\n"
+    imported(text, "recalls")
+    assert counts(imported(text, "recalls")) == {"unchanged": 1}
+
+
+def test_a_repeated_recall_adds_what_the_first_row_lacks():
+    first = POSTED | {"code_info": "A100", "classification": "Class II"}
+    both = reply(first, ENFORCED | {"code_info": "B200"}, POSTED)
+    assert counts(imported(both, "recalls")) == {"created": 1, "updated": 1, "skipped": 1}
+    assert Recall.objects.values_list("classification", "codes").get() == ("I", "A100\nB200")
+
+
+@pytest.mark.parametrize(
+    ("notice", "basis"),
+    [
+        ({"product_description": "P-100 pump"}, "model"),
+        ({"code_info": "XY123456"}, "serial"),
+        ({"recalling_firm": "Acme", "reason_for_recall": "The P100 may stop."}, "model"),
+        ({"recalling_firm": "Acme"}, None),
+        ({"product_description": "Bag of 500 ml"}, None),
+    ],
+)
+def test_a_recall_without_firm_or_product_is_proposed_by_what_it_says(notice, basis):
+    device(manufacturer="Acme", model="P100", serial_number="XY123456")
+    device(manufacturer="Other", model="500", asset_tag="2")
+    assert counts(imported(reply(notice), "recalls")) == {"created": 1}
+    assert list(RecallMatch.objects.values_list("basis", flat=True)) == ([basis] if basis else [])
+
+
+def test_a_recall_without_firm_or_product_can_be_opened_and_edited(pages):
+    imported(reply({"recall_number": "Z-7"}), "recalls")
+    address = Recall.objects.get().get_absolute_url()
+    client = pages("engineer")
+    assert f'<a href="{address}">Z-7</a>' in client.get("/recalls/").text
+    client.post(f"{address}edit/", {"number": "Z-7", "classification": "I"})
+    assert Recall.objects.get().classification == "I"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_json_is_read_across_its_pieces_in_any_encoding(monkeypatch, encoding):
+    monkeypatch.setattr(encodings, "_PIECE_BYTES", 7)
+    action = "Écrivez à Dräger, s’il vous plaît. " * 5 + "Merci."
+    text = json.dumps([POSTED | {"action": action}], ensure_ascii=False)
+    imported(text.encode(encoding), "recalls")
+    assert Recall.objects.get().action == action
+
+
+def test_only_the_worker_reads_past_the_start_of_a_long_file(monkeypatch, api, work):
+    monkeypatch.setattr(encodings, "_PIECE_BYTES", 100)
+    monkeypatch.setattr(openfda, "_SAMPLE_BYTES", 100)
+    broken_at_its_end = zipped(reply(*[POSTED] * 5)[:-10])
+    client = api("engineer")
+    form = {"kind": "recalls", "file": SimpleUploadedFile("bulk.zip", broken_at_its_end)}
+    uploaded = client.post("/api/v1/imports/", form, format="multipart").json()
+    address = f"/api/v1/imports/{uploaded['id']}/"
+    assert client.post(f"{address}preview/", {}).json()["obstacles"] == []
+    client.post(f"{address}start/", {})
+    work()
+    assert "not valid JSON" in client.get(address).json()["message"]
+    assert not Recall.objects.exists()
+
+
+def test_the_account_of_a_long_file_has_every_row(monkeypatch, pages):
+    monkeypatch.setattr(openfda, "_SAMPLE_BYTES", 1)
+    record = imported(reply(POSTED, {"recall_number": "Z-7"}), "recalls")
+    address = reverse("import-rows", args=[record.pk])
+    rows = table(pages("engineer").get(address, {"export": "csv"}).text)
+    assert [row["Excerpt"] for row in rows] == ["", "Z-7 FDA"]
+
+
+def test_a_stored_file_comes_back_whole_from_its_pieces(monkeypatch):
+    monkeypatch.setattr(stored_files, "_PIECE_BYTES", 16)
+    content = reply(*[POSTED] * 20).encode()
+    record = upload(OPERATOR, RECALLS, "reply.json", io.BytesIO(content))
+    with stored_files.open_stored(record) as file:
+        assert file.read() == content == record.content()
+
+
+def test_a_large_file_is_kept_without_its_cross_references_and_reads_the_same(
+    monkeypatch, work, users
+):
+    monkeypatch.setattr(stored_files, "_LARGEST_KEPT_WHOLE", 10)
+    content = reply(POSTED | {"code_info": "A1", "more_code_info": "A2"}, ENFORCED).encode()
+    record = upload(OPERATOR, RECALLS, "bulk.json", content)
+    start(Actor(users["engineer"], "page"), record, Options())
+    work()
+    kept = record.content()
+    assert b"device_class" not in zipfile.ZipFile(io.BytesIO(kept)).read("recalls.json")
+    assert [list(row) for row in openfda.as_sheet(kept).rows[1:]] == openfda.rows_in(content)

@@ -4,7 +4,7 @@ import shlex
 from collections import defaultdict
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from django.core.management.base import CommandError, CommandParser
 from django.db import transaction
@@ -16,6 +16,7 @@ from devices.importing.kinds import KINDS
 from devices.importing.limits import check_size
 from devices.importing.options import Options
 from devices.importing.reading import Reading, read
+from devices.importing.stored_files import open_cut_down
 from devices.models import Import, ImportRow, Outcome
 from riskweb.accounts.access import Actor
 from riskweb.management.base import DatabaseCommand
@@ -57,17 +58,26 @@ class Command(DatabaseCommand):
 
     def handle(self, *, kind: str, file: Path, **flags: Any) -> None:
         try:
-            check_size(file.stat().st_size)
-            content = file.read_bytes()
+            size = file.stat().st_size
+            check_size(size)
+            content = file.open("rb")
         except OSError as error:
             raise CommandError(f"Cannot read {file}: {error.strerror}.") from error
-        reading = read(KINDS[kind], content, _options(flags))
+        with content:
+            # A pipe cannot be read twice.
+            whole = content if content.seekable() else content.read()
+            self._import(kind, file.name, size, whole, _options(flags))
+
+    def _import(
+        self, kind: str, name: str, size: int, content: bytes | IO[bytes], options: Options
+    ) -> None:
+        reading = read(KINDS[kind], content, options)
         self.describe(reading)
         if services.import_blockers(reading):
             raise CommandError("\n".join(["Nothing was imported.", *_advice(reading)]))
         actor = Actor(None, "import")
-        with transaction.atomic():
-            record = services.upload(actor, KINDS[kind], file.name, content)
+        with open_cut_down(reading, size) as cut_down, transaction.atomic():
+            record = services.upload(actor, KINDS[kind], name, cut_down or content)
             refusal = services.apply_import(actor, record, reading)
             # An import that saved nothing leaves no record either, so its remarks are read first.
             remarks = _remark_lines(record)

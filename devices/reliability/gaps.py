@@ -18,6 +18,10 @@ BUSY_ORDERS_A_MONTH = 10
 # A long gap would pull the average under that limit and so hide itself. So this many busy months
 # in a row make a history busy too.
 _BUSY_MONTHS_IN_A_ROW = 6
+# So do fewer, if they hold this many orders and this share of all. That is a short history, which
+# a few old or misdated orders have stretched.
+_SHORT_HISTORY_ORDERS = 50
+_SHORT_HISTORY_SHARE = 0.9
 # A month with under this share of the usual month's orders holds only strays.
 STRAY_SHARE = 0.2
 # A quiet time that lasts longer is no gap, but a smaller hospital or another way of recording.
@@ -42,13 +46,16 @@ def find_gaps(orders_by_day: Mapping[date, int], period: Period) -> list[Period]
     by_month: Counter[date] = Counter()
     for day, count in orders_by_day.items():
         by_month[day.replace(day=1)] += count
-    counts = {month: by_month[month.first] for month in _whole_months(period)}
-    if not _is_busy(list(counts.values())):
+    # The months at either end count here, since a short history may lie wholly in one of them.
+    counts = {month: by_month[month.first] for month in _months(period)}
+    usual = _usual_orders_a_month(list(counts.values()))
+    if usual is None:
         return []
 
-    fewest = STRAY_SHARE * median(count for count in counts.values() if count)
+    fewest = STRAY_SHARE * usual
+    whole_months = [month for month in counts if period.overlap(month) == month]
     missing = []
-    for is_quiet, run in groupby(counts, key=lambda month: counts[month] < fewest):
+    for is_quiet, run in groupby(whole_months, key=lambda month: counts[month] < fewest):
         if not is_quiet:
             continue
         months = list(run)
@@ -58,21 +65,27 @@ def find_gaps(orders_by_day: Mapping[date, int], period: Period) -> list[Period]
     return _joined(missing)
 
 
-def _is_busy(monthly_counts: list[int]) -> bool:
-    """Tell whether a history has so many orders that a month without any is no chance."""
-    if monthly_counts and mean(monthly_counts) >= BUSY_ORDERS_A_MONTH:
-        return True
-    runs = groupby(monthly_counts, key=lambda count: count >= BUSY_ORDERS_A_MONTH)
-    return any(is_busy and len(list(run)) >= _BUSY_MONTHS_IN_A_ROW for is_busy, run in runs)
+def _usual_orders_a_month(counts: list[int]) -> float | None:
+    """Return a usual month's orders, or None if they are so few that an empty one may be chance."""
+    runs = groupby(counts, key=lambda count: count >= BUSY_ORDERS_A_MONTH)
+    busy_runs = [list(run) for is_busy, run in runs if is_busy]
+    nearly_all = max(_SHORT_HISTORY_ORDERS, _SHORT_HISTORY_SHARE * sum(counts))
+    for run in busy_runs:
+        if sum(run) >= nearly_all:
+            return median(run)
+    has_long_run = any(len(run) >= _BUSY_MONTHS_IN_A_ROW for run in busy_runs)
+    if has_long_run or mean(counts) >= BUSY_ORDERS_A_MONTH:
+        return median(count for count in counts if count)
+    return None
 
 
-def _whole_months(period: Period) -> Iterator[Period]:
-    """Yield the calendar months that lie wholly inside the period."""
+def _months(period: Period) -> Iterator[Period]:
+    """Yield the calendar months that the period touches."""
     for year in range(period.first.year, period.last.year + 1):
         for number in range(1, 13):
             _weekday, days = calendar.monthrange(year, number)
             month = Period(date(year, number, 1), date(year, number, days))
-            if period.first <= month.first and month.last <= period.last:
+            if period.overlap(month):
                 yield month
 
 

@@ -43,6 +43,7 @@ class RecordSettingsForm(forms.ModelForm):
         model = RecordSettings
         fields = EDITABLE
         widgets = {"history_from": DateInput, "history_to": DateInput}
+        help_texts = {"target_uptime": gettext_lazy("For Wang’s inspection interval.")}
 
 
 def _with_devices(rows: list[Row]) -> list[Row]:

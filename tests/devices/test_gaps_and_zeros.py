@@ -61,6 +61,12 @@ def test_a_long_gap_does_not_hide_itself_by_lowering_the_average():
     assert gaps_of([12] * 6 + [0] * 30 + [12]) == [Period(month(6), date(2026, 12, 31))]
 
 
+def test_a_few_old_orders_do_not_turn_one_month_of_orders_into_three_years():
+    orders = {date(2023, 2, 10): 1, date(2024, 7, 1): 2, date(2026, 3, 20): 150}
+    gaps = find_gaps(orders, Period(min(orders), max(orders)))
+    assert gaps == [Period(date(2023, 3, 1), date(2026, 2, 28))]
+
+
 def test_years_of_fewer_orders_are_no_gap():
     assert gaps_of([10] * 24 + [100] * 36) == []
 

@@ -23,6 +23,8 @@ class Field:
     reader: Reader
     stand_in: str = ""
     """A field whose column this one takes if it finds none of its own."""
+    lists_numbers: bool = False
+    """Whether a cell may be a list of serial numbers, with many separators on each line."""
 
 
 @dataclass(frozen=True)

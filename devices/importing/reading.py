@@ -163,12 +163,17 @@ def _add_rows(reading: Reading) -> None:
     table = reading.table
     non_data_rows = NonDataRows(reading.kind, table, reading.mapping)
     first_number = table.header + 2
+    list_columns = {
+        reading.mapping[field.name]
+        for field in reading.kind.fields
+        if field.lists_numbers and field.name in reading.mapping
+    }
     # Once another table has started, every later record is refused with this reason.
     another_table = ""
     for position, cells in enumerate(table.rows):
         row = Row(first_number + position, cells, reading.columns)
         reading.rows.append(row)
-        if fault := _separator_fault(table, cells):
+        if fault := _separator_fault(table, cells, list_columns):
             row.refuse(fault)
             continue
         if not another_table and non_data_rows.is_surely_a_record(cells, position):
@@ -185,7 +190,7 @@ def _add_rows(reading: Reading) -> None:
             row.warn(_("The row holds only a name. If it is a heading, retire the device."), "name")
 
 
-def _separator_fault(table: Table, cells: Cells) -> str:
+def _separator_fault(table: Table, cells: Cells, list_columns: set[int]) -> str:
     """Return how a stray separator or quotation mark broke this row of a text file, or ""."""
     separator = table.sheet.separator
     if not separator:
@@ -196,12 +201,21 @@ def _separator_fault(table: Table, cells: Cells) -> str:
     joined = "".join(cells)  # type: ignore[arg-type]
     if width <= 2 or ("\n" not in joined and "\r" not in joined):
         return ""
-    for text in map(text_of, cells):
+    for column, text in enumerate(map(text_of, cells)):
+        if column in list_columns and _is_list_of_numbers(text, separator):
+            continue
         # A note may have several lines, but not with a whole row's separators for each.
         extra_lines = len(text.splitlines()) - 1
         if extra_lines > 0 and text.count(separator) >= (width - 1) * extra_lines:
             return _("A stray quotation mark has pulled several rows into this one.")
     return ""
+
+
+def _is_list_of_numbers(text: str, separator: str) -> bool:
+    """Return whether nearly every item has a digit, unlike the cells of swallowed rows."""
+    items = text.split(separator)
+    with_digit = sum(any(map(str.isdigit, item)) for item in items)
+    return with_digit >= 0.9 * len(items)
 
 
 def _is_another_header(table: Table, cells: Cells) -> bool:

@@ -51,7 +51,7 @@ def _field(name: str) -> Field:
     reader = _CLASSES if name == "classification" else cells.reader_for(model_field, _LONGEST_TEXT)
     if isinstance(reader, cells.Texts):
         reader = cells.CutTexts(reader.max_length, reader.lines)
-    return Field(name, model_field.verbose_name, headings, reader)
+    return Field(name, model_field.verbose_name, headings, reader, lists_numbers=name == "codes")
 
 
 def _key(row: Row) -> str:
@@ -166,6 +166,7 @@ RECALLS = register(
                 gettext_lazy("more serial numbers or lots"),
                 "",
                 cells.CutTexts(_LONGEST_TEXT, lines=True),
+                lists_numbers=True,
             ),
         ),
         import_only=("more_code_info",),

@@ -244,3 +244,13 @@ def test_a_large_file_is_kept_without_its_cross_references_and_reads_the_same(
     kept = record.content()
     assert b"device_class" not in zipfile.ZipFile(io.BytesIO(kept)).read("recalls.json")
     assert [list(row) for row in openfda.as_sheet(kept).rows[1:]] == openfda.rows_in(content)
+
+
+def test_a_serial_list_of_several_lines_exports_and_imports_back():
+    recall(codes="A1, A2, A3, A4, A5,\nA6, A7, A8, A9")
+    assert counts(imported(exported("recalls"), "recalls")) == {"unchanged": 1}
+
+
+def test_a_stray_quote_among_the_serial_numbers_is_still_refused():
+    text = 'firm,product,codes\nAcme,Pump,"A1\nOther,Bed,B1"\n'
+    assert counts(imported(text, "recalls")) == {"refused": 1}

@@ -12,6 +12,7 @@ from assessments.models import Plan, Rating, Run
 from assessments.plans.estimates import can_be_planned
 from assessments.ratings.queue import queue
 from assessments.signoff.approvals import approval_blocker
+from devices.library.corrections import corrections_since
 from devices.models import Device, RecallMatch, WorkOrder
 from devices.units.lists import cached_until_devices_change
 from riskweb.accounts.access import rights
@@ -36,6 +37,15 @@ def next_steps(user: User, run: Run, standing: dict[str, Any]) -> list[Step]:
     can = rights(user, run.assessment)
     steps = []
     if can["engineer"]:
+        if corrected := corrections_since(run.last_change):
+            text = _("Types that the starter library has corrected since this run: %(n)s.")
+            steps.append(
+                Step(
+                    text % {"n": intcomma(corrected)},
+                    _("See what changed"),
+                    reverse("library-changes"),
+                )
+            )
         steps += [*_in_the_register(user), *_rating(user, run, manages=can["manager"])]
     if can["manager"] and not WorkOrder.objects.exists():
         text = _("With your work orders, real failures count too.")

@@ -180,8 +180,8 @@ def _importance_cause(old: DeviceResult, new: DeviceResult) -> list[str]:
     found = []
     name = max(new.run.packing.dimensions, key=pull)
     if round(pull(name), DECIMALS) > 0:
-        was = old.counted_intensities.get(name)
-        now = new.counted_intensities.get(name)
+        was = old.intensities.get(name)
+        now = new.intensities.get(name)
         source = SOURCES[now["source"]] if now else ""
         found.append(_step(_(DIMENSIONS[name]), _intensity_text(was), _intensity_text(now), source))
     if old.run.settings["dimension_weights"] != weights:

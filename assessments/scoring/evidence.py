@@ -12,9 +12,15 @@ from assessments.models.stored import HarmOrder, UnitRecall
 from devices.models import MatchState, Recall, RecallClass, RecallMatch, WorkOrder
 from devices.reliability.records import Period, Records
 from engine.fleet.kernel import pairs
-from engine.fuzzy import Floats, Ints
+from engine.fuzzy import Bools, Floats, Ints
 from engine.method import Row, rows
-from engine.reliability.evidence import DAYS_TO_LOWER, EVIDENCE_IDS, evidence, pair_rates
+from engine.reliability.evidence import (
+    DAYS_TO_LOWER,
+    EVIDENCE_IDS,
+    evidence,
+    pair_rates,
+    rests_on_few_records,
+)
 from engine.reliability.history import NONE, YEAR, ratio
 
 Facts = dict[str, Any]
@@ -81,6 +87,7 @@ class Evidence:
         history = records.history
         self._records = records
         self.period = records.period
+        self.gaps = records.gaps
         self.may_lower = history.days >= DAYS_TO_LOWER
         self._rates = history.unit_rates()
         facts = records.mode_facts()
@@ -91,6 +98,7 @@ class Evidence:
         self._scores = np.column_stack(
             [evidence(facts, mode, rates, records.settings.bands), rates]
         )
+        self._only_raises = rests_on_few_records(facts)
         self.modes: dict[int, Row] = dict(zip(records.modes, rows(**vars(facts)), strict=True))
 
     def of_pairs(
@@ -107,6 +115,10 @@ class Evidence:
         scores = np.full((len(unit), len(EVIDENCE_IDS) + 1), np.nan)
         scores[known] = self._scores[np.searchsorted(self._pairs, wanted[known])]
         return scores
+
+    def only_raises(self, modes: Sequence[int]) -> Bools:
+        """Return for these mode ids × EVIDENCE_IDS whether too few orders record it to lower it."""
+        return self._only_raises[_positions(modes, self._records.modes)]
 
     def unit_facts(self, devices: Sequence[int]) -> dict[str, Floats]:
         """Return what the work orders say of each device. One with no type has only NaN."""

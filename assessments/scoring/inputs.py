@@ -18,10 +18,10 @@ from assessments.scoring.unit_facts import Register
 from devices.models import DeviceType, FailureMode
 from devices.reliability.records import load_records
 from engine.fleet.certainty import NOT_RATED, Uncertainty
-from engine.fleet.criteria import DEVICE_CRITERIA, DIMENSIONS, MODE_CRITERIA
+from engine.fleet.criteria import DEVICE_CRITERIA, DIMENSIONS, MODE_CRITERIA, MODE_IDS
 from engine.fleet.kernel import Fleet, pairs
 from engine.fleet.panel import harmful_modes, intensities_by_expert
-from engine.fuzzy import Floats, Ints, centroid, pool
+from engine.fuzzy import Bools, Floats, Ints, centroid, pool
 from engine.reliability.evidence import EVIDENCE_IDS
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.database.locks import snapshot
@@ -85,6 +85,7 @@ def gather_inputs(assessment: Assessment, as_of: date, scope: Scope = EVERYWHERE
     mode_profile = np.repeat(np.arange(len(profiles)), mode_counts)
     triangles = answers.triangles([mode.cells for mode in modes], MODE_CRITERIA)
     mode_answers = centroid(triangles)
+    mode_cells = pool(mode_answers, answers.weights)
     intensities = _intensities(register, answers, profiles, unit_profile)
 
     unit, mode = pairs(unit_profile, mode_profile)
@@ -92,6 +93,7 @@ def gather_inputs(assessment: Assessment, as_of: date, scope: Scope = EVERYWHERE
         device_ids = [device.pk for device in register.units]
         mode_ids = [rated.mode.pk for rated in modes]
         from_records = evidence.of_pairs(device_ids, mode_ids, unit, mode)
+        _drop_if_lower(from_records, mode_cells, evidence.only_raises(mode_ids), mode)
     else:
         from_records = np.full((len(unit), len(EVIDENCE_IDS) + 1), np.nan)
 
@@ -99,7 +101,7 @@ def gather_inputs(assessment: Assessment, as_of: date, scope: Scope = EVERYWHERE
         mode_profile=mode_profile,
         evidence=from_records[:, :-1],
         evidence_may_lower=np.full(len(unit), bool(evidence and evidence.may_lower)),
-        mode_cells=pool(mode_answers, answers.weights),
+        mode_cells=mode_cells,
         mode_harmful=harmful_modes(mode_answers, answers.weights),
         unit_profile=unit_profile,
         intensities=intensities.values,
@@ -110,7 +112,8 @@ def gather_inputs(assessment: Assessment, as_of: date, scope: Scope = EVERYWHERE
         recorded_harm=register.has("recorded_harm"),
         failing_inspections=register.has("failing_inspections"),
         calibration=register.has("calibration"),
-        recalls_only_raise=True,
+        # Without records the recalls are only rated, and count as in a study.
+        recalls_only_raise=assessment.uses_records,
     )
     doubts = Uncertainty(
         weights=answers.weights,
@@ -121,6 +124,17 @@ def gather_inputs(assessment: Assessment, as_of: date, scope: Scope = EVERYWHERE
         rate_spread=_rate_spread(register),
     )
     return Inputs(register, answers, evidence, profiles, intensities.sources, fleet, doubts)
+
+
+def _drop_if_lower(
+    from_records: Floats, mode_cells: Floats, only_raises: Bools, mode: Ints
+) -> None:
+    """Blank each pair's scores from the records that may only raise, and are below the rating."""
+    for column, name in enumerate(EVIDENCE_IDS):
+        rating = mode_cells[:, MODE_IDS.index(name)]
+        floor = np.where(only_raises[:, column], rating, -np.inf)
+        scores = from_records[:, column]
+        scores[scores < floor[mode]] = np.nan
 
 
 def _rate_spread(register: Register) -> Floats:

@@ -39,6 +39,7 @@ def frozen_records(run: Run, inputs: Inputs) -> RunRecords:
         records["first"] = evidence.period.first.isoformat()
         records["last"] = evidence.period.last.isoformat()
         records["may_lower"] = evidence.may_lower
+        records["gaps"] = [[gap.first.isoformat(), gap.last.isoformat()] for gap in evidence.gaps]
         records["harm"] = harm_facts(evidence.period, run.assessment.devices(run.as_of))
     return records
 

@@ -178,6 +178,7 @@ class ReliabilitySerializer(serializers.Serializer):
     )
     models = ModelFiguresSerializer(many=True)
     units = UnitFiguresSerializer(many=True)
+    gaps = GapSerializer(many=True, default=list)
 
 
 class SplitSerializer(StrictSerializer):

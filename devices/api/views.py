@@ -83,6 +83,7 @@ class DeviceTypes(Resource):
                 "models": figures.models.values(),
                 "units": figures.units.values(),
             }
+        reliability["gaps"] = records.gaps if records else []
         return Response(serializers.ReliabilitySerializer(reliability).data)
 
 

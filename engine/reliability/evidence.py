@@ -168,11 +168,13 @@ def band_score(values: Floats, starts: Sequence[float]) -> Floats:
     return np.where(np.isnan(values), np.nan, _LEVEL_SCORES[level])
 
 
-def _unless_it_could_lower(scores: Floats, is_partial: Bools | None) -> Floats:
-    """Return the scores, with NaN for each partial one that is below the highest level."""
-    if is_partial is None:
-        return scores
-    return np.where(is_partial & (scores < _LEVEL_SCORES[-1]), np.nan, scores)
+def rests_on_few_records(facts: ModeFacts) -> Bools:
+    """Return mode × EVIDENCE_IDS: the scores that may raise a rating, but never lower it."""
+    partial = np.zeros((len(facts.enough), len(EVIDENCE_IDS)), dtype=bool)
+    for name, marks in (("S3", facts.repair_is_partial), ("S4", facts.loss_is_partial)):
+        if marks is not None:
+            partial[:, EVIDENCE_IDS.index(name)] = marks
+    return partial
 
 
 def evidence(facts: ModeFacts, mode: Ints, rate: Floats, bands: Bands) -> Floats:
@@ -185,7 +187,7 @@ def evidence(facts: ModeFacts, mode: Ints, rate: Floats, bands: Bands) -> Floats
     scores = [
         frequency_score(12 / rate),
         frequency_score(facts.repeat_months)[mode],
-        _unless_it_could_lower(repair, facts.repair_is_partial)[mode],
-        _unless_it_could_lower(loss, facts.loss_is_partial)[mode],
+        repair[mode],
+        loss[mode],
     ]
     return np.where(facts.enough[mode, None], np.stack(scores, axis=1), np.nan)

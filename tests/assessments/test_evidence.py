@@ -228,7 +228,7 @@ def test_a_comparison_names_the_input_that_moved_each_device(pages):
         S3="R",
         S4="R",
     )
-    rate(expert, unit=recalled, function=45, use_hazards=80)
+    rate(expert, unit=recalled, function=45, use_hazards=25)
     notice = recall(classification="I")
     before = run()
     reviewed()

@@ -12,7 +12,7 @@ from devices.reliability.periods import Period
 from devices.reliability.records import load_records
 from devices.reliability.services import save_record_settings
 from engine.reliability.evidence import EVIDENCE_IDS, Bands, evidence
-from tests.helpers import OPERATOR, device, history_covers, starter
+from tests.helpers import OPERATOR, device, history_covers, rate, run, seat, starter
 
 pytestmark = pytest.mark.django_db
 TODAY = date(2026, 12, 15)
@@ -160,20 +160,28 @@ def test_a_total_of_zero_gives_way_to_its_parts():
     assert pumps().mode_facts().loss[0] == 300
 
 
+def rated_and_used(criterion, term):
+    """A pump's rating on this criterion, and its value once the work orders have moved it."""
+    rate(seat(), mode=starter("infusion-pump").modes.first(), **{criterion: term})
+    cell = run().results.first().modes[0]["cells"][criterion]
+    return cell["value"], cell["used"]
+
+
 @pytest.mark.parametrize(("field", "criterion"), [("cost", "S4"), ("downtime_hours", "S3")])
-def test_one_small_figure_among_zeros_is_no_evidence(field, criterion):
+@pytest.mark.parametrize(("figures", "used"), [(0, 5), (1, 5), (5, 2.75)])
+def test_small_figures_among_zeros_lower_a_rating_only_from_five(field, criterion, figures, used):
     repairs(20, **{field: 0})
-    repairs(1, **{field: 0.5})
-    assert np.isnan(recorded_score(criterion))
+    repairs(figures, **{field: 0.5})
+    assert rated_and_used(criterion, "M") == (5, used)
 
 
 def test_priced_downtime_lowers_no_rating_of_cost_while_the_costs_are_zeros():
     save_record_settings(OPERATOR, {"hourly_cost": 10})
     repairs(20, cost=0, downtime_hours=2)
-    assert np.isnan(recorded_score("S4"))
+    assert rated_and_used("S4", "M") == (5, 5)
 
 
-def test_one_very_high_cost_among_zeros_still_counts():
+def test_one_high_cost_among_zeros_still_raises_a_rating():
     repairs(20, cost=0)
-    repairs(1, cost=9000)
-    assert recorded_score("S4") == 9.5
+    repairs(1, cost=3000)
+    assert rated_and_used("S4", "L") == (2.5, 5)

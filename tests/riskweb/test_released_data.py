@@ -96,7 +96,7 @@ def test_a_run_and_a_simulation_that_were_waiting_at_the_upgrade_finish(instance
 
 
 def test_stored_ratings_stay_out_of_the_audit_log_and_a_reason_like_them_shows(instances):
-    changes = instances["52890ce"].call("audit/changes/?page_size=100")["results"]
+    changes = instances["52890ce"].call("audit/changes/?page_size=1000")["results"]
     of_seats = [change["summary"] for change in changes if change["subject"].endswith("panelist")]
     assert set(of_seats) == {"Created", *(f"Ratings given or changed: {n}" for n in (1, 2))}
     assert any("Rated by the maker" in change["summary"] for change in changes)

@@ -20,6 +20,8 @@ _SAME_MODEL = 85
 _AMBIGUOUS = 86
 # The least likeness at which a name counts as a misspelt alias.
 _MISSPELT = 82
+# Shorter parts would find words inside other words by chance.
+_SHORTEST_PART = 4
 # These would make "DAC machine" look like "ECG machine".
 _FILLERS = frozenset(
     """a and for of with machine unit system apparatus device equipment
@@ -117,8 +119,17 @@ class Suggester:
         if word not in self._spellings:
             cutoff = 84 if len(word) > 5 else 100
             matches = _similar(word, self._vocabulary, cutoff)
-            self._spellings[word] = {spelling for spelling, _score, _index in matches}
+            spellings = {spelling for spelling, _score, _index in matches}
+            self._spellings[word] = spellings or self._run_together(word)
         return self._spellings[word]
+
+    def _run_together(self, word: str) -> set[str]:
+        """Return the known words in a word that lacks its space, such as "lasersystem"."""
+        for cut in range(_SHORTEST_PART, len(word) - _SHORTEST_PART + 1):
+            parts = {word[:cut], word[cut:]} - _FILLERS
+            if all(part in self._by_word for part in parts):
+                return parts
+        return set()
 
 
 def _known_names(types: dict[int, DeviceType]) -> dict[str, _KnownName]:

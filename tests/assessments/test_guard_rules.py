@@ -197,7 +197,9 @@ def test_the_library_guards_what_measures_or_holds_a_temperature(name):
     assert "calibration" in result(device(name)).guards
 
 
-@pytest.mark.parametrize("name", ["LASER", "Laser theraphy mk II", "Equipo láser 4", "CT scaner"])
+@pytest.mark.parametrize(
+    "name", ["LASER", "Laser theraphy mk II", "Equipo láser 4", "Diode lasersystem", "CT scaner"]
+)
 def test_a_name_near_a_laser_or_imaging_is_guarded_until_someone_answers(name):
     unit = device(name)
     scored = result(unit)

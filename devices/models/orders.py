@@ -26,7 +26,7 @@ class OrderKind(models.TextChoices):
 
 
 class InspectionOutcome(models.TextChoices):
-    """What planned work found. An order that does not say is unknown, and never counts as passed."""
+    """What planned work found. An order that does not say is unknown, never passed."""
 
     PASSED = "passed", _("Passed")
     FAILED = "failed", _("Failed")

@@ -60,7 +60,8 @@ class Recall(models.Model):
     at_sites = SHARED_BY_ALL_SITES
 
     def __str__(self) -> str:
-        return Truncator(" ".join(self.product[:200].split())).chars(70)
+        text = self.product or self.number or self.firm or self.codes
+        return Truncator(" ".join(text[:200].split())).chars(70)
 
     def get_absolute_url(self) -> str:
         return reverse("recall", args=[self.pk])

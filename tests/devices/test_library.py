@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from devices.library.catalogue import ambiguous_names, starter_types
@@ -7,7 +9,7 @@ from devices.types.services import save_type
 from engine.fleet.criteria import MODE_IDS
 from engine.methods.ti_rpi import METHOD
 from riskweb.text import key
-from tests.helpers import OPERATOR, imported, run, starter
+from tests.helpers import OPERATOR, ROOT, device, imported, run, starter
 
 
 def test_every_entry_is_complete_and_on_the_scales():
@@ -58,3 +60,24 @@ def test_the_starter_ranking_makes_clinical_sense():
         assert results[name].strategy != "corrective"
     for name in ("stethoscope", "film-viewer"):
         assert results[name].strategy == "corrective"
+
+    manual = (ROOT / "docs/methods/ti-rpi.md").read_text()
+    section = manual.split("### Library types that may run to failure")[1].split("\n## ")[0]
+    listed = re.findall(r"^\| (.+?) \| .+\. \|$", section, re.MULTILINE)
+    left_to_fail = [each.type_name for each in results.values() if each.strategy == "corrective"]
+    assert sorted(listed) == sorted(left_to_fail)
+    assert f"these {len(listed)} types" in section
+
+
+@pytest.mark.parametrize(
+    ("name", "milder_type"),
+    [
+        ("cerebral function monitor", "anaesthesia-depth-monitor"),
+        ("isolation transformer", "voltage-stabiliser"),
+        ("temperature logger", "thermo-hygrometer"),
+        ("blood-bank centrifuge", "centrifuge"),
+    ],
+)
+@pytest.mark.django_db
+def test_a_hazardous_name_does_not_lead_to_a_milder_type(name, milder_type):
+    assert device(name).device_type != starter(milder_type)

@@ -48,6 +48,10 @@ class PeoplesEdits:
         """Return the fields of the record that a person has ever changed."""
         return {name for change in self._of(record) for name in change.fields}
 
+    def created(self, record: Model) -> bool:
+        """Tell whether a person made the record, for example by splitting or merging a type."""
+        return any(change.created for change in self._of(record))
+
     def names_of(self, record: DeviceType | FailureMode) -> list[str]:
         """Return the record's name, and every name that it had before a person renamed it."""
         renamings = [change for change in self._of(record) if "name" in change.fields]

@@ -21,20 +21,28 @@ class ModeCorrector:
         self._claimed: set[FailureMode] = set()
 
     def follow(self, entry: TypeEntry) -> None:
-        """Correct the modes from the type's own entry, and add those that it never had."""
+        """Correct the ratings of the type's own modes, and add those that it never had."""
+        renamed = self._renamed_without_trace(entry)
         for mode_entry in entry["modes"]:
-            values = mode_values(mode_entry)
-            namesakes = self._ever_named(self._modes, [mode_entry["name"]])
-            if not namesakes:
+            if namesakes := self._ever_named(self._modes, [mode_entry["name"]]):
+                mode = namesakes[0]
+                self._claimed.add(mode)
+                # A mode without starter ratings is the hospital's own.
+                if mode.starter and "starter" not in self._edits.fields_of(mode):
+                    self._journal.correct_mode(self._type, mode, {"starter": mode_entry["ratings"]})
+            elif renamed:
+                renamed.pop(0)  # It stands for this entry, which must not be added beside it.
+            else:
                 self._add(mode_entry, mode_entry["name"])
-                continue
-            mode = namesakes[0]
-            self._claimed.add(mode)
-            # A mode without starter ratings is the hospital's own.
-            if mode.starter:
-                edited = self._edits.fields_of(mode)
-                unedited = {name: value for name, value in values.items() if name not in edited}
-                self._journal.correct_mode(self._type, mode, unedited)
+
+    def _renamed_without_trace(self, entry: TypeEntry) -> list[FailureMode]:
+        """Return the library's modes that a script has renamed, leaving no history."""
+        known = self._ever_named(self._modes, [mode["name"] for mode in entry["modes"]])
+        return [
+            mode
+            for mode in self._modes
+            if mode.starter and mode not in known and not self._edits.created(mode)
+        ]
 
     def inherit(self, origin: DeviceType, entry: TypeEntry) -> None:
         """Correct the ratings of the modes copied from a library type, and add its new ones."""

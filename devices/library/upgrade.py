@@ -15,7 +15,7 @@ from devices.library.edits import LIBRARY, PeoplesEdits
 from devices.library.install import install
 from devices.library.journal import Journal
 from devices.library.modes import ModeCorrector
-from devices.models import Alias, DeviceType, FunctionClass
+from devices.models import Alias, DeviceType
 from riskweb.database.locks import hold_lock
 from riskweb.history.models import Change
 from riskweb.text import key
@@ -93,28 +93,20 @@ class _Corrector:
         }
 
     def _correct(self, device_type: DeviceType, wanted: dict[str, Any]) -> None:
-        """Set the wanted values, except those that a person edited or that would take a mark."""
+        """Set the wanted marks and starter ratings, except those that a person has edited.
+
+        The other fields are the hospital's own once the type is installed.
+        """
         edited = self._edits.fields_of(device_type)
         values = {
-            name: value
-            for name, value in wanted.items()
-            if name not in edited and (value or name not in _TYPE_MARKS)
+            name: wanted[name]
+            for name in (*_TYPE_MARKS, "starter")
+            if wanted.get(name) and name not in edited
         }
-        # Each of these two depends on a mark, which a person may have switched off.
+        # The rule belongs to the mark, which a person may have switched off.
         if "manufacturer_schedule" in edited and not device_type.manufacturer_schedule:
             values.pop("schedule_rule", None)
-        is_life_support = values.get("life_support", device_type.life_support)
-        if values.get("function_class") == FunctionClass.LIFE_SUPPORT and not is_life_support:
-            del values["function_class"]
-        if "name" in values and not self._may_be_called(device_type, values["name"]):
-            del values["name"]
         self.journal.correct_type(device_type, values)
-
-    def _may_be_called(self, device_type: DeviceType, name: str) -> bool:
-        alias = self._aliases.get(key(name))
-        if alias is None:
-            return not self._edits.removed(key(name), device_type)
-        return alias.device_type_id == device_type.pk or self._may_remove(alias)
 
     def _may_remove(self, alias: Alias) -> bool:
         holder = self._types[alias.device_type_id]

@@ -8,7 +8,7 @@ from assessments.results.selectors import is_outdated
 from devices.library import catalogue
 from devices.library.corrections import added_types, corrections_since, doubtful_units, edits_kept
 from devices.library.upgrade import Upgrade, upgrade
-from devices.models import Alias
+from devices.models import Alias, DeviceType
 from devices.modes.services import save_mode
 from devices.type_names import KnownNames
 from devices.types.services import merge_types, save_type, split_type
@@ -101,11 +101,18 @@ def test_a_finished_run_is_outdated_and_unchanged(library):
 
 
 def test_an_edited_value_stays_and_the_others_are_corrected(library):
-    save_type(OPERATOR, starter("widget"), {"expected_life_years": 4})
-    library["widget"] |= {"expected_life": 12, "calibrated": True}
+    save_type(OPERATOR, starter("widget"), {"manufacturer_schedule": "laser"})
+    library["widget"] |= {"manufacturer_schedule": "law", "calibrated": True}
     upgrade_twice()
-    assert starter("widget").expected_life_years == 4
+    assert starter("widget").manufacturer_schedule == "laser"
     assert starter("widget").calibrated
+
+
+def test_what_a_script_changed_without_history_stays(library):
+    widget = starter("widget")
+    DeviceType.objects.filter(pk=widget.pk).update(name="Ours", expected_life_years=4)
+    widget.modes.update(name="Halts", cause="Wear")
+    assert upgrade() == Upgrade()
 
 
 def test_a_schedule_that_was_switched_off_stays_off(library):

@@ -89,12 +89,13 @@ def test_pairwise_answers_become_weights_that_change_the_ranking(page):
     press(page, "Use these weights")
     expect(page.get_by_text("Weights of the risk factors: from Factors")).to_be_visible()
     press(page, "Run now")
-    assert before[3:5] == ["Pulse oximeter", "Autoclave"]
-    assert ranking(page)[3:5] == ["Autoclave", "Pulse oximeter"]
+    after = ranking(page)
+    assert before.index("Autoclave") > before.index("Pulse oximeter")
+    assert after.index("Autoclave") < after.index("Pulse oximeter")
 
 
 def ranking(page):
-    expect(page.locator(".tile", has_text="Zone 1")).to_be_visible()
+    expect(page.locator(".tile", has_text="Repair on failure")).to_be_visible()
     return (
         page.locator("table", has_text="Strategy")
         .locator("tbody td:nth-child(2) a")

@@ -31,7 +31,7 @@ from devices.importing import services as importing
 from devices.importing.kinds import KINDS
 from devices.importing.options import Options
 from devices.matching.services import set_group_types
-from devices.models import WorkOrder
+from devices.models import Device, WorkOrder
 from devices.modes.services import save_mode
 from devices.orders.services import save_order, settle_waiting_orders
 from devices.recalls.services import decide, save_recall
@@ -39,7 +39,7 @@ from devices.recalls.sync import start_sync
 from devices.reliability.services import save_record_settings
 from devices.types.services import merge_types, save_estimates, save_type
 from devices.units.services import mark_as_distinct, merge_devices, save_device
-from riskweb.accounts.access import Actor, find_managed, requires, rights
+from riskweb.accounts.access import Actor, find_managed, requires, rights, visible
 from riskweb.accounts.models import Role
 from riskweb.accounts.scope import Scope
 from riskweb.people import services as people
@@ -255,3 +255,22 @@ def test_the_api_checks_the_role_for_reading_and_for_writing(api, users):
     client = APIClient(headers={"Authorization": f"Bearer {limited}"})
     assert client.get("/api/v1/audit/events/").status_code == 403
     assert client.get("/api/v1/devices/").status_code == 200
+
+
+def test_the_api_needs_a_sign_in_and_keeps_imports_from_viewers(api):
+    assert APIClient().get("/api/v1/devices/").status_code == 401
+    assert api("viewer").get("/api/v1/imports/").status_code == 403
+
+
+def test_a_list_holds_only_the_users_sites(users):
+    own = device(site="South")
+    device(site="North")
+    users["viewer"].site_ids = [own.site_id]
+    assert list(visible(request_by(users["viewer"]), Device.objects.all())) == [own]
+
+
+def test_a_decision_is_signed_with_the_name_and_the_username(users):
+    users["manager"].name = "Head of service"
+    signatures = [Actor(user, "page").signature for user in (users["manager"], users["viewer"])]
+    assert signatures == ["Head of service (manager)", "viewer"]
+    assert OPERATOR.signature == "The operator"

@@ -24,7 +24,7 @@ PAGES = {
         duplicates types type modes account change-password revoke-token job orders order
         reliability type-reliability unit-reliability recalls recall compare hindsight
         hindsights review certainty replacement plan compare-plans programme programme-of
-        sign-off report studies study study-run compare-studies actions""",
+        sign-off report studies study study-run compare-studies actions library-changes""",
     "engineer": """queue rate-type next-type rate-unit new-device edit-device retire-device
         settle-duplicates matching match-places new-mode edit-mode imports import import-preview
         import-again import-rows waiting-orders edit-order new-order new-recall edit-recall

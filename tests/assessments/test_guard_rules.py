@@ -11,12 +11,15 @@ from hypothesis import strategies as st
 from assessments.ratings.blind import RatingVisibility
 from assessments.results.document import study_document
 from assessments.results.explanation import explain_result
+from assessments.scoring.inputs import gather_inputs
 from assessments.services import ensure_current, save_assessment
 from assessments.signoff.overrides import remove_override, save_override
 from devices.modes.services import save_mode
+from devices.orders.services import save_order
 from devices.recalls.services import decide
 from devices.types.services import merge_types, save_type
 from devices.units.services import save_device
+from engine.fleet.kernel import Fleet, score_fleet
 from engine.registry import compute
 from riskweb.accounts.scope import Scope
 from tests.helpers import (
@@ -354,3 +357,59 @@ def test_the_ranking_finds_a_guard_that_is_not_the_first_and_says_unknown(pump, 
     assert (row["guard"], row["guards"]) == ("life-support", "life-support calibration")
     rows = table(pages("viewer").get("/ranking/?export=csv").text)
     assert [row["high_risk"] for row in rows] == ["yes", "unknown"]
+
+
+@pytest.mark.parametrize(("criterion", "guard"), [("S1", "patient-harm"), ("S2", "staff-harm")])
+def test_half_the_panel_is_enough_for_a_guard_whatever_the_mean(pump, criterion, guard):
+    mode = pump.device_type.modes.get()
+    rate(seat("Worried"), mode=mode, **{criterion: "H"})
+    rate(seat("Calm"), mode=mode, **{criterion: "R"})
+    assert result(pump).guards == [guard]
+    rate(seat("Third", weight=0.1), mode=mode, **{criterion: "R"})
+    assert result(pump).guards == []
+
+
+def test_a_guard_that_only_a_run_knows_also_refuses_an_override(pump):
+    order(pump, RECENTLY, patient_harm=True)
+    run()
+    with pytest.raises(ValidationError, match="Harm on record"):
+        override(pump, "corrective")
+
+
+def test_a_fleet_built_without_the_later_fields_still_scores_and_guards(pump):
+    rate(seat(), mode=pump.device_type.modes.get(), S2="H")
+    assessment = ensure_current(OPERATOR)
+    fleet = gather_inputs(assessment, RECENTLY).fleet
+    later = ("mode_harms_staff", "recorded_harm", "failing_inspections", "calibration")
+    bare = Fleet(**{name: value for name, value in vars(fleet).items() if name not in later})
+    assert score_fleet(bare, assessment.settings).guard.tolist() == ["staff-harm"]
+
+
+def test_repairs_without_harm_and_harm_that_joins_no_device_guard_nobody(pump):
+    untyped = device("Gadget")
+    order(pump, RECENTLY)
+    unjoined = {"asset_tag": "Unknown", "kind": "corrective", "opened_on": RECENTLY}
+    save_order(OPERATOR, None, unjoined | {"patient_harm": True})
+    assert [result(unit).guards for unit in (pump, untyped)] == [[], []]
+
+
+@pytest.mark.parametrize(
+    ("opened_on", "closed_on", "guarded"),
+    [
+        (date(2026, 5, 1), None, True),
+        (date(2026, 5, 1), date(2026, 5, 2), True),
+        (date(2026, 5, 1), date(2026, 7, 1), False),
+        (date(2026, 7, 1), None, False),
+    ],
+)
+def test_a_past_run_knows_only_the_inspections_that_had_ended(pump, opened_on, closed_on, guarded):
+    for _visit in range(3):
+        order(pump, opened_on, "planned", outcome="failed", closed_on=closed_on)
+    assert result(pump, RECENTLY).is_guarded == guarded
+
+
+def test_an_override_applies_unless_it_leaves_a_guarded_device_to_fail(pump):
+    guarded = device("Mild pump", device_type=pump.device_type, calibrated=True)
+    override(guarded, "predictive")
+    override(pump, "corrective")
+    assert [result(unit).override["applied"] for unit in (guarded, pump)] == [True, True]

@@ -1,11 +1,20 @@
 """Who sees whose ratings, one rule at a time. test_blind.py looks for leaks on every route."""
 
 import pytest
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import PermissionDenied, ValidationError
 
+from assessments.models import Subject
 from assessments.ratings.blind import RatingVisibility, visible_ratings
+from assessments.ratings.checks import Answer
+from assessments.ratings.services import save_ratings
+from assessments.services import save_panelist
+from assessments.studies.follow_ups import follow_up
+from assessments.studies.runs import start_study_run
+from assessments.studies.services import create_study
+from engine.registry import METHODS
+from riskweb.accounts.access import Actor
 from riskweb.history.models import Change
-from tests.helpers import device, rate, reviewed, seat, starter
+from tests.helpers import OPERATOR, device, rate, reviewed, seat, starter
 
 pytestmark = pytest.mark.django_db
 
@@ -43,3 +52,14 @@ def test_the_history_counts_ratings_and_never_lists_them(rater):
     change = Change.objects.latest("pk")
     assert change.summary == "Ratings given or changed: 1"
     assert list(change.lines()) == []
+
+
+def test_a_blind_studys_result_cannot_be_followed_up(users, work):
+    study = create_study(OPERATOR, {"method": "classic-rpn", "items": [{"id": "a"}]})
+    own = save_panelist(OPERATOR, None, {"assessment": study, "user": users["engineer"]})
+    save_ratings(OPERATOR, own, [Answer(Subject(item="a"), name, 5) for name in "OSD"])
+    computed = start_study_run(OPERATOR, study)
+    work()
+    computed.refresh_from_db()
+    with pytest.raises(ValidationError, match="still rating blind"):
+        follow_up(Actor(users["manager"], "page"), computed, METHODS["fuzzy-rpn"])

@@ -44,7 +44,7 @@ from riskweb.accounts.models import Role
 from riskweb.accounts.scope import Scope
 from riskweb.people import services as people
 from tests.everything import make_everything
-from tests.helpers import OPERATOR, device, run, seat, starter
+from tests.helpers import OPERATOR, device, order, run, seat, starter
 
 pytestmark = pytest.mark.django_db
 REPAIR = {"kind": "corrective", "opened_on": date(2025, 1, 1)}
@@ -274,3 +274,30 @@ def test_a_decision_is_signed_with_the_name_and_the_username(users):
     signatures = [Actor(user, "page").signature for user in (users["manager"], users["viewer"])]
     assert signatures == ["Head of service (manager)", "viewer"]
     assert OPERATOR.signature == "The operator"
+
+
+def test_another_sites_run_and_study_are_out_of_reach(users):
+    north = device(site="North").site
+    northern = assessments.save_assessment(OPERATOR, None, {"name": "North", "sites": [north]})
+    study = studies.create_study(OPERATOR, {"method": "classic-rpn", "items": [{"id": "a"}]})
+    study.sites.set([north])
+    finished = run_now(OPERATOR, northern)
+    calls = {
+        "report": lambda actor: request_report(actor, finished),
+        "action": lambda actor: studies.change_items(actor, study, lambda item: item),
+    }
+    assert denied(Actor(users["manager"], "page"), calls) == set()
+    users["manager"].site_ids = [device(site="South").site_id]
+    assert denied(Actor(users["manager"], "page"), calls) == calls.keys()
+
+
+def test_hindsight_over_several_sites_is_not_shown_to_one_of_them(users, pages):
+    south = device(site="South")
+    for year in (2024, 2025):
+        order(south, date(year, 1, 1))
+    fleet = assessments.ensure_current(OPERATOR)
+    address = f"/runs/{run_now(OPERATOR, fleet, date(2024, 6, 1), looks_back=True).pk}/hindsight/"
+    assert pages("viewer").get(address).status_code == 200
+    users["viewer"].site_ids = [south.site_id]
+    users["viewer"].save()
+    assert pages("viewer").get(address).status_code == 403

@@ -14,45 +14,33 @@ from assessments.results.explanation import explain_result
 from assessments.scoring.inputs import gather_inputs
 from assessments.services import ensure_current, save_assessment
 from assessments.signoff.overrides import remove_override, save_override
-from devices.modes.services import save_mode
 from devices.orders.services import save_order
 from devices.recalls.services import decide
-from devices.types.services import merge_types, save_type
+from devices.types.services import merge_types
 from devices.units.services import save_device
 from engine.fleet.kernel import Fleet, score_fleet
 from engine.registry import compute
 from riskweb.accounts.scope import Scope
+from tests.assessments.mild_devices import mild_pump, mild_type
 from tests.helpers import (
     OPERATOR,
-    counts,
     device,
-    exported,
     history_covers,
-    imported,
     order,
     rate,
     recall,
     result,
     run,
     seat,
-    table,
 )
 
 pytestmark = pytest.mark.django_db
 RECENTLY = date(2026, 6, 1)
-MILD = {"D1": "AC", **dict.fromkeys(("D2", "O1", "O2", "O3", "S1", "S2", "S3", "S4"), "R")}
-
-
-def mild_type(name="Mild pump", **fields):
-    """A type that nothing guards, whatever the starter library comes to say."""
-    made = save_type(OPERATOR, None, {"name": name, "function_class": "other", **fields})
-    save_mode(OPERATOR, None, {"device_type": made, "name": "Stops", "starter": MILD})
-    return made
 
 
 @pytest.fixture
 def pump():
-    return device("Mild pump", device_type=mild_type(), site="North", asset_tag="P1")
+    return mild_pump()
 
 
 def inspections(unit, failed, passed=0, unknown=0, day=RECENTLY):
@@ -309,54 +297,6 @@ def test_no_recall_lowers_a_zone_and_no_bad_news_takes_a_guard_away(pump):
             transaction.set_rollback(True)
 
     check()
-
-
-def test_the_export_leaves_empty_what_a_unit_takes_from_its_type():
-    device("Ventilator", asset_tag="V1")
-    device("Gadget", asset_tag="G1", life_support=True, calibrated=True)
-    text = exported()
-    marks = [(row["life_support"], row["calibrated"]) for row in table(text)]
-    assert marks == [("", ""), ("yes", "yes")]
-    assert counts(imported(text)) == {"unchanged": 2}
-
-
-def test_a_file_can_say_that_a_unit_needs_calibration():
-    rows = "A,1,Sí\nB,2,No\nC,3,\nD,4,2024-12-20\n"
-    imported(f"Equipo,Placa,¿Requiere calibración?\n{rows}")
-    assert [row["calibrated"] for row in table(exported())] == ["yes", "", "", "yes"]
-
-
-def test_the_dashboard_counts_by_the_final_strategy_and_groups_like_units(pump, pages):
-    device("Mild pump", device_type=pump.device_type, calibrated=True)
-    for _unit in range(12):
-        device("Defibrillator")
-    device("Gadget")
-    finished = run()
-    browser = pages("viewer")
-    context = browser.get("/").context
-    tiles = {tile["code"]: tile["count"] for tile in context["strategies"]}
-    assert tiles == {
-        "predictive": 12,
-        "condition-based": 0,
-        "time-based": 1,
-        "corrective": 1,
-        "": 1,
-    }
-    highest = [(row.record.type_name, row.record.like_units) for row in context["table"].rows]
-    assert highest == [("Defibrillator", 12), ("Mild pump", 1), ("Mild pump", 1)]
-    for code, count in tiles.items():
-        listed = browser.get(f"/runs/{finished.pk}/ranking/?strategy={code or 'none'}&export=csv")
-        assert len(table(listed.text)) == count
-
-
-def test_the_ranking_finds_a_guard_that_is_not_the_first_and_says_unknown(pump, pages):
-    save_device(OPERATOR, pump, {"life_support": True, "calibrated": True})
-    device("Gadget")
-    run()
-    [row] = table(pages("viewer").get("/ranking/?guards=calibration&export=csv").text)
-    assert (row["guard"], row["guards"]) == ("life-support", "life-support calibration")
-    rows = table(pages("viewer").get("/ranking/?export=csv").text)
-    assert [row["high_risk"] for row in rows] == ["yes", "unknown"]
 
 
 @pytest.mark.parametrize(("criterion", "guard"), [("S1", "patient-harm"), ("S2", "staff-harm")])

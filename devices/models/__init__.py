@@ -1,5 +1,5 @@
 from devices.models.imports import Import, ImportRow, Outcome
-from devices.models.orders import InspectionOutcome, OrderKind, WorkOrder
+from devices.models.orders import CauseClass, CauseMeaning, InspectionOutcome, OrderKind, WorkOrder
 from devices.models.preferences import RecordSettings
 from devices.models.recalls import (
     MatchBasis,
@@ -11,10 +11,12 @@ from devices.models.recalls import (
 )
 from devices.models.sites import Site
 from devices.models.types import Alias, DeviceType, FailureMode, FunctionClass, ScheduleReason
-from devices.models.units import Device, Status
+from devices.models.units import Device, Nomenclature, Ownership, Status
 
 __all__ = [
     "Alias",
+    "CauseClass",
+    "CauseMeaning",
     "Device",
     "DeviceType",
     "FailureMode",
@@ -24,8 +26,10 @@ __all__ = [
     "InspectionOutcome",
     "MatchBasis",
     "MatchState",
+    "Nomenclature",
     "OrderKind",
     "Outcome",
+    "Ownership",
     "Recall",
     "RecallClass",
     "RecallMatch",

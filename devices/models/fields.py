@@ -10,6 +10,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from riskweb.database.fields import OrderedJSON
+
 MONEY = 10**12
 
 
@@ -53,6 +55,16 @@ def day(label: Any, *validators: Any, help_text: Any = "") -> Any:
     return models.DateField(
         label, null=True, blank=True, validators=[plausible_date, *validators], help_text=help_text
     )
+
+
+def interval(label: Any, help_text: Any = "") -> Any:
+    """Return an optional field for a number of months between visits."""
+    return amount(label, 240, help_text)
+
+
+def kept_columns() -> Any:
+    """Return the field for a file's columns that no other field reads: {heading: text}."""
+    return OrderedJSON(_("other columns"), null=True, blank=True, editable=False)
 
 
 def field_faults(record: models.Model, values: Any) -> dict[str, str]:

@@ -12,10 +12,18 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from devices.identifiers import joining_key
-from devices.models.fields import MONEY, amount, day, not_in_the_future, plausible_date
+from devices.models.fields import (
+    MONEY,
+    amount,
+    day,
+    kept_columns,
+    not_in_the_future,
+    plausible_date,
+)
 from devices.models.sites import SiteIds
 from devices.models.types import DeviceType, FailureMode
 from devices.models.units import Device
+from riskweb.accounts.scope import SHARED_BY_ALL_SITES
 from riskweb.text import fold
 
 
@@ -31,6 +39,33 @@ class InspectionOutcome(models.TextChoices):
     PASSED = "passed", _("Passed")
     FAILED = "failed", _("Failed")
     UNKNOWN = "unknown", _("Unknown")
+
+
+class CauseClass(models.TextChoices):
+    """What a hospital's own word for a cause comes to."""
+
+    PREVENTABLE = "preventable", _("Preventable by maintenance")
+    USE_ERROR = "use-error", _("Use error")
+    ACCESSORY = "accessory", _("Accessory")
+    NO_FAULT_FOUND = "no-fault-found", _("No fault found")
+    NOT_A_REPAIR = "not-a-repair", _("Not a repair")
+    OTHER = "other", _("Other")
+
+
+class CauseMeaning(models.Model):
+    """A person's answer to what a cause means. It holds for every order with that cause."""
+
+    key = models.CharField(max_length=600, unique=True)
+    text = models.CharField(_("cause"), max_length=1000)
+    cause_class = models.CharField(_("kind of cause"), max_length=20, choices=CauseClass)
+
+    at_sites = SHARED_BY_ALL_SITES
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.text
 
 
 class WorkOrders(models.QuerySet["WorkOrder"]):
@@ -108,6 +143,17 @@ class WorkOrder(models.Model):
         choices=InspectionOutcome,
         default=InspectionOutcome.UNKNOWN,
     )
+    labour_hours = amount(_("labour in hours"), 10**5)
+    due_on = day(_("due"), help_text=_("For planned work: the day by which it was to be done."))
+    cause_class = models.CharField(
+        _("kind of cause"), max_length=20, choices=CauseClass, blank=True
+    )
+    hours_open = amount(
+        _("hours from opening to closing"),
+        10**6,
+        _("Where the times of day are known. Otherwise the two dates give it."),
+    )
+    kept_columns = kept_columns()
 
     DERIVED = ("corrected", "number_key", "search_text", "updated_at")
     objects = WorkOrders.as_manager()

@@ -9,7 +9,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from devices.models.fields import MONEY, amount, not_a_later_year
+from devices.models.fields import MONEY, amount, interval, not_a_later_year
 from riskweb.accounts.scope import SHARED_BY_ALL_SITES
 from riskweb.text import fold, key
 
@@ -106,6 +106,14 @@ class DeviceType(models.Model):
         blank=True,
         help_text=_("Where the schedule is set by law: the rule to show a surveyor."),
     )
+    inspection_interval_months = interval(
+        _("months between inspections"), _("For the units that have no interval of their own.")
+    )
+    manufacturer_interval_months = interval(
+        _("months between inspections, by the manufacturer"),
+        _("For the units that have no such interval of their own."),
+    )
+    inspection_hours = amount(_("hours for one inspection"), 1000)
 
     objects = DeviceTypes.as_manager()
 

@@ -12,8 +12,16 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from devices.identifiers import is_damaged, joining_key
-from devices.models.fields import MONEY, amount, day, not_far_ahead
+from devices.identifiers import is_damaged, joining_key, other_tag_keys
+from devices.models.fields import (
+    MONEY,
+    amount,
+    day,
+    interval,
+    kept_columns,
+    not_far_ahead,
+    not_in_the_future,
+)
 from devices.models.sites import Site, SiteIds
 from devices.models.types import LIFE_LIMITS, DeviceType, FunctionClass, ScheduleReason
 from riskweb.text import fold
@@ -22,6 +30,7 @@ from riskweb.text import fold
 BARE_TAG = models.Func(
     "tag_key", template="ltrim(%(expressions)s, '0')", output_field=models.CharField()
 )
+HAS_OTHER_TAGS = Q(other_tag_keys__gt="")
 
 
 class Status(models.TextChoices):
@@ -32,6 +41,20 @@ class Status(models.TextChoices):
     MISSING = "missing", _("Missing")
     RETIRED = "retired", _("Retired")
     UNKNOWN = "unknown", _("Unknown")
+
+
+class Ownership(models.TextChoices):
+    OWNED = "owned", _("Owned")
+    HIRED = "hired", _("Hired, leased or on loan")
+
+
+class Nomenclature(models.TextChoices):
+    """The list from which a device's code comes. RiskWeb holds none of these lists."""
+
+    GMDN = "gmdn", "GMDN"
+    UMDNS = "umdns", "UMDNS"
+    EMDN = "emdn", "EMDN"
+    FDA = "fda", _("FDA product code")
 
 
 class Devices(models.QuerySet["Device"]):
@@ -45,9 +68,26 @@ class Devices(models.QuerySet["Device"]):
         return self.filter(~Q(status=Status.RETIRED) | Q(retired_on__gt=day, merged_into=None))
 
     def numbered(self, tags: Iterable[str], serials: Iterable[str]) -> "Devices":
-        """Return the devices with one of these joining keys. A tag's leading zeros may differ."""
-        bare = {tag.lstrip("0") for tag in tags} - {""}
-        return self.filter(Q(In(BARE_TAG, bare)) | Q(serial_key__in=set(serials) - {""}))
+        """Return the devices with one of these joining keys, as any tag or as the serial.
+
+        The leading zeros of a main tag may differ.
+        """
+        wanted = set(tags) - {""}
+        bare = {tag.lstrip("0") for tag in wanted} - {""}
+        return self.filter(
+            Q(In(BARE_TAG, bare))
+            | Q(serial_key__in=set(serials) - {""})
+            | Q(pk__in=self._ids_by_other_tags(wanted))
+        )
+
+    def _ids_by_other_tags(self, wanted: set[str]) -> list[int]:
+        if not wanted:
+            return []
+        devices = Device.objects.filter(HAS_OTHER_TAGS)
+        if len(wanted) == 1:
+            devices = devices.filter(other_tag_keys__contains=min(wanted))
+        rows = devices.values_list("pk", "other_tag_keys")
+        return [pk for pk, keys in rows if not wanted.isdisjoint(keys.split())]
 
     def awaiting_type(self) -> "Devices":
         return self.active().filter(device_type=None, left_untyped=False)
@@ -94,7 +134,7 @@ class Device(models.Model):
     purchase_cost = amount(_("purchase cost"), MONEY)
     replacement_cost = amount(_("replacement cost"), MONEY)
 
-    inspection_interval_months = amount(_("months between inspections"), 240)
+    inspection_interval_months = interval(_("months between inspections"))
     operating_hours = amount(_("hours run"), 10**6)
     hours_per_day = amount(_("hours in use a day"), 24)
     patients_per_day = amount(_("patients a day"), 10**5)
@@ -143,7 +183,44 @@ class Device(models.Model):
         help_text=_("Guards this unit even if its type needs no calibration."),
     )
 
-    DERIVED = ("corrected", "tag_key", "serial_key", "search_text", "updated_at")
+    other_tags = models.CharField(
+        _("other tags"),
+        max_length=500,
+        blank=True,
+        help_text=_("Separated by commas. A work order finds the device by any of them."),
+    )
+    other_tag_keys = models.TextField(blank=True, editable=False)
+    """The joining keys of its other tags, separated by spaces."""
+    udi = models.CharField(_("UDI"), max_length=200, blank=True)
+    nomenclature = models.CharField(
+        _("nomenclature"), max_length=10, choices=Nomenclature, blank=True
+    )
+    nomenclature_code = models.CharField(_("nomenclature code"), max_length=100, blank=True)
+    risk_class = models.CharField(
+        _("the hospital’s own risk class"),
+        max_length=100,
+        blank=True,
+        help_text=_("Shown and exported. It changes no score."),
+    )
+
+    manufacturer_interval_months = interval(_("months between inspections, by the manufacturer"))
+    last_inspected_on = day(_("last inspection"), not_in_the_future)
+    next_inspection_on = day(_("next inspection"))
+    calibration_interval_months = interval(_("months between calibrations"))
+    last_calibrated_on = day(_("last calibration"), not_in_the_future)
+    next_calibration_on = day(_("next calibration"))
+
+    ownership = models.CharField(_("owned or hired"), max_length=10, choices=Ownership, blank=True)
+    service_contract = models.CharField(
+        _("service contract"),
+        max_length=200,
+        blank=True,
+        help_text=_("Its number or the contractor’s name, or just “yes”. Empty if there is none."),
+    )
+    contract_ends_on = day(_("service contract ends"))
+    kept_columns = kept_columns()
+
+    DERIVED = ("corrected", "tag_key", "serial_key", "other_tag_keys", "search_text", "updated_at")
     objects = Devices.as_manager()
 
     class Meta:
@@ -151,6 +228,7 @@ class Device(models.Model):
             models.Index(BARE_TAG, name="bare_tags"),
             models.Index(fields=["tag_key"]),
             models.Index(fields=["serial_key"]),
+            models.Index(fields=["other_tag_keys"], condition=HAS_OTHER_TAGS, name="other_tags"),
         ]
 
     def __str__(self) -> str:
@@ -177,10 +255,12 @@ class Device(models.Model):
         """Fill the DERIVED fields. Bulk writes call this, since they bypass `save`."""
         self.tag_key = joining_key(self.asset_tag)[:400]
         self.serial_key = joining_key(self.serial_number)[:600]
-        self.search_text = fold(
+        self.other_tag_keys = " ".join(other_tag_keys(self.asset_tag, self.other_tags))
+        description = (
             f"{self.asset_tag} {self.name} {self.type_text} {self.manufacturer} {self.model} "
             f"{self.serial_number} {self.department} {self.location}"
         )
+        self.search_text = fold(" ".join(filter(None, [description, self.other_tags, self.udi])))
         self.updated_at = timezone.now()
 
     def get_absolute_url(self) -> str:

@@ -139,7 +139,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="device",
-            name="nomenclature",
+            name="nomenclature_system",
             field=models.CharField(
                 blank=True,
                 choices=[

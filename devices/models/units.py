@@ -192,7 +192,7 @@ class Device(models.Model):
     other_tag_keys = models.TextField(blank=True, editable=False)
     """The joining keys of its other tags, separated by spaces."""
     udi = models.CharField(_("UDI"), max_length=200, blank=True)
-    nomenclature = models.CharField(
+    nomenclature_system = models.CharField(
         _("nomenclature"), max_length=10, choices=Nomenclature, blank=True
     )
     nomenclature_code = models.CharField(_("nomenclature code"), max_length=100, blank=True)

@@ -137,6 +137,7 @@ OLD_NAMES = OldNames(
             "open_to": "visible_imports",
             "read_start": "read_for_preview",
         },
+        "devices.importing.tables": {"map_columns": "devices.importing.mapping:map_columns"},
         "devices.matching.groups": {"Waiting": "UntypedDevice"},
         "devices.matching.services": {"answer": "set_group_types"},
         "devices.matching.views": {"match_places": "match_by_department"},

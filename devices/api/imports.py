@@ -1,6 +1,6 @@
 """The API for importing and exporting files."""
 
-from dataclasses import asdict
+from dataclasses import replace
 from typing import Any
 
 from django.http import Http404, HttpResponseBase
@@ -57,6 +57,21 @@ class OptionsSerializer(StrictSerializer):
     trust_tags = serializers.BooleanField(required=False)
     skip_bad_rows = serializers.BooleanField(required=False)
     dry_run = serializers.BooleanField(required=False)
+    answers = serializers.DictField(
+        child=_text_dict_field(""),
+        required=False,
+        help_text="By a question's `field`, then its `text`: one of its choices. "
+        "The empty text answers them all.",
+    )
+    keep = serializers.ListField(
+        child=serializers.CharField(),
+        required=False,
+        help_text="The unread columns to keep as they are; `*` is all. "
+        "By default, those that look important.",
+    )
+    strict = serializers.BooleanField(
+        required=False, help_text="Do not start while any question is open."
+    )
 
 
 class ImportSerializer(serializers.ModelSerializer):
@@ -89,12 +104,16 @@ class QuestionSerializer(serializers.Serializer):
     """Something that the file leaves unclear. Answer it in the options with one of `choices`."""
 
     option = serializers.CharField(
-        help_text="Where the answer goes: `dates`, `decimal` or `values`."
+        help_text="Where the answer goes: `dates`, `decimal`, `values` or `answers`."
     )
     field = serializers.CharField()
     text = serializers.CharField()
     prompt = serializers.CharField()
     choices = serializers.ListField(child=serializers.CharField())
+    unanswered = serializers.CharField(
+        allow_blank=True,
+        help_text="What the import does without an answer. If empty, it does not start.",
+    )
 
 
 class PreviewSerializer(serializers.Serializer):
@@ -105,6 +124,12 @@ class PreviewSerializer(serializers.Serializer):
     questions = QuestionSerializer(many=True)
     obstacles = serializers.ListField(
         child=serializers.CharField(), help_text="Empty once it can start."
+    )
+    kept = serializers.ListField(
+        child=serializers.CharField(), help_text="The columns that are kept as they are."
+    )
+    notes = serializers.ListField(
+        child=serializers.CharField(), help_text="Warnings about the file as a whole."
     )
 
 
@@ -148,15 +173,17 @@ class Imports(viewsets.ReadOnlyModelViewSet):
         options = Options(**validated_body(OptionsSerializer, request))
         reading = services.read_for_preview(record, options)
         questions = [
-            asdict(question) | {"choices": [value for value, _label in question.choices]}
+            replace(question, choices=[value for value, _label in question.choices])  # type: ignore[misc]
             for question in reading.questions[:_MOST_IN_PREVIEW]
         ]
         return Response(
             {
                 "headings": reading.table.headings,
                 "mapping": {name: reading.heading(name) for name in reading.mapping},
-                "questions": questions,
+                "questions": QuestionSerializer(questions, many=True).data,
                 "obstacles": services.import_blockers(reading)[:_MOST_IN_PREVIEW],
+                "kept": [reading.table.headings[column] for column in reading.kept],
+                "notes": reading.notes(),
             }
         )
 
@@ -190,5 +217,4 @@ class Exports(views.APIView):
         if kind not in KINDS:
             raise Http404
         refuse_parameters(request)
-        rows = KINDS[kind].export(Actor.of(request, "api"))
-        return download(kind, "csv", KINDS[kind].columns, rows)
+        return download(kind, "csv", *KINDS[kind].export_table(Actor.of(request, "api")))

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
@@ -15,6 +15,7 @@ from django.utils.translation import gettext_lazy
 from devices.identifiers import is_damaged, is_placeholder, means_none
 from devices.importing import dates, numbers
 from devices.importing.options import Options
+from devices.importing.questions import LEAVE_UNKNOWN, Choices, Question, topic_question
 from devices.importing.sheets import Cell, text_of
 from riskweb.text import key, tidy, tidy_lines
 
@@ -29,8 +30,6 @@ MONTHS = {
 YEARS = {"month": Fraction(1, 12), "year": Fraction(1)}
 _UNCONVERTED = Fraction(1)
 
-Choices = Sequence[tuple[str, Any]]
-
 
 class Parsed(NamedTuple):
     """What a reader made of one cell."""
@@ -39,18 +38,6 @@ class Parsed(NamedTuple):
     warning: str = ""
     fault: str = ""
     """Why the row must be refused, if it must."""
-
-
-@dataclass(frozen=True)
-class Question:
-    """Something that only a person can settle. The file is not imported until they do."""
-
-    option: str
-    """`dates`, `decimal` or `values`: where in Options the answer goes."""
-    field: str
-    text: str
-    prompt: str
-    choices: Choices
 
 
 @dataclass
@@ -62,11 +49,24 @@ class Column:
     cells: Counter[Cell]
     options: Options
     questions: list[Question]
+    is_lenient: bool = False
+    """Whether the import goes on without the cells in doubt, if nobody answers."""
 
     def ask(self, option: str, text: str, prompt: str, choices: Choices) -> None:
         """Add a question about the cell `text`. The prompt may use %(column)s and %(text)s."""
         prompt %= {"column": self.heading, "text": text}
-        self.questions.append(Question(option, self.field, text, prompt, choices))
+        unanswered = ""
+        if self.is_lenient:
+            unanswered = _("Such cells are left unknown.")
+            if option == "values":
+                choices = [*choices, (LEAVE_UNKNOWN, _("Leave it unknown"))]
+        self.questions.append(Question(option, self.field, text, prompt, choices, unanswered))
+
+    def choose(self, topic: str, prompt: str, choices: Choices, unanswered: str) -> str:
+        """Ask about the whole column, and return the answer or "". See `Question.unanswered`."""
+        question = topic_question(self.options, topic, prompt, choices, unanswered, self.field)
+        self.questions.append(question)
+        return question.answer
 
 
 class Reader(ABC):
@@ -75,6 +75,17 @@ class Reader(ABC):
     @abstractmethod
     def read(self, column: Column) -> dict[Cell, Parsed]:
         """Return what each distinct cell holds. A cell that means "none" is left out."""
+
+    def understands(self, cell: Cell, heading: str) -> bool:
+        """Return whether a filled cell is of the sort that this reader is for.
+
+        A column whose heading is not known for sure is taken only if most of its cells are.
+        """
+        return True
+
+    def meanings(self) -> Choices:
+        """Return what a person may say that an unknown word means."""
+        return ()
 
 
 @dataclass(frozen=True)
@@ -115,6 +126,10 @@ class Identifiers(Texts):
                 found[cell] = parsed
         return found
 
+    def understands(self, cell: Cell, heading: str) -> bool:
+        text = text_of(cell)
+        return any(map(str.isdigit, text)) and len(text.split()) <= 4
+
 
 @dataclass(frozen=True)
 class CutTexts(Texts):
@@ -154,6 +169,9 @@ class _TwoWays(Reader):
     def readings(self, cell: Cell, heading: str) -> Mapping[str, Any]:
         """Return the cell's value for each way in which it can be read."""
 
+    def understands(self, cell: Cell, heading: str) -> bool:
+        return bool(self.readings(cell, heading))
+
     def read(self, column: Column) -> dict[Cell, Parsed]:
         readings = {
             cell: self.readings(cell, column.heading)
@@ -164,7 +182,9 @@ class _TwoWays(Reader):
         way = getattr(column.options, self.option) or _proven_way(readings.values())
         if ambiguous and not way:
             column.ask(self.option, text_of(ambiguous[0]), str(self.question), self.choices)
-            return {}
+            if not column.is_lenient:
+                return {}
+            return {cell: self._without_a_way(ways) for cell, ways in readings.items()}
         parsed = {}
         for cell, ways in readings.items():
             # With no cell in doubt, each can be read in the one way that it allows.
@@ -174,6 +194,13 @@ class _TwoWays(Reader):
             else:
                 parsed[cell] = Parsed(value)
         return parsed
+
+    def _without_a_way(self, ways: Mapping[str, Any]) -> Parsed:
+        """Return a cell's value if it has only one, whichever way the column is written."""
+        values = set(ways.values())
+        if len(values) == 1:
+            return Parsed(values.pop())
+        return Parsed(warning="" if values else str(self.unreadable))
 
 
 def _proven_way(readings: Iterable[Mapping[str, Any]]) -> str:
@@ -278,6 +305,12 @@ class Codes(Reader):
         labels = {key(str(label)): value for value, label in self.choices}
         return self._meanings.get(text_key) or labels.get(text_key)
 
+    def understands(self, cell: Cell, heading: str) -> bool:
+        return bool(self.meaning(text_of(cell)))
+
+    def meanings(self) -> Choices:
+        return self.choices
+
     def read(self, column: Column) -> dict[Cell, Parsed]:
         given = column.options.values.get(column.field, {})
         answers = {key(text): answer for text, answer in given.items()}
@@ -286,8 +319,8 @@ class Codes(Reader):
         for cell, _count in column.cells.most_common():
             text = tidy(text_of(cell))
             text_key = key(text)
-            if text_key in answers and not answers[text_key]:
-                continue  # An empty answer leaves these cells unknown.
+            if answers.get(text_key) in ("", LEAVE_UNKNOWN):
+                continue
             if value := self.meaning(answers.get(text_key, text)):
                 parsed[cell] = Parsed(self._convert(value))
             elif not means_none(text) and text_key not in asked:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
+from devices.importing.heading_words import UNKNOWN, meanings_of
 from devices.importing.kinds import Field
 from riskweb.text import key, words
 
@@ -26,6 +27,10 @@ _SHORT = {
 }
 # Added to the doubt of a near match, so that it comes after every exact one.
 _MISSPELT = 1000
+_BY_WORDS = 2000
+_BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
+KEPT_MARK = " (kept)"
+"""An export adds this to the heading of a kept column that would otherwise be read as a field."""
 
 
 class Guess(NamedTuple):
@@ -36,11 +41,16 @@ class Guess(NamedTuple):
     column: int
     field: str
 
+    @property
+    def is_inferred(self) -> bool:
+        """Whether the heading is not a known one, and only its words point to the field."""
+        return self.doubt >= _BY_WORDS
+
 
 @lru_cache(maxsize=10_000)
 def _forms(heading: str) -> tuple[str, ...]:
     """Return the spellings under which a heading is looked up."""
-    without_brackets = re.sub(r"[(\[].*?[)\]]", " ", heading)
+    without_brackets = _BRACKETS.sub(" ", heading)
     camel_case_split = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_brackets)
     tokens = _standard_words(words(camel_case_split.replace("#", " no ")))
     joined = "".join(tokens)
@@ -77,21 +87,71 @@ def _index(fields: tuple[Field, ...]) -> dict[str, tuple[int, str]]:
 
 
 def guesses(fields: tuple[Field, ...], headings: Iterable[str]) -> list[Guess]:
-    """Return a guess for each heading that is known or one letter off, the surest first."""
+    """Return a guess for each heading that is known or whose words name a field, surest first."""
     index = _index(fields)
     found = []
-    for column, heading in enumerate(headings):
-        forms = _forms(heading[:100])
-        known = [index[form] for form in forms if form in index]
-        if known:
-            doubt, name = known[0]
-            found.append(Guess(doubt, column, name))
-        elif len(forms[0]) >= 8:  # In a shorter heading, one letter may make another word.
-            near = process.extractOne(forms[0], index.keys(), scorer=OSA.distance, score_cutoff=1)
-            if near:
-                doubt, name = index[near[0]]
-                found.append(Guess(_MISSPELT + doubt, column, name))
+    for column, whole_heading in enumerate(headings):
+        heading = whole_heading[:100]
+        if not heading or whole_heading.endswith(KEPT_MARK):
+            continue
+        known = _known(index, heading)
+        if known and not _BRACKETS.search(heading):
+            named = [known]
+        else:
+            named = _by_words(fields, heading, known)
+        found += [Guess(doubt, column, name) for doubt, name in named]
     return sorted(found)
+
+
+def _known(index: dict[str, tuple[int, str]], heading: str) -> tuple[int, str] | None:
+    """Return the doubt and the field of a heading that is known or one letter off."""
+    forms = _forms(heading)
+    for form in forms:
+        if form in index:
+            return index[form]
+    if len(forms[0]) >= 8:  # In a shorter heading, one letter may make another word.
+        near = process.extractOne(forms[0], index.keys(), scorer=OSA.distance, score_cutoff=1)
+        if near:
+            doubt, name = index[near[0]]
+            return _MISSPELT + doubt, name
+    return None
+
+
+def _by_words(
+    fields: tuple[Field, ...], heading: str, known: tuple[int, str] | None
+) -> list[tuple[int, str]]:
+    """Return the doubt and the field for each field that a heading's words name.
+
+    `known` is what the heading is without its brackets. A note in brackets overrules that only by
+    naming another field with it, as in "PM interval (manufacturer)".
+    """
+    named = _matching(fields, heading)
+    if known:
+        agrees = not named or any(name == known[1] for _doubt, name in named)
+        return [known] if agrees else named
+    if named or not _BRACKETS.search(heading):
+        return named
+    outside = _BRACKETS.sub(" ", heading)
+    if named := _matching(fields, outside):
+        return named
+    # As in "Age (date of purchase)". In "Supplier (name)" the brackets name no field.
+    if meanings_of(outside) <= {"age", "device", UNKNOWN}:
+        return _matching(fields, " ".join(_BRACKETS.findall(heading)))
+    return []
+
+
+def _matching(fields: tuple[Field, ...], text: str) -> list[tuple[int, str]]:
+    meanings = meanings_of(text)
+    if meanings <= {UNKNOWN}:
+        return []
+    # A heading whose words are all known goes before one with words to spare.
+    doubt = _BY_WORDS + (100 if UNKNOWN in meanings else 0)
+    named = []
+    for field in fields:
+        ranks = [rank for rank, pattern in enumerate(field.patterns) if pattern.matches(meanings)]
+        if ranks:
+            named.append((doubt + ranks[0], field.name))
+    return named
 
 
 def letter(column: int) -> str:

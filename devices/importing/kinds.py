@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 from devices.importing.cells import Reader
+from devices.importing.heading_words import Pattern
 from devices.importing.options import Options
 from devices.importing.rows import Row
 from devices.importing.sheets import Sheet
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+
+if TYPE_CHECKING:
+    from devices.importing.reading import Reading
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,12 @@ class Field:
     """A field whose column this one takes if it finds none of its own."""
     lists_numbers: bool = False
     """Whether a cell may be a list of serial numbers, with many separators on each line."""
+    patterns: tuple[Pattern, ...] = ()
+    """How its column is recognised by its words, where no heading is known. The surest first."""
+    is_lenient: bool = False
+    """Whether a doubt about its cells never stops a command or an API call."""
+    second_of: str = ""
+    """A field whose second column this one takes, as when a file has two columns of tags."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +54,13 @@ class Task:
     """What is to be said of the file as a whole."""
     is_batch: bool = False
     """Whether these are a few numbered records from another system, and not a whole list."""
+
+
+class ExportTable(NamedTuple):
+    """The headings and the rows of an export."""
+
+    headings: list[str]
+    rows: Iterable[Sequence[Any]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,11 +90,37 @@ class Kind:
     """Like `other_format`, for files too large to hold. Given a number, it reads no more rows."""
     write_stream: Callable[[Sheet, IO[bytes]], None] | None = None
     """Writes what `stream` gave as a file that gives the same again, and holds nothing else."""
+    judge_columns: Callable[["Reading"], None] = lambda reading: None
+    """Amends the mapping by what the cells hold, before any row is read."""
+    review: Callable[["Reading"], None] = lambda reading: None
+    """Compares the rows that were read with what is stored, and asks what that leaves open.
+
+    It writes nothing. `apply` finds the answers in the task's options.
+    """
+    remembered_topics: tuple[str, ...] = ()
+    """The topics whose answers also hold for the next file with the same headings."""
+    important: str = ""
+    """The meanings of heading words that make an unread column worth a warning."""
+    export_with_kept: Callable[[Actor], ExportTable] | None = None
+    """Like `export`, with the kept columns too, for a kind whose records can keep them."""
+    first_columns: int = 0
+    """How many of `columns` every release has exported. 0 means all of them."""
 
     @property
     def columns(self) -> list[str]:
         """The headings of an export."""
         return [field.name for field in self.fields if field.name not in self.import_only]
+
+    def export_table(self, actor: Actor) -> ExportTable:
+        """Return all that this actor may see, with the columns that were kept from files."""
+        if self.export_with_kept:
+            return self.export_with_kept(actor)
+        return ExportTable(self.columns, self.export(actor))
+
+    def is_export(self, headings: list[str]) -> bool:
+        """Return whether a table with these headings is one that RiskWeb wrote."""
+        first = self.columns[: self.first_columns or None]
+        return headings[: len(first)] == first
 
     def field(self, name: str) -> Field | None:
         return next((field for field in self.fields if field.name == name), None)

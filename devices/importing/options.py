@@ -25,3 +25,14 @@ class Options:
     """Whether a known tag is the same device even where the rest of its row disagrees."""
     skip_bad_rows: bool = False
     dry_run: bool = False
+    answers: dict[str, dict[str, str]] = field(default_factory=dict)
+    """{topic: {text: choice}}. The choice for the text "" answers every question of its topic."""
+    keep: list[str] | None = None
+    """The unread columns to keep as they are: "*" is all, and None those that look important."""
+    strict: bool = False
+    """Whether every question must be answered, even one that an import could go on without."""
+
+    def answer(self, topic: str, text: str = "") -> str:
+        """Return the choice that was made for a question, or ""."""
+        choices = self.answers.get(topic, {})
+        return choices.get(text) or choices.get("", "")

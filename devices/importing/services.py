@@ -4,7 +4,7 @@ import io
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from itertools import islice
-from typing import IO, Any, TypedDict
+from typing import IO, Any, NotRequired, TypedDict
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -12,10 +12,10 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from devices.importing.cells import Question
 from devices.importing.kinds import KINDS, Kind, Task
 from devices.importing.limits import check_size
 from devices.importing.options import Options
+from devices.importing.questions import Question
 from devices.importing.reading import Reading, read
 from devices.importing.rows import Row
 from devices.importing.sheets import text_of
@@ -34,6 +34,7 @@ from riskweb.text import tidy
 PREVIEW_ROWS = 20_000
 # After an import of more rows than this, the database's statistics are refreshed.
 _MANY_ROWS = 10_000
+_MOST_NOTES = 20
 
 
 class StoredQuestion(TypedDict):
@@ -45,6 +46,7 @@ class StoredQuestion(TypedDict):
     prompt: str
     choices: list[tuple[str, str]]
     """Each value with its label."""
+    unanswered: NotRequired[str]
 
 
 def upload(actor: Actor, kind: Kind, file_name: str, content: bytes | IO[bytes]) -> Import:
@@ -64,27 +66,33 @@ def upload(actor: Actor, kind: Kind, file_name: str, content: bytes | IO[bytes])
 def read_upload(record: Import, options: Options | None = None) -> Reading:
     """Read the whole of a stored file, with these options or else with its stored ones."""
     with open_stored(record) as file:
-        return read(KINDS[record.kind], file, options or Options(**record.options))
+        return read(
+            KINDS[record.kind], file, options or Options(**record.options), scope=_scope_of(record)
+        )
 
 
 def read_for_preview(record: Import, options: Options) -> Reading:
     """Read the start of a stored file, and add the questions that the worker met further on."""
     with open_stored(record) as file:
-        reading = read(KINDS[record.kind], file, options, PREVIEW_ROWS)
-    asked = {(question.option, question.field, question.text) for question in reading.questions}
+        reading = read(KINDS[record.kind], file, options, PREVIEW_ROWS, scope=_scope_of(record))
+    met = [*reading.questions, *reading.answered]
+    asked = {(question.option, question.field, question.text) for question in met}
     for stored in record.questions:
         question = Question(**stored)
         if (question.option, question.field, question.text) in asked:
             continue
-        if question.field in reading.mapping and not _is_answered(question, reading.options):
+        if question.option == "answers":
+            still_stands = reading.table.sheet.is_sample
+        else:
+            still_stands = question.field in reading.mapping
+        if still_stands and not question.is_answered_by(reading.options):
             reading.questions.append(question)
     return reading
 
 
-def _is_answered(question: Question, options: Options) -> bool:
-    if question.option == "values":
-        return question.text in options.values.get(question.field, {})
-    return bool(getattr(options, question.option))
+def _scope_of(record: Import) -> Scope:
+    """Return the sites that the uploader was limited to."""
+    return Scope.of(record.sites.values_list("pk", flat=True))
 
 
 def keep_options(actor: Actor, record: Import, options: Options) -> None:
@@ -120,7 +128,7 @@ def _import_job(attempt: Attempt) -> None:
     record = Import.objects.get(job=attempt.job)
     if record.user:
         # The uploader may have been limited to fewer sites than their account is.
-        record.user.limit = Scope.of(record.sites.values_list("pk", flat=True))
+        record.user.limit = _scope_of(record)
     attempt.report(0.1, _("Reading the file"))
     reading = read_upload(record)
     cut_down_stored(record, reading)
@@ -143,13 +151,30 @@ def _stored_question(question: Question) -> StoredQuestion:
         "text": question.text,
         "prompt": question.prompt,
         "choices": [(value, str(label)) for value, label in question.choices],
+        "unanswered": question.unanswered,
     }
+
+
+def blocking_questions(reading: Reading) -> list[Question]:
+    """Return the open questions without whose answers the import does not start."""
+    is_strict = reading.options.strict
+    return [question for question in reading.questions if is_strict or not question.unanswered]
+
+
+def unanswered_notes(reading: Reading) -> list[str]:
+    """Return a warning for each question that the import goes on without."""
+    questions = [question for question in reading.questions if question.unanswered]
+    notes = [f"{question.prompt} {question.unanswered}" for question in questions[:_MOST_NOTES]]
+    if len(questions) > _MOST_NOTES:
+        message = _("%(count)s more questions are left unanswered.")
+        notes.append(message % {"count": len(questions) - _MOST_NOTES})
+    return notes
 
 
 def import_blockers(reading: Reading) -> list[str]:
     """Return what must be settled before any row is imported: missing columns, else questions."""
     if not reading.missing:
-        return [question.prompt for question in reading.questions]
+        return [question.prompt for question in blocking_questions(reading)]
     labels = {field.name: str(field.label) for field in reading.kind.fields}
     blockers = []
     for group in reading.missing:
@@ -171,8 +196,8 @@ def apply_import(
     if blockers := import_blockers(reading):
         raise ValidationError(blockers)
     options = reading.options
-    readable = [row for row in reading.rows if row.outcome is None]
-    record.notes = reading.notes()
+    readable = reading.records
+    record.notes = [*unanswered_notes(reading), *reading.notes()]
     task = Task(
         actor=actor,
         rows=readable,

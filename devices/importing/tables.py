@@ -4,6 +4,7 @@ import hashlib
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice, zip_longest
@@ -12,6 +13,7 @@ from typing import IO
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from devices.importing.cells import says_something
 from devices.importing.headings import find_column, guesses, letter
 from devices.importing.kinds import Kind
 from devices.importing.limits import MAX_COLUMNS, check_extent
@@ -24,6 +26,8 @@ from riskweb.text import key, tidy
 # The columns that an import's account puts before the file's own.
 ACCOUNT_HEADINGS = ("RiskWeb row", "RiskWeb outcome", "RiskWeb remarks")
 _ROWS_SEARCHED = 50
+# No more than a preview reads, so that it and the import judge a column alike.
+_ROWS_SAMPLED = 10_000
 
 
 def is_blank(cell: Cell) -> bool:
@@ -48,7 +52,7 @@ class Table:
     recognised: int
     """How many of its headings are known."""
     joined: tuple[str, ...] = ()
-    """The headings, where they stand in two rows."""
+    """The headings, where they stand in several rows."""
 
     @cached_property
     def rows(self) -> list[Cells]:
@@ -94,6 +98,27 @@ class Table:
         """Return the first five filled cells of a column."""
         filled = (row[column] for row in self.rows if column < len(row) and row[column] != "")
         return list(islice(filled, 5))
+
+    def sample(self, column: int) -> list[Cell]:
+        """Return up to 200 cells from all over a column, without those that mean "none"."""
+        rows = self.rows[:_ROWS_SAMPLED]
+        filled = [row[column] for row in rows if column < len(row) and row[column] != ""]
+        spread = filled[:: len(filled) // 200 + 1]
+        return [cell for cell in spread if says_something(text_of(cell))]
+
+    def titles(self) -> list[str]:
+        """Return the texts above the headings, and the sheet's name."""
+        above = self.sheet.rows[: min(self.header, _ROWS_SEARCHED)]
+        texts = [tidy(text_of(cell)) for row in above for cell in row if cell != ""]
+        return list(filter(None, [*texts, self.sheet.name]))
+
+    def column_named(self, wanted: str) -> int:
+        """Return the column that a person named, or raise ValidationError."""
+        column = find_column(wanted, self.headings)
+        if column is None:
+            message = _("There is no column “%(name)s”. The file has: %(names)s.")
+            raise ValidationError(message % {"name": wanted, "names": ", ".join(self.headings)})
+        return column
 
 
 def find_tables(
@@ -159,7 +184,7 @@ def _index_of_sheet(tables: list[Table], wanted: str) -> int:
 
 def _with_header_row(table: Table, row_number: int) -> Table:
     if row_number == table.header + 1:
-        return table  # As it was found, perhaps with its headings in two rows.
+        return table  # As it was found, perhaps with its headings in several rows.
     if not 1 <= row_number <= len(table.sheet.rows):
         raise ValidationError(_("There is no row %(row)s.") % {"row": row_number})
     return Table(table.sheet, row_number - 1, table.recognised)
@@ -173,7 +198,7 @@ def _count_recognised(kind: Kind, options: Options, row: list[str]) -> int:
 
 
 def _find_table(kind: Kind, sheet: Sheet, options: Options) -> Table:
-    """Return the sheet's table, looking for a header of one or two rows near the top."""
+    """Return the sheet's table, looking for a header of up to three rows near the top."""
     filled = (index for index, row in enumerate(sheet.rows) if not is_empty(row))
     texts = {
         index: [tidy(text_of(cell)) for cell in sheet.rows[index][:MAX_COLUMNS]]
@@ -182,18 +207,25 @@ def _find_table(kind: Kind, sheet: Sheet, options: Options) -> Table:
     recognised = {index: _count_recognised(kind, options, row) for index, row in texts.items()}
     header = _likeliest_header(texts, recognised)
     best = Table(sheet, header, recognised[header])
-    # That row may be the lower or the upper of two rows of headings.
-    for lower in (header, header + 1):
-        upper = lower - 1
-        if upper not in texts or lower not in texts:
-            continue
-        if lower > header and any(re.search(r"\d", text) for text in texts[lower]):
-            continue  # With a digit in it, the row below is a record.
-        joined = _joined_headings(kind, texts[upper], texts[lower])
+    for top, bottom in _heading_blocks(texts, header):
+        joined = _joined_headings(kind, [texts[index] for index in range(top, bottom + 1)])
         count = _count_recognised(kind, options, joined)
         if count > max(best.recognised, 1):
-            best = Table(sheet, lower, count, tuple(joined))
+            best = Table(sheet, bottom, count, tuple(joined))
     return best
+
+
+def _heading_blocks(texts: dict[int, list[str]], header: int) -> Iterator[tuple[int, int]]:
+    """Yield the first and last row of each block of two or three that may hold the headings."""
+    for height in (2, 3):
+        for top in range(header - height + 1, header + 1):
+            bottom = top + height - 1
+            if any(index not in texts for index in range(top, bottom + 1)):
+                continue
+            below = [text for index in range(header + 1, bottom + 1) for text in texts[index]]
+            # With a digit in it, a row below the header is a record.
+            if not any(re.search(r"\d", text) for text in below):
+                yield top, bottom
 
 
 def _likeliest_header(texts: dict[int, list[str]], recognised: dict[int, int]) -> int:
@@ -208,47 +240,31 @@ def _likeliest_header(texts: dict[int, list[str]], recognised: dict[int, int]) -
     return next(index for index, width in widths.items() if width >= widest / 2)
 
 
-def _joined_headings(kind: Kind, upper: list[str], lower: list[str]) -> list[str]:
-    """Return two rows of headings as one, as with "Purchase" over "Date" and "Cost"."""
+def _joined_headings(kind: Kind, rows: list[list[str]]) -> list[str]:
+    """Return several rows of headings as one, as with "Purchase" over "Date" and "Cost"."""
     joined = []
-    band = ""
-    for above, below in zip_longest(upper, lower, fillvalue=""):
-        # An upper heading spans the empty cells to its right.
-        band = above or band
-        both = f"{band} {below}"
-        if below and below != band and guesses(kind.fields, [both]):
-            joined.append(both)
-        else:
-            joined.append(below or above)
+    bands = [""] * len(rows)
+    for cells in zip_longest(*rows, fillvalue=""):
+        filled = [level for level, text in enumerate(cells) if text]
+        if not filled:
+            joined.append("")
+            continue
+        # A heading spans the empty cells to its right, until one at its level or above it starts.
+        bands[filled[0] :] = cells[filled[0] :]
+        parts = list(dict.fromkeys(filter(None, bands[: filled[-1] + 1])))
+        joined.append(_telling_heading(kind, parts))
     return joined
 
 
-def map_columns(kind: Kind, table: Table, stated: dict[str, str]) -> dict[str, int]:
-    """Return {field: column}: as a person stated, and for the other fields by their headings."""
-    mapping = {name: _stated_column(table, wanted) for name, wanted in stated.items() if wanted}
-    found = guesses(kind.fields, table.header_cells)
-    # A column with cells in it goes before an empty one with a surer heading.
-    for guess in sorted(found, key=lambda guess: not table.first_cells(guess.column)):
-        if guess.field in stated or guess.column in mapping.values():
+def _telling_heading(kind: Kind, parts: list[str]) -> str:
+    """Return a column's lowest heading, with as many of those above it as say what it holds."""
+    heading = parts[-1]
+    for start in reversed(range(len(parts) - 1)):
+        longer = " ".join(parts[start:])
+        found = guesses(kind.fields, [longer])
+        if not found:
             continue
-        if guess.field == "serial_number" and _is_running_number(table.first_cells(guess.column)):
-            continue  # In many countries "S/N" and "Serial No" head the running number.
-        mapping.setdefault(guess.field, guess.column)
-    for field in kind.fields:
-        if field.name in stated or field.stand_in in stated:
-            continue
-        if field.name not in mapping and field.stand_in in mapping:
-            mapping[field.name] = mapping.pop(field.stand_in)
-    return mapping
-
-
-def _stated_column(table: Table, wanted: str) -> int:
-    column = find_column(wanted, table.headings)
-    if column is None:
-        message = _("There is no column “%(name)s”. The file has: %(names)s.")
-        raise ValidationError(message % {"name": wanted, "names": ", ".join(table.headings)})
-    return column
-
-
-def _is_running_number(first_cells: list[Cell]) -> bool:
-    return [text_of(cell).strip(" .") for cell in first_cells] == ["1", "2", "3", "4", "5"]
+        fields_so_far = {guess.field for guess in guesses(kind.fields, [heading])}
+        if not found[0].is_inferred or found[0].field not in fields_so_far:
+            heading = longer
+    return heading

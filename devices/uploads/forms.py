@@ -7,9 +7,10 @@ from django.conf import settings
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
-from devices.importing.cells import Choices, Dates, Numbers
+from devices.importing.cells import Dates, Numbers
 from devices.importing.kinds import KINDS, Kind
 from devices.importing.options import Options
+from devices.importing.questions import Choices
 from riskweb.accounts.access import Actor
 from riskweb.text import tidy
 from riskweb.web.forms import Radios
@@ -45,7 +46,7 @@ def posted_options(kind: Kind, data: QueryDict, earlier: Options) -> Options:
     """
     sheet = _text(data, "sheet")
     if sheet != _text(data, "shown_sheet"):
-        return Options(sheet=sheet)  # Every other answer was about another sheet.
+        return Options(sheet=sheet, strict=True)  # Every other answer was about another sheet.
     header_row = _text(data, "header_row")
     is_row_number = header_row.isdecimal() and len(header_row) < 8
     options = Options(
@@ -57,9 +58,15 @@ def posted_options(kind: Kind, data: QueryDict, earlier: Options) -> Options:
         trust_tags="trust_tags" in data,
         skip_bad_rows="skip_bad_rows" in data,
         dry_run="dry_run" in data,
+        strict=True,  # A person is there to answer.
     )
     if header_row != _text(data, "shown_header_row") or options.encoding != earlier.encoding:
         return options  # The columns on the page were those of another reading.
+    options.answers = _answers(data)
+    if options.answer("encoding") != earlier.answer("encoding"):
+        return options  # The headings on the page may read otherwise now.
+    if "shown_keep" in data:
+        options.keep = [heading.replace("\x00", "") for heading in data.getlist("keep")]
     for field in kind.fields:
         if f"column:{field.name}" in data:
             options.mapping[field.name] = _text(data, f"column:{field.name}")
@@ -79,6 +86,16 @@ def _choice(data: QueryDict, name: str, choices: Choices) -> str:
     """Return the posted value if it is one of the choices, else ""."""
     value = _text(data, name)
     return value if value in dict(choices) else ""
+
+
+def _answers(data: QueryDict) -> dict[str, dict[str, str]]:
+    """Return {topic: {text: choice}} for the questions of a topic that were answered."""
+    answers: dict[str, dict[str, str]] = {}
+    for name in data:
+        if name.startswith("answer:") and (choice := _text(data, name)):
+            topic, _colon, text = tidy(name).removeprefix("answer:").partition(":")
+            answers.setdefault(topic, {})[text] = choice
+    return answers
 
 
 def _meanings(data: QueryDict, field: str) -> dict[str, str]:

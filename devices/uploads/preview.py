@@ -7,8 +7,9 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from devices.importing.cells import Codes, Dates, Numbers, Question
+from devices.importing.cells import Codes, Dates, Numbers
 from devices.importing.kinds import Field
+from devices.importing.questions import LEAVE_UNKNOWN, Question
 from devices.importing.reading import Reading
 from devices.importing.rows import Row
 from devices.importing.services import import_blockers
@@ -18,7 +19,7 @@ from devices.type_names import KnownNames
 
 def preview(reading: Reading) -> dict[str, Any]:
     """Return the preview page's template context for a reading."""
-    records = [row for row in reading.rows if row.outcome is None]
+    records = reading.records
     needed = {name for group in reading.kind.needs for name in group}
     fields = [_field_context(reading, field) for field in reading.kind.fields]
     shown = reading.mapping.keys() | reading.options.defaults.keys() | needed
@@ -28,6 +29,7 @@ def preview(reading: Reading) -> dict[str, Any]:
         "fields": [field for field in fields if field["name"] in shown],
         "other_fields": [field for field in fields if field["name"] not in shown],
         "unused": reading.unused_headings(),
+        "unread": _unread_columns(reading),
         "questions": list(_questions(reading)),
         "missing": import_blockers(reading) if reading.missing else [],
         "records": len(records),
@@ -38,6 +40,18 @@ def preview(reading: Reading) -> dict[str, Any]:
     if reading.kind.key == "devices" and reading.mapping.keys() & {"name", "type"}:
         context["typed"] = _count_typed(records)
     return context
+
+
+def _unread_columns(reading: Reading) -> list[dict[str, Any]]:
+    """Return the filled columns that no field reads, if this kind's records can keep them."""
+    if reading.kind.export_with_kept is None:
+        return []
+    table = reading.table
+    return [
+        {"heading": table.headings[column], "is_kept": column in reading.kept}
+        for column in reading.unread_columns()
+        if table.first_cells(column)
+    ]
 
 
 def _count_warnings(reading: Reading, records: list[Row]) -> Counter[tuple[str, str]]:
@@ -78,15 +92,19 @@ def _questions(reading: Reading) -> Iterator[tuple[Question, str]]:
     asked = set()
     for question in reading.questions[:100]:
         # One answer settles the order of dates, or the decimal mark, for all columns.
-        if question.option == "values" or question.option not in asked:
+        if question.option in ("values", "answers") or question.option not in asked:
             asked.add(question.option)
             yield question, ""
+    for question in reading.answered:
+        yield question, question.answer
     for reader, prompt in ((Dates, _("Order of dates")), (Numbers, _("Decimal mark"))):
         if answer := getattr(reading.options, reader.option):
             yield Question(reader.option, "", "", prompt, reader.choices), answer
     for field in reading.kind.fields:
-        if isinstance(field.reader, Codes):
-            for text, answer in reading.options.values.get(field.name, {}).items():
+        for text, answer in reading.options.values.get(field.name, {}).items():
+            choices = [*field.reader.meanings(), (LEAVE_UNKNOWN, _("Leave it unknown"))]
+            if isinstance(field.reader, Codes):
+                answer = field.reader.meaning(answer) or answer
+            if answer in dict(choices):
                 prompt = _("“%(text)s” means") % {"text": text}
-                question = Question("values", field.name, text, prompt, field.reader.choices)
-                yield question, field.reader.meaning(answer) or ""
+                yield Question("values", field.name, text, prompt, choices), answer

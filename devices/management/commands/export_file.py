@@ -17,5 +17,4 @@ class Command(DatabaseCommand):
         parser.add_argument("kind", choices=list(KINDS))
 
     def handle(self, *, kind: str, **options: Any) -> None:
-        rows = KINDS[kind].export(Actor.command())
-        write_csv(self.stdout, KINDS[kind].columns, rows)
+        write_csv(self.stdout, *KINDS[kind].export_table(Actor.command()))

@@ -11,10 +11,10 @@ from django.db import transaction
 from django.template.defaultfilters import pluralize
 
 from devices.importing import services
-from devices.importing.cells import Question
 from devices.importing.kinds import KINDS
 from devices.importing.limits import check_size
 from devices.importing.options import Options
+from devices.importing.questions import Question
 from devices.importing.reading import Reading, read
 from devices.importing.stored_files import open_cut_down
 from devices.models import Import, ImportRow, Outcome
@@ -50,6 +50,20 @@ class Command(DatabaseCommand):
             help="what a code means",
         )
         add("--default", action="append", default=[], metavar="FIELD=VALUE", help="for empty cells")
+        add(
+            "--answer",
+            action="append",
+            default=[],
+            metavar="TOPIC[:TEXT]=CHOICE",
+            help="to a question that the command has printed",
+        )
+        add(
+            "--keep",
+            action="append",
+            metavar="COLUMN",
+            help="keep an unread column as it is; * keeps all, and an empty name none",
+        )
+        add("--strict", action="store_true", help="stop at any open question, and do not just warn")
         add("--dates", choices=["dmy", "mdy"], default="", help="day first or month first")
         add("--decimal", choices=["point", "comma"], default="", help="the decimal mark")
         add("--trust-tags", action="store_true", help="a known tag is always the same device")
@@ -85,7 +99,7 @@ class Command(DatabaseCommand):
         if refusal:
             advice = "Mend the file, or add --skip-bad-rows."
             raise CommandError("\n".join([f"{refusal} {advice}", *remarks[Outcome.REFUSED]]))
-        for line in chain(record.notes, *remarks.values()):
+        for line in chain(_with_flags(record.notes, reading), *remarks.values()):
             self.stdout.write(line)
         counts = ", ".join(f"{count} {outcome}" for outcome, count in record.counts.items())
         ending = "" if record.saved else " Dry run: nothing was saved."
@@ -98,6 +112,9 @@ class Command(DatabaseCommand):
         self.stdout.write(f"Headings in row {table.header + 1}{sheet}.")
         used = [f"{name}={reading.heading(name)}" for name in reading.mapping]
         self.stdout.write(f"Columns: {', '.join(used) or 'none recognised'}")
+        if reading.kept:
+            kept = ", ".join(table.headings[column] for column in reading.kept)
+            self.stdout.write(f"Kept as they are: {kept}")
         if unused := reading.unused_headings():
             self.stdout.write(f"Not used: {', '.join(unused)}")
 
@@ -105,6 +122,9 @@ class Command(DatabaseCommand):
 def _options(flags: dict[str, Any]) -> Options:
     return Options(
         values=_meanings(flags["value"]),
+        answers=_answers(flags["answer"]),
+        keep=flags["keep"],
+        strict=flags["strict"],
         mapping=_pairs("--map", flags["map"]),
         defaults=_pairs("--default", flags["default"]),
         sheet=flags["sheet"],
@@ -131,6 +151,18 @@ def _meanings(arguments: list[str]) -> dict[str, dict[str, str]]:
     return dict(meanings)
 
 
+def _answers(arguments: list[str]) -> dict[str, dict[str, str]]:
+    """Return {topic: {text: choice}} for arguments of the form TOPIC[:TEXT]=CHOICE."""
+    answers: dict[str, dict[str, str]] = defaultdict(dict)
+    for argument in arguments:
+        question, equals, choice = argument.rpartition("=")
+        if not equals:
+            raise CommandError(f"--answer takes TOPIC=CHOICE, not {argument!r}.")
+        topic, _colon, text = question.partition(":")
+        answers[topic][text] = choice
+    return dict(answers)
+
+
 def _pairs(flag: str, arguments: list[str]) -> dict[str, str]:
     """Return {field: value} for arguments of the form FIELD=VALUE."""
     pairs = {}
@@ -155,15 +187,31 @@ def _advice(reading: Reading) -> list[str]:
             f"Name one with --map {field}=COLUMN, or give every row one value "
             f"with --default {field}=VALUE.",
         ]
+    questions = services.blocking_questions(reading)
     lines = [
         f"{question.prompt} Answer with {_answering_flag(question)}."
-        for question in reading.questions[:_QUESTIONS_SHOWN]
+        for question in questions[:_QUESTIONS_SHOWN]
     ]
-    return [*lines, f"To leave such a column out: --map {reading.questions[0].field}="]
+    if fields := [question.field for question in questions if question.option != "answers"]:
+        lines.append(f"To leave such a column out: --map {fields[0]}=")
+    return lines
+
+
+def _with_flags(notes: list[str], reading: Reading) -> list[str]:
+    """Return the notes, marking each unanswered question as a warning and saying how to answer."""
+    lines = list(notes)
+    # The notes start with those of the questions, in their order.
+    for position, question in enumerate(reading.questions[:_QUESTIONS_SHOWN]):
+        lines[position] = f"Warning: {notes[position]} Answer with {_answering_flag(question)}."
+    return lines
 
 
 def _answering_flag(question: Question) -> str:
     choices = [value for value, _label in question.choices]
+    if question.option == "answers":
+        asked = ":".join(filter(None, [question.field, question.text]))
+        example = shlex.quote(f"{asked}=CHOICE")
+        return f"--answer {example}, where CHOICE is one of {', '.join(choices)}"
     if question.option != "values":
         return " or ".join(f"--{question.option} {choice}" for choice in choices)
     example = shlex.quote(f"{question.field}:{question.text}=VALUE")
@@ -171,19 +219,21 @@ def _answering_flag(question: Question) -> str:
 
 
 def _remark_lines(record: Import) -> dict[str, list[str]]:
-    """Return the lines to print, by level: one for each refusal, and one for each other reason."""
-    lines = defaultdict(list)
+    """Return the lines to print, by level. Remarks of one column and one reason share a line."""
+    levels: dict[str, str] = {Outcome.REFUSED: Outcome.REFUSED, Outcome.SKIPPED: "Skipped"}
     by_reason = defaultdict(list)
     for remark in record.remarks.order_by("pk"):
         column = f", column “{remark.column}”" if remark.column else ""
-        if remark.outcome == Outcome.REFUSED:
-            line = f"Refused row {remark.number}{column} ({remark.cell}): {remark.reason}"
-            lines[remark.outcome].append(line)
-        else:
-            level = "Skipped" if remark.outcome == Outcome.SKIPPED else "Warning"
-            by_reason[level, column, remark.reason].append(remark)
+        by_reason[levels.get(remark.outcome, "Warning"), column, remark.reason].append(remark)
+    lines = defaultdict(list)
     for (level, column, reason), remarks in by_reason.items():
-        lines[level].append(f"{level}{column}: {reason} Row {_row_list(remarks)}.")
+        if level != Outcome.REFUSED:
+            line = f"{level}{column}: {reason} Row {_row_list(remarks)}."
+        elif len(remarks) == 1:
+            line = f"Refused row {remarks[0].number}{column} ({remarks[0].cell}): {reason}"
+        else:
+            line = f"Refused row {_row_list(remarks)}{column}: {reason}"
+        lines[level].append(line)
     return lines
 
 

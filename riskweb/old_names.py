@@ -152,6 +152,10 @@ OLD_NAMES = OldNames(
             "Place": "OrderTarget",
             "device_numbered": "find_device_by_number",
         },
+        "devices.library.catalogue": {
+            "ambiguous_names": "devices.name_rules.tables:ambiguous_names",
+            "is_ambiguous": "devices.name_rules.index:is_ambiguous",
+        },
         "devices.orders.services": {
             "faults": "order_faults",
             "naming_of": "device_reference_of",

@@ -3,11 +3,11 @@
 import tomllib
 from functools import cache
 from importlib.resources import files
+from itertools import chain
 from typing import Any, NotRequired, TypedDict
 
 from riskweb.text import key
 
-_AMBIGUOUS = "ambiguous.toml"
 _DATA = files("devices.library") / "data"
 
 
@@ -75,20 +75,8 @@ def starter_types() -> dict[str, TypeEntry]:
     """Return each type's entry, by its library key."""
     entries: dict[str, TypeEntry] = {}
     for file in sorted(_DATA.iterdir(), key=lambda file: file.name):
-        if file.name != _AMBIGUOUS:
-            entries |= tomllib.loads(file.read_text(encoding="utf-8"))
+        entries |= tomllib.loads(file.read_text(encoding="utf-8"))
     return entries
-
-
-@cache
-def ambiguous_names() -> dict[str, list[str]]:
-    """Return each name that can mean types of different risk, with their keys, likeliest first."""
-    return tomllib.loads((_DATA / _AMBIGUOUS).read_text(encoding="utf-8"))
-
-
-def is_ambiguous(name: str) -> bool:
-    """Tell whether the name, however it is written, is one of the `ambiguous_names`."""
-    return key(name) in map(key, ambiguous_names())
 
 
 def type_values(entry: TypeEntry) -> dict[str, Any]:
@@ -122,6 +110,6 @@ def mode_values(entry: ModeEntry) -> dict[str, Any]:
 def names_in(entry: TypeEntry) -> dict[str, str]:
     """Return the entry's name and its aliases by key, each in its first spelling."""
     names: dict[str, str] = {}
-    for text in (entry["name"], *entry["aliases"]["en"], *entry["aliases"]["es"]):
+    for text in (entry["name"], *chain(*entry["aliases"].values())):
         names.setdefault(key(text), text)
     return names

@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 
 from devices.library import catalogue
 from devices.library.catalogue import TypeEntry, mode_values, names_in, type_values
-from devices.library.edits import LIBRARY, TYPE_SUBJECT, PeoplesEdits, names_changed
+from devices.library.edits import LIBRARY, TYPE_SUBJECT, PeoplesEdits
 from devices.models import Alias, Device, DeviceType, FailureMode
-from devices.type_names import KnownNames
+from devices.type_names import KnownNames, names_changed
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.history.models import Change
 from riskweb.history.services import Difference, build_change, history_value

@@ -7,6 +7,7 @@ from django.db.models import Model
 from django.utils.translation import gettext as _
 
 from devices.models import Alias, DeviceType, FailureMode
+from devices.type_names import names_changed
 from riskweb.accounts.access import Actor
 from riskweb.history.models import Change
 from riskweb.text import key
@@ -14,15 +15,6 @@ from riskweb.text import key
 LIBRARY = Actor(None, "library")
 TYPE_SUBJECT = DeviceType._meta.label_lower
 MODE_SUBJECT = FailureMode._meta.label_lower
-
-
-def names_changed(change: Change) -> tuple[list[str], list[str]]:
-    """Return the aliases that an entry in a type's history removed, and those that it added."""
-    # Their label is stored translated, but no other entry of a type holds lists.
-    for before, after in change.fields.values():
-        if isinstance(before, list):
-            return before, after
-    return [], []
 
 
 class PeoplesEdits:

@@ -77,10 +77,12 @@ class NameGroup:
     @property
     def _plausible(self) -> list[DeviceType]:
         """The types that the name mentions, or that score nearly as well as the best one."""
+        scored = [suggestion for suggestion in self.suggestions if suggestion.score]
+        best = max((suggestion.score for suggestion in scored), default=0)
         return [
             suggestion.device_type
-            for suggestion in self.suggestions
-            if suggestion.named or suggestion.score >= self.suggestions[0].score - _PLAUSIBLE_MARGIN
+            for suggestion in scored
+            if suggestion.named or suggestion.score >= best - _PLAUSIBLE_MARGIN
         ]
 
     def would_lose_a_guard_as(self, device_type: DeviceType) -> bool:

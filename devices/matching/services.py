@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from devices.bulk_edits import Edit
-from devices.library.catalogue import is_ambiguous
+from devices.name_rules.index import is_ambiguous
 from devices.matching.groups import NameGroup, name_groups
 from devices.models import Alias, Device, DeviceType
 from devices.type_names import KnownNames

@@ -5,9 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 from rapidfuzz import fuzz, process
 
-from devices.library.catalogue import ambiguous_names
+from devices.name_rules.likeness import likeness_among
+from devices.name_rules.tables import ambiguous_names
 from devices.models import Alias, DeviceType
 from devices.type_names import stem
 from riskweb.text import key, words
@@ -20,12 +22,16 @@ _SAME_MODEL = 85
 _AMBIGUOUS = 86
 # The least likeness at which a name counts as a misspelt alias.
 _MISSPELT = 82
+# From this likeness, 0 to 1, a type is offered. From the next it scores, and so may give its guard.
+_WORTH_OFFERING = 0.35
+_NEAR = 0.6
 # Shorter parts would find words inside other words by chance.
 _SHORTEST_PART = 4
 # These would make "DAC machine" look like "ECG machine".
 _FILLERS = frozenset(
     """a and for of with machine unit system apparatus device equipment
-    con de del el en la para y maquina unidad sistema aparato equipo""".split()  # noqa: SIM905
+    con de del el en la para y maquina unidad sistema aparato equipo
+    aparelho unidade equipamento com da do em appareil unite systeme avec pour du d l""".split()  # noqa: SIM905
 )
 
 
@@ -37,6 +43,15 @@ class Suggestion:
     score: float
     named: bool
     """The name holds one of the type's own aliases, and not just an ambiguous word."""
+    likeness: float = 0
+    """How much the name looks like the type's most similar alias, from 0 to 1."""
+
+    @property
+    def merit(self) -> float:
+        """What orders the offers: a close match first, then likeness helped by the score."""
+        if self.score >= _SAME_MODEL:
+            return self.score
+        return self.likeness + max(self.score - 40, 0) / 100
 
 
 @dataclass(frozen=True)
@@ -46,6 +61,7 @@ class _KnownName:
     words: tuple[str, ...]
     types: tuple[DeviceType, ...]
     highest_score: float
+    text: str
 
 
 class Suggester:
@@ -62,6 +78,9 @@ class Suggester:
                 self._by_word[word].append(known)
         self._vocabulary = list(self._by_word)
         self._spellings: dict[str, set[str]] = {}
+        self._likeness = likeness_among(
+            tuple((known.text, known.types[0].pk if known.types else 0) for known in self._known)
+        )
 
     def suggest(self, names: set[str], types_of_same_model: set[int]) -> list[Suggestion]:
         """Return every plausible type for devices that go by these names, best first."""
@@ -80,11 +99,26 @@ class Suggester:
                     scores[device_type.pk] = max(scores.get(device_type.pk, 0), type_score)
                     if is_distinctive:
                         named.add(device_type.pk)
+        likenesses = self._likenesses(names)
+        for pk, likeness in likenesses.items():
+            scores.setdefault(pk, 50 if likeness >= _NEAR else 0)
         suggestions = [
-            Suggestion(self._types[pk], score, pk in named) for pk, score in scores.items()
+            Suggestion(self._types[pk], score, pk in named, likenesses.get(pk, 0))
+            for pk, score in scores.items()
         ]
-        suggestions.sort(key=lambda suggestion: (-suggestion.score, suggestion.device_type.name))
+        suggestions.sort(key=lambda suggestion: (-suggestion.merit, suggestion.device_type.name))
         return suggestions
+
+    def _likenesses(self, names: set[str]) -> dict[int, float]:
+        """Return, by id, how much the names look like each type that is worth offering."""
+        best: dict[int, float] = {}
+        for name in names:
+            to_each = self._likeness.to_each(name)
+            for index in np.flatnonzero(to_each >= _WORTH_OFFERING):
+                for position, device_type in enumerate(self._known[index].types):
+                    likeness = float(to_each[index]) * (1 - position / 20)
+                    best[device_type.pk] = max(best.get(device_type.pk, 0), likeness)
+        return best
 
     def _matches(self, name: str) -> Iterator[tuple[_KnownName, float]]:
         """Yield the known names that this name equals, resembles or contains, with scores."""
@@ -142,10 +176,10 @@ def _known_names(types: dict[int, DeviceType]) -> dict[str, _KnownName]:
             for library_key in library_keys
             if library_key in by_library_key
         )
-        known[key(name)] = _KnownName(_significant_words(name), meanings, _AMBIGUOUS)
+        known[key(name)] = _KnownName(_significant_words(name), meanings, _AMBIGUOUS, name)
     aliases = Alias.objects.filter(device_type__retired=False)
-    for text, type_id in aliases.values_list("text", "device_type"):
-        known[key(text)] = _KnownName(_significant_words(text), (types[type_id],), 100)
+    for text, type_id in aliases.order_by("pk").values_list("text", "device_type"):
+        known[key(text)] = _KnownName(_significant_words(text), (types[type_id],), 100, text)
     return known
 
 

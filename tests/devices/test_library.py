@@ -2,7 +2,8 @@ import re
 
 import pytest
 
-from devices.library.catalogue import ambiguous_names, starter_types
+from devices.library.catalogue import names_in, starter_types
+from devices.name_rules.tables import ambiguous_names
 from devices.library.install import install
 from devices.models import DeviceType
 from devices.types.services import save_type
@@ -15,7 +16,7 @@ from tests.helpers import OPERATOR, ROOT, device, imported, run, starter
 def test_every_entry_is_complete_and_on_the_scales():
     assert len(starter_types()) >= 80
     for name, entry in starter_types().items():
-        assert entry["aliases"]["en"] and entry["aliases"]["es"], name
+        assert all(entry["aliases"][language] for language in ("en", "es", "pt", "fr")), name
         assert 3 <= len(entry["modes"]) <= 6, name
         assert set(entry["ratings"]) == {"use_hazards", "tools", "materials", "skills"}
         assert all(tuple(mode["ratings"]) == MODE_IDS for mode in entry["modes"]), name
@@ -27,7 +28,7 @@ def test_every_entry_is_complete_and_on_the_scales():
 def test_an_alias_means_one_type_and_an_ambiguous_name_none():
     owners = {}
     for name, entry in starter_types().items():
-        for alias in (entry["name"], *entry["aliases"]["en"], *entry["aliases"]["es"]):
+        for alias in names_in(entry).values():
             assert owners.setdefault(key(alias), name) == name, alias
     for name, types in ambiguous_names().items():
         assert key(name) not in owners

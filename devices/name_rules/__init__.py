@@ -1,0 +1,1 @@
+"""The closed lists and rules by which two device names count as the same. No database is used."""

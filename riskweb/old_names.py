@@ -167,6 +167,7 @@ OLD_NAMES = OldNames(
         "devices.recalls.services": {"faults": "recall_faults", "hold_recalls": "lock_recalls"},
         "devices.recalls.texts": {"like": "similar_words"},
         "devices.reliability.views": {"of_type": "type_reliability", "of_unit": "unit_reliability"},
+        "devices.units.headings": {"INTERVALS": "devices.importing.intervals:INTERVALS"},
         "devices.units.lists": {
             "repeats": "duplicate_groups",
             "to_settle": "cleanup_counts",

@@ -172,11 +172,14 @@ class _TwoWays(Reader):
     def understands(self, cell: Cell, heading: str) -> bool:
         return bool(self.readings(cell, heading))
 
+    def is_empty(self, text: str) -> bool:
+        return means_none(text)
+
     def read(self, column: Column) -> dict[Cell, Parsed]:
         readings = {
             cell: self.readings(cell, column.heading)
             for cell in column.cells
-            if not means_none(text_of(cell))
+            if not self.is_empty(text_of(cell))
         }
         ambiguous = [cell for cell, ways in readings.items() if len(set(ways.values())) > 1]
         way = getattr(column.options, self.option) or _proven_way(readings.values())
@@ -220,8 +223,15 @@ class Dates(_TwoWays):
     question = gettext_lazy("Is %(text)s in “%(column)s” written day first or month first?")
     unreadable = gettext_lazy("This is not a date in the column’s format. It is left unknown.")
 
+    def __init__(self, *, are_ahead: bool = False) -> None:
+        """Make a reader. Dates that `are_ahead` usually lie in the future, as a warranty's end."""
+        self._are_ahead = are_ahead
+
     def readings(self, cell: Cell, heading: str) -> Mapping[str, Any]:
-        return dates.readings(tidy(text_of(cell)))
+        return dates.readings(tidy(text_of(cell)), is_ahead=self._are_ahead)
+
+    def is_empty(self, text: str) -> bool:
+        return means_none(text) or dates.is_day_zero(text)
 
 
 class Numbers(_TwoWays):

@@ -20,12 +20,35 @@ _TIME = re.compile(
 )
 _WEEKDAY = re.compile(r"^[a-z-]+\.?,\s*|^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\s+")
 _FILLERS = frozenset(["de", "del", "of", "st", "nd", "rd", "th", "er", "o"])
+_DAY_ZERO = re.compile(
+    r"(1899-12-3[01]|3[01]/12/1899|12/3[01]/1899|0000-00-00|0?0/0?[01]/(1900|0000)|0)( |T|$)"
+)
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 
-def readings(text: str) -> dict[str, date]:
-    """Return the date that the text gives in each order that fits it, "dmy" and "mdy"."""
-    text = _TIME.sub("", fold(text)).strip()
+def is_day_zero(text: str) -> bool:
+    """Return whether this is how a spreadsheet or a database writes an empty date."""
+    return bool(_DAY_ZERO.match(text))
+
+
+def readings(text: str, *, is_ahead: bool = False) -> dict[str, date]:
+    """Return the date that the text gives in each order that fits it, "dmy" and "mdy".
+
+    A date that `is_ahead`, such as an end of support, is 2049 and not 1949 when written 49.
+    """
+    found = _readings(_TIME.sub("", fold(text)).replace("\\", "/").strip())
+    if not is_ahead:
+        return found
+    earliest = timezone.localdate().year - 50
+    return {
+        order: day.replace(year=day.year + 100)
+        if day.year < earliest and str(day.year) not in text and not text.isdigit()
+        else day
+        for order, day in found.items()
+    }
+
+
+def _readings(text: str) -> dict[str, date]:
     if numeric := re.fullmatch(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d{2})\.?", text):
         first, second, year = numeric.groups()
         by_order = {"dmy": _date(year, second, first), "mdy": _date(year, first, second)}
@@ -56,7 +79,7 @@ def _unambiguous(text: str) -> date | None:
 
 def _with_month_name(text: str) -> date | None:
     names = [word for word in re.findall(r"[a-z]+", text) if word not in _FILLERS]
-    month = _month(names[0]) if len(names) == 1 else None
+    month = month_named(names[0]) if len(names) == 1 else None
     numbers = re.findall(r"\d+", text)
     if month is None or len(numbers) not in (1, 2):
         return None
@@ -71,7 +94,7 @@ def _with_month_name(text: str) -> date | None:
     return _date(year, month, day)
 
 
-def _month(word: str) -> int | None:
+def month_named(word: str) -> int | None:
     """Return the number of the one month whose name starts with the word, or None."""
     if len(word) < 3:
         return None

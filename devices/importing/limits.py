@@ -12,6 +12,9 @@ MAX_JSON_RECORDS = 250_000
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1000
 MAX_CELLS = 40_000_000
+MAX_DEVICES = 1_000_000
+# A small file could otherwise ask for more devices than the worker can hold.
+MAX_DEVICES_BY_QUANTITY = 100_000
 TOO_LARGE = "too_large"
 
 
@@ -57,6 +60,19 @@ def check_extent(*, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
     if cells > MAX_CELLS:
         message = _("The file spans more than %(most)s cells, empty ones included. Split it.")
         raise _too_large(message, MAX_CELLS)
+
+
+def check_devices(*, listed: int, by_quantity: int) -> None:
+    """Raise ValidationError if a file's rows, or its quantities, stand for too many devices."""
+    if by_quantity > MAX_DEVICES_BY_QUANTITY:
+        message = _(
+            "The quantities add up to more than %(most)s devices, the limit for one file. "
+            "Check that column, or split the file."
+        )
+        raise _too_large(message, MAX_DEVICES_BY_QUANTITY)
+    if listed + by_quantity > MAX_DEVICES:
+        message = _("The file lists more than %(most)s devices, the limit for one file. Split it.")
+        raise _too_large(message, MAX_DEVICES)
 
 
 def _too_large(message: str, most: int) -> ValidationError:

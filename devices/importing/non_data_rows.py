@@ -80,6 +80,7 @@ class NonDataRows:
     def __init__(self, kind: Kind, table: Table, mapping: dict[str, int]) -> None:
         self._header_keys = [key(text) for text in table.header_cells]
         self._header_cells = table.header_cells
+        self._rows = table.rows
         self._mapped_count = len(mapping)
         self._identifying_columns = {mapping[name] for name in kind.identifying if name in mapping}
         # The columns of tags, serials and other such numbers.
@@ -152,7 +153,8 @@ class NonDataRows:
             return _("The row is a total.")
         if self._is_running_number(filled):
             return _("The row holds only a running number.")
-        if position >= self._signatures_from or self._is_note(filled):
+        is_title = len(filled) == 1 and self._precedes_headings(position)
+        if is_title or position >= self._signatures_from or self._is_note(filled):
             return _("The row is a note, a title or a footer.")
         if self._names_nothing(filled):
             return _("The row names nothing to import.")
@@ -163,6 +165,17 @@ class NonDataRows:
             column < len(self._header_keys) and key(text) == self._header_keys[column]
             for column, text in filled.items()
         )
+
+    def _precedes_headings(self, position: int) -> bool:
+        """Return whether the headings are repeated right below this row, as under a title.
+
+        A lone cell may be the last record of a page, unless the first headings have a title too.
+        """
+        below = [row for row in self._rows[position + 1 : position + 3] if not is_empty(row)]
+        if not below or 1 not in self._title_widths or filled_cells(below[0]) < 2:
+            return False
+        filled = {column: text_of(cell) for column, cell in enumerate(below[0]) if cell != ""}
+        return self._repeats_headings(filled)
 
     def _is_total(self, filled: dict[int, str]) -> bool:
         first_two = islice(filled.values(), 2)

@@ -27,13 +27,15 @@ _AMOUNT = re.compile(
     rf"([-−+(]?)\s*{_CURRENCY}?\s*([-−(]?)([\d.,][\d.,'’ ]*?)(e[-+]?\d{{1,2}})?"
     rf"\s*(?:{_CURRENCY}|euros?|pesos?)?\.?\s*([-)]?)"
 )
+# As in 1.500,- for 1.500,00.
+_DASH_FOR_CENTS = re.compile(r"(?<=\d)([.,])[-–—]{1,2}")
 # {name: (decimal mark, mark between thousands)}
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 
 
 def readings(text: str) -> dict[str, Decimal]:
     """Return the number that the text gives with each mark that fits it, "point" and "comma"."""
-    match = _AMOUNT.fullmatch(fold(text))
+    match = _AMOUNT.fullmatch(_DASH_FOR_CENTS.sub(r"\g<1>00", fold(text)))
     if not match:
         return {}
     opening_sign, inner_sign, digits, exponent, closing_sign = match.groups(default="")

@@ -11,7 +11,7 @@ from devices.importing.cells import Codes
 from devices.importing.columns import fill_default, read_column
 from devices.importing.headings import find_column
 from devices.importing.kept_columns import keep_columns
-from devices.importing.kinds import Field, Kind
+from devices.importing.kinds import KINDS, Field, Kind
 from devices.importing.mapping import guess_columns
 from devices.importing.options import Options
 from devices.importing.questions import LEAVE_UNKNOWN, Choices, Question, topic_question
@@ -53,6 +53,8 @@ class Reading:
     """The questions of a topic that have their answer, which a person may still change."""
     warnings: list[str] = dataclasses.field(default_factory=list)
     """What to say of the file as a whole."""
+    other_kind: str = ""
+    """The kind that a person says the file is, if it is not the one it was read as."""
 
     @property
     def table(self) -> Table:
@@ -107,6 +109,15 @@ class Reading:
         column = self.mapping.get(name, len(row.cells))
         return row.cells[column] if column < len(row.cells) else ""
 
+    def value(self, row: Row, name: str) -> Any:
+        """Return what was read of a row's field, or None. Unlike `Row.values`, it holds nothing."""
+        return self.columns[name][row.number] if name in self.columns else None
+
+    def values_of(self, row: Row) -> dict[str, Any]:
+        """Return a copy of a row's values so far. A review may still change them."""
+        values = {name: self.value(row, name) for name in self.columns}
+        return {name: value for name, value in values.items() if value is not None}
+
     def unread_columns(self) -> list[int]:
         """Return the columns that no field reads. They may be kept as they are."""
         read_columns = {*self.mapping.values(), *self.derived_from}
@@ -153,6 +164,12 @@ def read(
     _check_options(kind, options)
     tables = find_tables(kind, content, options, most_rows)
     del content  # It may be hundreds of megabytes.
+    return _read_tables(kind, tables, options, unattended, scope)
+
+
+def _read_tables(
+    kind: Kind, tables: list[Table], options: Options, unattended: bool, scope: Scope
+) -> Reading:
     table = tables[0]
     earlier = Import.objects.filter(kind=kind.key, signature=table.signature, saved=True)
     remembered = earlier.order_by("-pk").values_list("options", flat=True).first()
@@ -186,7 +203,16 @@ def read(
     keep_columns(reading)
     if not reading.missing:
         kind.review(reading)
+    if reading.other_kind:
+        return _as_other_kind(reading)
     return reading
+
+
+def _as_other_kind(reading: Reading) -> Reading:
+    """Read the same table as the kind that a person says it is."""
+    kind = KINDS[reading.other_kind]
+    options = replace(reading.options, mapping={}, values={}, defaults={})
+    return _read_tables(kind, reading.tables, options, reading.unattended, reading.scope)
 
 
 def _check_options(kind: Kind, options: Options) -> None:

@@ -243,7 +243,9 @@ def _store_account(record: Import, reading: Reading) -> None:
         raise RuntimeError(f"The import of {reading.kind.key} left a row without an outcome")
     record.signature = reading.table.signature
     record.options = asdict(reading.options)
-    record.save(update_fields=["saved", "row_numbers", "counts", "signature", "notes", "options"])
+    record.kind = reading.kind.key
+    stored = ["kind", "saved", "row_numbers", "counts", "signature", "notes", "options"]
+    record.save(update_fields=stored)
     remarks = _remark_records(record, reading)
     while batch := list(islice(remarks, 5000)):
         bulk.insert(batch)

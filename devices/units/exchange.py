@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
@@ -12,77 +11,25 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from devices.bulk_edits import Edit
-from devices.identifiers import joining_key, means_none
-from devices.importing import cells
-from devices.importing.kinds import Field, Kind, Task, register
+from devices.identifiers import joining_key
+from devices.importing import intervals
+from devices.importing.kept_columns import KEPT, with_kept_columns
+from devices.importing.kinds import ExportTable, Kind, Task, register
 from devices.importing.rows import Row
-from devices.importing.sheets import Cell, text_of
-from devices.models import Device, DeviceType, FunctionClass, Outcome, ScheduleReason, Site, Status
+from devices.models import Device, DeviceType, Outcome, Site, Status
 from devices.type_names import KnownNames
-from devices.units import services
+from devices.units import by_content, review, schedules, services
+from devices.units.fields import COLUMNS, FIELDS, FIRST_COLUMNS, IMPORT_ONLY
 from devices.units.from_rows import values_for
-from devices.units.headings import FUNCTIONS, HEADINGS, INTERVALS, STATUSES
+from devices.units.heading_patterns import IMPORTANT
 from devices.units.identity import Matches, match_rows
 from riskweb.accounts.models import Role
 
-
-class _NeedsCalibration(cells.Reader):
-    """Reads yes or no. Any other entry, such as the day of the last calibration, counts as yes."""
-
-    def read(self, column: cells.Column) -> dict[Cell, cells.Parsed]:
-        parsed = {}
-        for cell in column.cells:
-            text = text_of(cell)
-            if meaning := cells.YES_OR_NO.meaning(text):
-                parsed[cell] = cells.Parsed(meaning == "yes")
-            elif not means_none(text):
-                warning = _("This is neither yes nor no, so the device is taken to need it.")
-                parsed[cell] = cells.Parsed(True, warning)
-        return parsed
-
-
-_READERS: dict[str, cells.Reader] = {
-    "calibrated": _NeedsCalibration(),
-    "asset_tag": cells.Identifiers(100),
-    "serial_number": cells.Identifiers(200),
-    "type": cells.Texts(500),
-    "expected_life_years": cells.Numbers(units=cells.YEARS),
-    "inspection_interval_months": cells.Numbers(units=cells.MONTHS, words=INTERVALS),
-    "operating_hours": cells.Numbers(units=cells.HOURS),
-    "hours_per_day": cells.Numbers(units={"hour": Fraction(1)}),
-    "minutes_per_patient": cells.Numbers(units={"minute": Fraction(1), "hour": Fraction(60)}),
-    "site": cells.Texts(200),
-    "status": cells.Codes(Status.choices, STATUSES),
-    "function_class": cells.Codes(FunctionClass.choices, FUNCTIONS),
-    "manufacturer_schedule": cells.Codes(ScheduleReason.choices, {}),
-}
-# {field: the field whose column it takes if it finds none of its own}
-_STAND_INS = {"name": "type", "department": "location"}
 _NUMBER_FIELDS = ("asset_tag", "serial_number")
-_MOST_IN_A_ROW = 1000
-# Programs may read an export by position, so columns that came after version 0.1.0 go last.
-_LATER_COLUMNS = ["calibrated"]
-_FIRST_COLUMNS = [
-    "type" if name == "device_type" else name
-    for name in services.EDITABLE
-    if name not in _LATER_COLUMNS
-]
-_COLUMNS = [*_FIRST_COLUMNS, *_LATER_COLUMNS]
 # On a unit these only add to what its type says, so "not set" is exported as an empty cell.
 _AS_ITS_TYPE = ("life_support", "calibrated")
 
 _RowEdits = list[tuple[Row, Edit]]
-
-
-def _field(name: str) -> Field:
-    model_field = Device._meta.get_field("device_type" if name == "type" else name)
-    return Field(
-        name=name,
-        label=getattr(model_field, "verbose_name", name),
-        headings=HEADINGS[name],
-        reader=_READERS.get(name) or cells.reader_for(model_field),
-        stand_in=_STAND_INS.get(name, ""),
-    )
 
 
 def _apply(task: Task) -> None:
@@ -102,6 +49,7 @@ def _apply(task: Task) -> None:
         # Nobody looks at a batch's preview, and two sites may well use one tag.
         most_conflicts=1 if task.is_batch else 3,
     )
+    _add_moves(matches, rows, devices)
     warn_of_nameless = bool(devices) or task.is_batch
     row_edits = _edit_devices(task, rows, matches, known_names, warn_of_nameless=warn_of_nameless)
     _flag_repeats(row_edits, devices)
@@ -118,7 +66,18 @@ def _apply(task: Task) -> None:
 
 
 def _is_own_export(task: Task) -> bool:
-    return task.headings in (_FIRST_COLUMNS, _COLUMNS)
+    return DEVICES.is_export(task.headings)
+
+
+def _add_moves(matches: Matches, rows: list[Row], devices: list[Device]) -> None:
+    """Pair the rows that are left with the devices that a person says have moved."""
+    free = {device.pk: device for device in devices}
+    for device in matches.devices.values():
+        del free[device.pk]
+    for position, row in enumerate(rows):
+        moved = [pk for pk in row.values.get(review.MOVED_DEVICE, ()) if pk in free]
+        if moved and position not in matches.devices:
+            matches.devices[position] = free.pop(moved[0])
 
 
 def _edit_devices(
@@ -186,7 +145,7 @@ def _units_in(row: Row) -> int:
     quantity = row.values.get("quantity", 1)
     if quantity == 1:
         return 1
-    is_count = quantity % 1 == 0 and 1 < quantity <= _MOST_IN_A_ROW
+    is_count = quantity % 1 == 0 and 1 < quantity <= review.MOST_IN_A_ROW
     has_number = any(name in row.values for name in _NUMBER_FIELDS)
     if is_count and not has_number:
         row.warn(_("The row is imported as that many devices."), "quantity")
@@ -201,7 +160,7 @@ def _edits_of_merge_targets(edits: list[Edit], unlisted: list[Device]) -> list[E
     A kept device that has a row of its own in the file is left to that row.
     """
     targets = {device.pk: device for device in unlisted}
-    not_passed_on = {*services.IDENTIFYING, "device_type"}
+    not_passed_on = {*services.IDENTIFYING, "device_type", "other_tags"}
     target_edits = []
     for edit in edits:
         if not edit.difference:
@@ -244,12 +203,17 @@ def _flag_repeats(row_edits: _RowEdits, devices: list[Device]) -> None:
                 row.warn(_("Another device has this number too. Both are kept."), field)
 
 
-def export_devices(devices: QuerySet[Device]) -> Iterator[tuple[Any, ...]]:
-    """Return a row for each device, in the order of `DEVICES.columns`."""
+def devices_table(devices: QuerySet[Device]) -> ExportTable:
+    """Return the export of these devices, with the columns that they have kept from files."""
+    return with_kept_columns(DEVICES, devices, export_devices(devices, KEPT))
+
+
+def export_devices(devices: QuerySet[Device], *more: str) -> Iterator[tuple[Any, ...]]:
+    """Return a row for each device, in the order of `DEVICES.columns` and then `more` fields."""
     related: dict[str, Any] = {"type": "device_type__name", "site": "site__name"}
     for column in _AS_ITS_TYPE:
         related[column] = NullIf(column, Value(False))
-    lookups = [related.get(column, column) for column in _COLUMNS]
+    lookups = [related.get(column, column) for column in (*COLUMNS, *more)]
     # In order of entry: identical rows are told apart by their position.
     return devices.order_by("pk").values_list(*lookups).iterator()
 
@@ -259,22 +223,22 @@ DEVICES = register(
         key="devices",
         label=gettext_lazy("Devices"),
         role=Role.ENGINEER,
-        fields=(
-            *map(_field, _COLUMNS),
-            Field(
-                "purchased_on",
-                gettext_lazy("bought, if not in service since"),
-                HEADINGS["purchased_on"],
-                cells.Dates(),
-            ),
-            Field(
-                "quantity", gettext_lazy("number of units"), HEADINGS["quantity"], cells.Numbers()
-            ),
-        ),
-        import_only=("purchased_on", "quantity"),
+        fields=FIELDS,
+        import_only=tuple(field.name for field in IMPORT_ONLY),
+        first_columns=len(FIRST_COLUMNS),
         needs=[("name", "asset_tag", "serial_number")],
         identifying=("name", "asset_tag", "serial_number", "type", "model", "manufacturer"),
         apply=_apply,
         export=lambda actor: export_devices(actor.scope.narrow(Device.objects.all())),
+        export_with_kept=lambda actor: devices_table(actor.scope.narrow(Device.objects.all())),
+        judge_columns=review.judge_columns,
+        review=review.review,
+        remembered_topics=(
+            by_content.NAME_TOPIC,
+            intervals.UNIT_TOPIC,
+            review.DEPARTMENT_TOPIC,
+            schedules.TOPIC,
+        ),
+        important=IMPORTANT,
     )
 )

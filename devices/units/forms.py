@@ -22,8 +22,9 @@ class DeviceForm(ChangesForm):
     section_starts = {
         "asset_tag": _("What it is"),
         "site": _("Where it is"),
-        "in_service_on": _("Dates and costs"),
-        "inspection_interval_months": _("Use"),
+        "in_service_on": _("Dates, costs and contract"),
+        "inspection_interval_months": _("Inspection and calibration"),
+        "operating_hours": _("Use"),
         "expected_life_years": _("Only where it differs from its type"),
         "notes": _("Anything else"),
     }

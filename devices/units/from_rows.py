@@ -6,13 +6,19 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from devices.bulk_edits import drop_corrected
-from devices.identifiers import joining_key
+from devices.identifiers import joining_key, tags_in
+from devices.importing.kept_columns import merge_kept
 from devices.importing.rows import Row
 from devices.models import Device, Site, Status
+from devices.models.fields import field_faults
 from devices.type_names import KnownNames
 from devices.units import services
+from devices.units.review import MOVED_DEVICE
+from devices.units.schedules import VISITS, settle_schedule
 
 Values = dict[str, Any]
+_NOT_STORED = ("quantity", "is_retired", MOVED_DEVICE)
+_SIGNS_OF_CALIBRATION = ("calibration_interval_months", "last_calibrated_on", "next_calibration_on")
 
 
 def values_for(
@@ -22,7 +28,7 @@ def values_for(
 
     `own_export` says that the file is RiskWeb's own, whose stated types need no second look.
     """
-    values = {name: value for name, value in row.values.items() if name != "quantity"}
+    values = {name: value for name, value in row.values.items() if name not in _NOT_STORED}
     if site:
         values["site"] = site
     purchased_on = values.pop("purchased_on", None)
@@ -30,6 +36,13 @@ def values_for(
         values.setdefault("in_service_on", purchased_on)
     _settle_type(row, device, values, known, own_export=own_export)
     _protect_numbers(device, values)
+    if not own_export:
+        _settle_tags(device, values)
+    _drop_faulty_visits(row, device, values)
+    settle_schedule(device, values)
+    if not own_export and any(map(values.get, _SIGNS_OF_CALIBRATION)):
+        values.setdefault("calibrated", True)
+    merge_kept(device, values)
     row.note_kept(drop_corrected(device, values))
     _drop_faulty(row, device, values)
     _settle_retirement(row, device, values)
@@ -79,6 +92,30 @@ def _protect_numbers(device: Device, values: Values) -> None:
             values.pop(field, None)
 
 
+def _settle_tags(device: Device, values: Values) -> None:
+    """Add the row's tags to the device's. One that it has as another tag does not become main."""
+    others = tags_in(values.pop("other_tags", ""))
+    main = values.get("asset_tag", "")
+    if main and joining_key(main) in device.other_tag_keys.split():
+        del values["asset_tag"]
+    elif device.tag_key and device.tag_key in map(joining_key, others):
+        others.append(values.pop("asset_tag", ""))
+    elif not main and others and not device.asset_tag:
+        values["asset_tag"] = others[0]
+    if others:
+        values["other_tags"] = services.tags_added_to(device, others, values.get("asset_tag", ""))
+
+
+def _drop_faulty_visits(row: Row, device: Device, values: Values) -> None:
+    """Drop an impossible date of a last visit, before a due date is worked out from it."""
+    last_visits = {
+        visit.last: values[visit.last] for visit in VISITS.values() if visit.last in values
+    }
+    for field, fault in field_faults(device, last_visits).items():
+        row.doubt(fault, field)
+        del values[field]
+
+
 def _drop_faulty(row: Row, device: Device, values: Values) -> None:
     """Drop each value that the device cannot take, with a warning on the cell that it came from."""
     for field, fault in services.device_faults(device, values).items():
@@ -91,7 +128,13 @@ def _settle_retirement(row: Row, device: Device, values: Values) -> None:
     """Retire a device whose day of retirement has come, and clear that day if one comes back."""
     retired_on = values.get("retired_on")
     status_is_stated = "status" in row.values or "status" in device.corrected
-    if retired_on and retired_on <= timezone.localdate() and not status_is_stated:
+    is_retired = row.values.get("is_retired")
+    if is_retired and "status" not in device.corrected:
+        values["status"] = Status.RETIRED
+    elif retired_on and retired_on <= timezone.localdate() and is_retired is False:
+        row.doubt(_("Another column says that it is not retired."), "retired_on")
+        del values["retired_on"]
+    elif retired_on and retired_on <= timezone.localdate() and not status_is_stated:
         values["status"] = Status.RETIRED
     new_status = values.get("status", device.status)
     comes_back = device.status == Status.RETIRED and new_status != Status.RETIRED

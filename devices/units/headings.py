@@ -15,7 +15,7 @@ HEADINGS = {
         no inventaire, code inventaire, inventaire, no immobilisation, no gmao, code équipement,
         no équipement, étiquette,
         patrimônio, no patrimônio, tombamento, plaqueta, código equipamento,
-        asset, id único, unique id, id, code, código, código interno, identifiant
+        asset, id único, unique id, id, code, código, código interno, identifiant, identificador
     """,
     "name": """
         name, device name, equipment name, asset name, item name, device, equipment,
@@ -129,6 +129,7 @@ HEADINGS = {
         needs calibration, requires calibration, calibration required, requiere calibración,
         requer calibração, étalonnage requis
     """,
+    "other_tags": "other tags, otras etiquetas, autres étiquettes, outras etiquetas",
     "quantity": "qty, units, no units, cantidad, cant, quantité, qté, quantidade, qtd, qtde",
     "notes": """
         notes, note, comments, remarks, observaciones, notas, comentarios, remarques,
@@ -169,17 +170,6 @@ STATUSES = {
         baixa, baixado, desativado, descartado, sucateado
     """,
     "unknown": "",
-}
-
-# In months. "Biannual" and "bimensual" are left out, since each is used in two senses.
-INTERVALS = {
-    1: "monthly, mensual, mensuel, mensal",
-    2: "bimestral",
-    3: "quarterly, trimestral, trimestriel",
-    4: "cuatrimestral, quadrimestral",
-    6: "semiannual, semiannually, half yearly, six monthly, semestral, semestriel",
-    12: "annual, annually, yearly, anual, annuel, annuelle",
-    24: "biennial, bienal",
 }
 
 FUNCTIONS = {

@@ -6,13 +6,14 @@ merge. So wherever the evidence conflicts, the row is a new device.
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any, NamedTuple, Self
 
 from rapidfuzz import fuzz
 
-from devices.identifiers import joining_key, means_none
+from devices.identifiers import joining_key, means_none, tags_in
 from devices.models import Device
 from devices.type_names import KnownNames, stem
 from riskweb.text import fold, key, words
@@ -53,6 +54,9 @@ class Identity(NamedTuple):
         )
 
 
+_NO_IDENTITY = Identity("", "", "", "", "", "", None, ())
+
+
 @dataclass(frozen=True)
 class Matches:
     """Which rows are known devices. A row that is neither paired nor ambiguous is a new one."""
@@ -79,7 +83,8 @@ def match_rows(
     if not devices:
         return Matches({}, set())
     row_identities = [Identity.of(row, names) for row in rows]
-    pairing = _Pairing(row_identities, _identities(devices, names))
+    known = _identities(devices, names)
+    pairing = _Pairing(row_identities, known)
 
     def listed_alike(row: Identity, other: Identity, device: Device) -> bool:
         # Under other headings this is another list, whose entry a person should compare.
@@ -110,6 +115,16 @@ def match_rows(
         same_list = device.source_list == source_list
         return same_list and not had_number and _descriptions_agree(row, other)
 
+    def was_read_in_part(row: Identity, other: Identity, device: Device) -> bool:
+        if device.source_list != source_list or other.tag:
+            return False
+        *_what, department, location = other.description
+        # With no column for the department, the room stood in for it.
+        places = set(row.description[-2:])
+        is_in_place = department in ("", *places) and location in ("", *places)
+        lacks_more = bool(row.tag) or not other.name or (all(places) and not location)
+        return lacks_more and is_in_place and _agree(key(row.name), key(other.name))
+
     def fits_by_trusted_tag(row: Identity, other: Identity, device: Device) -> bool:
         return _count_conflicts(row, other) <= most_conflicts
 
@@ -120,10 +135,18 @@ def match_rows(
     pairing.if_only_one(_tag_and_serial, listed_alike)
     pairing.if_only_one(attrgetter("tag"), fits_by_tag)
     pairing.if_only_one(attrgetter("serial"), fits_by_serial)
+    # The row's tag is another of the device's, or the device's is another of the row's.
+    by_other_tag = pairing.under(row_identities, _by_other_tags(known))
+    by_other_tag.by_position(attrgetter("description"))
+    by_other_tag.if_only_one(attrgetter("tag"), fits_by_tag)
+    by_second_tag = pairing.under(list(map(_by_second_tag, row_identities, rows)), known)
+    by_second_tag.if_only_one(attrgetter("tag"), fits_by_tag)
     # A spreadsheet has dropped the tag's zeros.
     pairing.if_only_one(_unpadded_tag, fits_by_unpadded_tag)
     # A unit of this very list has been given a tag.
     pairing.if_only_one(_description_without_numbers, is_newly_numbered, or_by_position=True)
+    # More of this very file's columns are read than when it was first imported.
+    pairing.if_only_one(_make_and_serial, was_read_in_part, or_by_position=True)
     if trust_tags:
         pairing.if_only_one(attrgetter("tag"), fits_by_trusted_tag)
     # With no number to go by: the description, in a file that has more or fewer columns.
@@ -141,6 +164,29 @@ def _identities(devices: Sequence[Device], names: KnownNames) -> list[tuple[Devi
         if device.corrected.keys() & FIELDS:
             identities.append((device, Identity.of(values | device.corrected, names)))
     return identities
+
+
+def _with_tag(identity: Identity, tag: str) -> Identity:
+    return identity._replace(
+        tag=joining_key(tag), description=(fold(tag), *identity.description[1:])
+    )
+
+
+def _by_other_tags(known: list[tuple[Device, Identity]]) -> list[tuple[Device, Identity]]:
+    return [
+        (device, _with_tag(identity, tag))
+        for device, identity in known
+        for tag in device.other_tag_keys.split()
+    ]
+
+
+def _by_second_tag(identity: Identity, row: Mapping[str, Any]) -> Identity:
+    others = tags_in(row["other_tags"]) if "other_tags" in row else []
+    return _with_tag(identity, others[0]) if others else _NO_IDENTITY
+
+
+def _make_and_serial(identity: Identity) -> tuple[str, ...]:
+    return identity.manufacturer, identity.model, identity.site, identity.description[1]
 
 
 def _unpadded_tag(identity: Identity) -> str:
@@ -220,6 +266,13 @@ class _Pairing:
         self._taken: set[int] = set()
         self.paired: dict[int, Device] = {}
         self.ambiguous: set[int] = set()
+
+    def under(self, rows: Sequence[Identity], known: list[tuple[Device, Identity]]) -> Self:
+        """Return a view that compares other identities, and adds its pairs to this pairing's."""
+        view = copy(self)
+        view._rows = rows
+        view._known = known
+        return view
 
     def by_position(self, key_of: Callable[[Identity], Hashable]) -> None:
         """Pair the n-th row of each key with the n-th device of that key."""

@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from devices.bulk_edits import Edit, tidied, write
-from devices.identifiers import is_placeholder
+from devices.identifiers import is_placeholder, joining_key, tags_in
 from devices.models import Device, DeviceType, Site, Status
 from devices.models.fields import field_faults
 from devices.signals import devices_merged, register_changed
@@ -24,11 +24,15 @@ from riskweb.text import key, tidy
 IDENTIFYING = ("name", "asset_tag", "serial_number", "model", "manufacturer", "type_text")
 # What people and files may set, in the order of forms and exports.
 EDITABLE = (
-    "asset_tag", "name", "device_type", "manufacturer", "model", "serial_number",
+    "asset_tag", "other_tags", "name", "device_type", "manufacturer", "model", "serial_number",
+    "udi", "nomenclature_system", "nomenclature_code", "risk_class",
     "site", "department", "location", "status",
     "in_service_on", "warranty_ends_on", "support_ends_on", "retired_on",
-    "replacement_cost", "purchase_cost",
-    "inspection_interval_months", "operating_hours", "hours_per_day", "patients_per_day",
+    "replacement_cost", "purchase_cost", "ownership", "service_contract", "contract_ends_on",
+    "inspection_interval_months", "manufacturer_interval_months",
+    "last_inspected_on", "next_inspection_on",
+    "calibration_interval_months", "last_calibrated_on", "next_calibration_on",
+    "operating_hours", "hours_per_day", "patients_per_day",
     "patient_capacity", "minutes_per_patient",
     "expected_life_years", "function_class", "manufacturer_schedule", "life_support",
     "calibrated", "notes",
@@ -85,6 +89,13 @@ def device_faults(device: Device, values: Mapping[str, Any]) -> dict[str, str]:
     if not any(map(value_after, IDENTIFYING)):
         faults["name"] = _("Give the device a name, a tag, a serial number or a model.")
     return faults
+
+
+def tags_added_to(device: Device, tags: Iterable[str], main_tag: str = "") -> str:
+    """Return the device's `other_tags`, with those of these tags that it does not have yet."""
+    known = {"", device.tag_key, joining_key(main_tag), *device.other_tag_keys.split()}
+    new = {joining_key(tag): tag for tag in tags if joining_key(tag) not in known}
+    return ", ".join(filter(None, [device.other_tags, *new.values()]))
 
 
 def store(actor: Actor, edits: Iterable[Edit], note: str = "") -> None:
@@ -203,5 +214,10 @@ def _values_for_gaps(source: Device, target: Device) -> dict[str, Any]:
         default = _FIELDS[name].get_default()
         if getattr(target, name) == default and getattr(source, name) != default:
             values[name] = getattr(source, name)
+    # Orders that name the source's tags must go on finding the device.
+    tags = [source.asset_tag, *tags_in(source.other_tags)]
+    values["other_tags"] = tags_added_to(target, tags, values.get("asset_tag", ""))
+    if source.kept_columns:
+        values["kept_columns"] = source.kept_columns | (target.kept_columns or {})
     faults = device_faults(target, values)
     return {name: value for name, value in values.items() if name not in faults}

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 
 from devices.models import Device, MatchState, Status
 from devices.units import services
-from devices.units.exchange import DEVICES, export_devices
+from devices.units.exchange import devices_table
 from devices.units.forms import DeviceForm
 from devices.units.lists import DeviceFilters, DeviceTable, cleanup_counts, duplicate_groups
 from riskweb.accounts.access import Actor, find, requires, signed_in, visible
@@ -27,7 +27,7 @@ def device_list(request: HttpRequest) -> HttpResponseBase:
     devices = Device.objects.select_related("device_type").order_by("pk")
     filters = DeviceFilters.of(request, devices)
     if extension := request.GET.get("export"):
-        return download("devices", extension, DEVICES.columns, export_devices(filters.qs))
+        return download("devices", extension, *devices_table(filters.qs))
     context = {
         "filters": filters,
         "table": paged_table(request, DeviceTable, filters.qs),

@@ -91,7 +91,7 @@ class Command(DatabaseCommand):
             raise CommandError("\n".join(["Nothing was imported.", *_advice(reading)]))
         actor = Actor(None, "import")
         with open_cut_down(reading, size) as cut_down, transaction.atomic():
-            record = services.upload(actor, KINDS[kind], name, cut_down or content)
+            record = services.upload(actor, reading.kind, name, cut_down or content)
             refusal = services.apply_import(actor, record, reading)
             # An import that saved nothing leaves no record either, so its remarks are read first.
             remarks = _remark_lines(record)

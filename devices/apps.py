@@ -18,6 +18,7 @@ class DevicesConfig(AppConfig):
             "units.exchange",
             "orders.exchange",
             "recalls.sync",
+            "types.exchange",
             "modes.exchange",
             "receivers",
         ):

@@ -97,6 +97,9 @@ class Register:
         return {
             **{name: own[name] for name in ("in_service_on", "support_ends_on", *_AS_RECORDED)},
             **{name: np.where(typed, own[name], np.nan) for name in ("peers", "load")},
+            "inspection_interval_months": _first(
+                own["inspection_interval_months"], of_type("inspection_interval_months")
+            ),
             "age_years": age,
             "estimated_year": estimate,
             "expected_life_years": np.where(np.isnan(age) & np.isnan(estimate), np.nan, life),

@@ -83,4 +83,5 @@ class _OpenDocumentSpan:
             if any("value" in attribute or "formula" in attribute for attribute in attributes):
                 self.height = self.row
                 self.width = max(self.width, self.column)
-                check_extent(cells=self.earlier_sheets_cells + self.height * self.width)
+                cells = self.earlier_sheets_cells + self.height * self.width
+                check_extent(rows=self.height, cells=cells)

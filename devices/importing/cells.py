@@ -4,11 +4,13 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple
 
 from django.db import models
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -17,6 +19,7 @@ from devices.importing import dates, numbers
 from devices.importing.options import Options
 from devices.importing.questions import LEAVE_UNKNOWN, Choices, Question, topic_question
 from devices.importing.sheets import Cell, text_of
+from devices.importing.swapped_dates import likely_swapped, swapped
 from riskweb.text import key, tidy, tidy_lines
 
 # How many of the field's own unit each of these is.
@@ -232,6 +235,32 @@ class Dates(_TwoWays):
 
     def is_empty(self, text: str) -> bool:
         return means_none(text) or dates.is_day_zero(text)
+
+    def read(self, column: Column) -> dict[Cell, Parsed]:
+        parsed = super().read(column)
+        if column.heading == column.field:
+            return parsed  # RiskWeb's own export.
+        days = {cell: day.value for cell, day in parsed.items() if day.value}
+        suspects = likely_swapped(days)
+        if suspects and self._is_to_swap(column, suspects, days[suspects[0]]):
+            parsed |= {cell: Parsed(swapped(days[cell])) for cell in suspects}
+        return parsed
+
+    def _is_to_swap(self, column: Column, suspects: list[Cell], example: date) -> bool:
+        prompt = _(
+            "%(count)s dates in “%(column)s” fit the rest with day and month swapped: "
+            "%(stored)s may be %(swapped)s. Spreadsheets do this to dates typed in another order."
+        ) % {
+            "count": sum(column.cells[cell] for cell in suspects),
+            "column": column.heading,
+            "stored": date_format(example),
+            "swapped": date_format(swapped(example)),
+        }
+        choices = [("swap", _("Swap day and month in them")), ("keep", _("They are right"))]
+        return (
+            column.choose("swapped-dates", prompt, choices, _("They are left as they are."))
+            == "swap"
+        )
 
 
 class Numbers(_TwoWays):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from devices.importing.cells import Codes, Column, Parsed, Texts
+from devices.importing.cells import Codes, Column, Dates, Parsed, Texts
 from devices.importing.kinds import Field
 from devices.importing.rows import Row
 from devices.importing.sheets import Cell, text_of
@@ -42,6 +42,8 @@ def read_column(reading: "Reading", field: Field, rows: list[Row]) -> None:
     for start in range(0, len(rows), size):
         part = rows[start : start + size]
         cells = [row.cells[position] if position < len(row.cells) else "" for row in part]
+        if sheet.counts_days_from_1904 and isinstance(field.reader, Dates):
+            cells = list(map(_day_from_1900, cells))
         if replacements:
             cells = [replacements.get(key(text_of(cell)), cell) for cell in cells]
         column = Column(field.name, heading, Counter(cells), reading.options, [], is_lenient)
@@ -65,6 +67,11 @@ def read_column(reading: "Reading", field: Field, rows: list[Row]) -> None:
                 row.refuse(parsed.fault, field.name)
             if parsed.warning:
                 row.warn(parsed.warning, field.name)
+
+
+def _day_from_1900(cell: Cell) -> Cell:
+    """Return a day number that counts from 1904 as the usual one. A year stays as it is."""
+    return cell + 1462 if isinstance(cell, float) and 10_000 < cell < 100_000 else cell
 
 
 def _warnings_for_questions(column: Column) -> dict[Cell, Parsed]:

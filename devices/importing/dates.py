@@ -1,7 +1,7 @@
 """Dates as people and spreadsheets write them."""
 
 import re
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 
 from django.utils import timezone
 
@@ -18,6 +18,8 @@ _MONTH_NAMES = (
 _TIME = re.compile(
     r"(?:[t\s,]+|(?<=\d{8}))\d{1,2}[:h]\d{2}(:\d{2}([.,]\d+)?)?\s*([ap]\.?\s?m\.?)?\s*(z|utc|gmt|[+-]\d{2}:?\d{0,2})?$"
 )
+_CLOCK = re.compile(r"(\d{1,2})[:h](\d{2})(?::(\d{2}))?(?:[.,]\d+)?\s*(?:([ap])\.?\s?m)?")
+_ZONED = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.]*\s?([Zz]|UTC|GMT|[+-]\d\d:?(\d\d)?)")
 _WEEKDAY = re.compile(r"^[a-z-]+\.?,\s*|^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\s+")
 _FILLERS = frozenset(["de", "del", "of", "st", "nd", "rd", "th", "er", "o"])
 _DAY_ZERO = re.compile(
@@ -36,6 +38,8 @@ def readings(text: str, *, is_ahead: bool = False) -> dict[str, date]:
 
     A date that `is_ahead`, such as an end of support, is 2049 and not 1949 when written 49.
     """
+    if stamp := _zoned_stamp(text):
+        return {"dmy": stamp.date(), "mdy": stamp.date()}
     found = _readings(_TIME.sub("", fold(text)).replace("\\", "/").strip())
     if not is_ahead:
         return found
@@ -46,6 +50,33 @@ def readings(text: str, *, is_ahead: bool = False) -> dict[str, date]:
         else day
         for order, day in found.items()
     }
+
+
+def moment(text: str, day: date) -> datetime | None:
+    """Return the day with the text's time of day, or None if it gives none but midnight."""
+    if stamp := _zoned_stamp(text):
+        return stamp
+    if re.fullmatch(r"[2-7]\d{4}\.\d+", text):
+        seconds = round(float(text) % 1 * 86_400)
+    elif clock := _CLOCK.search(fold(text)):
+        hour = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
+        seconds = hour * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)
+    else:
+        return None
+    if not 0 < seconds < 86_400:
+        return None
+    return timezone.make_aware(datetime.combine(day, time()) + timedelta(seconds=seconds))
+
+
+def _zoned_stamp(text: str) -> datetime | None:
+    """Return a stamp that states its zone in the hospital's time. Midnight stands for a day."""
+    if len(text) < 17 or not _ZONED.fullmatch(text):
+        return None
+    try:
+        stamp = datetime.fromisoformat(re.sub(r"\s*(?:UTC|GMT|z)$", "Z", text))
+        return timezone.localtime(stamp) if stamp.time() != time() else None
+    except (ValueError, OverflowError):
+        return None
 
 
 def _readings(text: str) -> dict[str, date]:

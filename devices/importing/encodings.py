@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import IO
 
 from charset_normalizer import from_bytes
@@ -18,6 +19,14 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _WESTERN = ("cp1252", "cp850", "mac_roman")
+_KOREAN = ("cp949", "euc_kr", "johab")
+_OTHER_SCRIPTS = (
+    "gb18030", "big5", "cp932", "cp949", "cp1250", "cp1251", "cp1252", "cp1253", "cp1254",
+    "cp1255", "cp1256", "cp1257", "cp1258", "cp874",
+)  # fmt: skip
+# In bytes beyond ASCII. With fewer, the detector often takes one script for another.
+_ENOUGH_TO_DETECT = 2000
+ENCODING_TOPIC = "encoding"
 _LETTERS = "áàâãäçéèêëíîïñóôõöœúùûüß"
 _SIGNS = "ºª°µ€£®™±²³×–—‘’“”«»¿¡·…\xa0"
 # What "surrogateescape" makes of a byte that is not UTF-8.
@@ -97,14 +106,52 @@ def _legacy_encoding(content: bytes) -> str:
     A general detector often mistakes a short Spanish list for Czech, so the Western European
     encodings are tried first.
     """
-    telling_lines = (line for line in content.splitlines() if not line.isascii())
-    sample = b"\n".join(telling_lines)[:_SAMPLE_BYTES]
+    sample = _telling_lines(content)
     scores = {name: _plausibility(sample.decode(name, "replace")) for name in _WESTERN}
     western = max(scores, key=scores.__getitem__)
     if scores[western] >= 0.6:
         return western
     detected = from_bytes(sample).best()
+    if detected and detected.encoding in _KOREAN and _is_chinese(sample):
+        return "gb18030"
     return detected.encoding if detected else western
+
+
+def _telling_lines(content: bytes) -> bytes:
+    return b"\n".join(line for line in content.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
+
+
+def _is_chinese(sample: bytes) -> bool:
+    """Return whether text that also decodes as Korean is Chinese. Korean seldom has ideographs."""
+    ideographs = len(re.findall("[\u4e00-\u9fff]", sample.decode("cp949", "replace")))
+    as_chinese = sample.decode("gb2312", "replace")
+    return (
+        "\ufffd" not in as_chinese and ideographs >= len(re.findall(rb"[\x80-\xff]", sample)) / 20
+    )
+
+
+def possible_encodings(content: bytes) -> dict[str, str]:
+    """Return a few words of a text file in each encoding that it may have, the likeliest first.
+
+    Return nothing where the encoding is beyond fair doubt.
+    """
+    if content.isascii() or _marked_encoding(content) or _wide_encoding(content[:2000]):
+        return {}
+    sample = _telling_lines(content[: 50 * _SAMPLE_BYTES])
+    if len(re.findall(rb"[\x80-\xff]", sample)) > _ENOUGH_TO_DETECT:
+        return {}
+    guess = decode(sample)[1]
+    if not guess or guess.startswith("utf-8"):
+        return {}
+    if guess in _WESTERN and _plausibility(sample.decode(guess, "replace")) >= 0.6:
+        return {}
+    by_words: dict[str, str] = {}
+    for name in (guess, *_OTHER_SCRIPTS):
+        with suppress(UnicodeDecodeError):
+            cells = re.split(r"[,;|\t\r\n]", sample.decode(name))
+            telling = dict.fromkeys(cell.strip('" ') for cell in cells if not cell.isascii())
+            by_words.setdefault(", ".join(telling)[:50], name)
+    return {name: shown for shown, name in by_words.items()}
 
 
 def _plausibility(text: str) -> float:

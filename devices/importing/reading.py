@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from devices.importing.cells import Codes
 from devices.importing.columns import fill_default, read_column
+from devices.importing.file_doubts import ask_of_encoding, ask_of_formulas
 from devices.importing.headings import find_column
 from devices.importing.kept_columns import keep_columns
 from devices.importing.kinds import KINDS, Field, Kind
@@ -136,7 +137,8 @@ class Reading:
     def notes(self) -> list[str]:
         """Return what to say of the file as a whole, apart from its questions."""
         notes = list(self.warnings)
-        if guess := self.table.sheet.encoding_guess:
+        guess = self.table.sheet.encoding_guess
+        if guess and len(self.table.sheet.encodings) <= 1:
             message = _(
                 "The file does not state its encoding, and is read as %(encoding)s. If accents or "
                 "other scripts look wrong, name another."
@@ -186,6 +188,8 @@ def _read_tables(
         scope=scope,
         inferred=inferred,
     )
+    ask_of_encoding(reading)
+    ask_of_formulas(reading)
     kind.judge_columns(reading)
 
     if table.sheet.is_records:

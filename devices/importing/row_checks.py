@@ -1,12 +1,12 @@
 """Sorting a table's rows into records, rows to skip, and rows that are broken."""
 
 from collections import Counter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from django.utils.translation import gettext as _
 
-from devices.identifiers import means_none
-from devices.importing.cells import Codes
+from devices.identifiers import is_placeholder, means_none
+from devices.importing.cells import Codes, Identifiers
 from devices.importing.non_data_rows import NonDataRows
 from devices.importing.rows import Row
 from devices.importing.sheets import Cell, Cells, text_of
@@ -35,6 +35,9 @@ def add_rows(reading: "Reading") -> None:
         if fault := _separator_fault(table, cells, list_columns):
             row.refuse(fault)
             continue
+        if _continues_row_above(reading, row):
+            _join_to_row_above(reading, row)
+            continue
         if not another_table and non_data_rows.is_surely_a_record(cells, position):
             continue
         if reason := non_data_rows.reason_to_skip(cells, position):
@@ -47,6 +50,48 @@ def add_rows(reading: "Reading") -> None:
             row.refuse(another_table)
         elif _holds_only_a_name(reading, row):
             row.warn(_("The row holds only a name. If it is a heading, retire the device."), "name")
+
+
+def _continues_row_above(reading: "Reading", row: Row) -> bool:
+    """Return whether a tag or number is merged down into the row, which names nothing else."""
+    merged = reading.table.sheet.merged_from_above.get(row.number - 1)
+    if not merged or len(reading.rows) < 2:
+        return False
+    fields = [field for field in reading.kind.fields if field.name in reading.mapping]
+    own = {
+        field.name
+        for field in fields
+        if reading.mapping[field.name] not in merged and not is_blank(reading.cell(row, field.name))
+    }
+    shares_a_number = any(
+        isinstance(field.reader, Identifiers)
+        and reading.mapping[field.name] in merged
+        and not is_placeholder(text_of(reading.cell(row, field.name)))
+        for field in fields
+    )
+    return shares_a_number and own.isdisjoint(reading.kind.identifying)
+
+
+def _join_to_row_above(reading: "Reading", row: Row) -> None:
+    """Skip the row, and add its own cells to the record that it continues."""
+    merged = reading.table.sheet.merged_from_above[row.number - 1]
+    first = next((above for above in reversed(reading.rows[:-1]) if above.outcome is None), row)
+    cells: Any = first.cells
+    one_value = {
+        reading.mapping[field.name]: field.name
+        for field in reading.kind.fields
+        if field.name in reading.mapping and not getattr(field.reader, "lines", False)
+    }
+    for column, cell in enumerate(row.cells[: len(cells)]):
+        if column in merged or is_blank(cell) or cell == cells[column]:
+            continue
+        if is_blank(cells[column]):
+            cells[column] = cell
+        elif column in one_value:
+            first.warn(_("Its merged rows differ here. The first is read."), one_value[column])
+        else:
+            cells[column] = f"{text_of(cells[column])}\n{text_of(cell)}"
+    row.skip(_("The row continues the one above, with which its cells are merged."))
 
 
 def _separator_fault(table: Table, cells: Cells, list_columns: set[int]) -> str:

@@ -95,6 +95,16 @@ def _scope_of(record: Import) -> Scope:
     return Scope.of(record.sites.values_list("pk", flat=True))
 
 
+def change_kind(actor: Actor, record: Import, kind: Kind) -> None:
+    """Make an import one of the kind that its file has turned out to be, if the actor may."""
+    if kind.key == record.kind:
+        return
+    if not actor.can(kind.role) or actor.scope.is_limited:
+        raise ValidationError(_("Only a manager of all sites can import this kind of file."))
+    record.kind = kind.key
+    Import.objects.filter(pk=record.pk, job=record.job).update(kind=kind.key)
+
+
 def keep_options(actor: Actor, record: Import, options: Options) -> None:
     """Hold on to the answers so far, for a person who closes the tab."""
     actor.require(KINDS[record.kind].role)

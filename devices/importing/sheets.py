@@ -1,7 +1,7 @@
 """Sheets of cells, the form that every file takes once it is opened."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 # A float is a spreadsheet's own number, which needs no decimal mark decided. Dates are ISO text.
 # A cell of spaces is "".
@@ -24,6 +24,13 @@ class Sheet:
     is_records: bool = False
     """Whether a program wrote it, as with JSON: the headings come first, and every other row is a
     record. No row is then taken for a total, a note or a shifted one."""
+    encodings: Mapping[str, str] = field(default_factory=dict)
+    """Where the guess is weak: some of the text in each encoding that the file may have."""
+    counts_days_from_1904: bool = False
+    merged_from_above: Mapping[int, set[int]] = field(default_factory=dict)
+    """By the index of a row, its columns that are the lower part of a merged cell."""
+    unsaved_formulas: set[int] = field(default_factory=set)
+    """The columns in which a formula has no saved value."""
 
 
 def text_of(cell: Cell) -> str:

@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import islice, zip_longest
 from typing import IO
@@ -14,12 +14,14 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from devices.importing.cells import says_something
+from devices.importing.encodings import ENCODING_TOPIC, possible_encodings
 from devices.importing.headings import find_column, guesses, letter
 from devices.importing.kinds import Kind
 from devices.importing.limits import MAX_COLUMNS, check_extent
 from devices.importing.options import Options
 from devices.importing.sheets import Cell, Cells, Sheet, text_of
 from devices.importing.text_files import read_text_file
+from devices.importing.web_pages import is_web_page, read_web_page
 from devices.importing.workbooks import is_workbook, read_workbook
 from riskweb.text import key, tidy
 
@@ -166,8 +168,15 @@ def _open_sheets(
         return [sheet]
     if is_workbook(content):
         return read_workbook(content, most_rows)
-    recognised = partial(_count_recognised, kind, options)
-    return [read_text_file(content, options.encoding, recognised, most_rows)]
+    encodings = {} if options.encoding else possible_encodings(content)
+    chosen = options.answer(ENCODING_TOPIC)
+    encoding = chosen if chosen in encodings else options.encoding
+    if is_web_page(content):
+        sheets = read_web_page(content, encoding, most_rows)
+    else:
+        recognised = partial(_count_recognised, kind, options)
+        sheets = [read_text_file(content, encoding, recognised, most_rows)]
+    return [replace(sheet, encodings=encodings) for sheet in sheets]
 
 
 def _index_of_sheet(tables: list[Table], wanted: str) -> int:

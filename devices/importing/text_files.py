@@ -20,6 +20,8 @@ Recogniser = Callable[[list[str]], int]
 
 _SEPARATORS = ",;\t|"
 csv.field_size_limit(2**25)  # A recall can list a million serial numbers in one cell.
+# How a system keeps Excel from dropping a number's leading zeros: ="00123".
+_QUOTED_TEXT = re.compile(r'="([^"]*)"')
 _END = "\x00end"
 
 
@@ -29,7 +31,10 @@ class _CleanCells(dict[str, str]):
     def __missing__(self, cell: str) -> str:
         if len(self) > 500_000:
             self.clear()  # Tags never repeat, and would fill the memory.
-        clean = "" if cell.isspace() else unescape(cell)
+        if cell.startswith('="') and (quoted := _QUOTED_TEXT.fullmatch(cell)):
+            clean = quoted[1].strip()
+        else:
+            clean = "" if cell.isspace() else unescape(cell)
         self[cell] = clean
         return clean
 

@@ -79,7 +79,8 @@ def field_faults(record: models.Model, values: Any) -> dict[str, str]:
 
 @cache
 def _plain_fields(model: type[models.Model]) -> dict[str, Any]:
-    return {field.name: field for field in model._meta.concrete_fields if not field.is_relation}
+    fields = model._meta.concrete_fields
+    return {field.name: field for field in fields if not field.is_relation and field.editable}
 
 
 def _fault(field: Any, value: Any) -> str:

@@ -39,12 +39,12 @@ class Inspections:
                 self._known_without_unit += is_known
 
     def recorded_months(self) -> float | None:
-        """Return the median of the intervals that the register gives the units."""
-        recorded = [
-            float(device.inspection_interval_months)
+        """Return the median of the intervals that the register gives the units or their types."""
+        intervals = (
+            device.inspection_interval_months or device.device_type__inspection_interval_months
             for device in self._records.devices
-            if device.inspection_interval_months
-        ]
+        )
+        recorded = [float(months) for months in intervals if months]
         return median(recorded) if recorded else None
 
     def observed_months(self) -> float | None:

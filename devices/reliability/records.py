@@ -36,6 +36,7 @@ _DEVICE_COLUMNS = (
     "in_service_on",
     "retired_on",
     "inspection_interval_months",
+    "device_type__inspection_interval_months",
 )
 
 
@@ -78,6 +79,7 @@ class _OrderColumns(NamedTuple):
     no_fault: Floats
     opened: Floats
     closed: Floats
+    hours_open: Floats
     downtime: Floats
     cost: Floats
 
@@ -153,7 +155,10 @@ class Records:
         mode_of[type_of_mode != type_of] = NONE
 
         days_open = orders.closed - orders.opened
-        hours_open = np.where(days_open == 0, SAME_DAY_HOURS, 24 * days_open)
+        by_dates = np.where(days_open == 0, SAME_DAY_HOURS, 24 * days_open)
+        # Hours that do not fit the dates are from before someone corrected those.
+        is_timed = (orders.hours_open > 0) & (np.abs(orders.hours_open - 24 * days_open) <= 25)
+        hours_open = np.where(is_timed, orders.hours_open, by_dates)
         repair_hours = np.where(orders.downtime > 0, orders.downtime, hours_open)
         failures = Failures(
             unit=unit_of,

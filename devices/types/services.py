@@ -27,6 +27,9 @@ EDITABLE = (
     "delay_loss_per_hour",
     "life_support",
     "calibrated",
+    "inspection_interval_months",
+    "manufacturer_interval_months",
+    "inspection_hours",
     "inclusion_function",
     "inclusion_risk",
     "inclusion_maintenance",
@@ -62,14 +65,16 @@ def save_type(
 
 
 @transaction.atomic
-def save_estimates(actor: Actor, estimates: Mapping[DeviceType, Mapping[str, Any]]) -> None:
-    """Save the typical prices and years of many types.
+def save_estimates(
+    actor: Actor, estimates: Mapping[DeviceType, Mapping[str, Any]], note: str = ""
+) -> None:
+    """Save figures of many types, such as their typical prices and years.
 
     No name changes, so unlike `save_type` this need not look for devices to give a type.
     """
     actor.require_everywhere(Role.MANAGER)
     for device_type, values in estimates.items():
-        save(actor, device_type, values)
+        save(actor, device_type, values, note)
 
 
 def _set_names(

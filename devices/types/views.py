@@ -1,24 +1,32 @@
 """The pages for listing, editing, splitting and merging device types."""
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from devices.models import DeviceType
 from devices.types import services
+from devices.types.exchange import TYPES, export_types
 from devices.types.forms import MergeForm, SplitForm, TypeForm
 from devices.types.lists import TypeFilters, TypeTable, with_counts
 from riskweb.accounts.access import Actor, find, requires, signed_in
 from riskweb.accounts.models import Role
+from riskweb.documents.tables import download
 from riskweb.history.services import history_of
-from riskweb.web.forms import form_page, posted
+from riskweb.web.forms import form_page, labelled_values, posted
 from riskweb.web.lists import paged_table
 
+_ABOUT_VISITS = ("inspection_interval_months", "manufacturer_interval_months", "inspection_hours")
 
-def type_list(request: HttpRequest) -> HttpResponse:
+
+def type_list(request: HttpRequest) -> HttpResponseBase:
+    """Show the types that pass the filters, or with `?export=` download them."""
     types = with_counts(signed_in(request).scope).order_by("retired", "-unit_count", "name")
     filters = TypeFilters.of(request, types)
+    if extension := request.GET.get("export"):
+        shown = DeviceType.objects.filter(pk__in=filters.qs.values("pk"))
+        return download("types", extension, TYPES.columns, export_types(shown))
     context = {"filters": filters, "table": paged_table(request, TypeTable, filters.qs)}
     return render(request, "types/list.html", context)
 
@@ -27,6 +35,7 @@ def type_page(request: HttpRequest, pk: int) -> HttpResponse:
     device_type = find(request, with_counts(signed_in(request).scope), pk=pk)
     context = {
         "type": device_type,
+        "visits": labelled_values(device_type, _ABOUT_VISITS),
         "modes": device_type.modes.order_by("retired", "pk"),
         "aliases": device_type.aliases.exclude(text=device_type.name),
         "changes": history_of(device_type),

@@ -110,7 +110,7 @@ class RiskClasses(cells.Texts):
 
 
 class NomenclatureCodes(cells.Identifiers):
-    """Reads codes such as 17882, 17-882, Z120301 and FRN, as opposed to the terms they stand for."""
+    """Reads codes such as 17882, 17-882, Z120301 and FRN, and not the terms they stand for."""
 
     def understands(self, cell: Cell, heading: str) -> bool:
         text = text_of(cell).strip()

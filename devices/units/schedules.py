@@ -199,7 +199,7 @@ def _month_in(heading: str) -> int | None:
     if re.match(r"\d{4}-\d\d", heading):
         day = dates.readings(heading).get("dmy")
         return day.month if day else None
-    names = [word for word in words(re.sub(r"\d", " ", heading))]
+    names = words(re.sub(r"\d", " ", heading))
     months = {dates.month_named(name) for name in names} - {None}
     return months.pop() if len(months) == 1 and len(names) <= 3 else None
 

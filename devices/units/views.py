@@ -55,6 +55,7 @@ def device_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "device": device,
         "facts": labelled_values(device, services.EDITABLE),
+        "kept": (device.kept_columns or {}).items(),
         "orders": orders[:12],
         "order_count": orders.count(),
         "recalls": recall_matches.select_related("recall"),

@@ -65,6 +65,7 @@ def import_preview(request: HttpRequest, pk: int) -> HttpResponse:
         if request.method == "POST":
             options = posted_options(KINDS[record.kind], request.POST, stored_options)
             reading = services.read_for_preview(record, options)
+            services.change_kind(actor, record, reading.kind)
             services.keep_options(actor, record, reading.options)
         else:
             reading = services.read_for_preview(record, stored_options)

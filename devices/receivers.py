@@ -18,7 +18,14 @@ from riskweb.accounts.access import Actor
 
 @receiver(register_changed)
 def _after_register_changed(actor: Actor, fields: set[str], **signal: Any) -> None:
-    if fields & {"asset_tag", "serial_number", "merged_into", "device_type", "aliases"}:
+    if fields & {
+        "asset_tag",
+        "other_tags",
+        "serial_number",
+        "merged_into",
+        "device_type",
+        "aliases",
+    }:
         place_waiting_orders(actor)
     if fields & {"manufacturer", "model", "serial_number", "status"}:
         propose_soon(actor)

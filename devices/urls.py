@@ -3,6 +3,7 @@ from django.urls import path
 from devices.library import views as library
 from devices.matching import views as matching
 from devices.modes import views as modes
+from devices.orders import cleanup_views as cleanup
 from devices.orders import views as orders
 from devices.recalls import views as recalls
 from devices.reliability import views as reliability
@@ -33,6 +34,9 @@ urlpatterns = [
     path("failure-modes/<int:pk>/edit/", modes.edit_mode, name="edit-mode"),
     path("work-orders/", orders.order_list, name="orders"),
     path("work-orders/waiting/", orders.waiting_orders, name="waiting-orders"),
+    path("work-orders/unlisted/", cleanup.retire_unlisted_devices, name="retire-unlisted"),
+    path("work-orders/causes/", cleanup.cause_list, name="causes"),
+    path("devices/<int:pk>/catch-all/", cleanup.count_repairs_for_type, name="catch-all"),
     path("work-orders/<int:pk>/", orders.order_page, name="order"),
     path("work-orders/<int:pk>/edit/", orders.edit_order, name="edit-order"),
     path("devices/<int:device>/work-orders/new/", orders.edit_order, name="new-order"),

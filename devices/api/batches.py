@@ -105,6 +105,9 @@ class AccountSerializer(serializers.Serializer):
     saved = serializers.BooleanField()
     counts = serializers.DictField(child=serializers.IntegerField())
     records = OutcomeSerializer(many=True, help_text="In the order sent.")
+    notes = serializers.ListField(
+        child=serializers.CharField(), help_text="For orders: what they joined, and their period."
+    )
 
 
 class _Envelope(_Batch):
@@ -126,7 +129,8 @@ def upsert(request: Request, kind: str, batch: type[_Batch]) -> Response:
     ]
     _refuse_repeats(rows)
     with transaction.atomic():
-        KINDS[kind].apply(_build_task(actor, rows))
+        task = _build_task(actor, rows)
+        KINDS[kind].apply(task)
         refused = [row for row in rows if row.outcome == Outcome.REFUSED]
         if refused and not data["skip_bad_rows"]:
             raise ValidationError(_faults_by_path(refused))
@@ -141,6 +145,7 @@ def upsert(request: Request, kind: str, batch: type[_Batch]) -> Response:
             "saved": saved,
             "counts": dict.fromkeys(Outcome.values, 0) | counts,
             "records": [_outcome_of(row, saved) for row in rows],
+            "notes": task.notes,
         }
     )
 

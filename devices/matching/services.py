@@ -6,9 +6,10 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from devices.bulk_edits import Edit
-from devices.name_rules.index import is_ambiguous
 from devices.matching.groups import NameGroup, name_groups
 from devices.models import Alias, Device, DeviceType
+from devices.models.units import FROM_ORDERS
+from devices.name_rules.index import is_ambiguous
 from devices.type_names import KnownNames
 from devices.units.services import set_type, store
 from riskweb.accounts.access import Actor
@@ -57,7 +58,10 @@ def apply_known_names(actor: Actor) -> None:
     """Give their type to the waiting devices whose names have become aliases."""
     known = KnownNames()
     edits = []
-    for device in Device.objects.awaiting_type():
+    from_orders = Device.objects.filter(
+        source_list=FROM_ORDERS, device_type=None, left_untyped=False
+    )
+    for device in Device.objects.awaiting_type() | from_orders:
         if device_type := known.type_of(device.type_text, device.name):
             edits.append(Edit.of(device, {"device_type": device_type}))
     store(actor, edits)

@@ -52,6 +52,10 @@ class CauseClass(models.TextChoices):
     OTHER = "other", _("Other")
 
 
+NO_FAILURE = (CauseClass.NO_FAULT_FOUND, CauseClass.NOT_A_REPAIR)
+"""A corrective order with one of these classes does not count as a failure."""
+
+
 class CauseMeaning(models.Model):
     """A person's answer to what a cause means. It holds for every order with that cause."""
 

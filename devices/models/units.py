@@ -31,6 +31,8 @@ BARE_TAG = models.Func(
     "tag_key", template="ltrim(%(expressions)s, '0')", output_field=models.CharField()
 )
 HAS_OTHER_TAGS = Q(other_tag_keys__gt="")
+FROM_ORDERS = "work-orders"
+"""The `source_list` of a device that was taken to be retired because only old orders name it."""
 
 
 class Status(models.TextChoices):

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from devices.identifiers import joining_key
+from devices.identifiers import joining_key, tags_in
 from devices.models import Device, WorkOrder
 from devices.type_names import KnownNames
 from riskweb.accounts.scope import EVERYWHERE, Scope
@@ -29,6 +29,11 @@ class DeviceReference(NamedTuple):
     def keys(self) -> tuple[str, str, str]:
         """The tag, serial number and name in the form in which they are compared."""
         return joining_key(self.asset_tag), joining_key(self.serial_number), key(self.device_name)
+
+    @property
+    def tag_keys(self) -> list[str]:
+        """The key of the whole tag, and of each tag in it if it lists several."""
+        return list(dict.fromkeys(map(joining_key, [self.asset_tag, *tags_in(self.asset_tag)])))
 
 
 class OrderTarget(NamedTuple):
@@ -63,6 +68,7 @@ class DeviceLookup:
     def __init__(self, namings: Iterable[DeviceReference], scope: Scope = EVERYWHERE) -> None:
         self._types = KnownNames()
         self._by_tag: _Index = defaultdict(list)
+        self._by_other_tag: _Index = defaultdict(list)
         self._by_unpadded_tag: _Index = defaultdict(list)
         self._by_serial: _Index = defaultdict(list)
         self._targets: dict[DeviceReference, OrderTarget] = {}
@@ -79,26 +85,29 @@ class DeviceLookup:
 
     def rivals(self, naming: DeviceReference) -> list[int]:
         """Return the ids of the devices that have the reference's tag or its serial number."""
-        tag, serial, _name = naming.keys
-        return list(self._with_tag(tag) | _serials_by_device(self._by_serial, serial))
+        _tag, serial, _name = naming.keys
+        return list(self._with_any_tag(naming) | _serials_by_device(self._by_serial, serial))
 
     def _index_devices(self, references: set[DeviceReference], scope: Scope) -> None:
         devices = scope.narrow(_candidates(references))
         wanted_serials = {joining_key(reference.serial_number) for reference in references}
         merged = dict(Device.objects.exclude(merged_into=None).values_list("pk", "merged_into"))
-        for pk, tag, serial in devices.values_list("pk", "tag_key", "serial_key"):
+        numbers = devices.values_list("pk", "tag_key", "serial_key", "other_tag_keys")
+        for pk, tag, serial, other_tags in numbers:
             # The numbers of a merged device lead to the device that was kept.
             while pk in merged:
                 pk = merged[pk]
             entry = (pk, serial)
             if tag:
                 self._by_tag[tag].append(entry)
+            for other_tag in other_tags.split():
+                self._by_other_tag[other_tag].append(entry)
             if serial and serial in wanted_serials:
                 self._by_serial[serial].append(entry)
 
     def _index_unpadded_tags(self, references: set[DeviceReference]) -> None:
         """Index devices by their tags without leading zeros, which a spreadsheet may drop."""
-        tags = {joining_key(reference.asset_tag) for reference in references}
+        tags = {tag for reference in references for tag in reference.tag_keys}
         # Only for the tags that no device has as they stand, since each index is large.
         wanted = {tag.lstrip("0") for tag in tags - self._by_tag.keys()} - {""}
         for tag, entries in self._by_tag.items():
@@ -107,13 +116,24 @@ class DeviceLookup:
                 self._by_unpadded_tag[unpadded] += entries
 
     def _with_tag(self, tag: str) -> dict[int, str]:
-        exact = _serials_by_device(self._by_tag, tag)
-        return exact or _serials_by_device(self._by_unpadded_tag, tag.lstrip("0"))
+        return (
+            _serials_by_device(self._by_tag, tag)
+            or _serials_by_device(self._by_other_tag, tag)
+            or _serials_by_device(self._by_unpadded_tag, tag.lstrip("0"))
+        )
+
+    def _with_any_tag(self, reference: DeviceReference) -> dict[int, str]:
+        whole_cell, *listed = reference.tag_keys
+        devices = self._with_tag(whole_cell)
+        if not devices:
+            for tag in listed:
+                devices |= self._with_tag(tag)
+        return devices
 
     def _find(self, reference: DeviceReference) -> OrderTarget:
         keys = reference.keys
         tag, serial, _name = keys
-        devices = self._with_tag(tag)
+        devices = self._with_any_tag(reference)
         if len(devices) > 1:
             # Only the serial number can choose among devices that share a tag.
             devices = {pk: own for pk, own in devices.items() if serial and own == serial}
@@ -147,7 +167,7 @@ def _candidates(references: set[DeviceReference]) -> QuerySet[Device]:
     """Return at least the devices that these references may mean."""
     if len(references) > _MOST_LISTED_IN_QUERY:
         return Device.objects.all()
-    tags = [joining_key(reference.asset_tag) for reference in references]
+    tags = [tag for reference in references for tag in reference.tag_keys]
     serials = [joining_key(reference.serial_number) for reference in references]
     return Device.objects.numbered(tags, serials)
 

@@ -12,32 +12,25 @@ from django.utils.translation import gettext_lazy
 
 from devices.bulk_edits import Edit, drop_corrected
 from devices.identifiers import joining_key
-from devices.importing import cells
-from devices.importing.kinds import Field, Kind, Task, register
+from devices.importing.kept_columns import KEPT, merge_kept, with_kept_columns
+from devices.importing.kinds import ExportTable, Kind, Task, register
 from devices.importing.rows import Row
-from devices.models import Device, FailureMode, OrderKind, Outcome, WorkOrder
+from devices.models import Device, FailureMode, Outcome, WorkOrder
 from devices.models.orders import InspectionOutcome
-from devices.orders import services
+from devices.orders import fields, review, services
+from devices.orders.causes import cause_classes, cause_key
 from devices.orders.device_lookup import DeviceLookup, DeviceReference, OrderTarget
-from devices.orders.headings import HEADINGS, KINDS, NO_FAULT
+from devices.orders.heading_patterns import IMPORTANT
+from devices.orders.headings import NO_FAULT
 from devices.orders.identity import FIELDS, WAYS, identity, match_rows
-from devices.orders.outcome_column import OutcomeReader, settle_outcome
+from devices.orders.joins import Joins
+from devices.orders.outcome_column import settle_outcome
+from devices.orders.unlisted import retire_unlisted
 from devices.units.services import lock_register
 from riskweb.accounts.models import Role
 from riskweb.accounts.scope import Scope
 from riskweb.text import key
 
-_READERS: dict[str, cells.Reader] = {
-    "number": cells.Identifiers(100),
-    # These only look a device up. One that a spreadsheet has rounded finds none, and then the
-    # order shows among those that wait.
-    "asset_tag": cells.Identifiers(100, warn=False),
-    "serial_number": cells.Identifiers(200, warn=False),
-    "kind": cells.Codes(OrderKind.choices, KINDS),
-    "downtime_hours": cells.Numbers(units=cells.HOURS),
-    "failure_mode": cells.Texts(300),
-    "outcome": OutcomeReader(),
-}
 _NO_FAULT = frozenset(map(key, NO_FAULT.split(",")))
 _BLANK = WorkOrder()
 _DEFAULTS = [getattr(_BLANK, field.attname) for field in WorkOrder._meta.concrete_fields]
@@ -49,13 +42,6 @@ _MOST_LISTED_IN_QUERY = 5000
 
 _Match = tuple[Row, int]
 """A row, and the id of the stored order that it is, or 0 if it is a new one."""
-
-
-def _field(name: str) -> Field:
-    model_field: Any = WorkOrder._meta.get_field(name)
-    reader = _READERS.get(name) or cells.reader_for(model_field)
-    stand_in = "closed_on" if name == "opened_on" else ""
-    return Field(name, model_field.verbose_name, HEADINGS[name], reader, stand_in)
 
 
 def _reference(row: Row) -> DeviceReference:
@@ -101,11 +87,20 @@ def _apply(task: Task) -> None:
         rows = _refuse_other_sites(rows, lookup, scope)
     order_ids = _match_stored_orders(rows, opening_days, lookup, scope)
     modes = _FailureModes()
+    joins = Joins()
     for start in range(0, len(rows), _CHUNK_SIZE):
         task.report(0.5 + 0.5 * start / len(rows), _("Saving the work orders"))
         end = start + _CHUNK_SIZE
         matches = list(zip(rows[start:end], order_ids[start:end], strict=True))
-        _save_chunk(task, matches, lookup, modes)
+        for order in _save_chunk(task, matches, lookup, modes):
+            joins.add(order)
+    task.notes.extend(joins.notes())
+    if task.options.answer("unlisted") == "retire":
+        devices, orders = retire_unlisted(task.actor)
+        message = _(
+            "Then %(devices)s unlisted devices were added as retired, with %(orders)s orders."
+        )
+        task.notes.append(message % {"devices": f"{devices:,}", "orders": f"{orders:,}"})
 
 
 def _check_rows(rows: list[Row]) -> tuple[list[Row], set[DeviceReference], set[date]]:
@@ -182,7 +177,9 @@ def _stored_identities(orders: QuerySet[WorkOrder]) -> Iterator[tuple[int, ...]]
 
 def _save_chunk(
     task: Task, matches: list[_Match], lookup: DeviceLookup, modes: _FailureModes
-) -> None:
+) -> list[WorkOrder]:
+    """Save some of the rows, and return the orders of those that were not refused."""
+    classes = cause_classes()
     orders = WorkOrder.objects.in_bulk([pk for _row, pk in matches if pk])
     if task.is_batch:
         matches = _unmatch_other_devices(matches, orders, lookup, task.actor.scope)
@@ -190,11 +187,12 @@ def _save_chunk(
     for row, pk in matches:
         order = orders[pk] if pk else _new_order()
         target = lookup.place(_reference(row))
-        edits.append(_build_edit(row, order, target, modes))
+        edits.append(_build_edit(row, order, target, modes, classes))
     services.store(task.actor, filter(None, edits), task.file_name)
     for (row, _pk), edit in zip(matches, edits, strict=True):
         row.record_id = edit.record.pk if edit and task.is_batch else None
         row.release()
+    return [edit.record for edit in edits if edit]
 
 
 def _unmatch_other_devices(
@@ -234,7 +232,7 @@ def _may_update(order: WorkOrder, target: OrderTarget) -> bool:
 
 
 def _build_edit(
-    row: Row, order: WorkOrder, target: OrderTarget, modes: _FailureModes
+    row: Row, order: WorkOrder, target: OrderTarget, modes: _FailureModes, classes: dict[str, str]
 ) -> Edit | None:
     """Set the row's values on the order, without saving. Return None if the row is refused."""
     values = dict(row.values)
@@ -247,6 +245,9 @@ def _build_edit(
         # Saves a query for each order when its mode is read below.
         order.failure_mode = modes.by_id[order.failure_mode_id]
     row.note_kept(drop_corrected(order, values))
+    merge_kept(order, values)
+    if values.get("cause", order.cause) != order.cause:
+        values.setdefault("cause_class", classes.get(cause_key(values["cause"]), ""))
 
     if order.pk and _names_same_device(order, values, target):
         target = OrderTarget(order.device_id, order.device_type_id)
@@ -280,11 +281,16 @@ def _names_same_device(order: WorkOrder, values: dict[str, Any], target: OrderTa
     return any(target) and target == (order.device_id, order.device_type_id)
 
 
-def export_orders(orders: QuerySet[WorkOrder]) -> Iterator[list[Any]]:
+def orders_table(orders: QuerySet[WorkOrder]) -> ExportTable:
+    """Return the export of these orders, with the columns that they have kept from files."""
+    return with_kept_columns(WORK_ORDERS, orders, export_orders(orders, KEPT))
+
+
+def export_orders(orders: QuerySet[WorkOrder], *more: str) -> Iterator[list[Any]]:
     """Yield a row for each order, with its device's own tag and serial number if it has either."""
     columns = [f"{name}__name" if name == "failure_mode" else name for name in services.EDITABLE]
     records = orders.order_by("pk").values_list(
-        "device__asset_tag", "device__serial_number", *columns
+        "device__asset_tag", "device__serial_number", *columns, *more
     )
     for device_tag, device_serial, number, tag, serial, *rest in records.iterator(_CHUNK_SIZE):
         if device_tag or device_serial:
@@ -298,10 +304,16 @@ WORK_ORDERS = register(
         key="work-orders",
         label=gettext_lazy("Work orders"),
         role=Role.ENGINEER,
-        fields=tuple(map(_field, services.EDITABLE)),
+        fields=fields.FIELDS,
+        import_only=(review.SECOND_TAG,),
+        first_columns=fields.FIRST_COLUMNS,
         needs=[DeviceReference._fields, ("opened_on",), ("kind",)],
         identifying=("number", *DeviceReference._fields, "opened_on"),
         apply=_apply,
         export=lambda actor: export_orders(actor.scope.narrow(WorkOrder.objects.all())),
+        export_with_kept=lambda actor: orders_table(actor.scope.narrow(WorkOrder.objects.all())),
+        judge_columns=review.judge_columns,
+        review=review.review,
+        important=IMPORTANT,
     )
 )

@@ -6,12 +6,17 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from devices.models import FailureMode, OrderKind, WorkOrder
+from devices.orders.device_lookup import DeviceReference
 from devices.orders.outcomes import FAILED
-from devices.orders.services import EDITABLE
 from riskweb.web.forms import ChangesForm, DateInput
 
 # The outcome stands where `fault_found` would, since it says that and more.
-_FIELDS = ["outcome" if name == "fault_found" else name for name in EDITABLE if name != "outcome"]
+_FIELDS = [
+    "number", *DeviceReference._fields, "kind", "due_on", "opened_on", "closed_on",
+    "downtime_hours", "labour_hours", "cost", "labour_cost", "parts_cost",
+    "cause", "cause_class", "failure_mode", "description",
+    "no_fault_found", "outcome", "patient_harm", "void",
+]  # fmt: skip
 
 
 class OrderForm(ChangesForm):
@@ -27,6 +32,7 @@ class OrderForm(ChangesForm):
         model = WorkOrder
         fields = _FIELDS
         widgets = {
+            "due_on": DateInput,
             "opened_on": DateInput,
             "closed_on": DateInput,
             "description": forms.Textarea({"rows": 3}),

@@ -64,6 +64,10 @@ HEADINGS = {
     "fault_found": "failure found, defect found, failed inspection, falla encontrada",
     "patient_harm": "patient injury, patient harmed, harm, daño paciente, evento adverso",
     "void": "cancelled, canceled, anulada",
+    "labour_hours": "labor hours, man hours, hours worked, horas hombre, horas trabajadas",
+    "due_on": "due date, date due, due",
+    "cause_class": "",
+    "hours_open": "",
     "outcome": """
         inspection outcome, inspection result, pm result, test result, pass fail, pass or fail,
         resultado inspección, resultado prueba, résultat contrôle, resultado inspeção,
@@ -111,3 +115,29 @@ NO_FAULT = """
     no presenta daño, no presenta falla, sin falla, sin daño, sin avería, no se encontró falla,
     pas de panne, aucune panne, panne non constatée, rien à signaler, ras, sem defeito, sem falha
 """
+
+# Words that hint at what a cause comes to. They only suggest: a person decides. The first wins.
+CAUSE_HINTS = {
+    "no-fault-found": f"""
+        {NO_FAULT}, false alarm, falsa alarma, falsa falha, nenhum defeito,
+        defeito não identificado, fausse panne
+    """,
+    "use-error": """
+        use error, user error, operator, misuse, abuse, dropped, uso inadecuado, mal uso,
+        desconocimiento, error de usuario, caída, mau uso, erro de operação, orientação, queda,
+        mauvaise utilisation, erreur utilisateur, chute
+    """,
+    "accessory": """
+        accessory, accessories, consumable, accesorio, accesorios, consumible, acessório,
+        acessórios, accessoire, accessoires, consommable
+    """,
+    "not-a-repair": """
+        not a repair, calibration, installation, training, delivery, calibración, instalación,
+        capacitación, calibração, instalação, treinamento, entrega, manutenção preventiva,
+        administrativas, étalonnage, formation
+    """,
+    "preventable": """
+        preventable, wear, worn, battery, drift, lubrication, dirty, clogged, desgaste, desajuste,
+        batería, suciedad, lubricación, bateria, lubrificação, usure, batterie, encrassement
+    """,
+}

@@ -36,6 +36,9 @@ class OutcomeReader(Reader):
                 parsed[cell] = Parsed(UNKNOWN, warning)
         return parsed
 
+    def understands(self, cell: Cell, heading: str) -> bool:
+        return _CODES.understands(cell, heading)
+
 
 def settle_outcome(row: Row, order: WorkOrder, values: dict[str, Any]) -> None:
     """Make the outcome and its flags agree in a row's values, and warn of what is overruled."""

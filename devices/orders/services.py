@@ -12,6 +12,7 @@ from devices.bulk_edits import Edit, tidied, write
 from devices.identifiers import joining_key
 from devices.models import Device, DeviceType, WorkOrder
 from devices.models.fields import field_faults
+from devices.orders.causes import cause_classes, cause_key
 from devices.orders.device_lookup import DeviceLookup, DeviceReference, OrderTarget
 from devices.orders.outcomes import outcome_fault, outcome_values
 from devices.units.services import lock_register
@@ -24,6 +25,7 @@ EDITABLE = (
     "number", *DeviceReference._fields, "kind", "opened_on", "closed_on", "downtime_hours",
     "cost", "labour_cost", "parts_cost", "cause", "failure_mode", "description",
     "no_fault_found", "fault_found", "patient_harm", "void", "outcome",
+    "labour_hours", "due_on", "cause_class", "hours_open",
 )  # fmt: skip
 REQUIRED = ("kind", "opened_on")
 
@@ -95,6 +97,8 @@ def save_order(actor: Actor, order: WorkOrder | None, values: Mapping[str, Any])
         raise ValidationError(faults)
 
     values |= outcome_values(order, changes)
+    if "cause" in changes and "cause_class" not in changes:
+        values["cause_class"] = cause_classes().get(cause_key(values["cause"]), "")
     if target != stored_target:
         values |= {**target._asdict(), "placed_by_person": bool(device or device_type)}
     store(actor, [Edit.correction(order, values, EDITABLE)])

@@ -16,10 +16,12 @@ from django.utils.translation import ngettext
 from devices.matching.suggestions import Suggester
 from devices.models import Device, DeviceType, OrderKind, WorkOrder
 from devices.orders import services
+from devices.orders.catch_alls import suspect_devices
 from devices.orders.device_lookup import DeviceLookup, DeviceReference, find_device_by_number
-from devices.orders.exchange import WORK_ORDERS, export_orders
+from devices.orders.exchange import orders_table
 from devices.orders.forms import OrderForm
 from devices.orders.lists import OrderFilters, OrderTable
+from devices.orders.unlisted import find_unlisted
 from devices.type_names import KnownNames
 from riskweb.accounts.access import Actor, find, requires, visible
 from riskweb.accounts.models import Role
@@ -38,7 +40,7 @@ def order_list(request: HttpRequest) -> HttpResponseBase:
     orders = WorkOrder.objects.select_related("device", "device_type", "failure_mode")
     filters = OrderFilters.of(request, orders.order_by("-opened_on", "-pk"))
     if extension := request.GET.get("export"):
-        return download("work-orders", extension, WORK_ORDERS.columns, export_orders(filters.qs))
+        return download("work-orders", extension, *orders_table(filters.qs))
     context = {
         "filters": filters,
         "table": paged_table(request, OrderTable, filters.qs),
@@ -55,6 +57,7 @@ def order_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "order": order,
         "facts": labelled_values(order, shown),
+        "kept": (order.kept_columns or {}).items(),
         "changes": history_of(order),
     }
     return render(request, "orders/order.html", context)
@@ -121,7 +124,13 @@ def waiting_orders(request: HttpRequest) -> HttpResponse:
         row["devices"] = Device.objects.filter(pk__in=lookup.rivals(reference)[:5])
         suggestions = suggester.suggest({reference.device_name} - {""}, set())
         row["types"] = [suggestion.device_type for suggestion in suggestions[:2]]
-    context = {"page": page, "rows": rows, "types": DeviceType.objects.active()}
+    context = {
+        "page": page,
+        "rows": rows,
+        "types": DeviceType.objects.active(),
+        "unlisted": find_unlisted(),
+        "catch_alls": suspect_devices(),
+    }
     return render(request, "orders/waiting.html", context)
 
 

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
-from django.db.models import Max, Min, Q, QuerySet
+from django.db.models import Case, Max, Min, Q, QuerySet, When
 
 from devices.models import (
     Device,
@@ -16,7 +16,7 @@ from devices.models import (
     Status,
     WorkOrder,
 )
-from devices.models.orders import InspectionOutcome
+from devices.models.orders import NO_FAILURE, InspectionOutcome
 from devices.reliability.gaps import gaps_in
 from devices.reliability.periods import Period
 from engine.fuzzy import Floats, Ints
@@ -27,6 +27,13 @@ from riskweb.database.bulk import Ordinal, flag, numbers
 
 # Dates alone cannot tell how long a repair within one day took.
 SAME_DAY_HOURS = 4
+# A repair that names a failure mode or harmed a patient is a failure, whatever its cause says.
+_NO_FAILURE_BY_CAUSE = Q(
+    kind=OrderKind.CORRECTIVE,
+    cause_class__in=NO_FAILURE,
+    failure_mode=None,
+    patient_harm=False,
+)
 _DEVICE_COLUMNS = (
     "pk",
     "device_type_id",
@@ -227,9 +234,10 @@ def _read_failure_orders(orders: QuerySet[WorkOrder], as_of: date) -> _OrderColu
         "device_type",
         "failure_mode",
         flag(kind=OrderKind.PLANNED),
-        flag(no_fault_found=True),
+        Case(When(Q(no_fault_found=True) | _NO_FAILURE_BY_CAUSE, then=1), default=0),
         Ordinal("opened_on"),
         Ordinal("closed_on"),
+        "hours_open",
         "downtime_hours",
         "cost",
         "labour_cost",
@@ -237,8 +245,8 @@ def _read_failure_orders(orders: QuerySet[WorkOrder], as_of: date) -> _OrderColu
     )
     # Sorted by id, so that the result does not depend on the database's order.
     table = table[:, np.argsort(table[0])]
-    _pk, device_id, type_id, mode_id, is_planned, no_fault, opened, closed, downtime = table[:-3]
-    total, labour, parts = table[-3:]
+    _pk, device_id, type_id, mode_id, is_planned, no_fault, opened, closed = table[:-5]
+    hours_open, downtime, total, labour, parts = table[-5:]
     # Maintenance systems write 0 where nobody entered a figure, so a 0 is "not recorded".
     for column in (downtime, total, labour, parts):
         column[column == 0] = np.nan
@@ -248,10 +256,19 @@ def _read_failure_orders(orders: QuerySet[WorkOrder], as_of: date) -> _OrderColu
     # failure, whatever was found later, and planned work had not yet found its fault.
     still_open = closed > as_of.toordinal()
     no_fault[still_open] = is_planned[still_open]
-    for column in (mode_id, closed, downtime, cost):
+    for column in (mode_id, closed, hours_open, downtime, cost):
         column[still_open] = np.nan
     return _OrderColumns(
-        device_id, type_id, mode_id, is_planned, no_fault, opened, closed, downtime, cost
+        device_id,
+        type_id,
+        mode_id,
+        is_planned,
+        no_fault,
+        opened,
+        closed,
+        hours_open,
+        downtime,
+        cost,
     )
 
 

@@ -11,6 +11,7 @@ from devices.importing.kept_columns import merge_kept
 from devices.importing.rows import Row
 from devices.models import Device, Site, Status
 from devices.models.fields import field_faults
+from devices.models.units import FROM_ORDERS
 from devices.type_names import KnownNames
 from devices.units import services
 from devices.units.review import MOVED_DEVICE
@@ -129,7 +130,11 @@ def _settle_retirement(row: Row, device: Device, values: Values) -> None:
     retired_on = values.get("retired_on")
     status_is_stated = "status" in row.values or "status" in device.corrected
     is_retired = row.values.get("is_retired")
-    if is_retired and "status" not in device.corrected:
+    only_assumed = device.source_list == FROM_ORDERS and device.status == Status.RETIRED
+    if only_assumed and not (status_is_stated or retired_on or is_retired):
+        row.warn(_("It was taken to be retired, since no list had it. It is ranked again."))
+        values["status"] = Status.UNKNOWN
+    elif is_retired and "status" not in device.corrected:
         values["status"] = Status.RETIRED
     elif retired_on and retired_on <= timezone.localdate() and is_retired is False:
         row.doubt(_("Another column says that it is not retired."), "retired_on")

@@ -15,6 +15,7 @@ from rapidfuzz import fuzz
 
 from devices.identifiers import joining_key, means_none, tags_in
 from devices.models import Device
+from devices.models.units import FROM_ORDERS
 from devices.type_names import KnownNames, stem
 from riskweb.text import fold, key, words
 
@@ -88,7 +89,7 @@ def match_rows(
 
     def listed_alike(row: Identity, other: Identity, device: Device) -> bool:
         # Under other headings this is another list, whose entry a person should compare.
-        same_list = device.source_list in ("", source_list)
+        same_list = device.source_list in ("", FROM_ORDERS, source_list)
         return trust_tags or same_list or _agree(key(row.name), key(other.name))
 
     def fits_by_tag(row: Identity, other: Identity, device: Device) -> bool:

@@ -120,6 +120,9 @@ def _work_left(request: HttpRequest, record: Import) -> dict[str, int]:
     counts["waiting_orders"] = 0
     if record.kind == "work-orders":
         counts["waiting_orders"] = visible(request, WorkOrder.objects.waiting()).count()
+        if not signed_in(request).scope.is_limited:
+            unclassed = WorkOrder.objects.counted().filter(cause_class="").exclude(cause="")
+            counts["orders_without_class"] = unclassed.count()
     counts["recalls_to_check"] = 0
     if record.saved:
         counts["recalls_to_check"] = visible(request, RecallMatch.objects.to_check()).count()

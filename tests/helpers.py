@@ -58,8 +58,21 @@ def counts(record):
 
 def exported(kind="devices"):
     text = io.StringIO()
-    write_csv(text, KINDS[kind].columns, KINDS[kind].export(OPERATOR))
+    write_csv(text, *KINDS[kind].export_table(OPERATOR))
     return text.getvalue()
+
+
+def case(name):
+    return (ROOT / "tests/cases" / name).read_bytes()
+
+
+def topics(content, kind="devices", **options):
+    """What the product asks about a file."""
+    return [question.field for question in reading(content, kind, **options).questions]
+
+
+def answer(topic, choice):
+    return {"answers": {topic: {"": choice}}}
 
 
 def table(text):

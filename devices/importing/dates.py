@@ -23,7 +23,7 @@ _ZONED = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.]*\s?([Zz]|UTC|GMT|[+-]\d
 _WEEKDAY = re.compile(r"^[a-z-]+\.?,\s*|^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\s+")
 _FILLERS = frozenset(["de", "del", "of", "st", "nd", "rd", "th", "er", "o"])
 _DAY_ZERO = re.compile(
-    r"(1899-12-3[01]|3[01]/12/1899|12/3[01]/1899|0000-00-00|0?0/0?[01]/(1900|0000)|0)( |T|$)"
+    r"(1899-12-3[01]|3[01]/12/1899|12/3[01]/1899|0000-00-00|0?0/0?[01]/(1900|0000))( |T|$)"
 )
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from devices.importing.heading_words import meanings_of
 from devices.importing.headings import Guess, guesses
 from devices.importing.kinds import Field, Kind
 from devices.importing.sheets import Cell, text_of
@@ -35,9 +36,12 @@ def guess_columns(
         if field.name in stated or field.name in mapping:
             continue
         if field.stand_in in mapping and field.stand_in not in stated:
-            mapping[field.name] = mapping.pop(field.stand_in)
+            mapping[field.name] = mapping[field.stand_in]
             if field.stand_in in inferred:
                 inferred.add(field.name)
+            # A room that stands in for the department is still the room.
+            if field.stand_in != "location" or field.stand_in not in inferred:
+                del mapping[field.stand_in]
         elif (column := _second_column(table, field, found, mapping)) is not None:
             mapping[field.name] = column
             inferred.add(field.name)
@@ -71,7 +75,9 @@ def _cells_fit(table: Table, field: Field, guess: Guess) -> bool:
         return False
     if not guess.is_inferred and not field.is_lenient:
         return True
-    return not table.sample(guess.column) or understood_share(table, field, guess.column) >= 0.5
+    if not table.sample(guess.column):
+        return not guess.is_inferred
+    return understood_share(table, field, guess.column) >= 0.5
 
 
 def _second_column(
@@ -82,6 +88,11 @@ def _second_column(
         if guess.field != field.second_of or guess.column in mapping.values():
             continue
         is_filled = understood_share(table, field, guess.column) >= 0.5
+        # Plain numbers under "ID" are a database's own, and would join the orders of other tags.
+        is_a_tag = "tag" in meanings_of(table.header_cells[guess.column][:100])
+        is_numeric = share_of(table, guess.column, lambda cell: text_of(cell).isdigit()) >= 0.5
+        if is_numeric and not is_a_tag:
+            continue
         if is_filled and not is_running_number(table, guess.column):
             return guess.column
     return None

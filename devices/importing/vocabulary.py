@@ -125,7 +125,8 @@ WORDS = {
     "annual": "annual, yearly, anual, annuel, annuelle",
     "maintenance": """
         maintenance, maint, pm, ppm, ipm, preventive, preventative, inspection, inspected, insp,
-        serviced, servicing, check, checked, mantenimiento, mantención, mtto, mto, mant, mantto,
+        pms, serviced, servicing, check, checked, mantenimiento, mantención, mtto, mto, mant,
+        mantto,
         mtt, mp, mpp, preventivo, preventiva, inspección, revisión, préventif, entretien, visite,
         manutenção, manut, inspeção, revisão
     """,

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from rapidfuzz import fuzz, process
 
+from devices.models import Alias, DeviceType
 from devices.name_rules.likeness import likeness_among
 from devices.name_rules.tables import ambiguous_names
-from devices.models import Alias, DeviceType
 from devices.type_names import stem
 from riskweb.text import key, words
 

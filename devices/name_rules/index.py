@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import cache, lru_cache
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from devices.name_rules.qualifiers import are_harmless, readings
 from devices.name_rules.tables import ambiguous_names
@@ -21,7 +21,7 @@ class HasLibraryKey(Protocol):
     """A device type, as far as the rules need to know it."""
 
     @property
-    def library_key(self) -> str | None: ...
+    def library_key(self) -> Any: ...
 
 
 Type = TypeVar("Type", bound=HasLibraryKey)

@@ -49,7 +49,7 @@ class Likeness:
         )
 
     def to_each(self, name: str) -> Floats:
-        """Return the name's likeness to each known one, from 0 to 1, as the cosine of their runs."""
+        """Return the name's likeness to each known one, from 0 to 1: the cosine of their runs."""
         runs = _runs(name)
         positions = sorted(self._positions[run] for run in runs if run in self._positions)
         if not positions:

@@ -18,7 +18,7 @@ class WordTable(TypedDict):
 
 
 class QualifierGroup(TypedDict):
-    """Words that are harmless for the library keys in `types`, or for all but those in `all_but`."""
+    """Words that are harmless for the library keys in `types`, or for all except `all_but`."""
 
     words: list[str]
     types: NotRequired[list[str]]

@@ -142,8 +142,10 @@ def _type_of(
         return device_type
     if answer == _NEW and name:
         try:
-            values = {"name": name, **_values_for(DeviceType(), [row])}
+            values = {"name": name, "function_class": FunctionClass.OTHER}
+            values |= _values_for(DeviceType(), [row])
             created[key(name)] = save_type(task.actor, None, values, task.file_name)
+            row.warn(_("It is a new type. Check its function and guards, and rate it."), "name")
         except ValidationError as error:
             row.refuse(" ".join(error.messages), "name")
         return created.get(key(name))

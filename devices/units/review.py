@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter, defaultdict
+from typing import Any
 
-from django.db.models import Count, QuerySet
+from django.db.models import Count
 from django.utils.translation import gettext as _
 
 from devices.identifiers import joining_key, tags_in
@@ -14,6 +15,7 @@ from devices.importing.questions import some_of
 from devices.importing.reading import Reading
 from devices.importing.rows import Row
 from devices.models import Device, Nomenclature, Status
+from devices.models.units import Devices
 from devices.type_names import KnownNames
 from devices.units import by_content, schedules
 from devices.units.identity import match_rows
@@ -70,8 +72,9 @@ def _numbers_of(reading: Reading, row: Row) -> tuple[str, str]:
     return reading.value(row, "asset_tag") or "", reading.value(row, "serial_number") or ""
 
 
-def _register(reading: Reading) -> QuerySet[Device]:
-    return reading.scope.narrow(Device.objects.all())
+def _register(reading: Reading) -> Devices:
+    devices: Any = reading.scope.narrow(Device.objects.all())
+    return devices
 
 
 def _part_tags(reading: Reading) -> None:
@@ -134,7 +137,7 @@ def _ask_of_unknown_numbers(reading: Reading) -> None:
     tags = {tag for tag, _serial in keys.values()}
     serials = {serial for _tag, serial in keys.values()}
     known = set()
-    found = Device.objects.all().numbered(tags, serials) & _register(reading)
+    found = _register(reading).numbered(tags, serials)
     renumbered = _register(reading).filter(corrected__has_any_keys=["asset_tag", "serial_number"])
     fields = ("tag_key", "serial_key", "other_tag_keys", "corrected")
     for tag, serial, others, before in (found | renumbered).values_list(*fields):
@@ -249,7 +252,7 @@ def _possible_moves(reading: Reading) -> dict[str, list[tuple[Row, Device]]]:
     values = [reading.values_of(row) for row in rows]
     matches = match_rows(values, devices, KnownNames(), source_list=signature, trust_tags=False)
     listed = {device.pk for device in matches.devices.values()}
-    unlisted = defaultdict(list)
+    unlisted: dict[tuple[str, ...], list[Device]] = defaultdict(list)
     for device in devices:
         if device.pk not in listed and device.status != Status.RETIRED:
             unlisted[key(device.name), key(device.manufacturer), key(device.model)].append(device)

@@ -29,6 +29,7 @@ SOUND = {
     "devices": {"name": st.just("Ventilator")},
     "work-orders": {"asset_tag": st.just("1"), "kind": st.just("corrective"), "opened_on": DAYS},
     "recalls": {"firm": st.just("Acme"), "product": st.just("P100"), "posted_on": DAYS},
+    "types": {"name": st.just("Stethoscope"), "typical_price": st.integers(2, 900)},
     "failure-modes": {"type": st.just("Stethoscope"), "failure_mode": TEXTS},
     "ratings": {
         "expert": st.sampled_from(["First", "Second"]),
@@ -89,9 +90,9 @@ def test_arbitrary_cells_never_crash_and_what_they_store_exports_and_imports_unc
         with undone():
             if not (record := import_somehow(content, kind)):
                 return
-            stored.append(record.counts["created"])
+            stored.append(record.counts["created"] + record.counts["updated"])
             before = exported(kind)
-            book = tables.workbook(KINDS[kind].columns, KINDS[kind].export(OPERATOR))
+            book = tables.workbook(*KINDS[kind].export_table(OPERATOR))
             for again in (before, book) if before.count("\n") > 1 else ():
                 assert set(counts(imported(again, kind))) == {"unchanged"}
                 assert exported(kind) == before

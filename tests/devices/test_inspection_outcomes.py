@@ -91,10 +91,10 @@ def test_a_hospitals_own_word_can_be_given_a_meaning():
     assert stored() == FAILED
 
 
-def test_the_outcome_is_the_last_column_of_the_export():
+def test_the_outcome_follows_the_columns_that_were_exported_before_it():
     inspection(outcome="passed")
     [row] = table(exported("work-orders"))
-    assert list(row.items())[-1] == ("outcome", "passed")
+    assert list(row.items())[17:19] == [("void", "no"), ("outcome", "passed")]
 
 
 def test_a_repair_takes_no_outcome_from_a_file_and_stays_a_failure():

@@ -3,9 +3,9 @@ import re
 import pytest
 
 from devices.library.catalogue import names_in, starter_types
-from devices.name_rules.tables import ambiguous_names
 from devices.library.install import install
 from devices.models import DeviceType
+from devices.name_rules.tables import ambiguous_names
 from devices.types.services import save_type
 from engine.fleet.criteria import MODE_IDS
 from engine.methods.ti_rpi import METHOD

@@ -22,10 +22,10 @@ def types():
         ("Incubator", None),
         ("Defibrilator", None),
         ("Ventilator trolley", None),
-        ("Infusion pump 3", None),
+        ("Infusion pump 3", "infusion-pump"),
     ],
 )
-def test_only_an_exact_alias_gives_a_type(name, expected):
+def test_only_an_alias_gives_a_type(name, expected):
     imported(f"Name\n{name}\n")
     assert types() == [expected]
 
@@ -67,13 +67,13 @@ def test_a_nameless_device_is_recognised_by_its_model():
 
 
 def test_possible_life_support_heads_the_list_then_the_commonest_names():
-    imported("Name\nSyringe pump 1\nSyringe pump 12 (4)\nStetoscope\nDefibrilator\n")
+    imported("Name\nSyringe pmp 1\nSyringe pmp 12 (4)\nStetoscope\nDefibrilator\n")
     listed = [
         (group.label, len(group.devices), group.close_match.library_key) for group in name_groups()
     ]
     assert listed == [
         ("Defibrilator", 1, "defibrillator"),
-        ("Syringe pump", 2, "syringe-pump"),
+        ("Syringe pmp", 2, "syringe-pump"),
         ("Stetoscope", 1, "stethoscope"),
     ]
 

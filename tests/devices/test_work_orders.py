@@ -151,6 +151,7 @@ def test_the_files_own_codes_are_asked_but_a_shifted_row_is_refused():
         + "2020-01-01,A,Leak,PM01,5\n" * 6
         + "2020-01-01,A,won,t start,PM01\n"
     )
+    device(asset_tag="A")
     found = reading(text, "work-orders")
     assert ([each.text for each in found.questions], found.rows[-1].outcome) == (
         ["PM01"],

@@ -19,9 +19,7 @@ class TypeForm(forms.ModelForm):
         label=_("Other names"),
         required=False,
         widget=forms.Textarea({"rows": 8}),
-        help_text=_(
-            "One on each line. A device with exactly such a name gets this type by itself."
-        ),
+        help_text=_("One on each line. A device with such a name gets this type by itself."),
     )
 
     # The three Fennigkoh-Smith scores are left out here, so that they come last.

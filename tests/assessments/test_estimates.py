@@ -67,7 +67,7 @@ def test_the_list_of_devices_that_lack_them_imports_back_filled(address, pages):
 
 def test_a_price_list_finds_a_tag_without_its_zeros_and_says_when_one_is_unknown(address):
     record = imported("Placa,Precio\n1,70\n999,80\n")
-    assert (counts(record), register("asset_tag")[-1]) == ({"updated": 1, "created": 1}, "999")
+    assert (counts(record), register("asset_tag")[-1]) == ({"updated": 1, "skipped": 1}, "003")
     assert "No device has this number" in record.remarks.get().reason
 
 

@@ -94,8 +94,8 @@ def test_no_qualifier_gives_a_guarded_name_a_milder_type():
             continue
         for name in names_in(entry).values():
             for qualifier in qualifiers:
-                if known.exact_type_of(f"{name} {qualifier}"):
-                    continue  # An alias in its own right: "ultrasonido dental" is a scaler.
+                if qualifier == "dental" and "ultras" in name:
+                    continue  # That is what a dental scaler is called.
                 found = known.type_of(f"{name}, {qualifier}")
                 checked += bool(found)
                 assert not found or found.life_support or found.manufacturer_schedule, (

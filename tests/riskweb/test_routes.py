@@ -28,7 +28,8 @@ PAGES = {
     "engineer": """queue rate-type next-type rate-unit new-device edit-device retire-device
         settle-duplicates matching match-places new-mode edit-mode imports import import-preview
         import-again import-rows waiting-orders edit-order new-order new-recall edit-recall
-        decide-recall seat-workbook respond rate-study edit-action study-pairs""",
+        decide-recall seat-workbook respond rate-study edit-action study-pairs causes
+        retire-unlisted catch-all""",
     "manager": """start-run ages-and-prices join-panel new-assessment edit-assessment
         edit-settings new-panelist edit-panelist remove-panelist new-type edit-type split-type
         merge-type record-settings sync-recalls next-assessment open-review new-plan edit-plan
@@ -43,7 +44,7 @@ API_WRITERS = {
         queue disagreements actions""",
     "engineer": """device device-bulk failure-mode rating work-order work-order-bulk recall
         comment recall-match import import-preview import-remarks import-start names duplicates
-        place-orders workbook""",
+        place-orders workbook causes retire-unlisted""",
     "manager": """type type-reliability type-merge type-split assessment assessment-copy run
         plan assessment-open-review panelist override approval report report-pdf report-xlsx
         study study-start
@@ -51,9 +52,9 @@ API_WRITERS = {
         study-run-strategies study-run-pdf study-run-xlsx record-settings recall-sync""",
     "administrator": "person invitation event change",
 }
-ONLY_FOR_WRITERS = ("import", "workbook", "person", "invitation", "event", "change")
+ONLY_FOR_WRITERS = ("import", "workbook", "person", "invitation", "event", "change", "causes")
 NOT_TO_GET = """copy open-review follow-up use-weights strategies bulk merge split fill preview
-    start place-orders token-detail"""
+    start place-orders retire-unlisted token-detail"""
 
 
 @pytest.fixture

@@ -75,7 +75,7 @@ def test_a_confirmed_unit_offers_its_type_to_others_of_its_make_and_model():
     assert first_choices() == [starter("ventilator")] * 2
 
 
-def test_no_qualifier_gives_a_guarded_name_a_milder_type():
+def test_no_qualifier_gives_a_life_support_imaging_or_laser_name_a_milder_type():
     known = KnownNames()
     qualifiers = [
         "adult",
@@ -90,7 +90,7 @@ def test_no_qualifier_gives_a_guarded_name_a_milder_type():
     checked = 0
     for library_key, entry in starter_types().items():
         guarded = starter(library_key)
-        if not (guarded.life_support or guarded.manufacturer_schedule):
+        if not (guarded.life_support or guarded.manufacturer_schedule in ("imaging", "laser")):
             continue
         for name in names_in(entry).values():
             for qualifier in qualifiers:

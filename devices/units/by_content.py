@@ -13,8 +13,8 @@ from devices.importing.mapping import is_running_number, share_of
 from devices.importing.questions import some_of
 from devices.importing.reading import Reading
 from devices.importing.sheets import text_of
-from devices.models import Device
 from devices.type_names import KnownNames
+from devices.units.listed import visible_devices
 from devices.units.readers import Names
 
 NAME_TOPIC = "name-column"
@@ -59,7 +59,7 @@ def share_in_register(reading: Reading, column: int) -> float:
     keys = {joining_key(tag) for cell in cells if len(cell) <= 200 for tag in tags_in(cell)} - {""}
     if not keys:
         return 0
-    found = reading.scope.narrow(Device.objects.all()).numbered(keys, keys)
+    found = visible_devices(reading).numbered(keys, keys)
     return min(found.count() / len(cells), 1)
 
 
@@ -105,7 +105,7 @@ def ask_for_names(reading: Reading) -> None:
         for column in reading.unread_columns()
         if share_of(table, column, lambda cell: Names(500).understands(cell, "")) >= 0.5
     ]
-    if not choices and (not shares or reading.scope.narrow(Device.objects.all()).exists()):
+    if not choices and (not shares or visible_devices(reading).exists()):
         return  # Either the file is refused, or it is asked what its unknown numbers are.
     answer = reading.choose(
         NAME_TOPIC,
@@ -114,9 +114,8 @@ def ask_for_names(reading: Reading) -> None:
         _("New devices get no name, so they get no type and are not ranked."),
     )
     if answer not in ("", _NO_COLUMN):
-        reading.mapping["name"] = [letter(index) for index in range(len(table.headings))].index(
-            answer
-        )
+        letters = [letter(column) for column in range(len(table.headings))]
+        reading.mapping["name"] = letters.index(answer)
 
 
 def warn_of_missing_header(reading: Reading) -> None:

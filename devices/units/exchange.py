@@ -18,11 +18,13 @@ from devices.importing.kinds import ExportTable, Kind, Task, register
 from devices.importing.rows import Row
 from devices.models import Device, DeviceType, Outcome, Site, Status
 from devices.type_names import KnownNames
-from devices.units import by_content, review, schedules, services
+from devices.units import by_content, departments, review, schedules, services
 from devices.units.fields import COLUMNS, FIELDS, FIRST_COLUMNS, IMPORT_ONLY
 from devices.units.from_rows import values_for
 from devices.units.heading_patterns import IMPORTANT
 from devices.units.identity import Matches, match_rows
+from devices.units.listed import MOST_IN_A_ROW
+from devices.units.moves import MOVED_DEVICE
 from riskweb.accounts.models import Role
 
 _NUMBER_FIELDS = ("asset_tag", "serial_number")
@@ -75,7 +77,7 @@ def _add_moves(matches: Matches, rows: list[Row], devices: list[Device]) -> None
     for device in matches.devices.values():
         del free[device.pk]
     for position, row in enumerate(rows):
-        moved = [pk for pk in row.values.get(review.MOVED_DEVICE, ()) if pk in free]
+        moved = [pk for pk in row.values.get(MOVED_DEVICE, ()) if pk in free]
         if moved and position not in matches.devices:
             matches.devices[position] = free.pop(moved[0])
 
@@ -145,7 +147,7 @@ def _units_in(row: Row) -> int:
     quantity = row.values.get("quantity", 1)
     if quantity == 1:
         return 1
-    is_count = quantity % 1 == 0 and 1 < quantity <= review.MOST_IN_A_ROW
+    is_count = quantity % 1 == 0 and 1 < quantity <= MOST_IN_A_ROW
     has_number = any(name in row.values for name in _NUMBER_FIELDS)
     if is_count and not has_number:
         row.warn(_("The row is imported as that many devices."), "quantity")
@@ -236,7 +238,8 @@ DEVICES = register(
         remembered_topics=(
             by_content.NAME_TOPIC,
             intervals.UNIT_TOPIC,
-            review.DEPARTMENT_TOPIC,
+            departments.TOPIC,
+            departments.TOPIC_OF_ALL,
             schedules.TOPIC,
         ),
         important=IMPORTANT,

@@ -14,7 +14,7 @@ from devices.models.fields import field_faults
 from devices.models.units import FROM_ORDERS
 from devices.type_names import KnownNames
 from devices.units import services
-from devices.units.review import MOVED_DEVICE
+from devices.units.moves import MOVED_DEVICE
 from devices.units.schedules import VISITS, settle_schedule
 
 Values = dict[str, Any]

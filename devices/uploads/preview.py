@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from decimal import Decimal
 from itertools import islice
 from typing import Any
 
@@ -83,8 +84,14 @@ def _field_context(reading: Reading, field: Field) -> dict[str, Any]:
         "heading": reading.heading(field.name),
         "default": reading.options.defaults.get(field.name, ""),
         "choices": list(map(str, labels.values())),
-        "samples": [labels.get(value, value) for value in islice(distinct, 3)],
+        "samples": [_readable(labels.get(value, value)) for value in islice(distinct, 3)],
     }
+
+
+def _readable(value: Any) -> Any:
+    if isinstance(value, bool):
+        return _("Yes") if value else _("No")
+    return f"{value:,}".removesuffix(".00") if isinstance(value, Decimal) else value
 
 
 def _questions(reading: Reading) -> Iterator[tuple[Question, str]]:

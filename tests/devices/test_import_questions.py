@@ -88,6 +88,14 @@ def test_departments_that_differ_by_an_accent_are_one_unless_a_person_says_not()
     assert register("department") == ["Pediatría", "PEDIATRIA"]
 
 
+def test_many_respelt_departments_are_one_question_first():
+    file = "Name,Ward\n" + "".join(f"Pump,Área {name}\nPump,Area {name}\n" for name in "ABC")
+    assert topics(file) == ["all-departments"]
+    assert topics(file, **answer("all-departments", "ask")) == ["department"] * 3
+    imported(file)
+    assert len(set(register("department"))) == 3
+
+
 def test_a_department_respelt_on_all_its_devices_is_no_question():
     device(asset_tag="A1", department="Pediatria")
     assert topics("Tag,Name,Ward\nA1,Infusion pump,Pediatría\n") == []

@@ -53,11 +53,14 @@ def keep_columns(reading: "Reading") -> None:
     """Give the rows the cells of the columns to keep, and warn of unread ones that may matter."""
     kind = reading.kind
     table = reading.table
-    if kind.export_with_kept is None:
+    if not kind.important:
         return
     unread = reading.unread_columns()
     is_export = kind.is_export(table.headings)
     important = [column for column in unread if _looks_important(kind, table, column)]
+    if kind.export_with_kept is None:
+        _warn_of_important(reading, important)
+        return
     wanted = reading.options.keep
     if wanted is None:
         reading.kept = unread if is_export else important

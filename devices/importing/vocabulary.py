@@ -13,7 +13,8 @@ WORDS = {
         approx, aprox, general, geral, unique, único, única, official, oficial, full, completo,
         complet, common, común, comum, assigned, asignado, asignada, main, principal, standard,
         estándar, padrão, commercial, comercial, institucional, exact, exacta, efectiva, effective,
-        usd, eur, gbp, cop, mxn, brl, cad, clp, ttc, ht, r, rs, dd, mm, yy, yyyy, aaaa, jj
+        usd, eur, gbp, cop, mxn, brl, cad, clp, ttc, ht, r, rs, dd, mm, yy, yyyy, aaaa, jj, std,
+        est
     """,
     "device": """
         device, equipment, equip, eq, eqp, eqpt, eqt, equipt, machine, instrument, apparatus, item,
@@ -125,10 +126,9 @@ WORDS = {
     "annual": "annual, yearly, anual, annuel, annuelle",
     "maintenance": """
         maintenance, maint, pm, ppm, ipm, preventive, preventative, inspection, inspected, insp,
-        pms, serviced, servicing, check, checked, mantenimiento, mantención, mtto, mto, mant,
-        mantto,
-        mtt, mp, mpp, preventivo, preventiva, inspección, revisión, préventif, entretien, visite,
-        manutenção, manut, inspeção, revisão
+        pms, serviced, servicing, check, checked, visit, mantenimiento, mantención, mtto, mto, mant,
+        mantto, mtt, mp, mpp, preventivo, preventiva, inspección, revisión, visita, préventif,
+        entretien, visite, manutenção, manut, inspeção, revisão
     """,
     "planned": """
         planned, scheduled, plan, programado, programada, prog, planificado, planificada, prévu,

@@ -64,7 +64,7 @@ _FIELDS = (
         cells.Numbers(units=cells.HOURS),
         patterns=[
             Pattern("hour|minute|time maintenance|service|labour", "work planned expected"),
-            Pattern("hour|minute|time", "work expected", is_closed=True),
+            Pattern("hour|minute|time", "work expected done", is_closed=True),
         ],
     ),
     _field(
@@ -194,6 +194,7 @@ TYPES = register(
         export=lambda actor: export_types(),
         judge_columns=by_content.find_names,
         review=_review,
+        important="hour minute time interval life cost",
         remembered_topics=(_TOPIC, intervals.UNIT_TOPIC),
     )
 )

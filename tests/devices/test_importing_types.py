@@ -67,3 +67,14 @@ def test_a_unit_without_an_interval_has_its_types():
     own = device(inspection_interval_months=3)
     assert result(device()).record["inspection_interval_months"] == 6
     assert result(own).record["inspection_interval_months"] == 3
+
+
+@pytest.mark.parametrize("heading", ["Hours per visit", "Horas por visita", "Std hours"])
+def test_the_hours_of_a_visit_are_found(heading):
+    imported(f"Name,Life,{heading}\nVentilator,8,2.5\n", "types")
+    assert starter("ventilator").inspection_hours == Decimal("2.5")
+
+
+def test_an_unread_column_of_hours_is_a_warning():
+    record = imported("Name,Life,Hours of training\nVentilator,8,3\n", "types")
+    assert any("“Hours of training”" in note for note in record.notes)

@@ -73,6 +73,8 @@ def _cells_fit(table: Table, field: Field, guess: Guess) -> bool:
     # In many countries "S/N", "Serial No" and "Item" head the running number.
     if field.name in ("serial_number", "name") and is_running_number(table, guess.column):
         return False
+    if guess.is_inferred and guess.column == 0 and is_running_number(table, guess.column):
+        return field.name in ("asset_tag", "number")
     if not guess.is_inferred and not field.is_lenient:
         return True
     if not table.sample(guess.column):

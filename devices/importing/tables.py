@@ -2,17 +2,16 @@
 
 import hashlib
 import io
-import re
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import islice, zip_longest
+from itertools import islice
 from typing import IO
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from devices.importing import heading_rows
 from devices.importing.cells import says_something
 from devices.importing.encodings import ENCODING_TOPIC, possible_encodings
 from devices.importing.headings import find_column, guesses, letter
@@ -214,66 +213,15 @@ def _find_table(kind: Kind, sheet: Sheet, options: Options) -> Table:
         for index in islice(filled, _ROWS_SEARCHED)
     }
     recognised = {index: _count_recognised(kind, options, row) for index, row in texts.items()}
-    header = _likeliest_header(texts, recognised)
+    header = heading_rows.likeliest_header(texts, recognised)
+    last_heading = heading_rows.last_heading_row(texts, header)
     best = Table(sheet, header, recognised[header])
-    for top, bottom in _heading_blocks(texts, header):
-        joined = _joined_headings(kind, [texts[index] for index in range(top, bottom + 1)])
+    for top, bottom in heading_rows.heading_blocks(texts, header):
+        if bottom < last_heading:
+            continue
+        block = [texts[index] for index in range(top, bottom + 1)]
+        joined = heading_rows.joined_headings(kind, block)
         count = _count_recognised(kind, options, joined)
-        if count > max(best.recognised, 1):
+        if count > max(best.recognised, 1) or best.header < last_heading:
             best = Table(sheet, bottom, count, tuple(joined))
     return best
-
-
-def _heading_blocks(texts: dict[int, list[str]], header: int) -> Iterator[tuple[int, int]]:
-    """Yield the first and last row of each block of two or three that may hold the headings."""
-    for height in (2, 3):
-        for top in range(header - height + 1, header + 1):
-            bottom = top + height - 1
-            if any(index not in texts for index in range(top, bottom + 1)):
-                continue
-            below = [text for index in range(header + 1, bottom + 1) for text in texts[index]]
-            # With a digit in it, a row below the header is a record.
-            if not any(re.search(r"\d", text) for text in below):
-                yield top, bottom
-
-
-def _likeliest_header(texts: dict[int, list[str]], recognised: dict[int, int]) -> int:
-    """Return the index of the row with the most known headings, or else of the first wide row."""
-    widths = {index: filled_cells(row) for index, row in texts.items()}
-    widest = max(widths.values())
-    header = max(recognised, key=recognised.__getitem__)
-    # A title may hold one known word too ("Hospital"), but it is narrow beside the table.
-    needed = 2 if widest > 2 else 1
-    if recognised[header] >= needed:
-        return header
-    return next(index for index, width in widths.items() if width >= widest / 2)
-
-
-def _joined_headings(kind: Kind, rows: list[list[str]]) -> list[str]:
-    """Return several rows of headings as one, as with "Purchase" over "Date" and "Cost"."""
-    joined = []
-    bands = [""] * len(rows)
-    for cells in zip_longest(*rows, fillvalue=""):
-        filled = [level for level, text in enumerate(cells) if text]
-        if not filled:
-            joined.append("")
-            continue
-        # A heading spans the empty cells to its right, until one at its level or above it starts.
-        bands[filled[0] :] = cells[filled[0] :]
-        parts = list(dict.fromkeys(filter(None, bands[: filled[-1] + 1])))
-        joined.append(_telling_heading(kind, parts))
-    return joined
-
-
-def _telling_heading(kind: Kind, parts: list[str]) -> str:
-    """Return a column's lowest heading, with as many of those above it as say what it holds."""
-    heading = parts[-1]
-    for start in reversed(range(len(parts) - 1)):
-        longer = " ".join(parts[start:])
-        found = guesses(kind.fields, [longer])
-        if not found:
-            continue
-        fields_so_far = {guess.field for guess in guesses(kind.fields, [heading])}
-        if not found[0].is_inferred or found[0].field not in fields_so_far:
-            heading = longer
-    return heading

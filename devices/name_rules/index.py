@@ -10,6 +10,8 @@ from devices.name_rules.tables import ambiguous_names
 from devices.name_rules.terms import NUMBER, Terms, signature, terms_of
 
 _COMMA = re.compile(r",(?!\d)|[;:()]|\s-+\s")
+# As in "V60" and "4008S". With one digit it may be a word, as "CO2" and "4D" are.
+_MODEL_CODE = re.compile(r"\s(?:[a-z]{1,2}-?\d{2,5}[a-z]?|\d{3,5}[a-z])$", re.IGNORECASE)
 _NUMBER_SIGNS = ("n", "no", "nr", "nro", "num", "numero", "number")
 # More terms than this make a description, which a person should read.
 _MOST_TERMS = 14
@@ -66,6 +68,12 @@ class NameIndex(Generic[Type]):
 
     def find(self, name: str) -> Type | None:
         """Return the one type that the name means, or None."""
+        found = self._find(name)
+        if found is None and (code := _MODEL_CODE.search(name)):
+            return self._find(f"{name[: code.start()]} 1")
+        return found
+
+    def _find(self, name: str) -> Type | None:
         terms = terms_of(name)
         if len(terms) > _MOST_TERMS:
             return None

@@ -321,6 +321,14 @@ class Numbers(_TwoWays):
         return amounts, self._units.get(unit or numbers.unit_in(heading), _UNCONVERTED)
 
 
+class Money(Numbers):
+    """Reads amounts of money, which a heading may give in thousands, lakhs or millions."""
+
+    def _amounts_and_factor(self, cell: Cell, heading: str) -> tuple[dict[str, Decimal], Fraction]:
+        amounts, factor = super()._amounts_and_factor(cell, heading)
+        return amounts, factor * numbers.scale_in(heading)
+
+
 class Codes(Reader):
     """Reads one of a few values. A word that is not known is a question, never a guess."""
 

@@ -27,6 +27,8 @@ _LONGEST_PHRASE = max(map(len, _MEANINGS))
 _MOST_WORDS = 12
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})|(?<=[^\W\d])(?=\d)")
 
+_SIGNS = str.maketrans({"#": " no ", "º": "o ", "°": "o "})
+
 
 class Pattern(NamedTuple):
     """The meanings by which a heading names a field. They are separated by spaces."""
@@ -51,9 +53,7 @@ class Pattern(NamedTuple):
 @lru_cache(maxsize=10_000)
 def meanings_of(heading: str) -> frozenset[str]:
     """Return what a heading's words mean, as the vocabulary names it."""
-    spaced = _WORD_BREAK.sub(
-        " ", heading.replace("#", " no ").replace("º", "o ").replace("°", "o ")
-    )
+    spaced = _WORD_BREAK.sub(" ", heading.translate(_SIGNS))
     tokens = [part for word in words(spaced) for part in _split_run_together(word)]
     if len(tokens) > _MOST_WORDS:
         return frozenset([UNKNOWN])
@@ -63,6 +63,9 @@ def meanings_of(heading: str) -> frozenset[str]:
         meaning, length = _first_meaning(tokens)
         meanings.add(meaning)
         del tokens[:length]
+    # As in "Parts $".
+    if meanings & {"labour", "part"} and re.search("[$€£]", heading):
+        meanings.add("cost")
     return frozenset(meanings - {""})
 
 

@@ -75,7 +75,7 @@ _PER_YEAR = r"(?:\b(?:per|por|par|a|al|ao|no|each)\s+|/\s*)(?:year|yr|ano|an|ann
 _TIMES_A_YEAR = re.compile(
     rf"(\d+(?:[.,]\d)?)\s*(?:x|times?|vez|veces|vezes|fois|visits?|visitas?)?\s*{_PER_YEAR}\.?"
 )
-_EVERY = re.compile(r"^(every|each|a cada|cada|tous les|toutes les|chaque|c/|q(?=\s?\d))\s*")
+_EVERY = re.compile(r"^(every|each|a cada|cada|tous les|toutes les|aux|chaque|c/|q(?=\s?\d))\s*")
 _SHORT_UNIT = re.compile(r"(?<=\d)[- ]*(m|mos|mths?|monthly|yearly|weekly|w|wks?|a)\.?$")
 _SHORT_UNITS = {"m": "months", "y": "years", "a": "years", "w": "weeks"}
 _MOST_QUESTIONS = 12

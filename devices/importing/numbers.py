@@ -14,7 +14,7 @@ _CURRENCY = rf"(?:[a-z]{{0,3}}[$€£¥₹₡₲₦]|s/\.?|rs\.?|{_CURRENCY_CODE
 _UNIT_SPELLINGS = {
     "minute": "min mins minute minutes minuto minutos",
     "hour": "h hr hrs hour hours hora horas heure heures",
-    "day": "d day days dia dias jour jours",
+    "day": "d day days dia dias j jour jours",
     "week": "week weeks semana semanas semaine semaines",
     "month": "mo month months mes meses mois",
     "year": "y yr yrs year years ano anos an ans annee annees",
@@ -22,6 +22,12 @@ _UNIT_SPELLINGS = {
 _UNITS = {word: unit for unit, spellings in _UNIT_SPELLINGS.items() for word in spellings.split()}
 # In a heading these are ordinary words, as in "durée d'usage" and "mano de obra y repuestos".
 _NO_UNITS_IN_A_HEADING = ("d", "y", "an")
+_SCALES = {
+    r"\b(thousands?|miles|milliers|milhares)\b|\bk[$€£]|[$€£'’]000s?\b": 1000,
+    r"\b(lakhs?|lacs?)\b": 10**5,
+    r"\b(millions?|millones|milhoes)\b": 10**6,
+    r"\bcrores?\b": 10**7,
+}
 # Its groups: a sign before the currency, one after it, the digits, an exponent, a closing sign.
 _AMOUNT = re.compile(
     rf"([-−+(]?)\s*{_CURRENCY}?\s*([-−(]?)([\d.,][\d.,'’ ]*?)(e[-+]?\d{{1,2}})?"
@@ -71,9 +77,15 @@ def unit_in(heading: str) -> str:
     return ""
 
 
+@lru_cache(maxsize=100)
+def scale_in(heading: str) -> int:
+    """Return what the amounts under a heading count: 1000 for "Cost (thousands)", else 1."""
+    return next((scale for word, scale in _SCALES.items() if re.search(word, fold(heading))), 1)
+
+
 def clock_hours(text: str) -> Decimal | None:
     """Return the hours in a duration such as 26:30, which is 26.5, or None for other text."""
-    match = re.fullmatch(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", text)
+    match = re.fullmatch(r"(\d{1,6})[:h]([0-5]\d)(?::([0-5]\d))?", text)
     if not match:
         return None
     hours, minutes, seconds = match.groups(default="0")

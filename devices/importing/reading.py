@@ -48,6 +48,8 @@ class Reading:
     """The fields whose column was worked out from its words or its cells, so is not sure."""
     derived_from: set[int] = dataclasses.field(default_factory=set)
     """The columns that are read together, such as the months of a schedule, by no one field."""
+    ticked: set[str] = dataclasses.field(default_factory=set)
+    """The fields that are read from several columns of ticks."""
     kept: list[int] = dataclasses.field(default_factory=list)
     """The columns that are kept as they are."""
     answered: list[Question] = dataclasses.field(default_factory=list)
@@ -65,7 +67,7 @@ class Reading:
     @property
     def missing(self) -> list[tuple[str, ...]]:
         """The groups of needed fields that have no column."""
-        given = self.mapping.keys() | self.options.defaults.keys()
+        given = self.mapping.keys() | self.options.defaults.keys() | self.ticked
         return [group for group in self.kind.needs if given.isdisjoint(group)]
 
     @property

@@ -44,7 +44,7 @@ WORDS = {
         identificación, identificação, identifiant, control, controle, clave
     """,
     "number": "no, n, nr, nro, nbr, nb, num, number, numero, núm",
-    "serial": "serial, serie, ser, sn, s n, n s, seriale",
+    "serial": "serial, serie, ser, sn, s n, n s, seriale, sl no equipment, sl no machine",
     "manufacturer": """
         manufacturer, manufacturers, mfr, mfg, manuf, make, maker, brand, oem, marca, fabricante,
         fabr, fab, marque, fabricant, constructeur, factory, fábrica
@@ -58,11 +58,12 @@ WORDS = {
     "department": """
         department, dept, depto, dpto, dep, ward, departamento, département, setor, sector, secteur,
         section, sección, seção, área, órgão, dependencia, servicio clínico, unité fonctionnelle,
-        uf, cost center, cost centre, centro costo, centro coste, centro custo, división, lotação
+        uf, upss, cost center, cost centre, centro costo, centro coste, centro custo, división,
+        lotação
     """,
     "unit": "unit, unidad, unité, unidade",
     # A department in Spanish and French, maintenance in English and Portuguese.
-    "service": "service, servicio, serviço, serv",
+    "service": "service, svc, servicio, serviço, serv",
     "location": """
         location, loc, room, place, ubicación, ubic, localización, sala, recinto, lugar, ambiente,
         localisation, emplacement, local, salle, lieu, localização
@@ -79,7 +80,7 @@ WORDS = {
     "day": "day, día, jour",
     "hour": "hour, hr, hrs, h, hh, hora, heure",
     "minute": "minute, min, minuto",
-    "time": "time, tiempo, temps, tempo, duration, duración, durée, duração, plazo, prazo",
+    "time": "time, tiempo, temps, tps, tempo, duration, duración, durée, duração, plazo, prazo",
     "install": """
         install, installation, installed, inst, in service, commissioning, commissioned,
         acceptance, accepted, first use, instalación, instalado, puesta marcha, puesta servicio,
@@ -92,11 +93,11 @@ WORDS = {
         delivery, delivered, compra, adquisición, adq, adquirido, ingreso, recepción, incorporación,
         achat, réception, livraison, aquisição, aquis, recebimento, incorporação
     """,
-    "warranty": "warranty, guarantee, garantía, garantie, gtia",
+    "warranty": "warranty, guarantee, garantía, garantie, gtia, gar",
     "end": """
-        end, ends, ending, expiry, expiration, expires, expire, exp, until, till, valid, validity,
-        fin, final, finalización, término, vencimiento, vence, venc, vto, vigencia, caducidad,
-        hasta, expiración, échéance, validité, fim, vencimento, validade, até
+        end, ends, ended, ending, upto, expiry, expiration, expires, expire, exp, until, till,
+        valid, validity, fin, final, finalización, término, vencimiento, vence, venc, vto, vigencia,
+        caducidad, hasta, expiración, échéance, validité, fim, vencimento, validade, até
     """,
     "start": "start, begin, inicio, inicial, début, comienzo",
     "support": "support, soporte, suporte, obsolescence, obsolescencia",
@@ -120,7 +121,7 @@ WORDS = {
     "interval": """
         interval, frequency, freq, periodicity, period, cycle, every, schedule, intervalo,
         frecuencia, frec, periodicidad, periodo, ciclo, cada, intervalle, fréquence, périodicité,
-        periodicidade
+        periodicidade, period prev, periodicidade prev
     """,
     "times": "times, visits, veces, visitas, fois, vezes",
     "annual": "annual, yearly, anual, annuel, annuelle",
@@ -142,11 +143,11 @@ WORDS = {
     "next": "next, upcoming, próximo, próxima, prox, siguiente, prochain, prochaine",
     "due": "due, deadline, límite",
     "recommended": "recommended, recomendada, recomendado, recommandée, préconisée, según, segundo",
-    "required": "required, requires, needs, requiere, requer, requis, necesita, necessita",
+    "required": "required, req, requires, needs, requiere, requer, requis, necesita, necessita",
     "risk": "risk, riesgo, risque, risco",
     "critical": "critical, criticality, crítico, criticidad, criticité, critique, criticidade",
     "ownership": """
-        ownership, tenure, propiedad, tenencia, titularidad, propriété, propriedade, posse,
+        ownership, tenure, régimen, propiedad, tenencia, titularidad, propriété, propriedade, posse,
         acquisition type, forma adquisición, tipo adquisición, modalidad adquisición,
         mode acquisition, forma aquisição, tipo aquisição
     """,
@@ -155,7 +156,7 @@ WORDS = {
         hired, leased, lease, leasing, rented, rental, loan, loaned, comodato, arriendo, arrendado,
         alquiler, alquilado, préstamo, loué, prêt, alugado, aluguel, locado, locação
     """,
-    "contract": "contract, agreement, contrato, convenio, contrat",
+    "contract": "contract, agreement, amc, cmc, contrato, convenio, póliza, contrat, marché",
     "udi": "udi, iud, unique device identifier, gtin",
     "gmdn": "gmdn",
     "umdns": "umdns, umdc, ecri",
@@ -178,15 +179,15 @@ WORDS = {
     """,
     "work": """
         work, intervention, activity, task, trabajo, intervención, actividad, travail, travaux,
-        trabalho, intervenção, atividade
+        trabalho, trab, interv, intervenção, atividade
     """,
     "open": """
         open, opened, opening, created, creation, request, requested, reported, report, raised,
-        logged, call, apertura, creación, solicitud, reporte, aviso, emisión, ouverture, demande,
-        signalement, appel, abertura, solicitação, criação, emissão
+        logged, issued, call, reportada, reportado, apertura, creación, solicitud, reporte, aviso,
+        emisión, ouverture, demande, signalement, appel, abertura, solicitação, criação, emissão
     """,
     "close": """
-        close, closed, closing, completed, completion, finish, finished, resolved, cierre,
+        close, closed, closing, completed, compl, completion, finish, finished, resolved, cierre,
         solución, clôture, fermeture, fechamento, encerramento, conclusão, finalização
     """,
     "done": """
@@ -197,11 +198,12 @@ WORDS = {
     "downtime": """
         downtime, down, unavailability, unavailable, outage, out service, parada, parado, paro,
         inactividad, indisponibilidad, fuera servicio, arrêt, indisponibilité, indisponibilidade,
-        paralisação
+        paralisação, immob j, immob h, immob jours, immobilisation j, immobilisation h,
+        immobilisation jours, temps immobilisation
     """,
     "labour": """
-        labour, labor, worked, man, spent, mano obra, hombre, trabajadas, empleado, main oeuvre,
-        main œuvre, passé, mão obra, homem, trabalhadas, gasto
+        labour, labor, worked, man, spent, taken, mano obra, hombre, trabajadas, empleado,
+        main oeuvre, main œuvre, passé, mão obra, homem, trabalhadas, gasto
     """,
     "part": """
         part, spare, material, accessory, component, battery, software, firmware, module, repuesto,
@@ -219,9 +221,9 @@ WORDS = {
     "result": "result, outcome, resultado, résultat, conformity, conformidad, conformité",
     "external": "external, externo, externa, externe, outsourced, tercero, terceiro",
     "supplier": """
-        supplier, vendor, provider, contractor, company, agent, dealer, distributor, proveedor,
-        empresa, distribuidor, contratista, fournisseur, prestataire, société, fornecedor,
-        assistência, representante
+        supplier, vendor, provider, contractor, company, agent, agency, dealer, distributor,
+        proveedor, empresa, distribuidor, contratista, fournisseur, prestataire, société,
+        fornecedor, assistência, representante
     """,
     "person": """
         engineer, technician, tech, by, user, owner, contact, responsible, manager, head, staff,

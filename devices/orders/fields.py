@@ -12,6 +12,7 @@ from devices.orders.headings import HEADINGS, KINDS
 from devices.orders.outcome_column import OutcomeReader
 from devices.orders.review import SECOND_TAG
 from devices.orders.services import EDITABLE
+from devices.orders.void_column import VoidReader
 from devices.units.readers import Names
 
 _READERS: dict[str, cells.Reader] = {
@@ -26,6 +27,8 @@ _READERS: dict[str, cells.Reader] = {
     "labour_hours": cells.Numbers(units=cells.HOURS),
     "failure_mode": cells.Texts(300),
     "outcome": OutcomeReader(),
+    "void": VoidReader(),
+    **dict.fromkeys(("cost", "labour_cost", "parts_cost"), cells.Money()),
     "cause_class": cells.Codes(CauseClass.choices, {}),
 }
 # Version 0.1.0 exported the columns before this one.

@@ -32,7 +32,10 @@ PATTERNS: dict[str, tuple[Pattern, ...]] = {
         Pattern("date", f"hour time {_JOB}", is_closed=True),
     ),
     "closed_on": (Pattern("close|end", f"{_WHEN} open"), Pattern("done", _WHEN)),
-    "due_on": (Pattern("due|planned", f"{_WHEN} end close done"),),
+    "due_on": (
+        Pattern("due|planned", f"{_WHEN} end close done"),
+        Pattern("date expected", _WHEN, is_closed=True),
+    ),
     "downtime_hours": (Pattern("downtime hour", "time total"), Pattern("downtime", _HOW_LONG)),
     "labour_hours": (
         Pattern("labour time|hour|minute", f"total person {_JOB}"),
@@ -46,9 +49,12 @@ PATTERNS: dict[str, tuple[Pattern, ...]] = {
         Pattern("description failure|open", _JOB),
         Pattern("description", f"done {_JOB}", is_closed=True),
         Pattern("failure open", is_closed=True),
+        Pattern("cause open", is_closed=True),
+        Pattern("failure", is_closed=True),
         Pattern("work done", is_closed=True),
     ),
     "outcome": (Pattern("result", f"calibration {_JOB}"),),
+    "void": (Pattern("status", f"{_JOB} open", is_closed=True),),
 }
 
 IMPORTANT = "tag serial downtime labour cost cause failure result due"

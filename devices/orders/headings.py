@@ -51,7 +51,10 @@ HEADINGS = {
         total cost, actual cost, repair cost, costo total, coste total, costo, coste, coût total,
         coût, custo total, custo, valor, amount, importe, montant
     """,
-    "labour_cost": "labor cost, costo mano obra, mano obra, coût main oeuvre, custo mão obra",
+    "labour_cost": """
+        labor cost, costo mano obra, mano obra, coût main oeuvre, custo mão obra, coût mo, costo mo,
+        custo mo, valor mo, valor m o
+    """,
     "parts_cost": "material cost, materials cost, costo repuestos, coût pièces, custo peças",
     "cause": "failure cause, root cause, cause code, failure code, causa, causa falla, cause panne",
     "failure_mode": "modo falla, modo fallo, mode défaillance, modo falha",
@@ -64,32 +67,36 @@ HEADINGS = {
     "fault_found": "failure found, defect found, failed inspection, falla encontrada",
     "patient_harm": "patient injury, patient harmed, harm, daño paciente, evento adverso",
     "void": "cancelled, canceled, anulada",
-    "labour_hours": "labor hours, man hours, hours worked, horas hombre, horas trabajadas",
-    "due_on": "due date, date due, due",
+    "labour_hours": "labor hours, man hours, hours worked, horas hombre, horas trabajadas, hh",
+    "due_on": "due date, date due, due, prazo, plazo",
     "cause_class": "",
     "hours_open": "",
     "outcome": """
         inspection outcome, inspection result, pm result, test result, pass fail, pass or fail,
         resultado inspección, resultado prueba, résultat contrôle, resultado inspeção,
-        resultado teste, conformité, conformidade, result, resultado, résultat
+        resultado teste, conformité, conformidade, result, resultado, résultat,
+        cumple, passed
     """,
 }
 
 KINDS = {
     "corrective": """
-        cm, repair, breakdown, corrective maintenance, unplanned, unscheduled, reactive, emergency,
-        correctivo, correctiva, mantenimiento correctivo, reparación, correctif, curatif, curative,
-        réparation, corretiva, corretivo, manutenção corretiva
+        cm, mc, repair, breakdown, corrective maintenance, unplanned, unscheduled, reactive,
+        emergency, correctivo, correctiva, mantenimiento correctivo, reparación, correctif, curatif,
+        curative, réparation, corretiva, corretivo, manutenção corretiva
     """,
     "planned": """
         pm, ppm, preventive, preventative, preventive maintenance, planned maintenance, scheduled,
         scheduled maintenance, inspection, calibration, safety test, preventivo, preventiva,
         mantenimiento preventivo, calibración, inspección, préventif, préventive, étalonnage,
-        manutenção preventiva, calibração
+        manutenção preventiva, calibração, mp, electrical safety, electrical safety test, est, pat,
+        quality control, seguridad eléctrica, control de calidad, contrôle qualité,
+        sécurité électrique, segurança elétrica, controle de qualidade, qualificação
     """,
     "other": """
         installation, training, upgrade, modification, otro, instalación, capacitación, autre,
-        formation, outro, instalação, treinamento
+        formation, outro, instalação, treinamento, acceptance, acceptance test, commissioning,
+        incoming inspection, decommissioning, disposal, recepción, réception, mise en service
     """,
 }
 
@@ -103,7 +110,7 @@ OUTCOMES = {
         fail, failure, not passed, not ok, nok, unsatisfactory, non compliant, out of tolerance,
         fault found, rechazado, rechazada, reprobado, no aprobado, no apto, no cumple, no pasa,
         falla, fallido, no conforme, non conforme, échec, échoué, reprovado, reprovada,
-        não aprovado, não conforme
+        não aprovado, não conforme, nc
     """,
     "unknown": "not tested, not done, pending, desconocido, pendiente, inconnu, desconhecido",
 }
@@ -113,7 +120,15 @@ NO_FAULT = """
     no fault found, no fault, nff, no problem found, npf, no trouble found, ntf, no failure found,
     could not duplicate, cannot duplicate, unable to duplicate, cnd, could not reproduce,
     no presenta daño, no presenta falla, sin falla, sin daño, sin avería, no se encontró falla,
-    pas de panne, aucune panne, panne non constatée, rien à signaler, ras, sem defeito, sem falha
+    pas de panne, aucune panne, panne non constatée, rien à signaler, ras, sem defeito, sem falha,
+    no se detecta falla, no se encuentra falla, defeito não constatado, falha não constatada,
+    nenhum defeito encontrado, fault not found, no defect found
+"""
+
+# An order with one of these statuses was never carried out.
+CANCELLED = """
+    cancelled, canceled, cancel, void, voided, duplicate, deleted, cancelada, cancelado, anulada,
+    anulado, duplicada, duplicado, annulé, annulée, doublon
 """
 
 # Words that hint at what a cause comes to. They only suggest: a person decides. The first wins.

@@ -1,20 +1,43 @@
 """Reading inspections' outcomes from a file."""
 
+import re
+from itertools import takewhile
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from devices.identifiers import means_none
-from devices.importing.cells import Codes, Column, Parsed, Reader
+from devices.importing.cells import YES_OR_NO, Codes, Column, Parsed, Reader
 from devices.importing.rows import Row
 from devices.importing.sheets import Cell, text_of
 from devices.models import OrderKind, WorkOrder
 from devices.models.orders import InspectionOutcome
 from devices.orders.headings import OUTCOMES
 from devices.orders.outcomes import FAILED, PASSED, UNKNOWN, outcome_values
-from riskweb.text import tidy
+from riskweb.text import tidy, words
 
 _CODES = Codes(InspectionOutcome.choices, OUTCOMES)
+
+_PASS_WORDS = frozenset(
+    words("pass passed compliant cumple aprobado conforme conformidad conformité aprovado")
+)
+
+
+def outcome_in(text: str, heading: str = "") -> str | None:
+    """Return the outcome that a cell states, or None. "Failed, then repaired" has failed."""
+    if outcome := _CODES.meaning(text):
+        return outcome
+    if _asks_if_passed(heading) and (answer := YES_OR_NO.meaning(text)):
+        return PASSED if answer == "yes" else FAILED
+    first_part = re.split(r"\s[-–]\s|[,;:(/]", text[:100])[0]
+    return FAILED if _CODES.meaning(first_part) == FAILED else None
+
+
+def _asks_if_passed(heading: str) -> bool:
+    """Return whether a yes means passed: under "Cumple (sí/no)", but not under "No cumple"."""
+    heading_words = words(heading[:100])
+    before = set(takewhile(lambda word: word not in _PASS_WORDS, heading_words))
+    return not _PASS_WORDS.isdisjoint(heading_words) and not before & {"no", "non", "not", "nao"}
 
 
 class OutcomeReader(Reader):
@@ -29,7 +52,7 @@ class OutcomeReader(Reader):
         parsed = {}
         for cell in column.cells:
             text = tidy(text_of(cell))
-            if outcome := _CODES.meaning(text):
+            if outcome := outcome_in(text, column.heading):
                 parsed[cell] = Parsed(outcome)
             elif not means_none(text):
                 # With a value, the cell is not empty, and so takes no default of "passed".
@@ -37,7 +60,7 @@ class OutcomeReader(Reader):
         return parsed
 
     def understands(self, cell: Cell, heading: str) -> bool:
-        return _CODES.understands(cell, heading)
+        return bool(outcome_in(text_of(cell), heading))
 
 
 def settle_outcome(row: Row, order: WorkOrder, values: dict[str, Any]) -> None:

@@ -15,9 +15,12 @@ from devices.importing.questions import some_of
 from devices.importing.reading import Reading
 from devices.importing.rows import Row
 from devices.importing.sheets import text_of
+from devices.importing.tick_columns import read_ticks
 from devices.models import OrderKind
 from devices.orders.device_lookup import DeviceLookup, DeviceReference
 from devices.orders.heading_patterns import KINDS_IN_TITLES
+from devices.orders.outcome_column import outcome_in
+from devices.orders.outcomes import FAILED, PASSED
 from devices.units import by_content
 from riskweb.text import fold
 
@@ -30,7 +33,10 @@ def judge_columns(reading: Reading) -> None:
     """Amend the mapping of a file of work orders by its titles and what its cells hold."""
     if reading.kind.is_export(reading.table.headings):
         return
+    read_ticks(reading, "kind")
+    read_ticks(reading, "outcome")
     _find_kind(reading)
+    _find_outcome(reading)
     _find_cause(reading)
     by_content.find_tags(reading, new_ones_too=False)
     by_content.find_names(reading, "device_name")
@@ -48,7 +54,7 @@ def _find_kind(reading: Reading) -> None:
     """Take the kind of work from a column that holds such words, or else from the file's title."""
     options = reading.options
     field = reading.kind.field("kind")
-    if field is None or "kind" in reading.mapping or "kind" in options.defaults:
+    if field is None or ("kind",) not in reading.missing:
         return
     for column in reading.unread_columns() if "kind" not in options.mapping else ():
         if understood_share(reading.table, field, column) >= 0.8:
@@ -60,6 +66,20 @@ def _find_kind(reading: Reading) -> None:
         reading.options = replace(options, defaults=options.defaults | {"kind": named[0]})
         message = _("No column gives the kind of work. By the file’s title, all is “%(kind)s”.")
         reading.warnings.append(message % {"kind": OrderKind(named[0]).label})
+
+
+def _find_outcome(reading: Reading) -> None:
+    """Read outcomes from a column that holds both passes and failures, whatever its heading."""
+    field = reading.kind.field("outcome")
+    given = reading.mapping.keys() | reading.options.mapping.keys() | reading.ticked
+    if field is None or "outcome" in given:
+        return
+    for column in reading.unread_columns():
+        # A column of nothing but "OK" may be about anything, and a pass counts as evidence.
+        outcomes = {outcome_in(text_of(cell)) for cell in reading.table.sample(column)}
+        if {PASSED, FAILED} <= outcomes and understood_share(reading.table, field, column) >= 0.6:
+            reading.infer("outcome", column)
+            return
 
 
 def _find_cause(reading: Reading) -> None:

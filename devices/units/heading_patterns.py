@@ -10,7 +10,7 @@ _CODE_LISTS = "gmdn|umdns|emdn|fda"
 
 def _last(visit: str) -> tuple[Pattern, ...]:
     return (
-        Pattern(f"last {visit}", f"{_WHEN} done service planned"),
+        Pattern(f"last {visit}", f"{_WHEN} done close service planned"),
         Pattern(f"done {visit}", _WHEN),
     )
 
@@ -37,7 +37,7 @@ PATTERNS: dict[str, tuple[Pattern, ...]] = {
         Pattern("id", "number site", is_closed=True),
         Pattern("number device", is_closed=True),
     ),
-    "other_tags": (Pattern("other tag|id", "number"),),
+    "other_tags": (Pattern("other tag|id", "number"), Pattern("other number", is_closed=True)),
     "name": (
         Pattern("name device", "description tag"),
         Pattern("name|description", "tag product", is_closed=True),
@@ -105,11 +105,11 @@ PATTERNS: dict[str, tuple[Pattern, ...]] = {
     "risk_class": (Pattern("risk", "class type"), Pattern("critical", "class type risk")),
     "ownership": (
         Pattern("ownership", "type status owned hired"),
-        Pattern("owned|hired", "type", is_closed=True),
+        Pattern("owned|hired", "type external", is_closed=True),
     ),
     "service_contract": (
         Pattern("contract maintenance|service|support", "number id type name supplier status"),
-        Pattern("contract", "number id type", is_closed=True),
+        Pattern("contract", "number id type supplier", is_closed=True),
     ),
     "contract_ends_on": (Pattern("contract end|due", f"{_WHEN} maintenance service support"),),
     "udi": (Pattern("udi", "id number"),),

@@ -62,7 +62,7 @@ HEADINGS = {
     "in_service_on": """
         in service on, in service date, in service since, date placed in service, in service,
         installation date, install date, date installed, installed, installed on,
-        commissioning date, date commissioned, commissioned, acceptance date,
+        commissioning date, date commissioned, commissioned, acceptance date, d o i, doi,
         fecha puesta en servicio, fecha puesta en marcha, puesta en servicio, puesta en marcha,
         fecha instalación, fecha alta, date mise en service, mise en service, date installation,
         data instalação, data entrada em serviço, installation year, year installed,
@@ -144,11 +144,11 @@ STATUSES = {
         deployed, installed, operativo, operativa, activo, activa, en uso, en servicio, funcional,
         funcionando, en funcionamiento, en operación, en service, actif, opérationnel,
         fonctionnel, ativo, em uso, em serviço, operacional, operante, em operação,
-        em funcionamento
+        em funcionamento, good, fair, bueno, buena, regular, bon, bom
     """,
     "in-storage": """
         storage, stored, in store, in stock, spare, standby, backup, reserve, almacenado,
-        en almacén, en bodega, reserva, respaldo, en stock, en réserve, em estoque
+        en almacén, en bodega, reserva, respaldo, en stock, en réserve, entreposé, em estoque
     """,
     "under-repair": """
         in repair, repair, awaiting repair, awaiting parts, under maintenance, in maintenance,

@@ -15,14 +15,14 @@ from devices.models import Ownership
 _OWNERSHIP_WORDS = {
     "owned": """
         own, purchased, purchase, bought, donated, donation, hospital, propio, propia, compra,
-        comprado, donación, donado, institucional, propre, propriété, achat, acheté, don, próprio,
-        própria, doação, doado
+        comprado, hospital owned, établissement, donación, donado, institucional, propre, propriété,
+        achat, acheté, don, próprio, própria, doação, doado
     """,
     "hired": """
         hire, leased, lease, leasing, rented, rental, rent, loan, on loan, loaned, loaner,
-        consignment, comodato, arriendo, arrendado, arrendamiento, alquiler, alquilado, préstamo,
-        renting, location, loué, prêt, mise à disposition, crédit bail, alugado, aluguel, locado,
-        locação, empréstimo, emprestado
+        consignment, vendor owned, terceiro, terceiros, comodato, arriendo, arrendado,
+        arrendamiento, alquiler, alquilado, préstamo, renting, location, loué, prêt,
+        mise à disposition, crédit bail, alugado, aluguel, locado, locação, empréstimo, emprestado
     """,
 }
 
@@ -45,7 +45,7 @@ class NeedsCalibration(cells.Reader):
         return YES_OR_NO.understands(cell, heading)
 
 
-class Prices(cells.Numbers):
+class Prices(cells.Money):
     """Reads prices. Inventories write 0, or a token 1, where nobody knows the price."""
 
     def read(self, column: Column) -> dict[Cell, Parsed]:

@@ -11,6 +11,7 @@ from devices.importing.heading_words import meanings_of
 from devices.importing.limits import check_devices
 from devices.importing.questions import some_of
 from devices.importing.reading import Reading
+from devices.importing.tick_columns import read_ticks
 from devices.models import Nomenclature
 from devices.units import by_content, schedules
 from devices.units.departments import ask_of_departments
@@ -30,6 +31,7 @@ def judge_columns(reading: Reading) -> None:
     if reading.kind.is_export(reading.table.headings):
         return
     schedules.claim_columns(reading)
+    read_ticks(reading, "status")
     by_content.find_names(reading)
     by_content.find_types(reading)
     by_content.find_tags(reading, new_ones_too=True)

@@ -43,12 +43,13 @@ def _ticked_meanings(reading: Reading, name: str) -> dict[int, str]:
     lowest_headings = table.sheet.rows[table.header]
     own_column = reading.mapping.get(name)
     meanings = {}
-    for column in {*reading.unread_columns(), own_column} & set(range(len(lowest_headings))):
-        meaning = field.reader.meaning(text_of(lowest_headings[column])[:100])
+    free = {*reading.unread_columns(), own_column}
+    for column, heading in enumerate(lowest_headings):
+        meaning = column in free and field.reader.meaning(text_of(heading)[:100])
         if meaning and (not table.sample(column) or share_of(table, column, _is_mark) >= 0.9):
             meanings[column] = meaning
     is_read_otherwise = own_column is not None and own_column not in meanings
-    return {} if is_read_otherwise else dict(sorted(meanings.items()))
+    return {} if is_read_otherwise else meanings
 
 
 def _is_tick(cell: Cell) -> bool:

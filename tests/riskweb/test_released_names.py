@@ -85,6 +85,9 @@ def still_takes(name, arguments):
     if not arguments:
         return True
     now = [each for each in inspect.signature(found).parameters if not each.startswith("_")]
+    # Python 3.11.2 reports a class's inherited `__new__`, not its `__init__`.
+    if arguments == ["kwargs"] and now == ["args", "kwargs"]:
+        return True
     return now[: len(arguments)] == arguments
 
 

@@ -22,7 +22,13 @@ FAMILIES = {
     ),
     _("Risks that feed each other"): _import_methods("risk_map", "fcm_fmea"),
     _("Choices"): _import_methods(
-        "action_plan", "topsis", "policy_selection", "ti_rpi", "replacement", "inclusion_scores"
+        "action_plan",
+        "topsis",
+        "policy_selection",
+        "ti_rpi",
+        "inspection_plan",
+        "replacement",
+        "inclusion_scores",
     ),
     _("Weights"): _import_methods("ahp", "bwm", "fsaw", "dematel", "pls_sem"),
 }

@@ -95,6 +95,14 @@ def _type_item(device_type: DeviceType, fields: set[str]) -> Item:
         item["manufacturer_schedule"] = device_type.manufacturer_schedule
     if "calibration" in fields:
         item["calibration"] = device_type.calibrated
+    if "manufacturer_months" in fields:
+        figures = {
+            "hours": device_type.inspection_hours,
+            "current_months": device_type.inspection_interval_months,
+            "manufacturer_months": device_type.manufacturer_interval_months,
+        }
+        item |= {name: float(value) for name, value in figures.items() if value}
+        item["fixed"] = device_type.has_a_mark_beyond(DeviceType())
     return item
 
 

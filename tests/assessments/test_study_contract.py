@@ -98,7 +98,11 @@ def test_it_starts_from_the_register_and_from_any_other_method(method, pages, wo
         ).get_absolute_url(),
     )
     work()
-    assert client.get(unrated).context["answer"] == "No item could be ranked yet."
+    if method == "inspection-plan":
+        # It shares hours among all its items, so it cannot leave one out.
+        assert "give the hours of one visit" in client.get(unrated).text
+    else:
+        assert client.get(unrated).context["answer"] == "No item could be ranked yet."
     for follower in METHODS:
         response = client.post(f"{source}follow-up/", {"method": follower})
         [*said] = get_messages(response.wsgi_request)

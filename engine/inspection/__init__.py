@@ -1,0 +1,1 @@
+"""Choosing inspection intervals within the hours available, and dates for the visits."""

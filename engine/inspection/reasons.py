@@ -1,0 +1,50 @@
+"""Why a group has its interval, in sentences."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from engine.inspection.groups import NO_INSPECTION
+from engine.text import gettext_noop as _
+
+# What sets the longest choice. `limits.find_limits` gives the keys.
+LIMITS = {
+    "failing": _("Too many inspections fail for today’s interval, so it may not be longer."),
+    "harmless-off": _("It could injure nobody, so it may be repaired on failure."),
+    "proven-off": _("Its inspections show that it may be repaired on failure."),
+    "part": _("A part or a calibration is due every %(longest_months)g months."),
+    "fixed": _("It may never go past the manufacturer’s interval."),
+    "harmless": _("It could injure nobody, so it may go up to %(longest_months)g months."),
+    "proven": _("Its inspections show that up to %(longest_months)g months is safe."),
+    "doubtful": _("Its failed inspections speak against more than %(longest_months)g months."),
+    "unproven": _("Its inspections do not show that more than %(longest_months)g months is safe."),
+}
+_FIXED_AND_ASSUMED = _(
+    "It may never go past the manufacturer’s interval, which is not recorded, so "
+    "%(longest_months)g months is assumed."
+)
+_SHORTER = _("The hours allow %(months)g months, which lowers the risk.")
+_INVESTIGATE = _("Even so, too many would fail: find the cause, as inspection alone will not do.")
+_NOT_CLEARED = _(
+    "Its strategy is repair on failure, but it could injure someone, so it keeps a schedule until "
+    "its records clear it."
+)
+_CLEAN = _("More clean inspections that would allow a longer interval: %(clean_needed)d.")
+
+
+def sentences(row: Mapping[str, Any], translate: Callable[[str], str] = str) -> list[str]:
+    """Return the reasons for a row of the table `intervals`.
+
+    The fleet adds `is_assumed` for a manufacturer's interval that is not recorded, and
+    `is_settled` for an interval that the hours had no say in.
+    """
+    is_assumed = row["rule"] == "fixed" and row.get("is_assumed")
+    found = [_FIXED_AND_ASSUMED if is_assumed else LIMITS[row["rule"]]]
+    if row["months"] != row["longest_months"] and not row.get("is_settled"):
+        found.append(_SHORTER)
+    if row["investigate"]:
+        found.append(_INVESTIGATE)
+    if row["awaits_clearing"] and row["longest_months"] != NO_INSPECTION:
+        found.append(_NOT_CLEARED)
+    if row["clean_needed"]:
+        found.append(_CLEAN)
+    return [translate(sentence) % row for sentence in found]

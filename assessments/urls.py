@@ -74,6 +74,7 @@ urlpatterns = [
     ),
     path("overrides/<int:pk>/remove/", signoff.remove_override, name="remove-override"),
     path("runs/<int:pk>/programme/", signoff.sign_off, name="sign-off"),
+    path("approvals/<int:pk>/add-plan/", signoff.add_plan, name="add-plan"),
     path("runs/<int:pk>/report/", signoff.make_report, name="make-report"),
     path("reports/<int:pk>/<slug:extension>/", signoff.report_file, name="report"),
 ]

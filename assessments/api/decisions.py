@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from rest_framework import generics, mixins, serializers, viewsets
 
 from assessments.api.errors import require_done
-from assessments.models import Approval, Override, Plan, PlanLine, Report
+from assessments.models import Addition, Approval, Override, Plan, PlanLine, Report
 from assessments.plans import services as plans
 from assessments.plans.labels import reason_text
 from assessments.plans.lists import LineFilters
@@ -148,6 +148,29 @@ class Approvals(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
 
     def perform_create(self, serializer: serializers.BaseSerializer) -> None:
         serializer.instance = approvals.approve(
+            Actor.of(self.request, "api"), **serializer.validated_data
+        )
+
+
+class AdditionSerializer(StrictSerializer, serializers.ModelSerializer):
+    """A manager's signature on a `plan`, or on `what` else was added to an approval later."""
+
+    class Meta:
+        model = Addition
+        read_only_fields = ["what", "signed_by", "at", "reports"]
+        fields = ["id", "approval", "plan", "reason", *read_only_fields]
+
+
+class Additions(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
+    """Signed additions to approvals, newest first. Each brings a new report."""
+
+    queryset = Addition.objects.all()
+    serializer_class = AdditionSerializer
+    filterset_fields = ["approval"]
+    write_role = Role.MANAGER
+
+    def perform_create(self, serializer: serializers.BaseSerializer) -> None:
+        serializer.instance = approvals.add_to_approval(
             Actor.of(self.request, "api"), **serializer.validated_data
         )
 

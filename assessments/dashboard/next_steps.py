@@ -1,13 +1,13 @@
 """What this person should do next, on the way from a first ranking to a signed programme."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from django.contrib.humanize.templatetags.humanize import intcomma
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from assessments.extensions import STEPS, Step
 from assessments.models import Plan, Rating, Run
 from assessments.plans.estimates import can_be_planned
 from assessments.ratings.queue import queue
@@ -19,15 +19,6 @@ from riskweb.accounts.access import rights
 from riskweb.accounts.models import Role, User
 from riskweb.cache import cached
 from riskweb.history.services import history_of
-
-
-@dataclass(frozen=True)
-class Step:
-    """A sentence on the dashboard, with the label and the address of its button."""
-
-    text: str
-    label: str = ""
-    address: str = ""
 
 
 def next_steps(user: User, run: Run, standing: dict[str, Any]) -> list[Step]:
@@ -54,6 +45,8 @@ def next_steps(user: User, run: Run, standing: dict[str, Any]) -> list[Step]:
         steps.append(
             Step(_("Yours is the only account."), _("Invite colleagues"), reverse("people"))
         )
+    for more_steps in STEPS:
+        steps += more_steps(user, run)
     if can["manager"]:
         steps += _deciding(run, standing)
     elif user.has_role(Role.MANAGER):
@@ -128,8 +121,9 @@ def _deciding(run: Run, standing: dict[str, Any]) -> Iterator[Step]:
     if not run.plans.exists():
         yield _planning(run)
     if not assessment.is_blind and not approval_blocker(run):
+        outdated = _("Data has changed since this run. Run again before you sign.")
         yield Step(
-            _("This run is ready to sign."),
+            outdated if standing["outdated"] else _("This run is ready to sign."),
             _("Approve the programme"),
             reverse("sign-off", args=[run.pk]),
         )

@@ -2,10 +2,11 @@ from assessments.models.certainty import Certainty, Chunk, Simulation
 from assessments.models.panels import PAIR, Assessment, Comment, Panelist, Rating, Subject
 from assessments.models.plans import Plan, PlanLine, Standing
 from assessments.models.runs import Basis, DeviceResult, Profile, Run
-from assessments.models.signoff import Approval, Override, Report
+from assessments.models.signoff import Addition, Approval, Override, Report
 
 __all__ = [
     "PAIR",
+    "Addition",
     "Approval",
     "Assessment",
     "Basis",

@@ -60,7 +60,7 @@ class Plan(models.Model):
 
     @property
     def is_approved(self) -> bool:
-        return self.approvals.exists()
+        return self.approvals.exists() or self.additions.exists()
 
     def year_name(self, year: int) -> str:
         """Return the calendar's name for a year of the plan, which counts its years from 1.

@@ -1,4 +1,4 @@
-"""Overrides, approvals and their reports."""
+"""Overrides, approvals, their additions and their reports."""
 
 from typing import Any
 
@@ -89,6 +89,46 @@ class Approval(models.Model):
     def delete(self, *args: Any, **options: Any) -> Any:
         raise TypeError("An approval is never deleted")
 
+    @property
+    def plan_in_force(self) -> Plan | None:
+        """The replacement plan that was signed last: with the approval, or as an addition."""
+        addition = self.additions.exclude(plan=None).first()
+        return addition.plan if addition else self.plan
+
+
+class Addition(models.Model):
+    """Something signed later as part of an approval, such as a plan. It is never changed."""
+
+    approval = models.ForeignKey(Approval, models.PROTECT, related_name="additions")
+    plan = models.ForeignKey(Plan, models.PROTECT, null=True, blank=True, related_name="additions")
+    what = models.CharField(max_length=200, blank=True)
+    """What it adds, other than a plan."""
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True)
+    signed_by = models.CharField(max_length=400)
+    at = models.DateTimeField(default=timezone.now)
+    reason = models.TextField(_("why it is approved"), max_length=4000)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return "; ".join(str(part) for part in (self.what, self.plan) if part)
+
+    def get_absolute_url(self) -> str:
+        return self.approval.get_absolute_url()
+
+    @classmethod
+    def at_sites(cls, sites: SiteIds) -> models.Q:
+        return models.Q(approval__run__in=ids_confined_to_sites(Run, sites))
+
+    def save(self, *args: Any, **options: Any) -> None:
+        if not self._state.adding:
+            raise TypeError("An addition is never changed")
+        super().save(*args, **options)
+
+    def delete(self, *args: Any, **options: Any) -> Any:
+        raise TypeError("An addition is never deleted")
+
 
 class Report(models.Model):
     """The PDF and the workbook of one run. Those of an approval are made once and kept."""
@@ -101,6 +141,8 @@ class Report(models.Model):
     """The sites whose devices it holds. Having none means all sites."""
     pdf = models.BinaryField()
     xlsx = models.BinaryField()
+    addition = models.ForeignKey(Addition, models.PROTECT, null=True, related_name="reports")
+    """The approval's latest addition when the report was asked for."""
 
     class Meta:
         ordering = ["-pk"]

@@ -4,19 +4,27 @@ from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from assessments.models import Approval, Basis, Plan
+from assessments.models import Addition, Approval, Basis, Plan
 from assessments.results.selectors import partly_rated_types, types_left_out
 from assessments.results.summary import Results
+from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.documents.model import Column, Facts, Section, Table
 
 
 def approval_section(
-    approval: Approval | None, plan: Plan | None, results: Results, *, covered: int, total: int
+    approval: Approval | None,
+    plan: Plan | None,
+    results: Results,
+    *,
+    covered: int,
+    total: int,
+    scope: Scope = EVERYWHERE,
 ) -> Section:
     """Return the section on the approval. Of `total` devices, an approval can cover `covered`."""
     parts: list[str | Facts | Table] = []
     if approval:
         parts.append(_approval_facts(approval, plan, covered))
+        parts += map(_addition_facts, scope.narrow(approval.additions.order_by("pk")))
     else:
         parts.append(_("This run has not been approved."))
     if outside := total - covered:
@@ -48,6 +56,16 @@ def _approval_facts(approval: Approval, plan: Plan | None, covered: int) -> Fact
         _("Devices covered"): f"{covered:,}",
         _("Replacement plan"): str(plan or _("None in this report")),
         _("Supersedes"): superseded or _("No earlier programme"),
+    }
+    return Facts(list(facts.items()))
+
+
+def _addition_facts(addition: Addition) -> Facts:
+    facts = {
+        _("Added"): str(addition),
+        _("Signed by"): addition.signed_by,
+        _("On"): date_format(timezone.localtime(addition.at), "j M Y, H:i e"),
+        _("Reason"): addition.reason,
     }
     return Facts(list(facts.items()))
 

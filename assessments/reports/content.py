@@ -6,6 +6,7 @@ from datetime import date
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
+from assessments.extensions import REPORT_PARTS
 from assessments.models import Approval, Basis, DeviceResult, Plan, Run
 from assessments.reports import devices, replacement
 from assessments.reports.approval import approval_section, outside_approval_section
@@ -41,9 +42,14 @@ def build_report(
         "decision. It claims no compliance with any rule or standard."
     )
 
+    parts = [build(run, approval, scope) for build in REPORT_PARTS]
+    months = {device: value for part in parts for device, value in part.months.items()}
     sections = [
         _summary(run, results, scope),
-        approval_section(approval, plan, queryset, covered=covered, total=len(results)),
+        approval_section(
+            approval, plan, queryset, covered=covered, total=len(results), scope=scope
+        ),
+        *(section for part in parts for section in part.sections),
         _risk_and_importance(run, queryset),
         devices.strategies_section(results, run.settings),
         devices.overrides_section(results),
@@ -55,7 +61,7 @@ def build_report(
     ]
     if plan:
         sections.append(replacement.plan_devices_section(plan))
-    sections.append(devices.inventory_section(results))
+    sections.append(devices.inventory_section(results, months))
     return Document(
         title=_("Maintenance programme: %(name)s") % {"name": run.title},
         subtitle=subtitle,

@@ -1,7 +1,7 @@
 """The report's sections on types and devices."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -106,12 +106,12 @@ def _override_cells(result: DeviceResult) -> tuple[str, ...]:
     return override["of"], computed, chosen, override["reason"], override["signed_by"]
 
 
-def _interval(result: DeviceResult) -> float | None:
-    """Return the months between the unit's inspections, as the register had them at the run."""
+def _interval(result: DeviceResult, chosen: Mapping[int, float]) -> float | None:
+    """Return the months between the unit's inspections: as chosen, or else as in the register."""
     # `result.record` would fetch the deferred labels, with a query for each unit.
     facts = unpacked_facts(result.packed_facts, {}, result.run.packing)
-    months = facts.get("inspection_interval_months")
-    return int(months) if months and months.is_integer() else months
+    months = chosen.get(result.device_id, facts.get("inspection_interval_months"))
+    return int(months) if months is not None and months.is_integer() else months
 
 
 def _high_risk(result: DeviceResult) -> bool | str:
@@ -123,8 +123,11 @@ def _guard_labels(result: DeviceResult) -> str:
     return ", ".join(str(GUARDS[guard]) for guard in result.guards)
 
 
-def inventory_section(results: list[DeviceResult]) -> Section:
-    """Return the section that lists every device. A column of width 0 is in the workbook only."""
+def inventory_section(
+    results: list[DeviceResult], months: Mapping[int, float] | None = None
+) -> Section:
+    """Return the section that lists every device, with its chosen `months` if it has any."""
+    # A column of width 0 is in the workbook only.
     cells: dict[Column, Callable[[DeviceResult], Any]] = {
         Column(_("Rank"), 0.65, 0): lambda result: result.rank,
         Column(_("Tag"), 1.35): lambda result: result.asset_tag,
@@ -133,7 +136,7 @@ def inventory_section(results: list[DeviceResult]) -> Section:
         Column(_("Department"), 3): lambda result: result.department,
         Column(_("Zone"), 0.6, 0): lambda result: result.zone,
         Column(_("Strategy"), 2.1): lambda result: _strategy_label(result.strategy),
-        Column(_("Interval, months"), 1): _interval,
+        Column(_("Interval, months"), 1): lambda result: _interval(result, months or {}),
         Column(_("High-risk"), 1): _high_risk,
         Column(_("Alternative"), 1.15): lambda result: result.is_alternative,
         Column(_("Provisional"), 1.15): lambda result: result.basis not in APPROVABLE,

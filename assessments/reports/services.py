@@ -1,5 +1,7 @@
 """Requesting and finding a run's report, and the job that makes its files."""
 
+from collections.abc import Iterator
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -28,7 +30,7 @@ def request_report(actor: Actor, run: Run, plan: Plan | None = None) -> Report:
     """Have the worker make the run's report for the actor's sites, and return its record.
 
     Until the run is approved, each request makes a draft with the given plan. After that there is
-    one report, with the approved plan, and it is made again only if its job failed.
+    one report, with the approved plan, and it is made again only after an addition or a failure.
     """
     actor.require(Role.MANAGER)
     if run.job.state != State.DONE:
@@ -37,18 +39,21 @@ def request_report(actor: Actor, run: Run, plan: Plan | None = None) -> Report:
         require_review_open(run.assessment)
     actor.require_visible(run)
     approval = Approval.objects.filter(run=run).first()
-    if approval:
-        latest = latest_report(run, actor.scope)
-        if latest and latest.approval_id and latest.job.state not in (State.FAILED, State.REFUSED):
-            return latest
+    addition = approval.additions.first() if approval else None
+    latest = latest_report(run, actor.scope) if approval else None
+    is_whole = latest and latest.approval_id and latest.addition == addition
+    if latest and is_whole and latest.job.state not in (State.FAILED, State.REFUSED):
+        return latest
     if not actor.scope.owns(run):
         # A plan spends a budget that all the run's sites share.
         plan = None
     elif approval:
-        plan = approval.plan
+        plan = approval.plan_in_force
     check_plan(run, plan)
     job = enqueue("report", actor.user)
-    report = Report.objects.create(run=run, plan=plan, approval=approval, job=job)
+    report = Report.objects.create(
+        run=run, plan=plan, approval=approval, addition=addition, job=job
+    )
     report.sites.set(_site_ids(run, actor.scope))
     return report
 
@@ -61,12 +66,21 @@ def _site_ids(run: Run, scope: Scope) -> frozenset[int]:
 
 def latest_report(run: Run, scope: Scope) -> Report | None:
     """Return the run's latest report that covers just the sites that this scope sees of it."""
+    return next(_reports_for(run, scope), None)
+
+
+def earlier_signed_reports(run: Run, scope: Scope) -> list[Report]:
+    """Return the approval's finished reports from before its latest addition, newest first."""
+    earlier = list(_reports_for(run, scope))[1:]
+    return [report for report in earlier if report.approval_id and report.job.state == State.DONE]
+
+
+def _reports_for(run: Run, scope: Scope) -> Iterator[Report]:
     wanted = _site_ids(run, scope)
     reports = run.reports.defer("pdf", "xlsx").select_related("job", "plan")
     for report in reports.prefetch_related("sites"):
         if {site.pk for site in report.sites.all()} == wanted:
-            return report
-    return None
+            yield report
 
 
 @handles("report")

@@ -4,7 +4,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from assessments.models import Approval, Plan, Run
+from assessments.models import Addition, Approval, Plan, Run
 from assessments.ratings.blind import STILL_BLIND
 from assessments.reports.services import check_plan, request_report
 from assessments.results.selectors import approvable, approvals_in_force
@@ -65,6 +65,46 @@ def approve(actor: Actor, run: Run, reason: str, plan: Plan | None = None) -> Ap
     build_change(actor, run.assessment, {}, note).save()
     request_report(actor, run)
     return approval
+
+
+def addition_blocker(approval: Approval) -> str:
+    """Return the reason why nothing can be added to the approval, or an empty string."""
+    if approval.superseded_by.exists():
+        return _("This programme has been superseded. Add to the one that is in force.")
+    return ""
+
+
+@transaction.atomic
+def add_to_approval(
+    actor: Actor, approval: Approval, reason: str, plan: Plan | None = None, *, what: str = ""
+) -> Addition:
+    """Sign a plan, or `what` the caller adds, as part of an approval, and request a new report.
+
+    The approval and its earlier reports stay as they are.
+    """
+    run = approval.run
+    actor.require(Role.MANAGER, of=run)
+    hold_lock("approvals")
+    if blocker := addition_blocker(approval):
+        raise ValidationError(blocker, "conflict")
+    plan = locked(plan) if plan and plan != approval.plan_in_force else None
+    if not plan and not what:
+        raise ValidationError({"plan": _("Choose a plan that is not yet part of the programme.")})
+    check_plan(run, plan)
+    addition = Addition(
+        approval=approval,
+        plan=plan,
+        what=what,
+        user=actor.user,
+        signed_by=actor.signature,
+        reason=tidy_lines(reason),
+    )
+    addition.full_clean()
+    addition.save()
+    note = _("Signed an addition to the run as of %(day)s") % {"day": run.as_of}
+    build_change(actor, run.assessment, {}, note).save()
+    request_report(actor, run)
+    return addition
 
 
 def _covers(run: Run, earlier: Run) -> bool:

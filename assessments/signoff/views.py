@@ -2,53 +2,23 @@
 
 from typing import Any
 
-from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from assessments.models import Approval, Assessment, Override, Plan, Report, Run
-from assessments.reports.services import latest_report, request_report
+from assessments.models import Addition, Approval, Assessment, Override, Plan, Report, Run
+from assessments.reports.services import earlier_signed_reports, latest_report, request_report
 from assessments.results import selectors
 from assessments.results.run_status import run_status
 from assessments.signoff import approvals, overrides
+from assessments.signoff.forms import ApprovalForm, OverrideForm
 from devices.models import Device, DeviceType
 from riskweb.accounts.access import Actor, find, requires, rights, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import attachment
 from riskweb.jobs.models import State
 from riskweb.web.forms import form_page, posted, posted_ids, run_button_action, submit
-
-
-class ApprovalForm(forms.Form):
-    """The reason for approving a run, and which of its solved plans is approved with it."""
-
-    plan = forms.ModelChoiceField(
-        Plan.objects.none(),
-        label=gettext_lazy("With the replacement plan"),
-        required=False,
-        empty_label=gettext_lazy("None"),
-    )
-    reason = forms.CharField(
-        label=gettext_lazy("Why you approve it"),
-        max_length=4000,
-        widget=forms.Textarea({"rows": 3}),
-    )
-
-    def __init__(self, run: Run, *args: Any) -> None:
-        super().__init__(*args)
-        plan_field: Any = self.fields["plan"]
-        plan_field.queryset = run.plans.filter(job__state=State.DONE)
-        plan_field.initial = plan_field.queryset.first()
-
-
-class OverrideForm(forms.ModelForm):
-    class Meta:
-        model = Override
-        fields = ["strategy", "reason"]
-        widgets = {"reason": forms.Textarea({"rows": 3})}
 
 
 def programme(request: HttpRequest, pk: int | None = None) -> HttpResponse:
@@ -92,8 +62,29 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
         "overrides": visible(request, all_overrides),
         "report": latest_report(run, actor.scope),
         "approvals": visible(request, all_approvals),
+        "additions": visible(request, Addition.objects.filter(approval__run=run).order_by("pk")),
+        "earlier_reports": earlier_signed_reports(run, actor.scope),
     }
     return render(request, "signoff/sign_off.html", context)
+
+
+@requires(Role.MANAGER)
+def add_plan(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show and save the form that signs a replacement plan as an addition to an approval."""
+    approval = find(request, Approval, pk=pk)
+    actor = Actor.of(request)
+    actor.require(Role.MANAGER, of=approval.run)
+    return form_page(
+        request,
+        ApprovalForm(approval.run, posted(request)),
+        lambda data: approvals.add_to_approval(actor, approval, **data),
+        title=_("Add a replacement plan to the programme"),
+        lead=_("It is signed with your name. The approval and its report stay as they are."),
+        button=_("Sign"),
+        done=_("Signed. A new report with the plan is being made."),
+        section="programme",
+        cancel=approval.get_absolute_url(),
+    )
 
 
 @requires(Role.MANAGER)

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from assessments.demo.hospital import enter_hospital
 from assessments.demo.thesis import enter_thesis_example
+from assessments.extensions import AFTER_THE_DEMO
 from assessments.plans.services import save_plan
 from assessments.runs.services import run_now
 from assessments.studies.initial_documents import worked_example
@@ -62,3 +63,5 @@ class Command(DatabaseCommand):
             "starts_on": date(run.as_of.year + 1, 1, 1),
         }
         save_plan(actor, None, plan)
+        for add_to_the_demo in AFTER_THE_DEMO:
+            add_to_the_demo(actor, run)

@@ -121,6 +121,7 @@ INSTALLED_APPS = [
     "riskweb.jobs",
     "devices",
     "assessments",
+    "maintenance",
     "axes",
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -11,10 +11,12 @@ api = [
     path("", include("riskweb.api_urls")),
     path("", include("devices.api.urls")),
     path("", include("assessments.api.urls")),
+    path("", include("maintenance.api.urls")),
 ]
 urlpatterns = [
     path("", include("assessments.urls")),
     path("", include("assessments.studies.urls")),
+    path("", include("maintenance.urls")),
     path("", include("devices.urls")),
     path("", include("riskweb.people.urls")),
     path("", include("riskweb.jobs.urls")),

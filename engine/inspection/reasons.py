@@ -16,12 +16,9 @@ LIMITS = {
     "harmless": _("It could injure nobody, so it may go up to %(longest_months)g months."),
     "proven": _("Its inspections show that up to %(longest_months)g months is safe."),
     "doubtful": _("Its failed inspections speak against more than %(longest_months)g months."),
-    "unproven": _("Its inspections do not show that more than %(longest_months)g months is safe."),
+    "unproven": _("No inspections show that more than the manufacturer’s interval is safe."),
 }
-_FIXED_AND_ASSUMED = _(
-    "It may never go past the manufacturer’s interval, which is not recorded, so "
-    "%(longest_months)g months is assumed."
-)
+_ASSUMED = _("The manufacturer’s is not recorded, so %(longest_months)g months is assumed.")
 _SHORTER = _("The hours allow %(months)g months, which lowers the risk.")
 _INVESTIGATE = _("Even so, too many would fail: find the cause, as inspection alone will not do.")
 _NOT_CLEARED = _(
@@ -37,8 +34,9 @@ def sentences(row: Mapping[str, Any], translate: Callable[[str], str] = str) -> 
     The fleet adds `is_assumed` for a manufacturer's interval that is not recorded, and
     `is_settled` for an interval that the hours had no say in.
     """
-    is_assumed = row["rule"] == "fixed" and row.get("is_assumed")
-    found = [_FIXED_AND_ASSUMED if is_assumed else LIMITS[row["rule"]]]
+    found = [LIMITS[row["rule"]]]
+    if row["rule"] in ("fixed", "unproven") and row.get("is_assumed"):
+        found.append(_ASSUMED)
     if row["months"] != row["longest_months"] and not row.get("is_settled"):
         found.append(_SHORTER)
     if row["investigate"]:

@@ -25,6 +25,14 @@ MENU = [
         ],
     ),
     (
+        _("Maintain"),
+        [
+            (_("Calendar"), "calendar", Role.VIEWER),
+            (_("Intervals"), "intervals", Role.VIEWER),
+            (_("Routines"), "routines", Role.VIEWER),
+        ],
+    ),
+    (
         _("Look closer"),
         [(_("Studies"), "studies", Role.VIEWER), (_("Actions"), "actions", Role.VIEWER)],
     ),

@@ -1,0 +1,1 @@
+"""What is done about the risks: routines, intervals and the calendar."""

@@ -1,0 +1,1 @@
+"""The API of routines, schedules and the calendar."""

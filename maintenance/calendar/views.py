@@ -1,0 +1,93 @@
+"""The calendar's page: of the intervals in force, or of those that a schedule proposes."""
+
+from datetime import date
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.db.models import Count, Q
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import render
+from django.utils import timezone
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from maintenance.calendar.charts import hours_chart
+from maintenance.calendar.exports import export_calendar
+from maintenance.calendar.lists import BookingFilters, by_department, months_ahead
+from maintenance.calendar.placing import visits_from
+from maintenance.calendar.refreshing import refresh_if_stale
+from maintenance.fleet.in_force import schedules_in_force, staff_hours
+from maintenance.models import Booking, IntervalBasis, Schedule
+from maintenance.models.bookings import is_overdue
+from riskweb.accounts.access import find, signed_in
+from riskweb.web.charts import inline_svg
+
+_DEPARTMENTS_SHOWN = 8
+# These choose which rows are listed. The totals above the list do not follow them.
+_OF_THE_LIST_ALONE = ("month", "state")
+
+
+def calendar(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
+    """Show what is due and overdue, or download it if `export` names a format."""
+    schedule = find(request, Schedule.objects.finished(), pk=pk) if pk else None
+    job = None if schedule else refresh_if_stale()
+    bookings = Booking.objects.filter(schedule=schedule)
+    today = schedule.run.as_of if schedule else timezone.localdate()
+    filters = BookingFilters.of(request, bookings)
+    if (wanted := request.GET.get("export")) and not job:
+        name = "proposed-calendar" if schedule else "calendar"
+        return export_calendar(filters.qs, wanted, name, today)
+
+    place = request.GET.copy()
+    for name in _OF_THE_LIST_ALONE:
+        place.pop(name, None)
+    wide = BookingFilters(place, filters.queryset, request=request)
+    scope = signed_in(request).scope
+    in_force = schedules_in_force()
+    is_whole = not wide.active()
+    months = months_ahead(
+        wide.qs,
+        today,
+        staff_hours([schedule] if schedule else in_force, scope) if is_whole else None,
+    )
+    choices = [(month.key, date_format(month.first_day, "F Y")) for month in months]
+    filters.form.fields["month"].widget.choices = [("", _("Any month")), *choices]
+    month = next((each for each in months if each.key == filters.chosen("month")), months[0])
+    page = Paginator(filters.qs.select_related("device__site"), 50).get_page(
+        request.GET.get("page")
+    )
+    departments = by_department(wide.qs, today, month.key)
+    context = {
+        "schedule": schedule,
+        "is_approved": schedule in in_force if schedule else bool(in_force),
+        "job": job,
+        "filters": filters,
+        "totals": _totals(wide.qs, today),
+        "months": months,
+        "month": month,
+        "chart": inline_svg(hours_chart(months), _("Hours by month")),
+        "departments": departments[:_DEPARTMENTS_SHOWN],
+        "more_departments": departments[_DEPARTMENTS_SHOWN:],
+        "page": page,
+        "rows": [_row(booking, filters.chosen("month"), today) for booking in page],
+    }
+    return render(request, "maintenance/calendar.html", context)
+
+
+def _totals(bookings: Any, today: date) -> dict[str, int]:
+    return bookings.aggregate(
+        units=Count("pk"),
+        overdue=Count("pk", filter=is_overdue(today)),
+        watch=Count("repairs_over_watch"),
+        assumed=Count("pk", filter=Q(basis=IntervalBasis.ASSUMED)),
+        never_seen=Count("pk", filter=Q(due_on=None, months__gt=0)),
+    )
+
+
+def _row(booking: Booking, month: str | None, today: date) -> tuple[Booking, date | None, bool]:
+    """Return the booking, its day in the chosen month or else its next, and if it is overdue."""
+    day = booking.planned_on
+    if day and month and day.isoformat()[:7] != month:
+        visits = visits_from(day, booking.months, today)
+        day = next((visit for visit in visits if visit.isoformat()[:7] == month), day)
+    return booking, day, booking.is_overdue(today)

@@ -1,0 +1,1 @@
+"""What the register, the work orders and the approvals say of each unit's upkeep."""

@@ -1,0 +1,131 @@
+"""Each unit's interval in force. Only an approval lengthens one; a guard shortens one at once."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from assessments.models import Approval
+from assessments.results.selectors import approvals_in_force
+from maintenance.fleet.guards import RATED_GUARDS, Guards, guards_in, is_fixed
+from maintenance.fleet.units import Care, Unit
+from maintenance.models import Group, IntervalBasis, Schedule, ScheduleApproval
+from riskweb.accounts.scope import Scope
+
+_NEVER = float("inf")
+
+
+class Interval(NamedTuple):
+    """A unit's months between visits, with 0 for none, and where they come from."""
+
+    months: float
+    basis: str
+    group_id: int | None = None
+
+
+def signed_schedule(approval: Approval) -> Schedule | None:
+    """Return the schedule that was last signed with this approval, or as an addition to it."""
+    signature = ScheduleApproval.objects.filter(approval=approval).first()
+    return signature.schedule if signature else None
+
+
+def schedules_in_force() -> list[Schedule]:
+    """Return the approved schedules that hold, the oldest first.
+
+    An approval without intervals leaves those of the approvals that it superseded.
+    """
+    if not ScheduleApproval.objects.exists():
+        return []
+    schedules = set()
+    approvals = list(approvals_in_force())
+    while approvals:
+        approval = approvals.pop()
+        if schedule := signed_schedule(approval):
+            schedules.add(schedule)
+        else:
+            approvals += approval.supersedes.all()
+    return sorted(schedules, key=lambda schedule: schedule.signature.pk)
+
+
+def staff_hours(schedules: list[Schedule], scope: Scope) -> float | None:
+    """Return the hours a year that these schedules have, if each says so and may be seen."""
+    if not schedules or any(each.hours_available is None for each in schedules):
+        return None
+    if not all(map(scope.shows, schedules)):
+        return None
+    return float(sum(each.hours_available for each in schedules))
+
+
+class Approved:
+    """The approved groups, loaded once for many look-ups."""
+
+    def __init__(self) -> None:
+        self.schedules = schedules_in_force()
+        self._group_of: dict[int, Group] = {}
+        self._schedule_for: dict[int, Schedule] = {}
+        self._of_type: dict[tuple[int, int | None], list[Group]] = defaultdict(list)
+        for schedule in self.schedules:
+            groups = schedule.groups.in_bulk()
+            for group in groups.values():
+                self._of_type[schedule.pk, group.device_type_id].append(group)
+            for device_id, group_id in schedule.bookings.order_by().values_list("device", "group"):
+                self._group_of[device_id] = groups[group_id]
+            in_scope = schedule.run.assessment.devices().values_list("pk", flat=True)
+            self._schedule_for |= dict.fromkeys(in_scope, schedule)
+
+    def interval_of(self, unit: Unit, guards: Guards) -> Interval:
+        """Return the unit's interval, within the guards that it has now."""
+        care = unit.care
+        group = self._group_of.get(unit.pk) or self._group_of_its_like(unit, guards)
+        if group is None:
+            return _without_approval(care, guards)
+        is_its_own = (group.device_type_id, group.model_key) == (care.type_id, care.model_key)
+        if group.covered and is_its_own:
+            return _within_its_limits(group, care, guards)
+        # More care needs no evidence, so a shorter interval holds though nothing covers it.
+        usual = _without_approval(care, guards)
+        if 0 < group.months < usual.months:
+            return Interval(group.months, IntervalBasis.APPROVED, group.pk)
+        return usual
+
+    def _group_of_its_like(self, unit: Unit, guards: Guards) -> Group | None:
+        """Return the group that a later arrival joins: of its model if there is one, else its type.
+
+        Of several, it takes one with its own guards, and then the shortest interval.
+        """
+        schedule = self._schedule_for.get(unit.pk)
+        if schedule is None or unit.care.type_id is None:
+            return None
+        return min(
+            self._of_type[schedule.pk, unit.care.type_id],
+            key=lambda group: (
+                group.model_key != unit.care.model_key,
+                guards_in(group.guard_list) - RATED_GUARDS != guards - RATED_GUARDS,
+                group.months or _NEVER,
+            ),
+            default=None,
+        )
+
+
+def _without_approval(care: Care, guards: Guards) -> Interval:
+    register = care.register_months
+    manufacturer = care.manufacturer_months
+    if register and manufacturer and manufacturer < register and is_fixed(guards):
+        return Interval(manufacturer, IntervalBasis.GUARD)
+    if register:
+        return Interval(register, IntervalBasis.REGISTER)
+    basis = IntervalBasis.MANUFACTURER if manufacturer else IntervalBasis.ASSUMED
+    return Interval(care.limit_months, basis)
+
+
+def _within_its_limits(group: Group, care: Care, guards: Guards) -> Interval:
+    """Return the group's interval, or a shorter one that the unit has come to need since."""
+    candidates = [(group.months or _NEVER, IntervalBasis.APPROVED)]
+    has_a_new_guard = not guards <= guards_in(group.guard_list)
+    if group.fixed or has_a_new_guard:
+        candidates.append((care.limit_months, IntervalBasis.GUARD))
+    if care.part_months:
+        candidates.append((care.part_months, IntervalBasis.PART))
+    register = care.register_months
+    if register and register < (group.register_months or group.limit_months):
+        candidates.append((register, IntervalBasis.REGISTER))
+    months, basis = min(candidates, key=lambda candidate: candidate[0])
+    return Interval(0.0 if months == _NEVER else months, basis, group.pk)

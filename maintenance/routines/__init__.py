@@ -1,0 +1,1 @@
+"""What is done at a visit: the starter routines, and the hospital's own."""

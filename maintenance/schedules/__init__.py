@@ -1,0 +1,1 @@
+"""Choosing the fleet's intervals, explaining them, and signing them."""

@@ -1,0 +1,58 @@
+"""Approving a schedule: together with its run, or as an addition to the run's approval."""
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from assessments.models import Approval, Plan
+from assessments.signoff.approvals import (
+    add_to_approval,
+    addition_blocker,
+    approval_blocker,
+    approve,
+)
+from maintenance.models import IntervalOverride, Routine, RoutineTask, Schedule, ScheduleApproval
+from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role
+from riskweb.database.locks import hold_lock
+from riskweb.history.models import Change
+
+
+def has_older_routines(schedule: Schedule) -> bool:
+    """Return whether a routine, or a manager's interval, has changed since the schedule."""
+    subjects = [model._meta.label_lower for model in (Routine, RoutineTask, IntervalOverride)]
+    return Change.objects.filter(pk__gt=schedule.last_change, subject__in=subjects).exists()
+
+
+def schedule_blocker(schedule: Schedule) -> str:
+    """Return the reason why the schedule cannot be approved, or an empty string if it can."""
+    if not schedule.is_done:
+        return _("These intervals are not finished.")
+    if ScheduleApproval.objects.filter(schedule=schedule).exists():
+        return _("These intervals are already approved.")
+    if schedule.run.schedules.finished().filter(pk__gt=schedule.pk).exists():
+        return _("There are newer intervals for this run. Approve those.")
+    if has_older_routines(schedule):
+        return _("A routine or a manager’s interval has changed since. Plan again first.")
+    approval = Approval.objects.filter(run=schedule.run_id).first()
+    return addition_blocker(approval) if approval else approval_blocker(schedule.run)
+
+
+@transaction.atomic
+def approve_schedule(
+    actor: Actor, schedule: Schedule, reason: str, plan: Plan | None = None
+) -> ScheduleApproval:
+    """Approve the schedule's routines and intervals, with its run and perhaps a plan."""
+    run = schedule.run
+    actor.require(Role.MANAGER, of=run)
+    hold_lock("approvals")
+    if blocker := schedule_blocker(schedule):
+        raise ValidationError(blocker, "conflict")
+    approval = Approval.objects.filter(run=run).first()
+    addition = None
+    if approval:
+        addition = add_to_approval(actor, approval, reason, plan, what=str(schedule))
+    else:
+        approval = approve(actor, run, reason, plan)
+    # The report is made once this transaction has committed, so it finds the schedule.
+    return ScheduleApproval.objects.create(schedule=schedule, approval=approval, addition=addition)

@@ -1,0 +1,148 @@
+"""A schedule and its groups in sentences, for the pages, the API and the report alike."""
+
+from collections.abc import Iterator
+
+from django.db.models import Sum
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from engine.inspection.reasons import sentences
+from maintenance.models import DoneBy, Goal, Group, Schedule
+
+
+def interval_in_words(months: float | None) -> str:
+    if months is None:
+        return _("Not recorded")
+    if months == 0:
+        return _("No inspection")
+    return ngettext("%(n)g month", "%(n)g months", 1 if months == 1 else 2) % {"n": months}
+
+
+def headline(schedule: Schedule) -> str:
+    """Return what today's intervals take, whether the schedule fits, and how much it changes."""
+    summary = schedule.summary
+    chosen = summary["chosen"]
+    figures = {
+        "today": _hours(summary["today"]["hours_a_year"]),
+        "have": _hours(float(schedule.hours_available or 0)),
+        "takes": _hours(chosen["hours_a_year"]),
+        "missing": _hours(missing_hours(schedule)),
+        "changes": _changes(chosen["changed_groups"]),
+    }
+    if schedule.hours_available is None:
+        first = _("Today’s intervals take %(today)s hours a year.")
+        second = _("This programme takes %(takes)s, and %(changes)s.")
+    else:
+        first = _("Today’s intervals take %(today)s hours a year, and you have %(have)s.")
+        second = _("This programme fits, and %(changes)s.")
+        if missing_hours(schedule):
+            second = _("This programme needs %(missing)s more than you have, and %(changes)s.")
+    return f"{first} {second}" % figures
+
+
+def missing_hours(schedule: Schedule) -> float:
+    """Return how many more hours a year the schedule takes than the staff have, or 0."""
+    if schedule.hours_available is None:
+        return 0
+    missing = schedule.summary["chosen"]["hours_a_year"] - float(schedule.hours_available)
+    return max(round(missing, 4), 0)
+
+
+def shortfall(schedule: Schedule) -> str:
+    """Return why the schedule does not reach its goal, or "" if it does."""
+    summary = schedule.summary
+    if summary["chosen"]["is_reached"]:
+        return ""
+    if schedule.goal == Goal.TODAYS_RISK:
+        return _("Today’s risk cannot be reached, so this is the least risk that can.")
+    text = _(
+        "Even the longest safe intervals take %(hours)s hours a year. "
+        "A lack of hours never loosens a limit."
+    )
+    return text % {"hours": _hours(summary["leanest"]["hours_a_year"])}
+
+
+def assumptions(schedule: Schedule) -> list[str]:
+    """Return a sentence for each thing that was not known, with what stands in for it."""
+    texts = {
+        "current": _(
+            "Units with no interval on record: %(n)s. “Today” takes the manufacturer’s for them, "
+            "or else a model-labelled typical one."
+        ),
+        "manufacturer": _(
+            "Units with no manufacturer’s interval on record: %(n)s. In its place stands the "
+            "shorter of their own and a model-labelled typical one, which is at most 12 months."
+        ),
+        "hours": _(
+            "Units with no hours on record: %(n)s. They take a model-labelled typical figure, or "
+            "else one hour."
+        ),
+        "outcomes": _(
+            "Units in groups with no inspection that says passed or failed: %(n)s. None of these "
+            "is lengthened on evidence."
+        ),
+        "tasks": _("Units whose routine has no tasks yet: %(n)s."),
+    }
+    counts = schedule.summary["assumed"]
+    found = [text % {"n": f"{counts[name]:,}"} for name, text in texts.items() if counts.get(name)]
+    if schedule.hours_available is None:
+        found.insert(0, _("No staff hours are given, so the plan is measured against today’s."))
+    return found
+
+
+def coverage(schedule: Schedule) -> str:
+    """Return which of the schedule's units an approval covers."""
+    units = schedule.groups.filter(covered=True).aggregate(units=Sum("units"))["units"] or 0
+    if units == schedule.summary["units"]:
+        return _("An approval covers every device’s strategy, routine and interval.")
+    text = _(
+        "An approval covers the strategies, routines and intervals of the %(units)s devices that "
+        "the panel has rated. For the others, only a shorter interval takes effect."
+    )
+    return text % {"units": f"{units:,}"}
+
+
+def explanation(group: Group) -> list[str]:
+    """Return why the group has its interval."""
+    is_staffs = group.done_by == DoneBy.STAFF
+    row = vars(group) | {
+        "is_assumed": group.manufacturer_months is None,
+        "is_settled": group.override.get("applied") or not is_staffs,
+    }
+    return [*_of_the_override(group), *sentences(row, _), *_of_the_type(group)]
+
+
+def _of_the_override(group: Group) -> Iterator[str]:
+    if override := group.override:
+        text = _("A manager set “%(interval)s”.")
+        if not override["applied"]:
+            text = _("A manager’s “%(interval)s” is past the limit, and is not applied.")
+        yield text % {"interval": interval_in_words(override["months"])}
+
+
+def _of_the_type(group: Group) -> Iterator[str]:
+    if group.rule in ("failing", "doubtful") and group.type_failed > group.failed:
+        text = _("Of its whole type’s %(inspections)s inspections, %(failed)s failed.")
+        yield text % {
+            "inspections": f"{group.type_inspections:,}",
+            "failed": f"{group.type_failed:,}",
+        }
+
+
+def watch(group: Group) -> str:
+    """Return what calls for action in a group whose condition is monitored, or ""."""
+    if not group.watch_repairs:
+        return ""
+    text = _("A unit that is repaired %(n)s times in 12 months is due for a visit within 30 days.")
+    return text % {"n": group.watch_repairs}
+
+
+def _hours(hours: float) -> str:
+    return f"{hours:,.0f}" if hours >= 10 or not hours else f"{hours:.2g}"
+
+
+def _changes(count: int) -> str:
+    if not count:
+        return _("changes no interval")
+    text = ngettext("changes this one group", "changes these %(n)s groups", count)
+    return text % {"n": f"{count:,}"}

@@ -1,8 +1,9 @@
 """Giving each unit a day for its next visit, so that the months take about the same hours.
 
-The calendar is cut into periods at the first of each month and at today's day of the month. Level
-periods give level calendar months, though the first month is partly over. A linear programme shares
-out the hours of units that are alike in interval and due period; the units then fill those shares.
+The calendar is cut into periods at the first of each month and at today's day of the month. A visit
+then repeats a fixed number of periods later, though the first month is partly over. A linear
+programme shares out the hours of units that are alike in interval and due period, and the units
+fill those shares.
 """
 
 from dataclasses import dataclass
@@ -24,8 +25,12 @@ _MOST_MONTHS_FORWARD = 11
 # Costs are for an hour of work. To bring it forward by a month costs 1.
 # {a multiple of the mean load: what each hour above it costs more}
 _OVERLOAD_COSTS = {1: 0.2, 1.03: 30, 1.06: 70} | dict.fromkeys((1.1, 1.15, 1.2, 1.3, 1.5, 2, 3), 60)
-_MONTH_OF_DELAY = 0.001
-_MONTH_OF_URGENT_DELAY = 80
+# What an overload costs in one part of a month, as a share of its cost in the whole month.
+_WITHIN_A_MONTH = 0.01
+# What a month's delay costs in the backlog: for most units, for urgent ones, and for the first few.
+_DELAY_COSTS = np.array([0.001, 15, 2000])
+# The first few urgent units take this share of a month's hours, and come at once whatever the load.
+_SHARE_AT_ONCE = 0.02
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +80,7 @@ def level(units: Units, today: date) -> Ints:
     last_period = np.searchsorted(starts, np.maximum(latest, now), "right") - 1
     first_period = np.where(is_backlog, 0, _first_periods(units, starts, last_period))
     kinds = np.column_stack(
-        [units.months, first_period, last_period, is_backlog, is_backlog & units.urgent]
+        [units.months, first_period, last_period, is_backlog, _urgency(units, is_backlog)]
     )
     period = last_period.copy()
     if len(near):
@@ -108,11 +113,19 @@ def hours_by_month(days: Ints, months: Floats, hours: Floats, today: date, count
     return totals
 
 
+def _urgency(units: Units, is_backlog: Bools) -> Ints:
+    """Return each unit's position in _DELAY_COSTS."""
+    is_urgent = is_backlog & units.urgent
+    hours_before = np.cumsum(units.hours * is_urgent) - units.hours
+    comes_at_once = hours_before < _SHARE_AT_ONCE * (units.hours / units.months).sum()
+    return is_urgent * (1 + comes_at_once)
+
+
 def _period_starts(today: date, months: int) -> Ints:
     """Return the first day of each period, and the day after the last. Some periods are empty."""
     steps = np.arange(months + 1.0)
     same_days = add_months(np.array(today.toordinal()), steps)
-    firsts = add_months(np.array(today.replace(day=1).toordinal()), steps[1:])
+    firsts = add_months(np.array(today.replace(day=1).toordinal()), steps + 1)
     return np.sort(np.concatenate([same_days, firsts]))
 
 
@@ -153,32 +166,36 @@ def _fill(hours: Floats, shares: Floats) -> Ints:
 
 def _share_out(kinds: Floats, hours: Floats, starts: Ints, longest_visit: float) -> Floats:
     """Return kind × period: the hours of each kind's next visits that each period gets."""
-    months, first, last, is_backlog, is_urgent = kinds.T
+    months, first, last, is_backlog, urgency = kinds.T
     lengths = np.diff(starts)
     every = np.arange(len(lengths))
     is_open = (every >= first[:, None]) & (every <= last[:, None]) & (lengths > 0)
     kind, period = np.nonzero(is_open)
-    delay = np.where(is_urgent, _MONTH_OF_URGENT_DELAY, _MONTH_OF_DELAY)[kind] * period / 2
+    delay = _DELAY_COSTS[urgency.astype(np.int64)][kind] * period / 2
     costs = np.where(is_backlog[kind], delay, (last[kind] - period) / 2)
 
-    loads = _loads(months[kind], period, lengths)
-    mean = (hours / months).sum() * lengths / DAYS_IN_A_MONTH
-    # A period may always hold one visit, or a small fleet's would be moved for nothing.
-    limits = [np.maximum(multiple * mean, longest_visit) for multiple in _OVERLOAD_COSTS]
+    # Overload is measured in each calendar month, and then in each period.
+    by_month = sparse.coo_array((np.ones(len(lengths)), ((every + 1) // 2, every)))
+    spans = sparse.vstack([by_month, sparse.eye_array(len(lengths))])
+    weights = np.append(np.ones(by_month.shape[0]), np.full(len(lengths), _WITHIN_A_MONTH))
     # Each later year repeats the first, and must not make an overload count again.
-    overload_costs = np.repeat(list(_OVERLOAD_COSTS.values()), len(lengths)) * 24 / len(lengths)
-    widths = np.diff([*limits, np.full(len(lengths), np.inf)], axis=0).ravel()
-    overloads = sparse.hstack([sparse.eye_array(len(lengths))] * len(limits))
+    weights *= 24 / len(lengths)
+    mean = (hours / months).sum() * (spans @ lengths) / DAYS_IN_A_MONTH
+    # A span may always hold one visit, or a small fleet's would be moved for nothing.
+    limits = [np.maximum(multiple * mean, longest_visit) for multiple in _OVERLOAD_COSTS]
+    widths = np.diff([*limits, np.full(len(mean), np.inf)], axis=0).ravel()
+    overload_costs = np.outer(np.cumsum(list(_OVERLOAD_COSTS.values())), weights).ravel()
+    overloads = sparse.hstack([sparse.eye_array(len(mean))] * len(limits))
+
+    highest = np.append(np.full(len(kind), np.inf), widths)
     of_kind = (np.ones(len(kind)), (kind, np.arange(len(kind))))
     solution = linprog(
-        np.concatenate([costs, np.cumsum(overload_costs.reshape(len(limits), -1), axis=0).ravel()]),
-        A_ub=sparse.hstack([loads, -overloads]),
+        np.append(costs, overload_costs),
+        A_ub=sparse.hstack([spans @ _loads(months[kind], period, lengths), -overloads]),
         b_ub=limits[0],
-        A_eq=sparse.coo_array(of_kind, shape=(len(kinds), len(kind) + len(widths))),
+        A_eq=sparse.coo_array(of_kind, shape=(len(kinds), len(highest))),
         b_eq=hours,
-        bounds=np.column_stack(
-            [np.zeros(len(kind) + len(widths)), np.append(np.full(len(kind), np.inf), widths)]
-        ),
+        bounds=np.column_stack([np.zeros(len(highest)), highest]),
     )
     shares = np.zeros(is_open.shape)
     shares[kind, period] = solution.x[: len(kind)]
@@ -191,7 +208,7 @@ def _loads(months: Floats, period: Ints, lengths: Ints) -> sparse.coo_array:
     columns = []
     values = []
     is_frequent = months < 1
-    for visit in range(len(lengths) // 2):
+    for visit in range(len(lengths) // 2 + 1):
         later = period + 2 * np.round(visit * months).astype(np.int64)
         found = np.flatnonzero((later < len(lengths)) & ~is_frequent)
         rows.append(later[found])

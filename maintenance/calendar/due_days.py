@@ -52,9 +52,7 @@ def _days_asked_for(unit: Unit, months: float, last: date | None, today: date) -
     stated = unit.next_inspection_on
     register_months = unit.care.register_months or months
     if stated and last is None:
-        # The register's day lies one of its own intervals after a visit that it does not name.
-        earlier = timedelta(days=round(max(register_months - months, 0) * DAYS_IN_A_MONTH))
-        yield min(stated - earlier, within_an_interval)
+        yield min(stated, within_an_interval)
     elif stated and last and months <= register_months and not _is_met(unit, stated, last, months):
         yield stated
 

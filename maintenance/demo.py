@@ -5,7 +5,7 @@ from assessments.models import Run
 from maintenance.schedules.services import schedule_now
 from riskweb.accounts.access import Actor
 
-_STAFF = {"people": 2, "hours_each": 1600, "planned_share": 40}
+_STAFF = {"people": 3, "hours_each": 1600, "planned_share": 40}
 
 
 def _plan_intervals(actor: Actor, run: Run) -> None:

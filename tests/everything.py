@@ -1,6 +1,7 @@
 """A record of every kind, and an address for every route."""
 
 from datetime import date
+from decimal import Decimal
 
 from assessments.models import Rating, Subject
 from assessments.plans.services import save_plan
@@ -13,6 +14,11 @@ from assessments.studies.runs import start_study_run
 from assessments.studies.services import create_study
 from devices.orders.services import save_order
 from devices.recalls.services import save_recall
+from maintenance.calendar.refreshing import refresh_if_stale
+from maintenance.routines.services import add_model_routine, save_task
+from maintenance.schedules.overrides import set_interval
+from maintenance.schedules.services import schedule_now
+from maintenance.schedules.signing import approve_schedule
 from riskweb.accounts.models import Invitation
 from riskweb.history.models import Change, Event
 from riskweb.people.services import invite
@@ -58,7 +64,15 @@ def make_everything(users, work, shared="Shared", own="North"):
     latest = run_now(OPERATOR, assessment, simulates=True)
     plan = save_plan(OPERATOR, None, {"name": shared, "run": latest, "budgets": [100]})
     work()
+    routine = add_model_routine(OPERATOR, pump, {"model": shared, "manufacturer_source": shared})
+    task = save_task(OPERATOR, pump.routines.first().tasks.first(), {"text": shared})
+    first_group = schedule_now(OPERATOR, latest).groups.first()
+    interval = set_interval(OPERATOR, first_group, Decimal(1), shared)
+    schedule = schedule_now(OPERATOR, latest, {"hours_available": 100})
     approval = approve(OPERATOR, latest, shared, plan)
+    work()
+    addition = approve_schedule(OPERATOR, schedule, shared).addition
+    refresh_if_stale()
     risk = dict.fromkeys(("id", "name", "group", "phase", "treatment"), shared)
     rated = {"experts": {shared: 1}, "ratings": {shared: {shared: {"O": 1, "S": 2, "D": 3}}}}
     study = create_study(
@@ -75,7 +89,9 @@ def make_everything(users, work, shared="Shared", own="North"):
         "panelists": panelist, "ratings": Rating.objects.filter(device=unit).get(),
         "work-orders": repair, "recalls": recall, "recall-matches": recall.matches.get(),
         "plans": plan, "studies": study, "study-runs": computed, "comments": comment,
-        "overrides": override, "approvals": approval, "reports": approval.reports.get(),
+        "overrides": override, "approvals": approval, "reports": approval.reports.first(),
+        "routines": routine, "routine-tasks": task, "schedules": schedule, "additions": addition,
+        "groups": schedule.groups.first(), "interval-overrides": interval,
         "hindsight": earlier, "api:event-detail": Event.objects.first(),
         "api:change-detail": Change.objects.first(),
     }  # fmt: skip

@@ -35,6 +35,8 @@ _MAKERS = ("Examplex", "Fictiva", "Imaginatek", "Notional Medical", "Placebon")
 _PRICES = {1: 250, 2: 2_500, 3: 22_000}
 # Names that are no alias, so that the matching page has something to show.
 _UNMATCHED = {"Defibrilator": 2, "Incubator": 3, "Infusion pump 2": 6, "Ward obs trolley": 9}
+# Types that the hospital inspects twice as often as their invented manufacturers ask.
+_OVERSERVICED = ("infusion-pump", "patient-monitor", "syringe-pump")
 # Seat, its account, its weight and the share of its queue that it has done.
 _PANEL = (
     ("Clinical engineering manager", Role.MANAGER, 2, 0.7),
@@ -117,12 +119,8 @@ def _device(random: Random, device_type: DeviceType) -> dict[str, Any]:
     price = _PRICES[device_type.starter["skills"]]
     if device_type.manufacturer_schedule == "imaging" and device_type.starter["tools"] == 3:
         price *= 25
-    if device_type.life_support:
-        inspection_months = 6
-    elif vital:
-        inspection_months = 12
-    else:
-        inspection_months = None
+    manufacturer_months = 6 if device_type.life_support else 12
+    is_overserviced = device_type.library_key in _OVERSERVICED
     statuses = ["in-service", "in-storage", "under-repair", "retired"]
     return {
         "name": device_type.name,
@@ -132,7 +130,8 @@ def _device(random: Random, device_type: DeviceType) -> dict[str, Any]:
         "status": random.choices(statuses, weights=[93, 3, 2, 2])[0],
         "in_service_on": timezone.localdate() - timedelta(days=round(365.25 * years)),
         "replacement_cost": round(price * model_random.uniform(0.7, 1.5), -1),
-        "inspection_interval_months": inspection_months,
+        "inspection_interval_months": 6 if is_overserviced else manufacturer_months,
+        "manufacturer_interval_months": manufacturer_months,
         "hours_per_day": round(random.triangular(1, 24, 16 if vital else 6)),
     }
 

@@ -22,6 +22,7 @@ _REPAIR_HOURS = {"R": 0.6, "L": 6, "M": 40, "H": 140, "VH": 200}
 _COST = {"R": 90, "L": 330, "M": 900, "H": 2800, "VH": 6500}
 # The share of units that fail far more often than their peers.
 _TROUBLED_SHARE = 0.012
+_OFTEN_FAILING_INSPECTIONS = ("defibrillator", "suction-pump", "suction-regulator")
 
 # Starter type, class, days ago, what is wrong, and whether its units have been checked.
 _RECALLS = (
@@ -107,7 +108,9 @@ def _failure_orders(
     if random.random() < 0.1:
         yield order | {"kind": "corrective", "cause": "No fault found", "downtime_hours": 1}
     # Users do not notice a hidden failure: a planned inspection finds it.
-    hidden = starter["O3"] == "L" or (starter["D1"] == "VL" and random.random() < 0.5)
+    may_hide = starter["O3"] == "L" or starter["D1"] == "VL"
+    is_neglected = mode.device_type.library_key in _OFTEN_FAILING_INSPECTIONS
+    hidden = may_hide and random.random() < (0.9 if is_neglected else 0.06)
     cost = round(_COST[starter["S4"]] * random.lognormvariate(0, 0.4))
     can_harm = not hidden and starter["S1"] in ("H", "VH")
     yield order | {

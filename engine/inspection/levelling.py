@@ -22,6 +22,7 @@ DAYS_IN_A_MONTH = 365.25 / 12
 _EPOCH = date(1970, 1, 1).toordinal()
 _LONGEST_HORIZON = 60
 _MOST_MONTHS_FORWARD = 11
+_HOURS_OF_A_DAY = 8
 # Costs are for an hour of work. To bring it forward by a month costs 1.
 # {a multiple of the mean load: what each hour above it costs more}
 _OVERLOAD_COSTS = {1: 0.2, 1.03: 30, 1.06: 70} | dict.fromkeys((1.1, 1.15, 1.2, 1.3, 1.5, 2, 3), 60)
@@ -181,8 +182,11 @@ def _share_out(kinds: Floats, hours: Floats, starts: Ints, longest_visit: float)
     # Each later year repeats the first, and must not make an overload count again.
     weights *= 24 / len(lengths)
     mean = (hours / months).sum() * (spans @ lengths) / DAYS_IN_A_MONTH
-    # A span may always hold one visit, or a small fleet's would be moved for nothing.
-    limits = [np.maximum(multiple * mean, longest_visit) for multiple in _OVERLOAD_COSTS]
+    # A span may always hold one visit, and no visit is brought forward to ease a day's work.
+    limits = [
+        np.maximum(multiple * mean, max(longest_visit, _HOURS_OF_A_DAY if multiple > 1 else 0))
+        for multiple in _OVERLOAD_COSTS
+    ]
     widths = np.diff([*limits, np.full(len(mean), np.inf)], axis=0).ravel()
     overload_costs = np.outer(np.cumsum(list(_OVERLOAD_COSTS.values())), weights).ravel()
     overloads = sparse.hstack([sparse.eye_array(len(mean))] * len(limits))

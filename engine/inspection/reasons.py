@@ -8,7 +8,7 @@ from engine.text import gettext_noop as _
 
 # What sets the longest choice. `limits.find_limits` gives the keys.
 LIMITS = {
-    "failing": _("Too many inspections fail for today’s interval, so it may not be longer."),
+    "failing": _("Too many inspections fail at today’s interval."),
     "harmless-off": _("It could injure nobody, so it may be repaired on failure."),
     "proven-off": _("Its inspections show that it may be repaired on failure."),
     "part": _("A part or a calibration is due every %(longest_months)g months."),
@@ -20,12 +20,13 @@ LIMITS = {
 }
 _ASSUMED = _("The manufacturer’s is not recorded, so %(longest_months)g months is assumed.")
 _SHORTER = _("The hours allow %(months)g months, which lowers the risk.")
-_INVESTIGATE = _("Even so, too many would fail: find the cause, as inspection alone will not do.")
+_INVESTIGATE = _("Inspection alone will not do: find the cause.")
 _NOT_CLEARED = _(
     "Its strategy is repair on failure, but it could injure someone, so it keeps a schedule until "
     "its records clear it."
 )
-_CLEAN = _("More clean inspections that would allow a longer interval: %(clean_needed)d.")
+_CLEAN = _("A longer interval needs %(clean_needed)d more clean inspections.")
+_ONE_CLEAN = _("A longer interval needs one more clean inspection.")
 
 
 def sentences(row: Mapping[str, Any], translate: Callable[[str], str] = str) -> list[str]:
@@ -44,5 +45,5 @@ def sentences(row: Mapping[str, Any], translate: Callable[[str], str] = str) -> 
     if row["awaits_clearing"] and row["longest_months"] != NO_INSPECTION:
         found.append(_NOT_CLEARED)
     if row["clean_needed"]:
-        found.append(_CLEAN)
+        found.append(_CLEAN if row["clean_needed"] > 1 else _ONE_CLEAN)
     return [translate(sentence) % row for sentence in found]

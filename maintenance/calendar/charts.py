@@ -33,9 +33,9 @@ def hours_chart(months: list[Month]) -> dict[str, Any]:
                 "encoding": {"y": number("capacity", title)},
             }
         )
-    axis = {"labelAngle": 0, "labelOverlap": True}
+    axis = {"labelAngle": 0, "labelExpr": "split(datum.label, ' ')"}
     return {
-        "width": 620,
+        "width": 480,
         "height": 190,
         "data": {"values": values},
         "encoding": {

@@ -41,7 +41,9 @@ class BookingFilters(Filters):
         validators=[RegexValidator(r"\A20[0-9]{2}-(0[1-9]|1[0-2])\Z", _("Write it as 2027-03."))],
         widget=forms.Select,
     )
-    state = django_filters.ChoiceFilter(label=_("Show"), choices=_STATES.items(), method="by_state")
+    state = django_filters.ChoiceFilter(
+        label=_("Show"), choices=list(_STATES.items()), method="by_state"
+    )
     done_by = django_filters.ChoiceFilter(label=_("Done by"), choices=DoneBy.choices)
     device_type = NameChoiceFilter(
         "device__device_type", label=_("Type"), queryset=DeviceType.objects.all()

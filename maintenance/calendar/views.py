@@ -22,7 +22,7 @@ from maintenance.models.bookings import is_overdue
 from riskweb.accounts.access import find, signed_in
 from riskweb.web.charts import inline_svg
 
-_DEPARTMENTS_SHOWN = 8
+_DEPARTMENTS_SHOWN = 6
 # These choose which rows are listed. The totals above the list do not follow them.
 _OF_THE_LIST_ALONE = ("month", "state")
 
@@ -44,12 +44,9 @@ def calendar(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
     wide = BookingFilters(place, filters.queryset, request=request)
     scope = signed_in(request).scope
     in_force = schedules_in_force()
-    is_whole = not wide.active()
-    months = months_ahead(
-        wide.qs,
-        today,
-        staff_hours([schedule] if schedule else in_force, scope) if is_whole else None,
-    )
+    # The staff's hours are for the whole fleet, so a part of it is not measured against them.
+    capacity = None if wide.active() else staff_hours([schedule] if schedule else in_force, scope)
+    months = months_ahead(wide.qs, today, capacity)
     choices = [(month.key, date_format(month.first_day, "F Y")) for month in months]
     filters.form.fields["month"].widget.choices = [("", _("Any month")), *choices]
     month = next((each for each in months if each.key == filters.chosen("month")), months[0])

@@ -46,7 +46,12 @@ def schedules_in_force() -> list[Schedule]:
 
 
 def staff_hours(schedules: list[Schedule], scope: Scope) -> float | None:
-    """Return the hours a year that these schedules have, if each says so and may be seen."""
+    """Return the hours a year that these schedules have, if each says so and may be seen.
+
+    With none, it is the current assessment's latest schedule that says.
+    """
+    latest = Schedule.objects.finished().filter(run__assessment__is_current=True)[:1]
+    schedules = schedules or list(latest)
     if not schedules or any(each.hours_available is None for each in schedules):
         return None
     if not all(map(scope.shows, schedules)):

@@ -6,6 +6,7 @@ from django.db.models import Sum
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from engine.inspection.limits import FEW_INSPECTIONS
 from engine.inspection.reasons import sentences
 from maintenance.models import DoneBy, Goal, Group, Schedule
 
@@ -37,6 +38,8 @@ def headline(schedule: Schedule) -> str:
         second = _("This programme fits, and %(changes)s.")
         if missing_hours(schedule):
             second = _("This programme needs %(missing)s more than you have, and %(changes)s.")
+        elif chosen["hours_a_year"] + summary["waiting_hours"] > schedule.hours_available + 1:
+            second = _("This programme fits once the panel has rated more types, and %(changes)s.")
     return f"{first} {second}" % figures
 
 
@@ -121,7 +124,8 @@ def _of_the_override(group: Group) -> Iterator[str]:
 
 
 def _of_the_type(group: Group) -> Iterator[str]:
-    if group.rule in ("failing", "doubtful") and group.type_failed > group.failed:
+    is_held_by_it = group.inspections < FEW_INSPECTIONS and group.type_failed > group.failed
+    if is_held_by_it and group.rule in ("failing", "doubtful"):
         text = _("Of its whole type’s %(inspections)s inspections, %(failed)s failed.")
         yield text % {
             "inspections": f"{group.type_inspections:,}",

@@ -2,6 +2,7 @@ import pypdf
 from playwright.sync_api import expect
 
 from tests.helpers import PASSWORD, as_bytes
+from tests.servers import wait_for
 
 INVENTORY = (
     "Inventario 2026;;;;\n"
@@ -56,3 +57,20 @@ def text_of_download(page, name):
         press(page, name)
     pages = pypdf.PdfReader(download.value.path()).pages
     return " ".join("".join(each.extract_text() for each in pages).split())
+
+
+def rate(page, name, keys=""):
+    press(page, "Rate")
+    press(page, name)
+    page.wait_for_load_state()
+    page.keyboard.type(keys)
+    for _question in range(page.locator(".question").count() - len(keys)):
+        page.keyboard.press("Enter")
+    expect(page.locator("#save-state")).to_have_text("All answers saved")
+    wait_for(lambda: page.evaluate("localStorage.length === 0"))
+
+
+def run_again(page):
+    press(page, "Dashboard")
+    press(page, "Run again")
+    expect(page.get_by_role("heading", name="How sure is this?")).to_be_visible()

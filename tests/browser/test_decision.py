@@ -2,8 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import invited, press, text_of_download, upload
-from tests.servers import wait_for
+from tests.browser.steps import invited, press, rate, run_again, text_of_download, upload
 
 INVENTORY = (
     "Tag,Name,Installed,Replacement cost\n"
@@ -12,23 +11,6 @@ INVENTORY = (
     "003,Infusion pump,2009-01-15,2500\n"
 )
 EXPERTS = {"first": "1", "second": "4", "third": "5"}
-
-
-def rate(page, name, keys=""):
-    press(page, "Rate")
-    press(page, name)
-    page.wait_for_load_state()
-    page.keyboard.type(keys)
-    for _question in range(page.locator(".question").count() - len(keys)):
-        page.keyboard.press("Enter")
-    expect(page.locator("#save-state")).to_have_text("All answers saved")
-    wait_for(lambda: page.evaluate("localStorage.length === 0"))
-
-
-def run_again(page):
-    press(page, "Dashboard")
-    press(page, "Run again")
-    expect(page.get_by_role("heading", name="How sure is this?")).to_be_visible()
 
 
 def test_three_experts_and_a_manager_reach_a_signed_programme(page):

@@ -1,5 +1,6 @@
 """The inspection plan against brute force, its properties, and what it says of bad input."""
 
+import re
 from itertools import product
 
 import numpy as np
@@ -105,7 +106,7 @@ def test_more_hours_never_raise_the_risk_nor_fewer_loosen_a_limit(groups, hours,
 
 def test_it_says_how_many_clean_inspections_would_allow_a_longer_interval():
     reason = row(PUMP, inspections=12, failed=0)["reason"]
-    needed = int(reason.removesuffix(".").rpartition(" ")[2])
+    needed = int(re.search(r"needs (\d+) more", reason)[1])
     assert longest(PUMP, inspections=12 + needed, failed=0) == 24
     assert longest(PUMP, inspections=11 + needed, failed=0) == 12
 

@@ -24,37 +24,40 @@ PAGES = {
         duplicates types type modes account change-password revoke-token job orders order
         reliability type-reliability unit-reliability recalls recall compare hindsight
         hindsights review certainty replacement plan compare-plans programme programme-of
-        sign-off report studies study study-run compare-studies actions library-changes""",
+        sign-off report studies study study-run compare-studies actions library-changes routines
+        routines-of intervals schedule group calendar proposed-calendar""",
     "engineer": """queue rate-type next-type rate-unit new-device edit-device retire-device
         settle-duplicates matching match-places new-mode edit-mode imports import import-preview
         import-again import-rows waiting-orders edit-order new-order new-recall edit-recall
         decide-recall seat-workbook respond rate-study edit-action study-pairs causes
-        retire-unlisted catch-all""",
+        retire-unlisted catch-all edit-routine new-task edit-task""",
     "manager": """start-run ages-and-prices join-panel new-assessment edit-assessment
         edit-settings new-panelist edit-panelist remove-panelist new-type edit-type split-type
         merge-type record-settings sync-recalls next-assessment open-review new-plan edit-plan
         mark-in-plan override-unit override-type remove-override make-report choose-study
         upload-study open-example new-study edit-study study-settings study-criteria study-scale
         add-items edit-item remove-item follow-link start-study-run follow-up use-weights
-        record-strategies""",
+        record-strategies add-plan new-schedule plan-again approve-schedule set-interval
+        remove-interval""",
     "administrator": "people edit-person reset-password withdraw-invitation audit audit-changes",
 }
 API_WRITERS = {
     "viewer": """site results lines methods me token export reliability working summary since
-        queue disagreements actions""",
+        queue disagreements actions groups calendar calendar-months proposed-calendar""",
     "engineer": """device device-bulk failure-mode rating work-order work-order-bulk recall
         comment recall-match import import-preview import-remarks import-start names duplicates
-        place-orders workbook causes retire-unlisted""",
+        place-orders workbook causes retire-unlisted routine routine-task""",
     "manager": """type type-reliability type-merge type-split assessment assessment-copy run
         plan assessment-open-review panelist override approval report report-pdf report-xlsx
         study study-start
         study-fill study-open-review study-run study-run-follow-up study-run-use-weights
-        study-run-strategies study-run-pdf study-run-xlsx record-settings recall-sync""",
+        study-run-strategies study-run-pdf study-run-xlsx record-settings recall-sync addition
+        schedule schedule-approve interval-override""",
     "administrator": "person invitation event change",
 }
 ONLY_FOR_WRITERS = ("import", "workbook", "person", "invitation", "event", "change", "causes")
 NOT_TO_GET = """copy open-review follow-up use-weights strategies bulk merge split fill preview
-    start place-orders retire-unlisted token-detail"""
+    start place-orders retire-unlisted token-detail approve"""
 
 
 @pytest.fixture
@@ -113,7 +116,7 @@ def test_a_mangled_query_is_no_crash(addresses, pages):
     queries = """page=x page=99999999999999999999 sort=nope sort=-name q=%00 site=x zone=9
         device=99999999999999999999999 rpi_threshold=nan&ti_threshold=2"""
     lists = """/ /search/ /ranking/ /devices/ /types/ /failure-modes/ /imports/ /work-orders/
-        /recalls/ /reliability/ /replacement/ /review/ /plans/compare/"""
+        /recalls/ /reliability/ /replacement/ /review/ /plans/compare/ /calendar/ /routines/"""
     for address in lists.split():
         for query in queries.split():
             assert client.get(f"{address}?{query}", follow=True).status_code == 200, (

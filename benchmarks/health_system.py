@@ -23,6 +23,7 @@ MODES = 5
 EXPERTS = 5
 UNITS_OF_A_TYPE = 50
 ORDERS_OF_A_UNIT = 10
+_MONTHS = (12, 12, 6, 12, 24, 12, 3)
 _WORDS = "checked replaced cleaned tested sensor cable battery valve display alarm pump seal"
 
 
@@ -125,6 +126,7 @@ def write_devices(path: Path, devices: int) -> None:
                 "Status",
                 "In service since",
                 "Replacement cost",
+                "PM interval",
             ]
         )
         for number in range(devices):
@@ -145,6 +147,7 @@ def write_devices(path: Path, devices: int) -> None:
                     "In service",
                     date.today() - timedelta(days=chance.randrange(400, 6000)),
                     chance.randrange(500, 90_000),
+                    _MONTHS[type_number % len(_MONTHS)],
                 ]
             )
 
@@ -166,6 +169,7 @@ def write_orders(path: Path, devices: int) -> None:
                 "Cost",
                 "Failure mode",
                 "Description",
+                "Result",
             ]
         )
         for number in range(devices * ORDERS_OF_A_UNIT):
@@ -182,5 +186,6 @@ def write_orders(path: Path, devices: int) -> None:
                     f"{chance.lognormvariate(5, 1):.2f}",
                     f"Fault {chance.randrange(MODES)}" if failed else "",
                     " ".join(chance.choices(words, k=7)),
+                    "" if failed else "Fail" if chance.random() < 0.01 else "Pass",
                 ]
             )

@@ -30,6 +30,7 @@ from assessments.services import ensure_current, save_panelist
 from benchmarks import health_system
 from devices.models import Device, FailureMode, Site
 from engine.fleet.kernel import score_fleet
+from maintenance.models import Schedule
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role, User
 from riskweb.jobs.models import Job, State
@@ -164,6 +165,38 @@ def runs(manager: Person) -> Figures:
     return {"Scoring in the engine, s": float(np.median(scoring))} | figures
 
 
+def schedules(manager: Person) -> Figures:
+    """Return the time and memory of planning the intervals, and then of the calendar in force."""
+    with workers(1) as memory:
+        started = time.perf_counter()
+        manager.call("POST", "/api/v1/schedules/", json={"run": Run.objects.latest("pk").pk})
+        wait_until(is_idle)
+        figures = {"Intervals and dates, s": time.perf_counter() - started}
+        figures["Intervals and dates, MB"] = memory()
+    # Today's hours may be too few for any choice, so this one lies midway along the curve.
+    first = Schedule.objects.get()
+    hours = round(np.mean([first.summary["curve"][end][1] for end in (0, -1)]))
+    with workers(1) as memory:
+        started = time.perf_counter()
+        manager.call(
+            "POST", "/api/v1/schedules/", json={"run": first.run_id, "hours_available": hours}
+        )
+        wait_until(is_idle)
+        figures["The same within given hours, s"] = time.perf_counter() - started
+        summary = Schedule.objects.latest("pk").summary
+        figures["Its groups"] = summary["groups"]
+        figures["Its distance to the bound, %"] = 100 * summary["gap"]
+        started = time.perf_counter()
+        manager.call("GET", "/calendar/")
+        wait_until(is_idle)
+        figures["The calendar in force, s"] = time.perf_counter() - started
+        figures["Either of them, MB"] = memory()
+    for name, address in {"Intervals": "/intervals/", "Calendar": "/calendar/"}.items():
+        times = [manager.milliseconds(address) for _view in range(10)]
+        figures[f"{name} page, median, ms"] = float(np.median(times))
+    return figures
+
+
 def pages(manager: Person) -> Figures:
     """Return the response times and the numbers of queries of the main pages and API lists."""
     chance = random.Random(4)
@@ -246,6 +279,6 @@ def main(devices: int) -> None:
             ("work-orders", health_system.write_orders),
         ):
             figures |= importing(manager, kind, partial(write, devices=devices))
-        for step in (runs, pages, rating_during_a_run):
+        for step in (runs, schedules, pages, rating_during_a_run):
             figures |= step(manager)
     print(json.dumps(figures))

@@ -1,6 +1,6 @@
 """Choosing one interval for each group, for a study and for the fleet alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -72,6 +72,12 @@ class Options:
         risk = groups.risk(months) * counted[:, None]
         hours = groups.hours_a_year(months) * counted[:, None]
         return cls(groups, counted, months, allowed, risk, hours)
+
+    def at_most(self, months: Floats) -> "Options":
+        """Return the options without those longer than `months`. Each group keeps its shortest."""
+        length = np.where(self.allowed, by_length(self.months), np.nan)
+        longest = np.maximum(by_length(months), np.nanmin(length, axis=1))
+        return replace(self, allowed=self.allowed & (length <= longest[:, None]))
 
     def totals(self, months: Floats) -> Totals:
         """Return what any intervals, allowed or not, come to."""

@@ -12,7 +12,7 @@ LIMITS = {
     "harmless-off": _("It could injure nobody, so it may be repaired on failure."),
     "proven-off": _("Its inspections show that it may be repaired on failure."),
     "part": _("A part or a calibration is due every %(longest_months)g months."),
-    "fixed": _("It may never go past the manufacturer’s interval."),
+    "fixed": _("It may go up to the manufacturer’s interval, and never past it."),
     "harmless": _("It could injure nobody, so it may go up to %(longest_months)g months."),
     "proven": _("Its inspections show that up to %(longest_months)g months is safe."),
     "doubtful": _("Its failed inspections speak against more than %(longest_months)g months."),
@@ -20,6 +20,7 @@ LIMITS = {
 }
 _ASSUMED = _("The manufacturer’s is not recorded, so %(longest_months)g months is assumed.")
 _SHORTER = _("The hours allow %(months)g months, which lowers the risk.")
+_LONGER = _("It is lengthened to save hours where that adds least risk.")
 _INVESTIGATE = _("Inspection alone will not do: find the cause.")
 _NOT_CLEARED = _(
     "Its strategy is repair on failure, but it could injure someone, so it keeps a schedule until "
@@ -38,7 +39,9 @@ def sentences(row: Mapping[str, Any], translate: Callable[[str], str] = str) -> 
     found = [LIMITS[row["rule"]]]
     if row["rule"] in ("fixed", "unproven") and row.get("is_assumed"):
         found.append(_ASSUMED)
-    if row["months"] != row["longest_months"] and not row.get("is_settled"):
+    if row["decision"] in ("lengthen", "run-to-failure") and not row.get("is_settled"):
+        found.append(_LONGER)
+    elif row["months"] != row["longest_months"] and not row.get("is_settled"):
         found.append(_SHORTER)
     if row["investigate"]:
         found.append(_INVESTIGATE)

@@ -25,19 +25,21 @@ class RoutineSerializer(StrictSerializer, serializers.ModelSerializer):
 
     hours = _amount("Of one visit.")
     manufacturer_months = _amount("The manufacturer's interval.")
+    typical_done_by = serializers.CharField(read_only=True, allow_blank=True)
     uncovered_modes = serializers.SerializerMethodField(
         help_text="The ids of the serious failure modes that no task finds or prevents."
     )
 
     class Meta:
         model = Routine
-        read_only_fields = ["typical_months", "typical_hours", "typical_done_by", "tasks"]
+        read_only_fields = ["typical_months", "typical_hours", "tasks"]
         fields = [
             "id",
             "device_type",
             "model",
             *services.ROUTINE_FIELDS,
             *read_only_fields,
+            "typical_done_by",
             "uncovered_modes",
         ]
         validators: list[Any] = []

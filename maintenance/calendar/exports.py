@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from typing import Any
 
 import icalendar
+from django.core.exceptions import ValidationError
 from django.http import HttpResponseBase
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -38,12 +39,16 @@ CHANGES = {
     **_DEVICE,
     "basis": "basis",
 }
+MOST_IN_ICALENDAR = 20_000
 _MOST_LISTED_IN_AN_EVENT = 100
 
 
 def export_calendar(bookings: Any, wanted: str, name: str, today: date) -> HttpResponseBase:
     """Return the file that `wanted` names: "xlsx", "csv", "ics", "changes" or "changes-xlsx"."""
     if wanted == "ics":
+        if bookings.count() > MOST_IN_ICALENDAR:
+            message = _("An iCalendar file takes at most %(n)s devices. Choose a site first.")
+            raise ValidationError(message % {"n": f"{MOST_IN_ICALENDAR:,}"})
         return attachment(name, "ics", as_icalendar(bookings, name, today))
     if wanted.startswith("changes"):
         extension = wanted.removeprefix("changes-")

@@ -1,18 +1,20 @@
 """The calendar's page: of the intervals in force, or of those that a schedule proposes."""
 
 from datetime import date
+from functools import partial
 from typing import Any
 
 from django.core.paginator import Paginator
 from django.db.models import Count, Q
+from django.db.models.functions import ExtractDay
 from django.http import HttpRequest, HttpResponseBase
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from maintenance.calendar.charts import hours_chart
-from maintenance.calendar.exports import export_calendar
+from maintenance.calendar.exports import MOST_IN_ICALENDAR, export_calendar
 from maintenance.calendar.lists import BookingFilters, by_department, months_ahead
 from maintenance.calendar.placing import visits_from
 from maintenance.calendar.refreshing import refresh_if_stale
@@ -21,6 +23,7 @@ from maintenance.models import Booking, IntervalBasis, Schedule
 from maintenance.models.bookings import is_overdue
 from riskweb.accounts.access import find, signed_in
 from riskweb.web.charts import inline_svg
+from riskweb.web.forms import run_button_action
 
 _DEPARTMENTS_SHOWN = 6
 # These choose which rows are listed. The totals above the list do not follow them.
@@ -36,7 +39,8 @@ def calendar(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
     filters = BookingFilters.of(request, bookings)
     if (wanted := request.GET.get("export")) and not job:
         name = "proposed-calendar" if schedule else "calendar"
-        return export_calendar(filters.qs, wanted, name, today)
+        export = partial(export_calendar, filters.qs, wanted, name, today)
+        return run_button_action(request, export) or redirect(request.path)
 
     place = request.GET.copy()
     for name in _OF_THE_LIST_ALONE:
@@ -50,14 +54,17 @@ def calendar(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
     choices = [(month.key, date_format(month.first_day, "F Y")) for month in months]
     filters.form.fields["month"].widget.choices = [("", _("Any month")), *choices]
     month = next((each for each in months if each.key == filters.chosen("month")), months[0])
-    page = Paginator(filters.qs.select_related("device__site"), 50).get_page(
-        request.GET.get("page")
-    )
+    listed = filters.qs.select_related("device__site")
+    if filters.chosen("month"):
+        # A repeated visit keeps its day of the month.
+        listed = listed.order_by(ExtractDay("planned_on"), "position")
+    page = Paginator(listed, 50).get_page(request.GET.get("page"))
     departments = by_department(wide.qs, today, month.key)
     context = {
         "schedule": schedule,
         "is_approved": schedule in in_force if schedule else bool(in_force),
         "job": job,
+        "most_in_icalendar": MOST_IN_ICALENDAR,
         "filters": filters,
         "totals": _totals(wide.qs, today),
         "months": months,

@@ -5,7 +5,7 @@ from statistics import median
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import poisson
+from scipy.special import pdtrik
 
 from assessments.models import Run
 from assessments.results.selectors import APPROVABLE
@@ -65,7 +65,8 @@ class Scores:
         for type_id, rate in zip(types, rates_a_year, strict=True):
             if rate > 0:
                 by_type[type_id].append(rate)
-        usual = poisson.ppf(_USUAL_SHARE, [median(rates) for rates in by_type.values()])
+        # This is the Poisson quantile. `scipy.stats` would add 20 MB to every process.
+        usual = np.ceil(pdtrik(_USUAL_SHARE, [median(rates) for rates in by_type.values()]))
         limits = np.maximum(usual + 1, 2).astype(int).tolist()
         self._watch_limits |= dict(zip(by_type, limits, strict=True))
 

@@ -1,6 +1,5 @@
 """Routines: what is done at a visit to a type's units, or to one model's."""
 
-import math
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
@@ -141,8 +140,11 @@ class RoutineTask(models.Model):
 
     def clean(self) -> None:
         for name in ("low", "high"):
-            if not math.isfinite(getattr(self, name) or 0):
-                raise ValidationError({name: _("Give an ordinary number.")})
+            limit = getattr(self, name) or 0
+            # A file holds nine decimal places, and a limit must come back from one unchanged.
+            if not abs(limit) < 10**12 or round(limit, 9) != limit:
+                message = _("Give an ordinary number, with at most nine decimal places.")
+                raise ValidationError({name: message})
         if self.has_limits and not self.unit:
             raise ValidationError({"unit": _("A limit needs a unit.")})
         if self.low is not None and self.high is not None and self.low > self.high:

@@ -219,13 +219,14 @@ def _cells(task: RoutineTask | None) -> list[Any]:
     if task is None:
         return [None] * (len(TASK_FIELDS) + 2)
     modes = _SEPARATOR.join(mode.name for mode in task.modes.all())
-    # With nine places, a limit such as 1.234 cannot be taken for thousands when it comes back.
     limits = [None if limit is None else _exactly(limit) for limit in (task.low, task.high)]
     return [task.text, task.kind, task.months, task.unit, *limits, modes, task.retired]
 
 
 def _exactly(limit: float) -> Decimal:
-    return Decimal(f"{limit:.9f}")
+    """Return a limit for a file. 1.234 gets a fourth place, or it might come back as thousands."""
+    text = f"{limit:.9f}".rstrip("0").rstrip(".")
+    return Decimal(text + "0" if text[-4:-3] == "." else text)
 
 
 ROUTINES = register(

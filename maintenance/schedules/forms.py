@@ -17,6 +17,7 @@ class StaffForm(forms.Form):
         self.fields |= forms.fields_for_model(Schedule, [*STAFF, "frees_life_support"])
         self.fields["people"].help_text = _("Full-time equivalents. Leave contractors out.")
         self.fields["hours_each"].help_text = _("Without leave and training: often about 1,600.")
+        self.fields["planned_share"].label = _("Percent on planned work")
         self.fields["planned_share"].help_text = _("The rest goes on repairs and other work.")
         self.fields["frees_life_support"].help_text = _(
             "Leave this off unless your rules allow it."

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.fuzzy import Bools, Floats
 from engine.inspection.choosing import Choice, Options, decisions
-from engine.inspection.groups import by_length
+from engine.inspection.groups import NO_INSPECTION, by_length
 from engine.inspection.limits import Limits, find_limits
 from maintenance.models import DoneBy, Goal, IntervalOverride, Schedule
 from maintenance.models.stored import AppliedInterval, Outcome, Summary
@@ -33,12 +33,21 @@ def solve(schedule: Schedule, grouping: Grouping) -> Solution:
     options = Options.of(figures, limits, settled=settled, counted=is_staffs)
 
     today = Choice(grouping.today, options.totals(grouping.today))
+    covered = np.array([traits.covered for traits in grouping.traits])
+    hours_to_fit = today.totals.hours_a_year
+    if schedule.hours_available is not None:
+        hours_to_fit = float(schedule.hours_available)
+    # An approval lengthens only what the panel has rated, so a plan that can fit without the
+    # rest must not count on it.
+    approvable = options.at_most(np.where(covered, NO_INSPECTION, grouping.today))
+    if covered.any() and approvable.leanest().totals.hours_a_year <= hours_to_fit:
+        options = approvable
     goals = {
         Goal.TODAYS_HOURS.value: options.least_risk(today.totals.hours_a_year),
         Goal.TODAYS_RISK.value: options.fewest_hours(today.totals.risk),
     }
     if schedule.hours_available is not None:
-        goals[Goal.AVAILABLE.value] = options.least_risk(float(schedule.hours_available))
+        goals[Goal.AVAILABLE.value] = options.least_risk(hours_to_fit)
     chosen = goals[schedule.goal]
 
     def outcome(choice: Choice) -> Outcome:
@@ -50,7 +59,6 @@ def solve(schedule: Schedule, grouping: Grouping) -> Solution:
         }
 
     hours, hours_today = figures.hours_a_year(np.column_stack([chosen.months, today.months])).T
-    waits = is_staffs & ~np.array([traits.covered for traits in grouping.traits])
     summary: Summary = {
         "today": outcome(today),
         "leanest": outcome(options.leanest()),
@@ -64,7 +72,7 @@ def solve(schedule: Schedule, grouping: Grouping) -> Solution:
         "groups": len(figures),
         "units": int(figures.units.sum()),
         "assumed": _assumed(grouping),
-        "waiting_hours": float(np.maximum(hours_today - hours, 0)[waits].sum()),
+        "waiting_hours": float(np.maximum(hours_today - hours, 0)[is_staffs & ~covered].sum()),
     }
     return Solution(limits, chosen.months, overrides, summary)
 

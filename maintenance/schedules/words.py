@@ -23,6 +23,7 @@ def headline(schedule: Schedule) -> str:
     """Return what today's intervals take, whether the schedule fits, and how much it changes."""
     summary = schedule.summary
     chosen = summary["chosen"]
+    until_rated = chosen["hours_a_year"] + summary["waiting_hours"]
     figures = {
         "today": _hours(summary["today"]["hours_a_year"]),
         "have": _hours(float(schedule.hours_available or 0)),
@@ -38,7 +39,7 @@ def headline(schedule: Schedule) -> str:
         second = _("This programme fits, and %(changes)s.")
         if missing_hours(schedule):
             second = _("This programme needs %(missing)s more than you have, and %(changes)s.")
-        elif chosen["hours_a_year"] + summary["waiting_hours"] > schedule.hours_available + 1:
+        elif round(until_rated, 2) > float(schedule.hours_available):
             second = _("This programme fits once the panel has rated more types, and %(changes)s.")
     return f"{first} {second}" % figures
 
@@ -108,9 +109,10 @@ def coverage(schedule: Schedule) -> str:
 def explanation(group: Group) -> list[str]:
     """Return why the group has its interval."""
     is_staffs = group.done_by == DoneBy.STAFF
+    is_left_as_it_is = not group.covered and group.decision == "keep"
     row = vars(group) | {
         "is_assumed": group.manufacturer_months is None,
-        "is_settled": group.override.get("applied") or not is_staffs,
+        "is_settled": group.override.get("applied") or not is_staffs or is_left_as_it_is,
     }
     return [*_of_the_override(group), *sentences(row, _), *_of_the_type(group)]
 

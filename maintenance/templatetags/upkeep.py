@@ -19,7 +19,7 @@ register.filter("explanation", words.explanation)
 register.filter("doer", lambda code: DoneBy(code).label)
 register.filter("task_kind", lambda code: TaskKind(code).label)
 register.filter("share", lambda share: f"{share:.1%}")
-register.filter("limit", lambda number: f"{number:,.10g}")
+register.filter("exact", lambda number: f"{number:,.10g}")
 
 
 @register.simple_tag

@@ -3,7 +3,8 @@
 from datetime import date
 
 from assessments.plans.services import save_plan
-from assessments.signoff.approvals import approve
+from maintenance.schedules.services import schedule_now
+from maintenance.schedules.signing import approve_schedule
 from tests.helpers import OPERATOR, device, order, rate_like_the_starter, reviewed, run, seat
 
 
@@ -17,6 +18,7 @@ def test_the_steps_follow_the_way_to_a_signed_programme(users, pages, work):
     assert steps("manager") == [
         "Match names to types",
         "Import work orders",
+        "Plan the intervals",
         "Choose the panel",
         "Add ages and prices",
     ]
@@ -27,12 +29,12 @@ def test_the_steps_follow_the_way_to_a_signed_programme(users, pages, work):
     own = seat(user=users["engineer"])
     assert steps("engineer")[1:] == ["Rate the next type"]
     rate_like_the_starter(own, "stethoscope")
-    assert (steps("engineer")[1:], steps("manager")[1]) == ([], "See how far they are")
+    assert (steps("engineer")[1:], steps("manager")[2]) == ([], "See how far they are")
 
     device("Stethoscope", in_service_on=date(2001, 1, 1), replacement_cost=50)
     save_plan(OPERATOR, None, {"name": "Plan", "run": run(), "budgets": [100]})
     reviewed()
     latest = run()
-    assert steps("manager")[1:] == ["Make it again on this one", "Approve the programme"]
-    approve(OPERATOR, latest, "Agreed")
+    assert steps("manager")[2:] == ["Make it again on this one", "Approve the programme"]
+    approve_schedule(OPERATOR, schedule_now(OPERATOR, latest), "Agreed")
     assert steps("manager")[1:] == steps("viewer")[:1] == ["Get its report"]

@@ -37,7 +37,7 @@ def test_a_manager_goes_from_an_upload_to_an_approved_calendar(page):
     press(page, "Plan the intervals")
     page.get_by_label("People").fill("1")
     page.get_by_label("Working hours a year").fill("10")
-    page.get_by_label("Share of their time").fill("50")
+    page.get_by_label("Percent on planned work").fill("50")
     press(page, "Plan the intervals")
     expect(page.locator(".answer")).to_contain_text("you have 5. This programme fits")
     expect(row_of(page, "Stethoscope")).to_contain_text("No inspection")

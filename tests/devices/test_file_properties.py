@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 from devices.importing.kinds import KINDS
 from devices.models import FailureMode
+from maintenance.models import Routine, RoutineTask
 from riskweb.documents import tables
 from tests.helpers import OPERATOR, counts, device, exported, imported, starter, workbook
 
@@ -31,6 +32,7 @@ SOUND = {
     "recalls": {"firm": st.just("Acme"), "product": st.just("P100"), "posted_on": DAYS},
     "types": {"name": st.just("Stethoscope"), "typical_price": st.integers(2, 900)},
     "failure-modes": {"type": st.just("Stethoscope"), "failure_mode": TEXTS},
+    "routines": {"type": st.just("Stethoscope"), "task": TEXTS},
     "ratings": {
         "expert": st.sampled_from(["First", "Second"]),
         "type": st.just("Stethoscope"),
@@ -44,6 +46,8 @@ SOUND = {
 def register(db):
     device(asset_tag="1")
     FailureMode.objects.exclude(device_type=starter("stethoscope")).delete()
+    RoutineTask.objects.exclude(routine__device_type=starter("stethoscope")).delete()
+    Routine.objects.exclude(device_type=starter("stethoscope")).delete()
     FailureMode.objects.create(device_type=starter("stethoscope"), name="Split")
 
 

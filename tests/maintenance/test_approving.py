@@ -13,6 +13,7 @@ from maintenance.routines.services import save_routine, save_task
 from maintenance.schedules.overrides import set_interval
 from maintenance.schedules.services import plan_again, schedule_now
 from maintenance.schedules.signing import approve_schedule
+from maintenance.schedules.words import headline
 from tests.helpers import OPERATOR, device, order, run, starter
 from tests.maintenance.helpers import approved, booking, days_ago, group, inspected, rated, schedule
 from tests.routes import text_of
@@ -186,3 +187,20 @@ def test_the_dashboard_leads_to_the_intervals(stethoscope, pages):
     assert "Plan the intervals" in manager.get("/").text
     group()
     assert "Today’s intervals take" in manager.get("/").text
+
+
+def test_a_plan_that_can_fit_does_not_count_on_what_an_approval_leaves_out():
+    device("Hospital bed", inspection_interval_months=6, manufacturer_interval_months=12)
+    device("Stethoscope", **YEARLY)
+    rated("hospital-bed")
+    today = schedule().summary["today"]["hours_a_year"]
+    made = schedule(hours_available=round(Decimal(today - 0.05), 2))
+    assert dict(made.groups.values_list("name", "months")) == {
+        "Hospital bed": 12,
+        "Stethoscope": 12,
+    }
+
+    tight = schedule(hours_available=Decimal(str(made.groups.get(covered=True).hours)))
+    assert tight.groups.get(name="Stethoscope").months == 0
+    assert tight.summary["waiting_hours"] > 0
+    assert "fits once the panel has rated more types" in headline(tight)

@@ -70,8 +70,8 @@ def test_a_planned_day_is_never_put_back_and_passes_into_overdue():
 
 def test_the_backlog_goes_by_rank_once_there_is_one():
     for _unit in range(40):
-        device("Hospital bed")
-    dangerous = pump()
+        device("Stethoscope")
+    dangerous = device("Hospital bed")
     first = booking(dangerous).planned_on
     run()
     assert booking(dangerous).planned_on == days_ago(0) < first

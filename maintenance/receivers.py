@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.dispatch import receiver
+from django.utils.translation import gettext as _
 
 from devices.models import DeviceType
 from devices.signals import type_split, types_merged
 from maintenance.models import IntervalOverride, Routine
-from maintenance.routines.lookup import ASSUMED_MONTHS
+from maintenance.routines.lookup import ASSUMED_MONTHS, Routines
 from maintenance.routines.services import copy_tasks
 
 _COPIED = (
@@ -35,6 +37,21 @@ def _after_merge(
         if months and months < (getattr(target, name) or ASSUMED_MONTHS):
             setattr(target, name, months)
             target.save(update_fields=[name])
+    # An assumed interval must not be stored as if it were recorded, so a person has to settle it.
+    before = _usual_months(source)
+    after = _usual_months(target)
+    if after > before:
+        message = _(
+            "The units of “%(source)s” would be inspected every %(after)g months, and not every "
+            "%(before)g. Give both types the same intervals first."
+        )
+        raise ValidationError(message % {"source": source, "before": before, "after": after})
+
+
+def _usual_months(device_type: DeviceType) -> float:
+    """Return the interval of the type's units that have none of their own."""
+    recorded = device_type.inspection_interval_months or device_type.manufacturer_interval_months
+    return float(recorded or Routines([device_type]).work_of(device_type.pk, "").typical_months)
 
 
 def _follow(source: DeviceType, target: DeviceType, modes: Mapping[int, int]) -> None:

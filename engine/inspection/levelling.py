@@ -42,6 +42,8 @@ class Units:
     hours: Floats
     due: Ints
     """The last day for the next visit. A unit with NO_DAY or a past day is part of the backlog."""
+    not_after: Ints
+    """A coming day that a unit of the backlog must not miss too, or NO_DAY."""
     last: Ints
     urgent: Bools
     """Whether a place early in the backlog is worth a somewhat busier month."""
@@ -73,7 +75,8 @@ def level(units: Units, today: date) -> Ints:
     starts = _period_starts(today, horizon)
     is_backlog = (units.due < now) & (units.booked == NO_DAY)
     within_an_interval = np.maximum(add_months(np.array(now), units.months) - 1, now)
-    latest = np.where(is_backlog, within_an_interval, units.due)
+    not_after = np.where(units.not_after == NO_DAY, within_an_interval, units.not_after)
+    latest = np.where(is_backlog, np.minimum(within_an_interval, not_after), units.due)
     latest = np.where(units.booked == NO_DAY, latest, units.booked)
     latest = np.where(is_backlog, np.minimum(latest, starts[-1] - 1), latest)
 
@@ -87,7 +90,7 @@ def level(units: Units, today: date) -> Ints:
     if len(near):
         period[near] = _periods(units, near, kinds[near], starts)
     days = latest.copy()
-    is_placed = is_backlog | (period < last_period)
+    is_placed = is_backlog | (period < last_period) | _share_a_full_day(units, latest, starts)
     for number in np.unique(period[is_placed]).tolist():
         rows = np.flatnonzero(is_placed & (period == number))
         days[rows] = _days_within(units, rows, starts[number : number + 2], latest[rows])
@@ -120,6 +123,14 @@ def _urgency(units: Units, is_backlog: Bools) -> Ints:
     hours_before = np.cumsum(units.hours * is_urgent) - units.hours
     comes_at_once = hours_before < _SHARE_AT_ONCE * (units.hours / units.months).sum()
     return is_urgent * (1 + comes_at_once)
+
+
+def _share_a_full_day(units: Units, latest: Ints, starts: Ints) -> Bools:
+    """Mark the units that are due on a day with too much work, such as a month's last."""
+    _days, day = np.unique(latest, return_inverse=True)
+    mean = (units.hours / units.months).sum() / DAYS_IN_A_MONTH
+    is_full = np.bincount(day, units.hours) > max(3 * mean, 2 * _HOURS_OF_A_DAY)
+    return is_full[day] & (latest < starts[-1]) & (units.booked == NO_DAY)
 
 
 def _period_starts(today: date, months: int) -> Ints:

@@ -2,20 +2,14 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
-from functools import lru_cache
+from typing import NamedTuple
 
-import numpy as np
-
-from engine.inspection.levelling import DAYS_IN_A_MONTH, add_months
+from engine.inspection.levelling import DAYS_IN_A_MONTH
+from maintenance.fleet.days import months_after
 from maintenance.fleet.units import Unit
 from maintenance.fleet.visits import Repairs
 
 DAYS_TO_ACT_ON_REPAIRS = 30
-
-
-@lru_cache(maxsize=100_000)
-def months_after(day: date, months: float) -> date:
-    return date.fromordinal(int(add_months(np.array(day.toordinal()), months)))
 
 
 def last_visit(unit: Unit, by_orders: date | None, today: date) -> date | None:
@@ -31,41 +25,50 @@ def calls_for_action(repairs: Repairs | None, limit: int | None, last: date | No
     return repairs.number >= limit and (last is None or last < repairs.latest)
 
 
-def due_day(
+class Due(NamedTuple):
+    """When a unit's next visit is due. A day is None if no record asks for one."""
+
+    day: date | None = None
+    """The earliest day that any record asks for."""
+    next_to_come: date | None = None
+    """The earliest of those that have not passed. An overdue unit must not miss it too."""
+
+
+def due_of(
     unit: Unit, months: float, last: date | None, today: date, alarming: Repairs | None
-) -> date | None:
-    """Return the earliest day that any record asks for, or None if none does."""
-    days = list(_days_asked_for(unit, months, last, today))
+) -> Due:
+    days = list(_inspection_days(unit, months, last, today))
+    calibration = unit.calibration_due_on
+    is_near = calibration and calibration <= months_after(today, months)
+    if calibration and is_near and not _is_met_by_an_order(unit, calibration, last, months):
+        days.append(calibration)
     if alarming:
         days.append(alarming.latest + timedelta(days=DAYS_TO_ACT_ON_REPAIRS))
-    return min(days, default=None)
+    return Due(min(days, default=None), min((day for day in days if day >= today), default=None))
 
 
-def _days_asked_for(unit: Unit, months: float, last: date | None, today: date) -> Iterator[date]:
+def _inspection_days(unit: Unit, months: float, last: date | None, today: date) -> Iterator[date]:
     within_an_interval = months_after(today, months)
-    if last:
-        yield months_after(last, months)
-    elif unit.in_service_on and months_after(unit.in_service_on, months) >= today:
-        # A new unit has not missed a visit yet.
-        yield min(months_after(unit.in_service_on, months), within_an_interval)
-
     stated = unit.next_inspection_on
-    register_months = unit.care.register_months or months
-    if stated and last is None:
-        yield min(stated, within_an_interval)
-    elif stated and last and months <= register_months and not _is_met(unit, stated, last, months):
-        yield stated
+    if last is None:
+        # A new unit has not missed a visit yet.
+        first = months_after(unit.in_service_on, months) if unit.in_service_on else None
+        for day in (stated, first if first and first >= today else None):
+            if day:
+                yield min(day, within_an_interval)
+        return
 
-    calibration = unit.next_calibration_on
-    is_near = calibration and today <= calibration <= within_an_interval
-    if calibration and is_near and not (last and _is_met(unit, calibration, last, months)):
-        yield calibration
+    yield months_after(last, months)
+    if stated and stated > last and not _is_met_by_an_order(unit, stated, last, months):
+        # A day that only follows from the register's interval gives way to a longer approved one.
+        register_months = unit.care.register_months or unit.care.limit_months
+        is_routine = stated > months_after(last, register_months) - timedelta(days=31)
+        if months <= register_months or not is_routine:
+            yield stated
 
 
-def _is_met(unit: Unit, asked: date, last: date, months: float) -> bool:
-    """Return whether the last visit was the one that the register asks for, perhaps made early."""
-    is_news_to_the_register = last != unit.last_inspected_on
-    days_early = (asked - last).days
-    return days_early <= 0 or (
-        is_news_to_the_register and days_early < months * DAYS_IN_A_MONTH / 2
-    )
+def _is_met_by_an_order(unit: Unit, asked: date, last: date | None, months: float) -> bool:
+    """Return whether a visit that the register does not know of was the one that it asks for."""
+    if last is None or last == unit.last_inspected_on:
+        return False
+    return (asked - last).days < min(months, unit.care.usual_months) * DAYS_IN_A_MONTH / 2

@@ -14,8 +14,8 @@ from django.utils.translation import gettext_lazy as _
 from devices.models import DeviceType, Site
 from devices.units.lists import departments
 from engine.inspection.levelling import hours_by_month
-from maintenance.calendar.due_days import months_after
 from maintenance.calendar.placing import MONTHS_AHEAD
+from maintenance.fleet.days import months_after
 from maintenance.models import Booking, DoneBy
 from maintenance.models.bookings import is_overdue
 from riskweb.web.lists import Filters, IdFilter, NameChoiceFilter, SearchFilter, SuggestionFilter

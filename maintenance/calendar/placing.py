@@ -9,7 +9,8 @@ import numpy as np
 
 from engine.fuzzy import Floats, Ints
 from engine.inspection import levelling
-from maintenance.calendar.due_days import calls_for_action, due_day, last_visit, months_after
+from maintenance.calendar.due_days import Due, calls_for_action, due_of, last_visit
+from maintenance.fleet.days import months_after
 from maintenance.fleet.guards import Guards, first_of
 from maintenance.fleet.in_force import Interval
 from maintenance.fleet.ranks import Scores
@@ -55,6 +56,7 @@ class Placement:
         self._today = today
         self._last: list[date | None] = []
         self._due: list[date | None] = []
+        self._not_after: list[date | None] = []
         self._repairs: list[int | None] = []
         self._read_orders(scores)
         ranks = [score.rank if (score := scores.of.get(unit.pk)) else None for unit in units]
@@ -78,7 +80,9 @@ class Placement:
             alarming = repairs if calls_for_action(repairs, limit, last) else None
             months = interval.months
             self._last.append(last)
-            self._due.append(due_day(unit, months, last, self._today, alarming) if months else None)
+            due = due_of(unit, months, last, self._today, alarming) if months else Due()
+            self._due.append(due.day)
+            self._not_after.append(due.next_to_come)
             self._repairs.append(alarming.number if alarming else None)
 
     def level(self, kept: Mapping[int, Earlier], missed: Mapping[int, Earlier]) -> None:
@@ -98,6 +102,7 @@ class Placement:
                 at_the_latest[row] = old.planned_on.toordinal()
                 due = self._due[row]
                 still_fits = due is None or due == old.due_on or old.planned_on <= due
+                still_fits &= old.planned_on <= (self._not_after[row] or date.max)
                 booked[row] = at_the_latest[row] if months == old.months and still_fits else 0
 
         months_of: Floats = np.array([interval.months for interval in self.intervals])
@@ -107,6 +112,7 @@ class Placement:
         numbers = {place: number for number, place in enumerate(sorted(set(places)))}
         department = np.array([numbers[place] for place in places])
         due_days = _ordinals(self._due)
+        not_after = _ordinals(self._not_after)
         last_days = _ordinals(self._last)
         by_rank = np.argsort(self._rank, kind="stable")
         for doer in DoneBy.values if self._units else ():
@@ -115,6 +121,7 @@ class Placement:
                 months=months_of[rows],
                 hours=hours[rows],
                 due=due_days[rows],
+                not_after=not_after[rows],
                 last=last_days[rows],
                 urgent=self._is_urgent[rows],
                 rank=self._rank[rows],

@@ -8,6 +8,7 @@ from assessments.results.selectors import approvals_in_force
 from maintenance.fleet.guards import RATED_GUARDS, Guards, guards_in, is_fixed
 from maintenance.fleet.units import Care, Unit
 from maintenance.models import Group, IntervalBasis, Schedule, ScheduleApproval
+from maintenance.routines.lookup import ASSUMED_MONTHS
 from riskweb.accounts.scope import Scope
 
 _NEVER = float("inf")
@@ -64,15 +65,21 @@ class Approved:
 
     def __init__(self) -> None:
         self.schedules = schedules_in_force()
+        self._groups: dict[int, Group] = {}
         self._group_of: dict[int, Group] = {}
         self._schedule_for: dict[int, Schedule] = {}
-        self._of_type: dict[tuple[int, int | None], list[Group]] = defaultdict(list)
+        self._of_type: dict[tuple[int, int | None], set[Group]] = defaultdict(set)
         for schedule in self.schedules:
-            groups = schedule.groups.in_bulk()
-            for group in groups.values():
-                self._of_type[schedule.pk, group.device_type_id].append(group)
-            for device_id, group_id in schedule.bookings.order_by().values_list("device", "group"):
-                self._group_of[device_id] = groups[group_id]
+            self._groups |= schedule.groups.in_bulk()
+            members = schedule.bookings.order_by()
+            for pk, type_id, group_id in members.values_list(
+                "device", "device__device_type", "group"
+            ):
+                group = self._groups[group_id]
+                self._group_of[pk] = group
+                # After a split or a merge, the group also speaks for its units' new type.
+                for either in (type_id, group.device_type_id):
+                    self._of_type[schedule.pk, either].add(group)
             in_scope = schedule.run.assessment.devices().values_list("pk", flat=True)
             self._schedule_for |= dict.fromkeys(in_scope, schedule)
 
@@ -87,9 +94,14 @@ class Approved:
             return _within_its_limits(group, care, guards)
         # More care needs no evidence, so a shorter interval holds though nothing covers it.
         usual = _without_approval(care, guards)
-        if 0 < group.months < usual.months:
-            return Interval(group.months, IntervalBasis.APPROVED, group.pk)
-        return usual
+        held = group.months or _NEVER
+        if not group.covered:
+            held = min(held, group.current_months or _NEVER)
+        return Interval(held, IntervalBasis.APPROVED, group.pk) if held < usual.months else usual
+
+    def override_id(self, interval: Interval) -> int | None:
+        """Return the id of the manager's interval that an approved interval rests on, if any."""
+        return self._groups[interval.group_id].override.get("id") if interval.group_id else None
 
     def _group_of_its_like(self, unit: Unit, guards: Guards) -> Group | None:
         """Return the group that a later arrival joins: of its model if there is one, else its type.
@@ -105,6 +117,7 @@ class Approved:
                 group.model_key != unit.care.model_key,
                 guards_in(group.guard_list) - RATED_GUARDS != guards - RATED_GUARDS,
                 group.months or _NEVER,
+                group.pk,
             ),
             default=None,
         )
@@ -115,6 +128,8 @@ def _without_approval(care: Care, guards: Guards) -> Interval:
     manufacturer = care.manufacturer_months
     if register and manufacturer and manufacturer < register and is_fixed(guards):
         return Interval(manufacturer, IntervalBasis.GUARD)
+    if register and not manufacturer and register > ASSUMED_MONTHS and "life-support" in guards:
+        return Interval(ASSUMED_MONTHS, IntervalBasis.GUARD)
     if register:
         return Interval(register, IntervalBasis.REGISTER)
     basis = IntervalBasis.MANUFACTURER if manufacturer else IntervalBasis.ASSUMED
@@ -125,7 +140,8 @@ def _within_its_limits(group: Group, care: Care, guards: Guards) -> Interval:
     """Return the group's interval, or a shorter one that the unit has come to need since."""
     candidates = [(group.months or _NEVER, IntervalBasis.APPROVED)]
     has_a_new_guard = not guards <= guards_in(group.guard_list)
-    if group.fixed or has_a_new_guard:
+    is_stricter = (care.manufacturer_months or _NEVER) < group.limit_months
+    if group.fixed or has_a_new_guard or is_stricter:
         candidates.append((care.limit_months, IntervalBasis.GUARD))
     if care.part_months:
         candidates.append((care.part_months, IntervalBasis.PART))

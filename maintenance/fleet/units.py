@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from devices.models import DeviceType
 from engine.fleet.records import DEFAULT_LIFE_YEARS
+from maintenance.fleet.days import months_after
 from maintenance.models import DoneBy
 from maintenance.models.routines import model_key
 from maintenance.routines.lookup import Routines, Work
@@ -17,10 +18,10 @@ from riskweb.text import key
 _NO_CONTRACT = frozenset(map(key, ["in house", "internal", "interno", "interne", "own", "propio"]))
 _SHORTEST_MONTHS = 0.03
 _COLUMNS = (
-    "pk", "site_id", "department", "last_inspected_on", "next_inspection_on", "next_calibration_on",
-    "in_service_on", "name", "model", "service_contract", "contract_ends_on", "device_type_id",
+    "pk", "site_id", "department", "last_inspected_on", "next_inspection_on", "in_service_on",
+    "name", "model", "service_contract", "contract_ends_on", "device_type_id",
     "inspection_interval_months", "manufacturer_interval_months", "calibration_interval_months",
-    "expected_life_years",
+    "expected_life_years", "last_calibrated_on", "next_calibration_on",
 )  # fmt: skip
 
 
@@ -38,7 +39,7 @@ class Care:
     limit_months: float
     """The manufacturer's interval or, if that is not recorded, the one assumed in its place."""
     part_months: float | None
-    """The shortest interval of a part or of a calibration."""
+    """The shortest interval of a part, a calibration or another task."""
 
     @property
     def usual_months(self) -> float:
@@ -54,11 +55,11 @@ class Unit(NamedTuple):
     department: str
     last_inspected_on: date | None
     next_inspection_on: date | None
-    next_calibration_on: date | None
     in_service_on: date | None
     name: str
     model: str
     life_years: float
+    calibration_due_on: date | None
     care: Care
 
 
@@ -81,12 +82,15 @@ def load_units(devices: Any, today: date, routines: Routines) -> list[Unit]:
     type_lives = {pk: each.expected_life_years for pk, each in routines.types.items()}
     units = []
     for row in devices.order_by("pk").values_list(*_COLUMNS).iterator(5000):
-        name, model, contract, contract_ends_on, type_id, *intervals, life = row[7:]
+        name, model, contract, contract_ends_on, type_id, *intervals, life = row[6:-2]
+        calibrated_on, calibration_due_on = row[-2:]
+        if calibrated_on and not calibration_due_on and (months := whole_months(intervals[-1])):
+            calibration_due_on = months_after(calibrated_on, months)
         has_contract = bool(contract) and key(contract) not in _NO_CONTRACT
         contracted = has_contract and (contract_ends_on or today) >= today
         care = care_of(type_id, model if type_id else name, contracted, *intervals)
         life_years = float(life or type_lives.get(type_id) or DEFAULT_LIFE_YEARS)
-        units.append(Unit._make([*row[:9], life_years, care]))
+        units.append(Unit._make([*row[:8], life_years, calibration_due_on, care]))
     return units
 
 

@@ -99,7 +99,8 @@ def recent_inspections(today: date) -> Inspections:
 def _visits(today: date) -> Any:
     """Return the planned work that had been carried out by that day."""
     planned = WorkOrder.objects.counted().filter(kind=OrderKind.PLANNED, opened_on__lte=today)
-    # Where the hospital closes its planned orders, one with no closing day is still to be done.
-    if planned.exclude(closed_on=None).exists():
-        return planned.filter(Q(closed_on__lte=today) | Q(closed_on=None, outcome__in=_KNOWN))
-    return planned
+    is_done = Q(closed_on__lte=today) | Q(closed_on=None, outcome__in=_KNOWN)
+    # Some hospitals record one day for a visit, and never a closing day or a day that it was due.
+    if not planned.exclude(closed_on=None).exists():
+        is_done |= Q(due_on=None)
+    return planned.filter(is_done)

@@ -20,8 +20,8 @@ class IntervalBasis(models.TextChoices):
     REGISTER = "register", _("From the register")
     MANUFACTURER = "manufacturer", _("The manufacturer’s")
     ASSUMED = "assumed", _("Assumed, model-labelled")
-    GUARD = "guard", _("Held by a guard")
-    PART = "part", _("Held by a part or a calibration")
+    GUARD = "guard", _("Held by a guard or the manufacturer")
+    PART = "part", _("Held by a task’s own interval")
     PROPOSED = "proposed", _("Proposed")
 
 

@@ -106,7 +106,7 @@ class RoutineTask(models.Model):
     kind = models.CharField(_("kind"), max_length=20, choices=TaskKind)
     months = interval(
         _("its own interval in months"),
-        _("If it is not done at every visit. Visits are never further apart than a part’s."),
+        _("If it is not done at every visit. Visits are then never further apart."),
     )
     unit = models.CharField(_("unit of the reading"), max_length=30, blank=True)
     low = models.FloatField(_("lowest that passes"), null=True, blank=True)

@@ -35,7 +35,7 @@ class Work:
         return any(task["is_starter"] for task in self.tasks)
 
     def part_months(self, limit_months: float) -> float | None:
-        """Return the shortest interval at which a part is replaced, if any is.
+        """Return the shortest interval of a part, or of another of the hospital's own tasks.
 
         `limit_months` is the manufacturer's interval, or what is assumed in its place.
         """
@@ -45,6 +45,8 @@ class Work:
                 months = task["months"] or limit_months
                 # A model-labelled figure does not overrule the manufacturer's.
                 intervals.append(max(months, limit_months) if task["is_starter"] else months)
+            elif task["months"] and not task["is_starter"]:
+                intervals.append(task["months"])
         return min(intervals, default=None)
 
 

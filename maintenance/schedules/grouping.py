@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assessments.models import Run
+from devices.models import Device, Status
 from engine.fleet.zones import OFF_SCHEDULE
 from engine.fuzzy import Floats, Ints
 from engine.inspection.groups import Groups
@@ -15,6 +16,7 @@ from maintenance.fleet.ranks import Score, Scores
 from maintenance.fleet.units import Care, Unit
 from maintenance.fleet.visits import Inspections, recent_inspections
 from maintenance.models import IntervalBasis
+from maintenance.models.routines import model_key
 from maintenance.routines.coverage import HARM_CRITERIA
 
 WORST_HARM = 10.0
@@ -34,6 +36,8 @@ class Traits(NamedTuple):
     current_months: float
     """Today's interval: the approved one, or else the register's. 0 is no inspection."""
     current_is_assumed: bool
+    override_id: int | None
+    """The manager's interval that was approved for it, perhaps in an earlier assessment."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +116,7 @@ def _traits(unit: Unit, score: Score, approved: Approved) -> Traits:
         covered=score.covered,
         current_months=interval.months if is_approved else care.usual_months,
         current_is_assumed=interval.basis in (IntervalBasis.ASSUMED, IntervalBasis.MANUFACTURER),
+        override_id=approved.override_id(interval),
     )
 
 
@@ -140,9 +145,9 @@ def _evidence(
     found: Inspections, units: list[Unit], group_of: Ints, cares: list[Care], current: Floats
 ) -> dict[str, Floats]:
     """Return the fields of `Groups` that count inspections, for each group and for its type."""
-    ids = np.array([unit.pk for unit in units])
-    row = np.minimum(np.searchsorted(ids, found.device), len(ids) - 1)
-    group = np.where(ids[row] == found.device, group_of[row], len(cares))
+    by_device = _groups_of_retired_units(group_of, cares)
+    by_device |= dict(zip((unit.pk for unit in units), group_of.tolist(), strict=True))
+    group = np.array([by_device.get(pk, len(cares)) for pk in found.device.tolist()], dtype=int)
     longest_gap = np.append(_LONGEST_GAP_IN_INTERVALS * current, np.inf)[group]
     capped = found._replace(gap_months=np.minimum(found.gap_months, longest_gap))
     own = _counts(capped, group, np.arange(len(cares)))
@@ -156,6 +161,21 @@ def _evidence(
         "type_inspections": of_type[0],
         "type_failed": of_type[1],
         "type_gap_months": np.where(of_type[2] > 0, of_type[2], current),
+    }
+
+
+def _groups_of_retired_units(group_of: Ints, cares: list[Care]) -> dict[int, int]:
+    """Return by retired device the largest group of its model.
+
+    Its inspections count there, or condemning the bad units would prove the model safe.
+    """
+    by_size = np.argsort(np.bincount(group_of), kind="stable").tolist()
+    largest = {(cares[number].type_id, cares[number].model_key): number for number in by_size}
+    retired = Device.objects.filter(status=Status.RETIRED).exclude(device_type=None)
+    return {
+        pk: largest[subject]
+        for pk, type_id, model in retired.values_list("pk", "device_type", "model")
+        if (subject := (type_id, model_key(model))) in largest
     }
 
 

@@ -91,12 +91,15 @@ def _overridden(
     schedule: Schedule, grouping: Grouping, limits: Limits
 ) -> tuple[Floats, list[AppliedInterval]]:
     """Return each group's interval as a manager has set it, or NaN, and the record of that."""
+    stored = IntervalOverride.objects.in_bulk()
     by_subject = {
         (override.device_type_id, override.model_key): override
-        for override in IntervalOverride.objects.filter(assessment=schedule.run.assessment_id)
+        for override in stored.values()
+        if override.assessment_id == schedule.run.assessment_id
     }
     overrides = [
-        by_subject.get((each.care.type_id, each.care.model_key)) for each in grouping.traits
+        by_subject.get((each.care.type_id, each.care.model_key)) or stored.get(each.override_id)
+        for each in grouping.traits
     ]
     months = np.array([override and override.months for override in overrides], dtype=float)
     # Saving one checks the limits, but they may have tightened since.

@@ -25,7 +25,7 @@ from riskweb.accounts.access import Actor, find, requires, rights, signed_in, vi
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
 from riskweb.web.charts import inline_svg
-from riskweb.web.forms import form_page, posted, run_button_action
+from riskweb.web.forms import form_page, posted, posted_ids, run_button_action
 
 
 def intervals(request: HttpRequest) -> HttpResponse:
@@ -142,7 +142,9 @@ def group_page(request: HttpRequest, pk: int) -> HttpResponse:
         "can": rights(request.user, run),
         "shows_harm": not visibility.hides_some_of(run),
         "watch": words.watch(group),
-        "override": IntervalOverride.objects.filter(pk=group.override.get("id")).first(),
+        "override": visible(
+            request, IntervalOverride.objects.filter(pk=group.override.get("id"))
+        ).first(),
     }
     return render(request, "maintenance/group.html", context)
 
@@ -178,9 +180,10 @@ def set_interval(request: HttpRequest, pk: int) -> HttpResponse:
 def remove_interval(request: HttpRequest, pk: int) -> HttpResponse:
     override = find(request, IntervalOverride, pk=pk)
     overrides.remove_interval(Actor.of(request), override)
-    schedules = Schedule.objects.finished().filter(run__assessment=override.assessment)
-    latest = visible(request, schedules).first()
-    return redirect(plan_again(Actor.of(request), latest) if latest else reverse("intervals"))
+    shown = visible(
+        request, Schedule.objects.filter(pk__in=posted_ids(request, "schedule"))
+    ).first()
+    return redirect(plan_again(Actor.of(request), shown) if shown else reverse("intervals"))
 
 
 @requires(Role.MANAGER)

@@ -16,6 +16,7 @@ def units(count, **arrays):
         "months": 12.0,
         "hours": 1.0,
         "due": NO_DAY,
+        "not_after": NO_DAY,
         "last": NO_DAY,
         "urgent": False,
         "rank": np.arange(count),
@@ -98,3 +99,16 @@ def test_units_of_equal_rank_go_by_department():
     fleet = units(1200, rank=1, department=np.arange(1200) % 24)
     days = level(fleet, TODAY)
     assert max(np.ptp(days[fleet.department == number]) for number in range(24)) < 35
+
+
+def test_an_overdue_unit_does_not_miss_a_coming_day_too():
+    not_after = np.where(np.arange(600) % 50 == 49, NOW + 40, NO_DAY)
+    days = level(units(600, due=NOW - 9, not_after=not_after), TODAY)
+    assert days[not_after > 0].max() <= NOW + 40 < days.max()
+
+
+def test_visits_that_are_due_on_one_day_are_spread_over_the_weekdays_before():
+    due = add_months(np.array(date(2026, 12, 31).toordinal()), np.arange(1200) % 12 + 0.0)
+    days = level(units(1200, due=due), TODAY)
+    assert np.unique(days, return_counts=True)[1].max() < 20
+    assert {date.fromordinal(day).weekday() for day in days.tolist()} == set(range(5))

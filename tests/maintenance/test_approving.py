@@ -7,7 +7,9 @@ from django.core.exceptions import ValidationError
 
 from assessments.models import Approval, Report
 from assessments.plans.services import save_plan
+from assessments.setup.copying import copy_assessment
 from assessments.signoff.approvals import add_to_approval, approve
+from devices.types.services import split_type
 from devices.units.services import save_device
 from maintenance.routines.services import save_routine, save_task
 from maintenance.schedules.overrides import set_interval
@@ -204,3 +206,48 @@ def test_a_plan_that_can_fit_does_not_count_on_what_an_approval_leaves_out():
     assert tight.groups.get(name="Stethoscope").months == 0
     assert tight.summary["waiting_hours"] > 0
     assert "fits once the panel has rated more types" in headline(tight)
+
+
+@pytest.fixture
+def lengthened_bed():
+    unit = device("Hospital bed", model="B", **YEARLY)
+    inspected(unit, 300)
+    rated("hospital-bed")
+    approved(hours_available=0)
+    assert booking(unit).months == 24
+    return unit
+
+
+def test_a_shorter_manufacturers_interval_holds_at_once(lengthened_bed):
+    save_device(OPERATOR, lengthened_bed, {"manufacturer_interval_months": 3})
+    assert booking(lengthened_bed).months == 3
+
+
+def test_the_registers_routine_day_gives_way_but_an_earlier_one_holds(lengthened_bed):
+    save_device(OPERATOR, lengthened_bed, {"next_inspection_on": days_ago(-335)})
+    assert booking(lengthened_bed).due_on > days_ago(-690)
+    save_device(OPERATOR, lengthened_bed, {"next_inspection_on": days_ago(-200)})
+    assert booking(lengthened_bed).due_on == days_ago(-200)
+
+
+def test_a_second_approval_does_not_lengthen_an_unrated_group_either(stethoscope):
+    unit = device("Ventilator", inspection_interval_months=12)
+    approved()
+    save_device(OPERATOR, unit, {"manufacturer_interval_months": 12})
+    approved(hours_available=0)
+    assert booking(unit).months == 6
+
+
+def test_a_managers_approved_interval_outlives_the_assessment_and_a_split(stethoscope):
+    set_interval(OPERATOR, group(), Decimal(1), "An outbreak")
+    made = approved()
+    made.run.assessment.refresh_from_db()
+    copy_assessment(OPERATOR, made.run.assessment, "Next year")
+    assert group(hours_available=0).months == 1
+
+    copy = split_type(OPERATOR, starter("stethoscope"), "Ward scope", [stethoscope.pk])
+    assert booking(device("Ward scope", model="S1", device_type=copy)).months == 1
+
+
+def test_life_support_with_no_manufacturers_interval_is_held_to_a_year():
+    assert booking(device("Ventilator", inspection_interval_months=240)).months == 12

@@ -169,3 +169,23 @@ def test_the_pages_ask_no_more_of_the_database_for_more_devices(pages, django_as
     for number in range(8):
         device("Ventilator", model=f"V{number}", site=f"Site {number}")
     assert of_every_page() == few
+
+
+@pytest.mark.parametrize(
+    "calibration",
+    [
+        {"next_calibration_on": date(2026, 12, 1)},
+        {"last_calibrated_on": date(2025, 12, 1), "calibration_interval_months": 12},
+    ],
+)
+def test_an_expired_calibration_is_overdue_until_a_later_visit(calibration):
+    unit = pump(last_inspected_on=days_ago(5), **calibration)
+    assert booking(unit).due_on == date(2026, 12, 1)
+    order(unit, days_ago(1), "planned")
+    assert not booking(unit).is_overdue(days_ago(0))
+
+
+def test_an_order_with_only_a_due_day_is_no_visit():
+    unit = pump(last_inspected_on=days_ago(500))
+    order(unit, days_ago(1), "planned", due_on=days_ago(-20))
+    assert booking(unit).is_overdue(days_ago(0))

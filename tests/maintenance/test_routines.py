@@ -202,3 +202,9 @@ def test_a_merge_loses_no_task_and_lengthens_no_interval():
     merge_types(OPERATOR, source, target)
     assert {task["text"] for task in work(target).tasks} == texts
     assert work(target).manufacturer_months == 6
+
+
+def test_a_merge_that_would_lengthen_an_assumed_interval_is_refused():
+    save_routine(OPERATOR, routine("ventilator"), {"manufacturer_months": 24})
+    with pytest.raises(ValidationError, match="every 24 months, and not every 6"):
+        merge_types(OPERATOR, starter("transport-ventilator"), starter("ventilator"))

@@ -51,7 +51,7 @@ def test_what_is_assumed_is_said():
     made = schedule()
     found = made.groups.get()
     assert (found.manufacturer_months, found.limit_months, found.months) == (None, 6, 6)
-    assert "not recorded, so 6 months is assumed" in " ".join(words.explanation(found))
+    assert "a model-labelled typical 6 months is assumed" in " ".join(words.explanation(found))
     said = " ".join(words.assumptions(made))
     for lack in ("No staff hours", "no interval on record", "no hours", "passed or failed"):
         assert lack in said
@@ -186,7 +186,9 @@ def test_a_manager_may_set_another_interval_but_not_past_a_limit(pages, work):
 
     found = Schedule.objects.first().groups.get()
     assert (found.months, found.override["reason"]) == (4, "Heavy use")
-    manager.post(f"/interval-overrides/{found.override['id']}/remove/")
+    manager.post(
+        f"/interval-overrides/{found.override['id']}/remove/", {"schedule": found.schedule_id}
+    )
     work()
     assert Schedule.objects.first().groups.get().months == 12
 
@@ -265,3 +267,18 @@ def test_the_command_prints_a_row_for_each_device(capsys):
 def test_the_command_refuses_senseless_hours(hours):
     with pytest.raises(CommandError, match="--hours takes a number from 0"):
         call_command("schedule", f"--hours={hours}")
+
+
+def test_retiring_the_units_that_failed_does_not_prove_their_model_safe():
+    inspected(bed(model="B"), 300)
+    for _unit in range(9):
+        order(bed(model="B", status="retired"), days_ago(99), "planned", outcome="failed")
+    found = group(hours_available=0)
+    assert (found.inspections, found.failed, found.months) == (309, 9, 12)
+
+
+def test_a_task_with_a_shorter_interval_shortens_the_visits():
+    bed()
+    routine = starter("hospital-bed").routines.get()
+    save_task(OPERATOR, None, {"routine": routine, "text": "Brakes", "kind": "test", "months": 3})
+    assert group().months == 3

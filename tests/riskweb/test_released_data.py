@@ -89,6 +89,16 @@ def test_a_signed_report_and_a_study_still_download(instances):
     assert api.get(f"{api.address}/api/v1/study-runs/{computed['id']}/xlsx/").ok
 
 
+def test_an_old_approval_has_no_intervals_and_its_run_can_be_given_some(instances):
+    api = instances["0.1.0"]
+    [approval] = api.call("approvals/")["results"]
+    calendar = api.call("calendar/")["results"]
+    assert calendar and "approved" not in {booking["basis"] for booking in calendar}
+    assert api.call("routine-tasks/")["count"] > 1000
+    made = api.post(f"{api.address}/api/v1/schedules/", json={"run": approval["run"]}).json()
+    assert api.ending(f"schedules/{made['id']}/")["state"] == "done"
+
+
 def test_a_run_and_a_simulation_that_were_waiting_at_the_upgrade_finish(instances):
     api = instances["52890ce"]
     assert api.ending("runs/3/")["state"] == "done"

@@ -16,6 +16,7 @@ from assessments.studies.forms import StrategiesForm
 from assessments.studies.initial_documents import scores_of, sequel_of
 from assessments.studies.runs import is_result_hidden, require_result_tables, start_study_run
 from assessments.studies.tables import tables_of
+from engine.fmea.items import has_actions
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor, find, requires, signed_in, visible
 from riskweb.accounts.models import Role
@@ -85,6 +86,10 @@ def _result_context(run: Run) -> dict[str, Any]:
         "tables": tables,
         "facts": report.facts_of(run),
         "methods": METHODS.values(),
+        # After a ranking, the usual question is what to do, which needs no panel.
+        "usual_method": next(
+            method for method in METHODS.values() if has_actions(method) and not method.has_panel
+        ),
     }
 
 

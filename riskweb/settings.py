@@ -103,6 +103,7 @@ if _redis_url:
 else:
     _queue_folder = make_private_folder(make_private_folder(HOME) / "queue")
     CELERY_BROKER_URL = "filesystem://localhost"
+    CELERY_BROKER_TRANSPORT = "riskweb.jobs.file_queue:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "data_folder_in": str(_queue_folder),
         "data_folder_out": str(_queue_folder),

@@ -13,11 +13,12 @@ from kombu.utils.json import dumps
 
 
 class Channel(filesystem.Channel):
-    def _put(self, queue: str, payload: Any, **options: Any) -> None:
+    # kombu's two base classes name the second argument differently.
+    def _put(self, queue: str, message: Any, **options: Any) -> None:  # type: ignore[override]
         stem = f"{round(time.monotonic() * 1000)}_{uuid.uuid4()}"
         # Workers take only files that end in their queue's name.
         draft = Path(self.data_folder_out) / f"{stem}.draft"
-        draft.write_text(dumps(payload), encoding="utf-8")
+        draft.write_text(dumps(message), encoding="utf-8")
         draft.replace(draft.with_name(f"{stem}.{queue}.msg"))
 
 

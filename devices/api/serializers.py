@@ -83,7 +83,7 @@ class WorkOrderSerializer(StrictSerializer, serializers.ModelSerializer):
 
     class Meta:
         model = WorkOrder
-        fields = ["id", *orders.EDITABLE, "device", "device_type", "updated_at"]
+        fields = ["id", *orders.EDITABLE, "device", "device_type", "recorded_at", "updated_at"]
         extra_kwargs = {
             "device": {"help_text": "Found by `asset_tag` or `serial_number`, if left out."},
             "device_type": {"help_text": "Only for an order that names no single device."},

@@ -1,5 +1,12 @@
 from devices.models.imports import Import, ImportRow, Outcome
-from devices.models.orders import CauseClass, CauseMeaning, InspectionOutcome, OrderKind, WorkOrder
+from devices.models.orders import (
+    CauseClass,
+    CauseMeaning,
+    InspectionOutcome,
+    NotDone,
+    OrderKind,
+    WorkOrder,
+)
 from devices.models.preferences import RecordSettings
 from devices.models.recalls import (
     MatchBasis,
@@ -27,6 +34,7 @@ __all__ = [
     "MatchBasis",
     "MatchState",
     "Nomenclature",
+    "NotDone",
     "OrderKind",
     "Outcome",
     "Ownership",

@@ -41,6 +41,18 @@ class InspectionOutcome(models.TextChoices):
     UNKNOWN = "unknown", _("Unknown")
 
 
+class NotDone(models.TextChoices):
+    """Why planned work was not carried out. Such an order is no visit."""
+
+    NOT_FOUND = "not-found", _("Device not found")
+    IN_USE = "in-use", _("Device in use")
+    OPEN = "open", _("Still open")
+
+
+ATTEMPTS = (NotDone.NOT_FOUND, NotDone.IN_USE)
+"""Someone went to the device, and could not inspect it."""
+
+
 class CauseClass(models.TextChoices):
     """What a hospital's own word for a cause comes to."""
 
@@ -76,6 +88,13 @@ class WorkOrders(models.QuerySet["WorkOrder"]):
     def counted(self) -> "WorkOrders":
         """Return the orders that are not void."""
         return self.filter(void=False)
+
+    def of_the_history(self) -> "WorkOrders":
+        """Return the orders that show in which months repairs were being recorded.
+
+        An inspection recorded in RiskWeb does not: that month's repairs may be in another system.
+        """
+        return self.counted().filter(recorded_at=None)
 
     def waiting(self) -> "WorkOrders":
         """Return the orders that have neither a device nor a type yet."""
@@ -158,6 +177,17 @@ class WorkOrder(models.Model):
         _("Where the times of day are known. Otherwise the two dates give it."),
     )
     kept_columns = kept_columns()
+    person = models.CharField(_("done by"), max_length=400, blank=True, default="")
+    not_done = models.CharField(
+        _("why it was not done"),
+        max_length=10,
+        choices=NotDone,
+        blank=True,
+        default="",
+        help_text=_("For planned work. With one of these it counts as no visit."),
+    )
+    recorded_at = models.DateTimeField(_("recorded"), null=True, blank=True, editable=False)
+    """When its checklist was finished, or its paper list imported. Other orders have none."""
 
     DERIVED = ("corrected", "number_key", "search_text", "updated_at")
     objects = WorkOrders.as_manager()

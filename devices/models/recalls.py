@@ -93,6 +93,10 @@ class RecallMatches(models.QuerySet["RecallMatch"]):
     def to_check(self) -> "RecallMatches":
         return self.filter(state=MatchState.PROPOSED).exclude(device__status=Status.RETIRED)
 
+    def unsettled(self) -> "RecallMatches":
+        """Return those that are to check or still open."""
+        return self.to_check() | self.still_open()
+
     def still_open(self) -> "RecallMatches":
         confirmed = self.filter(state=MatchState.CONFIRMED, corrected_on=None)
         return confirmed.exclude(device__status=Status.RETIRED)

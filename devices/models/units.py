@@ -246,6 +246,11 @@ class Device(models.Model):
         return self.name or self.type_text or make or gettext("Unnamed device")
 
     @property
+    def place(self) -> str:
+        """Its site, department and location, as far as they are known."""
+        return " · ".join(str(part) for part in (self.site, self.department, self.location) if part)
+
+    @property
     def has_damaged_number(self) -> bool:
         return is_damaged(self.asset_tag) or is_damaged(self.serial_number)
 

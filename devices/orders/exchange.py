@@ -16,7 +16,7 @@ from devices.importing.kept_columns import KEPT, merge_kept, with_kept_columns
 from devices.importing.kinds import ExportTable, Kind, Task, register
 from devices.importing.rows import Row
 from devices.models import Device, FailureMode, Outcome, WorkOrder
-from devices.models.orders import InspectionOutcome
+from devices.models.orders import ATTEMPTS, InspectionOutcome
 from devices.orders import fields, review, services
 from devices.orders.causes import cause_classes, cause_key
 from devices.orders.device_lookup import DeviceLookup, DeviceReference, OrderTarget
@@ -24,6 +24,7 @@ from devices.orders.heading_patterns import IMPORTANT
 from devices.orders.headings import NO_FAULT
 from devices.orders.identity import FIELDS, WAYS, identity, match_rows
 from devices.orders.joins import Joins
+from devices.orders.not_done_column import settle_not_done
 from devices.orders.outcome_column import settle_outcome
 from devices.orders.unlisted import retire_unlisted
 from devices.units.services import lock_register
@@ -120,7 +121,11 @@ def _check_rows(rows: list[Row]) -> tuple[list[Row], set[DeviceReference], set[d
 
 def _note_faults(row: Row) -> None:
     """Refuse the row for a fault in a required field; leave any other faulty cell unknown."""
-    for name, fault in services.order_faults(_BLANK, row.values).items():
+    values = row.values
+    if values.get("outcome") in ATTEMPTS:
+        # `settle_not_done` moves it to its own field.
+        values = {**values, "outcome": InspectionOutcome.UNKNOWN}
+    for name, fault in services.order_faults(_BLANK, values).items():
         if name in services.REQUIRED:
             row.refuse(fault, name)
         else:
@@ -238,6 +243,7 @@ def _build_edit(
     values = dict(row.values)
     if key(values.get("cause", "")) in _NO_FAULT:
         values.setdefault("no_fault_found", True)
+    settle_not_done(order, values)
     if values.get("outcome") == InspectionOutcome.UNKNOWN:
         # Like an empty cell, it takes away nothing that is known.
         del values["outcome"]

@@ -9,6 +9,7 @@ from devices.importing.kinds import Field
 from devices.models import CauseClass, OrderKind, WorkOrder
 from devices.orders.heading_patterns import PATTERNS
 from devices.orders.headings import HEADINGS, KINDS
+from devices.orders.not_done_column import NotDoneReader
 from devices.orders.outcome_column import OutcomeReader
 from devices.orders.review import SECOND_TAG
 from devices.orders.services import EDITABLE
@@ -28,13 +29,14 @@ _READERS: dict[str, cells.Reader] = {
     "failure_mode": cells.Texts(300),
     "outcome": OutcomeReader(),
     "void": VoidReader(),
+    "not_done": NotDoneReader(),
     **dict.fromkeys(("cost", "labour_cost", "parts_cost"), cells.Money()),
     "cause_class": cells.Codes(CauseClass.choices, {}),
 }
 # Version 0.1.0 exported the columns before this one.
 FIRST_COLUMNS = EDITABLE.index("outcome")
 # A doubt about these never stopped a script, so it must not start to.
-_LENIENT = ("labour_hours", "due_on", "cause_class", "hours_open")
+_LENIENT = ("labour_hours", "due_on", "cause_class", "hours_open", "person", "not_done")
 
 
 def _field(name: str) -> Field:

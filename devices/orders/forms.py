@@ -12,10 +12,10 @@ from riskweb.web.forms import ChangesForm, DateInput
 
 # The outcome stands where `fault_found` would, since it says that and more.
 _FIELDS = [
-    "number", *DeviceReference._fields, "kind", "due_on", "opened_on", "closed_on",
+    "number", *DeviceReference._fields, "kind", "due_on", "opened_on", "closed_on", "person",
     "downtime_hours", "labour_hours", "cost", "labour_cost", "parts_cost",
     "cause", "cause_class", "failure_mode", "description",
-    "no_fault_found", "outcome", "patient_harm", "void",
+    "no_fault_found", "outcome", "not_done", "patient_harm", "void",
 ]  # fmt: skip
 
 

@@ -71,6 +71,11 @@ HEADINGS = {
     "due_on": "due date, date due, due, prazo, plazo",
     "cause_class": "",
     "hours_open": "",
+    "person": """
+        done by, technician, performed by, completed by, inspected by, engineer, técnico,
+        realizado por, ejecutado por, technicien, intervenant, executado por
+    """,
+    "not_done": "reason not done, not done reason",
     "outcome": """
         inspection outcome, inspection result, pm result, test result, pass fail, pass or fail,
         resultado inspección, resultado prueba, résultat contrôle, resultado inspeção,
@@ -113,6 +118,25 @@ OUTCOMES = {
         não aprovado, não conforme, nc
     """,
     "unknown": "not tested, not done, pending, desconocido, pendiente, inconnu, desconhecido",
+}
+
+# A result, a status or a cause that is one of these says that planned work was not carried out.
+NOT_DONE = {
+    "not-found": """
+        equipment not found, unable to locate, could not locate, cannot locate, not located, utl,
+        cnl, missing, no encontrado, equipo no encontrado, no localizado, no ubicado,
+        no se encontró, no se encuentra, não encontrado, equipamento não encontrado,
+        não localizado, equipamento não localizado, introuvable, non trouvé
+    """,
+    "in-use": """
+        equipment in use, in use on patient, on patient, not available, unavailable, en uso,
+        equipo en uso, ocupado, em uso, equipamento em uso, en cours d'utilisation, indisponible
+    """,
+    "open": """
+        opened, pending, scheduled, assigned, overdue, in progress, not started, on hold, abierta,
+        abierto, pendiente, programada, programado, en proceso, aberta, aberto, em aberto,
+        pendente, agendada, em andamento, ouvert, en attente, en cours, planifié
+    """,
 }
 
 # A cause that is one of these says that nothing was wrong.

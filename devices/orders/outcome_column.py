@@ -13,6 +13,7 @@ from devices.importing.sheets import Cell, text_of
 from devices.models import OrderKind, WorkOrder
 from devices.models.orders import InspectionOutcome
 from devices.orders.headings import OUTCOMES
+from devices.orders.not_done_column import attempt_in
 from devices.orders.outcomes import FAILED, PASSED, UNKNOWN, outcome_values
 from riskweb.text import tidy, words
 
@@ -41,7 +42,7 @@ def _asks_if_passed(heading: str) -> bool:
 
 
 class OutcomeReader(Reader):
-    """Reads passed or failed, and leaves any other word unknown, with a warning.
+    """Reads passed, failed or an attempt, and leaves any other word unknown, with a warning.
 
     Other codes stop the import with a question. This one must not: a column headed "Result" may
     hold anything, and files with one have always imported.
@@ -52,7 +53,7 @@ class OutcomeReader(Reader):
         parsed = {}
         for cell in column.cells:
             text = tidy(text_of(cell))
-            if outcome := outcome_in(text, column.heading):
+            if outcome := outcome_in(text, column.heading) or attempt_in(text):
                 parsed[cell] = Parsed(outcome)
             elif not means_none(text):
                 # With a value, the cell is not empty, and so takes no default of "passed".
@@ -60,7 +61,7 @@ class OutcomeReader(Reader):
         return parsed
 
     def understands(self, cell: Cell, heading: str) -> bool:
-        return bool(outcome_in(text_of(cell), heading))
+        return bool(outcome_in(text_of(cell), heading) or attempt_in(text_of(cell)))
 
 
 def settle_outcome(row: Row, order: WorkOrder, values: dict[str, Any]) -> None:

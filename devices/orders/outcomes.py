@@ -10,7 +10,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from devices.models import OrderKind, WorkOrder
-from devices.models.orders import InspectionOutcome
+from devices.models.orders import ATTEMPTS, InspectionOutcome, NotDone
 
 PASSED = InspectionOutcome.PASSED.value
 FAILED = InspectionOutcome.FAILED.value
@@ -20,7 +20,8 @@ UNKNOWN = InspectionOutcome.UNKNOWN.value
 def outcome_values(order: WorkOrder, values: Mapping[str, Any]) -> dict[str, Any]:
     """Return the outcome and the flags that the order has once it is given these values.
 
-    A stated outcome replaces what the order held. In any other contradiction, failed wins.
+    A stated outcome replaces what the order held. In any other contradiction, failed wins. A
+    device that was not found, or was in use, has not passed.
     """
     if values.get("kind", order.kind) != OrderKind.PLANNED:
         if order.outcome == PASSED and "no_fault_found" not in values:
@@ -37,7 +38,7 @@ def outcome_values(order: WorkOrder, values: Mapping[str, Any]) -> dict[str, Any
 
     if says_failed or values.get("failure_mode", order.failure_mode_id):
         outcome = FAILED
-    elif says_passed:
+    elif says_passed and values.get("not_done") not in ATTEMPTS:
         outcome = PASSED
     else:
         outcome = UNKNOWN
@@ -45,7 +46,14 @@ def outcome_values(order: WorkOrder, values: Mapping[str, Any]) -> dict[str, Any
         "outcome": outcome,
         "fault_found": outcome == FAILED,
         "no_fault_found": outcome == PASSED,
+        "not_done": _not_done(order, values) if outcome == UNKNOWN else "",
     }
+
+
+def _not_done(order: WorkOrder, values: Mapping[str, Any]) -> str:
+    reason = values.get("not_done", order.not_done)
+    is_closed = values.get("closed_on", order.closed_on) is not None
+    return "" if reason == NotDone.OPEN and is_closed else reason
 
 
 def outcome_fault(order: WorkOrder, changes: Mapping[str, Any]) -> str:

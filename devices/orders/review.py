@@ -21,6 +21,7 @@ from devices.orders.device_lookup import DeviceLookup, DeviceReference
 from devices.orders.heading_patterns import KINDS_IN_TITLES
 from devices.orders.outcome_column import outcome_in
 from devices.orders.outcomes import FAILED, PASSED
+from devices.orders.void_column import is_a_status
 from devices.units import by_content
 from riskweb.text import fold
 
@@ -38,6 +39,7 @@ def judge_columns(reading: Reading) -> None:
     _find_kind(reading)
     _find_outcome(reading)
     _find_cause(reading)
+    _find_not_done(reading)
     by_content.find_tags(reading, new_ones_too=False)
     by_content.find_names(reading, "device_name")
 
@@ -80,6 +82,13 @@ def _find_outcome(reading: Reading) -> None:
         if {PASSED, FAILED} <= outcomes and understood_share(reading.table, field, column) >= 0.6:
             reading.infer("outcome", column)
             return
+
+
+def _find_not_done(reading: Reading) -> None:
+    """Read the orders' status a second time, for those that were not carried out."""
+    given = reading.mapping.keys() | reading.options.mapping.keys()
+    if "not_done" not in given and is_a_status(reading.heading("void")):
+        reading.infer("not_done", reading.mapping["void"])
 
 
 def _find_cause(reading: Reading) -> None:

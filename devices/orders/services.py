@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from devices.bulk_edits import Edit, tidied, write
 from devices.identifiers import joining_key
-from devices.models import Device, DeviceType, WorkOrder
+from devices.models import Device, DeviceType, OrderKind, WorkOrder
 from devices.models.fields import field_faults
 from devices.orders.causes import cause_classes, cause_key
 from devices.orders.device_lookup import DeviceLookup, DeviceReference, OrderTarget
@@ -25,7 +25,7 @@ EDITABLE = (
     "number", *DeviceReference._fields, "kind", "opened_on", "closed_on", "downtime_hours",
     "cost", "labour_cost", "parts_cost", "cause", "failure_mode", "description",
     "no_fault_found", "fault_found", "patient_harm", "void", "outcome",
-    "labour_hours", "due_on", "cause_class", "hours_open",
+    "labour_hours", "due_on", "cause_class", "hours_open", "person", "not_done",
 )  # fmt: skip
 REQUIRED = ("kind", "opened_on")
 
@@ -102,6 +102,22 @@ def save_order(actor: Actor, order: WorkOrder | None, values: Mapping[str, Any])
     if target != stored_target:
         values |= {**target._asdict(), "placed_by_person": bool(device or device_type)}
     store(actor, [Edit.correction(order, values, EDITABLE)])
+    return order
+
+
+@transaction.atomic
+def add_recorded_order(actor: Actor, device: Device, values: Mapping[str, Any]) -> WorkOrder:
+    """Create the order for what someone has recorded at a device. A viewer may report a fault."""
+    is_fault_report = values["kind"] == OrderKind.CORRECTIVE
+    actor.require(Role.VIEWER if is_fault_report else Role.ENGINEER)
+    actor.require_visible(device)
+    order = WorkOrder()
+    values = tidied(WorkOrder, values)
+    if faults := order_faults(order, values):
+        raise ValidationError(faults)
+    values |= outcome_values(order, values)
+    named = DeviceReference(device.asset_tag, device.serial_number, device.name)
+    write(actor, [Edit.of(order, {**values, **named._asdict(), "device_id": device.pk})])
     return order
 
 

@@ -53,7 +53,7 @@ def order_page(request: HttpRequest, pk: int) -> HttpResponse:
     order = find(request, WorkOrder, pk=pk)
     # On planned work the outcome says what the two flags do. Other work has no outcome.
     hidden = ("fault_found", "no_fault_found") if order.kind == OrderKind.PLANNED else ("outcome",)
-    shown = [name for name in services.EDITABLE if name not in hidden]
+    shown = [name for name in (*services.EDITABLE, "recorded_at") if name not in hidden]
     context = {
         "order": order,
         "facts": labelled_values(order, shown),

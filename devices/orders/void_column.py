@@ -19,13 +19,13 @@ class VoidReader(Codes):
         return YES_OR_NO.meaning(text)
 
     def read(self, column: Column) -> dict[Cell, Parsed]:
-        if not _is_a_status(column.heading):
+        if not is_a_status(column.heading):
             return YES_OR_NO.read(column)
         return {cell: Parsed(True) for cell in column.cells if key(text_of(cell)) in _CANCELLED}
 
     def understands(self, cell: Cell, heading: str) -> bool:
-        return _is_a_status(heading) or YES_OR_NO.understands(cell, heading)
+        return is_a_status(heading) or YES_OR_NO.understands(cell, heading)
 
 
-def _is_a_status(heading: str) -> bool:
+def is_a_status(heading: str) -> bool:
     return "status" in meanings_of(heading[:100])

@@ -30,7 +30,7 @@ _MOST_MONTHS_OF_STRAYS = 12
 
 def gaps_in(period: Period) -> list[Period]:
     """Return the gaps in the whole hospital's work orders over this period, oldest first."""
-    orders = WorkOrder.objects.counted().filter(opened_on__range=(period.first, period.last))
+    orders = WorkOrder.objects.of_the_history().filter(opened_on__range=(period.first, period.last))
 
     def compute() -> list[Period]:
         by_day = orders.order_by().values_list("opened_on").annotate(Count("pk"))

@@ -28,7 +28,7 @@ class Inspections:
         self._known_without_unit = 0
         # By the unit's position and then the day: whether a visit on it has a known outcome.
         self._visits: dict[int, dict[int, bool]] = defaultdict(lambda: defaultdict(bool))
-        planned = records.orders.filter(kind=OrderKind.PLANNED)
+        planned = records.orders.filter(kind=OrderKind.PLANNED, not_done="")
         for device, day, outcome in planned.values_list("device", "opened_on", "outcome"):
             is_known = outcome != InspectionOutcome.UNKNOWN
             self.known += is_known

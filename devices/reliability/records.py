@@ -53,7 +53,7 @@ def covered_period(settings: RecordSettings, as_of: date) -> Period | None:
     It is the whole history's, never one unit's: a unit with no orders was there all the same.
     """
     span = (
-        WorkOrder.objects.counted()
+        WorkOrder.objects.of_the_history()
         .filter(opened_on__lte=as_of)
         .aggregate(first=Min("opened_on"), last=Max("opened_on"))
     )

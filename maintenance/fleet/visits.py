@@ -16,7 +16,7 @@ from riskweb.database.bulk import Ordinal, flag, numbers
 
 EVIDENCE_MONTHS = 60
 _KNOWN = (InspectionOutcome.PASSED, InspectionOutcome.FAILED)
-_DONE_ON = Coalesce("closed_on", "opened_on")
+DONE_ON = Coalesce("closed_on", "opened_on")
 
 
 class Inspections(NamedTuple):
@@ -42,8 +42,8 @@ class Repairs(NamedTuple):
 
 def last_visits(today: date) -> dict[int, date]:
     """Return by device the day of its last planned work that was carried out."""
-    visits = _visits(today).exclude(device=None).order_by().values_list("device")
-    return dict(visits.annotate(last=Max(_DONE_ON)))
+    visits = carried_out(today).exclude(device=None).order_by().values_list("device")
+    return dict(visits.annotate(last=Max(DONE_ON)))
 
 
 def recent_repairs(today: date) -> dict[int, Repairs]:
@@ -63,9 +63,9 @@ def recent_inspections(today: date) -> Inspections:
     since = today - relativedelta(months=EVIDENCE_MONTHS)
     subject = (Coalesce("device", 0), Coalesce("device__device_type", "device_type", 0))
     visits = numbers(
-        _visits(today),
+        carried_out(today),
         *subject,
-        Ordinal(_DONE_ON),
+        Ordinal(DONE_ON),
         flag(outcome__in=_KNOWN),
         flag(outcome=InspectionOutcome.FAILED),
     )
@@ -96,11 +96,11 @@ def recent_inspections(today: date) -> Inspections:
     )
 
 
-def _visits(today: date) -> Any:
+def carried_out(today: date) -> Any:
     """Return the planned work that had been carried out by that day."""
     planned = WorkOrder.objects.counted().filter(kind=OrderKind.PLANNED, opened_on__lte=today)
     is_done = Q(closed_on__lte=today) | Q(closed_on=None, outcome__in=_KNOWN)
     # Some hospitals record one day for a visit, and never a closing day or a day that it was due.
-    if not planned.exclude(closed_on=None).exists():
+    if not planned.filter(recorded_at=None).exclude(closed_on=None).exists():
         is_done |= Q(due_on=None)
-    return planned.filter(is_done)
+    return planned.filter(is_done, not_done="")

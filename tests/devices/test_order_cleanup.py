@@ -169,5 +169,5 @@ def test_an_export_of_orders_with_the_new_columns_imports_back():
     headings = "Tag,Opened,Due date,Labour (minutes),Cause,Crew"
     import_orders("A1,2025-03-20,2025-03-31,90,Wear,Night\n", headings, keep=["*"])
     export = exported("work-orders")
-    assert export.splitlines()[1].endswith("1.50,2025-03-31,preventable,,Night")
+    assert export.splitlines()[1].endswith("1.50,2025-03-31,preventable,,,,Night")
     assert counts(imported(export, "work-orders")) == {"unchanged": 1}

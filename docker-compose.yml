@@ -16,6 +16,7 @@ x-riskweb: &riskweb
     RISKWEB_LOG_JSON: "1"
     # These are passed on only where .env sets them.
     RISKWEB_API_RATE:
+    RISKWEB_MAIL_FROM:
     RISKWEB_OIDC_CLIENT_ID:
     RISKWEB_OIDC_CLIENT_SECRET:
     RISKWEB_OIDC_ISSUER:
@@ -23,7 +24,10 @@ x-riskweb: &riskweb
     RISKWEB_OPENFDA_KEY:
     RISKWEB_PROXIES:
     RISKWEB_SIGN_IN_RATE:
+    RISKWEB_SMTP_URL:
     RISKWEB_TIME_ZONE:
+    RISKWEB_URL:
+    RISKWEB_WEBHOOK_HOSTS:
     WEB_CONCURRENCY:
   depends_on:
     migrate: {condition: service_completed_successfully}

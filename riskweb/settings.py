@@ -1,10 +1,14 @@
 """One settings module for every set-up. docs/running.md lists the environment variables."""
 
+import re
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote, urlsplit
 
 import environ
+from django.core.exceptions import ImproperlyConfigured
+from django.http.request import split_domain_port
 from django.utils.translation import gettext_lazy
 
 from engine import VERSION
@@ -120,6 +124,7 @@ INSTALLED_APPS = [
     "riskweb.accounts",
     "riskweb.history",
     "riskweb.jobs",
+    "riskweb.notices",
     "devices",
     "assessments",
     "maintenance",
@@ -238,6 +243,38 @@ CSRF_FAILURE_VIEW = "riskweb.web.errors.csrf_failure"
 
 OPENFDA_URL = env.str("RISKWEB_OPENFDA_URL", default="https://api.fda.gov").rstrip("/")
 OPENFDA_KEY = env.str("RISKWEB_OPENFDA_KEY", default="")
+
+# The address by which people reach this instance, for labels and for links in mail.
+PUBLIC_URL = "" if DEMO else env.str("RISKWEB_URL", default="").rstrip("/")
+if PUBLIC_URL and not re.fullmatch(r"https?://[^/\s?#@]+", PUBLIC_URL):
+    raise ImproperlyConfigured(
+        "RISKWEB_URL must be like https://riskweb.example.org, with no path."
+    )
+if PUBLIC_URL:
+    ALLOWED_HOSTS.append(split_domain_port(PUBLIC_URL.partition("://")[2])[0])
+
+_smtp_url = "" if DEMO else env.str("RISKWEB_SMTP_URL", default="")
+SENDS_MAIL = bool(_smtp_url)
+if SENDS_MAIL:
+    DEFAULT_FROM_EMAIL = env.str("RISKWEB_MAIL_FROM", default="")
+    if not DEFAULT_FROM_EMAIL or not PUBLIC_URL:
+        raise ImproperlyConfigured("RISKWEB_SMTP_URL needs RISKWEB_MAIL_FROM and RISKWEB_URL too.")
+    _usual_ports = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
+    _smtp = urlsplit(_smtp_url)
+    if _smtp.scheme not in _usual_ports or not _smtp.hostname:
+        raise ImproperlyConfigured(
+            "RISKWEB_SMTP_URL must start smtp://, smtp+tls:// or smtp+ssl://"
+        )
+    EMAIL_HOST = _smtp.hostname
+    EMAIL_PORT = _smtp.port or _usual_ports[_smtp.scheme]
+    EMAIL_HOST_USER = unquote(_smtp.username or "")
+    EMAIL_HOST_PASSWORD = unquote(_smtp.password or "")
+    EMAIL_USE_TLS = _smtp.scheme == "smtp+tls"
+    EMAIL_USE_SSL = _smtp.scheme == "smtp+ssl"
+# Each is a host, or a host and a port. With none, no webhook can be added or called.
+WEBHOOK_HOSTS = [] if DEMO else env.list("RISKWEB_WEBHOOK_HOSTS", default=[])
+# How long a mail server or a webhook may stay silent.
+DELIVERY_TIMEOUT_SECONDS = 20
 
 LANGUAGE_CODE = "en"
 TIME_ZONE = env.str("RISKWEB_TIME_ZONE", default="UTC")

@@ -20,6 +20,7 @@ urlpatterns = [
     path("", include("devices.urls")),
     path("", include("riskweb.people.urls")),
     path("", include("riskweb.jobs.urls")),
+    path("", include("riskweb.notices.urls")),
     path("audit/", audit.audit, name="audit"),
     path("audit/changes/", audit.audit, {"of_changes": True}, name="audit-changes"),
     path("api/v1/", include((api, "api"))),

@@ -11,7 +11,8 @@ atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 os.environ["RISKWEB_HOME"] = str(_folder)
 os.environ["RISKWEB_REDIS_PREFIX"] = f"{_folder.name}:"
 os.environ["RISKWEB_OPENFDA_URL"] = "unset:"  # A test that syncs starts a server of its own.
-os.environ.pop("RISKWEB_DEMO", None)
+for _name in ("RISKWEB_DEMO", "RISKWEB_URL", "RISKWEB_SMTP_URL", "RISKWEB_WEBHOOK_HOSTS"):
+    os.environ.pop(_name, None)
 
 from riskweb.settings import *  # noqa: E402, F403
 from riskweb.settings import DATABASES  # noqa: E402

@@ -31,6 +31,8 @@ from riskweb.history.models import Change
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.models import State
 from riskweb.jobs.services import enqueue, handles, perform
+from riskweb.notices.models import WebhookEvent
+from riskweb.notices.services import announce, link_to
 
 
 @transaction.atomic
@@ -121,6 +123,18 @@ def _run_job(attempt: Attempt) -> None:
         if packing and scores.zone.any():
             start_simulation(run, packing.result())
         prepare_dashboard(run)
+        _announce(run)
+
+
+def _announce(run: Run) -> None:
+    facts = {
+        "run": run.pk,
+        "assessment": run.assessment_id,
+        "as_of": run.as_of,
+        "hypothetical": run.hypothetical,
+        "url": link_to(run.get_absolute_url()),
+    }
+    announce(WebhookEvent.RUN_FINISHED, facts)
 
 
 def _frozen_scope(run: Run, sites: list[Site]) -> RunScope:

@@ -7,6 +7,7 @@ from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 from knox.models import AuthToken
 
@@ -58,6 +59,12 @@ class User(AbstractBaseUser):
     oidc_subject = models.CharField(max_length=800, blank=True, editable=False)
     """The issuer and the subject by which the hospital's sign-in knows them."""
 
+    email = models.EmailField(_("email address"), blank=True, default="")
+    mails_alerts = models.BooleanField(
+        _("mail each new alert"), default=True, help_text=_("For engineers and managers.")
+    )
+    mails_due_list = models.BooleanField(_("mail a weekly list of what is due"), default=False)
+
     limit = EVERYWHERE
     """A further site limit, set by the token or the import through which they are acting."""
 
@@ -106,6 +113,7 @@ class Invitation(models.Model):
     user = models.ForeignKey(User, models.CASCADE, null=True, blank=True)
     site_ids = _site_ids()
     expires_at = models.DateTimeField()
+    email = models.EmailField(_("email address"), blank=True, default="")
 
     at_sites = HIDDEN_FROM_SITES
 
@@ -114,6 +122,12 @@ class Invitation(models.Model):
 
     def __str__(self) -> str:
         return self.name or self.get_role_display()
+
+    @property
+    def mailed_secret(self) -> str:
+        """The secret of its link in a mail. It takes the secret key, so no backup gives it away."""
+        signature = salted_hmac("riskweb.invitation", self.digest, algorithm="sha256")
+        return f"{self.pk}-{signature.hexdigest()[:40]}"
 
 
 class Token(AuthToken):

@@ -82,8 +82,9 @@ def locked(record: M) -> M:
     """
     if record.pk is None:
         return record
+    # `__class__` sees through the lazy wrapper of a request's user.
     # With `no_key`, other transactions can still add rows that point at it.
-    return type(record)._base_manager.select_for_update(no_key=True).get(pk=record.pk)
+    return record.__class__._base_manager.select_for_update(no_key=True).get(pk=record.pk)
 
 
 @transaction.atomic

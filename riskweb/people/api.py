@@ -34,7 +34,15 @@ class PersonSerializer(StrictSerializer, serializers.ModelSerializer):
     class Meta:
         model = User
         read_only_fields = ["username", "last_login"]
-        fields = ["id", "name", "role", "is_active", "site_ids", *read_only_fields]
+        fields = [
+            "id",
+            "name",
+            "role",
+            "is_active",
+            "site_ids",
+            *services.MAIL_FIELDS,
+            *read_only_fields,
+        ]
 
 
 class People(mixins.UpdateModelMixin, viewsets.ReadOnlyModelViewSet):
@@ -63,7 +71,7 @@ class InvitationSerializer(StrictSerializer, serializers.ModelSerializer):
 
     class Meta:
         model = Invitation
-        fields = ["id", "name", "role", "site_ids", "user", "expires_at"]
+        fields = ["id", "name", "role", "site_ids", "user", "expires_at", "email"]
         read_only_fields = ["expires_at"]
 
 

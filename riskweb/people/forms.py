@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from riskweb.accounts.models import Invitation, User
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.accounts.sites import site_names
+from riskweb.people.services import MAIL_FIELDS
 from riskweb.web.forms import Checkboxes
 
 
@@ -32,7 +33,7 @@ class SiteLimitForm(forms.Form):
 class InvitationForm(SiteLimitForm, forms.ModelForm):
     class Meta:
         model = Invitation
-        fields = ["name", "role", "site_ids"]
+        fields = ["name", "email", "role", "site_ids"]
 
 
 class JoinForm(BaseUserCreationForm):
@@ -48,7 +49,35 @@ class UserForm(SiteLimitForm, forms.ModelForm):
 
     class Meta:
         model = User
-        fields = ["name", "role", "is_active", "site_ids"]
+        fields = ["name", "role", "email", "is_active", "site_ids"]
+
+
+class MailForm(forms.Form):
+    """A person's own address and choice of mail. A new address takes their password."""
+
+    def __init__(self, user: User, data: Any) -> None:
+        super().__init__(data, initial={name: getattr(user, name) for name in MAIL_FIELDS})
+        self._user = user
+        self.fields |= forms.fields_for_model(User, MAIL_FIELDS)
+        if user.has_usable_password():
+            self.fields["password"] = forms.CharField(
+                label=_("Your password"),
+                help_text=_("Only to change the address, since password links go to it."),
+                required=False,
+                strip=False,
+                widget=forms.PasswordInput,
+            )
+        self.order_fields(["email", "password"])
+
+    def clean_password(self) -> str:
+        password = self.cleaned_data["password"]
+        if "email" in self.changed_data and not self._user.check_password(password):
+            raise forms.ValidationError(_("Give your password to change the address."))
+        return ""
+
+
+class ForgottenForm(forms.Form):
+    who = forms.CharField(label=_("Username or email address"), max_length=254)
 
 
 class TokenForm(SiteLimitForm):

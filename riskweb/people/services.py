@@ -1,19 +1,22 @@
 """Every write to invitations, accounts and API tokens."""
 
 import hashlib
+import re
 import secrets
 from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
 from axes.utils import reset
+from django.conf import settings
 from django.contrib.auth import SESSION_KEY
 from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext as _
 
 from riskweb.accounts.access import Actor
@@ -21,8 +24,13 @@ from riskweb.accounts.models import Invitation, Role, Token, User
 from riskweb.database.locks import hold_lock
 from riskweb.history.events import Action, note_event
 from riskweb.history.services import save
+from riskweb.people.mails import mail_link
+from riskweb.text import tidy
 
 INVITATION_DAYS = 7
+SELF_SERVICE_LINK = timedelta(hours=2)
+MAIL_FIELDS = ("email", "mails_alerts", "mails_due_list")
+_BETWEEN_PASSWORD_MAILS = timedelta(minutes=15)
 
 
 def _digest(secret: str) -> str:
@@ -36,6 +44,10 @@ def open_invitations() -> QuerySet[Invitation]:
 
 def find_invitation(secret: str) -> Invitation | None:
     """Return the open invitation whose link holds this secret, or None."""
+    if mailed := re.fullmatch(r"([0-9]{1,18})-[0-9a-f]{40}", secret):
+        invitation = open_invitations().exclude(email="").filter(pk=mailed[1]).first()
+        is_its_own = invitation and constant_time_compare(secret, invitation.mailed_secret)
+        return invitation if is_its_own else None
     return open_invitations().filter(digest=_digest(secret)).first()
 
 
@@ -47,8 +59,9 @@ def invite(
     name: str = "",
     user: User | None = None,
     site_ids: Sequence[int] = (),
+    email: str = "",
 ) -> str:
-    """Create an invitation and return the path of its one-time link.
+    """Create an invitation and return the path of its one-time link. With `email`, mail one too.
 
     With `user`, the link renews that account's password. Only a digest of its secret is stored.
     """
@@ -65,9 +78,11 @@ def invite(
         user=user,
         expires_at=expires_at,
         site_ids=list(site_ids),
+        email=email,
     )
     invitation.full_clean()
     invitation.save()
+    mail_link(invitation)
     note_event(Action.INVITED, actor.user, f"{user.username if user else name} ({role})")
     return reverse("join", args=[secret])
 
@@ -76,7 +91,33 @@ def invite_to_reset(actor: Actor, user: User) -> str:
     """Return the path of a new one-time link that renews this active account's password."""
     if not user.is_active:
         raise ValidationError(_("%(user)s may not sign in.") % {"user": user})
-    return invite(actor, role=user.role, name=str(user), user=user)
+    return invite(actor, role=user.role, name=str(user), user=user, email=user.email)
+
+
+@transaction.atomic
+def mail_password_links(typed: str) -> None:
+    """Mail a password link to the accounts with this username or address, and tell nobody else."""
+    typed = tidy(typed)
+    named = User.objects.filter(Q(username__iexact=typed) | Q(email__iexact=typed), is_active=True)
+    hold_lock("users")
+    for user in named.exclude(email="") if settings.SENDS_MAIL else ():
+        expires_at = timezone.now() + SELF_SERVICE_LINK
+        # Anyone may ask, so asking must neither cancel a link nor fill a mailbox.
+        just_asked = user.invitation_set.filter(
+            expires_at__range=(expires_at - _BETWEEN_PASSWORD_MAILS, expires_at)
+        )
+        if not user.has_usable_password() or just_asked.exists():
+            continue
+        invitation = Invitation.objects.create(
+            digest=_digest(secrets.token_urlsafe(24)),
+            role=user.role,
+            name=str(user),
+            user=user,
+            email=user.email,
+            expires_at=expires_at,
+        )
+        mail_link(invitation)
+        note_event(Action.INVITED, None, f"{user.username} ({user.role})")
 
 
 def withdraw_invitation(actor: Actor, invitation: Invitation) -> None:
@@ -99,8 +140,10 @@ def accept_invitation(invitation: Invitation, password: str | None, **identity: 
         raise ValidationError(_("This link has been used or has expired."))
     if invitation.user:
         user = invitation.user
+        user.invitation_set.all().delete()
     else:
-        values = {**identity, "role": invitation.role, "site_ids": invitation.site_ids}
+        given = {name: getattr(invitation, name) for name in ("role", "site_ids", "email")}
+        values = {**identity, **given}
         # A new record is validated, and may not have a blank password. Nothing matches "!".
         user = save(Actor(None, "invitation"), User(password="!"), values)
     user.set_password(password)
@@ -115,11 +158,25 @@ def save_user(actor: Actor, user: User, values: dict[str, Any]) -> User:
     actor.require_everywhere(Role.ADMINISTRATOR)
     # Without the lock, the last two administrators could demote each other at the same moment.
     hold_lock("users")
-    user = save(actor, user, values)
+    user = _save_account(actor, user, values)
     if not User.objects.filter(role=Role.ADMINISTRATOR, is_active=True).exists():
         raise ValidationError(_("Make someone else an administrator first."))
     if not user.is_active:
         _end_access(user)
+    return user
+
+
+@transaction.atomic
+def save_mail_choices(user: User, values: dict[str, Any]) -> User:
+    """Change the address of a person's own account, and which mail they get."""
+    chosen = {name: values[name] for name in MAIL_FIELDS if name in values}
+    return _save_account(Actor(user, "page"), user, chosen)
+
+
+def _save_account(actor: Actor, user: User, values: dict[str, Any]) -> User:
+    user = save(actor, user, values)
+    # A password link that went to an earlier address must not outlive it.
+    user.invitation_set.exclude(email__in=["", user.email]).delete()
     return user
 
 

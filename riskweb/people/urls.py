@@ -7,11 +7,13 @@ from riskweb.people import oidc, views
 
 urlpatterns = [
     path("sign-in/", LoginView.as_view(template_name="accounts/sign_in.html"), name="sign-in"),
+    path("sign-in/forgotten/", views.forgotten_password, name="forgotten-password"),
     path("sign-in/oidc/", oidc.start, name="oidc-start"),
     path("sign-in/oidc/callback/", oidc.callback, name="oidc-callback"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("join/<slug:secret>/", views.join, name="join"),
     path("account/", views.account, name="account"),
+    path("account/mail/", views.choose_mail, name="choose-mail"),
     path("account/password/", views.change_password, name="change-password"),
     path("account/tokens/<slug:token_key>/revoke/", views.revoke_token, name="revoke-token"),
     path("people/", views.people, name="people"),

@@ -20,7 +20,14 @@ from riskweb.accounts.models import Invitation, Role, Token, User
 from riskweb.history.events import Action, note_event
 from riskweb.history.services import history_of
 from riskweb.people import services
-from riskweb.people.forms import InvitationForm, JoinForm, TokenForm, UserForm
+from riskweb.people.forms import (
+    ForgottenForm,
+    InvitationForm,
+    JoinForm,
+    MailForm,
+    TokenForm,
+    UserForm,
+)
 from riskweb.people.oidc import INVITATION, LINK_SECRET
 from riskweb.web.forms import form_page, posted, run_button_action, submit
 
@@ -55,20 +62,34 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
     return render(request, "accounts/join.html", {"form": form, "invitation": invitation})
 
 
+@login_not_required
+@never_cache
+def forgotten_password(request: HttpRequest) -> HttpResponse:
+    """Mail a password link. The page is the same whether or not there is such an account."""
+    form = ForgottenForm(posted(request))
+    if form.is_valid():
+        services.mail_password_links(form.cleaned_data["who"])
+    return render(request, "accounts/forgotten.html", {"form": form, "asked": form.is_valid()})
+
+
 @requires(Role.ADMINISTRATOR)
 @never_cache
 def people(request: HttpRequest) -> HttpResponse:
     """List accounts, invitations and tokens, and make an invitation from the posted form."""
     form = InvitationForm(posted(request))
     path = submit(form, lambda data: services.invite(Actor.of(request), **data))
-    return _people_page(request, InvitationForm() if path else form, path)
+    email = form.cleaned_data["email"] if path else ""
+    return _people_page(request, InvitationForm() if path else form, path, email)
 
 
-def _people_page(request: HttpRequest, form: InvitationForm, path: str | None) -> HttpResponse:
+def _people_page(
+    request: HttpRequest, form: InvitationForm, path: str | None, email: str
+) -> HttpResponse:
     """Render the people page. `path` is that of a link just made, to be shown this once."""
     context = {
         "form": form,
         "link": request.build_absolute_uri(path) if path else None,
+        "mailed_to": email if settings.SENDS_MAIL else "",
         "days": services.INVITATION_DAYS,
         "people": User.objects.order_by("-is_active", "username"),
         "tokens": Token.objects.select_related("user").order_by("created"),
@@ -103,7 +124,7 @@ def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
     """Make a link that renews this person's password, and show it on the people page."""
     person = get_object_or_404(User, pk=pk)
     path = run_button_action(request, lambda: services.invite_to_reset(Actor.of(request), person))
-    return _people_page(request, InvitationForm(), path)
+    return _people_page(request, InvitationForm(), path, person.email)
 
 
 @requires(Role.ADMINISTRATOR)
@@ -143,6 +164,24 @@ def revoke_token(request: HttpRequest, token_key: str) -> HttpResponse:
         request, lambda: services.revoke_token(signed_in(request), token_key), _("Token revoked.")
     )
     return redirect("people" if "people" in request.POST else "account")
+
+
+def choose_mail(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request)
+
+    def save_choices(values: dict[str, Any]) -> str:
+        services.save_mail_choices(user, values)
+        return reverse("account")
+
+    return form_page(
+        request,
+        MailForm(user, posted(request)),
+        save_choices,
+        title=_("Your mail"),
+        lead="" if settings.SENDS_MAIL else _("None is sent until an administrator turns mail on."),
+        section="account",
+        cancel=reverse("account"),
+    )
 
 
 def change_password(request: HttpRequest) -> HttpResponse:

@@ -69,7 +69,7 @@ def _declared_size(request: HttpRequest) -> int:
 
 
 def _is_sign_in(request: HttpRequest) -> bool:
-    if request.path == "/sign-in/":
+    if request.path in ("/sign-in/", "/sign-in/forgotten/"):
         return request.method == "POST"
     return request.path.startswith(("/sign-in/oidc/", "/join/"))
 

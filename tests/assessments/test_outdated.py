@@ -103,4 +103,5 @@ def test_every_table_that_a_run_reads_is_accounted_for():
     read = {
         model._meta.label_lower for model in apps.get_models() if model._meta.db_table in tables
     }
-    assert read == watched | noted_on_another_record | never_edited | the_run_itself
+    told_of_it = {"notices.webhook"}
+    assert read == watched | noted_on_another_record | never_edited | the_run_itself | told_of_it

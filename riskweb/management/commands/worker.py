@@ -1,4 +1,4 @@
-"""`riskweb worker`: run background jobs, one at a time."""
+"""`riskweb worker`: run background jobs, one at a time, and send mail and webhooks."""
 
 import os
 import sys
@@ -11,6 +11,7 @@ from django.core.management.base import BaseCommand, CommandParser
 
 from riskweb.celery import app
 from riskweb.jobs.watch import watch
+from riskweb.notices.courier import keep_delivering
 
 
 class Command(BaseCommand):
@@ -30,6 +31,7 @@ class Command(BaseCommand):
             os.nice(10)  # Where it shares processors with the web server, pages come first.
         watch_jobs = partial(watch, sweeps=not no_sweep, alive_file=alive_file)
         threading.Thread(target=watch_jobs, daemon=True).start()
+        threading.Thread(target=keep_delivering, daemon=True).start()
         if until_stdin_closes:
             threading.Thread(target=_exit_with_parent, daemon=True).start()
         app.worker_main(

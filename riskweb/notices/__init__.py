@@ -1,0 +1,1 @@
+"""Telling people and other systems: mail and webhooks, through one stored outbox."""

@@ -1,0 +1,30 @@
+"""The mails that bring a one-time link."""
+
+from django.utils import timezone
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from riskweb.accounts.models import Invitation
+from riskweb.notices.services import queue_mail
+
+
+def mail_link(invitation: Invitation) -> None:
+    """Queue the mail with the invitation's link, if it has an address and mail is on."""
+    if invitation.user:
+        subject = _("choose a new password")
+        text = _(
+            "The link below sets a new password for the account “%(username)s”. It works once, "
+            "until %(until)s. If you did not expect this, do nothing: your password stays."
+        )
+    else:
+        subject = _("you are invited")
+        text = _(
+            "You are invited to RiskWeb, with the role “%(role)s”. The link below makes your "
+            "account. It works once, until %(until)s."
+        )
+    facts = {
+        "username": invitation.user and invitation.user.username,
+        "role": invitation.get_role_display(),
+        "until": date_format(timezone.localtime(invitation.expires_at), "j M Y, H:i e"),
+    }
+    queue_mail(invitation.email, subject, text % facts, invitation=invitation)

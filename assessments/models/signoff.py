@@ -18,6 +18,17 @@ from engine.fleet.zones import STRATEGIES
 from riskweb.jobs.models import Job
 
 
+def qualification_field() -> Any:
+    """Return the field for what qualifies someone to sign, as they stated it then."""
+    return models.CharField(
+        _("your qualification"),
+        max_length=300,
+        blank=True,
+        default="",
+        help_text=_("Such as a degree, a certificate or a post. The report shows it."),
+    )
+
+
 class Override(models.Model):
     """A manager's strategy for a unit or a type, in place of the computed one."""
 
@@ -67,6 +78,7 @@ class Approval(models.Model):
     supersedes = models.ManyToManyField(
         "self", symmetrical=False, related_name="superseded_by", blank=True
     )
+    qualification = qualification_field()
 
     class Meta:
         ordering = ["-pk"]
@@ -107,6 +119,7 @@ class Addition(models.Model):
     signed_by = models.CharField(max_length=400)
     at = models.DateTimeField(default=timezone.now)
     reason = models.TextField(_("why it is approved"), max_length=4000)
+    qualification = qualification_field()
 
     class Meta:
         ordering = ["-pk"]

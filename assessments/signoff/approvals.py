@@ -4,16 +4,18 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from assessments.models import Addition, Approval, Plan, Run
+from assessments.models import Addition, Approval, Panelist, Plan, Run
 from assessments.ratings.blind import STILL_BLIND
 from assessments.reports.services import check_plan, request_report
 from assessments.results.selectors import approvable, approvals_in_force
 from riskweb.accounts.access import Actor
-from riskweb.accounts.models import Role
+from riskweb.accounts.models import Role, User
 from riskweb.database.locks import hold_lock
 from riskweb.history.services import build_change, locked
 from riskweb.jobs.models import State
-from riskweb.text import tidy_lines
+from riskweb.notices.models import WebhookEvent
+from riskweb.notices.services import announce, link_to
+from riskweb.text import tidy, tidy_lines
 
 _SCOPE_PARTS = ("sites", "departments", "device_type_ids")
 
@@ -39,7 +41,9 @@ def approval_blocker(run: Run) -> str:
 
 
 @transaction.atomic
-def approve(actor: Actor, run: Run, reason: str, plan: Plan | None = None) -> Approval:
+def approve(
+    actor: Actor, run: Run, reason: str, plan: Plan | None = None, qualification: str = ""
+) -> Approval:
     """Approve the run, supersede the approvals that it covers, and request its report."""
     actor.require(Role.MANAGER, of=run)
     # Two approvals made at once would each miss the other, and both stay in force.
@@ -56,7 +60,12 @@ def approve(actor: Actor, run: Run, reason: str, plan: Plan | None = None) -> Ap
         if _covers(run, earlier.run) and actor.scope.owns(earlier.run)
     ]
     approval = Approval(
-        run=run, plan=plan, user=actor.user, signed_by=actor.signature, reason=tidy_lines(reason)
+        run=run,
+        plan=plan,
+        user=actor.user,
+        signed_by=actor.signature,
+        reason=tidy_lines(reason),
+        qualification=tidy(qualification),
     )
     approval.full_clean()
     approval.save()
@@ -64,7 +73,27 @@ def approve(actor: Actor, run: Run, reason: str, plan: Plan | None = None) -> Ap
     note = _("Approved the run as of %(day)s") % {"day": run.as_of}
     build_change(actor, run.assessment, {}, note).save()
     request_report(actor, run)
+    _announce(approval, None)
     return approval
+
+
+def known_qualification(user: User) -> str:
+    """Return the qualification that this person last signed with, or has on a panel, or ""."""
+    for model in (Addition, Approval, Panelist):
+        stated = model._default_manager.filter(user=user).exclude(qualification="")
+        if found := stated.order_by("-pk").values_list("qualification", flat=True).first():
+            return found[:300]
+    return ""
+
+
+def _announce(approval: Approval, addition: Addition | None) -> None:
+    facts = {
+        "approval": approval.pk,
+        "addition": addition and addition.pk,
+        "run": approval.run_id,
+        "url": link_to(approval.get_absolute_url()),
+    }
+    announce(WebhookEvent.APPROVED, facts)
 
 
 def addition_blocker(approval: Approval) -> str:
@@ -76,7 +105,13 @@ def addition_blocker(approval: Approval) -> str:
 
 @transaction.atomic
 def add_to_approval(
-    actor: Actor, approval: Approval, reason: str, plan: Plan | None = None, *, what: str = ""
+    actor: Actor,
+    approval: Approval,
+    reason: str,
+    plan: Plan | None = None,
+    *,
+    what: str = "",
+    qualification: str = "",
 ) -> Addition:
     """Sign a plan, or `what` the caller adds, as part of an approval, and request a new report.
 
@@ -98,12 +133,14 @@ def add_to_approval(
         user=actor.user,
         signed_by=actor.signature,
         reason=tidy_lines(reason),
+        qualification=tidy(qualification),
     )
     addition.full_clean()
     addition.save()
     note = _("Signed an addition to the run as of %(day)s") % {"day": run.as_of}
     build_change(actor, run.assessment, {}, note).save()
     request_report(actor, run)
+    _announce(approval, addition)
     return addition
 
 

@@ -5,7 +5,9 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy
 
-from assessments.models import Override, Plan, Run
+from assessments.models import Approval, Override, Plan, Run
+from assessments.signoff.approvals import known_qualification
+from riskweb.accounts.models import User
 from riskweb.jobs.models import State
 
 
@@ -24,8 +26,11 @@ class ApprovalForm(forms.Form):
         widget=forms.Textarea({"rows": 3}),
     )
 
-    def __init__(self, run: Run, *args: Any) -> None:
+    def __init__(self, run: Run, *args: Any, signer: User | None = None) -> None:
         super().__init__(*args)
+        self.fields |= forms.fields_for_model(Approval, ["qualification"])
+        self.fields["qualification"].initial = known_qualification(signer) if signer else ""
+        self.order_fields(["plan", "qualification"])
         plan_field: Any = self.fields["plan"]
         plan_field.queryset = run.plans.filter(job__state=State.DONE)
         plan_field.initial = plan_field.queryset.first()

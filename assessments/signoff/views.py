@@ -37,7 +37,7 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
     actor = Actor.of(request)
     if request.method == "POST":
         actor.require(Role.MANAGER, of=run)
-    form = ApprovalForm(run, posted(request))
+    form = ApprovalForm(run, posted(request), signer=actor.user)
     if approval := submit(form, lambda data: approvals.approve(actor, run, **data)):
         return redirect(approval)
 
@@ -76,7 +76,7 @@ def add_plan(request: HttpRequest, pk: int) -> HttpResponse:
     actor.require(Role.MANAGER, of=approval.run)
     return form_page(
         request,
-        ApprovalForm(approval.run, posted(request)),
+        ApprovalForm(approval.run, posted(request), signer=actor.user),
         lambda data: approvals.add_to_approval(actor, approval, **data),
         title=_("Add a replacement plan to the programme"),
         lead=_("It is signed with your name. The approval and its report stay as they are."),

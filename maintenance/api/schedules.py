@@ -44,6 +44,7 @@ class ScheduleSignatureSerializer(StrictSerializer):
     """Why a schedule is approved, and perhaps the replacement plan that is approved with it."""
 
     reason = serializers.CharField(max_length=4000)
+    qualification = serializers.CharField(max_length=300, required=False, allow_blank=True)
     plan = serializers.PrimaryKeyRelatedField(
         queryset=Plan.objects.all(), required=False, allow_null=True
     )

@@ -40,7 +40,7 @@ def schedule_blocker(schedule: Schedule) -> str:
 
 @transaction.atomic
 def approve_schedule(
-    actor: Actor, schedule: Schedule, reason: str, plan: Plan | None = None
+    actor: Actor, schedule: Schedule, reason: str, plan: Plan | None = None, qualification: str = ""
 ) -> ScheduleApproval:
     """Approve the schedule's routines and intervals, with its run and perhaps a plan."""
     run = schedule.run
@@ -51,8 +51,10 @@ def approve_schedule(
     approval = Approval.objects.filter(run=run).first()
     addition = None
     if approval:
-        addition = add_to_approval(actor, approval, reason, plan, what=str(schedule))
+        addition = add_to_approval(
+            actor, approval, reason, plan, what=str(schedule), qualification=qualification
+        )
     else:
-        approval = approve(actor, run, reason, plan)
+        approval = approve(actor, run, reason, plan, qualification)
     # The report is made once this transaction has committed, so it finds the schedule.
     return ScheduleApproval.objects.create(schedule=schedule, approval=approval, addition=addition)

@@ -197,7 +197,7 @@ def approve(request: HttpRequest, pk: int) -> HttpResponse:
 
     return form_page(
         request,
-        ApprovalForm(schedule.run, posted(request)),
+        ApprovalForm(schedule.run, posted(request), signer=signed_in(request)),
         save,
         title=_("Approve the programme"),
         lead=f"{words.headline(schedule)} {words.coverage(schedule)}",

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from typing import Any
 from xml.etree import ElementTree
 
@@ -10,6 +11,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 _SVG = "http://www.w3.org/2000/svg"
 _XLINK_HREF = "{http://www.w3.org/1999/xlink}href"
+_FORBIDDEN_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # The renderer resolves every link against an address of its own, so links travel as absolute
 # addresses under a reserved name, which is then taken off again.
 LINK_BASE = "https://riskweb.invalid"
@@ -47,7 +49,8 @@ def inline_svg(spec: dict[str, Any], title: str) -> SafeString:
 
     A mark's `description` becomes its tooltip.
     """
-    spec_json = json.dumps({**spec, "config": _STYLE})
+    spec_json = _as_json({**spec, "config": _STYLE})
+    title = _FORBIDDEN_IN_XML.sub(" ", title)
     digest = hashlib.sha256(f"{title}{spec_json}".encode()).hexdigest()
     svg = cache.get_or_set(f"chart:{digest}", lambda: _draw_svg(spec_json, title), 3600)
     # Safe, since ElementTree escapes every text and attribute.
@@ -59,7 +62,20 @@ def as_png(spec: dict[str, Any]) -> bytes:
     import vl_convert
 
     styled = {**spec, "config": _STYLE | {"background": "white"}}
-    return vl_convert.vegalite_to_png(json.dumps(styled), scale=2.5, allowed_base_urls=[])
+    return vl_convert.vegalite_to_png(_as_json(styled), scale=2.5, allowed_base_urls=[])
+
+
+def _as_json(spec: dict[str, Any]) -> str:
+    """Return the chart as JSON, without the characters on which the renderer ends the process."""
+    return json.dumps(_cleaned(spec))
+
+
+def _cleaned(value: Any) -> Any:
+    if isinstance(value, str):
+        return _FORBIDDEN_IN_XML.sub(" ", value)
+    if isinstance(value, dict):
+        return {_cleaned(name): _cleaned(each) for name, each in value.items()}
+    return list(map(_cleaned, value)) if isinstance(value, list | tuple) else value
 
 
 def _draw_svg(spec_json: str, title: str) -> str:

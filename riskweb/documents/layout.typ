@@ -1,15 +1,5 @@
-// Lays out content.json. Its strings are only ever shown, never evaluated.
-#let content = json("content.json")
-#let (accent, muted, rule) = (rgb("#0b6477"), rgb("#55636f"), rgb("#c9d1d8"))
-
-// A serial number or a name without spaces may break anywhere rather than leave its cell.
-// `room` is in capital letters; ordinary words are narrower.
-#let plain(string, room: 30) = string.split(" ").map(word => {
-  if word.len() <= room { return word }
-  let letters = word.clusters()
-  let is-ordinary = word.match(regex("[0-9]|[A-Z]{3}")) == none
-  if letters.len() <= room * (if is-ordinary { 1.3 } else { 1 }) { word } else { letters.join("\u{200b}") }
-}).join(" ")
+// Lays out a Document.
+#import "common.typ": *
 
 #set document(title: content.title)
 #set text(font: "Libertinus Serif", size: 10.5pt, fill: rgb("#1b2733"), ligatures: false)
@@ -27,15 +17,34 @@
 #show heading.where(level: 1): set block(above: 1.5em, below: 0.8em)
 #show heading.where(level: 2): set text(11pt)
 
-#let facts(part) = grid(
-  columns: (1fr, 2fr),
-  column-gutter: 5mm,
-  row-gutter: 0.65em,
-  ..part.pairs.map(pair => (text(muted, plain(pair.at(0))), plain(pair.at(1)))).flatten(),
+#let subheading(part) = if part.title != "" { heading(level: 2, outlined: false, plain(part.title)) }
+
+// Facts with a title stay on one page, unless they are long.
+#let facts(part) = block(breakable: part.title == "" or part.pairs.flatten().map(str.len).sum(default: 0) > 3000, above: 1.2em, {
+  subheading(part)
+  set text(9pt) if part.only_in_print
+  block(grid(
+    columns: (1fr, if part.title == "" { 2fr } else { 4fr }),
+    column-gutter: 5mm,
+    row-gutter: 0.75em,
+    ..part.pairs.map(pair => (text(muted, plain(pair.at(0))), plain(pair.at(1)))).flatten(),
+  ))
+})
+
+#let tiles(part) = grid(
+  columns: (1fr,) * part.pairs.len(),
+  inset: 7pt,
+  fill: rgb("#e6f1f3"),
+  stroke: 3pt + white,
+  ..part.pairs.map(((figure, label)) => {
+    text(if figure.len() > 12 { 11pt } else { 16pt }, accent, weight: "bold", plain(figure, room: 18))
+    linebreak()
+    text(9pt, plain(label))
+  }),
 )
 
 #let listing(part, width) = {
-  if part.title != "" { heading(level: 2, part.title) }
+  subheading(part)
   set text(8.5pt)
   set par(leading: 0.45em)
   set table.cell(breakable: false)
@@ -46,35 +55,46 @@
     align: part.columns.map(column => if column.digits == none { left } else { right }),
     inset: (x: 3.5pt, y: 3.2pt),
     stroke: (x, y) => (bottom: if y == 0 { 0.7pt + muted } else { 0.3pt + rule }),
-    table.header(..part.columns.map(column => strong(column.label))),
+    table.header(..part.columns.map(column => strong(plain(column.label)))),
     ..part.cells.enumerate().map(((index, cell)) => plain(cell, room: rooms.at(calc.rem(index, rooms.len())))),
   )
+  if part.note != "" { block(above: 0.7em, text(muted, part.note)) }
 }
 
 #text(20pt, weight: "bold", plain(content.title))
 #v(-0.7em)
 #text(12pt, muted, plain(content.subtitle))
 
+#let shown(part, width) = {
+  if part.kind == "text" { par(plain(part.text)) }
+  else if part.kind == "headline" { par(text(13pt, weight: "bold", plain(part.text))) }
+  else if part.kind == "facts" { facts(part) }
+  else if part.kind == "tiles" { tiles(part) }
+  else if part.kind == "points" { subheading(part); list(..part.texts.map(plain)) }
+  else if part.kind == "table" { listing(part, width) }
+  else {
+    block(breakable: false, width: 100%, {
+      subheading(part)
+      align(center, image(part.file, width: part.width * 100%, alt: part.title))
+    })
+  }
+}
+
+#let contents = block(breakable: false, text(9.5pt, outline(title: none, depth: 1)))
+#let first-break = content.sections.position(each => each.new_page)
+#let first-appendix = content.sections.position(each => each.is_appendix)
+
 #for (index, section) in content.sections.enumerate() {
-  if section.new_page {
-    // The contents close the opening sections.
-    if index == content.sections.position(each => each.new_page) {
-      v(1.5em)
-      block(breakable: false, text(9.5pt, outline(title: none, depth: 1)))
-    }
-    pagebreak(weak: true)
+  // The contents close the opening sections, or follow a first page that must stand alone.
+  if index == first-break and first-appendix == none and section.title != "" { v(1.5em); contents }
+  if section.new_page or index == first-appendix { pagebreak(weak: true) }
+  if index == first-break and first-appendix != none {
+    heading(outlined: false, content.contents)
+    contents
   }
   set page(flipped: true) if section.wide
-  heading(section.title)
-  for part in section.parts {
-    if part.kind == "text" { par(plain(part.text)) }
-    else if part.kind == "facts" { block(facts(part)) }
-    else if part.kind == "table" { listing(part, if section.wide { 263mm } else { 176mm }) }
-    else {
-      block(breakable: false, {
-        heading(level: 2, part.title)
-        align(center, image(part.file, width: 88%, alt: part.title))
-      })
-    }
-  }
+  if section.is_appendix {
+    heading(content.appendix + " " + numbering("A", index - first-appendix + 1) + ". " + section.title)
+  } else if section.title != "" { heading(section.title) }
+  for part in section.parts { shown(part, if section.wide { 263mm } else { 176mm }) }
 }

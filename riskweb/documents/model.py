@@ -24,12 +24,16 @@ class Table:
     """If false, the PDF only says that the table is in the workbook."""
     sheet: str = ""
     """The name of a sheet of its own. Without one it stands on the workbook's first sheet."""
+    most_in_print: int | None = None
+    """The PDF prints only so many rows, and says that the rest are in the workbook."""
 
 
 @dataclass(frozen=True)
 class Figure:
     title: str
     png: bytes
+    width: float = 0.88
+    """In print, as a share of the text's."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,34 @@ class Facts:
     """A list of labels, each with its text."""
 
     pairs: Sequence[tuple[str, str]]
+    title: str = ""
+    only_in_print: bool = False
+    """For facts that the workbook has as a table."""
+
+
+@dataclass(frozen=True)
+class Headline:
+    """The answer, in large type."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Tiles:
+    """A row of large figures, each with its label."""
+
+    pairs: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Points:
+    """A list of sentences under a heading."""
+
+    title: str
+    texts: Sequence[str]
+
+
+Part = str | Facts | Figure | Table | Headline | Tiles | Points
 
 
 @dataclass(frozen=True)
@@ -44,10 +76,12 @@ class Section:
     """A heading and what stands under it. A part that is a string is a paragraph."""
 
     title: str
-    parts: Sequence[str | Facts | Figure | Table]
+    parts: Sequence[Part]
     new_page: bool = False
     wide: bool = False
     """Whether it is printed on pages turned sideways."""
+    is_appendix: bool = False
+    """Appendices come last, and are lettered."""
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,12 @@
 
 import io
 import math
+from collections.abc import Sequence
 
 import xlsxwriter
 from django.utils.translation import gettext as _
 
-from riskweb.documents.model import Document, Facts, Figure, Table
+from riskweb.documents.model import Document, Facts, Figure, Headline, Part, Points, Table, Tiles
 from riskweb.documents.tables import Cells
 
 # The first sheet has a column for labels, and then those for text. Widths are in characters.
@@ -49,14 +50,20 @@ class _SummarySheet:
     def skip_row(self) -> None:
         self._row += 1
 
-    def add_part(self, part: str | Facts | Figure | Table) -> None:
+    def add_part(self, part: Part) -> None:
         if isinstance(part, Table):
             self._add_table(part)
         elif isinstance(part, Figure):
             self._add_figure(part)
         elif isinstance(part, Facts):
-            for label, text in part.pairs:
-                self.add_line(text, label=label)
+            if not part.only_in_print:
+                self._add_pairs(part.title, part.pairs)
+        elif isinstance(part, Tiles):
+            self._add_pairs("", [(label, figure) for figure, label in part.pairs])
+        elif isinstance(part, Points):
+            self._add_pairs(part.title, [("", text) for text in part.texts])
+        elif isinstance(part, Headline):
+            self.add_line(part.text, size=_FONT_SIZE)
         else:
             self.add_line(part)
 
@@ -78,6 +85,12 @@ class _SummarySheet:
         lines = math.ceil(max(text_lines, label_lines, 1))
         self._sheet.set_row(self._row, 1.4 * font_size * lines)
         self._row += 1
+
+    def _add_pairs(self, title: str, pairs: Sequence[tuple[str, str]]) -> None:
+        if title:
+            self.add_line(title, size=_FONT_SIZE)
+        for label, text in pairs:
+            self.add_line(text, label=label)
 
     def _add_table(self, table: Table) -> None:
         headings = [column.label for column in table.columns]

@@ -58,6 +58,7 @@ urlpatterns = [
     path("assessments/<int:pk>/ages-and-prices/", plans.ages_and_prices, name="ages-and-prices"),
     path("plans/compare/", plans.compare_plans, name="compare-plans"),
     path("plans/<int:pk>/", plans.plan_page, name="plan"),
+    path("plans/<int:pk>/brief/", plans.plan_brief, name="plan-brief"),
     path("plans/<int:pk>/edit/", plans.edit_plan, name="edit-plan"),
     path("plans/<int:pk>/mark/", plans.mark, name="mark-in-plan"),
     path("programme/", signoff.programme, name="programme"),

@@ -4,11 +4,16 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
 from rest_framework import generics, mixins, serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
 
 from assessments.api.errors import require_done
 from assessments.models import Addition, Approval, Override, Plan, PlanLine, Report
 from assessments.plans import services as plans
+from assessments.plans.brief import brief_file
 from assessments.plans.labels import reason_text
 from assessments.plans.lists import LineFilters
 from assessments.reports.services import request_report
@@ -16,7 +21,7 @@ from assessments.signoff import approvals, overrides
 from riskweb.accounts.access import Actor, find
 from riskweb.accounts.models import Role
 from riskweb.api.resources import FileDownloadsMixin, Resource, StrictSerializer
-from riskweb.documents.tables import attachment
+from riskweb.documents.tables import CONTENT_TYPES, attachment
 from riskweb.jobs.models import State
 
 
@@ -56,6 +61,14 @@ class Plans(Resource):
     filterset_fields = ["run"]
     write_role = Role.MANAGER
     service = plans.save_plan
+
+    @extend_schema(responses={(200, CONTENT_TYPES["pdf"]): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def brief(self, request: Request, pk: str) -> HttpResponse:
+        """Download two pages for a finance director. An unsolved plan answers 409."""
+        plan = self.get_object()
+        require_done(plan.job)
+        return brief_file(plan)
 
 
 class LineSerializer(serializers.ModelSerializer):
@@ -136,7 +149,7 @@ class ApprovalSerializer(StrictSerializer, serializers.ModelSerializer):
     class Meta:
         model = Approval
         read_only_fields = ["signed_by", "at", "supersedes", "superseded_by", "reports"]
-        fields = ["id", "run", "plan", "reason", *read_only_fields]
+        fields = ["id", "run", "plan", "reason", "qualification", *read_only_fields]
 
 
 class Approvals(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
@@ -158,7 +171,7 @@ class AdditionSerializer(StrictSerializer, serializers.ModelSerializer):
     class Meta:
         model = Addition
         read_only_fields = ["what", "signed_by", "at", "reports"]
-        fields = ["id", "approval", "plan", "reason", *read_only_fields]
+        fields = ["id", "approval", "plan", "reason", "qualification", *read_only_fields]
 
 
 class Additions(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):

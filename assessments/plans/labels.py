@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext_lazy, ngettext
 
 from assessments.models import Plan, PlanLine, Standing
 from assessments.plans.stored import PlanSummary
@@ -30,6 +30,38 @@ COLUMNS = (
     "risk_removed",
     "why",
 )
+
+
+def years_text(plan: Plan) -> str:
+    first = plan.year_name(1)
+    last = plan.year_name(len(plan.budgets))
+    return first if first == last else _("%(first)s to %(last)s") % {"first": first, "last": last}
+
+
+def headline(plan: Plan) -> str:
+    """Return what a solved plan spends and buys."""
+    totals: PlanSummary = plan.summary
+    text = ngettext(
+        "The plan replaces %(n)s device for %(cost)s in %(years)s.",
+        "The plan replaces %(n)s devices for %(cost)s in %(years)s.",
+        totals["funded"],
+    )
+    cost = plan.run.record_settings.money(totals["cost"])
+    return text % {"n": f"{totals['funded']:,}", "cost": cost, "years": years_text(plan)}
+
+
+def backlog_text(plan: Plan) -> str:
+    """Return what a solved plan leaves undone."""
+    totals: PlanSummary = plan.summary
+    if not totals["backlog"]:
+        return _("No device that is known to be due is left waiting.")
+    text = ngettext(
+        "Another %(n)s, worth %(cost)s, is due but not funded.",
+        "Another %(n)s, worth %(cost)s, are due but not funded.",
+        totals["backlog"],
+    )
+    cost = plan.run.record_settings.money(totals["backlog_cost"])
+    return text % {"n": f"{totals['backlog']:,}", "cost": cost}
 
 
 def reason_text(line: PlanLine) -> str:

@@ -15,6 +15,7 @@ from django.views.decorators.http import require_POST
 
 from assessments.models import Assessment, Basis, Plan, Run, Standing
 from assessments.plans import labels, services
+from assessments.plans.brief import brief_file
 from assessments.plans.charts import plan_charts
 from assessments.plans.estimates import NO_DATE, NO_PRICE, can_be_planned, types_to_estimate
 from assessments.plans.forms import EstimateForm, PlanForm
@@ -105,6 +106,12 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponseBase:
             return download(f"plan-{pk}", extension, labels.COLUMNS, rows)
         context |= _solved_plan_context(request, plan, filters)
     return render(request, "plans/plan.html", context)
+
+
+def plan_brief(request: HttpRequest, pk: int) -> HttpResponse:
+    """Download a solved plan's two pages for a finance director."""
+    plan = find(request, Plan.objects.select_related("run", "job"), pk=pk)
+    return brief_file(plan) if plan.is_solved else redirect(plan)
 
 
 def _solved_plan_context(request: HttpRequest, plan: Plan, filters: LineFilters) -> dict[str, Any]:

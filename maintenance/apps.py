@@ -18,9 +18,12 @@ class MaintenanceConfig(AppConfig):
             "routines.exchange",
             "schedules.services",
             "calendar.refreshing",
+            "inspections.exchange",
+            "monitoring.refreshing",
             "receivers",
             "next_steps",
-            "report",
+            "report.part",
+            "evaluations.services",
             "demo",
         ):
             import_module(f"maintenance.{module}")

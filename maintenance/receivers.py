@@ -9,13 +9,13 @@ from django.utils.translation import gettext as _
 
 from devices.models import DeviceType
 from devices.signals import type_split, types_merged
-from maintenance.models import IntervalOverride, Routine
+from maintenance.models import IntervalOverride, Routine, Shortening, TasksBasis
 from maintenance.routines.lookup import ASSUMED_MONTHS, Routines
 from maintenance.routines.services import copy_tasks
 
 _COPIED = (
     "model", "model_hours", "model_months", "manufacturer_source", "done_by", "watch_repairs",
-    "typical_months", "typical_hours", "typical_done_by",
+    "typical_months", "typical_hours", "typical_done_by", "tasks_basis", "manufacturer_tasks",
 )  # fmt: skip
 
 
@@ -64,6 +64,11 @@ def _follow(source: DeviceType, target: DeviceType, modes: Mapping[int, int]) ->
             setattr(
                 copy, name, min(filter(None, [getattr(copy, name), values[name]]), default=None)
             )
+        if routine.tasks_basis == TasksBasis.DEPART and copy.tasks_basis != TasksBasis.DEPART:
+            copy.tasks_basis = routine.tasks_basis
+            copy.manufacturer_tasks = routine.manufacturer_tasks
+        elif not routine.tasks_basis and copy.tasks_basis == TasksBasis.FOLLOW:
+            copy.tasks_basis = ""  # Nobody has compared them for the units that join.
         copy.save()
         copy_tasks(routine.tasks.filter(retired=False), copy, modes)
 
@@ -73,3 +78,8 @@ def _follow(source: DeviceType, target: DeviceType, modes: Mapping[int, int]) ->
             override.pk = None
             override.device_type = target
             override.save()
+
+    for shortening in Shortening.objects.filter(device_type=source):
+        shortening.pk = None
+        shortening.device_type = target
+        shortening.save()

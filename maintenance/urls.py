@@ -1,6 +1,11 @@
 from django.urls import path
 
 from maintenance.calendar import views as calendar
+from maintenance.evaluations import views as evaluations
+from maintenance.inspections import views as inspections
+from maintenance.monitoring.views import alerts
+from maintenance.monitoring.views import figures as monitoring
+from maintenance.printing import views as printing
 from maintenance.routines import views as routines
 from maintenance.schedules import views as schedules
 
@@ -20,4 +25,14 @@ urlpatterns = [
     path("groups/<int:pk>/interval/", schedules.set_interval, name="set-interval"),
     path("interval-overrides/<int:pk>/remove/", schedules.remove_interval, name="remove-interval"),
     path("calendar/", calendar.calendar, name="calendar"),
+    # Printed labels hold this address, so it must never change.
+    path("d/<int:pk>/", inspections.at_device, name="at-device"),
+    path("print/", printing.print_page, name="print"),
+    path("monitoring/", monitoring.monitoring, name="monitoring"),
+    path("monitoring/windows/", monitoring.edit_windows, name="on-time-windows"),
+    path("readings/<int:pk>/", monitoring.trend, name="trend"),
+    path("alerts/", alerts.alert_list, name="alerts"),
+    path("alerts/<int:pk>/", alerts.alert_page, name="alert"),
+    path("evaluations/", evaluations.evaluations, name="evaluations"),
+    path("evaluations/<int:pk>/pdf/", evaluations.evaluation_file, name="evaluation"),
 ]

@@ -22,6 +22,8 @@ _REPAIR_HOURS = {"R": 0.6, "L": 6, "M": 40, "H": 140, "VH": 200}
 _COST = {"R": 90, "L": 330, "M": 900, "H": 2800, "VH": 6500}
 # The share of units that fail far more often than their peers.
 _TROUBLED_SHARE = 0.012
+# By whether the type is life support.
+_LATE_SHARE = {True: 0.02, False: 0.08}
 _OFTEN_FAILING_INSPECTIONS = ("defibrillator", "suction-pump", "suction-regulator")
 
 # Starter type, class, days ago, what is wrong, and whether its units have been checked.
@@ -70,17 +72,29 @@ def _orders_of(
                 yield from _failure_orders(random, device, mode, opened, today)
     if device.inspection_interval_months:
         step = round(30.4 * float(device.inspection_interval_months))
-        for offset in range(random.randrange(step), days, step):
-            opened = first + timedelta(days=offset)
-            yield {
-                "asset_tag": device.asset_tag,
-                "kind": "planned",
-                "opened_on": opened,
-                "closed_on": opened,
-                "description": "Scheduled inspection",
-                # Those that fail are among the orders of the failure modes, above.
-                "outcome": "passed",
-            }
+        start = first + timedelta(days=random.randrange(step))
+        yield from _inspections(device, device_type, start, first + timedelta(days=days), step)
+
+
+def _inspections(
+    device: Device, device_type: DeviceType, start: date, end: date, step: int
+) -> Iterator[dict[str, Any]]:
+    """Yield visits about `step` days apart. Some are late, a few after a failed search."""
+    random = Random(device.asset_tag)
+    day = start
+    while day < end:
+        order = {
+            "asset_tag": device.asset_tag,
+            "kind": "planned",
+            "description": "Scheduled inspection",
+        }
+        # Those that fail are among the orders of the failure modes.
+        yield order | {"opened_on": day, "closed_on": day, "outcome": "passed"}
+        day += timedelta(days=step)
+        if random.random() < _LATE_SHARE[device_type.life_support]:
+            if random.random() < 0.3 and day < end:
+                yield order | {"opened_on": day, "closed_on": day, "not_done": "not-found"}
+            day += timedelta(days=random.randrange(15, 90))
 
 
 def _random_days(random: Random, rate_a_year: float, days: int) -> Iterator[int]:

@@ -141,13 +141,16 @@ class Assessment(models.Model):
 
     def devices(self, as_of: date | None = None) -> Any:
         """Return the devices in scope on that day. An empty part of the scope sets no limit."""
+        return self.within_scope(Device.objects.ranked_on(as_of or timezone.localdate()))
+
+    def within_scope(self, devices: Any) -> Any:
         scope = {
             "site__in": list(self.sites.all()),
             "device_type__in": list(self.device_types.all()),
             "department__in": self.departments,
         }
         limits = {lookup: values for lookup, values in scope.items() if values}
-        return Device.objects.ranked_on(as_of or timezone.localdate()).filter(**limits)
+        return devices.filter(**limits)
 
 
 class Panelist(models.Model):

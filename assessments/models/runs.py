@@ -295,7 +295,10 @@ class DeviceResult(models.Model):
 
     @property
     def is_alternative(self) -> bool:
-        """Whether it is maintained otherwise than on a fixed schedule, which a guard prevents."""
+        """Whether its strategy is other than a fixed schedule, which a guard prevents.
+
+        The report's "Alternative" is not this: it compares with the manufacturer's.
+        """
         return not self.is_guarded and self.strategy not in ("", "time-based")
 
     @property

@@ -1,5 +1,7 @@
 """The report's sections on the approval: who gave it, and what it does and does not cover."""
 
+from typing import Any
+
 from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
@@ -14,7 +16,6 @@ from riskweb.documents.model import Column, Facts, Section, Table
 def approval_section(
     approval: Approval | None,
     plan: Plan | None,
-    results: Results,
     *,
     covered: int,
     total: int,
@@ -33,17 +34,6 @@ def approval_section(
             "are not assessed: %(count)s."
         )
         parts.append(text % {"count": f"{outside:,}"})
-    if partly_rated := partly_rated_types(results):
-        columns = [
-            Column(_("Type"), 4),
-            Column(_("The panel’s answers on its failure modes"), 4),
-            Column(_("Devices"), 1, 0),
-        ]
-        rows = [
-            [group["type_name"], _("%(answered)s of %(asked)s") % group, group["units"]]
-            for group in partly_rated
-        ]
-        parts.append(Table(_("Partly on starter ratings"), columns, rows, sheet=_("Partly rated")))
     return Section(_("Approval"), parts)
 
 
@@ -51,6 +41,7 @@ def _approval_facts(approval: Approval, plan: Plan | None, covered: int) -> Fact
     superseded = "; ".join(str(earlier) for earlier in approval.supersedes.all())
     facts = {
         _("Approved by"): approval.signed_by,
+        _("Qualification"): approval.qualification or _("Not stated"),
         _("On"): date_format(timezone.localtime(approval.at), "j M Y, H:i e"),
         _("Reason"): approval.reason,
         _("Devices covered"): f"{covered:,}",
@@ -64,6 +55,7 @@ def _addition_facts(addition: Addition) -> Facts:
     facts = {
         _("Added"): str(addition),
         _("Signed by"): addition.signed_by,
+        _("Qualification"): addition.qualification or _("Not stated"),
         _("On"): date_format(timezone.localtime(addition.at), "j M Y, H:i e"),
         _("Reason"): addition.reason,
     }
@@ -79,7 +71,27 @@ def outside_approval_section(results: Results) -> Section:
         [group["type_name"] or _("No type"), reasons[group["basis"]], group["units"]]
         for group in types_left_out(results)
     ]
-    if not rows:
-        return Section(title, [_("The panel has rated every type.")])
-    lead = _("No approval covers these devices. Their strategies in this report are provisional.")
-    return Section(title, [lead, Table("", columns, rows, sheet=title)])
+    parts: list[str | Table] = [_("The panel has rated every type.")]
+    if rows:
+        lead = _(
+            "No approval covers these devices. Their strategies in this report are provisional."
+        )
+        parts = [lead, Table("", columns, rows, sheet=title)]
+    if partly_rated := partly_rated_types(results):
+        parts.append(_partly_rated(partly_rated))
+    return Section(title, parts, is_appendix=True)
+
+
+def _partly_rated(types: list[dict[str, Any]]) -> Table:
+    columns = [
+        Column(_("Type"), 4),
+        Column(_("The panel’s answers on its failure modes"), 4),
+        Column(_("Devices"), 1, 0),
+    ]
+    rows = [
+        [group["type_name"], _("%(answered)s of %(asked)s") % group, group["units"]]
+        for group in types
+    ]
+    return Table(
+        _("Covered, but partly on starter ratings"), columns, rows, sheet=_("Partly rated")
+    )

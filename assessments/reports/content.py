@@ -1,15 +1,19 @@
-"""What the report says. All of it comes from the frozen run, the plan and the approval."""
+"""What the report says, and in which order: a first page, a short main part, and appendices."""
 
 from collections import Counter
+from dataclasses import replace
 from datetime import date
 
+from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from assessments.extensions import REPORT_PARTS
+from assessments.extensions import REPORT_PARTS, FirstPage
 from assessments.models import Approval, Basis, DeviceResult, Plan, Run
 from assessments.reports import devices, replacement
 from assessments.reports.approval import approval_section, outside_approval_section
+from assessments.reports.first_page import first_page, of_the_plan, of_the_ranking
+from assessments.reports.recalls import Recalls
 from assessments.results import summary
 from assessments.results.diagram import maintenance_diagram
 from assessments.results.labels import STRATEGIES
@@ -17,8 +21,11 @@ from assessments.results.selectors import APPROVABLE
 from assessments.weights.sources import run_settings_in_words
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.accounts.sites import listed_sites
-from riskweb.documents.model import Column, Document, Facts, Figure, Section, Table
+from riskweb.documents.model import Column, Document, Facts, Figure, Part, Section, Table
 from riskweb.web.charts import as_png
+
+# Of a table in the main part. The workbook has them all.
+_MOST_ROWS = 12
 
 
 def build_report(
@@ -44,24 +51,36 @@ def build_report(
 
     parts = [build(run, approval, scope) for build in REPORT_PARTS]
     months = {device: value for part in parts for device, value in part.months.items()}
+    alternative = {pk: value for part in parts for pk, value in part.is_alternative.items()}
+    recalls = Recalls(queryset.order_by().values("device"), timezone.localdate())
+    pages = [
+        of_the_ranking(results, approval),
+        *(part.first_page for part in parts),
+        of_the_plan(plan),
+        recalls.first_page(),
+    ]
+    approval_part = approval_section(
+        approval, plan, covered=covered, total=len(results), scope=scope
+    )
     sections = [
-        _summary(run, results, scope),
-        approval_section(
-            approval, plan, queryset, covered=covered, total=len(results), scope=scope
-        ),
-        *(section for part in parts for section in part.sections),
+        first_page(FirstPage.joined(pages)),
+        replace(approval_part, new_page=True),
+        _scope(run, results, scope),
         _risk_and_importance(run, queryset),
-        devices.strategies_section(results, run.settings),
-        devices.overrides_section(results),
+        *(section for part in parts for section in part.sections),
+        recalls.section(_MOST_ROWS),
         _harm(run, scope),
         replacement.replacement_section(run, plan, queryset),
         _panel(run),
         _method(run),
+        devices.strategies_section(results, run.settings),
+        devices.overrides_section(results),
         outside_approval_section(queryset),
     ]
     if plan:
         sections.append(replacement.plan_devices_section(plan))
-    sections.append(devices.inventory_section(results, months))
+    sections.append(devices.inventory_section(results, months, alternative))
+    sections.sort(key=lambda section: section.is_appendix)
     return Document(
         title=_("Maintenance programme: %(name)s") % {"name": run.title},
         subtitle=subtitle,
@@ -70,7 +89,7 @@ def build_report(
     )
 
 
-def _summary(run: Run, results: list[DeviceResult], scope: Scope) -> Section:
+def _scope(run: Run, results: list[DeviceResult], scope: Scope) -> Section:
     bases = Counter(result.basis for result in results)
     facts = {
         _("Scope"): _scope_text(run, scope),
@@ -81,15 +100,13 @@ def _summary(run: Run, results: list[DeviceResult], scope: Scope) -> Section:
         _("Not assessed"): f"{bases[Basis.NOT_ASSESSED]:,}",
     }
     terms = _(
-        "A guard keeps a device on its scheduled inspection whatever its score. High-risk "
-        "means life support, or a failure that could "
-        "cause long-term injury or death to a patient or to staff; for other devices that are not "
-        "assessed, it is unknown. Alternative maintenance means that the device has "
-        "no guard and that its strategy is not a fixed "
-        "schedule. Starter ratings are model-labelled: a language model wrote them, and no "
-        "clinical engineer has checked them."
+        "A guard keeps a device on its scheduled inspection whatever its score. High-risk means "
+        "life support, or a failure that could cause long-term injury or death to a patient or to "
+        "staff; for other devices that are not assessed, it is unknown. Starter ratings are "
+        "model-labelled: a language model wrote them, and no clinical engineer has checked them."
     )
-    return Section(_("Summary"), [Facts(list(facts.items())), _strategy_counts(results), terms])
+    parts: list[Part] = [Facts(list(facts.items())), _strategy_counts(results), terms]
+    return Section(_("The devices and their strategies"), parts)
 
 
 def _scope_text(run: Run, scope: Scope) -> str:
@@ -107,7 +124,6 @@ def _strategy_counts(results: list[DeviceResult]) -> Table:
         Column(_("With a guard"), 1.2, 0),
         Column(_("High-risk"), 1.2, 0),
         Column(_("High-risk unknown"), 1.2, 0),
-        Column(_("Alternative maintenance"), 1.2, 0),
     ]
     strategies = [*reversed(STRATEGIES.items()), ("", _("None yet"))]
     rows = []
@@ -116,8 +132,7 @@ def _strategy_counts(results: list[DeviceResult]) -> Table:
         guarded = sum(unit.is_guarded for unit in units)
         high_risk = sum(unit.high_risk for unit in units)
         unknown = sum(unit.known_high_risk is None for unit in units)
-        alternative = sum(unit.is_alternative for unit in units)
-        rows.append([str(label), len(units), guarded, high_risk, unknown, alternative])
+        rows.append([str(label), len(units), guarded, high_risk, unknown])
     return Table("", columns, rows)
 
 
@@ -128,7 +143,7 @@ def _risk_and_importance(run: Run, results: summary.Results) -> Section:
         "TI-RPI diagram: a mark for each type, sized by its units. A dotted ring means borderline."
     )
     parts: list[Figure | Table] = [Figure(caption, as_png(spec)), _zones_by_department(results)]
-    return Section(_("Risk and importance"), parts, new_page=True)
+    return Section(_("Risk and importance"), parts)
 
 
 def _zones_by_department(results: summary.Results) -> Table:
@@ -142,7 +157,9 @@ def _zones_by_department(results: summary.Results) -> Table:
     for department in summary.by_department(results):
         counts = [segment["count"] for segment in department["segments"]]
         rows.append([department["name"] or _("No department"), *counts, department["total"]])
-    return Table(_("By department"), columns, rows, sheet=_("Departments"))
+    return Table(
+        _("By department"), columns, rows, sheet=_("Departments"), most_in_print=_MOST_ROWS
+    )
 
 
 def _harm(run: Run, scope: Scope) -> Section:
@@ -170,10 +187,11 @@ def _harm(run: Run, scope: Scope) -> Section:
     ]
     rows = [
         [date.fromisoformat(order["opened_on"]), order["number"], order["device"], order["what"]]
-        for order in orders
+        for order in reversed(orders)
     ]
-    lead = _("From the work orders of %(first)s to %(last)s.") % period
-    return Section(title, [lead, Table("", columns, rows, sheet=_("Harm"))])
+    lead = _("From the work orders of %(first)s to %(last)s, the latest first.") % period
+    table = Table("", columns, rows, sheet=_("Harm"), most_in_print=_MOST_ROWS)
+    return Section(title, [lead, table])
 
 
 def _panel(run: Run) -> Section:

@@ -45,7 +45,7 @@ def strategies_section(results: list[DeviceResult], settings: dict[str, Any]) ->
         "Highest rank first. A type has several lines where its units differ in zone or strategy."
     )
     table = Table("", columns, rows, sheet=_("Types"))
-    return Section(_("Each type’s strategy"), [lead, table], new_page=True)
+    return Section(_("Each type’s strategy"), [lead, table], is_appendix=True)
 
 
 def _score_range(values: list[float], name: str, settings: dict[str, Any]) -> str:
@@ -83,7 +83,7 @@ def overrides_section(results: list[DeviceResult]) -> Section:
     """Return the section that lists the run's overrides, each with its number of units."""
     units_by_override = Counter(_override_cells(result) for result in results if result.override)
     if not units_by_override:
-        return Section(_("Overrides"), [_("No strategy was overridden.")])
+        return Section(_("Overrides"), [_("No strategy was overridden.")], is_appendix=True)
     columns = [
         Column(_("Device or type"), 2.2),
         Column(_("Computed"), 1.5),
@@ -93,7 +93,8 @@ def overrides_section(results: list[DeviceResult]) -> Section:
         Column(_("Units"), 0.6, 0),
     ]
     rows = [[*cells, count] for cells, count in units_by_override.items()]
-    return Section(_("Overrides"), [Table("", columns, rows, sheet=_("Overrides"))])
+    table = Table("", columns, rows, sheet=_("Overrides"))
+    return Section(_("Overrides"), [table], is_appendix=True)
 
 
 def _override_cells(result: DeviceResult) -> tuple[str, ...]:
@@ -114,8 +115,7 @@ def _interval(result: DeviceResult, chosen: Mapping[int, float]) -> float | None
     return int(months) if months is not None and months.is_integer() else months
 
 
-def _high_risk(result: DeviceResult) -> bool | str:
-    known = result.known_high_risk
+def _or_unknown(known: bool | None) -> bool | str:
     return _("Unknown") if known is None else known
 
 
@@ -124,9 +124,12 @@ def _guard_labels(result: DeviceResult) -> str:
 
 
 def inventory_section(
-    results: list[DeviceResult], months: Mapping[int, float] | None = None
+    results: list[DeviceResult],
+    months: Mapping[int, float] | None = None,
+    is_alternative: Mapping[int, bool | None] | None = None,
 ) -> Section:
-    """Return the section that lists every device, with its chosen `months` if it has any."""
+    """Return the section that lists every device. The two mappings are those of `ReportPart`."""
+    departs = is_alternative or {}
     # A column of width 0 is in the workbook only.
     cells: dict[Column, Callable[[DeviceResult], Any]] = {
         Column(_("Rank"), 0.65, 0): lambda result: result.rank,
@@ -137,8 +140,8 @@ def inventory_section(
         Column(_("Zone"), 0.6, 0): lambda result: result.zone,
         Column(_("Strategy"), 2.1): lambda result: _strategy_label(result.strategy),
         Column(_("Interval, months"), 1): lambda result: _interval(result, months or {}),
-        Column(_("High-risk"), 1): _high_risk,
-        Column(_("Alternative"), 1.15): lambda result: result.is_alternative,
+        Column(_("High-risk"), 1): lambda result: _or_unknown(result.known_high_risk),
+        Column(_("Alternative"), 1.15): lambda result: _or_unknown(departs.get(result.device_id)),
         Column(_("Provisional"), 1.15): lambda result: result.basis not in APPROVABLE,
         Column(_("Type"), 0): lambda result: result.type_name,
         Column(_("Make"), 0): lambda result: result.manufacturer,
@@ -153,4 +156,4 @@ def inventory_section(
     rows = [[cell(result) for cell in cells.values()] for result in results]
     in_print = len(rows) <= MOST_IN_PRINT
     table = Table(_("Every device"), list(cells), rows, in_print=in_print, sheet=_("Inventory"))
-    return Section(_("Inventory"), [table], wide=True)
+    return Section(_("Inventory"), [table], wide=True, is_appendix=True)

@@ -4,11 +4,12 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Plan, Run, Standing
 from assessments.plans import labels
+from assessments.plans.charts import by_year
 from assessments.plans.stored import PlanSummary, PlanYear
 from assessments.reports.devices import MOST_IN_PRINT
 from assessments.results import summary
 from assessments.results.diagram import replacement_diagram
-from riskweb.documents.model import Column, Facts, Figure, Section, Table
+from riskweb.documents.model import Column, Facts, Figure, Part, Section, Table
 from riskweb.web.charts import as_png
 
 
@@ -19,10 +20,10 @@ def replacement_section(run: Run, plan: Plan | None, results: summary.Results) -
     spec = replacement_diagram(run, types, link=lambda mark: "")
     figure = Figure(_("TI-Risk diagram: occurrence × severity against importance"), as_png(spec))
     parts = _plan_parts(plan) if plan else [_("No replacement plan is part of this report.")]
-    return Section(_("Replacement"), [figure, *parts], new_page=True)
+    return Section(_("Replacement"), [*parts, figure])
 
 
-def _plan_parts(plan: Plan) -> list[str | Facts | Table]:
+def _plan_parts(plan: Plan) -> list[Part]:
     totals: PlanSummary = plan.summary
     money = plan.run.record_settings.money
     facts = {
@@ -39,7 +40,15 @@ def _plan_parts(plan: Plan) -> list[str | Facts | Table]:
         "Risk removed is risk × importance × the share of its life that a unit has used, "
         "summed over the plan’s remaining years."
     )
-    return [Facts(list(facts.items())), _years(totals["years"]), _alternatives(plan), note]
+    chart = as_png(by_year(plan, "cost", _("Cost")) | {"height": 130})
+    return [
+        f"{labels.headline(plan)} {labels.backlog_text(plan)}",
+        Facts(list(facts.items())),
+        Figure(_("Cost by year; a line marks the budget"), chart, width=0.72),
+        _years(totals["years"]),
+        _alternatives(plan),
+        note,
+    ]
 
 
 def _years(years: list[PlanYear]) -> Table:
@@ -76,7 +85,7 @@ def _alternatives(plan: Plan) -> Table:
         ]
         for totals in labels.alternatives(plan)
     ]
-    return Table(_("Alternatives"), columns, rows)
+    return Table(_("With more money, less money, or the usual rule"), columns, rows)
 
 
 def plan_devices_section(plan: Plan) -> Section:
@@ -86,7 +95,7 @@ def plan_devices_section(plan: Plan) -> Section:
         _lines(plan, _("Not funded"), Standing.BACKLOG, in_print=False),
         _lines(plan, _("Needs data"), Standing.NEEDS_DATA, in_print=False),
     ]
-    return Section(_("The plan’s devices"), tables, new_page=True)
+    return Section(_("The plan’s devices"), tables, is_appendix=True)
 
 
 def _lines(plan: Plan, title: str, standing: Standing, *, in_print: bool) -> Table:

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from devices.identifiers import joining_key
 from devices.models import Device, DeviceType, Site, Status
+from devices.units.udi import devices_with_udi
 from riskweb.accounts.scope import Scope
 from riskweb.cache import cached
 from riskweb.text import fold
@@ -57,7 +58,7 @@ def cleanup_counts(scope: Scope) -> dict[str, int]:
 
 
 class DeviceSearch(SearchFilter):
-    """A text search that also finds devices by type, and by a tag with or without its zeros.
+    """A text search that also finds devices by type, by UDI, and by a tag without its zeros.
 
     Those whose tag or serial is the very text come first, and have `is_exact` set.
     """
@@ -67,10 +68,12 @@ class DeviceSearch(SearchFilter):
             return rows
         number = joining_key(value.strip())
         exact_ids = Device.objects.numbered([number], [number]).values_list("pk", flat=True)
-        exact = Q(pk__in=list(exact_ids))
+        named_by_udi, of_its_model = devices_with_udi(value)
+        exact = Q(pk__in=[*exact_ids, *named_by_udi])
         type_names = DeviceType.objects.values_list("pk", "name")
         of_type = Q(device_type__in=[pk for pk, name in type_names if fold(value) in fold(name)])
-        found = rows.filter(self.condition(value) | exact | of_type | _has_in_a_number(number))
+        alike = of_type | Q(pk__in=of_its_model)
+        found = rows.filter(self.condition(value) | exact | alike | _has_in_a_number(number))
         is_exact = Case(When(exact, then=1), default=0)
         return found.annotate(is_exact=is_exact).order_by("-is_exact", "pk")
 

@@ -1,5 +1,7 @@
 """The pages that list, show, edit and merge devices."""
 
+import re
+
 from django.core.paginator import Paginator
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -14,12 +16,16 @@ from devices.units import services
 from devices.units.exchange import devices_table
 from devices.units.forms import DeviceForm
 from devices.units.lists import DeviceFilters, DeviceTable, cleanup_counts, duplicate_groups
+from devices.units.udi import read_udi
 from riskweb.accounts.access import Actor, find, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
 from riskweb.history.services import history_of
 from riskweb.web.forms import form_page, labelled_values, posted, posted_ids, run_button_action
 from riskweb.web.lists import paged_table
+
+# What a hand scanner types when it reads one of our own labels.
+_LABEL_ADDRESS = re.compile(r"https?://\S+/d/([0-9]{1,18})/")
 
 
 def device_list(request: HttpRequest) -> HttpResponseBase:
@@ -39,12 +45,17 @@ def device_list(request: HttpRequest) -> HttpResponseBase:
 def search(request: HttpRequest) -> HttpResponse:
     """Go straight to the device if only one can be meant, and otherwise to the list."""
     text = request.GET.get("q", "")
+    if label := _LABEL_ADDRESS.fullmatch(text.strip()):
+        return redirect("at-device", int(label[1]))
     filters = DeviceFilters.of(request, Device.objects.filter(merged_into=None))
     # Exact matches come first, so two devices are enough to tell.
     first_two = list(filters.qs[:2])
     exact = [device for device in first_two if getattr(device, "is_exact", False)]
-    if text.strip() and (len(first_two) == 1 or len(exact) == 1):
-        return redirect(first_two[0])
+    # The only listed unit of a UDI's model is not the unit that was scanned.
+    is_the_only_one = len(first_two) == 1 and not read_udi(text)
+    if text.strip() and (is_the_only_one or len(exact) == 1):
+        is_at_hand = "at_device" in request.GET
+        return redirect("at-device", first_two[0].pk) if is_at_hand else redirect(first_two[0])
     return redirect(f"{reverse('devices')}?{urlencode({'q': text})}")
 
 

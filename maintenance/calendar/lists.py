@@ -9,6 +9,7 @@ from django import forms
 from django.core.validators import RegexValidator
 from django.db.models import Count, Q, QuerySet, Sum
 from django.utils import timezone
+from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 from devices.models import DeviceType, Site
@@ -22,6 +23,7 @@ from riskweb.web.lists import Filters, IdFilter, NameChoiceFilter, SearchFilter,
 
 _STATES = {
     "overdue": _("Overdue"),
+    "never": _("No known inspection"),
     "watch": _("Repaired too often"),
     "changed": _("Interval differs from the register"),
     "none": _("No inspection"),
@@ -56,9 +58,17 @@ class BookingFilters(Filters):
     def by_state(self, bookings: Any, name: str, state: str) -> Any:
         if state == "overdue":
             return bookings.overdue(timezone.localdate())
+        if state == "never":
+            return bookings.filter(last_on=None, months__gt=0)
         if state == "watch":
             return bookings.exclude(repairs_over_watch=None)
         return bookings.changes() if state == "changed" else bookings.filter(months=0)
+
+    def offer_months(self, today: date) -> None:
+        """Fill the page's list of months with this one and the twelve after it."""
+        days = [months_after(today.replace(day=1), number) for number in range(MONTHS_AHEAD)]
+        choices = [(day.isoformat()[:7], date_format(day, "F Y")) for day in days]
+        self.form.fields["month"].widget.choices = [("", _("Any month")), *choices]
 
     def chosen(self, name: str) -> Any:
         """Return a filter's value, or None if it has none that can be read."""

@@ -179,6 +179,15 @@ def visits_from(planned: date, months: float, today: date) -> Iterator[date]:
         count += 1
 
 
+def day_in_month(booking: Booking, month: str | None, today: date) -> date | None:
+    """Return the day of the booking's visit in a month such as "2027-03", or else of its next."""
+    day = booking.planned_on
+    if day and month and day.isoformat()[:7] != month:
+        visits = visits_from(day, booking.months, today)
+        return next((visit for visit in visits if visit.isoformat()[:7] == month), day)
+    return day
+
+
 def _visit_months(planned: date | None, months: float, today: date) -> str:
     if planned is None:
         return ""

@@ -1,5 +1,6 @@
 """Keeping the bookings in force up to date with the register, the records and the approvals."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
@@ -15,7 +16,15 @@ from maintenance.fleet.guards import current_guards
 from maintenance.fleet.in_force import Approved
 from maintenance.fleet.ranks import Scores
 from maintenance.fleet.units import load_units
-from maintenance.models import Booking, Calendar, Routine, RoutineTask, ScheduleApproval
+from maintenance.models import (
+    Booking,
+    Calendar,
+    Monitor,
+    Routine,
+    RoutineTask,
+    ScheduleApproval,
+    Shortening,
+)
 from maintenance.routines.lookup import Routines
 from riskweb.database import bulk
 from riskweb.database.locks import hold_lock, snapshot
@@ -26,17 +35,22 @@ from riskweb.jobs.services import enqueue, handles
 
 MOST_AT_ONCE = 5000
 """A larger fleet's calendar is worked out by the worker, and not while someone waits."""
-FEED_THE_CALENDAR = (Device, DeviceType, WorkOrder, Recall, Routine, RoutineTask)
+FEED_THE_CALENDAR = (Device, DeviceType, WorkOrder, Recall, Routine, RoutineTask, Shortening)
 
 
-def is_stale(calendar: Calendar | None) -> bool:
-    """Return whether anything that the bookings in force rest on has changed."""
+def is_stale(calendar: Calendar | Monitor | None, feeds: Iterable[Any] = FEED_THE_CALENDAR) -> bool:
+    """Return whether the day, a decision or a record of one of these models has changed."""
     if calendar is None:
         return True
     if any(getattr(calendar, name) != value for name, value in _decisions().items()):
         return True
-    subjects = [model._meta.label_lower for model in FEED_THE_CALENDAR]
-    return Change.objects.filter(pk__gt=calendar.last_change, subject__in=subjects).exists()
+    return has_changed(calendar.last_change, feeds)
+
+
+def has_changed(last_change: int, models: Iterable[Any]) -> bool:
+    """Return whether a record of these models has changed after this entry of the history."""
+    subjects = [model._meta.label_lower for model in models]
+    return Change.objects.filter(pk__gt=last_change, subject__in=subjects).exists()
 
 
 def refresh_if_stale() -> Job | None:
@@ -66,6 +80,24 @@ def _calendar_job(attempt: Attempt) -> None:
         _store(placement, state)
 
 
+def refresh_now() -> None:
+    """Bring the bookings in force up to date in this process, however many there are."""
+    with snapshot():
+        calendar = Calendar.objects.first()
+        if not is_stale(calendar):
+            return
+        placement, state = _work_out(calendar or Calendar())
+    with transaction.atomic():
+        # Somebody else may have stored newer bookings meanwhile.
+        if is_stale(_locked_calendar()):
+            _store(placement, state)
+
+
+def present_state() -> dict[str, Any]:
+    """Return the values that `is_stale` later compares with."""
+    return _decisions() | {"last_change": _last_id(Change.objects.all())}
+
+
 def _locked_calendar() -> Calendar:
     hold_lock("calendar")
     return Calendar.objects.select_related("job").first() or Calendar.objects.create()
@@ -87,11 +119,11 @@ def _last_id(records: Any) -> int:
 
 def _work_out(calendar: Calendar) -> tuple[Placement, dict[str, Any]]:
     """Return every unit's booking, and the values of `Calendar` that they rest on."""
-    state: dict[str, Any] = _decisions() | {"last_change": _last_id(Change.objects.all())}
+    state = present_state()
     today = state["day"]
     devices = Device.objects.active()
     approved = Approved()
-    runs = _latest_runs(approved)
+    runs = latest_runs(approved)
     scores = Scores(*runs)
     units = load_units(devices, today, Routines())
     by_device = current_guards(devices, today, runs)
@@ -115,7 +147,7 @@ def missed_visits(today: date) -> dict[int, Earlier]:
     return earlier_bookings(Booking.objects.in_force().overdue(today))
 
 
-def _latest_runs(approved: Approved) -> list[Run]:
+def latest_runs(approved: Approved) -> list[Run]:
     """Return the latest run of each assessment that has intervals in force, and of the current."""
     runs = Run.objects.finished().filter(hypothetical=False)
     latest = [runs.filter(assessment__is_current=True).first()]

@@ -10,13 +10,12 @@ from django.db.models.functions import ExtractDay
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.utils import timezone
-from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from maintenance.calendar.charts import hours_chart
 from maintenance.calendar.exports import MOST_IN_ICALENDAR, export_calendar
 from maintenance.calendar.lists import BookingFilters, by_department, months_ahead
-from maintenance.calendar.placing import visits_from
+from maintenance.calendar.placing import day_in_month
 from maintenance.calendar.refreshing import refresh_if_stale
 from maintenance.fleet.in_force import schedules_in_force, staff_hours
 from maintenance.models import Booking, IntervalBasis, Schedule
@@ -51,8 +50,7 @@ def calendar(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
     # The staff's hours are for the whole fleet, so a part of it is not measured against them.
     capacity = None if wide.active() else staff_hours([schedule] if schedule else in_force, scope)
     months = months_ahead(wide.qs, today, capacity)
-    choices = [(month.key, date_format(month.first_day, "F Y")) for month in months]
-    filters.form.fields["month"].widget.choices = [("", _("Any month")), *choices]
+    filters.offer_months(today)
     month = next((each for each in months if each.key == filters.chosen("month")), months[0])
     listed = filters.qs.select_related("device__site")
     if filters.chosen("month"):
@@ -90,8 +88,4 @@ def _totals(bookings: Any, today: date) -> dict[str, int]:
 
 def _row(booking: Booking, month: str | None, today: date) -> tuple[Booking, date | None, bool]:
     """Return the booking, its day in the chosen month or else its next, and if it is overdue."""
-    day = booking.planned_on
-    if day and month and day.isoformat()[:7] != month:
-        visits = visits_from(day, booking.months, today)
-        day = next((visit for visit in visits if visit.isoformat()[:7] == month), day)
-    return booking, day, booking.is_overdue(today)
+    return booking, day_in_month(booking, month, today), booking.is_overdue(today)

@@ -7,7 +7,7 @@ from assessments.models import Approval
 from assessments.results.selectors import approvals_in_force
 from maintenance.fleet.guards import RATED_GUARDS, Guards, guards_in, is_fixed
 from maintenance.fleet.units import Care, Unit
-from maintenance.models import Group, IntervalBasis, Schedule, ScheduleApproval
+from maintenance.models import Group, IntervalBasis, Schedule, ScheduleApproval, Shortening
 from maintenance.routines.lookup import ASSUMED_MONTHS
 from riskweb.accounts.scope import Scope
 
@@ -69,6 +69,9 @@ class Approved:
         self._group_of: dict[int, Group] = {}
         self._schedule_for: dict[int, Schedule] = {}
         self._of_type: dict[tuple[int, int | None], set[Group]] = defaultdict(set)
+        self._shortenings: dict[tuple[int | None, str], list[Shortening]] = defaultdict(list)
+        for shortening in Shortening.objects.all():
+            self._shortenings[shortening.device_type_id, shortening.model_key].append(shortening)
         for schedule in self.schedules:
             self._groups |= schedule.groups.in_bulk()
             members = schedule.bookings.order_by()
@@ -84,7 +87,21 @@ class Approved:
             self._schedule_for |= dict.fromkeys(in_scope, schedule)
 
     def interval_of(self, unit: Unit, guards: Guards) -> Interval:
-        """Return the unit's interval, within the guards that it has now."""
+        """Return the unit's interval, within its guards and the answers to alerts."""
+        interval = self._approved_interval_of(unit, guards)
+        care = unit.care
+        for shortening in self._shortenings.get((care.type_id, care.model_key), ()):
+            is_shorter = shortening.months < (interval.months or _NEVER)
+            if is_shorter and not self._has_replaced(interval, shortening):
+                interval = Interval(shortening.months, IntervalBasis.ALERT, interval.group_id)
+        return interval
+
+    def _has_replaced(self, interval: Interval, shortening: Shortening) -> bool:
+        """Return whether the interval was planned after the shortening, and has been approved."""
+        group = self._groups[interval.group_id] if interval.group_id else None
+        return bool(group and group.covered and group.schedule_id > shortening.last_schedule)
+
+    def _approved_interval_of(self, unit: Unit, guards: Guards) -> Interval:
         care = unit.care
         group = self._group_of.get(unit.pk) or self._group_of_its_like(unit, guards)
         if group is None:

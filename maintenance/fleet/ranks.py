@@ -39,6 +39,7 @@ class Scores:
 
     def __init__(self, *runs: Run) -> None:
         """Where several runs have a device, the last one counts."""
+        self.runs = runs
         self.of: dict[int, Score] = {}
         self._watch_limits: dict[int | None, int] = {}
         for run in runs:

@@ -22,6 +22,7 @@ class IntervalBasis(models.TextChoices):
     ASSUMED = "assumed", _("Assumed, model-labelled")
     GUARD = "guard", _("Held by a guard or the manufacturer")
     PART = "part", _("Held by a task’s own interval")
+    ALERT = "alert", _("Shortened after an alert")
     PROPOSED = "proposed", _("Proposed")
 
 

@@ -28,6 +28,13 @@ class TaskKind(models.TextChoices):
     REPLACE = "replace", _("Replace a part")
 
 
+class TasksBasis(models.TextChoices):
+    """How a routine's tasks stand to the manufacturer's. Empty means that nobody has compared."""
+
+    FOLLOW = "follow", _("They take in all of the manufacturer’s")
+    DEPART = "depart", _("They depart from the manufacturer’s")
+
+
 class Routine(models.Model):
     """The work of one visit. What a model's routine leaves empty, its type's gives."""
 
@@ -46,6 +53,17 @@ class Routine(models.Model):
         max_length=300,
         blank=True,
         help_text=_("Such as a service manual’s title, edition and page."),
+    )
+    tasks_basis = models.CharField(
+        _("the tasks, compared with the manual"),
+        max_length=10,
+        choices=TasksBasis,
+        blank=True,
+        default="",
+        help_text=_("Until this is stated, the report cannot say that they are no alternative."),
+    )
+    manufacturer_tasks = models.CharField(
+        _("what the manufacturer asks for instead"), max_length=2000, blank=True, default=""
     )
     done_by = models.CharField(_("who does it"), max_length=20, choices=DoneBy, blank=True)
     watch_repairs = models.PositiveSmallIntegerField(
@@ -88,6 +106,8 @@ class Routine(models.Model):
         self.model_key = model_key(self.model)
         if self.model and not self.model_key:
             raise ValidationError({"model": _("A model needs a letter or a digit.")})
+        if self.tasks_basis == TasksBasis.DEPART and not self.manufacturer_tasks:
+            raise ValidationError({"manufacturer_tasks": _("Say where the tasks depart.")})
         others = Routine.objects.filter(device_type=self.device_type_id).exclude(pk=self.pk)
         if others.filter(model_key=self.model_key).exists():
             raise ValidationError({"model": _("This already has a routine. Edit that one.")})

@@ -13,7 +13,7 @@ from devices.models import DeviceType
 from devices.models.fields import amount, interval
 from devices.models.sites import SiteIds, ids_confined_to_sites
 from engine.inspection.choosing import DECISIONS
-from maintenance.models.routines import DoneBy
+from maintenance.models.routines import DoneBy, TasksBasis
 from riskweb.accounts.scope import HIDDEN_FROM_SITES
 from riskweb.database.fields import OrderedJSON
 from riskweb.jobs.models import Job, State
@@ -84,6 +84,8 @@ class FrozenRoutine(models.Model):
     manufacturer_source = models.TextField()
     tasks = OrderedJSON()
     """A list of `stored.FrozenTask`."""
+    tasks_basis = models.CharField(max_length=10, choices=TasksBasis, default="")
+    manufacturer_tasks = models.TextField(default="")
 
     at_sites = HIDDEN_FROM_SITES  # It is reached only through a group.
 
@@ -167,6 +169,11 @@ class Group(models.Model):
     @property
     def guards(self) -> list[str]:
         return self.guard_list.split()
+
+    @property
+    def months_once_approved(self) -> float:
+        """Its interval, unless that is a longer one which no approval covers."""
+        return self.months if self.covered or self.decision == "shorten" else self.current_months
 
 
 class IntervalOverride(models.Model):

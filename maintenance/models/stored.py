@@ -1,4 +1,4 @@
-"""The shapes of a schedule's JSON. A finished one never changes, so a new key must be optional."""
+"""The shapes of stored JSON. A finished schedule never changes, so a new key must be optional."""
 
 from typing import TypedDict
 
@@ -57,3 +57,17 @@ class AppliedInterval(TypedDict, total=False):
     signed_by: str
     applied: bool
     """False if it lay past a limit."""
+
+
+class Proposal(TypedDict):
+    """An entry of `Alert.proposals`: a shorter interval for the units of one model."""
+
+    device_type: int | None
+    model_key: str
+    name: str
+    units: int
+    current_months: float
+    """The longest that any of them has. 0 is no inspection."""
+    months: float
+    more_hours_a_year: float
+    sites: list[int | None]

@@ -19,7 +19,7 @@ from devices.models import DeviceType, FailureMode, Outcome
 from devices.modes.exchange import TYPE_FIELD, type_named
 from devices.type_names import KnownNames
 from devices.units.heading_patterns import PATTERNS
-from maintenance.models import DoneBy, Routine, RoutineTask, TaskKind
+from maintenance.models import DoneBy, Routine, RoutineTask, TaskKind, TasksBasis
 from maintenance.models.routines import model_key
 from maintenance.routines.services import ROUTINE_FIELDS, TASK_FIELDS, save_routine, save_task
 from riskweb.accounts.access import Actor
@@ -105,6 +105,13 @@ _FIELDS = (
         cells.Codes(DoneBy.choices, _DOERS),
     ),
     Field("watch_repairs", gettext_lazy("repairs that call for action"), "", cells.Numbers(0)),
+    Field(
+        "tasks_basis",
+        gettext_lazy("the tasks, compared with the manual"),
+        "",
+        cells.Codes(TasksBasis.choices, {}),
+    ),
+    Field("manufacturer_tasks", gettext_lazy("what the manual asks for"), "", cells.Texts(2000)),
     Field("origin", gettext_lazy("origin, which is not imported"), "", cells.Texts(100)),
 )
 

@@ -28,7 +28,9 @@ class RoutineForm(forms.Form):
             data, initial={} if is_new_model else {name: getattr(routine, name) for name in names}
         )
         self.fields |= forms.fields_for_model(
-            Routine, ["manufacturer_source", "done_by", "watch_repairs"]
+            Routine,
+            [name for name in ROUTINE_FIELDS if name not in self.fields],
+            widgets={"manufacturer_tasks": forms.Textarea({"rows": 2})},
         )
         self.order_fields(names)
         if of_model:

@@ -29,6 +29,8 @@ class Work:
     done_by: str
     doer_is_assumed: bool
     watch_repairs: int | None
+    tasks_basis: str
+    manufacturer_tasks: str
 
     @property
     def has_starter_tasks(self) -> bool:
@@ -74,6 +76,7 @@ class Routines:
         hours = of_model.model_hours or device_type.inspection_hours
         months = of_model.model_months or device_type.manufacturer_interval_months
         source = (of_model if of_model.model_months else of_type).manufacturer_source
+        compared = of_model if of_model.tasks_basis or of_model.pk in self._tasks else of_type
         return Work(
             name=" · ".join(filter(None, [device_type.name, of_model.model])),
             tasks=self._tasks.get(of_model.pk) or self._tasks.get(of_type.pk, []),
@@ -85,6 +88,8 @@ class Routines:
             done_by=of_model.done_by or of_type.done_by or of_type.typical_done_by or DoneBy.STAFF,
             doer_is_assumed=not (of_model.done_by or of_type.done_by),
             watch_repairs=of_model.watch_repairs or of_type.watch_repairs,
+            tasks_basis=compared.tasks_basis,
+            manufacturer_tasks=compared.manufacturer_tasks,
         )
 
 

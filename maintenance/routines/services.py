@@ -8,13 +8,16 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from devices.models import DeviceType, FailureMode
-from maintenance.models import Routine, RoutineTask
+from maintenance.models import Routine, RoutineTask, TasksBasis
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.history.services import build_change, locked, save
 from riskweb.text import tidy
 
-ROUTINE_FIELDS = ("manufacturer_months", "manufacturer_source", "hours", "done_by", "watch_repairs")
+ROUTINE_FIELDS = (
+    "manufacturer_months", "manufacturer_source", "hours", "done_by", "watch_repairs",
+    "tasks_basis", "manufacturer_tasks",
+)  # fmt: skip
 TASK_FIELDS = ("text", "kind", "months", "unit", "low", "high")
 # {a routine's value: the fields that store it, for a model and for a type}
 _STORED_IN = {
@@ -91,6 +94,10 @@ def save_task(
             getattr(stored, name) != values[name] for name in values.keys() & TASK_FIELDS
         )
         values["is_starter"] = stored.is_starter and not is_reworded
+        is_taken_out = values.get("retired") and not stored.retired
+        if (is_reworded or is_taken_out) and routine.tasks_basis == TasksBasis.FOLLOW:
+            # Somebody has to compare them with the manual again.
+            save(actor, routine, {"tasks_basis": ""}, note)
     is_new = task is None
     task = save(actor, task or RoutineTask(), values, note)
     if modes is not None:

@@ -85,6 +85,8 @@ def store_groups(schedule: Schedule, grouping: Grouping, groups: list[Group]) ->
             name=work.name,
             manufacturer_source=work.manufacturer_source,
             tasks=work.tasks,
+            tasks_basis=work.tasks_basis,
+            manufacturer_tasks=work.manufacturer_tasks,
         )
         for work in dict.fromkeys(works)
     }

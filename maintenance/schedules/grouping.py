@@ -1,11 +1,13 @@
 """Sorting a run's units into groups, and giving the engine each group's figures."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
-from assessments.models import Run
+from assessments.models import Profile, Run
 from devices.models import Device, Status
 from engine.fleet.zones import OFF_SCHEDULE
 from engine.fuzzy import Floats, Ints
@@ -23,6 +25,7 @@ WORST_HARM = 10.0
 _UNASSESSED_PERCENTILE = 90
 # A longer time between two visits is taken for a gap in the records, which proves nothing.
 _LONGEST_GAP_IN_INTERVALS = 2
+_NOT_IN_A_RUN = Score(None, 0, "", frozenset(), covered=False, priority=None, rank=None)
 
 
 class Traits(NamedTuple):
@@ -54,14 +57,27 @@ class Grouping:
 
 
 def group_units(
-    run: Run, units: list[Unit], scores: Scores, *, frees_life_support: bool
+    units: list[Unit],
+    scores: Scores,
+    as_of: date,
+    *,
+    frees_life_support: bool = False,
+    guards_now: Mapping[int, Guards] | None = None,
 ) -> Grouping:
+    """Return the units in groups, with the evidence that there was on that day.
+
+    With `guards_now` they have those guards and the calendar's intervals, whatever a run saw.
+    """
     approved = Approved()
     own_scores = [_score_of(unit, scores) for unit in units]
+    is_live = guards_now is not None
+    if guards_now is not None:
+        pairs = zip(units, own_scores, strict=True)
+        own_scores = [score._replace(guards=guards_now[unit.pk]) for unit, score in pairs]
     numbers: dict[Traits, int] = {}
     group_of = np.array(
         [
-            numbers.setdefault(_traits(unit, score, approved), len(numbers))
+            numbers.setdefault(_traits(unit, score, approved, is_live), len(numbers))
             for unit, score in zip(units, own_scores, strict=True)
         ]
     )
@@ -72,7 +88,7 @@ def group_units(
     limit = np.array([care.limit_months for care in cares])
     current = np.where(today > 0, today, limit)
     harm = np.zeros(len(traits))
-    np.maximum.at(harm, group_of, _harms(run, own_scores))
+    np.maximum.at(harm, group_of, _harms(scores.runs, own_scores))
     life_years = np.zeros(len(traits))
     np.maximum.at(life_years, group_of, [unit.life_years for unit in units])
     fixed = [
@@ -90,31 +106,31 @@ def group_units(
         may_run_to_failure=np.array([each.strategy == OFF_SCHEDULE for each in traits]),
         part_months=np.array([care.part_months or np.inf for care in cares]),
         life_months=12 * life_years,
-        **_evidence(recent_inspections(run.as_of), units, group_of, cares, current),
+        **_evidence(recent_inspections(as_of), units, group_of, cares, current),
     )
     _numbers, first_rows = np.unique(group_of, return_index=True)
     return Grouping(traits, group_of, [units[row] for row in first_rows], figures, today)
 
 
 def _score_of(unit: Unit, scores: Scores) -> Score:
-    score = scores.of[unit.pk]
+    score = scores.of.get(unit.pk, _NOT_IN_A_RUN)
     if score.type_id == unit.care.type_id:
         return score
     # It has been given another type since the run, which therefore says nothing of it.
     return score._replace(priority=None, covered=False)
 
 
-def _traits(unit: Unit, score: Score, approved: Approved) -> Traits:
+def _traits(unit: Unit, score: Score, approved: Approved, is_live: bool) -> Traits:
     care = unit.care
     interval = approved.interval_of(unit, score.guards)
-    is_approved = interval.group_id is not None
+    is_decided = interval.group_id is not None or interval.basis == IntervalBasis.ALERT
     return Traits(
         care,
         score.guards,
         score.strategy,
         is_assessed=score.priority is not None,
         covered=score.covered,
-        current_months=interval.months if is_approved else care.usual_months,
+        current_months=interval.months if is_decided or is_live else care.usual_months,
         current_is_assumed=interval.basis in (IntervalBasis.ASSUMED, IntervalBasis.MANUFACTURER),
         override_id=approved.override_id(interval),
     )
@@ -127,10 +143,11 @@ def _priorities(scores: list[Score]) -> Floats:
     return np.where(np.isnan(priorities), assumed, priorities)
 
 
-def _harms(run: Run, scores: list[Score]) -> list[float]:
+def _harms(runs: Iterable[Run], scores: list[Score]) -> list[float]:
     """Return each unit's worst pooled harm. A mode that nobody has rated may be the worst."""
     by_profile = {}
-    for pk, modes in run.profiles.values_list("pk", "modes").iterator(200):
+    profiles = Profile.objects.filter(run__in=list(runs))
+    for pk, modes in profiles.values_list("pk", "modes").iterator(200):
         cells = [mode["cells"].get(name) for mode in modes for name in HARM_CRITERIA]
         by_profile[pk] = max((cell["value"] if cell else WORST_HARM for cell in cells), default=0)
     return [

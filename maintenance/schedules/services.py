@@ -108,7 +108,9 @@ def _schedule_job(attempt: Attempt) -> None:
         scores = Scores(run)
         devices = Device.objects.filter(pk__in=run.results.order_by().values("device"))
         units = load_units(devices, run.as_of, routines)
-        grouping = group_units(run, units, scores, frees_life_support=schedule.frees_life_support)
+        grouping = group_units(
+            units, scores, run.as_of, frees_life_support=schedule.frees_life_support
+        )
         missed = {} if run.hypothetical else missed_visits(run.as_of)
 
     attempt.report(0.4, _("Choosing the intervals"))

@@ -44,6 +44,36 @@ def headline(schedule: Schedule) -> str:
     return f"{first} {second}" % figures
 
 
+def hours_in_words(schedule: Schedule) -> str:
+    """Return what the schedule takes, against what the staff have."""
+    figures = {
+        "takes": _hours(schedule.summary["chosen"]["hours_a_year"]),
+        "have": _hours(float(schedule.hours_available or 0)),
+        "missing": _hours(missing_hours(schedule)),
+    }
+    if schedule.hours_available is None:
+        return _("It takes %(takes)s staff hours a year.") % figures
+    if missing_hours(schedule):
+        return (
+            _("It takes %(takes)s staff hours a year, %(missing)s more than there are.") % figures
+        )
+    return _("It takes %(takes)s of the %(have)s staff hours a year.") % figures
+
+
+def hours_compared(schedule: Schedule) -> str:
+    """Return the schedule's hours beside today's, and those that others spend."""
+    summary = schedule.summary
+    figures = {name: _hours(summary[name]["hours_a_year"]) for name in ("chosen", "today")}
+    texts = [_("Own staff: %(chosen)s a year, where today’s intervals take %(today)s.") % figures]
+    if round(summary["waiting_hours"]):
+        text = _("Until the panel has rated more types, it is %(n)s more.")
+        texts.append(text % {"n": _hours(summary["waiting_hours"])})
+    texts += [
+        f"{DoneBy(who).label}: {_hours(hours)}." for who, hours in summary["other_hours"].items()
+    ]
+    return " ".join(texts)
+
+
 def missing_hours(schedule: Schedule) -> float:
     """Return how many more hours a year the schedule takes than the staff have, or 0."""
     if schedule.hours_available is None:

@@ -6,9 +6,19 @@ from django import template
 from django.utils import timezone
 
 from assessments.models import Run
-from devices.models import Device
+from devices.models import Device, WorkOrder
+from maintenance.alerts import words as alert_words
 from maintenance.calendar.refreshing import is_stale
-from maintenance.models import Booking, Calendar, DoneBy, ScheduleApproval, TaskKind
+from maintenance.models import (
+    Alert,
+    Booking,
+    Calendar,
+    DoneBy,
+    Inspection,
+    ScheduleApproval,
+    TaskKind,
+)
+from maintenance.routines import words as routine_words
 from maintenance.schedules import words
 from maintenance.schedules.signing import schedule_blocker
 from riskweb.accounts.models import User
@@ -16,10 +26,14 @@ from riskweb.accounts.models import User
 register = template.Library()
 register.filter("interval", words.interval_in_words)
 register.filter("explanation", words.explanation)
+register.filter("summary", alert_words.summary)
 register.filter("doer", lambda code: DoneBy(code).label)
 register.filter("task_kind", lambda code: TaskKind(code).label)
 register.filter("share", lambda share: f"{share:.1%}")
-register.filter("exact", lambda number: f"{number:,.10g}")
+register.filter("exact", routine_words.exact)
+register.filter("limits", routine_words.limits_in_words)
+register.filter("reading", routine_words.reading_in_words)
+register.filter("tasks_basis", routine_words.tasks_basis_in_words)
 
 
 @register.simple_tag
@@ -48,3 +62,14 @@ def intervals_of(run: Run, user: User) -> dict[str, Any]:
         "coverage": words.coverage(schedule),
         "blocker": "" if signature else schedule_blocker(schedule),
     }
+
+
+@register.simple_tag
+def inspection_of(order: WorkOrder) -> Inspection | None:
+    """Return what was recorded at the device for this order, if anything."""
+    return Inspection.objects.filter(order=order).first()
+
+
+@register.simple_tag
+def unanswered_alerts(user: User) -> int:
+    return user.scope.narrow(Alert.objects.unanswered()).count()

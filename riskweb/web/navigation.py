@@ -28,6 +28,8 @@ MENU = [
         _("Maintain"),
         [
             (_("Calendar"), "calendar", Role.VIEWER),
+            (_("Monitoring"), "monitoring", Role.VIEWER),
+            (_("Alerts"), "alerts", Role.VIEWER),
             (_("Intervals"), "intervals", Role.VIEWER),
             (_("Routines"), "routines", Role.VIEWER),
         ],
@@ -57,6 +59,7 @@ MENU = [
         _("Administer"),
         [
             (_("People"), "people", Role.ADMINISTRATOR),
+            (_("Mail and webhooks"), "notices", Role.ADMINISTRATOR),
             (_("Audit log"), "audit", Role.ADMINISTRATOR),
         ],
     ),
@@ -75,5 +78,6 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
         "can": can,
         "menu": menu,
         "demo": settings.DEMO,
+        "sends_mail": settings.SENDS_MAIL,
         "has_oidc": bool(settings.OIDC_ISSUER),
     }

@@ -27,6 +27,11 @@ TEXTS = st.sampled_from(AWKWARD.split("|")) | st.text(max_size=12)
 DAYS = st.dates(date(1990, 1, 1), date(2025, 1, 1)).map(str)
 # Enough for a row to be taken, so that its other cells reach the database.
 SOUND = {
+    "inspections": {
+        "asset_tag": st.just("1"),
+        "done_on": DAYS,
+        "result": st.sampled_from(["passed", "failed", "not found", ""]),
+    },
     "devices": {"name": st.just("Ventilator")},
     "work-orders": {"asset_tag": st.just("1"), "kind": st.just("corrective"), "opened_on": DAYS},
     "recalls": {"firm": st.just("Acme"), "product": st.just("P100"), "posted_on": DAYS},

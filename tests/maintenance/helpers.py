@@ -1,15 +1,21 @@
 """Small fleets with inspections, and their schedules."""
 
+import uuid
 from datetime import timedelta
 
 from django.utils import timezone
 
 from devices.models import Device, WorkOrder
 from maintenance.calendar.refreshing import refresh_if_stale
-from maintenance.models import Booking
+from maintenance.inspections.checklist import Checklist
+from maintenance.inspections.judging import Answer
+from maintenance.inspections.recording import Entry, record
+from maintenance.models import Alert, Booking
+from maintenance.monitoring.refreshing import refresh_monitoring
+from maintenance.routines.services import save_task
 from maintenance.schedules.services import schedule_now
 from maintenance.schedules.signing import approve_schedule
-from tests.helpers import OPERATOR, rate_like_the_starter, reviewed, run, seat
+from tests.helpers import OPERATOR, rate_like_the_starter, reviewed, run, seat, starter
 
 
 def days_ago(days):
@@ -55,3 +61,29 @@ def approved(**settings):
 def booking(unit):
     refresh_if_stale()
     return Booking.objects.in_force().get(device=unit)
+
+
+def answers_to(unit, given=None):
+    """A pass for every task, but for those given an outcome or a reading."""
+    answers = []
+    for item in Checklist(unit, timezone.localdate()).items:
+        said = (given or {}).get(item.task, "passed")
+        fields = {"outcome": said} if isinstance(said, str) else {"reading": said}
+        answers.append(Answer(item.task.pk, **fields))
+    return answers
+
+
+def checked(unit, given=None, actor=OPERATOR, **entry):
+    entry = {"key": str(uuid.uuid4()), "answers": answers_to(unit, given)} | entry
+    return record(actor, unit, Entry(**entry)).inspection
+
+
+def flow_task():
+    """The infusion pump's measured task, with limits."""
+    task = starter("infusion-pump").routines.get().tasks.get(unit="mL/h")
+    return save_task(OPERATOR, task, {"low": 95, "high": 105})
+
+
+def alerts():
+    refresh_monitoring()
+    return list(Alert.objects.unanswered().order_by("pk"))

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from assessments.demo.hospital import enter_hospital
 from assessments.demo.thesis import enter_thesis_example
-from assessments.extensions import AFTER_THE_DEMO
+from assessments.extensions import AFTER_THE_DEMO, DEMO_RECORDS
 from assessments.plans.services import save_plan
 from assessments.runs.services import run_now
 from assessments.studies.initial_documents import worked_example
@@ -48,6 +48,8 @@ class Command(DatabaseCommand):
             )
         actor = Actor.command()
         hospital = enter_hospital(actor)
+        for add_records in DEMO_RECORDS:
+            add_records(actor)
         example = enter_thesis_example(actor)
         # Just over a year back, so that hindsight has a whole year to check against.
         run_now(actor, hospital, timezone.localdate() - timedelta(days=370), looks_back=True)

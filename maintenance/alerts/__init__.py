@@ -1,0 +1,1 @@
+"""Alerts: what the records show that a manager must answer."""

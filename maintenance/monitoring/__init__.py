@@ -1,0 +1,1 @@
+"""Watching the programme: what was done on time, what was found, and what a change did."""

@@ -1,0 +1,1 @@
+"""Labels, checklists and lists for paper."""

@@ -1,0 +1,1 @@
+"""What maintenance adds to a run's report."""

@@ -14,16 +14,24 @@ from assessments.studies.runs import start_study_run
 from assessments.studies.services import create_study
 from devices.orders.services import save_order
 from devices.recalls.services import save_recall
-from maintenance.calendar.refreshing import refresh_if_stale
+from maintenance.evaluations.services import sign_evaluation
+from maintenance.inspections.recording import Entry, record
+from maintenance.models import Alert
+from maintenance.monitoring.refreshing import refresh_monitoring
 from maintenance.routines.services import add_model_routine, save_task
 from maintenance.schedules.overrides import set_interval
 from maintenance.schedules.services import schedule_now
 from maintenance.schedules.signing import approve_schedule
 from riskweb.accounts.models import Invitation
 from riskweb.history.models import Change, Event
+from riskweb.notices.models import Webhook
+from riskweb.notices.services import send_test
 from riskweb.people.services import invite
 from tests.helpers import OPERATOR, device, imported, order, rate, seat, starter
+from tests.maintenance.helpers import checked
 from tests.routes import every_address
+
+_LIMITS = {"low": 95, "high": 105}
 
 
 def make_everything(users, work, shared="Shared", own="North"):
@@ -55,6 +63,10 @@ def make_everything(users, work, shared="Shared", own="North"):
     recall = save_recall(
         OPERATOR, None, {"firm": f"Acme {shared}", "product": f"P100 {shared}", "reason": shared}
     )
+    measured = save_task(OPERATOR, pump.routines.get().tasks.get(unit="mL/h"), _LIMITS)
+    inspection = checked(unit, {measured: 99}, note=own, person=own)
+    record(OPERATOR, unit, Entry(key="1", result="fault", note=own, patient_harm=True))
+    record(OPERATOR, unit, Entry(key="2", result="not-found", person=own))
     earlier = run_now(OPERATOR, panelist.assessment, date(2024, 6, 1), looks_back=True)
     assessment = open_review(OPERATOR, panelist.assessment)
     rate(seat(), mode=mode, S1="L")
@@ -72,7 +84,10 @@ def make_everything(users, work, shared="Shared", own="North"):
     approval = approve(OPERATOR, latest, shared, plan)
     work()
     addition = approve_schedule(OPERATOR, schedule, shared).addition
-    refresh_if_stale()
+    refresh_monitoring()
+    evaluation = sign_evaluation(OPERATOR, {"conclusion": "continue", "findings": own})
+    webhook = Webhook.objects.create(url="https://hooks.invalid/", is_active=False)
+    send_test(OPERATOR, webhook)
     risk = dict.fromkeys(("id", "name", "group", "phase", "treatment"), shared)
     rated = {"experts": {shared: 1}, "ratings": {shared: {shared: {"O": 1, "S": 2, "D": 3}}}}
     study = create_study(
@@ -94,6 +109,9 @@ def make_everything(users, work, shared="Shared", own="North"):
         "groups": schedule.groups.first(), "interval-overrides": interval,
         "hindsight": earlier, "api:event-detail": Event.objects.first(),
         "api:change-detail": Change.objects.first(),
+        "d": unit, "inspections": inspection, "readings": inspection.tasks.get(task=measured),
+        "alerts": Alert.objects.get(), "evaluations": evaluation, "webhooks": webhook,
+        "deliveries": webhook.deliveries.get(),
     }  # fmt: skip
 
 

@@ -2,9 +2,9 @@ import io
 import re
 import zipfile
 
+import pypdfium2
 from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
-from pypdf import PdfReader
 
 
 def every_address(records, others):
@@ -46,6 +46,20 @@ def text_of(response, *, charts=True):
             sheets = [each for each in book.namelist() if "sheet" in each or "Strings" in each]
             return "".join(book.read(each).decode() for each in sheets)
     if content.startswith(b"%PDF"):
-        return "".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages)
+        pages = pypdfium2.PdfDocument(content)
+        return "\n".join(page.get_textpage().get_text_bounded() for page in pages)
     text = content.decode()
     return text if charts else re.sub(r"<svg.*?</svg>", "", text, flags=re.DOTALL)
+
+
+def replies(get, address, queries):
+    """The replies to an address with each query, but for those that could add nothing."""
+    is_a_file = False
+    for query in queries:
+        if query == "?export=xlsx" and not is_a_file:
+            continue
+        reply = get(address + query)
+        yield reply
+        is_a_file = "Content-Disposition" in reply
+        if reply.status_code != 200 or (is_a_file and not query):
+            return

@@ -11,6 +11,8 @@ import time
 import uuid
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import psycopg2
@@ -29,13 +31,16 @@ class Server:
 
 
 @contextmanager
-def own_environment(folder):
+def own_environment(folder, *, migrated=False):
+    """With `migrated`, SQLite starts from a copy, which saves ten seconds of migrating."""
     name = f"riskweb_tests_{uuid.uuid4().hex}"
     environment = {**os.environ, "RISKWEB_HOME": str(folder), "RISKWEB_REDIS_PREFIX": f"{name}:"}
     database, broker = environment.get("DATABASE_URL"), environment.get("REDIS_URL")
     if database:
         _administer(database, f"CREATE DATABASE {name}")
         environment["DATABASE_URL"] = urlsplit(database)._replace(path=f"/{name}").geturl()
+    elif migrated:
+        shutil.copytree(_migrated_folder(), folder, dirs_exist_ok=True)
     try:
         yield environment
     finally:
@@ -45,6 +50,13 @@ def own_environment(folder):
             with redis.from_url(broker) as client:
                 for key in client.scan_iter(f"{name}:*"):
                     client.delete(key)
+
+
+@cache
+def _migrated_folder():
+    folder = str(Path(os.environ["RISKWEB_HOME"]) / "migrated")
+    riskweb({**os.environ, "RISKWEB_HOME": folder}, "migrate", check=True)
+    return folder
 
 
 def _administer(url, statement):

@@ -15,7 +15,7 @@ from tests.servers import administrators_token, own_environment, program, servin
 def shell(tmp_path_factory):
     """Runs a command against a new instance, with the two variables that the docs name."""
     folder = tmp_path_factory.mktemp("integrator")
-    with own_environment(folder / "home") as own, serving(own) as server:
+    with own_environment(folder / "home", migrated=True) as own, serving(own) as server:
         given = own | {"RISKWEB_URL": server.address, "RISKWEB_TOKEN": administrators_token(own)}
 
         def run(*command):

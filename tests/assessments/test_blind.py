@@ -1,5 +1,6 @@
 import re
 from datetime import UTC, datetime
+from functools import partial
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -14,12 +15,15 @@ from assessments.services import save_panelist
 from assessments.setup.copying import copy_assessment
 from assessments.studies.runs import start_study_run
 from assessments.studies.services import create_study
+from maintenance.evaluations.services import sign_evaluation
+from maintenance.routines.services import save_task
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role, User
 from riskweb.history.models import Change
 from riskweb.people.services import create_token
 from tests.helpers import OPERATOR, counts, device, imported, rate, reviewed, run, seat, starter
-from tests.routes import every_address, text_of
+from tests.maintenance.helpers import alerts, checked, days_ago
+from tests.routes import every_address, replies, text_of
 
 pytestmark = pytest.mark.django_db
 QUERIES = ("", "?export=csv", "?export=xlsx", "?document")
@@ -42,7 +46,11 @@ def secret(users, work):
     )
     upload = imported(text, "ratings", Actor(owner, "import"))
     rate(panelist, unit=unit, utilization=61.987)
+    task = save_task(OPERATOR, scope.routines.get().tasks.first(), {"unit": "dB", "high": 5})
+    checked(unit, {task: 6}, day=days_ago(400))
+    inspection = checked(unit, {task: 7})
     latest = run_now(OPERATOR, panelist.assessment, simulates=True)
+    evaluation = sign_evaluation(OPERATOR, {"conclusion": "continue", "findings": "Fine"})
     plan = save_plan(OPERATOR, None, {"name": "Plan", "run": latest, "budgets": [100]})
     study = create_study(OPERATOR, {"method": "classic-rpn", "items": [{"id": "a"}]})
     own = save_panelist(OPERATOR, None, {"assessment": study, "user": owner})
@@ -58,7 +66,9 @@ def secret(users, work):
         "runs": latest, "assessments": panelist.assessment, "devices": unit, "types": scope,
         "failure-modes": mode, "imports": upload, "jobs": latest.job, "panelists": panelist,
         "ratings": Rating.objects.get(criterion="O1"), "plans": plan, "people": owner,
-        "studies": study, "study-runs": computed,
+        "studies": study, "study-runs": computed, "d": unit, "inspections": inspection,
+        "readings": inspection.tasks.get(task=task), "alerts": alerts()[0],
+        "evaluations": evaluation,
     }  # fmt: skip
     others = {
         "device": unit.pk,
@@ -75,11 +85,11 @@ def secret(users, work):
 def showing(client, user, pattern, addresses):
     client.force_login(user)
     token = {"Authorization": f"Bearer {create_token(user, 'test', 1)}"}
+    get = partial(client.get, headers=token, follow=True)
     found = set()
     for name, address in addresses:
-        for query in QUERIES if name != "schema" else ():
-            text = text_of(client.get(address + query, headers=token, follow=True), charts=False)
-            if pattern.search(TIMESTAMP.sub("", text)):
+        for reply in replies(get, address, QUERIES if name != "schema" else ()):
+            if pattern.search(TIMESTAMP.sub("", text_of(reply, charts=False))):
                 found.add(name)
     return found
 

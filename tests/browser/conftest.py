@@ -20,7 +20,10 @@ def browser():
 @pytest.fixture
 def server(browser, tmp_path):
     """A new instance with a real worker."""
-    with own_environment(tmp_path / "home") as environment, serving(environment) as running:
+    with (
+        own_environment(tmp_path / "home", migrated=True) as environment,
+        serving(environment) as running,
+    ):
         yield running
 
 

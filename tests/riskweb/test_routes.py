@@ -12,6 +12,7 @@ PUBLIC = {
     "sign-in",
     "sign-out",
     "join",
+    "forgotten-password",
     "health",
     "schema",
     "api-docs",
@@ -25,7 +26,8 @@ PAGES = {
         reliability type-reliability unit-reliability recalls recall compare hindsight
         hindsights review certainty replacement plan compare-plans programme programme-of
         sign-off report studies study study-run compare-studies actions library-changes routines
-        routines-of intervals schedule group calendar proposed-calendar""",
+        routines-of intervals schedule group calendar proposed-calendar at-device print monitoring
+        trend alerts alert evaluations evaluation plan-brief choose-mail""",
     "engineer": """queue rate-type next-type rate-unit new-device edit-device retire-device
         settle-duplicates matching match-places new-mode edit-mode imports import import-preview
         import-again import-rows waiting-orders edit-order new-order new-recall edit-recall
@@ -38,12 +40,14 @@ PAGES = {
         upload-study open-example new-study edit-study study-settings study-criteria study-scale
         add-items edit-item remove-item follow-link start-study-run follow-up use-weights
         record-strategies add-plan new-schedule plan-again approve-schedule set-interval
-        remove-interval""",
-    "administrator": "people edit-person reset-password withdraw-invitation audit audit-changes",
+        remove-interval on-time-windows""",
+    "administrator": """people edit-person reset-password withdraw-invitation audit audit-changes
+        notices test-notice retry-notices edit-webhook remove-webhook""",
 }
 API_WRITERS = {
     "viewer": """site results lines methods me token export reliability working summary since
-        queue disagreements actions groups calendar calendar-months proposed-calendar""",
+        queue disagreements actions groups calendar calendar-months proposed-calendar inspection
+        checklist monitoring""",
     "engineer": """device device-bulk failure-mode rating work-order work-order-bulk recall
         comment recall-match import import-preview import-remarks import-start names duplicates
         place-orders workbook causes retire-unlisted routine routine-task""",
@@ -52,12 +56,14 @@ API_WRITERS = {
         study study-start
         study-fill study-open-review study-run study-run-follow-up study-run-use-weights
         study-run-strategies study-run-pdf study-run-xlsx record-settings recall-sync addition
-        schedule schedule-approve interval-override""",
-    "administrator": "person invitation event change",
+        schedule schedule-approve interval-override plan-brief alert alert-answer evaluation
+        evaluation-pdf on-time-windows""",
+    "administrator": "person invitation event change webhook delivery",
 }
-ONLY_FOR_WRITERS = ("import", "workbook", "person", "invitation", "event", "change", "causes")
+ONLY_FOR_WRITERS = ("import", "workbook", "causes", *API_WRITERS["administrator"].split())
+POSTED_BY_MANAGERS = ("hindsights", "sign-off", "alert", "evaluations", "evaluation")
 NOT_TO_GET = """copy open-review follow-up use-weights strategies bulk merge split fill preview
-    start place-orders retire-unlisted token-detail approve"""
+    start place-orders retire-unlisted token-detail approve answer"""
 
 
 @pytest.fixture
@@ -86,11 +92,12 @@ def test_pages_admit_their_roles_and_keep_text_as_text(addresses, users, pages, 
     for name, address in addresses:
         if name not in PUBLIC and not name.startswith("api:"):
             for method in ("get", "post"):
-                decides = name in ("hindsights", "sign-off") and method == "post"
+                decides = name in POSTED_BY_MANAGERS and method == "post"
                 allowed = users[role].has_role(Role.MANAGER if decides else least_role(name, PAGES))
                 response = answer(client, method, address)
                 assert response.status_code in ((200, 302, 405) if allowed else (403,)), address
-                assert b"<script>alert" not in response.content, address
+                is_a_pdf = response.get("Content-Type") == "application/pdf"
+                assert is_a_pdf or b"<script>alert" not in response.content, address
 
 
 @pytest.mark.parametrize("role", Role.values)
@@ -116,7 +123,8 @@ def test_a_mangled_query_is_no_crash(addresses, pages):
     queries = """page=x page=99999999999999999999 sort=nope sort=-name q=%00 site=x zone=9
         device=99999999999999999999999 rpi_threshold=nan&ti_threshold=2"""
     lists = """/ /search/ /ranking/ /devices/ /types/ /failure-modes/ /imports/ /work-orders/
-        /recalls/ /reliability/ /replacement/ /review/ /plans/compare/ /calendar/ /routines/"""
+        /recalls/ /reliability/ /replacement/ /review/ /plans/compare/ /calendar/ /routines/
+        /monitoring/ /alerts/ /print/"""
     for address in lists.split():
         for query in queries.split():
             assert client.get(f"{address}?{query}", follow=True).status_code == 200, (

@@ -1,5 +1,7 @@
 """Someone limited to one site looks for another's records, on every route."""
 
+from functools import partial
+
 import pytest
 from django.db import transaction
 from django.test import Client
@@ -8,11 +10,12 @@ from rest_framework.test import APIClient
 from assessments.models import Override, Rating
 from assessments.runs.services import run_now
 from devices.models import Device, Import, RecallMatch, WorkOrder
+from maintenance.models import Alert
 from riskweb.accounts.access import Actor
 from riskweb.people.services import create_token
 from tests.everything import addresses_of, make_everything
 from tests.helpers import OPERATOR, counts, device, imported
-from tests.routes import answer, text_of
+from tests.routes import answer, replies, text_of
 
 SECRET = "Zqxnorth"
 QUERIES = ("", "?export=csv", "?export=xlsx", "?document", "?q=zqx")
@@ -45,16 +48,22 @@ def every_way(records):
     return sorted({*addresses_of(records), *addresses_of(own)})
 
 
+def queries_for(name):
+    if name == "schema":
+        return ()
+    if name == "print":
+        return ("", "?make=labels&sheet=5163&start=1", "?make=checklists", "?make=visits")
+    return QUERIES[: 1 if name.startswith("api") else None]
+
+
 def showing(client, addresses):
     found = set()
+    get = partial(answer, client, "get", follow=True)
     for name, address in addresses:
-        for query in QUERIES[: 1 if name.startswith("api") else None] if name != "schema" else ():
-            response = answer(client, "get", address + query, follow=True)
+        for response in replies(get, address, queries_for(name)):
             assert response.status_code < 500, address
             if SECRET.lower() in text_of(response).lower():
                 found.add(name)
-            if response.status_code != 200:
-                break
     return found
 
 
@@ -65,6 +74,7 @@ def northern_rows(records):
         Device.objects.filter(site=site),
         Import.objects.filter(pk=records["imports"].pk).only("job"),
         *(each.objects.filter(device__site=site) for each in of_its_units),
+        Alert.objects.filter(sites=site),
     ]
     return [list(each.order_by("pk").values_list()) for each in rows]
 
@@ -79,6 +89,8 @@ def test_the_same_search_finds_it_without_the_limit(records, users):
         "dashboard", "ranking", "result", "devices", "device", "duplicates", "matching", "orders",
         "waiting-orders", "recall", "plan", "sign-off", "report", "import", "api:export",
         "api:device-list", "api:results", "api:report-pdf", "api:report-xlsx", "api:site-list",
+        "at-device", "print", "monitoring", "trend", "alerts", "alert", "evaluations", "evaluation",
+        "api:inspection-list", "api:alert-list", "api:evaluation-list", "api:evaluation-pdf",
     }  # fmt: skip
 
 
@@ -113,6 +125,7 @@ def test_another_sites_record_cannot_be_named_in_a_body(records, users):
         ("overrides/", chosen | {"device": north.pk}),
         ("overrides/", chosen | {"device_type": records["types"].pk}),
         ("duplicates/", {"devices": [north.pk], "keep": records["south"].pk}),
+        ("inspections/", {"device": north.pk, "key": "1", "result": "not-found"}),
         ("approvals/", {"run": records["both"].pk}),
     ):
         assert client.post(f"/api/v1/{address}", body).status_code in (400, 403), address

@@ -101,7 +101,9 @@ def _is_answering(url: str) -> bool:
 def workers(count: int) -> Iterator[Callable[[], float]]:
     """Start new workers, and yield a function that returns the most memory any has used, in MB."""
     with ExitStack() as stack:
-        processes = [stack.enter_context(running("riskweb", "worker")) for _ in range(count)]
+        # Without the sweep, no round of monitoring is mixed into another job's figures.
+        command = ("riskweb", "worker", "--no-sweep")
+        processes = [stack.enter_context(running(*command)) for _ in range(count)]
         # A finished job shows that one worker has started up. The pause is for the others.
         enqueue("dashboard")
         wait_until(is_idle)
@@ -197,6 +199,22 @@ def schedules(manager: Person) -> Figures:
     return figures
 
 
+def monitoring(manager: Person) -> Figures:
+    """Return the figures of a round of monitoring, of its pages, and of the report."""
+    figures = {}
+    for name, method, address, body in (
+        ("A round of monitoring", "GET", "/monitoring/", None),
+        ("The report", "POST", "/api/v1/reports/", {"run": Run.objects.latest("pk").pk}),
+    ):
+        with workers(1) as memory:
+            started = time.perf_counter()
+            manager.call(method, address, json=body)
+            wait_until(is_idle)
+            figures |= {f"{name}, s": time.perf_counter() - started, f"{name}, MB": memory()}
+    times = [manager.milliseconds("/monitoring/") for _view in range(10)]
+    return figures | {"Monitoring page, median, ms": float(np.median(times))}
+
+
 def pages(manager: Person) -> Figures:
     """Return the response times and the numbers of queries of the main pages and API lists."""
     chance = random.Random(4)
@@ -207,6 +225,7 @@ def pages(manager: Person) -> Figures:
         "Dashboard": lambda: "/",
         "Ranked list": lambda: f"/ranking/?page={chance.randint(1, 20)}",
         "Device page": lambda: f"/devices/{chance.choice(device_ids)}/",
+        "A label’s page": lambda: f"/d/{chance.choice(device_ids)}/",
         "API page of devices": lambda: f"/api/v1/devices/?cursor={chance.choice(device_ids)}-1",
         "API page of results": lambda: f"{results}?page={chance.randint(1, 10)}",
     }
@@ -279,6 +298,6 @@ def main(devices: int) -> None:
             ("work-orders", health_system.write_orders),
         ):
             figures |= importing(manager, kind, partial(write, devices=devices))
-        for step in (runs, schedules, pages, rating_during_a_run):
+        for step in (runs, schedules, monitoring, pages, rating_during_a_run):
             figures |= step(manager)
     print(json.dumps(figures))

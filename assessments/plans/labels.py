@@ -41,6 +41,8 @@ def years_text(plan: Plan) -> str:
 def headline(plan: Plan) -> str:
     """Return what a solved plan spends and buys."""
     totals: PlanSummary = plan.summary
+    if not totals["funded"] and not totals["backlog"] and totals["needs_data"]:
+        return _("The plan buys nothing, but some devices lack an age, a price or a rating.")
     text = ngettext(
         "The plan replaces %(n)s device for %(cost)s in %(years)s.",
         "The plan replaces %(n)s devices for %(cost)s in %(years)s.",

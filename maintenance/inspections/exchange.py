@@ -9,7 +9,6 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from devices.identifiers import joining_key
 from devices.importing import cells
 from devices.importing.kinds import Field, Kind, Task, register
 from devices.importing.rows import Row
@@ -120,9 +119,10 @@ def _device_of(row: Row, lookup: DeviceLookup, actor: Actor) -> Device | None:
         row.refuse(_("No single device of yours has this id, tag or serial number."), "asset_tag")
         return None
     # An id from another instance, or a column that was sorted alone, would credit another device.
-    tag = joining_key(row.values.get("asset_tag", "")).lstrip("0")
-    if tag and tag != device.tag_key.lstrip("0") and named != kept_device(device).pk:
-        row.refuse(_("The device with this id has another tag."), "asset_tag")
+    tag, serial, _name = _reference(row).keys
+    given, own = (tag, device.tag_key) if tag else (serial, device.serial_key)
+    if given and given.lstrip("0") != own.lstrip("0") and named != kept_device(device).pk:
+        row.refuse(_("The device with this id has another tag or serial number."), "asset_tag")
         return None
     return kept_device(device)
 
@@ -177,7 +177,7 @@ INSPECTIONS = register(
         label=gettext_lazy("A filled-in list of visits"),
         role=Role.ENGINEER,
         fields=_FIELDS,
-        needs=[("riskweb_id", "asset_tag", "serial_number"), ("done_on",)],
+        needs=[("riskweb_id", "asset_tag", "serial_number"), ("done_on",), ("result",)],
         identifying=("riskweb_id", "asset_tag", "serial_number", "done_on", "result"),
         apply=_apply,
         export=_export,

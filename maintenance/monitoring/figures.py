@@ -56,12 +56,14 @@ class Counts:
             first = _("%(failed)s of %(with_outcome)s inspections with an outcome failed.")
         else:
             first = _("No inspection says whether it passed or failed.")
-        rest = _(
-            "Repairs: %(repairs)s, of which %(preventable)s are coded as preventable. "
-            "Orders that record harm to a patient: %(harm)s."
-        )
+        repairs = _("No repair is on record.")
+        if self.repairs:
+            repairs = _("Repairs: %(repairs)s, of which %(preventable)s are coded as preventable.")
+        harm = _("No order records harm to a patient.")
+        if self.harm:
+            harm = _("Orders that record harm to a patient: %(harm)s.")
         counts = {**vars(self), "with_outcome": self.with_outcome}
-        return f"{first} {rest}" % {name: f"{count:,}" for name, count in counts.items()}
+        return f"{first} {repairs} {harm}" % {name: f"{count:,}" for name, count in counts.items()}
 
 
 class Row(NamedTuple):

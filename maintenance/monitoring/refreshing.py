@@ -57,20 +57,22 @@ def refresh_monitoring() -> Job | None:
 @on_every_sweep
 def refresh_monitoring_if_due() -> None:
     monitor = Monitor.objects.select_related("job").first()
-    job = monitor and monitor.job
-    if job and timezone.now() < _rested_at(job):
+    if monitor and monitor.job and _should_wait(monitor.job):
         return
     if _is_stale() and Device.objects.exists():
         _queue(urgent=False)
 
 
-def _rested_at(job: Job) -> Any:
-    if job.finished_at is None:
-        return timezone.now() + _LONGEST_REST
-    rest = _REST_FACTOR * (job.finished_at - job.created_at)
-    return job.finished_at + (
-        min(rest, _LONGEST_REST) if job.state == State.DONE else _LONGEST_REST
-    )
+def _should_wait(last: Job) -> bool:
+    """Return whether the worker should stay free for people's jobs, after this round."""
+    if last.finished_at is None:
+        return True
+    rested = timezone.now() - last.finished_at
+    if rested > _LONGEST_REST:
+        return False
+    is_busy = Job.objects.filter(state__in=[State.QUEUED, State.RUNNING]).exists()
+    took = last.finished_at - last.created_at
+    return is_busy or last.state != State.DONE or rested < _REST_FACTOR * took
 
 
 def _is_stale() -> bool:

@@ -46,7 +46,7 @@ def with_a_schedule(
         page.tiles.append((figure, _("hours a year of planned work by own staff")))
         page.decisions[_("Hours")] = words.hours_compared(schedule)
         if words.missing_hours(schedule):
-            page.attention.append(f"{hours} {words.shortfall(schedule)}")
+            page.attention.append(words.shortfall(schedule) or hours)
         parts += _hours(schedule)
     page.provisional += _provisional(groups)
     sections = [
@@ -69,9 +69,15 @@ def _units_by_decision(groups: list[Alike]) -> Counter[str]:
 def _changes(groups: list[Alike]) -> str:
     units = _units_by_decision(groups)
     counts = {"more": units["shorten"], "less": units["lengthen"] + units["run-to-failure"]}
-    if not any(counts.values()):
-        return _("This programme changes no interval.")
-    text = _("This programme inspects %(more)s devices more often, and %(less)s less often.")
+    texts = {
+        (False, False): _("This programme changes no interval."),
+        (True, False): _("This programme inspects %(more)s of the devices more often."),
+        (False, True): _("This programme inspects %(less)s of the devices less often."),
+        (True, True): _(
+            "This programme inspects %(more)s of the devices more often, and %(less)s less often."
+        ),
+    }
+    text = texts[counts["more"] > 0, counts["less"] > 0]
     return text % {name: f"{count:,}" for name, count in counts.items()}
 
 
@@ -112,6 +118,9 @@ def _provisional(groups: list[Alike]) -> list[str]:
         return sum(len(alike.device_ids) for alike in groups if lacks(alike.group))
 
     counted = {
+        _("Devices with no interval on record, for which one is assumed: %(n)s."): units(
+            lambda group: group.current_is_assumed
+        ),
         _("Devices whose hours are model-labelled or assumed: %(n)s."): units(
             lambda group: group.hours_are_assumed
         ),

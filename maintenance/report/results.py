@@ -48,6 +48,8 @@ class Results:
             page.tiles.append(
                 (total.all.on_time_text, _("of visits on time since %(day)s") % since)
             )
+        else:
+            page.provisional.append(_("No visit can be judged on time or late yet."))
         counted = {
             _("Open alerts: %(n)s."): sum(not alert.answer for alert in self._alerts),
             _("Devices overdue: %(n)s."): self._overdue,

@@ -117,7 +117,7 @@ def test_a_groups_file_answers_a_surveyor(work):
     pages = pages_of(report.pdf)
     for label, text in expected.items():
         assert text in file[label] and text in " ".join(pages)
-    assert "inspects 0 devices more often, and 1 less often" in pages[0]
+    assert "inspects 1 of the devices less often" in pages[0]
     assert "claims no compliance" in pages[0]
 
 

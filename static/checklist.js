@@ -25,60 +25,81 @@
     form.closest("details")?.setAttribute("open", "");
   }
 
-  function setUp(form) {
-    const kind = form.elements.form.value;
-    const id = `${location.pathname} ${kind}`;
-    const restored = form.querySelector("[data-restored]");
-    let button = null;
-    let isWatched = false;
+  // A reading ticks its own verdict, but does not undo a Fail that the person chose.
+  function tickVerdict(input) {
+    const verdict = judge(input);
+    const chosen = input.closest(".task").querySelector(".targets :checked");
+    if (!verdict || (chosen?.value === "failed" && !("ticked" in chosen.dataset))) return;
+    verdict.checked = true;
+    verdict.dataset.ticked = "";
+  }
 
-    function entry(state) {
-      const fields = [...new FormData(form)].filter(([name]) => name !== "csrfmiddlewaretoken");
+  function setUp(form) {
+    // A form has one draft. Each finished entry has an id of its own, so that another tab
+    // cannot overwrite it.
+    const name = `${location.pathname} ${form.elements.form.value}`;
+    const earlier = outbox.all().filter((each) => each.form === name);
+    const kept = earlier.filter((each) => ["draft", "refused"].includes(each.state)).pop();
+    const isKeptHere = (each) => new Map(each.fields).get("key") === form.elements.key.value;
+    let mended = earlier.filter((each) => each.state === "refused").pop();
+    let finished = null;
+    let button = null;
+    let isTouched = Boolean(kept);
+
+    function entry(id, state) {
+      const fields = [...new FormData(form)].filter(([field]) => field !== "csrfmiddlewaretoken");
       if (button?.name) fields.push([button.name, button.value]);
-      return { id, path: location.pathname, label: form.dataset.entry, fields, at: Date.now(), state };
+      const { pathname: path } = location;
+      return { id, form: name, path, label: form.dataset.entry, fields, at: Date.now(), state };
     }
 
-    const kept = outbox.all().find((each) => each.id === id);
     if ("sent" in form.dataset) {
-      outbox.keep(entry("draft"));
       form.querySelector("[role=alert]")?.scrollIntoView({ block: "center" });
     } else if (kept) {
       restore(form, kept.fields);
-      if (restored) restored.hidden = kept.state !== "draft";
-      form.inert = !["draft", "refused"].includes(kept.state);
+      form.querySelector("[data-restored]")?.removeAttribute("hidden");
+      if (mended && !isKeptHere(mended)) mended = null;
     }
     form.querySelectorAll(".reading input").forEach(judge);
-    form.querySelector("[data-forget]")?.addEventListener("click", () => outbox.forget(id));
+    form.querySelector("[data-forget]")?.addEventListener("click", () => outbox.forget(kept.id));
 
     form.addEventListener("input", ({ target }) => {
-      const verdict = target.matches(".reading input") && judge(target);
-      if (verdict) verdict.checked = true;
-      outbox.keep(entry("draft"));
+      if (target.matches(".reading input")) tickVerdict(target);
+      else delete target.dataset.ticked;
+      isTouched = true;
+      outbox.keep(entry(name, "draft"));
     });
 
     form.addEventListener("submit", (event) => {
       event.preventDefault();
       if (form.inert) return;
-      button = event.submitter;
-      const finished = entry("sending");
       form.inert = true;
-      isWatched = true;
+      button = event.submitter;
+      finished = entry(`${name} ${Date.now()} ${Math.random()}`, "sending");
       outbox.keep(finished);
+      if (outbox.all().some((each) => each.id === name && isKeptHere(each))) outbox.forget(name);
+      if (mended) outbox.forget(mended.id);
       window.scrollTo(0, 0);
       outbox.send(finished);
     });
 
-    document.addEventListener("outbox", ({ detail }) => {
-      if (detail.id !== id) return;
-      if (detail.state === "saved") location.replace(detail.saved);
-      if (detail.state !== "refused") return;
-      form.inert = false;
-      if (!isWatched) return;
+    // If another tab has delivered it, sending it again stores nothing and gives the answer.
+    window.addEventListener("storage", () => {
+      if (finished && !outbox.all().some((each) => each.id === finished.id)) outbox.send(finished);
+    });
+
+    document.addEventListener("outbox", ({ detail: { id, state, saved } }) => {
+      const isOurs = id === finished?.id;
+      const wasWaiting = !isTouched && earlier.some((each) => each.id === id);
+      if (state === "saved" && (isOurs || wasWaiting)) location.replace(saved);
+      if (state === "refused" && wasWaiting) location.reload();
+      if (state !== "refused" || !isOurs) return;
       // Sent as an ordinary form, it comes back with its faults marked.
       if (button?.name) {
-        const { name, value } = button;
-        form.append(Object.assign(document.createElement("input"), { type: "hidden", name, value }));
+        const pressed = { type: "hidden", name: button.name, value: button.value };
+        form.append(Object.assign(document.createElement("input"), pressed));
       }
+      form.inert = false;
       form.submit();
     });
   }

@@ -26,7 +26,7 @@ window.outbox = (() => {
     return [...new Map([...entries, ...onlyHere]).values()].sort((a, b) => a.at - b.at);
   }
 
-  // An entry is {id, path, label, fields, at, state}. Its state is draft, sending, waiting,
+  // An entry is {id, form, path, label, fields, at, state}. Its state is draft, sending, waiting,
   // signedOut or refused.
   function keep(entry) {
     try {

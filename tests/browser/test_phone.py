@@ -91,6 +91,35 @@ def test_from_a_label_through_a_failed_task_to_a_shorter_interval(page):
     phone.goto(address)
     expect(phone.get_by_text("Every 6 months.")).to_be_visible()
 
+    # Two tabs of one label, each with a report of its own, while there is no connection.
+    tabs = [phone.context.new_page(), phone.context.new_page()]
+    for tab in tabs:
+        tab.goto(address)
+    phone.context.set_offline(True)
+    for tab, fault in zip(tabs, ("Smoke", "Keypad"), strict=True):
+        tab.get_by_text("Report a fault").tap()
+        tab.get_by_label("What is wrong?").fill(fault)
+        press(tab, "Send the report")
+    phone.context.set_offline(False)
+    for tab in tabs:
+        expect(tab.get_by_text("Saved: Fault reported.")).to_be_visible()
+        tab.close()
+    faults = page.request.get("/api/v1/inspections/?result=fault").json()["results"]
+    assert sorted(fault["note"] for fault in faults) == ["Keypad", "Smoke"]
+
+    # What the server refuses stays in sight until it is mended.
+    for button in phone.get_by_label("Pass", exact=True).all():
+        button.tap()
+    press(phone, "Finish")
+    expect(phone.get_by_text("passes only with a reading")).to_be_visible()
+    phone.goto(address.partition("/d/")[0])
+    press(phone, "Open it")
+    flow.get_by_label("Reading").fill("100")
+    press(phone, "Finish")
+    expect(phone.get_by_text("Saved: Passed.")).to_be_visible()
+    assert phone.evaluate("localStorage.length") == 0
+    press(phone, "Open its checklist")
+
     # An entry that finds the session over waits for the next sign-in, whichever page that opens.
     phone.context.clear_cookies(name="riskweb")
     press(phone, "In use")

@@ -35,6 +35,8 @@ class Item(NamedTuple):
     last_on: date | None
     readings: list[Reading]
     """The oldest first."""
+    must_pass: bool
+    """Whether it failed, and the device is out of use until it passes."""
 
 
 def task_key(task: RoutineTask) -> str:
@@ -109,7 +111,8 @@ class Checklist:
         )
         readings = [Reading(day, value) for day, _outcome, value in earlier if value is not None]
         modes = [mode for mode in task.modes.all() if not mode.retired]
-        return Item(task, modes, not can_wait, last_on, readings)
+        must_pass = outcome == TaskOutcome.FAILED and self.open_failure is not None
+        return Item(task, modes, not can_wait, last_on, readings, must_pass)
 
     @cached_property
     def _earlier_results(self) -> Mapping[str, list[Any]]:

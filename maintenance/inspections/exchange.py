@@ -1,11 +1,13 @@
 """A list of visits to fill in, and importing it back. A row is one visit or one attempt."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Q
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -16,18 +18,25 @@ from devices.models import Device, Outcome
 from devices.orders.device_lookup import DeviceLookup, DeviceReference
 from devices.orders.headings import HEADINGS, NOT_DONE, OUTCOMES
 from devices.orders.services import save_order
+from engine.inspection.levelling import DAYS_IN_A_MONTH
+from maintenance.fleet.visits import carried_out
 from maintenance.inspections.checklist import kept_device
-from maintenance.inspections.recording import Entry, record
-from maintenance.models import Inspection, Result
+from maintenance.inspections.recording import ATTEMPTS, Entry, record
+from maintenance.models import Booking, Inspection, Result
 from maintenance.routines.lookup import Routines
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 
+_NOT_DONE = "not-done"
 _RESULTS = cells.Codes(
-    [choice for choice in Result.choices if choice[0] != Result.FAULT],
+    [
+        *(choice for choice in Result.choices if choice[0] != Result.FAULT),
+        (_NOT_DONE, gettext_lazy("Not done")),
+    ],
     {
         **{name: OUTCOMES[name] for name in ("passed", "failed")},
         **{name: NOT_DONE[name] for name in ("not-found", "in-use")},
+        _NOT_DONE: f"{NOT_DONE['open'].strip()}, no realizado, não realizado, non fait",
         "done": "completed, hecho, realizado, ejecutado, feito, executado, fait, effectué",
     },
 )
@@ -69,6 +78,8 @@ _FIELDS = (
         cells.Texts(4000, lines=True),
     ),
 )
+# Two visits with one result that lie this near are taken for one.
+_NEAR_DAYS = 31
 # {a field of the file: the work order's field}, for those that a later file may correct
 _CORRECTABLE = {"hours": "labour_hours", "person": "person"}
 
@@ -79,22 +90,27 @@ def _apply(task: Task) -> None:
     lookup = DeviceLookup(map(_reference, rows), task.actor.scope)
     routines = Routines()
     # In the order of time, so that a retest comes after its failure.
-    for number, row in enumerate(sorted(rows, key=lambda row: row.values["done_on"])):
-        task.report(number / len(rows), _("Recording the visits"))
-        if device := _device_of(row, lookup, task.actor):
-            try:
-                with transaction.atomic():
-                    row.outcome = _save_row(task.actor, device, row, routines)
-            except ValidationError as error:
-                name = next(iter(getattr(error, "error_dict", "")), "")
-                name = "done_on" if name == "day" else name
-                row.refuse(" ".join(error.messages), name if INSPECTIONS.field(name) else "")
+    rows.sort(key=lambda row: (row.values["done_on"], row.values.get("result") == Result.PASSED))
+    placed = [(row, device) for row in rows if (device := _device_of(row, lookup, task.actor))]
+    in_the_file = {(device.pk, *_day_and_result(row)) for row, device in placed}
+    for number, (row, device) in enumerate(placed):
+        task.report(number / len(placed), _("Recording the visits"))
+        try:
+            with transaction.atomic():
+                row.outcome = _save_row(task.actor, device, row, routines, in_the_file)
+        except ValidationError as error:
+            name = next(iter(getattr(error, "error_dict", "")), "")
+            name = "done_on" if name == "day" else name
+            row.refuse(" ".join(error.messages), name if INSPECTIONS.field(name) else "")
     if not rows and all(row.outcome == Outcome.SKIPPED for row in task.rows):
         task.notes.append(_("No row has a day and a result, so nothing was recorded."))
 
 
 def _is_ready(row: Row) -> bool:
     """Return whether the row says that something was done. Otherwise skip or refuse it."""
+    if row.values.get("result") == _NOT_DONE:
+        row.skip(_("It was not done."))
+        return False
     if "done_on" in row.values:
         return True
     if row.values.keys() & {"result", "hours"} or any(
@@ -127,15 +143,23 @@ def _device_of(row: Row, lookup: DeviceLookup, actor: Actor) -> Device | None:
     return kept_device(device)
 
 
-def _save_row(actor: Actor, device: Device, row: Row, routines: Routines) -> Outcome:
+def _day_and_result(row: Row) -> tuple[date, str]:
+    return row.values["done_on"], row.values.get("result", Result.DONE.value)
+
+
+def _save_row(
+    actor: Actor, device: Device, row: Row, routines: Routines, in_the_file: set[Any]
+) -> Outcome:
     values = row.values
-    day = values["done_on"]
-    result = values.get("result", Result.DONE.value)
-    if "result" not in values:
-        row.warn(_("Without a result it counts as a visit, but is no evidence."), "result")
+    day, result = _day_and_result(row)
     same_day = Inspection.objects.filter(order__device=device, order__opened_on=day)
     if stored := list(same_day.filter(result=result).select_related("order")):
         return _correct(actor, stored, row)
+    if result == Result.DONE and carried_out(day).filter(device=device, closed_on=day).exists():
+        return Outcome.UNCHANGED
+    _require_no_rival(device, day, result, in_the_file)
+    if "result" not in values:
+        row.warn(_("Without a result it counts as a visit, but is no evidence."), "result")
     entry = Entry(
         key=f"list {day} {result}",
         result=result,
@@ -143,6 +167,34 @@ def _save_row(actor: Actor, device: Device, row: Row, routines: Routines) -> Out
         **{name: values[name] for name in ("hours", "person", "note") if name in values},
     )
     return Outcome.of(created=record(actor, device, entry, routines).is_new, changed=False)
+
+
+def _require_no_rival(device: Device, day: date, result: str, in_the_file: set[Any]) -> None:
+    """Raise if the row looks like a recorded visit with its result or its day changed."""
+    booking = Booking.objects.in_force().filter(device=device).first()
+    half_an_interval = (
+        booking.months * DAYS_IN_A_MONTH / 2 if booking and booking.months else _NEAR_DAYS
+    )
+    near = timedelta(days=min(_NEAR_DAYS, half_an_interval))
+    visits = (
+        Inspection.objects.counted()
+        .filter(order__device=device)
+        .exclude(result__in=[*ATTEMPTS, Result.FAULT])
+    )
+    rivals = visits.filter(
+        Q(order__opened_on=day) | Q(result=result, order__opened_on__range=(day - near, day + near))
+    )
+    for rival in rivals.select_related("order"):
+        if (device.pk, rival.order.opened_on, rival.result) not in in_the_file:
+            message = _(
+                "“%(result)s” is already recorded for %(day)s. To replace it, void that work order "
+                "first. To add to it, give both in one file."
+            )
+            facts = {
+                "result": rival.get_result_display(),
+                "day": date_format(rival.order.opened_on),
+            }
+            raise ValidationError({"result": message % facts})
 
 
 def _correct(actor: Actor, stored: list[Inspection], row: Row) -> Outcome:

@@ -61,10 +61,20 @@ def judge(checklist: Checklist, answers: Sequence[Answer]) -> list[Judged]:
     return judged
 
 
+def is_partial(checklist: Checklist, judged: list[Judged]) -> bool:
+    """Return whether too much was left out for a pass: a task with limits, or most tasks."""
+    due = {item.task.pk for item in checklist.items if item.is_due}
+    results = [each.result for each in judged if each.result.task_id in due]
+    skipped = [result for result in results if result.outcome == TaskOutcome.SKIPPED]
+    return 2 * len(skipped) > len(results) or any(each.task.has_limits for each in skipped)
+
+
 def _fault(item: Item, answer: Answer | None) -> str:
     if answer is None:
         return _("Answer this task.") if item.is_due else ""
     if answer.reading is None:
+        if item.must_pass and answer.outcome == TaskOutcome.SKIPPED:
+            return _("This task failed last time, so it must be done.")
         if item.task.has_limits and answer.outcome == TaskOutcome.PASSED:
             return _("This task passes only with a reading.")
     elif not item.task.unit:

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from devices.models import Device, OrderKind, Status
 from devices.orders.services import add_recorded_order
 from maintenance.inspections.checklist import Checklist, kept_device
-from maintenance.inspections.judging import Answer, Judged, failure_in_words, judge
+from maintenance.inspections.judging import Answer, Judged, failure_in_words, is_partial, judge
 from maintenance.models import Inspection, Result, TaskOutcome, TaskResult
 from maintenance.routines.lookup import Routines
 from riskweb.accounts.access import Actor
@@ -84,7 +84,7 @@ def record(
     judged = judge(checklist, entry.answers) if has_tasks else []
     inspection = Inspection(key=key, digest=entry.digest, user=actor.user, at=at)
     inspection.note = tidy_lines(entry.note)
-    inspection.result = _result(entry, judged)
+    inspection.result = _result(entry, judged, checklist)
     is_judged = inspection.result in (Result.PASSED, Result.FAILED)
     inspection.is_retest = is_judged and checklist.is_retest
     values = {
@@ -135,9 +135,14 @@ def _check(device: Device, entry: Entry, day: date) -> None:
         raise ValidationError({"tasks": _("Only a finished inspection has answers to its tasks.")})
 
 
-def _result(entry: Entry, judged: list[Judged]) -> str:
+def _result(entry: Entry, judged: list[Judged], checklist: Checklist) -> str:
     if any(each.result.outcome == TaskOutcome.FAILED for each in judged):
         return Result.FAILED
+    if entry.result != Result.FAILED and not checklist.is_retest and is_partial(checklist, judged):
+        if not tidy(entry.note):
+            message = _("Most tasks, or one with limits, were left out. Say why.")
+            raise ValidationError({"note": message})
+        return Result.DONE
     return entry.result or Result.PASSED
 
 
@@ -152,6 +157,8 @@ def _order_values(
     title = _("Retest: %(result)s.") if inspection.is_retest else _("Inspection: %(result)s.")
     lines = [title % {"result": result.label.lower()}]
     lines += [failure_in_words(each.result) for each in failures]
+    if skipped := sum(each.result.outcome == TaskOutcome.SKIPPED for each in judged):
+        lines.append(_("Tasks left out: %(n)s of %(all)s.") % {"n": skipped, "all": len(judged)})
     values = {
         "closed_on": checklist.day,
         "recorded_at": inspection.at,

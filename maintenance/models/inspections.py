@@ -12,7 +12,7 @@ from maintenance.models.routines import RoutineTask
 class Result(models.TextChoices):
     PASSED = "passed", _("Passed")
     FAILED = "failed", _("Failed")
-    DONE = "done", _("Done, outcome not noted")
+    DONE = "done", _("Done, without an outcome")
     NOT_FOUND = "not-found", _("Device not found")
     IN_USE = "in-use", _("Device in use")
     FAULT = "fault", _("Fault reported")

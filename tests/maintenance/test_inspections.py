@@ -269,3 +269,23 @@ def test_the_api_records_an_entry_once(pump, flow, api):
     assert [reply.status_code for reply in replies] == [201, 200, 409]
     assert replies[0].data["result"] == "failed"
     assert WorkOrder.objects.count() == 1
+
+
+def test_a_retest_cannot_leave_out_the_task_that_failed(pump, flow):
+    checked(pump, {flow: 120})
+    with pytest.raises(ValidationError, match="failed last time"):
+        checked(pump, {flow: "skipped"})
+
+
+@pytest.mark.parametrize("left_out", ["the one with limits", "most"])
+def test_a_checklist_with_much_left_out_needs_a_reason_and_is_no_pass(pump, flow, left_out):
+    others = flow.routine.tasks.exclude(pk=flow.pk)
+    given = (
+        {flow: 100} | dict.fromkeys(others[1:], "skipped")
+        if left_out == "most"
+        else {flow: "skipped"}
+    )
+    with pytest.raises(ValidationError, match="Say why"):
+        checked(pump, given)
+    made = checked(pump, given, note="No analyser").order
+    assert made.outcome == "unknown" and "Tasks left out" in made.description

@@ -137,15 +137,34 @@ def test_a_day_without_a_result_is_a_visit_but_no_pass():
     assert str(booking(unit).last_on) == "2026-12-01"
 
 
-def test_a_later_list_corrects_the_hours_and_cannot_hide_a_failure():
+HEADING = "Tag,Date done,Result,Hours\n"
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "outcome"),
+    [
+        ("2026-12-01,failed,1", "2026-12-01,failed,2", "updated"),
+        ("2026-12-01,passed,1", "2026-12-01,,1", "unchanged"),
+        ("2026-12-01,passed,1", "2026-12-01,not done,", "skipped"),
+        ("2026-12-01,failed,1", "2026-12-01,passed,1", "refused"),
+        ("2026-12-01,passed,1", "2026-12-01,not found,", "refused"),
+        ("2026-12-12,passed,1", "2026-12-01,passed,1", "refused"),
+        ("2026-12-01,not found,", "2026-12-01,passed,1", "created"),
+        ("2026-12-01,failed,1", "2026-12-03,passed,1", "created"),
+    ],
+)
+def test_a_changed_row_never_quietly_adds_a_second_visit(first, second, outcome):
     unit = device(asset_tag="T1")
-    heading = "Tag,Date done,Result,Hours\n"
-    imported(f"{heading}T1,2026-12-01,failed,1\n", "inspections")
-    assert counts(imported(f"{heading}T1,2026-12-01,failed,2\n", "inspections")) == {"updated": 1}
-    imported(f"{heading}T1,2026-12-01,passed,2\n", "inspections")
-    assert list(unit.orders.filter(kind="planned").values_list("outcome", "labour_hours")) == [
-        ("failed", 2)
-    ]
+    imported(f"{HEADING}T1,{first}\n", "inspections")
+    assert counts(imported(f"{HEADING}T1,{second}\n", "inspections")) == {outcome: 1}
+    assert unit.orders.filter(kind="planned").count() == 1
+
+
+def test_a_failure_and_its_retest_may_stand_in_one_file():
+    unit = device(asset_tag="T1")
+    imported(f"{HEADING}T1,2026-12-01,passed,1\nT1,2026-12-01,failed,1\n", "inspections")
+    assert unit.orders.get(kind="planned").outcome == "failed"
+    assert not Inspection.objects.awaiting_retest().exists()
 
 
 def test_what_was_recorded_on_a_phone_exports_and_imports_back_unchanged():

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from datetime import date
 
+from django.db.models import Min
 from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
@@ -17,8 +18,11 @@ from assessments.reports.recalls import Recalls
 from assessments.results import summary
 from assessments.results.diagram import maintenance_diagram
 from assessments.results.labels import STRATEGIES
-from assessments.results.selectors import APPROVABLE
+from assessments.results.selectors import APPROVABLE, ranked_and_retired
+from assessments.scoring.evidence import harm_facts
 from assessments.weights.sources import run_settings_in_words
+from devices.models import WorkOrder
+from devices.reliability.periods import Period
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.accounts.sites import listed_sites
 from riskweb.documents.model import Column, Document, Facts, Figure, Part, Section, Table
@@ -163,14 +167,17 @@ def _zones_by_department(results: summary.Results) -> Table:
 
 
 def _harm(run: Run, scope: Scope) -> Section:
+    """Return the harm that is on record today, which may be more than the run saw."""
     title = _("Failures that harmed a patient")
-    if "first" not in run.records:
-        return Section(title, [_("This run used no work orders, so nothing is known of harm.")])
-    period = {
-        "first": date_format(date.fromisoformat(run.records["first"])),
-        "last": date_format(date.fromisoformat(run.records["last"])),
-    }
-    orders = run.harm_within(scope)
+    today = timezone.localdate()
+    first = WorkOrder.objects.counted().aggregate(day=Min("opened_on"))["day"]
+    if first is None:
+        return Section(title, [_("There are no work orders, so nothing is known of harm.")])
+    period = {"first": date_format(first), "last": date_format(today)}
+    devices = ranked_and_retired(run, scope)
+    orders = [
+        each for each in harm_facts(Period(first, today), devices) if scope.holds(each["site"])
+    ]
     if not orders:
         return Section(
             title,

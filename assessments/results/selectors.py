@@ -8,7 +8,16 @@ from django.db.models import Count, Min, Model, Q, QuerySet
 from assessments.models import Approval, Assessment, Basis, Panelist, Profile, Run
 from assessments.models.facts import STARTER
 from assessments.results.summary import Results
-from devices.models import Device, DeviceType, FailureMode, Recall, RecordSettings, WorkOrder
+from devices.models import (
+    Device,
+    DeviceType,
+    FailureMode,
+    Recall,
+    RecordSettings,
+    Status,
+    WorkOrder,
+)
+from riskweb.accounts.scope import Scope
 from riskweb.history.models import Change
 
 APPROVABLE = (Basis.PANEL, Basis.MIXED)
@@ -40,6 +49,15 @@ def _subject(model: type[Model]) -> str:
 def approvals_in_force() -> QuerySet[Approval]:
     """Return the approvals that no later one has superseded."""
     return Approval.objects.filter(superseded_by=None).select_related("run")
+
+
+def ranked_and_retired(run: Run, scope: Scope) -> QuerySet[Device]:
+    """Return the run's devices within the scope, with the retired ones that it would have had."""
+    ranked = scope.narrow(run.results.order_by()).values("device")
+    retired = run.assessment.within_scope(
+        scope.narrow(Device.objects.filter(status=Status.RETIRED))
+    )
+    return Device.objects.filter(Q(pk__in=ranked) | Q(pk__in=retired.values("pk")))
 
 
 def approvable(results: Results) -> Results:

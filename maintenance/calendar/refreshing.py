@@ -19,12 +19,12 @@ from maintenance.fleet.units import load_units
 from maintenance.models import (
     Booking,
     Calendar,
-    Monitor,
     Routine,
     RoutineTask,
     ScheduleApproval,
     Shortening,
 )
+from maintenance.models.bookings import LastRefresh
 from maintenance.routines.lookup import Routines
 from riskweb.database import bulk
 from riskweb.database.locks import hold_lock, snapshot
@@ -38,7 +38,7 @@ MOST_AT_ONCE = 5000
 FEED_THE_CALENDAR = (Device, DeviceType, WorkOrder, Recall, Routine, RoutineTask, Shortening)
 
 
-def is_stale(calendar: Calendar | Monitor | None, feeds: Iterable[Any] = FEED_THE_CALENDAR) -> bool:
+def is_stale(calendar: LastRefresh | None, feeds: Iterable[Any] = FEED_THE_CALENDAR) -> bool:
     """Return whether the day, a decision or a record of one of these models has changed."""
     if calendar is None:
         return True

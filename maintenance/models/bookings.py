@@ -93,8 +93,8 @@ class Booking(models.Model):
         return day is not None and day < today
 
 
-class Calendar(models.Model):
-    """What the bookings in force were worked out from. There is one such record."""
+class LastRefresh(models.Model):
+    """What some stored figures were worked out from, and the job that does so."""
 
     day = models.DateField(null=True)
     last_change = models.BigIntegerField(default=0)
@@ -104,6 +104,13 @@ class Calendar(models.Model):
     job = models.OneToOneField(Job, models.PROTECT, null=True, related_name="+")
 
     at_sites = HIDDEN_FROM_SITES
+
+    class Meta:
+        abstract = True
+
+
+class Calendar(LastRefresh):
+    """The last refresh of the bookings in force. There is one such record."""
 
     def __str__(self) -> str:
         return f"Calendar of {self.day}"

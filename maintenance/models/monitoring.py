@@ -15,7 +15,8 @@ from assessments.models.signoff import qualification_field
 from devices.models import Site
 from devices.models.sites import SiteIds, ids_confined_to_sites
 from engine.inspection.completion import Windows
-from riskweb.accounts.scope import HIDDEN_FROM_SITES, SHARED_BY_ALL_SITES
+from maintenance.models.bookings import LastRefresh
+from riskweb.accounts.scope import SHARED_BY_ALL_SITES
 from riskweb.jobs.models import Job
 
 
@@ -99,17 +100,8 @@ class ChangeTally(SiteTally):
         return self.name
 
 
-class Monitor(models.Model):
-    """What the tallies and the alerts were worked out from. There is one such record."""
-
-    day = models.DateField(null=True)
-    last_change = models.BigIntegerField(default=0)
-    last_run = models.BigIntegerField(default=0)
-    last_approval = models.BigIntegerField(default=0)
-    last_signature = models.BigIntegerField(default=0)
-    job = models.OneToOneField(Job, models.PROTECT, null=True, related_name="+")
-
-    at_sites = HIDDEN_FROM_SITES
+class Monitor(LastRefresh):
+    """The last refresh of the tallies and the alerts. There is one such record."""
 
     def __str__(self) -> str:
         return f"Monitoring of {self.day}"

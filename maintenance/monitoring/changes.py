@@ -1,5 +1,6 @@
 """What the units of each changed interval showed before the change, and after it."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -33,6 +34,8 @@ class Results:
     unit_days: int = 0
     """Of service, in the time that the records of repairs cover."""
     harm: int = 0
+    held_back: int = 0
+    """The units whose interval has since become shorter, as by a guard."""
 
     @property
     def failed_share(self) -> ranges.Estimate | None:
@@ -100,7 +103,10 @@ class ChangedInterval:
             "too-early": _("Too early to tell"),
         }
         harm = _("Harm since: %(n)s.") % {"n": self.after.harm} if self.after.harm else ""
-        return f"{texts[self.verdict]}. {harm}".strip()
+        held = _("Units that are back on a shorter interval: %(n)s.") % {"n": self.after.held_back}
+        return " ".join(
+            filter(None, [f"{texts[self.verdict]}.", harm, held if self.after.held_back else ""])
+        )
 
     @property
     def in_words(self) -> str:
@@ -160,6 +166,8 @@ def change_tallies(watch: Watch) -> list[ChangeTally]:
             tally.units += watch.retired_on.get(pk, date.max) > change.day
             tally.before.update(repairs.within(pk, before))
             tally.after.update(repairs.within(pk, after))
+            if number == len(decisions) - 1 and pk in watch.booked:
+                tally.after["held_back"] += 0 < watch.booked[pk][0] < (change.months or math.inf)
             _add_inspections(tally, watch, pk, change, Period(start, after.last))
     return list(tallies.values())
 

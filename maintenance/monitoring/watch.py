@@ -1,5 +1,6 @@
 """Each device's intervals over time, its due visits and its events, loaded once."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date
@@ -46,11 +47,25 @@ class Watch:
         retired = Device.objects.filter(status=Status.RETIRED).values_list("pk", "retired_on")
         self.retired_on = {pk: day or date.min for pk, day in retired}
         self.decisions = decisions_on(self.units)
-        days = [each.change.day for own in self.decisions.values() for each in own]
-        since = min(
-            [self.first, *(months_after(day, -MONTHS_BEFORE_A_CHANGE) for day in set(days))]
+        self.events = Events(self._earliest_day_that_matters(), today)
+
+    def _earliest_day_that_matters(self) -> date:
+        changes = {each.change for own in self.decisions.values() for each in own}
+        intervals = {unit.care.usual_months for unit in self.units.values()}
+        intervals |= {months for each in changes for months in (each.before_months, each.months)}
+        # A visit may be made half an interval before the month in which it was due.
+        early = months_after(self.first, -math.ceil(max(intervals, default=0) / 2) - 1)
+        return min([early, *(months_after(each.day, -MONTHS_BEFORE_A_CHANGE) for each in changes)])
+
+    @cached_property
+    def booked(self) -> dict[int, tuple[float, date | None]]:
+        """By device, its interval in force and the day by which the calendar wants its visit."""
+        rows = (
+            Booking.objects.in_force()
+            .order_by()
+            .values_list("device", "months", "due_on", "planned_on")
         )
-        self.events = Events(since, today)
+        return {pk: (months, due_on or planned_on) for pk, months, due_on, planned_on in rows}
 
     @cached_property
     def due(self) -> dict[int, list[DueVisit]]:
@@ -60,17 +75,11 @@ class Watch:
             return {}
         start = max(start, self.first)
         windows = OnTimeWindows.current().windows
-        rows = (
-            Booking.objects.in_force()
-            .order_by()
-            .values_list("device", "months", "due_on", "planned_on")
-        )
-        booked = {pk: (months, due_on or planned_on) for pk, months, due_on, planned_on in rows}
         found = {}
         for pk, unit in self.units.items():
             changes = [decision.change for decision in self.decisions.get(pk, ())]
             unbooked = changes[-1].months if changes else unit.care.usual_months
-            months, first_due_on = booked.get(pk, (unbooked, None))
+            months, first_due_on = self.booked.get(pk, (unbooked, None))
             history = History(
                 self._orders(unit), months, changes, first_due_on, self.retired_on.get(pk)
             )

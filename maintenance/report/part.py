@@ -1,11 +1,10 @@
 """Gathering what maintenance adds to a run's report."""
 
-from django.db.models import Q
 from django.utils import timezone
 
 from assessments.extensions import REPORT_PARTS, FirstPage, ReportPart
 from assessments.models import Approval, Run
-from devices.models import Device, Status
+from assessments.results.selectors import ranked_and_retired
 from maintenance.calendar.refreshing import refresh_now
 from maintenance.fleet.in_force import signed_schedule
 from maintenance.fleet.ranks import Scores
@@ -26,12 +25,7 @@ def _report_part(run: Run, approval: Approval | None, scope: Scope) -> ReportPar
     refresh_now()
     refresh_monitoring()
     ranked = scope.narrow(run.results.all())
-    retired = run.assessment.within_scope(
-        scope.narrow(Device.objects.filter(status=Status.RETIRED))
-    )
-    devices = Device.objects.filter(
-        Q(pk__in=ranked.order_by().values("device")) | Q(pk__in=retired.values("pk"))
-    )
+    devices = ranked_and_retired(run, scope)
     sites = Scope.of(run.sites.values_list("pk", flat=True)) & scope
     is_whole_fleet = not (sites.is_limited or run.scope["departments"] or run.scope["device_types"])
     watch = Watch(devices, timezone.localdate(), Scores(run))

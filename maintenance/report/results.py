@@ -76,7 +76,9 @@ class Results:
         definition = _(
             "On time is early, or within %(short)s days of the due day for intervals up to 3 "
             "months, %(medium)s up to 6, and %(long)s beyond. A visit for which there is still "
-            "time is not judged, and its month has a hollow mark."
+            "time is not judged, and its month has a hollow mark. Overdue is "
+            "stricter: it has no such days, counts a shortened interval from the last visit, and "
+            "takes in calibrations and visits that repairs call for."
         )
         parts += [self._months(), definition % vars(OnTimeWindows.current())]
         parts += self._changes(most_in_print)

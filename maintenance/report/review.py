@@ -38,7 +38,9 @@ def evaluation_facts(evaluation: Evaluation, reader: Scope = EVERYWHERE) -> Fact
     )
     facts = {
         _("Conclusion"): evaluation.get_conclusion_display(),
-        _("Findings"): evaluation.findings if is_theirs else _("They concern other sites too."),
+        _("Findings"): evaluation.findings
+        if is_theirs
+        else _("Not shown, since they may concern other sites."),
         _("Signed by"): evaluation.signed_by,
         _("Qualification"): evaluation.qualification or _("Not stated"),
         _("On"): date_format(timezone.localtime(evaluation.at), "j M Y, H:i e"),

@@ -11,7 +11,15 @@ from assessments.signoff.approvals import (
     approval_blocker,
     approve,
 )
-from maintenance.models import IntervalOverride, Routine, RoutineTask, Schedule, ScheduleApproval
+from maintenance.models import (
+    Alert,
+    Group,
+    IntervalOverride,
+    Routine,
+    RoutineTask,
+    Schedule,
+    ScheduleApproval,
+)
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.database.locks import hold_lock
@@ -24,6 +32,14 @@ def has_older_routines(schedule: Schedule) -> bool:
     return Change.objects.filter(pk__gt=schedule.last_change, subject__in=subjects).exists()
 
 
+def _lengthened_despite_an_alert(schedule: Schedule) -> Group | None:
+    alerts = Alert.objects.unanswered()
+    if sites := list(schedule.run.sites.all()):
+        alerts = alerts.filter(sites__in=sites)
+    lengthened = schedule.groups.filter(covered=True).exclude(decision__in=["keep", "shorten"])
+    return lengthened.filter(device_type__in=alerts.values("device_type")).first()
+
+
 def schedule_blocker(schedule: Schedule) -> str:
     """Return the reason why the schedule cannot be approved, or an empty string if it can."""
     if not schedule.is_done:
@@ -34,6 +50,9 @@ def schedule_blocker(schedule: Schedule) -> str:
         return _("There are newer intervals for this run. Approve those.")
     if has_older_routines(schedule):
         return _("A routine or a manager’s interval has changed since. Plan again first.")
+    if group := _lengthened_despite_an_alert(schedule):
+        text = _("They give “%(name)s” less care, and it has an open alert. Answer that first.")
+        return text % {"name": group.name}
     approval = Approval.objects.filter(run=schedule.run_id).first()
     return addition_blocker(approval) if approval else approval_blocker(schedule.run)
 

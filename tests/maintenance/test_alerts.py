@@ -251,3 +251,16 @@ def test_many_more_repairs_after_a_change_show_as_worse():
         [change] = changes()
     assert (change.before.repairs, change.after.repairs, change.verdict) == (1, 10, "worse")
     assert change.before.repair_rate.value == pytest.approx(0.5, abs=0.01)
+
+
+def test_less_care_cannot_be_approved_over_an_open_alert():
+    unit = device("Stethoscope", inspection_interval_months=12)
+    rated("stethoscope")
+    planned = schedule(hours_available=0)
+    order(unit, days_ago(1), patient_harm=True)
+    [raised] = alerts()
+    with pytest.raises(ValidationError, match="open alert"):
+        approve_schedule(OPERATOR, planned, "Agreed")
+    answer_alert(OPERATOR, raised, "acted", "A use error")
+    approve_schedule(OPERATOR, planned, "Agreed")
+    assert "back on a shorter interval: 1." in changes()[0].verdict_text

@@ -166,3 +166,10 @@ def test_without_any_planned_work_on_record_nothing_is_judged(pages):
     page = pages("viewer").get("/monitoring/")
     assert "No visit can be judged" in page.text
     assert page.context["overdue"] == 1
+
+
+def test_a_visit_made_before_the_first_month_counts_if_it_was_due_in_it(pages):
+    unit = device(asset_tag="A", inspection_interval_months=24)
+    for day in (date(2023, 12, 20), date(2025, 3, 1)):
+        order(unit, day, "planned", closed_on=day)
+    assert due_visits(pages("viewer")) == {("A", "2025-12-20", "on-time")}

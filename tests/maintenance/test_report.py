@@ -123,14 +123,16 @@ def test_a_groups_file_answers_a_surveyor(work):
 
 def test_the_first_page_names_what_needs_attention(work):
     unit = device(manufacturer="Acme", model="P-100")
-    order(unit, days_ago(3), patient_harm=True)
     recall(number="Z-1", classification="I")
     work()
-    request_report(OPERATOR, run())
+    latest = run()
+    order(unit, days_ago(0), patient_harm=True, cause="After the run")
+    request_report(OPERATOR, latest)
     work()
     report = Report.objects.get()
     first = pages_of(report.pdf)[0]
     assert "Open alerts: 2." in first and "of Class I: 1." in first
+    assert [row["What happened"] for row in rows_of(report, "Harm")] == ["After the run"]
     assert "starter ratings alone, which no approval covers: 1." in first
     assert [(row["Recall"], row["To check"]) for row in rows_of(report, "Recalls")] == [("Z-1", 1)]
 

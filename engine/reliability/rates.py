@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import digamma, gammaincinv, gammaln, softmax
+from scipy.special import digamma, gammaincinv
 
 from engine.fuzzy import Bools, Floats, Ints
+from engine.reliability.posterior import unit_posterior
 
 SHAPE_LIMITS = (1.0, 20.0)
 _LOW_TAIL = 0.05
@@ -87,45 +88,12 @@ def shrunk_rates(failures: Floats, exposure: Floats, group: Ints, groups: int) -
     """Return each unit's rate, shrunk toward its group's, with a 90% interval.
 
     So one bad month does not condemn a unit, and no history does not clear it. The rate uses the
-    fitted prior. The interval also allows for the prior being an estimate, by weighing every shape
-    by its likelihood; the fitted shape alone covers as little as 70%.
+    fitted prior. The interval also allows for the prior being an estimate.
     """
     prior = fit_prior(failures, exposure, group, groups)
-    centre, variance = _moments_over_shapes(failures, exposure, group, groups, prior)
-    # The interval is that of the gamma distribution with this mean and variance.
-    gamma_shape = centre**2 / variance
-    low = gammaincinv(gamma_shape, _LOW_TAIL) * variance / centre
-    high = gammaincinv(gamma_shape, _HIGH_TAIL) * variance / centre
-    return Rates(shrunk_rate(failures, exposure, group, prior), low, high)
-
-
-def _moments_over_shapes(
-    failures: Floats, exposure: Floats, group: Ints, groups: int, prior: Prior
-) -> tuple[Floats, Floats]:
-    """Return the mean and variance of each unit's rate, over a grid of the prior's shapes."""
-    mean = prior.mean[group]
-    expected = mean * exposure
-    log_likelihoods = []
-    rates = []
-    mean_squares = []
-    for shape in np.geomspace(*SHAPE_LIMITS, 7):
-        trust_in_group = shape / (shape + expected)
-        log_fit = gammaln(shape + failures) - gammaln(shape) + shape * np.log(shape)
-        log_fit -= (shape + failures) * np.log(shape + expected)
-        # How well the group's mean is known, as 1 / its relative variance.
-        precision = np.bincount(group, expected * trust_in_group, groups).astype(float)
-        precision[~(precision > 0)] = np.nan
-        # The second term integrates out the group's mean, by Laplace's approximation.
-        log_likelihoods.append(np.bincount(group, log_fit, groups) - np.log(precision) / 2)
-        rate = mean * (shape + failures) / (shape + expected)
-        own_spread = 1 + 1 / (shape + failures)
-        group_spread = 1 + trust_in_group**2 / precision[group]
-        rates.append(rate)
-        mean_squares.append(rate**2 * own_spread * group_spread)
-    weights = softmax(np.array(log_likelihoods), axis=0)[:, group]
-    centre = (weights * rates).sum(axis=0)
-    variance = (weights * mean_squares).sum(axis=0) - centre**2
-    return centre, variance
+    rate = shrunk_rate(failures, exposure, group, prior)
+    low, high = unit_posterior(failures, exposure, group, prior.mean).interval()
+    return Rates(rate, np.minimum(low, rate), np.maximum(high, rate))
 
 
 def far_above_peers(failures: Floats, exposure: Floats, group: Ints, rates: Rates) -> Bools:

@@ -22,6 +22,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The slowest files start first, or one worker would end the run alone."""
+    slowest = ("tests/browser/", "test_schema.py", "test_routes.py", "test_integrator.py")
+    items.sort(key=lambda item: not any(name in item.nodeid for name in slowest))
+
+
 def pytest_make_parametrize_id(val, argname):
     """A zip file holds the time of its making, and parallel workers must agree on every id."""
     return argname if isinstance(val, bytes) else None

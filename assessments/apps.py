@@ -13,6 +13,7 @@ class AssessmentsConfig(AppConfig):
             "ratings.receivers",
             "runs.services",
             "plans.services",
+            "forecasts.services",
             "reports.services",
             "studies.runs",
         ):

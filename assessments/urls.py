@@ -2,6 +2,7 @@ from django.urls import path
 
 from assessments.certainty import views as certainty
 from assessments.dashboard import views as dashboard
+from assessments.forecasts import views as forecasts
 from assessments.hindsight import views as hindsight
 from assessments.plans import views as plans
 from assessments.ratings import views as ratings
@@ -20,6 +21,10 @@ urlpatterns = [
     path("runs/<int:pk>/compare/", dashboard.compare, name="compare"),
     path("runs/<int:pk>/hindsight/", hindsight.hindsight_page, name="hindsight"),
     path("hindsight/", hindsight.hindsight_list, name="hindsights"),
+    path("forecast/", forecasts.forecast_page, name="forecast"),
+    path("forecast/units/", forecasts.unit_list, name="forecast-units"),
+    path("forecast/record/", forecasts.record_page, name="forecast-record"),
+    path("forecast/again/", forecasts.try_again, name="forecast-again"),
     path("runs/start/", runs.start, name="start-run"),
     path("rate/", ratings.rating_queue, name="queue"),
     path("rate/join/", setup.join_panel, name="join-panel"),
@@ -54,6 +59,7 @@ urlpatterns = [
     path("runs/<int:pk>/certainty/", certainty.panel, name="certainty"),
     path("replacement/", plans.replacement, name="replacement"),
     path("runs/<int:pk>/replacement/", plans.replacement, name="replacement"),
+    path("runs/<int:pk>/plans/remake/", plans.remake, name="remake-plans"),
     path("runs/<int:pk>/plans/new/", plans.new_plan, name="new-plan"),
     path("assessments/<int:pk>/ages-and-prices/", plans.ages_and_prices, name="ages-and-prices"),
     path("plans/compare/", plans.compare_plans, name="compare-plans"),

@@ -43,6 +43,7 @@ urlpatterns = [
     path("reliability/", reliability.overview, name="reliability"),
     path("reliability/settings/", reliability.edit_settings, name="record-settings"),
     path("types/<int:pk>/reliability/", reliability.type_reliability, name="type-reliability"),
+    path("types/<int:pk>/models/", reliability.model_comparison, name="compare-models"),
     path("devices/<int:pk>/reliability/", reliability.unit_reliability, name="unit-reliability"),
     path("recalls/", recalls.recall_list, name="recalls"),
     path("recalls/new/", recalls.edit_recall, name="new-recall"),

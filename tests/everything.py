@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
+from assessments.forecasts.services import forecast_now
 from assessments.models import Rating, Subject
 from assessments.plans.services import save_plan
 from assessments.review.services import add_comment, open_review
@@ -96,6 +97,7 @@ def make_everything(users, work, shared="Shared", own="North"):
     save_panelist(OPERATOR, None, {"assessment": study, "user": users["engineer"]})
     computed = start_study_run(OPERATOR, study)
     work()
+    forecast = forecast_now()
     invite(OPERATOR, role="viewer", name=shared)
     return {
         "runs": latest, "assessments": assessment, "devices": unit, "types": pump,
@@ -111,7 +113,7 @@ def make_everything(users, work, shared="Shared", own="North"):
         "api:change-detail": Change.objects.first(),
         "d": unit, "inspections": inspection, "readings": inspection.tasks.get(task=measured),
         "alerts": Alert.objects.get(), "evaluations": evaluation, "webhooks": webhook,
-        "deliveries": webhook.deliveries.get(),
+        "deliveries": webhook.deliveries.get(), "forecasts": forecast,
     }  # fmt: skip
 
 

@@ -37,6 +37,11 @@ class PlanSerializer(StrictSerializer, serializers.ModelSerializer):
     excluded = serializers.ListField(
         child=serializers.IntegerField(), required=False, help_text="Device ids."
     )
+    lots = serializers.ListField(
+        child=serializers.IntegerField(),
+        required=False,
+        help_text="Device ids. Each one's whole model is replaced in one year, or not at all.",
+    )
     state = serializers.ChoiceField(State.choices, source="job.state", read_only=True)
     summary = serializers.DictField(
         read_only=True, help_text="Current only while `state` is `done`."

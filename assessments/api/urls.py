@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from assessments.api import decisions, new_studies, results, studies, views
+from assessments.api import decisions, forecasts, new_studies, results, studies, views
 from riskweb.api.resources import Router
 
 router = Router()
@@ -10,6 +10,7 @@ router.register("assessments", views.Assessments, "assessment")
 router.register("panelists", views.Panelists, "panelist")
 router.register("ratings", views.Ratings, "rating")
 router.register("runs", views.Runs, "run")
+router.register("forecasts", forecasts.Forecasts, "forecast")
 router.register("plans", decisions.Plans, "plan")
 router.register("overrides", decisions.Overrides, "override")
 router.register("approvals", decisions.Approvals, "approval")
@@ -32,5 +33,6 @@ urlpatterns = [
     path("studies/start/", new_studies.StudyStart.as_view(), name="study-start"),
     path("actions/", studies.Actions.as_view(), name="actions"),
     path("plans/<int:id>/lines/", decisions.Lines.as_view(), name="lines"),
+    path("forecasts/<int:id>/units/", forecasts.Units.as_view(), name="forecast-units"),
     path("methods/", studies.Methods.as_view(), name="methods"),
 ]

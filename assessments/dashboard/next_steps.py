@@ -8,8 +8,9 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from assessments.extensions import STEPS, Step
-from assessments.models import Plan, Rating, Run
+from assessments.models import Rating, Run
 from assessments.plans.estimates import can_be_planned
+from assessments.plans.services import plans_to_remake
 from assessments.ratings.queue import queue
 from assessments.signoff.approvals import approval_blocker
 from devices.library.corrections import corrections_since
@@ -17,6 +18,7 @@ from devices.models import Device, RecallMatch, WorkOrder
 from devices.units.lists import cached_until_devices_change
 from riskweb.accounts.access import rights
 from riskweb.accounts.models import Role, User
+from riskweb.accounts.scope import EVERYWHERE
 from riskweb.cache import cached
 from riskweb.history.services import history_of
 
@@ -131,9 +133,12 @@ def _deciding(run: Run, standing: dict[str, Any]) -> Iterator[Step]:
 
 def _planning(run: Run) -> Step:
     new = reverse("new-plan", args=[run.pk])
-    if earlier := Plan.objects.filter(run__assessment=run.assessment).first():
-        text = _("The plan “%(name)s” rests on an earlier run.") % {"name": earlier}
-        return Step(text, _("Make it again on this one"), f"{new}?like={earlier.pk}")
+    if earlier := plans_to_remake(run, EVERYWHERE):
+        text = _("Plans that rest on an earlier run: %(names)s.")
+        names = ", ".join(f"“{plan}”" for plan in earlier[:3])
+        return Step(
+            text % {"names": names}, _("Make them again"), reverse("replacement", args=[run.pk])
+        )
     if cached(("can be planned", run.pk, run.job.created_at), lambda: can_be_planned(run), 86_400):
         return Step(_("Give a budget, and see what to replace with it."), _("Make a plan"), new)
     return Step(

@@ -1,4 +1,5 @@
 from assessments.models.certainty import Certainty, Chunk, Simulation
+from assessments.models.forecasts import Forecast, UnitForecast
 from assessments.models.panels import PAIR, Assessment, Comment, Panelist, Rating, Subject
 from assessments.models.plans import Plan, PlanLine, Standing
 from assessments.models.runs import Basis, DeviceResult, Profile, Run
@@ -14,6 +15,7 @@ __all__ = [
     "Chunk",
     "Comment",
     "DeviceResult",
+    "Forecast",
     "Override",
     "Panelist",
     "Plan",
@@ -25,4 +27,5 @@ __all__ = [
     "Simulation",
     "Standing",
     "Subject",
+    "UnitForecast",
 ]

@@ -32,6 +32,7 @@ FACTS = (
     "operating_hours", "hours_per_day", "patients_per_day", "patient_capacity",
     "minutes_per_patient", "unit_years", "repair_cost", "failure_rate", "failure_rate_low",
     "failure_rate_high", "uptime", "estimated_year", "inspection_interval_months",
+    "economic_life_years",
 )  # fmt: skip
 
 # A failure mode's "working" is what differs between the units of a profile: the scores from the

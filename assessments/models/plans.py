@@ -40,6 +40,15 @@ class Plan(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     job = models.OneToOneField(Job, models.PROTECT, null=True, blank=True, related_name="+")
     summary = OrderedJSON(default=dict, blank=True)
+    capital_threshold = models.FloatField(
+        _("capital threshold"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0), MaxValueValidator(_MOST_A_YEAR)],
+        help_text=_("Cheaper devices are running stock: totalled apart, and outside this budget."),
+    )
+    lots = models.JSONField(_("models replaced as one lot"), default=list, blank=True)
+    """The ids of devices. Each stands for all the run's units of its type, make and model."""
 
     class Meta:
         ordering = ["-pk"]
@@ -73,6 +82,9 @@ class Plan(models.Model):
         return f"{first}–{(first + 1) % 100:02}"
 
     def clean(self) -> None:
+        if self.capital_threshold is not None:
+            with as_validation_error("capital_threshold"):
+                read_number(self.capital_threshold, ("capital_threshold",), high=_MOST_A_YEAR)
         budgets: Any = self.budgets
         if not isinstance(budgets, list) or not 1 <= len(budgets) <= MOST_YEARS:
             raise ValidationError({"budgets": _("Give a budget for each of 1 to 10 years.")})
@@ -93,6 +105,7 @@ class Standing(models.TextChoices):
     NEEDS_DATA = "needs-data", _("Needs data")
     EXCLUDED = "excluded", _("Excluded")
     NOT_DUE = "not-due", _("Not due")
+    STOCK = "stock", _("Running stock")
 
 
 class PlanLines(models.QuerySet["PlanLine"]):

@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from django.utils.formats import date_format
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from assessments.models import Basis, Plan, Standing
 from assessments.plans import labels
@@ -69,7 +70,14 @@ def _the_request(plan: Plan) -> list[Part]:
             _("of the risk that replacing all due devices would remove"),
         ),
         (money(totals["backlog_cost"]), _("is due but not funded")),
-        (f"{totals['urgent_unfunded']:,}", _("urgent devices are not funded")),
+        (
+            f"{totals['urgent_unfunded']:,}",
+            ngettext(
+                "urgent device is not funded",
+                "urgent devices are not funded",
+                totals["urgent_unfunded"],
+            ),
+        ),
     ]
     how = _(
         "Urgent devices are funded first: life support and the riskiest important devices, once "
@@ -80,7 +88,7 @@ def _the_request(plan: Plan) -> list[Part]:
     return [
         Headline(f"{labels.headline(plan)} {labels.backlog_text(plan)}"),
         Tiles(tiles),
-        how,
+        Points("", [*labels.outlook(plan), how]),
         Figure(_("Cost by year; a line marks the budget"), as_png(chart), width=0.72),
         _years(plan),
     ]
@@ -105,7 +113,11 @@ def _years(plan: Plan) -> Table:
         Column(_("Devices replaced"), 1.4, 0),
         Column(_("Due and still waiting"), 1.4, 0),
     ]
-    names = ("name", "budget", "cost", "funded", "waiting")
+    names = ["name", "budget", "cost", "funded", "waiting"]
+    for name, label in (("waiting_cost", _("Backlog")), ("stock_cost", _("Running stock"))):
+        if any(year.get(name) for year in plan.summary["years"]):
+            names.append(name)
+            columns.append(_in_money(plan, label))
     return Table("", columns, [[year[name] for name in names] for year in plan.summary["years"]])
 
 
@@ -173,6 +185,7 @@ def _caveats(plan: Plan) -> Points:
     )
     texts = [
         f"{prices % {'percent': plan.inflation}} {carrying}",
+        _("A year’s backlog is at that year’s prices. The unfunded are priced as they fell due."),
         *(text % {"n": f"{count:,}"} for text, count in counted.items() if count),
         _("Risk is a score from ratings and records. It compares choices, and predicts no harm."),
     ]

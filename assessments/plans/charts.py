@@ -42,6 +42,12 @@ def by_year(plan: Plan, field: str, title: str) -> dict[str, Any]:
 def plan_charts(plan: Plan) -> dict[str, dict[str, Any]]:
     """Return the charts of the plan's page, by title."""
     cost = by_year(plan, "cost", _("Cost"))
+    if "level_budgets" in plan.summary:
+        backlog = by_year(plan, "waiting_cost", _("Due, and not yet replaced"))
+        return {
+            _("Cost by year, against the budget"): cost,
+            _("The backlog at each year’s end"): backlog,
+        }
     gain = by_year(plan, "gain", _("Risk × importance × wear"))
     return {
         _("Cost by year, against the budget"): cost,

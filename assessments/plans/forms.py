@@ -23,6 +23,7 @@ class PlanForm(forms.Form):
     name = Plan._meta.get_field("name").formfield()
     starts_on = Plan._meta.get_field("starts_on").formfield(widget=DateInput)
     inflation = Plan._meta.get_field("inflation").formfield()
+    capital_threshold = Plan._meta.get_field("capital_threshold").formfield()
     carry_over = Plan._meta.get_field("carry_over").formfield()
     section_starts = {"year_1": _("Budget for each year: fill as many as the plan is to run")}
 

@@ -1,5 +1,6 @@
 """A plan in words: why each unit is in or out, the alternatives, and the rows of its export."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -66,6 +67,52 @@ def backlog_text(plan: Plan) -> str:
     return text % {"n": f"{totals['backlog']:,}", "cost": cost}
 
 
+def outlook(plan: Plan) -> list[str]:
+    """Return what would clear the backlog, and what lies outside the budget, if the plan says."""
+    totals: PlanSummary = plan.summary
+    money = plan.run.record_settings.money
+    texts = []
+    levels = totals.get("level_budgets")
+    if levels and any(levels.values()):
+        text = _(
+            "To leave nothing waiting takes %(5)s a year for five years, or %(10)s a year for ten."
+        )
+        texts.append(text % {years: money(_rounded_up(amount)) for years, amount in levels.items()})
+    if too_dear := totals.get("too_dear"):
+        text = _("Due devices that cost more, alone or as a lot, than any year can pay: %(n)s.")
+        texts.append(text % {"n": f"{too_dear:,}"})
+    if stock := totals.get("stock"):
+        text = _(
+            "Due devices under %(threshold)s are running stock, outside this budget: %(n)s, "
+            "for %(cost)s in all."
+        )
+        figures = {
+            "threshold": money(plan.capital_threshold or 0),
+            "n": f"{sum(row['units'] for row in stock):,}",
+            "cost": money(sum(sum(row["costs"]) for row in stock)),
+        }
+        texts.append(text % figures)
+        if urgent := sum(row["urgent"] for row in stock):
+            texts[-1] += " " + _("Urgent among them: %(n)s.") % {"n": f"{urgent:,}"}
+    if doubtful := totals.get("doubtful_prices"):
+        text = _("Due devices priced under a tenth of their type’s usual, perhaps in error: %(n)s.")
+        texts.append(text % {"n": f"{doubtful:,}"})
+    return texts
+
+
+def _rounded_up(amount: float) -> float:
+    """Return the amount to three digits: it rests on estimates."""
+    step = 10 ** max(len(f"{amount:.0f}") - 3, 0)
+    return math.ceil(amount / step) * step
+
+
+def lot_names(plan: Plan) -> list[str]:
+    results = plan.run.results.filter(device__in=plan.lots)
+    return sorted(
+        {f"{each.type_name or each.name} · {each.manufacturer} {each.model}" for each in results}
+    )
+
+
 def reason_text(line: PlanLine) -> str:
     """Return the sentences that say why the unit is in the plan or out of it."""
     year = line.result.record.get("estimated_year")
@@ -83,7 +130,7 @@ def _reason(line: PlanLine) -> str:
     if line.standing == Standing.NOT_DUE:
         if (line.result.replacement_zone or 0) > 1:
             return _("Under half its expected life throughout.")
-        return _("In zone 1, and within its expected life throughout.")
+        return _("Within its expected life throughout, and its failure matters little.")
     return f"{_(REASONS[line.reason])}. {_funding_outcome(line)}"
 
 
@@ -103,6 +150,8 @@ def _missing_data(line: PlanLine) -> str:
 
 
 def _funding_outcome(line: PlanLine) -> str:
+    if line.standing == Standing.STOCK:
+        return _("Under the capital threshold, so it is bought from running costs.")
     if line.standing == Standing.FUNDED:
         if line.urgent:
             return _("Funded before all others.")
@@ -126,7 +175,7 @@ def export_lines(plan: Plan, lines: QuerySet[PlanLine]) -> Iterator[list[Any]]:
     lines = lines.select_related("result").prefetch_related("result__run").defer("result__working")
     for line in lines.iterator(chunk_size=2000):
         result = line.result
-        is_funded = line.standing == Standing.FUNDED
+        is_funded = line.standing in (Standing.FUNDED, Standing.STOCK)
         yield [
             line.standing,
             plan.year_name(line.year) if line.year and is_funded else None,
@@ -137,7 +186,7 @@ def export_lines(plan: Plan, lines: QuerySet[PlanLine]) -> Iterator[list[Any]]:
             result.department,
             result.serial_number,
             result.record.get("in_service_on"),
-            line.cost,
+            line.cost or None,
             None if line.gain is None else round(line.gain, 2),
             reason_text(line),
         ]

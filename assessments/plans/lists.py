@@ -1,11 +1,14 @@
 """The filters and the table of the replacement ranking, and the filters of a plan's lines."""
 
+from typing import Any
+
 import django_filters
 import django_tables2 as tables
 from django.utils.translation import gettext_lazy as _
 
 from assessments.models import Standing
-from assessments.results.labels import HORIZONS
+from assessments.plans.advice import ADVICE, devices_by_advice
+from assessments.results.labels import MATTERS
 from assessments.results.lists import PlaceFilters
 from devices.models import DeviceType
 from riskweb.web.lists import (
@@ -20,18 +23,28 @@ from riskweb.web.lists import (
 
 
 class HorizonFilters(PlaceFilters):
-    """Filters for the replacement ranking. A horizon is how soon a device should be replaced."""
+    """Filters for the replacement ranking."""
 
     q = SearchFilter()
     replacement_zone = django_filters.ChoiceFilter(
-        label=_("When"),
-        choices=list(HORIZONS.items()),
+        label=_("Its failure"),
+        choices=list(MATTERS.items()),
         null_label=_("Not assessed"),
         null_value="none",
     )
     device_type = NameChoiceFilter(label=_("Type"), queryset=DeviceType.objects.all())
 
-    shown = ("q", "replacement_zone", "device_type", "site", "department")
+    advice = django_filters.ChoiceFilter(
+        label=_("Advice"), choices=list(ADVICE.items()), method="by_advice"
+    )
+
+    shown = ("q", "advice", "replacement_zone", "device_type", "site", "department")
+
+    def by_advice(self, results: Any, name: str, code: str) -> Any:
+        first = self.queryset.first()
+        return results.filter(
+            device__in=devices_by_advice(first.run, self.scope)[code] if first else ()
+        )
 
 
 class HorizonTable(Table):
@@ -50,7 +63,10 @@ class HorizonTable(Table):
     risk = tables.Column(_("Risk"), attrs=NUMBER)
     ti = tables.Column(_("Importance"), attrs=NUMBER)
     replacement_zone = tables.TemplateColumn(
-        template_name="plans/horizon.html", verbose_name=_("When")
+        template_name="plans/horizon.html", verbose_name=_("Its failure")
+    )
+    advice = tables.TemplateColumn(
+        template_name="plans/advice.html", verbose_name=_("Advice"), orderable=False
     )
 
     class Meta(Table.Meta):

@@ -1,6 +1,6 @@
 """The shape of `Plan.summary`, which is stored as JSON. Money is in the prices' own currency."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 
 class PlanTotals(TypedDict):
@@ -28,6 +28,20 @@ class PlanYear(TypedDict):
     gain: float
     waiting: int
     """The units that are due by this year and not yet bought at its end."""
+    waiting_cost: NotRequired[float]
+    """At that year's prices."""
+    stock_cost: NotRequired[float]
+    """The running stock that falls due in it, outside the budget."""
+
+
+class StockOfType(TypedDict):
+    """One type's running stock."""
+
+    type: str
+    units: int
+    urgent: int
+    costs: list[float]
+    """For each year of the plan."""
 
 
 class PlanSummary(PlanTotals):
@@ -42,3 +56,10 @@ class PlanSummary(PlanTotals):
     years: list[PlanYear]
     alternatives: dict[str, PlanTotals]
     """By the keys of `labels.ALTERNATIVES`."""
+    level_budgets: NotRequired[dict[str, float]]
+    """The yearly budget that would leave nothing waiting, by the number of years."""
+    stock: NotRequired[list[StockOfType]]
+    doubtful_prices: NotRequired[int]
+    """The due units whose price is under a tenth of their type's median."""
+    too_dear: NotRequired[int]
+    """The due units that cost more, alone or as a lot, than any year could pay."""

@@ -1,6 +1,7 @@
 """The pages for the replacement ranking, for plans, and for the ages and prices they need."""
 
 from datetime import date
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -15,14 +16,15 @@ from django.views.decorators.http import require_POST
 
 from assessments.models import Assessment, Basis, Plan, Run, Standing
 from assessments.plans import labels, services
+from assessments.plans.advice import ADVICE, advice_on, devices_by_advice
 from assessments.plans.brief import brief_file
 from assessments.plans.charts import plan_charts
 from assessments.plans.estimates import NO_DATE, NO_PRICE, can_be_planned, types_to_estimate
 from assessments.plans.forms import EstimateForm, PlanForm
 from assessments.plans.lists import HorizonFilters, HorizonTable, LineFilters
+from assessments.plans.units import RESULT_COLUMNS
 from assessments.results import summary
 from assessments.results.diagram import replacement_diagram
-from assessments.results.labels import HORIZONS
 from assessments.results.lists import export_results
 from assessments.results.run_status import run_status
 from assessments.results.selectors import is_outdated
@@ -50,6 +52,7 @@ _HORIZON_COLUMNS = (
     "ti",
     "replacement_zone",
 )
+_USUAL_THRESHOLD = 5000
 # A longer id would overflow the database's integer.
 _MOST_ID_DIGITS = 18
 
@@ -68,24 +71,29 @@ def replacement(request: HttpRequest, pk: int | None = None) -> HttpResponseBase
     filters = HorizonFilters.of(request, results)
     table = paged_table(request, HorizonTable, filters.qs)
     if extension := request.GET.get("export"):
-        # The table's rows keep the order that the user chose. A row's last cell is its zone.
-        exported = export_results(table.data.data, _HORIZON_COLUMNS)
-        rows = ([*row, HORIZONS.get(row[-1], "")] for row in exported)
-        return download(f"replacement-{run.as_of}", extension, [*_HORIZON_COLUMNS, "horizon"], rows)
+        # The table's rows keep the order that the user chose.
+        listed = table.data.data
+        advice = advice_on(run, list(listed.values_list(*RESULT_COLUMNS, named=True)))
+        exported = zip(export_results(listed, _HORIZON_COLUMNS), advice, strict=True)
+        rows = ([*row, each.label, each.why] for row, each in exported)
+        headings = [*_HORIZON_COLUMNS, "horizon", "why"]
+        return download(f"replacement-{run.as_of}", extension, headings, rows)
     address = reverse("replacement", args=[run.pk])
     spec = replacement_diagram(
         run,
         summary.by_type(results, replacement=True),
         lambda group: f"{address}?device_type={group.device_type}#devices",
     )
-    counts = dict(results.order_by().values_list("replacement_zone").annotate(Count("pk")))
+    counts = {code: len(ids) for code, ids in devices_by_advice(run, filters.scope).items()}
     context = {
         **run_status(run, filters.scope),
         "can": rights(request.user, run),
         "filters": filters,
         "table": table,
         "chart": inline_svg(spec, _("TI-Risk diagram, with a mark for each device type")),
-        "horizons": [(zone, counts.get(zone, 0)) for zone in (*HORIZONS, None)],
+        "counts": counts,
+        "advice": [(code, label, counts[code]) for code, label in ADVICE.items()],
+        "to_remake": services.plans_to_remake(run, filters.scope),
         "plans": visible(request, Plan.objects.select_related("run", "job"))[:30],
     }
     return render(request, "plans/replacement.html", context)
@@ -125,6 +133,9 @@ def _solved_plan_context(request: HttpRequest, plan: Plan, filters: LineFilters)
     return {
         "filters": filters,
         "editable": Actor.of(request).can(Role.MANAGER) and not plan.is_approved,
+        "headline": f"{labels.headline(plan)} {labels.backlog_text(plan)}",
+        "outlook": labels.outlook(plan),
+        "lots": labels.lot_names(plan),
         "gap": 100 * plan.summary["gap"],
         "page": page,
         "lines": lines,
@@ -144,18 +155,14 @@ def new_plan(request: HttpRequest, pk: int) -> HttpResponse:
         messages.warning(request, _("No ranked device of this run has both an age and a price."))
         return redirect("ages-and-prices", run.assessment_id)
     like = Plan(name=_("Replacement plan"), starts_on=date(run.as_of.year + 1, 1, 1), inflation=3)
+    latest = visible(request, Plan.objects.exclude(capital_threshold=None)).first()
+    like.capital_threshold = latest.capital_threshold if latest else _USUAL_THRESHOLD
     like_id = request.GET.get("like", "")
     if like_id.isdecimal():
         like = find(request, Plan, pk=like_id[:_MOST_ID_DIGITS])
         if like.run == run:
             like.name = _("%(name)s (copy)") % {"name": like.name}
-    # A plan copied from another run may name devices that this run lacks.
-    in_run = set(run.results.values_list("device", flat=True)) if like.pk else set()
-    fixed = {
-        "run": run,
-        "pinned": in_run.intersection(like.pinned),
-        "excluded": in_run.intersection(like.excluded),
-    }
+    fixed = {"run": run, **services.devices_carried_over(like, run)}
     return _plan_form_page(request, None, like, fixed, cancel=reverse("replacement", args=[pk]))
 
 
@@ -188,13 +195,26 @@ def _plan_form_page(
 @requires(Role.MANAGER)
 @require_POST
 def mark(request: HttpRequest, pk: int) -> HttpResponse:
-    """Pin the posted devices in the plan, exclude them from it, or undo either."""
+    """Pin the posted devices, exclude them, make lots of their models, or undo one of those."""
     plan = find(request, Plan, pk=pk)
     actor = Actor.of(request)
     device_ids = posted_ids(request, "device")
     how = request.POST.get("how", "")
-    run_button_action(request, lambda: services.mark_devices(actor, plan, device_ids, how))
+    if how in ("lot", "no-lot"):
+        change = partial(services.mark_lots, actor, plan, device_ids, as_lots=how == "lot")
+    else:
+        change = partial(services.mark_devices, actor, plan, device_ids, how)
+    run_button_action(request, change)
     return redirect(f"{plan.get_absolute_url()}?{request.GET.urlencode()}")
+
+
+@requires(Role.MANAGER)
+@require_POST
+def remake(request: HttpRequest, pk: int) -> HttpResponse:
+    """Make the earlier run's plans again on the run `pk`."""
+    run = find_managed(request, Run.objects.finished(), pk=pk)
+    made = run_button_action(request, lambda: services.remake_plans(Actor.of(request), run))
+    return redirect(made[0]) if made and len(made) == 1 else redirect("replacement", pk)
 
 
 def compare_plans(request: HttpRequest) -> HttpResponse:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from devices.models import DeviceType, RecordSettings
 from devices.reliability.records import load_records
 from engine.method import rows
-from riskweb.templatetags.pages import hours, months
+from riskweb.templatetags.pages import MOST_YEARS, hours, months
 
 
 def record_summaries(facts: Mapping[str, Any] | None, settings: RecordSettings) -> dict[str, str]:
@@ -23,6 +23,8 @@ def record_summaries(facts: Mapping[str, Any] | None, settings: RecordSettings) 
     if facts["repeat_months"] is not None:
         time = months(facts["repeat_months"])
         summaries["O2"] = _("Returns after %(time)s on average") % {"time": time}
+        if facts["repeat_months"] > 12 * MOST_YEARS:
+            summaries["O2"] = _("Seldom or never returns on the same unit")
     if facts["repair_hours"] is not None:
         summaries["S3"] = _("%(amount)s on average") % {"amount": hours(facts["repair_hours"])}
     if facts["loss"] is not None:
@@ -34,6 +36,8 @@ def _failure_frequency(facts: Mapping[str, Any]) -> str:
     counts = {"failures": f"{facts['failures']:,.0f}", "years": f"{facts['unit_years']:,.0f}"}
     if not facts["failures"]:
         return _("None in %(years)s unit-years") % counts
+    if facts["unit_years"] > MOST_YEARS * facts["failures"]:
+        return _("Rarely (%(failures)s in %(years)s unit-years)") % counts
     counts["time"] = months(12 * facts["unit_years"] / facts["failures"])
     if facts["by_mode"]:
         return _("Every %(time)s (%(failures)s in %(years)s unit-years)") % counts

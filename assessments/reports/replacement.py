@@ -18,7 +18,7 @@ def replacement_section(run: Run, plan: Plan | None, results: summary.Results) -
     types = summary.by_type(results, replacement=True)
     # In print, the marks link to nothing.
     spec = replacement_diagram(run, types, link=lambda mark: "")
-    figure = Figure(_("TI-Risk diagram: occurrence × severity against importance"), as_png(spec))
+    figure = Figure(_("TI-Risk diagram: how much each type’s failure would matter"), as_png(spec))
     parts = _plan_parts(plan) if plan else [_("No replacement plan is part of this report.")]
     return Section(_("Replacement"), [*parts, figure])
 
@@ -42,7 +42,7 @@ def _plan_parts(plan: Plan) -> list[Part]:
     )
     chart = as_png(by_year(plan, "cost", _("Cost")) | {"height": 130})
     return [
-        f"{labels.headline(plan)} {labels.backlog_text(plan)}",
+        " ".join([labels.headline(plan), labels.backlog_text(plan), *labels.outlook(plan)]),
         Facts(list(facts.items())),
         Figure(_("Cost by year; a line marks the budget"), chart, width=0.72),
         _years(totals["years"]),
@@ -93,6 +93,7 @@ def plan_devices_section(plan: Plan) -> Section:
     tables = [
         _lines(plan, _("Funded"), Standing.FUNDED, in_print=True),
         _lines(plan, _("Not funded"), Standing.BACKLOG, in_print=False),
+        _lines(plan, _("Running stock"), Standing.STOCK, in_print=False),
         _lines(plan, _("Needs data"), Standing.NEEDS_DATA, in_print=False),
     ]
     return Section(_("The plan’s devices"), tables, is_appendix=True)
@@ -113,7 +114,7 @@ def _lines(plan: Plan, title: str, standing: Standing, *, in_print: bool) -> Tab
             line.result.asset_tag,
             line.result.label,
             line.result.department,
-            line.cost,
+            line.cost or None,
             labels.reason_text(line),
         ]
         for line in plan.lines.with_results().filter(standing=standing)

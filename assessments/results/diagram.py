@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from assessments.models import Run
-from assessments.results.labels import HORIZONS, ZONES
+from assessments.results.labels import MATTERS, ZONES
 from assessments.results.summary import TypeSummary
 from engine.fleet.zones import zones
 from riskweb.web.charts import INK, LINK_BASE, MUTED
@@ -40,6 +40,8 @@ class _Axis(NamedTuple):
     top: int
     ticks: Sequence[int]
     advice: Mapping[int, Any]
+    names_zones: bool = True
+    """The zones' names are those of maintenance, and would mislead on another axis."""
 
 
 def maintenance_diagram(
@@ -72,7 +74,8 @@ def replacement_diagram(run: Run, types: Sequence[TypeSummary], link: Link) -> d
         _("Risk"),
         top,
         (0, 2, 5, 10, 15, 25, 40, 60, 80, 100),
-        HORIZONS,
+        MATTERS,
+        names_zones=False,
     )
     return _diagram(types, thresholds, axis, link)
 
@@ -208,7 +211,9 @@ def _zone_names(axis: _Axis) -> Iterator[dict[str, Any]]:
         corner = {
             "ti": int(right),
             "rpi": axis.top if upper else 0,
-            "label": f"{zone} · {axis.advice[number]}",
+            "label": f"{zone} · {axis.advice[number]}"
+            if axis.names_zones
+            else str(axis.advice[number]),
         }
         yield _layer([corner], mark, text={"field": "label"})
 
@@ -253,7 +258,8 @@ def _thinned(marks: list[dict[str, Any]]) -> tuple[list[dict[str, Any]], list[di
 
 def _tooltip(summary: TypeSummary, axis: _Axis) -> str:
     units = ngettext("%(count)s unit", "%(count)s units", summary.units) % {"count": summary.units}
-    split = ", ".join(f"{ZONES[zone]}: {count}" for zone, count in summary.by_zone.items() if count)
+    names = ZONES if axis.names_zones else axis.advice
+    split = ", ".join(f"{names[zone]}: {count}" for zone, count in summary.by_zone.items() if count)
     if summary.borderline:
         split += " · " + _("borderline: %(count)s") % {"count": summary.borderline}
     scores = f"{axis.short} {summary.rpi:.0f} · TI {summary.ti:.2f}"

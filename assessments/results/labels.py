@@ -36,6 +36,13 @@ ZONES = {
 STRATEGIES = {code: _(label) for code, label in zones.STRATEGIES.items()}
 GUARDS = {code: _(label) for code, label in zones.GUARDS.items()}
 HORIZONS = {zone: _(replacement.HORIZONS[replacement.ZONE_HORIZONS[zone]]) for zone in ZONES}
+MATTERS = {
+    4: _("Matters most"),
+    3: _("Matters much"),
+    2: _("Matters somewhat"),
+    1: _("Matters little"),
+}
+"""How much a unit's failure would matter, by its replacement zone."""
 SOURCES = {
     "unit": _("Rated for this unit"),
     "record": _("From its record"),

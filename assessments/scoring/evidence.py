@@ -14,6 +14,7 @@ from devices.reliability.records import Period, Records
 from engine.fleet.kernel import pairs
 from engine.fuzzy import Bools, Floats, Ints
 from engine.method import Row, rows
+from engine.reliability.economic_life import economic_life, mean_repair_cost, wear_out
 from engine.reliability.evidence import (
     DAYS_TO_LOWER,
     EVIDENCE_IDS,
@@ -143,6 +144,15 @@ class Evidence:
         positions = _positions(devices, self._records.units)
         # NONE is -1, and so picks the NaN that is appended.
         return {name: np.append(values, np.nan)[positions] for name, values in facts.items()}
+
+    def economic_lives(self, devices: Sequence[int], prices: Floats) -> Floats:
+        """Return each device's economic life in years, or NaN where its type shows no wear-out."""
+        history = self._records.history
+        fit = wear_out(history)
+        of_types = (mean_repair_cost(history), fit.shape, fit.scale)
+        positions = _positions(devices, self._records.units)
+        own = [np.append(values[history.units.type], np.nan)[positions] for values in of_types]
+        return economic_life(prices, *own)
 
 
 def _positions(ids: Sequence[int], position_of: Mapping[int, int]) -> Ints:

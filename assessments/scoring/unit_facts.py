@@ -78,6 +78,8 @@ class Register:
         own = {name: values[positions] for name, values in of_all_units.items()}
         self.still_to_come: Bools = own["still_to_come"] > 0
         self.facts = self._facts(own, as_of) | (evidence.unit_facts(ids) if evidence else {})
+        if evidence:
+            self.facts["economic_life_years"] = evidence.economic_lives(ids, self.facts["price"])
         self.labels = self._labels(_new_models(as_of), recalls, from_orders or {})
 
     def _facts(self, own: dict[str, Floats], as_of: date) -> dict[str, Floats]:
@@ -104,7 +106,7 @@ class Register:
             "estimated_year": estimate,
             "expected_life_years": np.where(np.isnan(age) & np.isnan(estimate), np.nan, life),
             "price": _first(
-                own["replacement_cost"], of_type("typical_price"), own["purchase_cost"]
+                own["replacement_cost"], of_type("typical_price"), own["purchase_cost"], np.nan
             ),
         }
 

@@ -4,14 +4,15 @@ from typing import Any
 
 from django import template
 
-from assessments.models import DeviceResult, Run
+from assessments.models import DeviceResult, Forecast, Run, UnitForecast
+from assessments.plans.advice import advice_on
 from assessments.ratings.blind import RatingVisibility
 from assessments.ratings.notation import in_words
 from assessments.results.explanation import explain_result
-from assessments.results.labels import GUARDS, HORIZONS, STRATEGIES, ZONES, score_text
+from assessments.results.labels import GUARDS, MATTERS, STRATEGIES, ZONES, score_text
 from assessments.results.selectors import is_outdated
 from assessments.services import current_assessment
-from devices.models import Device
+from devices.models import Device, RecordSettings
 from engine.methods.ti_rpi import METHOD
 from riskweb.accounts.models import User
 
@@ -20,7 +21,8 @@ register.simple_tag(lambda user: current_assessment(user.scope), name="current_a
 register.simple_tag(score_text)
 register.filter("zone", lambda number: ZONES.get(number))
 register.filter("strategy", lambda code: STRATEGIES.get(code))
-register.filter("horizon", lambda number: HORIZONS.get(number))
+register.filter("matters", lambda number: MATTERS.get(number))
+register.filter("advice", lambda result: advice_on(result.run, [result])[0])
 register.filter("guard", lambda code: GUARDS.get(code))
 register.filter("sits_on", lambda user, assessment: assessment.panel.filter(user=user).exists())
 
@@ -39,6 +41,16 @@ def current_score(device: Device, user: User) -> dict[str, Any]:
         **explain_result(result, RatingVisibility.of(result.run.assessment, user), user.scope),
         "outdated": is_outdated(result.run),
     }
+
+
+@register.simple_tag
+def current_forecast(device: Device) -> dict[str, Any]:
+    """Return the device's row of the current forecast, or {} if it has none."""
+    forecast = Forecast.objects.current()
+    unit = UnitForecast.objects.filter(forecast=forecast, device=device).first()
+    if unit is None:
+        return {}
+    return {"forecast": forecast, "unit": unit, "settings": RecordSettings.current()}
 
 
 @register.filter

@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from devices.api import data_cleanup, imports, order_cleanup, views
+from devices.api import comparison, data_cleanup, imports, order_cleanup, views
 from riskweb.api.resources import Router
 
 router = Router()
@@ -22,6 +22,7 @@ urlpatterns = [
     path("work-orders/place/", data_cleanup.WaitingOrders.as_view(), name="place-orders"),
     path("work-orders/causes/", order_cleanup.Causes.as_view(), name="causes"),
     path("work-orders/unlisted/", order_cleanup.UnlistedDevices.as_view(), name="retire-unlisted"),
+    path("types/<int:id>/models/", comparison.ModelComparison.as_view(), name="compare-models"),
     path("reliability/", data_cleanup.Reliability.as_view(), name="reliability"),
     path("record-settings/", data_cleanup.RecordSettingsView.as_view(), name="record-settings"),
     path("recalls/sync/", data_cleanup.RecallSync.as_view(), name="recall-sync"),

@@ -67,7 +67,7 @@ class Figures:
         }
 
     @cached_property
-    def _models(self) -> tuple[Ints, dict[str, str]]:
+    def model_positions(self) -> tuple[Ints, dict[str, str]]:
         """The position of each unit's model, and the models' names by key, in that order."""
         names: dict[str, str] = {}
         unit_keys = []
@@ -82,7 +82,7 @@ class Figures:
     @cached_property
     def models(self) -> dict[str, Row]:
         """The figures of each make and model that has units in the period, by its key."""
-        model_of_unit, names = self._models
+        model_of_unit, names = self.model_positions
         table = self._figures_by_group(model_of_unit, len(names))
         return {
             model: _with_mtbf(row) | {"key": model, "name": name, "enough": _has_enough_data(row)}
@@ -126,7 +126,7 @@ class Figures:
         if device:
             return np.arange(unit_count) == self.records.units[device]
         if model:
-            model_of_unit, names = self._models
+            model_of_unit, names = self.model_positions
             return model_of_unit == list(names).index(model)
         return np.ones(unit_count, dtype=bool)
 

@@ -37,6 +37,7 @@ _NO_FAILURE_BY_CAUSE = Q(
 _DEVICE_COLUMNS = (
     "pk",
     "device_type_id",
+    "name",
     "manufacturer",
     "model",
     "status",

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy
 
 from devices.models import Device, DeviceType, RecordSettings, WorkOrder
 from devices.reliability.charts import life_chart, trend_chart
+from devices.reliability.comparison import answer, compare_models
 from devices.reliability.figures import Figures
 from devices.reliability.overview import fleet_figures
 from devices.reliability.records import load_records
@@ -84,6 +85,19 @@ def type_reliability(request: HttpRequest, pk: int) -> HttpResponse:
         else:
             raise Http404
     return render(request, "reliability/detail.html", context)
+
+
+def model_comparison(request: HttpRequest, pk: int) -> HttpResponse:
+    """Compare the models of one type, for the next purchase."""
+    device_type = find(request, DeviceType, pk=pk)
+    models = compare_models(device_type, signed_in(request).scope)
+    context = {
+        "type": device_type,
+        "models": models,
+        "answer": answer(models),
+        "settings": RecordSettings.current(),
+    }
+    return render(request, "reliability/models.html", context)
 
 
 def unit_reliability(request: HttpRequest, pk: int) -> HttpResponse:

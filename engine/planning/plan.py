@@ -1,6 +1,6 @@
 """A replacement plan over several years' budgets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +16,10 @@ REASONS = {
     "pinned": _("Pinned"),
     "past-support": _("Past its end of support"),
     "past-life": _("Past its expected life"),
+    "economic-life": _("Past its economic life: a new one would cost less a year"),
     "repairs": _("Repairs have cost half its price"),
-    "risk": _("In zone 2 to 4, and past half its life"),
+    "risk": _("Past half its life, and its failure would matter"),
+    "lot": _("Part of a model that is replaced as one lot"),
 }
 
 
@@ -40,6 +42,7 @@ class Units:
     life_support: Bools
     pinned: Bools
     excluded: Bools
+    economic_life: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,14 @@ class Needs:
     def is_urgent(self) -> Bools:
         return self.urgent_from < self.cost.shape[1]
 
+    def only(self, kept: Bools) -> "Needs":
+        """Return the needs with every other unit made no candidate."""
+        return replace(
+            self,
+            reason=np.where(kept[:, None], self.reason, ""),
+            urgent_from=np.where(kept, self.urgent_from, self.cost.shape[1]),
+        )
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -81,27 +92,39 @@ class Plan:
     """No plan with the same urgent purchases gains more."""
 
 
+def _life_used(units: Units, years: int) -> Floats:
+    # Rounded, so that floating-point error cannot move a unit across half or all of its life.
+    return np.round((units.age[:, None] + np.arange(years)) / units.life[:, None], 9)
+
+
+def reasons_of(units: Units, years: int) -> tuple[NDArray[np.str_], Bools]:
+    """Return, as unit × year, why each unit is a candidate or "", and whether it is urgent."""
+    offset = np.arange(years)
+    life_used = _life_used(units, years)
+    past_support = units.support_left[:, None] <= offset
+    past_life = life_used >= 1
+    economic_life = np.nan if units.economic_life is None else units.economic_life[:, None]
+    applies = {
+        "pinned": units.pinned[:, None],
+        "past-support": past_support,
+        "past-life": past_life,
+        "economic-life": units.age[:, None] + offset >= economic_life,
+        "repairs": ((units.price > 0) & (units.repairs >= units.price / 2))[:, None],
+        "risk": (units.zone >= 2)[:, None] & (life_used >= 0.5),
+    }
+    vital = (units.life_support | (units.zone == 4))[:, None]
+    urgent = units.pinned[:, None] | (vital & (past_support | past_life))
+    return np.select(np.broadcast_arrays(*applies.values()), list(applies), ""), urgent
+
+
 def needs_of(units: Units, years: int, inflation: float) -> Needs:
     """Return what replacing each unit would cost and gain in each year, and why it is due."""
     offset = np.arange(years)
-    # Rounded, so that floating-point error cannot move a unit across half or all of its life.
-    life_used = np.round((units.age[:, None] + offset) / units.life[:, None], 9)
+    life_used = _life_used(units, years)
     has_price = units.price > 0
     needs_data = ~has_price | (~units.pinned & (np.isnan(units.age) | (units.zone == 0)))
     plannable = (~needs_data & ~units.excluded)[:, None]
-
-    past_support = units.support_left[:, None] <= offset
-    past_life = life_used >= 1
-    # In the order of REASONS.
-    applies = np.broadcast_arrays(
-        units.pinned[:, None],
-        past_support,
-        past_life,
-        (units.repairs >= units.price / 2)[:, None],
-        (units.zone >= 2)[:, None] & (life_used >= 0.5),
-    )
-    vital = (units.life_support | (units.zone == 4))[:, None]
-    urgent = units.pinned[:, None] | (vital & (past_support | past_life))
+    reason, urgent = reasons_of(units, years)
 
     cents = np.round(100 * np.nan_to_num(units.price)[:, None] * (1 + inflation) ** offset)
     yearly_gain = np.nan_to_num((units.risk * units.ti)[:, None] * np.clip(life_used, 0, 2))
@@ -111,7 +134,7 @@ def needs_of(units: Units, years: int, inflation: float) -> Needs:
         cost=np.maximum(cents, 1).astype(np.int64),
         # A replacement gains in its own year and in every later year of the plan.
         gain=np.cumsum(yearly_gain[:, ::-1], axis=1)[:, ::-1],
-        reason=np.where(plannable, np.select(applies, list(REASONS), ""), ""),
+        reason=np.where(plannable, reason, ""),
         needs_data=needs_data & ~units.excluded,
         urgent_from=_first_true_column(plannable & urgent),
     )

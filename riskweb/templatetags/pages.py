@@ -13,6 +13,8 @@ from riskweb.web.forms import sections
 
 _UNKNOWN = "—"
 _HOURS_IN_A_MONTH = 730.5
+# No device lasts so long, so a longer time between its failures would only mislead.
+MOST_YEARS = 20
 
 register = template.Library()
 register.filter(sections)
@@ -73,6 +75,20 @@ def rough(value: float | None) -> str:
 
 
 @register.filter
+def about(value: float | None) -> float | None:
+    """Return an estimate rounded to two significant digits, so that it claims no more."""
+    return None if value is None or isinstance(value, str) else float(f"{value:.2g}")
+
+
+@register.filter
+def chance(share: float) -> str:
+    """Return a chance as a whole percentage that never claims certainty."""
+    if share < 0.01:
+        return _("under 1%")
+    return _("over 99%") if share > 0.99 else f"{share:.0%}"
+
+
+@register.filter
 def years(value: float) -> str:
     """Return a number of years as text: in months below two years, and one month at least."""
     if value >= 2:
@@ -100,6 +116,8 @@ def months(value: float | None) -> str:
         return hours(value * _HOURS_IN_A_MONTH)
     if value < 24:
         return _("%s months") % rough(value)
+    if value > 12 * MOST_YEARS:
+        return _("over %s years") % MOST_YEARS
     return _("%s years") % rough(value / 12)
 
 

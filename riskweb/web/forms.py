@@ -123,7 +123,7 @@ def labelled_values(record: Model, names: Iterable[str]) -> Iterator[tuple[str, 
     for name in names:
         display = getattr(record, f"get_{name}_display", None)
         value = display() if display else getattr(record, name)
-        if isinstance(value, Decimal):
+        if value and isinstance(value, Decimal):
             value = f"{value:,}".removesuffix(".00")
         if value:
             field: Any = record._meta.get_field(name)

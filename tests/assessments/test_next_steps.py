@@ -35,6 +35,6 @@ def test_the_steps_follow_the_way_to_a_signed_programme(users, pages, work):
     save_plan(OPERATOR, None, {"name": "Plan", "run": run(), "budgets": [100]})
     reviewed()
     latest = run()
-    assert steps("manager")[2:] == ["Make it again on this one", "Approve the programme"]
+    assert steps("manager")[2:] == ["Make them again", "Approve the programme"]
     approve_schedule(OPERATOR, schedule_now(OPERATOR, latest), "Agreed")
     assert steps("manager")[1:] == steps("viewer")[:1] == ["Get its report"]

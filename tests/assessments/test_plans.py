@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from assessments.plans.labels import reason_text
-from assessments.plans.services import mark_devices, save_plan
+from assessments.plans.services import mark_devices
 from assessments.services import ensure_current, save_assessment
 from devices.types.services import save_type
 from tests.helpers import OPERATOR, device, order, run, table
@@ -18,19 +18,6 @@ def aged(name, years, price, **fields):
     return device(
         name, in_service_on=since, replacement_cost=price, expected_life_years=10, **fields
     )
-
-
-@pytest.fixture
-def solved(work):
-    def make(budgets, **fields):
-        plan = save_plan(
-            OPERATOR, None, {"name": "Plan", "run": run(), "budgets": budgets, **fields}
-        )
-        work()
-        plan.refresh_from_db()
-        return plan
-
-    return make
 
 
 def lines(plan):

@@ -27,7 +27,8 @@ PAGES = {
         hindsights review certainty replacement plan compare-plans programme programme-of
         sign-off report studies study study-run compare-studies actions library-changes routines
         routines-of intervals schedule group calendar proposed-calendar at-device print monitoring
-        trend alerts alert evaluations evaluation plan-brief choose-mail""",
+        trend alerts alert evaluations evaluation plan-brief choose-mail forecast
+        forecast-units forecast-record forecast-again compare-models""",
     "engineer": """queue rate-type next-type rate-unit new-device edit-device retire-device
         settle-duplicates matching match-places new-mode edit-mode imports import import-preview
         import-again import-rows waiting-orders edit-order new-order new-recall edit-recall
@@ -40,14 +41,14 @@ PAGES = {
         upload-study open-example new-study edit-study study-settings study-criteria study-scale
         add-items edit-item remove-item follow-link start-study-run follow-up use-weights
         record-strategies add-plan new-schedule plan-again approve-schedule set-interval
-        remove-interval on-time-windows""",
+        remove-interval on-time-windows remake-plans""",
     "administrator": """people edit-person reset-password withdraw-invitation audit audit-changes
         notices test-notice retry-notices edit-webhook remove-webhook""",
 }
 API_WRITERS = {
     "viewer": """site results lines methods me token export reliability working summary since
         queue disagreements actions groups calendar calendar-months proposed-calendar inspection
-        checklist monitoring""",
+        checklist monitoring forecast-units compare-models""",
     "engineer": """device device-bulk failure-mode rating work-order work-order-bulk recall
         comment recall-match import import-preview import-remarks import-start names duplicates
         place-orders workbook causes retire-unlisted routine routine-task""",
@@ -57,7 +58,7 @@ API_WRITERS = {
         study-fill study-open-review study-run study-run-follow-up study-run-use-weights
         study-run-strategies study-run-pdf study-run-xlsx record-settings recall-sync addition
         schedule schedule-approve interval-override plan-brief alert alert-answer evaluation
-        evaluation-pdf on-time-windows""",
+        evaluation-pdf on-time-windows forecast forecast-totals forecast-record""",
     "administrator": "person invitation event change webhook delivery",
 }
 ONLY_FOR_WRITERS = ("import", "workbook", "causes", *API_WRITERS["administrator"].split())
@@ -124,7 +125,7 @@ def test_a_mangled_query_is_no_crash(addresses, pages):
         device=99999999999999999999999 rpi_threshold=nan&ti_threshold=2"""
     lists = """/ /search/ /ranking/ /devices/ /types/ /failure-modes/ /imports/ /work-orders/
         /recalls/ /reliability/ /replacement/ /review/ /plans/compare/ /calendar/ /routines/
-        /monitoring/ /alerts/ /print/"""
+        /monitoring/ /alerts/ /print/ /forecast/units/"""
     for address in lists.split():
         for query in queries.split():
             assert client.get(f"{address}?{query}", follow=True).status_code == 200, (

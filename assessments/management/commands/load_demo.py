@@ -12,6 +12,7 @@ from django.utils import timezone
 from assessments.demo.hospital import enter_hospital
 from assessments.demo.thesis import enter_thesis_example
 from assessments.extensions import AFTER_THE_DEMO, DEMO_RECORDS
+from assessments.forecasts.services import forecast_now, request_rankings
 from assessments.plans.services import save_plan
 from assessments.runs.services import run_now
 from assessments.studies.initial_documents import worked_example
@@ -20,6 +21,7 @@ from assessments.studies.services import create_study
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role, User
 from riskweb.data_folder import stored_secret
+from riskweb.jobs.services import perform
 from riskweb.management.base import DatabaseCommand
 
 
@@ -57,11 +59,16 @@ class Command(DatabaseCommand):
             start_study_run(actor, create_study(actor, worked_example(method)))
         run_now(actor, example, simulates=True)
         run = run_now(actor, hospital, simulates=True)
+        forecast = forecast_now()
+        request_rankings(forecast, ring=False)
+        if forecast.rankings_job_id:
+            perform(forecast.rankings_job_id)
         plan = {
             "name": "Five years",
             "run": run,
-            "budgets": [500_000] * 5,
+            "budgets": [1_200_000] * 5,
             "inflation": 3,
+            "capital_threshold": 5000,
             "starts_on": date(run.as_of.year + 1, 1, 1),
         }
         save_plan(actor, None, plan)

@@ -1,0 +1,1 @@
+"""Next year's repairs: making the forecast, its track record, and their pages."""

@@ -24,7 +24,8 @@ from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
-from assessments.models import Run, Subject
+from assessments.models import Forecast, Run, Subject
+from assessments.review.services import open_review
 from assessments.scoring.inputs import gather_inputs
 from assessments.services import ensure_current, save_panelist
 from benchmarks import health_system
@@ -199,8 +200,26 @@ def schedules(manager: Person) -> Figures:
     return figures
 
 
+def forecasts(manager: Person) -> Figures:
+    """Return the figures of a forecast, from the request to the stored result, and of its page."""
+    with workers(1) as memory:
+        started = time.perf_counter()
+        manager.call("POST", "/api/v1/forecasts/", json={})
+        wait_until(lambda: Forecast.objects.current() is not None)
+        figures = {"A forecast, s": time.perf_counter() - started, "A forecast, MB": memory()}
+        wait_until(is_idle)
+        figures["A forecast with its whole track record, s"] = time.perf_counter() - started
+    first, *later = (manager.milliseconds("/forecast/") for _view in range(11))
+    return figures | {
+        "Forecast page, first view, ms": first,
+        "Forecast page, median, ms": float(np.median(later)),
+    }
+
+
 def monitoring(manager: Person) -> Figures:
     """Return the figures of a round of monitoring, of its pages, and of the report."""
+    operator = Actor.command()
+    open_review(operator, ensure_current(operator))  # A blind assessment has no report.
     figures = {}
     for name, method, address, body in (
         ("A round of monitoring", "GET", "/monitoring/", None),
@@ -298,6 +317,6 @@ def main(devices: int) -> None:
             ("work-orders", health_system.write_orders),
         ):
             figures |= importing(manager, kind, partial(write, devices=devices))
-        for step in (runs, schedules, monitoring, pages, rating_during_a_run):
+        for step in (runs, schedules, forecasts, pages, rating_during_a_run, monitoring):
             figures |= step(manager)
     print(json.dumps(figures))

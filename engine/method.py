@@ -180,6 +180,8 @@ class Method:
     """What it asks about pairs, given the items, criteria and settings."""
     is_rated: Callable[[Mapping[str, Any]], bool] = lambda item: True
     sequel: Sequel | None = None
+    advised_settings: Mapping[str, Any] = field(default_factory=dict)
+    """For a study that is started in the pages. The defaults keep old documents' results."""
 
     def __post_init__(self) -> None:
         for parts in (self.criteria, self.item_fields, self.settings, self.tables):
@@ -197,7 +199,7 @@ class Method:
                 f"{self.id}: its answer must name columns of its first table, as %(name)s"
             )
         # A default that fails its own check should fail on import, not in a user's study.
-        self.read_settings({})
+        self.read_settings(self.advised_settings)
 
     def criterion(self, name: str, place: Place = ()) -> Criterion:
         """Return the method's criterion with this id, or raise InputError."""

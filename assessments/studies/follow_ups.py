@@ -27,6 +27,7 @@ def follow_up(actor: Actor, run: Run, method: Method | None) -> Assessment:
     """Create a study of the run's items, with the same panel. With no method, the usual sequel."""
     actor.require(Role.MANAGER)
     require_result_tables(run, actor.user)
+    document: initial_documents.Document
     if method:
         document = initial_documents.from_run(method, run) | {"method": method.id}
     else:
@@ -34,6 +35,7 @@ def follow_up(actor: Actor, run: Run, method: Method | None) -> Assessment:
     if not document:
         raise ValidationError(_("Nothing follows from this result."))
     method = METHODS[document["method"]]
+    document["settings"] = {**method.advised_settings, **document.get("settings", {})}
     earlier_seats = list(run.assessment.panel.select_related("user"))
     if method.has_panel:
         document.setdefault("experts", {seat.name: seat.weight for seat in earlier_seats})

@@ -12,6 +12,7 @@ from assessments.studies.charts import charts_of
 from assessments.studies.tables import tables_of
 from assessments.weights.sources import run_settings_in_words
 from engine.fmea.items import ACTION_FIELDS
+from engine.method import Row
 from riskweb.documents import model
 from riskweb.documents.pdf import as_pdf
 from riskweb.documents.workbook import as_workbook
@@ -19,6 +20,7 @@ from riskweb.web.charts import as_png
 
 FORMATS = {"pdf": as_pdf, "xlsx": as_workbook}
 _MOST_WARNINGS = 20
+_MOST_NAMES = 2
 
 
 def item_summary(study: Assessment, item: Mapping[str, Any]) -> str:
@@ -37,7 +39,7 @@ def item_summary(study: Assessment, item: Mapping[str, Any]) -> str:
 
 
 def headline_of(run: Run) -> str:
-    """Return the run's result in a sentence, with a note of any tie for first place."""
+    """Return the run's result in a sentence, with any tie for first place and any marks."""
     method = run.assessment.declaration
     tables = (run.result or {})["tables"]
     # In a table without ranks, it is the score that tells whether an item could be judged.
@@ -54,7 +56,23 @@ def headline_of(run: Run) -> str:
         tied = sum(row["rank"] == 1 for row in scored) - 1
         if tied:
             headline += " " + _("Tied with it: %(count)s.") % {"count": tied}
-    return headline
+    return " ".join([headline, *_marks_in_words(tables[method.score.table])])
+
+
+def _marks_in_words(ranking: list[Row]) -> list[str]:
+    """Count the items with each mark, and name the first. Older runs have no marks."""
+    sentences = {
+        "severe": _("Could be severe, whatever the score: %(names)s."),
+        "disputed": _("The experts disagree on: %(names)s."),
+    }
+    texts = []
+    for mark, sentence in sentences.items():
+        if marked := [row["name"] for row in ranking if row.get(mark)]:
+            names = ", ".join(marked[:_MOST_NAMES])
+            if more := len(marked[_MOST_NAMES:]):
+                names = _("%(names)s and %(count)s more") % {"names": names, "count": more}
+            texts.append(sentence % {"names": names})
+    return texts
 
 
 def facts_of(run: Run) -> list[tuple[str, str]]:

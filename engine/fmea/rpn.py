@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from engine.fmea import items
-from engine.fuzzy import Floats, Scale, centroid, five_levels, grades, pool
+from engine.fmea import items, marks
+from engine.fuzzy import Bools, Floats, Scale, centroid, five_levels, grades, pool
 from engine.method import Chart, Column, Criterion, Result, Row, Study, Table
 from engine.parameters import Number, Text, Thresholds
 from engine.text import gettext_noop as _
@@ -96,12 +96,9 @@ def pooled(study: Study) -> tuple[Floats, list[str]]:
     Occurrence comes from the failure counts, for the items that have one.
     """
     triangles = pool(study.ratings, study.weights)
-    counts = items.field(study, "failures")
-    is_counted = ~np.isnan(counts)
-    highest = counts[is_counted].max(initial=0)
+    is_counted = ~np.isnan(items.field(study, "failures"))
     warnings = []
-    if highest > 0:
-        triangles[is_counted, 0] = 10 * counts[is_counted, None] / highest
+    if _count_occurrences(study, triangles):
         warnings = [
             f"{item['name'] or item['id']} has no counted failure, so it scores 0 however "
             "severe it is."
@@ -120,12 +117,46 @@ def pooled(study: Study) -> tuple[Floats, list[str]]:
     return triangles, warnings + items.incomplete_warnings(study, needed)
 
 
+def _count_occurrences(study: Study, triangles: Floats) -> bool:
+    """Set the occurrence of the items with a failure count, and return whether any was set."""
+    counts = items.field(study, "failures")
+    is_counted = ~np.isnan(counts)
+    highest = counts[is_counted].max(initial=0)
+    if highest > 0:
+        triangles[..., is_counted, 0, :] = 10 * counts[is_counted, None] / highest
+    return bool(highest > 0)
+
+
+def own_ratings(study: Study) -> Floats:
+    """Return what `pooled` does for each expert: NaN for an item that they did not rate."""
+    triangles = marks.own_answers(study)
+    _count_occurrences(study, triangles)
+    return triangles
+
+
+def _cells(triangles: Floats) -> Floats:
+    cells = centroid(triangles)
+    # An importance that nobody rated counts as 1.
+    cells[..., 3:] = np.nan_to_num(cells[..., 3:], nan=1)
+    return cells
+
+
+def mark_columns(study: Study) -> dict[str, Bools]:
+    own_scores = _cells(own_ratings(study)).prod(axis=2)
+    return {
+        "severe": marks.severe(study, items.weighted_positions(study.criteria, "S")),
+        "disputed": marks.categories_apart(own_scores, study.settings["thresholds"]),
+    }
+
+
+def hidden_warnings(ranking: list[Row]) -> list[str]:
+    return marks.hidden_warnings(ranking, "category", ("negligible", "low"))
+
+
 def compute(study: Study) -> Result:
     """Rank the items by the product of their pooled ratings, and count categories by phase."""
     triangles, warnings = pooled(study)
-    cells = centroid(triangles)
-    # An importance that nobody rated counts as 1.
-    cells[:, 3:] = np.nan_to_num(cells[:, 3:], nan=1)
+    cells = _cells(triangles)
     rpn = cells.prod(axis=1)
     ranking = items.ranking(
         study,
@@ -134,9 +165,12 @@ def compute(study: Study) -> Result:
         **{criterion.id: column for criterion, column in zip(study.criteria, cells.T, strict=True)},
         rpn=rpn,
         category=items.band_names(rpn, study.settings["thresholds"], list(CATEGORIES)),
+        **mark_columns(study),
         residual_rpn=[items.residual_rpn(item) for item in study.items],
     )
-    return Result({"ranking": ranking, "phases": _phase_rows(ranking)}, warnings)
+    return Result(
+        {"ranking": ranking, "phases": _phase_rows(ranking)}, warnings + hidden_warnings(ranking)
+    )
 
 
 def _phase_rows(ranking: list[Row]) -> list[Row]:
@@ -170,6 +204,7 @@ def tables(rated: tuple[Criterion, ...]) -> tuple[Table, ...]:
         *ratings,
         Column("rpn", _("RPN"), 0),
         category,
+        *marks.COLUMNS,
         Column("residual_rpn", _("RPN afterwards"), 0),
     )
     return (

@@ -10,7 +10,7 @@ from engine.errors import InputError
 from engine.fmea import items
 from engine.fmea.knapsack import best_selections
 from engine.fuzzy import Bools, Floats
-from engine.method import Chart, Column, Method, Result, Score, Study, Table
+from engine.method import Chart, Column, Method, Result, Row, Score, Study, Table
 from engine.parameters import Number, Series
 from engine.ranks import rounded
 from engine.text import gettext_noop as _
@@ -115,9 +115,30 @@ def compute(study: Study) -> Result:
         for name, amount, selected in zip(_BUDGETS, amounts, chosen, strict=True)
     ]
     needed = {"rpi": rpi, "cost": cost, "loss_before": before, "loss_after": after}
-    return Result(
-        {"budgets": budgets, "ranking": ranking}, items.incomplete_warnings(study, needed)
-    )
+    warnings = items.incomplete_warnings(study, needed) + _top_risks_left_out(ranking, amounts[0])
+    return Result({"budgets": budgets, "ranking": ranking}, warnings)
+
+
+def _top_risks_left_out(ranking: list[Row], budget: float | None) -> list[str]:
+    """Say why each action on the highest risk that is not selected was left out."""
+    highest = max((row["rpi"] for row in ranking if row["rpi"] is not None), default=None)
+    on_top_risk = [row for row in ranking if row["rpi"] is not None and row["rpi"] == highest]
+    warnings = []
+    for row in on_top_risk:
+        if row["selected"]:
+            continue
+        if row["rank"] is None:
+            why = "it lacks a cost or a loss"
+        elif rounded(row["profitability"]) <= 0:
+            why = "it saves no more than it costs"
+        elif budget is not None and row["cost"] > budget:
+            why = "it costs more than the whole budget"
+        else:
+            why = "other actions together gain more from the same money"
+        warnings.append(
+            f"{row['name']} treats the highest risk, but is left out: {why}. Decide on it apart."
+        )
+    return warnings
 
 
 _COST = Column("cost", _("Cost"), 0)

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine.errors import InputError
-from engine.fmea import rpn
+from engine.fmea import marks, rpn
 from engine.fmea.items import FACTOR_NAMES, FACTORS
-from engine.fuzzy import FIVE_TERMS, Floats, Level, Scale, double_mid, pool
+from engine.fuzzy import FIVE_TERMS, Bools, Floats, Level, Scale, double_mid, pool
 from engine.maps import declaration as maps
 from engine.maps.study import run_map
 from engine.method import (
@@ -81,14 +81,16 @@ def compute(study: Study) -> Result:
 
     factors = double_mid(pool(study.ratings, study.weights))[is_pair]
     pair_rpi = factors.prod(axis=1)
-    # Modes, and causes that nobody rated, stay NaN and so start at 0.
+    # What nobody rated stays NaN, and so starts at 0.
     concept_rpi = np.full(len(concepts), np.nan)
     np.fmax.at(concept_rpi, cause_of_pair, pair_rpi)
+    np.fmax.at(concept_rpi, mode_of_pair, pair_rpi)
     cause_rpi = concept_rpi[~is_mode]
+    starts_at_zero = is_mode & (study.settings["start_modes"] == "zero")
     explored = run_map(
         study,
         [concept | {"group": _KINDS[concept["kind"]]} for concept in concepts],
-        start=concept_rpi / 1000,
+        start=np.where(starts_at_zero, np.nan, concept_rpi / 1000),
         scenarios={(cause["id"], names[cause["id"]]): [cause["id"]] for cause in causes},
     )
 
@@ -102,6 +104,11 @@ def compute(study: Study) -> Result:
             modes,
             score[is_mode],
             steady=explored.steady[is_mode],
+            own_rpi=concept_rpi[is_mode],
+            **{
+                name: np.bincount(mode_of_pair, marked[is_pair], len(concepts))[is_mode] > 0
+                for name, marked in _marks(study).items()
+            },
             main_cause=[_main_cause(effects, mode["id"]) for mode in modes],
         ),
         "causes": ranked(
@@ -121,7 +128,30 @@ def compute(study: Study) -> Result:
     }
     pair_arcs = explored.arcs[cause_of_pair, mode_of_pair]
     warnings = _warnings(names, pairs, pair_rpi, pair_arcs, causes, cause_rpi)
-    return Result(tables | explored.tables, explored.warnings + warnings)
+    return Result(
+        tables | explored.tables, explored.warnings + warnings + _outranked(tables["ranking"])
+    )
+
+
+def _marks(study: Study) -> dict[str, Bools]:
+    """Mark the rated pairs. A mode has the marks of any of its pairs."""
+    own_rpi = double_mid(marks.own_answers(study)).prod(axis=2)
+    return {
+        "severe": marks.severe(study, [1]),
+        "disputed": marks.categories_apart(own_rpi, rpn.THRESHOLDS.default),
+    }
+
+
+def _outranked(ranking: list[Row]) -> list[str]:
+    """Warn if the first mode has under half the own RPI of another."""
+    ranked_modes = [row for row in ranking if row["rank"] and row["own_rpi"] is not None]
+    worst = max(ranked_modes, key=lambda row: row["own_rpi"], default=None)
+    if worst is None or worst["rank"] == 1 or 2 * ranked_modes[0]["own_rpi"] > worst["own_rpi"]:
+        return []
+    return [
+        f"{worst['name']} has the highest RPI of its own, {worst['own_rpi']:.0f}, yet ranks "
+        f"{worst['rank']}: the map ranks a mode by what feeds it. Decide on it apart."
+    ]
 
 
 def _warnings(
@@ -183,7 +213,16 @@ METHOD = Method(
         OneItem(id="cause", label=_("Cause"), help=_("For a rated pair."), kinds=("cause",)),
     ),
     is_rated=lambda item: item.get("kind") == "pair",
-    settings=maps.map_settings(("mode", "cause")),
+    settings=(
+        Choice(
+            id="start_modes",
+            label=_("A failure mode starts at"),
+            default="zero",
+            options={"own-rpi": _("Its own RPI"), "zero": _("Zero, as published")},
+        ),
+        *maps.map_settings(("mode", "cause")),
+    ),
+    advised_settings={"start_modes": "own-rpi"},
     pairings=pairings,
     tables=(
         Table(
@@ -193,6 +232,8 @@ METHOD = Method(
                 _RANK,
                 Column("name", _("Failure mode")),
                 maps.STEADY,
+                Column("own_rpi", _("Its own RPI"), 0),
+                *marks.COLUMNS,
                 Column("main_cause", _("The cause that raises it most"), names_from="concepts"),
             ),
         ),

@@ -6,7 +6,7 @@ Abbasgholizadeh Rahimi et al. (2013); Jamshidi (2017), chapter 5.
 import numpy as np
 
 from engine.errors import InputError, unknown
-from engine.fmea import items, presets
+from engine.fmea import items, marks, presets
 from engine.fuzzy import Floats, centroid, pool
 from engine.method import (
     Chart,
@@ -111,8 +111,14 @@ def compute(study: Study) -> Result:
     }
     weights = np.array([study.settings["factor_weights"][name] for name in grades])
     rpi = np.cbrt(weights @ np.array(list(grades.values())) / weights.sum())
+    severe = marks.severe(study, items.weighted_positions(study.criteria, "S"))
+    apart = [
+        marks.half_the_scale_apart(own, presets.GREY_SCALES[factor])
+        for factor, own in marks.own_factors(study).items()
+    ]
+    disputed = np.any(apart, axis=0)
     tables = {
-        "ranking": items.ranking(study, rpi, **grades, rpi=rpi),
+        "ranking": items.ranking(study, rpi, **grades, rpi=rpi, severe=severe, disputed=disputed),
         "pooled": pooled,
         "coefficients": coefficient_rows,
     }
@@ -170,6 +176,7 @@ METHOD = Method(
                 *items.LEAD,
                 *(Column(name, label, 3) for name, label in _FACTORS.items()),
                 Column("rpi", _("Priority"), 3),
+                *marks.COLUMNS,
             ),
         ),
         Table("pooled", _("The panel’s ratings"), _NAME, by_criterion=True),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.fleet.criteria import DEVICE_CRITERIA, MAINTENANCE_IDS
-from engine.fmea import items, rpn
+from engine.fmea import items, marks, rpn
 from engine.fuzzy import Floats, centroid, pool
 from engine.method import Chart, Column, Criterion, Method, Result, Score, Study, Table
 from engine.parameters import Number, Weights
@@ -54,6 +54,10 @@ def compute(study: Study) -> Result:
         loss=loss,
         consequence=consequence,
         risk_index=index,
+        severe=marks.severe(study, [0]),
+        disputed=marks.half_the_scale_apart(
+            centroid(marks.own_answers(study))[..., 0], study.criteria[0].scale
+        ),
     )
     needed = {
         "shape": shape,
@@ -110,6 +114,7 @@ METHOD = Method(
                 Column("loss", _PARTS["loss"], 0),
                 Column("consequence", _("Consequence"), 2),
                 Column("risk_index", _("Risk index"), 3),
+                *marks.COLUMNS,
             ),
         ),
     ),

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.errors import InputError
-from engine.fmea import items, rpn
+from engine.fmea import items, marks, rpn
 from engine.fuzzy import Floats, centroid, triangular_quantile
 from engine.method import Chart, Column, Method, Result, Row, Score, Study, Table
-from engine.parameters import Choice, Number
+from engine.parameters import Choice, Flag, Number
 from engine.text import gettext_noop as _
 
 MAX_DRAWS = 50_000_000
@@ -42,7 +42,8 @@ def compute(study: Study) -> Result:
     columns = {column.id: [row.get(column.id) for row in item_figures] for column in _FIGURES}
     means = np.array(columns["mean"], dtype=float)
     category = items.band_names(means, study.settings["thresholds"], list(rpn.CATEGORIES))
-    ranking = items.ranking(study, means, category=category, **columns)
+    ranking = items.ranking(study, means, category=category, **rpn.mark_columns(study), **columns)
+    warnings += rpn.hidden_warnings(ranking)
     warnings += [
         f"The mean of {row['name']} has not converged; use more iterations."
         for row in ranking
@@ -62,17 +63,31 @@ def _simulate(study: Study, triangles: Floats) -> dict[str, Row]:
     is_normal = settings["distribution"] == "normal"
     # Every item gets the same draws, so that its place in the list cannot change its result.
     noise = random.standard_normal(shape) if is_normal else random.random(shape)
+    lots = random.random(settings["iterations"])
+    # By name, so that the order in which the experts are listed cannot change it either.
+    by_name = np.argsort(study.experts)
+    own = rpn.own_ratings(study)[by_name]
     figures = {}
-    for item, ratings in zip(study.items, triangles, strict=True):
-        if np.isnan(ratings).any():
+    for row, item in enumerate(study.items):
+        if np.isnan(triangles[row]).any():
             continue
+        ratings = triangles[row, :, None]
+        if settings["disagreement"]:
+            ratings = _of_drawn_experts(own[:, row], study.weights[by_name], lots)
         if is_normal:
-            factors = np.maximum(centroid(ratings)[:, None] + settings["sd"] * noise, 0)
+            factors = np.maximum(centroid(ratings) + settings["sd"] * noise, 0)
         else:
-            low, mid, high = ratings.T[:, :, None]
-            factors = triangular_quantile(noise, low, mid, high)
+            factors = triangular_quantile(noise, *np.moveaxis(ratings, -1, 0))
         figures[item["id"]] = _figures(factors, settings["thresholds"])
     return figures
+
+
+def _of_drawn_experts(own: Floats, weights: Floats, lots: Floats) -> Floats:
+    """Return factor × iteration × (l, m, u), of an expert drawn by weight among those who rated."""
+    has_rated = ~np.isnan(own).any(axis=(1, 2))
+    cumulative = np.cumsum(weights[has_rated])
+    drawn = np.searchsorted(cumulative, lots * cumulative[-1])
+    return own[has_rated][drawn].swapaxes(0, 1)
 
 
 def _detail_rows(ranking: list[Row], figures: Mapping[str, Row], table: str) -> list[Row]:
@@ -162,6 +177,11 @@ METHOD = Method(
                 "triangular": _("From the panel’s triangle"),
             },
         ),
+        Flag(
+            id="disagreement",
+            label=_("Draw an expert first"),
+            help=_("Each draw uses one expert’s ratings, so that disagreement widens the spread."),
+        ),
         Number(
             id="sd",
             label=_("Standard deviation"),
@@ -181,7 +201,7 @@ METHOD = Method(
         rpn.THRESHOLDS,
     ),
     tables=(
-        Table("ranking", _("Ranking"), (*items.LEAD, _CATEGORY, *_FIGURES)),
+        Table("ranking", _("Ranking"), (*items.LEAD, _CATEGORY, *marks.COLUMNS, *_FIGURES)),
         Table(
             "chances",
             _("Chance of each category"),
@@ -233,6 +253,7 @@ METHOD = Method(
             {"x": "coefficient", "y": "name", "colour": "factor"},
         ),
     ),
+    advised_settings={"disagreement": True},
     check=check,
     compute=compute,
 )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.fmea import items, presets
+from engine.fmea import items, marks, presets
 from engine.fmea.markov import long_run
 from engine.fuzzy import Floats, centroid, pool
 from engine.method import Chart, Column, Method, OwnCriteria, Result, Row, Score, Study, Table
@@ -43,6 +43,7 @@ def compute(study: Study) -> Result:
     )
     correction = np.where(np.isnan(wrpn), np.nan, 1 + limits_passed / 2)
     updated = wrpn * correction
+    own_scores = np.prod(list(marks.own_factors(study).values()), axis=0)
     ranking = items.ranking(
         study,
         updated,
@@ -53,9 +54,12 @@ def compute(study: Study) -> Result:
         correction=correction,
         updated_wrpn=updated,
         updated_level=items.band_names(updated, starts, list(LEVELS)),
+        severe=marks.severe(study, items.weighted_positions(study.criteria, "S")),
+        disputed=marks.categories_apart(own_scores, starts),
     )
     percents = {study.items[row]["id"]: (100 * shares[row]).tolist() for row in with_chain}
     pooled, warnings = items.by_criterion(study, cells)
+    warnings += marks.hidden_warnings(ranking, "updated_level", ("very-low", "low"))
     tables = {"ranking": ranking, "long_run": _long_run_rows(ranking, percents), "pooled": pooled}
     return Result(tables, warnings)
 
@@ -145,6 +149,7 @@ METHOD = Method(
                 Column("correction", _("Correction"), 1),
                 Column("updated_wrpn", _("Corrected score"), 1),
                 Column("updated_level", _("Corrected level"), words=LEVELS),
+                *marks.COLUMNS,
             ),
         ),
         Table(

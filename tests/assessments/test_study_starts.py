@@ -33,3 +33,11 @@ def test_it_gives_the_same_items_as_the_page(api, pages, page, source):
 def test_a_wrong_start_is_refused(api, fault):
     assert api("manager").post(START, STUDY | fault).status_code == 400
     assert not Assessment.studies.exists()
+
+
+def test_a_study_started_in_the_pages_draws_the_expert_and_one_by_the_api_does_not(api, pages):
+    pages("manager").post("/studies/new/monte-carlo/from/worksheet/", STUDY | {"file": worksheet()})
+    body = STUDY | {"method": "monte-carlo", "file": worksheet()}
+    api("manager").post(START, body, format="multipart")
+    by_page, by_api = Assessment.studies.order_by("pk")
+    assert by_page.settings["disagreement"] and not by_api.settings.get("disagreement")

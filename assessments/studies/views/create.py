@@ -92,6 +92,7 @@ def new_study(request: HttpRequest, method: str, start: str) -> HttpResponse:
 
     def create(data: dict[str, Any]) -> Assessment:
         document, notes = initial_documents.initial_document(declared, data)
+        document["settings"] = {**declared.advised_settings, **document.get("settings", {})}
         study = create_study(Actor.of(request), document)
         for note in notes:
             messages.info(request, note)

@@ -108,6 +108,13 @@ def hours(value: float | None) -> str:
 
 
 @register.filter
+def about_hours(value: float) -> str:
+    """Return an estimate as `hours` does, to two significant digits of the unit that it shows."""
+    per_unit = 1 if value < 48 else 24
+    return hours((about(value / per_unit) or 0) * per_unit)
+
+
+@register.filter
 def months(value: float | None) -> str:
     """Return a number of months as text, in the unit that suits it, or a dash if unknown."""
     if value is None or isinstance(value, str):

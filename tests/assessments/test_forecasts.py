@@ -11,6 +11,7 @@ from assessments.forecasts.track_record import bias_of, verdict_on
 from assessments.models import Forecast, UnitForecast
 from devices.models import Device
 from riskweb.jobs.models import Job
+from riskweb.templatetags.pages import about_hours
 from tests.helpers import device, failures, imported, order, run
 
 pytestmark = pytest.mark.django_db
@@ -216,3 +217,13 @@ def test_it_says_where_it_does_no_better(record, words, is_good):
 def test_it_says_when_it_has_always_been_too_low():
     assert "more repairs than forecast, by 20%" in bias_of(record_of(0.4, 0.3, actual=120))
     assert bias_of(record_of(0.4, 0.3, actual=103)) == ""
+
+
+def test_an_estimate_of_downtime_shows_two_digits_of_its_unit():
+    assert [about_hours(value) for value in (12.34, 701_234)] == ["12 h", "29,000 days"]
+
+
+def test_orders_that_name_no_known_device_are_counted_on_the_page(ward, pages):
+    imported(f"Asset tag,Opened on,Kind\nX-1,{ago(3)},corrective", "work-orders")
+    services.forecast_now()
+    assert "1 work order names no known device" in pages("viewer").get("/forecast/").text

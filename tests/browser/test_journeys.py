@@ -72,6 +72,8 @@ def test_a_manager_without_ages_or_prices_signs_a_programme_and_a_plan(page):
     page.get_by_label("ventilator: Typical price").fill("30000")
     press(page, "Save and make a plan")
     page.get_by_label("Year 1", exact=True).fill("35000")
+    expect(page.get_by_label("Capital threshold")).to_have_value("5000")
+    page.get_by_label("Capital threshold").fill("2000")
     press(page, "Make the plan")
     expect(page.locator(".tile", has_text="Cost")).to_contain_text("32,501")
     expect(page.locator("tr", has_text="000101")).to_contain_text("Its age is an estimate")

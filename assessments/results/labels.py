@@ -36,6 +36,7 @@ ZONES = {
 STRATEGIES = {code: _(label) for code, label in zones.STRATEGIES.items()}
 GUARDS = {code: _(label) for code, label in zones.GUARDS.items()}
 HORIZONS = {zone: _(replacement.HORIZONS[replacement.ZONE_HORIZONS[zone]]) for zone in ZONES}
+"""The thesis's advice by zone. It is a public name, but no page shows it: it ignores age."""
 MATTERS = {
     4: _("Matters most"),
     3: _("Matters much"),

@@ -39,10 +39,14 @@ def severe(study: Study, criteria: Sequence[int]) -> Bools:
     answers = centroid(own_answers(study))
     marked = np.zeros(len(study.items), dtype=bool)
     for position in criteria:
-        own = answers[..., position]
-        low, high = _ends(study.criteria[position].scale, own)
-        marked |= reaches(own, low + 0.8 * (high - low)).any(axis=0)
+        marked |= in_top_fifth(answers[..., position], study.criteria[position].scale)
     return marked
+
+
+def in_top_fifth(answers: Floats, scale: Scale) -> Bools:
+    """Mark the items that have one of their expert × item answers in the scale's top fifth."""
+    low, high = _ends(scale, answers)
+    return np.asarray(reaches(answers, low + 0.8 * (high - low)).any(axis=0))
 
 
 def categories_apart(scores: Floats, starts: Mapping[str, float]) -> Bools:

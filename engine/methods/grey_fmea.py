@@ -111,10 +111,12 @@ def compute(study: Study) -> Result:
     }
     weights = np.array([study.settings["factor_weights"][name] for name in grades])
     rpi = np.cbrt(weights @ np.array(list(grades.values())) / weights.sum())
-    severe = marks.severe(study, items.weighted_positions(study.criteria, "S"))
+    own_factors = marks.own_factors(study)
+    # By the mean: among up to eleven criteria of severity, nearly every item tops one.
+    severe = marks.in_top_fifth(own_factors["S"], presets.GREY_SCALES["S"])
     apart = [
         marks.half_the_scale_apart(own, presets.GREY_SCALES[factor])
-        for factor, own in marks.own_factors(study).items()
+        for factor, own in own_factors.items()
     ]
     disputed = np.any(apart, axis=0)
     tables = {

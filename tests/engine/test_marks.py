@@ -59,6 +59,15 @@ def test_experts_far_apart_are_a_dispute(method, far, near):
     assert not only_row(study(method, near, osd(2, 2, 2)))["disputed"]
 
 
+@pytest.mark.parametrize(
+    ("method", "top", "is_severe"), [("weighted-fmea", 5, True), ("grey-fmea", 10, False)]
+)
+def test_one_criterion_of_severity_counts_alone_only_in_weighted_fmea(method, top, is_severe):
+    document = study(method, osd(1, 1, 1))
+    document["ratings"]["a"]["risk"]["S1"] = top
+    assert only_row(document)["severe"] == is_severe
+
+
 def test_an_expert_without_weight_marks_nothing():
     row = only_row(study("classic-rpn", osd(10, 10, 10), osd(2, 2, 2), weights=[0, 1]))
     assert (row["severe"], row["disputed"]) == (False, False)

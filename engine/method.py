@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.errors import Place, unknown
 from engine.fuzzy import Floats, Scale
+from engine.headlines import Sentence
 from engine.pairs import Pairing
 from engine.parameters import Parameter, read_mapping, read_parameters
 from engine.ranks import rank
@@ -164,7 +165,7 @@ class Method:
     title: str
     question: str
     source: str
-    answer: str
+    answer: str = ""
     """The result in a sentence, with `%(column)s` from the first row of the first table."""
     score: Score
     criteria: tuple[Criterion, ...]
@@ -182,6 +183,11 @@ class Method:
     sequel: Sequel | None = None
     advised_settings: Mapping[str, Any] = field(default_factory=dict)
     """For a study that is started in the pages. The defaults keep old documents' results."""
+    findings: Callable[[Study, Tables], list[Sentence]] | None = None
+    """The sentences that follow `answer`, or replace it. By default, how close the runner-up is.
+
+    It is called only if some item has a score. An older run may lack newer tables and columns.
+    """
 
     def __post_init__(self) -> None:
         for parts in (self.criteria, self.item_fields, self.settings, self.tables):
@@ -194,7 +200,8 @@ class Method:
         if self.score.column not in columns.get(self.score.table, ()):
             raise TypeError(f"{self.id}: its score is no column of the table {self.score.table!r}")
         filled = set(re.findall(r"%\((\w+)\)", self.answer))
-        if not filled or not filled <= {"id", *columns[self.tables[0].id]}:
+        is_answered = filled or (self.findings and not self.answer)
+        if not is_answered or not filled <= {"id", *columns[self.tables[0].id]}:
             raise TypeError(
                 f"{self.id}: its answer must name columns of its first table, as %(name)s"
             )

@@ -168,6 +168,18 @@ class Text(Parameter):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Description(Text):
+    """Words about an item that bear on no score.
+
+    Documents may hold fields of their own, so one of this name is taken in any form, and a name
+    that is merely like it is not refused as a misspelling.
+    """
+
+    def read(self, value: object, place: Place) -> str:
+        return "; ".join(map(str, value)) if isinstance(value, list) else str(value)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Reason(Text):
     """A text that says why something applies. A bare `true` applies it without saying why."""
 

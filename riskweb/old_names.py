@@ -112,7 +112,10 @@ OLD_NAMES = OldNames(
         "assessments.studies.forms": {"WeighedForm": "WeightsInUseForm"},
         "assessments.studies.initial_documents": {"first_document": "initial_document"},
         "assessments.studies.items": {"with_causes": "build_items"},
-        "assessments.studies.report": {"answer_of": "headline_of", "in_brief": "item_summary"},
+        "assessments.studies.report": {
+            "answer_of": "assessments.studies.headline:headline_of",
+            "in_brief": "item_summary",
+        },
         "assessments.studies.runs": {
             "is_veiled": "is_result_hidden",
             "readable_result": "require_result_tables",

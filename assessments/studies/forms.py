@@ -12,7 +12,7 @@ from assessments.parameters.forms import form_field
 from assessments.results.labels import STRATEGIES
 from assessments.services import current_assessment
 from assessments.signoff.overrides import guard_on
-from assessments.studies.items import fields_of
+from assessments.studies.items import maps_causes
 from assessments.weights.sets import every_set
 from devices.importing import cells
 from devices.models import DeviceType
@@ -44,7 +44,7 @@ class NamesForm(forms.Form):
 
     def __init__(self, method: Method, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        self._has_causes = "cause" in fields_of(method)
+        self._has_causes = maps_causes(method)
         if self._has_causes:
             self.fields["names"].help_text = _(
                 "A failure mode, a semicolon and one cause. Repeat the mode for each cause."

@@ -107,12 +107,11 @@ def _type_item(device_type: DeviceType, fields: set[str]) -> Item:
 
 
 def _mode_item(mode: FailureMode, type_item: Item, fields: set[str]) -> Item:
-    item = {
-        "id": f"M{mode.pk}",
-        "name": mode.name,
-        "note": " → ".join(filter(None, [mode.cause, mode.effect])),
-        "cause": mode.cause,
-    }
+    item = {"id": f"M{mode.pk}", "name": mode.name, "cause": mode.cause}
+    if "effect" in fields:
+        item["effect"] = mode.effect
+    else:
+        item["note"] = " → ".join(filter(None, [mode.cause, mode.effect]))
     if "group" in fields:
         item["group"] = type_item["name"]
     if "parent" in fields:

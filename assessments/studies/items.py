@@ -16,6 +16,11 @@ def fields_of(method: Method) -> set[str]:
     return {field.id for field in method.item_fields}
 
 
+def maps_causes(method: Method) -> bool:
+    """Return whether the method makes each cause an item of its own, paired with its modes."""
+    return "mode" in fields_of(method)
+
+
 def _free_ids(used: Iterable[str]) -> Iterator[str]:
     """Return an endless run of numbers, starting after the highest among the used ids."""
     # A long number is a code of the user's own, and no place to count on from.
@@ -38,12 +43,13 @@ def build_items(
 
     A listed failure may give its `cause` in words. Where the method maps causes, that makes a pair
     to rate, and also an item for its mode and for its cause unless these are `present` already.
-    Any other method drops the cause. No new id is one of those `taken`.
+    A method that has no field for the cause drops it. No new id is one of those `taken`.
     """
     failures = numbered(listed, taken)
-    if "cause" not in fields_of(method):
+    if not maps_causes(method):
         for failure in failures:
-            failure.pop("cause", None)
+            if "cause" not in fields_of(method) or not failure.get("cause"):
+                failure.pop("cause", None)
         return failures
     listed_ids = [failure["id"] for failure in failures]
     free_ids = _free_ids([*taken, *listed_ids])

@@ -9,10 +9,10 @@ from django.utils.translation import gettext as _
 from assessments.models import Assessment, Run
 from assessments.parameters.labels import rounded_off, value_in_words
 from assessments.studies.charts import charts_of
+from assessments.studies.headline import sentences_of
 from assessments.studies.tables import tables_of
 from assessments.weights.sources import run_settings_in_words
 from engine.fmea.items import ACTION_FIELDS
-from engine.method import Row
 from riskweb.documents import model
 from riskweb.documents.pdf import as_pdf
 from riskweb.documents.workbook import as_workbook
@@ -20,7 +20,6 @@ from riskweb.web.charts import as_png
 
 FORMATS = {"pdf": as_pdf, "xlsx": as_workbook}
 _MOST_WARNINGS = 20
-_MOST_NAMES = 2
 
 
 def item_summary(study: Assessment, item: Mapping[str, Any]) -> str:
@@ -36,43 +35,6 @@ def item_summary(study: Assessment, item: Mapping[str, Any]) -> str:
         if field not in ACTION_FIELDS and not is_empty:
             parts.append(f"{_(field.label)}: {value_in_words(field, value, names)}")
     return " · ".join(parts)
-
-
-def headline_of(run: Run) -> str:
-    """Return the run's result in a sentence, with any tie for first place and any marks."""
-    method = run.assessment.declaration
-    tables = (run.result or {})["tables"]
-    # In a table without ranks, it is the score that tells whether an item could be judged.
-    scored = [
-        row
-        for row in tables[method.score.table]
-        if row.get("rank", row[method.score.column]) is not None
-    ]
-    if not scored:
-        return _("No item could be ranked yet.")
-    first_table = method.tables[0].id
-    headline = _(method.answer) % tables[first_table][0]
-    if first_table == "ranking":
-        tied = sum(row["rank"] == 1 for row in scored) - 1
-        if tied:
-            headline += " " + _("Tied with it: %(count)s.") % {"count": tied}
-    return " ".join([headline, *_marks_in_words(tables[method.score.table])])
-
-
-def _marks_in_words(ranking: list[Row]) -> list[str]:
-    """Count the items with each mark, and name the first. Older runs have no marks."""
-    sentences = {
-        "severe": _("Could be severe, whatever the score: %(names)s."),
-        "disputed": _("The experts disagree on: %(names)s."),
-    }
-    texts = []
-    for mark, sentence in sentences.items():
-        if marked := [row["name"] for row in ranking if row.get(mark)]:
-            names = ", ".join(marked[:_MOST_NAMES])
-            if more := len(marked[_MOST_NAMES:]):
-                names = _("%(names)s and %(count)s more") % {"names": names, "count": more}
-            texts.append(sentence % {"names": names})
-    return texts
 
 
 def facts_of(run: Run) -> list[tuple[str, str]]:
@@ -92,10 +54,11 @@ def facts_of(run: Run) -> list[tuple[str, str]]:
 def report_of(run: Run) -> model.Document:
     """Return the report of a finished run, ready for any of the FORMATS."""
     figures = [model.Figure(title, as_png(spec)) for title, spec in charts_of(run)]
-    paragraphs = [headline_of(run)]
+    answer, *findings = sentences_of(run)
+    paragraphs = [" ".join(findings)] if findings else []
+    paragraphs += (run.result or {})["warnings"][:_MOST_WARNINGS]
     if note := (run.document or {})["note"]:
         paragraphs.append(note)
-    paragraphs += (run.result or {})["warnings"][:_MOST_WARNINGS]
     facts = model.Facts(facts_of(run))
     footer = _("RiskWeb run %(run)s. This study supports a qualified person’s decision.")
     return model.Document(
@@ -103,7 +66,7 @@ def report_of(run: Run) -> model.Document:
         subtitle=f"{_(run.assessment.declaration.question)} · {date_format(run.as_of)}",
         footer=footer % {"run": run.pk},
         sections=[
-            model.Section(_("Result"), [*paragraphs, facts, *figures]),
+            model.Section(_("Result"), [model.Headline(answer), *paragraphs, *figures, facts]),
             model.Section(_("The working"), tables_of(run), wide=True),
         ],
     )

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from assessments.ratings.notation import from_text
 from assessments.studies.headings import HEADINGS, STATUS_WORDS
-from assessments.studies.items import build_items, fields_of, numbered
+from assessments.studies.items import build_items, fields_of, maps_causes, numbered
 from devices.importing import cells
 from devices.importing.kinds import Field, Kind
 from devices.importing.options import Options
@@ -73,15 +73,15 @@ def from_worksheet(
     parameters = [
         field
         for field in method.item_fields
-        if isinstance(field, Number | Text | Choice) and field.id != "kind"
+        if isinstance(field, Number | Text | Choice) and field.id not in ("kind", *_DESCRIBING)
     ]
     reading = _read(_import_kind(method, parameters), content, options)
     rows = [row for row in reading.rows if row.outcome is None]
     _carry_down(rows)
     ids = [row.values.get("id") for row in rows]
     has_ids = all(ids) and len(set(ids)) == len(ids)
-    items = numbered(_item(row, parameters, has_id=has_ids) for row in rows)
-    needs_causes = "cause" in fields_of(method)
+    items = numbered(_item(row, method, parameters, has_id=has_ids) for row in rows)
+    needs_causes = maps_causes(method)
     ratings = {}
     for item, row in zip(items, rows, strict=True):
         if answers := _ratings(row, method, reading):
@@ -169,14 +169,17 @@ def _residual_columns(reading: Reading) -> dict[str, str]:
     return columns
 
 
-def _item(row: Row, parameters: list[Any], *, has_id: bool) -> dict[str, Any]:
+def _item(row: Row, method: Method, parameters: list[Any], *, has_id: bool) -> dict[str, Any]:
     """Return the row's item. A value that its field does not take marks the row as refused."""
     values = row.values
     item = {
         "name": values.get("name") or values.get("treatment") or values.get("id", ""),
-        "note": " → ".join(values[name] for name in ("cause", "effect") if name in values),
         "cause": values.get("cause"),
     }
+    if "effect" not in fields_of(method):
+        item["note"] = " → ".join(values[name] for name in ("cause", "effect") if name in values)
+    elif "effect" in values:
+        item["effect"] = values["effect"]
     for parameter in parameters:
         if parameter.id in values:
             value = _as_document_value(parameter, values[parameter.id])

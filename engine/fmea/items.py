@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.fuzzy import Floats, Ints, pool
 from engine.method import Column, Criterion, Method, Row, Study, labels, ranked, rows
-from engine.parameters import Choice, Day, Number, Text
+from engine.parameters import Choice, Day, Description, Number, Text
 from engine.ranks import reaches
 from engine.text import gettext_noop as _
 
@@ -20,6 +20,11 @@ STATUSES = {
     "dropped": _("Dropped"),
 }
 GROUP = Text(id="group", label=_("Group"), help=_("A device type, a process or a kind of risk."))
+DESCRIPTIONS = (
+    Description(id="effect", label=_("Effect")),
+    Description(id="cause", label=_("Cause")),
+    Description(id="controls", label=_("Controls"), help=_("What prevents or catches it today.")),
+)
 ACTION_FIELDS = (
     Text(id="treatment", label=_("Treatment")),
     Text(id="owner", label=_("Owner")),

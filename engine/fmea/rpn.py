@@ -26,6 +26,7 @@ THRESHOLDS = Thresholds(
 ITEM_FIELDS = (
     items.GROUP,
     Text(id="phase", label=_("Phase")),
+    *items.DESCRIPTIONS,
     Number(
         id="failures",
         label=_("Failures counted"),

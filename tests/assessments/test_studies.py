@@ -97,7 +97,8 @@ def test_a_worksheet_is_found_under_its_title_with_its_actions():
     ]
     document, notes = from_worksheet(METHODS["classic-rpn"], workbook({"FMEA": rows}), Options())
     assert document["items"][0] == {
-        "id": "1", "name": "Air in line", "note": "Haste → Embolism", "group": "Priming",
+        "id": "1", "name": "Air in line", "group": "Priming",
+        "cause": "Haste", "effect": "Embolism",
         "treatment": "=Checklist", "owner": "Ward lead", "due": "2027-03-01", "status": "under-way",
         "residual_S": 9, "residual_O": 1, "residual_D": 2,
     }  # fmt: skip
@@ -117,7 +118,7 @@ def test_a_second_cause_takes_its_step_and_failure_from_the_row_above():
     assert document["items"][1] == {
         "id": "2",
         "name": "Wrong dose",
-        "note": "Weight",
+        "cause": "Weight",
         "group": "Prescribe",
     }
     assert document["ratings"]["Worksheet"]["2"] == {"O": 8, "S": 9, "D": 8}

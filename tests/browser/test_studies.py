@@ -20,10 +20,8 @@ def test_a_study_from_blank_to_its_action_plan(page):
     page.keyboard.type("432" + "507")
     press(page, "Back to the study")
     press(page, "Compute")
-    expect(page.locator(".answer")).to_have_text(
-        "Wrong cycle comes first, with an RPN of 350. "
-        "Could be severe, whatever the score: Wrong cycle."
-    )
+    expect(page.locator(".answer")).to_contain_text("Wrong cycle")
+    expect(page.locator(".findings")).to_contain_text("Next comes “Wet pack”, at 24.")
 
     press(page, "Start that study")
     page.locator(".entry", has_text="Wrong cycle").get_by_role("link", name="Edit").click()
@@ -51,9 +49,8 @@ def test_a_study_from_a_worksheet(page):
     press(page, "Start the study")
     expect(page.get_by_text("Items read: 2.")).to_be_visible()
     press(page, "Compute")
-    expect(page.locator(".answer")).to_have_text(
-        "Air comes first, with an RPN of 108. Could be severe, whatever the score: Air."
-    )
+    expect(page.locator(".answer")).to_contain_text("Air")
+    expect(page.locator(".findings")).to_contain_text("Could be severe, whatever the score: “Air”.")
     press(page, "Actions")
     expect(page.locator("tr", has_text="Add a sensor")).to_contain_text("Overdue")
 

@@ -13,6 +13,7 @@ from assessments.studies import follow_ups, report
 from assessments.studies.charts import charts_of
 from assessments.studies.document import document_of
 from assessments.studies.forms import StrategiesForm
+from assessments.studies.headline import sentences_of
 from assessments.studies.initial_documents import scores_of, sequel_of
 from assessments.studies.runs import is_result_hidden, require_result_tables, start_study_run
 from assessments.studies.tables import tables_of
@@ -74,12 +75,14 @@ def _result_context(run: Run) -> dict[str, Any]:
     ]
     key_titles = [_(table.title) for table in method.tables if table.is_key or not method.has_panel]
     tables = [(table, _cell_texts(table), table.title in key_titles) for table in tables_of(run)]
+    sentences = sentences_of(run)
     return {
         "offers": offers,
         "first_offer": next((table for table in method.tables if table.offers_weights), None),
         "sequel": method.sequel if sequel_of(run) else None,
         "has_strategies": any(follow_ups.chosen_strategies(run)),
-        "answer": report.headline_of(run),
+        "answer": " ".join(sentences),
+        "sentences": sentences,
         "warnings": result["warnings"],
         "outdated": document_of(run.assessment) != run.document,
         "charts": charts,

@@ -15,6 +15,7 @@ class AssessmentsConfig(AppConfig):
             "plans.services",
             "forecasts.services",
             "reports.services",
+            "studies.exports",
             "studies.runs",
         ):
             import_module(f"assessments.{module}")

@@ -53,6 +53,7 @@ API_RATE = env.int("RISKWEB_API_RATE", default=1200)
 SIGN_IN_RATE = env.int("RISKWEB_SIGN_IN_RATE", default=60)
 # A running job that has been silent for this long is queued again.
 JOB_SILENCE_SECONDS = env.float("RISKWEB_JOB_SILENCE", default=30)
+JOB_PICKUP_SECONDS = 2  # How long a request that waits for a job leaves it to the workers.
 
 # The demo never reaches real servers, so invented devices cannot land in a hospital's database.
 _database_url = "" if DEMO else env.str("DATABASE_URL", default="")

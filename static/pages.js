@@ -37,3 +37,5 @@ document.querySelectorAll("[data-tick-all]").forEach((button) => {
     boxes.forEach((box) => { box.checked = tick; });
   });
 });
+
+document.querySelector("a[data-follow]")?.click();

@@ -4,13 +4,14 @@ from datetime import date
 from decimal import Decimal
 
 from assessments.forecasts.services import forecast_now
-from assessments.models import Rating, Subject
+from assessments.models import Rating, Run, Subject
 from assessments.plans.services import save_plan
 from assessments.review.services import add_comment, open_review
 from assessments.runs.services import run_now
 from assessments.services import save_panelist
 from assessments.signoff.approvals import approve
 from assessments.signoff.overrides import save_override
+from assessments.studies.exports import request_run_file
 from assessments.studies.runs import start_study_run
 from assessments.studies.services import create_study
 from devices.orders.services import save_order
@@ -97,6 +98,8 @@ def make_everything(users, work, shared="Shared", own="North"):
     save_panelist(OPERATOR, None, {"assessment": study, "user": users["engineer"]})
     computed = start_study_run(OPERATOR, study)
     work()
+    exported = request_run_file(users["manager"], Run.of_studies.get(pk=computed.pk), "xlsx")
+    work()
     forecast = forecast_now()
     invite(OPERATOR, role="viewer", name=shared)
     return {
@@ -113,7 +116,7 @@ def make_everything(users, work, shared="Shared", own="North"):
         "api:change-detail": Change.objects.first(),
         "d": unit, "inspections": inspection, "readings": inspection.tasks.get(task=measured),
         "alerts": Alert.objects.get(), "evaluations": evaluation, "webhooks": webhook,
-        "deliveries": webhook.deliveries.get(), "forecasts": forecast,
+        "deliveries": webhook.deliveries.get(), "forecasts": forecast, "study-exports": exported,
     }  # fmt: skip
 
 

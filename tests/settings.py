@@ -27,3 +27,4 @@ WHITENOISE_AUTOREFRESH = True  # Otherwise each test client scans every static f
 # Clearing a Redis cache would empty all of Redis. The tests of real processes use that one.
 CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
 SHARES_CACHE = False
+JOB_PICKUP_SECONDS = 0  # No worker would come.

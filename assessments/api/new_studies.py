@@ -11,6 +11,7 @@ from rest_framework.response import Response
 
 from assessments.studies import initial_documents
 from assessments.studies.services import create_study
+from assessments.studies.worksheets.scales import SCALE_TOPS
 from devices.models import DeviceType
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor
@@ -34,6 +35,9 @@ class StudyStartSerializer(StrictSerializer):
     sheet = serializers.CharField(required=False)
     dates = serializers.ChoiceField(["dmy", "mdy"], required=False)
     decimal = serializers.ChoiceField(["point", "comma"], required=False)
+    scale = serializers.ChoiceField(
+        SCALE_TOPS, required=False, help_text="The top of the worksheet's scale, if it is not 10."
+    )
 
 
 class StudyStartedSerializer(serializers.Serializer):

@@ -20,9 +20,9 @@ from assessments.studies import follow_ups
 from assessments.studies.actions import actions_in
 from assessments.studies.autofill import LINKS, autofill_items
 from assessments.studies.document import document_of
+from assessments.studies.exports import run_file
 from assessments.studies.initial_documents import worked_examples
-from assessments.studies.report import FORMATS, report_of
-from assessments.studies.runs import is_result_hidden, require_result_tables, start_study_run
+from assessments.studies.runs import is_result_hidden, start_study_run
 from assessments.studies.services import change_study, create_study
 from assessments.studies.weights import use_weights
 from engine.fleet.zones import STRATEGIES
@@ -271,7 +271,5 @@ class StudyRuns(FileDownloadsMixin, viewsets.ReadOnlyModelViewSet):
 
     def file(self, extension: str) -> HttpResponse:
         run = self.get_object()
-        # Called for its refusal of a run that is blind or has no result.
-        require_result_tables(run, signed_in(self.request))
-        content = FORMATS[extension](report_of(run))
+        content = run_file(signed_in(self.request), run, extension)
         return attachment(f"study-run-{run.pk}", extension, content)

@@ -1,4 +1,5 @@
 from assessments.models.certainty import Certainty, Chunk, Simulation
+from assessments.models.exports import StudyExport
 from assessments.models.forecasts import Forecast, UnitForecast
 from assessments.models.panels import PAIR, Assessment, Comment, Panelist, Rating, Subject
 from assessments.models.plans import Plan, PlanLine, Standing
@@ -26,6 +27,7 @@ __all__ = [
     "Run",
     "Simulation",
     "Standing",
+    "StudyExport",
     "Subject",
     "UnitForecast",
 ]

@@ -11,14 +11,17 @@ from assessments.models import Assessment, Panelist, Run
 from assessments.services import ensure_current, save_panelist
 from assessments.signoff.overrides import save_override
 from assessments.studies import initial_documents
+from assessments.studies.actions import followed_elsewhere, with_action_of
+from assessments.studies.items import Item
 from assessments.studies.runs import require_result_tables, title_stem
-from assessments.studies.services import create_study
+from assessments.studies.services import change_items, create_study
 from devices.models import DeviceType
+from engine.fmea.items import has_actions
 from engine.method import Method, Row
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
-from riskweb.history.services import build_change
+from riskweb.history.services import build_change, locked
 from riskweb.text import key
 
 
@@ -39,6 +42,8 @@ def follow_up(actor: Actor, run: Run, method: Method | None) -> Assessment:
     earlier_seats = list(run.assessment.panel.select_related("user"))
     if method.has_panel:
         document.setdefault("experts", {seat.name: seat.weight for seat in earlier_seats})
+    if has_actions(method) and has_actions(run.assessment.declaration):
+        document["items"] = _hand_actions_on(actor, run.assessment, method, document["items"])
     study = create_study(actor, document | {"title": _follow_up_title(run, method)})
     _carry_accounts_over(actor, study, earlier_seats)
     # While a study is blind, nobody can answer for a seat that has no account.
@@ -51,6 +56,24 @@ def follow_up(actor: Actor, run: Run, method: Method | None) -> Assessment:
         save_panelist(actor, None, {"assessment": study, "user": actor.user})
     build_change(actor, study, {}, _("Started from %(name)s") % {"name": run}).save()
     return study
+
+
+def _hand_actions_on(
+    actor: Actor, earlier: Assessment, method: Method, items: list[Item]
+) -> list[Item]:
+    """Return a follow-up's items with today's actions, and leave each open in one study only.
+
+    A study that continues the earlier one takes its open actions over. Any other leaves them there.
+    """
+    current = locked(earlier).items
+    items = [with_action_of(item, current.get(item["id"], {})) for item in items]
+    if method != earlier.declaration or not actor.scope.owns(earlier):
+        return list(map(followed_elsewhere, items))
+    carried_ids = {item["id"] for item in items}
+    change_items(
+        actor, earlier, lambda item: followed_elsewhere(item) if item["id"] in carried_ids else item
+    )
+    return items
 
 
 def _follow_up_title(run: Run, method: Method) -> str:

@@ -13,6 +13,7 @@ from assessments.results.labels import STRATEGIES
 from assessments.services import current_assessment
 from assessments.signoff.overrides import guard_on
 from assessments.studies.items import maps_causes
+from assessments.studies.worksheets.columns import has_worksheet
 from assessments.weights.sets import every_set
 from devices.importing import cells
 from devices.models import DeviceType
@@ -67,6 +68,12 @@ class BlankForm(NamesForm, TitleForm):
 
     field_order = ["title", "names"]
 
+    def __init__(self, method: Method, *args: Any, **options: Any) -> None:
+        super().__init__(method, *args, **options)
+        if has_worksheet(method):
+            self.fields["names"].required = False
+            self.fields["names"].help_text = _("Or leave this empty, and fill the worksheet next.")
+
 
 class RegisterForm(TitleForm):
     """Starts a study from device types in the register."""
@@ -111,25 +118,16 @@ class FileForm(forms.Form):
         return self.cleaned_data["file"].read()
 
 
-_FROM_THE_FILE = ("", _("As the file shows"))
-
-
 class WorksheetForm(TitleForm, FileForm):
     """Starts a study from an FMEA worksheet."""
 
-    sheet = forms.CharField(
-        label=_("Sheet"),
-        max_length=100,
-        required=False,
-        help_text=_("Found by itself, if left empty."),
-    )
-    dates = forms.ChoiceField(
-        label=_("Dates"), choices=[_FROM_THE_FILE, *cells.Dates.choices], required=False
-    )
+    # The preview asks for these. A program that posts the file without one may give them here.
+    sheet = forms.CharField(max_length=100, required=False, widget=forms.HiddenInput)
+    dates = forms.ChoiceField(choices=cells.Dates.choices, required=False, widget=forms.HiddenInput)
     decimal = forms.ChoiceField(
-        label=_("Numbers"), choices=[_FROM_THE_FILE, *cells.Numbers.choices], required=False
+        choices=cells.Numbers.choices, required=False, widget=forms.HiddenInput
     )
-    field_order = ["title", "file", "sheet", "dates", "decimal"]
+    field_order = ["title", "file"]
 
 
 class CriteriaForm(GridForm):

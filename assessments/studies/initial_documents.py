@@ -11,7 +11,8 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Run
 from assessments.studies.items import Item, build_items, fields_of
-from assessments.studies.worksheet import from_worksheet
+from assessments.studies.worksheets.importing import from_worksheet
+from assessments.studies.worksheets.scales import SCALE_TOPIC
 from devices.importing.options import Options
 from devices.models import DeviceType, FailureMode
 from engine.criteria import as_entries, read_criteria
@@ -47,24 +48,42 @@ def initial_document(method: Method, given: Mapping[str, Any]) -> tuple[Document
     The items come from what `given` has: a worksheet `file`, the register's `types`, or `names`.
     """
     document = {"method": method.id, "title": given["title"], "note": given.get("note", "")}
-    if preset := given.get("preset"):
-        own_criteria = method.own_criteria
-        if own_criteria is None or preset not in own_criteria.presets:
-            raise ValidationError({"preset": _("This method has no such set of criteria.")})
-        document["criteria"] = as_entries(own_criteria, own_criteria.presets[preset])
+    if criteria := _preset_criteria(method, given):
+        document["criteria"] = criteria
     if "file" in given:
-        options = Options(
-            sheet=given.get("sheet", ""),
-            dates=given.get("dates", ""),
-            decimal=given.get("decimal", ""),
-        )
-        # The worksheet's columns are matched to the preset's criteria, if one was chosen.
-        method_with_preset = replace(method, criteria=read_criteria(method, document))
-        content, notes = from_worksheet(method_with_preset, given["file"], options)
+        options = given.get("options") or worksheet_options(given)
+        content, notes = from_worksheet(with_preset(method, given), given["file"], options)
         return document | content, notes
     if "types" in given:
         return document | from_register(method, given["types"]), []
     return document | {"items": build_items(method, given["names"])}, []
+
+
+def _preset_criteria(method: Method, given: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Return the `criteria` section for the `preset` that is given, if one is."""
+    preset = given.get("preset")
+    if not preset:
+        return []
+    own_criteria = method.own_criteria
+    if own_criteria is None or preset not in own_criteria.presets:
+        raise ValidationError({"preset": _("This method has no such set of criteria.")})
+    return as_entries(own_criteria, own_criteria.presets[preset])
+
+
+def with_preset(method: Method, given: Mapping[str, Any]) -> Method:
+    """Return the method with the criteria of the given `preset`, for matching a file's columns."""
+    criteria = read_criteria(method, {"criteria": _preset_criteria(method, given)})
+    return replace(method, criteria=criteria)
+
+
+def worksheet_options(given: Mapping[str, Any]) -> Options:
+    """Return how to read a worksheet, from the given `sheet`, `dates`, `decimal` and `scale`."""
+    return Options(
+        sheet=given.get("sheet", ""),
+        dates=given.get("dates", ""),
+        decimal=given.get("decimal", ""),
+        answers={SCALE_TOPIC: {"": str(given["scale"])}} if given.get("scale") else {},
+    )
 
 
 def from_register(method: Method, types: Iterable[DeviceType]) -> Document:

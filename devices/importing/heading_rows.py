@@ -54,6 +54,9 @@ def _divides_bands(row: list[str], header: list[str]) -> bool:
     # A heading that is merged down is repeated in the row below.
     repeated = [column for column in _filled(row) if row[column] == above[column]]
     own = [column for column in _filled(row) if column not in repeated]
+    # No record repeats three headings, each in its own column.
+    if own and len(repeated) >= 3:
+        return True
     under_no_heading = [column for column in own if not above[column]]
     if not under_no_heading or any(above[column] and above[column + 1] for column in own):
         return False

@@ -105,6 +105,8 @@ class Kind:
     """Like `export`, with the kept columns too, for a kind whose records can keep them."""
     first_columns: int = 0
     """How many of `columns` every release has exported. 0 means all of them."""
+    is_record: Callable[["Reading", Row], bool] | None = None
+    """Tells the rows that are records, however much they look like a total or a note."""
 
     @property
     def columns(self) -> list[str]:

@@ -244,6 +244,8 @@ def _with_remembered(kind: Kind, options: Options, earlier: Options, table: Tabl
     claimed = {find_column(heading, table.headings) for heading in options.mapping.values()}
     mapping = {}
     for name, heading in earlier.mapping.items():
+        if kind.field(name) is None:
+            continue
         if heading:
             column = find_column(heading, table.headings)
             if column is None or column in claimed:

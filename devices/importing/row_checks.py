@@ -38,6 +38,8 @@ def add_rows(reading: "Reading") -> None:
         if _continues_row_above(reading, row):
             _join_to_row_above(reading, row)
             continue
+        if reading.kind.is_record and reading.kind.is_record(reading, row):
+            continue
         if not another_table and non_data_rows.is_surely_a_record(cells, position):
             continue
         if reason := non_data_rows.reason_to_skip(cells, position):

@@ -283,10 +283,15 @@ def _excerpt(reading: Reading, row: Row, field: str) -> str:
     return tidy(" ".join(text_of(cell)[:1000] for cell in cells))[:200]
 
 
+def listed_imports() -> QuerySet[Import]:
+    """Return the imports of registered kinds. Other uploads, such as a study's, have own pages."""
+    return Import.objects.filter(kind__in=list(KINDS))
+
+
 def visible_imports(actor: Actor) -> QuerySet[Import]:
     """Return the imports within the actor's sites, without other people's private ones."""
     private = [kind.key for kind in KINDS.values() if kind.private]
-    return actor.scope.narrow(Import.objects.filter(Q(user=actor.user) | ~Q(kind__in=private)))
+    return actor.scope.narrow(listed_imports().filter(Q(user=actor.user) | ~Q(kind__in=private)))
 
 
 def receive(actor: Actor, kind: Kind, file: Any) -> Import:

@@ -30,7 +30,7 @@ from riskweb.web.forms import posted, run_button_action, submit
 
 def _find_import(request: HttpRequest, pk: int) -> Import:
     """Return the import with this id if this person may open it, else raise 404 or 403."""
-    record = find(request, Import.objects.select_related("job"), pk=pk)
+    record = find(request, services.listed_imports().select_related("job"), pk=pk)
     kind = KINDS[record.kind]
     Actor.of(request).require(kind.role)
     if kind.private and record.user != request.user:

@@ -18,7 +18,9 @@ STATUSES = {
     "under-way": _("Under way"),
     "done": _("Done"),
     "dropped": _("Dropped"),
+    "elsewhere": _("In another study"),
 }
+OPEN_STATUSES = ("open", "under-way")
 GROUP = Text(id="group", label=_("Group"), help=_("A device type, a process or a kind of risk."))
 DESCRIPTIONS = (
     Description(id="effect", label=_("Effect")),

@@ -13,7 +13,7 @@ from assessments.studies.document import document_of
 from assessments.studies.initial_documents import from_register, from_run, worked_example
 from assessments.studies.runs import start_study_run
 from assessments.studies.services import add_items, change_items, change_study, create_study
-from assessments.studies.worksheet import from_worksheet
+from assessments.studies.worksheets.importing import from_worksheet
 from devices.importing.options import Options
 from engine.registry import METHODS, compute
 from riskweb.accounts.access import Actor

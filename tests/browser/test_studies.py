@@ -46,6 +46,8 @@ def test_a_study_from_a_worksheet(page):
     page.get_by_label("File", exact=True).set_input_files(
         {"name": "fmea.csv", "mimeType": "text/csv", "buffer": sheet.encode()}
     )
+    press(page, "Upload and preview")
+    expect(page.get_by_label("Action", exact=True)).to_have_value("Recommended action")
     press(page, "Start the study")
     expect(page.get_by_text("Items read: 2.")).to_be_visible()
     press(page, "Compute")

@@ -28,12 +28,13 @@ PAGES = {
         sign-off report studies study study-run compare-studies actions library-changes routines
         routines-of intervals schedule group calendar proposed-calendar at-device print monitoring
         trend alerts alert evaluations evaluation plan-brief choose-mail forecast
-        forecast-units forecast-record forecast-again compare-models""",
+        forecast-units forecast-record forecast-again compare-models worksheet export-worksheet
+        export-study-run study-export""",
     "engineer": """queue rate-type next-type rate-unit new-device edit-device retire-device
         settle-duplicates matching match-places new-mode edit-mode imports import import-preview
         import-again import-rows waiting-orders edit-order new-order new-recall edit-recall
         decide-recall seat-workbook respond rate-study edit-action study-pairs causes
-        retire-unlisted catch-all edit-routine new-task edit-task""",
+        retire-unlisted catch-all edit-routine new-task edit-task save-worksheet""",
     "manager": """start-run ages-and-prices join-panel new-assessment edit-assessment
         edit-settings new-panelist edit-panelist remove-panelist new-type edit-type split-type
         merge-type record-settings sync-recalls next-assessment open-review new-plan edit-plan
@@ -41,7 +42,7 @@ PAGES = {
         upload-study open-example new-study edit-study study-settings study-criteria study-scale
         add-items edit-item remove-item follow-link start-study-run follow-up use-weights
         record-strategies add-plan new-schedule plan-again approve-schedule set-interval
-        remove-interval on-time-windows remake-plans""",
+        remove-interval on-time-windows remake-plans worksheet-preview""",
     "administrator": """people edit-person reset-password withdraw-invitation audit audit-changes
         notices test-notice retry-notices edit-webhook remove-webhook""",
 }

@@ -3,7 +3,9 @@
 from typing import Any
 
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
+from django.db import transaction
 from django.forms import ChoiceField, Form
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -15,13 +17,25 @@ from assessments.models import Assessment, Run
 from assessments.studies import forms, initial_documents
 from assessments.studies.runs import start_study_run
 from assessments.studies.services import create_study
+from assessments.studies.worksheets.importing import faults_of, read_worksheet
+from assessments.studies.worksheets.kind import worksheet_kind
+from assessments.studies.worksheets.uploads import (
+    keep_choices,
+    mark_used,
+    receive_worksheet,
+    waiting_worksheets,
+)
+from devices.importing.options import Options
+from devices.importing.services import import_blockers
+from devices.uploads.forms import posted_options
+from devices.uploads.preview import preview
 from engine.document import parse_json
 from engine.method import Method
 from engine.registry import FAMILIES, METHODS
 from riskweb.accounts.access import Actor, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.engine_errors import as_validation_error
-from riskweb.web.forms import RadioList, form_page, posted, run_button_action
+from riskweb.web.forms import RadioList, form_page, posted, run_button_action, submit
 
 
 def _method_or_404(name: str) -> Method:
@@ -90,28 +104,84 @@ def new_study(request: HttpRequest, method: str, start: str) -> HttpResponse:
     declared = _method_or_404(method)
     form = _start_form(request, declared, start)
 
-    def create(data: dict[str, Any]) -> Assessment:
-        document, notes = initial_documents.initial_document(declared, data)
-        document["settings"] = {**declared.advised_settings, **document.get("settings", {})}
-        study = create_study(Actor.of(request), document)
-        for note in notes:
-            messages.info(request, note)
-        return study
+    def create(data: dict[str, Any]) -> Assessment | str:
+        if "preview" in request.POST:
+            return _preview_address(request, declared, data)
+        return _start_study(request, declared, data)
 
-    if start == "worksheet":
-        lead = _("An Excel or CSV file with a row for each item.")
-    else:
-        lead = _(declared.title)
-    return form_page(
-        request,
-        form,
-        create,
-        title=_(declared.question),
-        lead=lead,
-        button=_("Start the study"),
-        section="studies",
-        cancel=reverse("choose-study"),
+    if destination := submit(form, create):
+        return redirect(destination)
+    is_upload = start == "worksheet"
+    context = {
+        "form": form,
+        "title": _(declared.question),
+        "lead": _("An Excel or CSV file with a row for each item.")
+        if is_upload
+        else _(declared.title),
+        "button": _("Upload and preview") if is_upload else _("Start the study"),
+        "button_name": "preview" if is_upload else "",
+        "section": "studies",
+        "cancel": reverse("choose-study"),
+    }
+    return render(request, "forms/page.html", context)
+
+
+def _preview_address(request: HttpRequest, method: Method, data: dict[str, Any]) -> str:
+    """Store the uploaded worksheet, and return the address of its preview."""
+    record = receive_worksheet(
+        Actor.of(request),
+        initial_documents.with_preset(method, data),
+        str(request.FILES["file"]),
+        data["file"],
+        initial_documents.worksheet_options(data),
     )
+    given = {name: data.get(name, "") for name in ("title", "note", "preset")}
+    request.session[f"worksheet-{record.pk}"] = given
+    return reverse("worksheet-preview", args=[method.id, record.pk])
+
+
+def _start_study(request: HttpRequest, method: Method, given: dict[str, Any]) -> Assessment:
+    document, notes = initial_documents.initial_document(method, given)
+    document["settings"] = {**method.advised_settings, **document.get("settings", {})}
+    study = create_study(Actor.of(request), document)
+    for note in notes:
+        messages.info(request, note)
+    return study
+
+
+@requires(Role.MANAGER)
+def worksheet_preview(request: HttpRequest, method: str, upload: int) -> HttpResponse:
+    """Show how an uploaded worksheet is read, take the answers, and start the study from it."""
+    declared = _method_or_404(method)
+    record = waiting_worksheets(request.user, declared).filter(pk=upload).first()
+    if record is None:
+        return redirect("new-study", method, "worksheet")
+    given = request.session.get(f"worksheet-{upload}") or {"title": record.file_name[:200]}
+    declared = initial_documents.with_preset(declared, given)
+    content = record.content()
+    options = Options(**record.options)
+    fault = ""
+    try:
+        if request.method == "POST":
+            options = posted_options(worksheet_kind(declared), request.POST, options)
+        reading = read_worksheet(declared, content, options)
+        keep_choices(record, reading.options)
+        if "start" in request.POST and not import_blockers(reading):
+            with transaction.atomic():
+                mark_used(record, reading)
+                settled = given | {"file": content, "options": reading.options}
+                return redirect(_start_study(request, declared, settled))
+    except ValidationError as error:
+        fault = " ".join(error.messages)
+        record.refresh_from_db()
+        reading = read_worksheet(declared, content, Options(**record.options))
+    context = preview(reading) | {
+        "record": record,
+        "fault": fault,
+        "faults": [] if fault else faults_of(reading),
+        "held_back": "start" in request.POST,
+    }
+    return render(request, "studies/worksheet_preview.html", context)
 
 
 @requires(Role.MANAGER)

@@ -19,6 +19,7 @@ from assessments.studies.document import document_of
 from assessments.studies.items import Item
 from assessments.studies.report import item_summary
 from assessments.studies.sheets import question_count, seat_for, seats_with_progress, sheets_of
+from assessments.studies.worksheets.columns import has_worksheet
 from assessments.weights.sources import sources_in_force
 from engine.document import COMMON_ITEM_FIELDS
 from engine.fmea.items import ACTION_FIELDS, has_actions
@@ -31,7 +32,9 @@ from riskweb.web.forms import form_page, posted, run_button_action
 
 
 def _return_address(request: HttpRequest, study: Assessment) -> str:
-    """Return where a form leads back to: the study, or its map if the user came from there."""
+    """Return where a form leads back to: the study, or the map or worksheet that opened it."""
+    if "from-worksheet" in request.GET:
+        return reverse("worksheet", args=[study.pk])
     if "from-map" in request.GET:
         return reverse("study-pairs", args=[study.pk, "arcs"])
     return study.get_absolute_url()
@@ -80,6 +83,7 @@ def study_page(request: HttpRequest, pk: int) -> HttpResponse:
         "page": page,
         "items": [(item, item_summary(study, item)) for item in page],
         "has_actions": has_actions(method),
+        "has_worksheet": has_worksheet(method),
         "seats": list(seats_with_progress(study)),
         "sheets": sheets_of(study) if seat_for(request, study) else [],
         "awaits_settings": method.pairings and not study.pairings,
@@ -252,7 +256,7 @@ def remove_item(request: HttpRequest, pk: int) -> HttpResponse:
         return None if item["id"] == request.POST.get("item") else item
 
     run_button_action(request, lambda: services.change_items(actor, study, change), _("Removed."))
-    return redirect(study)
+    return redirect(_return_address(request, study))
 
 
 @requires(Role.MANAGER)

@@ -12,6 +12,7 @@ from assessments.models import Assessment, Run
 from assessments.studies import follow_ups, report
 from assessments.studies.charts import charts_of
 from assessments.studies.document import document_of
+from assessments.studies.exports import run_file
 from assessments.studies.forms import StrategiesForm
 from assessments.studies.headline import sentences_of
 from assessments.studies.initial_documents import scores_of, sequel_of
@@ -56,8 +57,8 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
         return json_attachment(f"study-run-{pk}", run.document)
     extension = request.GET.get("export", "")
     if extension in report.FORMATS:
-        content = report.FORMATS[extension](report.report_of(run))
-        return attachment(f"study-run-{pk}", extension, content)
+        content = run_button_action(request, lambda: run_file(signed_in(request), run, extension))
+        return attachment(f"study-run-{pk}", extension, content) if content else redirect(run)
     return render(request, "studies/run.html", context | _result_context(run))
 
 

@@ -1,16 +1,19 @@
 """A study's criteria: its method's or its own, with the scales that it replaces."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from engine.errors import InputError, show, unknown
+from engine.errors import InputError, Place, show, unknown
+from engine.fuzzy import Scale
 from engine.method import Criterion, Method, OwnCriteria, criterion_named
 from engine.parameters import Choice, Flag, Number, Parameter, Text, read_mapping, read_parameters
 from engine.text import gettext_noop as _
 
 MAX_CRITERIA = 100
 _LONGEST_ID = 40
+_ANY_AMOUNT = Scale(-1e18, 1e18)
 
 
 def criterion_fields(own: OwnCriteria) -> tuple[Parameter, ...]:
@@ -21,6 +24,9 @@ def criterion_fields(own: OwnCriteria) -> tuple[Parameter, ...]:
     fields.append(Number(id="weight", label=_("Weight"), default=1))
     if own.has_directions:
         fields.append(Flag(id="lower_is_better", label=_("Lower is better")))
+    if own.may_be_measured:
+        fields.append(Number(id="worst", label=_("Worst amount"), low=-math.inf))
+        fields.append(Number(id="best", label=_("Best amount"), low=-math.inf))
     return tuple(fields)
 
 
@@ -29,7 +35,11 @@ def as_entries(own: OwnCriteria, criteria: Sequence[Criterion]) -> list[dict[str
     attribute_of = {field.id: field.id for field in criterion_fields(own)}
     attribute_of["name"] = "label"
     return [
-        {name: getattr(criterion, attribute) for name, attribute in attribute_of.items()}
+        {
+            name: value
+            for name, attribute in attribute_of.items()
+            if (value := getattr(criterion, attribute)) is not None
+        }
         for criterion in criteria
     ]
 
@@ -60,13 +70,30 @@ def _read_own(own: OwnCriteria, given: object) -> tuple[Criterion, ...]:
     if not weighted:
         raise InputError(("criteria",), "at least one weight must be above 0")
     return tuple(
-        replace(
+        _measured(entry)
+        if entry.get("worst") is not None
+        else replace(
             _preset_or_new(own, entry, set(entries)),
             weight=entry["weight"],
             lower_is_better=entry["lower_is_better"],
         )
         for entry in entries.values()
     )
+
+
+def _measured(entry: Mapping[str, Any]) -> Criterion:
+    label = entry["name"] or entry["id"]
+    ends = {"worst": entry["worst"], "best": entry["best"]}
+    return Criterion(entry["id"], label, label, _ANY_AMOUNT, weight=entry["weight"], **ends)
+
+
+def _check_ends(entry: Mapping[str, Any], place: Place) -> None:
+    worst = entry.get("worst")
+    best = entry.get("best")
+    if (worst is None) != (best is None) or (worst is not None and worst == best):
+        raise InputError(place, "a measured criterion needs a worst and a best amount that differ")
+    if worst is not None and entry["lower_is_better"] and worst < best:
+        raise InputError(place, "lower is better, yet its best amount is above its worst")
 
 
 def _read_entries(own: OwnCriteria, given: object) -> dict[str, dict[str, Any]]:
@@ -91,6 +118,7 @@ def _read_entries(own: OwnCriteria, given: object) -> dict[str, dict[str, Any]]:
                 (*place, "id"),
                 f"expected a code of 1 to {_LONGEST_ID} characters, other than id and name",
             )
+        _check_ends(values, place)
         entries[code] = values
     return entries
 

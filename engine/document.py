@@ -13,7 +13,7 @@ from engine.errors import InputError, closest, show, unknown
 from engine.fuzzy import Floats
 from engine.method import Criterion, Method, Row, Study, criterion_named
 from engine.pairs import read_pairs
-from engine.parameters import Description, Text, read_mapping, read_number, read_parameters
+from engine.parameters import Text, read_mapping, read_number, read_parameters
 from engine.references import check_references
 from engine.text import gettext_noop as _
 
@@ -138,7 +138,7 @@ def _read_items(method: Method, given: object, *, needed: bool) -> tuple[list[Ro
         raise InputError(("items",), "expected a list with at least one item")
     fields = (*COMMON_ITEM_FIELDS, *method.item_fields)
     known = ["id", *(field.id for field in fields)]
-    to_spell_right = ["id", *(field.id for field in fields if not isinstance(field, Description))]
+    to_spell_right = ["id", *(field.id for field in fields if field.guards_spelling)]
     items: dict[str, Row] = {}
     ignored: set[str] = set()
     for position, entry in enumerate(given, start=1):

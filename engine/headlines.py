@@ -1,8 +1,11 @@
 """The sentences with which a result answers its question. The pages translate and fill them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from engine.ranks import rank
 from engine.text import gettext_noop as _
 
 # The runner-up is close if it has this share of the first item's score.
@@ -42,3 +45,16 @@ def runner_up(ranking: Sequence[Mapping[str, Any]], column: str, digits: int) ->
     else:
         text = _("Next comes “%(name)s”, at %(score)s.")
     return [Sentence(text, {"name": second["name"], "score": Amount(second[column], digits)})]
+
+
+def naming(text: str, rows: Iterable[Mapping[str, Any]]) -> list[Sentence]:
+    """Return the sentence with these rows' names for `%(names)s`, or none if there are no rows."""
+    names = [row["name"] for row in rows]
+    return [Sentence(text, {"names": names})] if names else []
+
+
+def reranked(rows: Sequence[Mapping[str, Any]], column: str) -> list[dict[str, Any]]:
+    """Return the rows ranked by another column, the highest first."""
+    ranks = rank(np.array([row[column] for row in rows], dtype=float)).tolist()
+    with_ranks = [{**row, "rank": position} for row, position in zip(rows, ranks, strict=True)]
+    return sorted(with_ranks, key=lambda row: (row["rank"], row["id"]))

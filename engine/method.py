@@ -34,6 +34,13 @@ class Criterion:
     """Rated on items that have a `parent`, such as failure modes, and on no others."""
     weight: float = 1
     lower_is_better: bool = False
+    worst: float | None = None
+    best: float | None = None
+    """With these two it is measured: an amount maps linearly onto 0 to 10 between them."""
+
+    @property
+    def is_measured(self) -> bool:
+        return self.worst is not None
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,7 @@ class OwnCriteria:
     """Ready-made sets of criteria, by title."""
     has_directions: bool = False
     is_weighted: bool = True
+    may_be_measured: bool = False
 
 
 class Score(NamedTuple):
@@ -99,6 +107,8 @@ class Table:
 CHART_KINDS = {
     "all-bars": "x y",
     "bars": "x y",
+    "before-after": "x x2 y",
+    "curves": "x y",
     "diagonal": "x y",
     "graph": "from to weight",
     "heat": "",
@@ -106,8 +116,11 @@ CHART_KINDS = {
     "line": "x y",
     "lines": "x",
     "matrix": "x y",
+    "paths": "",
     "points": "x y",
+    "scenarios": "",
     "sides": "colour x y",
+    "slopes": "x x2",
     "tornado": "colour x y",
     "zones": "colour x y",
 }
@@ -122,6 +135,8 @@ class Chart:
     title: str
     table: str
     encoding: Mapping[str, str]
+    beside: str = ""
+    """A second table that it reads: a path diagram's factors, or what each scenario holds."""
 
     def __post_init__(self) -> None:
         if self.kind not in CHART_KINDS:
@@ -219,6 +234,8 @@ class Method:
 
     def asks(self, criterion: Criterion, item: Mapping[str, Any]) -> bool:
         """Return whether experts rate this item on this criterion."""
+        if criterion.is_measured and (item.get("amounts") or {}).get(criterion.id) is not None:
+            return False
         return criterion.of_child == bool(item.get("parent")) and self.is_rated(item)
 
     def read_settings(self, given: object) -> dict[str, Any]:

@@ -59,6 +59,8 @@ class Pairing:
     """Most pairs stay unanswered, and the answers are drawn as arcs."""
     consistency: Callable[[Floats], Consistency] | None = None
     """Judges one expert's answers so far, given as row × column × (l, m, u)."""
+    about: str = ""
+    """A user's name for what the pairs are compared on: `%(about)s` in the title and question."""
 
     def holds(self, first: str, second: str) -> bool:
         """Return whether `first` is one of the rows and `second` one of the columns."""

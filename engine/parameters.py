@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, ClassVar
 
 from engine.errors import InputError, Place, show, unknown
 
@@ -49,6 +49,8 @@ class Parameter(ABC):
     default: Any = None
     needs: str = ""
     """Another parameter, without which this one has no effect."""
+    guards_spelling: ClassVar[bool] = True
+    """Whether an item field with a similar name is refused as a misspelling of this one."""
 
     @abstractmethod
     def read(self, value: object, place: Place) -> Any:
@@ -175,6 +177,8 @@ class Description(Text):
     that is merely like it is not refused as a misspelling.
     """
 
+    guards_spelling = False
+
     def read(self, value: object, place: Place) -> str:
         return "; ".join(map(str, value)) if isinstance(value, list) else str(value)
 
@@ -266,6 +270,20 @@ class Thresholds(Limits):
         if list(starts.values()) != sorted(starts.values()):
             raise InputError(place, f"must rise in the order {', '.join(starts)}")
         return starts
+
+
+@dataclass(frozen=True, kw_only=True)
+class Amounts(Parameter):
+    """An item's amount on each measured criterion, such as its price, by the criterion's id."""
+
+    guards_spelling = False
+
+    def read(self, value: object, place: Place) -> dict[str, float]:
+        return {
+            name: read_number(amount, (*place, name), low=-math.inf)
+            for name, amount in read_mapping(value, place).items()
+            if amount is not None
+        }
 
 
 def read_parameters(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.errors import InputError, Place, show, unknown
-from engine.parameters import Parameter, Series, read_mapping, read_name
+from engine.parameters import Parameter, Series, read_mapping, read_name, read_number
 
 MAX_SETS = 100
 
@@ -51,15 +51,19 @@ class OneItem(Reference):
 
 @dataclass(frozen=True, kw_only=True)
 class ItemSets(Reference):
-    """Named lists of items."""
+    """Named sets of items. A set gives each item's level, 0 to 1, or lists those at 1."""
 
-    def read(self, value: object, place: Place) -> dict[str, list[str]]:
+    def read(self, value: object, place: Place) -> dict[str, Any]:
         sets = dict(read_mapping(value, place))
         if len(sets) > MAX_SETS:
             raise InputError(place, f"at most {MAX_SETS}")
         for name, ids in sets.items():
             read_name(name, place)
-            if not (ids and isinstance(ids, list) and all(isinstance(key, str) for key in ids)):
+            if ids and isinstance(ids, Mapping):
+                sets[name] = {
+                    key: read_number(ids[key], (*place, name, key), high=1) for key in ids
+                }
+            elif not (ids and isinstance(ids, list) and all(isinstance(key, str) for key in ids)):
                 raise InputError((*place, name), "name at least one item, in a list of ids")
         return sets
 
@@ -67,12 +71,17 @@ class ItemSets(Reference):
         return (key for ids in value.values() for key in ids)
 
     def keeping(self, value: Mapping[str, list[str]], ids: Collection[str]) -> Any:
-        kept = {}
+        kept: dict[str, Any] = {}
         for name, members in value.items():
-            remaining = [key for key in members if key in ids]
-            if remaining:
-                kept[name] = remaining
+            levels = {key: level for key, level in levels_of(members).items() if key in ids}
+            if levels:
+                kept[name] = list(levels) if isinstance(members, list) else levels
         return kept
+
+
+def levels_of(members: Iterable[str]) -> dict[str, float]:
+    """Return the level of each item in one of ItemSets."""
+    return dict(members) if isinstance(members, Mapping) else dict.fromkeys(members, 1.0)
 
 
 @dataclass(frozen=True, kw_only=True)

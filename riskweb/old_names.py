@@ -111,6 +111,12 @@ OLD_NAMES = OldNames(
             "links_of": "autofills_of",
         },
         "assessments.studies.charts.data": {"Data": "ChartData"},
+        "assessments.studies.charts.marks": {
+            "matrix": "assessments.studies.charts.diagrams:matrix",
+            "points": "assessments.studies.charts.scatter:points",
+            "sides": "assessments.studies.charts.scatter:sides",
+            "zones": "assessments.studies.charts.scatter:zones",
+        },
         "assessments.studies.forms": {"WeighedForm": "WeightsInUseForm"},
         "assessments.studies.initial_documents": {"first_document": "initial_document"},
         "assessments.studies.items": {"with_causes": "build_items"},

@@ -14,14 +14,15 @@ from assessments.studies.services import create_study
 from assessments.studies.worksheets.scales import SCALE_TOPS
 from devices.models import DeviceType
 from engine.registry import METHODS
-from riskweb.accounts.access import Actor
+from riskweb.accounts.access import Actor, signed_in
 from riskweb.accounts.models import Role
+from riskweb.accounts.scope import Scope
 from riskweb.api.parsing import JsonParser
 from riskweb.api.resources import StrictSerializer, validated_body
 
 
 class StudyStartSerializer(StrictSerializer):
-    """What a new study starts from. Give exactly one of `types`, `file` and `example`."""
+    """What a new study starts from. Give one of `types`, `models_of`, `file` and `example`."""
 
     method = serializers.ChoiceField(list(METHODS))
     title = serializers.CharField(max_length=200)
@@ -29,6 +30,11 @@ class StudyStartSerializer(StrictSerializer):
     preset = serializers.CharField(required=False, help_text="The title of a set of criteria.")
     types = serializers.PrimaryKeyRelatedField(
         queryset=DeviceType.objects.active(), many=True, required=False
+    )
+    models_of = serializers.PrimaryKeyRelatedField(
+        queryset=DeviceType.objects.active(),
+        required=False,
+        help_text="A type, whose models become the items, with their prices and failure rates.",
     )
     example = serializers.CharField(required=False, help_text="One of the method's `examples`.")
     file = serializers.FileField(required=False, help_text="A worksheet.")
@@ -57,18 +63,20 @@ class StudyStart(views.APIView):
         body = validated_body(StudyStartSerializer, request)
         # A multipart form gives an empty list for `types` where it was left out.
         given = {name: value for name, value in body.items() if value}
-        if len(given.keys() & {"types", "file", "example"}) != 1:
-            raise ValidationError(_("Give one of `types`, `file` and `example`."))
+        if len(given.keys() & {"types", "models_of", "file", "example"}) != 1:
+            raise ValidationError(_("Give one of `types`, `models_of`, `file` and `example`."))
         if "file" in given:
             given["file"] = given["file"].read()
-        document, notes = _document_and_notes(given)
+        document, notes = _document_and_notes(given, signed_in(request).scope)
         study = create_study(Actor.of(request, "api"), document)
         return Response({"id": study.pk, "notes": notes}, status.HTTP_201_CREATED)
 
 
-def _document_and_notes(given: dict[str, Any]) -> tuple[initial_documents.Document, list[str]]:
+def _document_and_notes(
+    given: dict[str, Any], scope: Scope
+) -> tuple[initial_documents.Document, list[str]]:
     if "example" not in given:
-        return initial_documents.initial_document(METHODS[given["method"]], given)
+        return initial_documents.initial_document(METHODS[given["method"]], given, scope)
     example = initial_documents.worked_examples(given["method"]).get(given["example"])
     if not example:
         raise ValidationError({"example": _("This method has no such example.")})

@@ -7,8 +7,11 @@ from django import forms
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from assessments.parameters.item_sets import add_item_sets
 from engine.errors import InputError, Place
+from engine.method import Criterion
 from engine.parameters import (
+    Amounts,
     Choice,
     Credentials,
     Curves,
@@ -23,7 +26,7 @@ from engine.parameters import (
 )
 from engine.references import ItemRanges, ItemSets, Reference
 from riskweb.text import tidy
-from riskweb.web.forms import Checkboxes, DateInput
+from riskweb.web.forms import DateInput
 from riskweb.web.grids import GridForm, NumberField
 
 # Gives one parameter's value from a form's cleaned data.
@@ -74,6 +77,7 @@ class ParametersForm(GridForm):
         data: Any,
         experts: Sequence[str] = (),
         items: Sequence[Mapping[str, Any]] = (),
+        criteria: Sequence[Criterion] = (),
     ) -> None:
         """Build the form for the `values` that stand at `place` in a study document.
 
@@ -83,6 +87,7 @@ class ParametersForm(GridForm):
         self._place = place
         self._experts = experts
         self._items = items
+        self._criteria = criteria
         self._readers: list[tuple[Parameter, _Reader]] = []
         # These go last: each starts a section, which would take in any single value after it.
         ordered = sorted(
@@ -105,8 +110,10 @@ class ParametersForm(GridForm):
             return self._add_credentials(parameter, value or {})
         if isinstance(parameter, Reference):
             return self._add_reference(parameter, value)
+        if isinstance(parameter, Amounts):
+            return self._add_amounts(parameter, value or {})
         if isinstance(parameter, Names):
-            return self._add_names(parameter, value)
+            return self._add_names(parameter, value or [])
         return self._add_single(parameter, value)
 
     def _add_single(self, parameter: Parameter, value: Any) -> _Reader:
@@ -118,9 +125,26 @@ class ParametersForm(GridForm):
         field.widget = forms.Textarea({"rows": 5})
         self.fields[parameter.id] = field
 
-        def read() -> list[str]:
+        def read() -> list[str] | None:
             lines = [tidy(line) for line in self.cleaned_data[parameter.id].splitlines()]
-            return [line for line in lines if line]
+            names = [line for line in lines if line]
+            return names if names or parameter.default else None
+
+        return read
+
+    def _add_amounts(self, amounts: Amounts, value: Mapping[str, float]) -> _Reader:
+        field_names = {}
+        for position, criterion in enumerate(self._criteria):
+            if criterion.is_measured:
+                name = field_names[criterion.id] = f"{amounts.id}.{position}"
+                initial = value.get(criterion.id)
+                self.fields[name] = NumberField(
+                    label=criterion.label, initial=initial, required=False
+                )
+
+        def read() -> dict[str, Any] | None:
+            typed = {key: self.cleaned_data[name] for key, name in field_names.items()}
+            return {key: amount for key, amount in typed.items() if amount is not None} or None
 
         return read
 
@@ -204,7 +228,7 @@ class ParametersForm(GridForm):
         if isinstance(parameter, ItemRanges):
             return self._add_ranges(parameter, names, value or {})
         if isinstance(parameter, ItemSets):
-            return self._add_sets(parameter, names, value or {})
+            return add_item_sets(self, parameter, names, value or {})
         choice = Choice(
             id=parameter.id, label=parameter.label, help=parameter.help, options={"": "—", **names}
         )
@@ -223,43 +247,6 @@ class ParametersForm(GridForm):
             return given or None
 
         return read
-
-    def _add_sets(
-        self, sets: ItemSets, names: Mapping[str, str], value: Mapping[str, list[str]]
-    ) -> _Reader:
-        # The last, empty entry is where a new set is typed.
-        entries: list[tuple[str, list[str]]] = [*value.items(), ("", [])]
-        field_names = [f"{sets.id}.{number}" for number in range(len(entries))]
-        for field, (name, ids) in zip(field_names, entries, strict=True):
-            if name:
-                title = name
-                help_text = _("Clear the name and the ticks to remove it.")
-            else:
-                title = _("%(label)s: a new one") % {"label": _(sets.label)}
-                help_text = _(sets.help)
-            self.section_starts[field] = title
-            self.fields[field] = forms.CharField(
-                label=_("Name"), help_text=help_text, initial=name, required=False
-            )
-            self.fields[f"{field}.items"] = forms.MultipleChoiceField(
-                label=_("Holds"),
-                choices=names.items(),
-                initial=ids,
-                required=False,
-                widget=Checkboxes,
-            )
-        return lambda: self._read_sets(field_names)
-
-    def _read_sets(self, field_names: Sequence[str]) -> dict[str, list[str]] | None:
-        given = {}
-        for field in field_names:
-            name = tidy(self.cleaned_data[field])
-            ids = self.cleaned_data[f"{field}.items"]
-            if name in given or (ids and not name):
-                self.add_error(field, _("Give it a name of its own."))
-            elif name:
-                given[name] = ids
-        return given or None
 
     def _add_curves(self, curves: Curves, value: Mapping[str, Any]) -> _Reader:
         keys = [(expert, factor) for expert in self._experts for factor in curves.factors]

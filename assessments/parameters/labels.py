@@ -6,8 +6,18 @@ from typing import Any
 from django.utils.translation import gettext
 
 from engine.method import Method
-from engine.parameters import ByExpert, Choice, Flag, Matrix, Names, Parameter, Series, Weights
-from engine.references import ItemRanges, ItemSets, OneItem, Reference
+from engine.parameters import (
+    Amounts,
+    ByExpert,
+    Choice,
+    Flag,
+    Matrix,
+    Names,
+    Parameter,
+    Series,
+    Weights,
+)
+from engine.references import ItemRanges, ItemSets, OneItem, Reference, levels_of
 
 
 def settings_in_words(
@@ -58,10 +68,10 @@ def value_in_words(parameter: Parameter, value: Any, names: Mapping[str, str]) -
         case OneItem():
             return names.get(value, value)
         case ItemSets():
-            return "\n".join(
-                f"{name}: {', '.join(names.get(key, key) for key in ids)}"
-                for name, ids in value.items()
-            )
+            return "\n".join(f"{name}: {_members(ids, names)}" for name, ids in value.items())
+        case Amounts():
+            given = {key: amount for key, amount in value.items() if amount is not None}
+            return ", ".join(f"{names.get(key, key)} {given[key]:,.10g}" for key in given)
         case ItemRanges():
             return "\n".join(
                 f"{names.get(key, key)}: {low:g}–{high:g}" for key, (low, high) in value.items()
@@ -69,6 +79,14 @@ def value_in_words(parameter: Parameter, value: Any, names: Mapping[str, str]) -
         case Series():
             return ", ".join(f"{number:g}" for number in value)
     return value if isinstance(value, str) else f"{value:,.10g}"
+
+
+def _members(members: Any, names: Mapping[str, str]) -> str:
+    """Return the names in one of ItemSets, each with its level unless that is 1."""
+    return ", ".join(
+        names.get(key, key) + ("" if level == 1 else f" ({level:g})")
+        for key, level in levels_of(members).items()
+    )
 
 
 def rounded_off(weight: float) -> str:

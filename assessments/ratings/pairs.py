@@ -32,5 +32,11 @@ def pair_criterion(
         unlisted=with_names(pairing.scale.unlisted),
     )
     label = " → ".join(names.values())
-    question = _(pairing.question) % names
+    if pairing.about:
+        label = f"{pairing.about}: {label}"
+    question = _(pairing.question) % (names | {"about": pairing.about})
     return Criterion(PAIR, label, question, scale)
+
+
+def title_of(pairing: Pairing) -> str:
+    return _(pairing.title) % {"about": pairing.about}

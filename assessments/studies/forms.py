@@ -16,13 +16,13 @@ from assessments.studies.items import maps_causes
 from assessments.studies.worksheets.columns import has_worksheet
 from assessments.weights.sets import every_set
 from devices.importing import cells
-from devices.models import DeviceType
+from devices.models import Device, DeviceType
 from engine.criteria import as_entries, criterion_fields
 from engine.fleet.zones import OFF_SCHEDULE
 from engine.method import Criterion, Method, OwnCriteria, Row
 from riskweb.accounts.scope import Scope
 from riskweb.text import tidy
-from riskweb.web.forms import Checkboxes, RadioList
+from riskweb.web.forms import Checkboxes, LongSelect, RadioList
 from riskweb.web.grids import GridForm, NumberField
 
 _SPARE_ROWS = 3
@@ -81,6 +81,24 @@ class RegisterForm(TitleForm):
     types = forms.ModelMultipleChoiceField(
         DeviceType.objects.filter(retired=False), label=_("Device types"), widget=Checkboxes
     )
+
+
+class ModelsForm(TitleForm):
+    """Starts a study that chooses among the models of one type in the register."""
+
+    models_of = forms.ModelChoiceField(
+        DeviceType.objects.none(),
+        label=_("Device type"),
+        help_text=_("Its models come with their prices and this hospital’s failure rates."),
+        widget=LongSelect,
+    )
+    field_order = ["title", "models_of"]
+
+    def __init__(self, scope: Scope, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        in_use = scope.narrow(Device.objects.all()).values("device_type")
+        field: Any = self.fields["models_of"]
+        field.queryset = DeviceType.objects.filter(pk__in=in_use)
 
 
 class WeightsInUseForm(TitleForm):
@@ -146,12 +164,22 @@ class CriteriaForm(GridForm):
             rows.append(("", fields))
         headings = [gettext(column.label) for column in self._columns]
         help_text = gettext("Clear a code to remove its criterion. Weights are relative.")
+        if own.may_be_measured:
+            help_text += " " + gettext(
+                "For a measured criterion, such as a price, give the worst and the best amount. "
+                "Then enter each item’s amount with “Edit”."
+            )
         self.add_grid("criteria", "", help_text, headings, rows)
 
     def clean(self) -> dict[str, Any]:
         names = [column.id for column in self._columns]
         rows_with_code = [row for row in self.cells("criteria") if row[0]]
-        return {"criteria": [dict(zip(names, row, strict=True)) for row in rows_with_code]}
+        entries = [zip(names, row, strict=True) for row in rows_with_code]
+        return {
+            "criteria": [
+                {name: cell for name, cell in entry if cell is not None} for entry in entries
+            ]
+        }
 
 
 def _level_fields(

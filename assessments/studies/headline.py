@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from assessments.models import Run
+from assessments.studies.distinct_names import tables_with_distinct_names
 from engine.document import read_study
 from engine.headlines import Amount, Sentence, Words, runner_up
 from engine.method import Method, Row
@@ -21,7 +22,7 @@ _MARKS = {
 def sentences_of(run: Run) -> list[str]:
     """Return what to do first, what else the method has found, and any marks."""
     method = run.assessment.declaration
-    tables = (run.result or {})["tables"]
+    tables = tables_with_distinct_names(run)
     scores = tables[method.score.table]
     # In a table without ranks, it is the score that tells whether an item could be judged.
     if all(row.get("rank", row[method.score.column]) is None for row in scores):
@@ -69,8 +70,10 @@ def _text_of(value: Any) -> str:
 
 def _listed(names: list[str]) -> str:
     """Name the first few, each in quotation marks since a name may hold a comma or an "and"."""
-    quoted = [_("“%(name)s”") % {"name": name} for name in names[:_MOST_NAMES]]
-    if more := len(names[_MOST_NAMES:]):
+    # "And 1 more" would take the room of the name.
+    shown = names if len(names) <= _MOST_NAMES + 1 else names[:_MOST_NAMES]
+    quoted = [_("“%(name)s”") % {"name": name} for name in shown]
+    if more := len(names) - len(shown):
         return _("%(names)s and %(count)s more") % {"names": ", ".join(quoted), "count": more}
     if len(quoted) > 1:
         return _("%(names)s and %(last)s") % {"names": ", ".join(quoted[:-1]), "last": quoted[-1]}

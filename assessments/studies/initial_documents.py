@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Run
 from assessments.studies.items import Item, build_items, fields_of
+from assessments.studies.purchases import from_models, takes_amounts
 from assessments.studies.worksheets.importing import from_worksheet
 from assessments.studies.worksheets.scales import SCALE_TOPIC
 from devices.importing.options import Options
@@ -19,6 +20,7 @@ from engine.criteria import as_entries, read_criteria
 from engine.document import parse_json, read_study
 from engine.errors import InputError
 from engine.method import Criterion, Method
+from riskweb.accounts.scope import EVERYWHERE, Scope
 
 Document = dict[str, Any]
 
@@ -26,7 +28,8 @@ Document = dict[str, Any]
 def worked_examples(method: str) -> dict[str, Document]:
     """Return the method's example documents, by the name of their file without `.json`.
 
-    That name is the method's id, then perhaps a dot and a word.
+    That name is the method's id, then perhaps a dot and a word. The word `hospital` marks the one
+    with which the gallery leads.
     """
     folder = files(__package__) / "examples"
     paths = {path.name.removesuffix(".json"): path for path in folder.iterdir()}
@@ -42,10 +45,13 @@ def worked_example(method: str) -> Document:
     return next(iter(worked_examples(method).values()), {})
 
 
-def initial_document(method: Method, given: Mapping[str, Any]) -> tuple[Document, list[str]]:
+def initial_document(
+    method: Method, given: Mapping[str, Any], scope: Scope = EVERYWHERE
+) -> tuple[Document, list[str]]:
     """Return a new study's document, and remarks on its worksheet if it has one.
 
-    The items come from what `given` has: a worksheet `file`, the register's `types`, or `names`.
+    The items come from what `given` has: a worksheet `file`, the register's `types`, the
+    `models_of` one type within the scope, or `names`.
     """
     document = {"method": method.id, "title": given["title"], "note": given.get("note", "")}
     if criteria := _preset_criteria(method, given):
@@ -53,6 +59,11 @@ def initial_document(method: Method, given: Mapping[str, Any]) -> tuple[Document
     if "file" in given:
         options = given.get("options") or worksheet_options(given)
         content, notes = from_worksheet(with_preset(method, given), given["file"], options)
+        return document | content, notes
+    if "models_of" in given:
+        if not takes_amounts(method):
+            raise ValidationError({"models_of": _("This method takes no measured amounts.")})
+        content, notes = from_models(given["models_of"], scope)
         return document | content, notes
     if "types" in given:
         return document | from_register(method, given["types"]), []
@@ -154,6 +165,10 @@ def from_run(method: Method, run: Run) -> Document:
             score = scores.get(item["id"], {}).get(earlier.score.column)
             if score is not None:
                 item["rpi"] = min(score / earlier.score.top, 1)
+    if "classic_rpn" in fields_of(method) and earlier.score.column == "rpn":
+        for item in items:
+            if (score := scores.get(item["id"], {}).get("rpn")) is not None:
+                item["classic_rpn"] = score
     ratings = _carried_ratings(method, earlier, source, items)
     if not ratings:
         return {"items": items}

@@ -68,7 +68,8 @@ def build_items(
         return known_ids[identity]
 
     for failure in failures:
-        mode_id = find_or_add("mode", failure.setdefault("name", failure["id"]))
+        failure.setdefault("name", failure["id"])
+        mode_id = find_or_add("mode", failure["name"])
         if cause := failure.get("cause"):
             cause_id = find_or_add("cause", cause)
             name = f"{failure['name']}: {cause}"

@@ -13,6 +13,7 @@ from assessments.studies.headline import sentences_of
 from assessments.studies.tables import tables_of
 from assessments.weights.sources import run_settings_in_words
 from engine.fmea.items import ACTION_FIELDS
+from engine.parameters import Amounts
 from riskweb.documents import model
 from riskweb.documents.pdf import as_pdf
 from riskweb.documents.workbook import as_workbook
@@ -20,11 +21,14 @@ from riskweb.web.charts import as_png
 
 FORMATS = {"pdf": as_pdf, "xlsx": as_workbook}
 _MOST_WARNINGS = 20
+# A picture of this many pixels fills the page's width, so that all have letters of one size.
+_PIXELS_ACROSS_A_PAGE = 2000
 
 
 def item_summary(study: Assessment, item: Mapping[str, Any]) -> str:
     """Return one line with the item's filled fields, apart from those of its action."""
     names = study.names
+    criteria = {criterion.id: criterion.label for criterion in study.criteria}
     values = dict(item)
     values["parent"] = names.get(item.get("parent") or "")
     parts = []
@@ -33,7 +37,8 @@ def item_summary(study: Assessment, item: Mapping[str, Any]) -> str:
         # False is tested by identity, since 0 equals it and is worth showing.
         is_empty = value in (None, "") or value is False
         if field not in ACTION_FIELDS and not is_empty:
-            parts.append(f"{_(field.label)}: {value_in_words(field, value, names)}")
+            named = criteria if isinstance(field, Amounts) else names
+            parts.append(f"{_(field.label)}: {value_in_words(field, value, named)}")
     return " · ".join(parts)
 
 
@@ -51,11 +56,16 @@ def facts_of(run: Run) -> list[tuple[str, str]]:
     return facts + run_settings_in_words(run)
 
 
+def _figure(title: str, png: bytes) -> model.Figure:
+    pixels = int.from_bytes(png[16:20])  # Where a PNG's header has its width.
+    return model.Figure(title, png, min(pixels / _PIXELS_ACROSS_A_PAGE, 1))
+
+
 def report_of(run: Run) -> model.Document:
     """Return the report of a finished run, ready for any of the FORMATS."""
-    figures = [model.Figure(title, as_png(spec)) for title, spec in charts_of(run)]
+    figures = [_figure(title, as_png(spec)) for title, spec in charts_of(run)]
     answer, *findings = sentences_of(run)
-    paragraphs = [" ".join(findings)] if findings else []
+    paragraphs: list[model.Part] = [model.Points("", findings)] if findings else []
     paragraphs += (run.result or {})["warnings"][:_MOST_WARNINGS]
     if note := (run.document or {})["note"]:
         paragraphs.append(note)

@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Panelist, Rating
+from assessments.ratings.pairs import title_of
 from assessments.studies.document import is_asked
 from assessments.studies.items import Item
 from engine.method import Criterion
@@ -55,7 +56,7 @@ def sheets_of(study: Assessment) -> list[tuple[str, str]]:
         sheets.append((_("Rate the items"), reverse("rate-study", args=[study.pk, 1])))
     for pairing in study.pairings:
         if pairing.is_map or any(pairing.asked()):
-            sheets.append((_(pairing.title), reverse("study-pairs", args=[study.pk, pairing.id])))
+            sheets.append((title_of(pairing), reverse("study-pairs", args=[study.pk, pairing.id])))
     return sheets
 
 

@@ -1,6 +1,6 @@
 """A study run's result and inputs as tables, for the page, the PDF and the workbook."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,8 +11,8 @@ from assessments.ratings.notation import as_text, in_words
 from assessments.ratings.pairs import pair_criterion
 from assessments.studies.charts.grids import digits_for
 from engine.document import read_study
-from engine.fmea.items import ACTION_FIELDS, STATUSES, residual_rpn
-from engine.method import Column, Method, Study, Table, Tables
+from engine.fmea.items import ACTION_FIELDS, DESCRIPTIONS, STATUSES, residual_rpn
+from engine.method import Column, Criterion, Method, Study, Table, Tables
 from engine.pairs import Pairing
 from riskweb.documents import model
 
@@ -21,9 +21,16 @@ _MOST_ROWS_IN_PRINT = 500
 _MOST_COLUMNS_IN_PRINT = 24
 _MOST_ITEM_COLUMNS_IN_PRINT = 10
 _LONGEST_SHEET_NAME = 31  # Excel's limit.
-# Relative widths, by column id. Any other column has 1.
+# Relative widths, by column id. Any other column is as wide as its longest word.
 _WIDTHS = {
-    "name": 2.5,
+    "name": 3,
+    "group": 1.5,
+    "worst_mode": 2,
+    "reason": 5,
+    "criterion": 2,
+    "effect": 3,
+    "cause": 3,
+    "controls": 3,
     "treatment": 3,
     "levels": 8,
     "revisit": 4,
@@ -44,12 +51,25 @@ def _cell(column: Column, value: Any) -> Any:
 def _table(title: str, columns: list[Column], rows: list[Any]) -> model.Table:
     """Return a table of these rows, without the columns that are empty throughout."""
     used = [column for column in columns if _has_values(column, rows)]
-    headings = [
-        model.Column(_(column.label), _WIDTHS.get(column.id, 1), column.digits) for column in used
-    ]
     cells = [[_cell(column, row.get(column.id)) for column in used] for row in rows]
+    headings = [
+        model.Column(
+            _(column.label), _width(column, [row[position] for row in cells]), column.digits
+        )
+        for position, column in enumerate(used)
+    ]
     in_print = len(rows) <= _MOST_ROWS_IN_PRINT and len(used) <= _MOST_COLUMNS_IN_PRINT
     return model.Table(title, headings, cells, in_print=in_print, sheet=title[:_LONGEST_SHEET_NAME])
+
+
+def _width(column: Column, cells: list[Any]) -> float:
+    """Return a column's relative width, which leaves room for its longest word."""
+    texts = [
+        _(column.label),
+        *(cell for cell in cells[:_MOST_ROWS_IN_PRINT] if isinstance(cell, str)),
+    ]
+    longest_word = max((len(word) for text in texts for word in text.split()), default=0)
+    return max(_WIDTHS.get(column.id, 0.7), min(longest_word / 8, 2))
 
 
 def _has_values(column: Column, rows: list[Any]) -> bool:
@@ -65,8 +85,11 @@ def tables_of(run: Run) -> list[model.Table]:
     results = (run.result or {})["tables"]
     tables = [_result_table(table, study, results, names) for table in run.declared_tables]
     tables.append(_treatments(document, names))
+    tables.append(_descriptions(method, study, names))
     tables.append(_ratings(document, study, names))
-    tables += [_pairs(document, pairing) for pairing in study.pairings]
+    for is_map in (False, True):
+        pairings = [pairing for pairing in study.pairings if pairing.is_map == is_map]
+        tables.append(_pairs(document, pairings, is_map=is_map))
     tables.append(_criteria(method, study))
     return [table for table in tables if table.rows]
 
@@ -76,7 +99,9 @@ def _result_table(
 ) -> model.Table:
     columns = [_with_names_for_ids(column, results) for column in table.columns]
     if table.by_criterion:
-        columns += [Column(criterion.id, criterion.id, 2) for criterion in study.criteria]
+        columns += [
+            Column(criterion.id, _heading(criterion, study), 2) for criterion in study.criteria
+        ]
     # The table may also have a column for each row of another table.
     column_items = results.get(table.by_row_of, [])
     digits = digits_for(row[item["id"]] for row in results[table.id] for item in column_items)
@@ -91,11 +116,28 @@ def _result_table(
     return shown
 
 
+def _heading(criterion: Criterion, study: Study) -> str:
+    """Return a criterion's name or, among so many that names would not fit, its code."""
+    return criterion.label if len(study.criteria) <= _MOST_ITEM_COLUMNS_IN_PRINT else criterion.id
+
+
 def _with_names_for_ids(column: Column, results: Tables) -> Column:
     """Return the column, set to show names if it holds the ids of another table's rows."""
     if not column.names_from:
         return column
-    return replace(column, words={row["id"]: row["name"] for row in results[column.names_from]})
+    named = results.get(column.names_from, [])
+    return replace(column, words={row["id"]: row["name"] for row in named})
+
+
+def _descriptions(method: Method, study: Study, names: Mapping[str, str]) -> model.Table:
+    fields = [field for field in DESCRIPTIONS if field in method.item_fields]
+    rows = [
+        item | {"name": names[item["id"]]}
+        for item in study.items
+        if any(item[field.id] for field in fields)
+    ]
+    columns = [Column("name", _("Item")), *(Column(field.id, field.label) for field in fields)]
+    return _table(_("Effects, causes and controls"), columns, rows)
 
 
 def _treatments(document: Mapping[str, Any], names: Mapping[str, str]) -> model.Table:
@@ -122,16 +164,20 @@ def _ratings(document: Mapping[str, Any], study: Study, names: Mapping[str, str]
                 cells = {f"of {criterion}": as_text(value) for criterion, value in answers.items()}
                 rows.append({"name": name, "expert": expert, **cells})
     columns = [Column("name", _("Item")), Column("expert", _("Expert"))]
-    columns += [Column(f"of {criterion.id}", criterion.id) for criterion in study.criteria]
+    columns += [
+        Column(f"of {criterion.id}", _heading(criterion, study)) for criterion in study.criteria
+    ]
     return _table(_("Each expert’s ratings"), columns, rows)
 
 
-def _pairs(document: Mapping[str, Any], pairing: Pairing) -> model.Table:
+def _pairs(
+    document: Mapping[str, Any], pairings: Sequence[Pairing], *, is_map: bool
+) -> model.Table:
     rows = []
-    for expert, by_first in document["pairs"].items():
+    for expert, by_first in document["pairs"].items() if pairings else ():
         for first, by_second in by_first.items():
             for second, value in by_second.items():
-                if pairing.holds(first, second):
+                for pairing in (pairing for pairing in pairings if pairing.holds(first, second)):
                     criterion = pair_criterion(pairing, first, second)
                     answer = in_words(criterion, value)
                     rows.append({"name": criterion.label, "expert": expert, "answer": answer})
@@ -140,7 +186,7 @@ def _pairs(document: Mapping[str, Any], pairing: Pairing) -> model.Table:
         Column("expert", _("Expert")),
         Column("answer", _("Answer")),
     ]
-    title = _("Each expert’s arcs") if pairing.is_map else _("Each expert’s pairs")
+    title = _("Each expert’s arcs") if is_map else _("Each expert’s pairs")
     return _table(title, columns, rows)
 
 

@@ -92,7 +92,7 @@ class FleetStudy:
 
 
 RANKING_COLUMNS = (
-    Column("worst_mode", _("Worst failure mode")),
+    Column("worst_mode", _("Worst failure mode"), names_from="failure_modes"),
     Column("incomplete_modes", _("Failure modes not fully rated")),
     Column("ti", _("Importance (TI)"), 2),
     Column("ti_low", _("Lowest possible TI"), 2),
@@ -152,17 +152,17 @@ def warnings(ranking: list[Row], modes: list[Row], score: str) -> list[str]:
         # A criterion that the method does not use has no column, and is no gap.
         gaps = [name for name in MODE_IDS if name in mode and mode[name] is None]
         if gaps:
-            messages.append(f"{mode['id']} is incomplete: nobody rated {', '.join(gaps)}.")
+            messages.append(f"{mode['name']} is incomplete: nobody rated {', '.join(gaps)}.")
     for row in ranking:
         if row[score] is None:
             messages.append(
-                f"{row['id']} is incomplete and has no rank: no failure mode is fully rated."
+                f"{row['name']} is incomplete and has no rank: no failure mode is fully rated."
             )
         elif row["ti"] is None:
-            messages.append(f"{row['id']} is incomplete and has no rank: no intensity is known.")
+            messages.append(f"{row['name']} is incomplete and has no rank: no intensity is known.")
         elif row["zone_in_doubt"]:
             messages.append(
-                f"The zone of {row['id']} is in doubt: with its unknown intensities, TI could be "
+                f"The zone of {row['name']} is in doubt: with its unknown intensities, TI could be "
                 f"{row['ti_low']:.2f} to {row['ti_high']:.2f}."
             )
     return messages

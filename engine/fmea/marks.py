@@ -65,9 +65,9 @@ def hidden_warnings(ranking: Sequence[Row], column: str, mild: Sequence[str]) ->
     warnings = []
     for row in ranking:
         if row[column] in mild and row["severe"]:
-            warnings.append(f"{row['name']} scores low, but could be severe. Decide on it apart.")
+            warnings.append(f"“{row['name']}” scores low, but could be severe. Decide on it apart.")
         elif row[column] in mild and row["disputed"]:
-            warnings.append(f"{row['name']} scores low, but one expert rates it far higher.")
+            warnings.append(f"“{row['name']}” scores low, but one expert rates it far higher.")
     return warnings
 
 

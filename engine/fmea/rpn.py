@@ -1,14 +1,16 @@
 """Occurrence × severity × detection: what the classic, fuzzy and simulated RPN share."""
 
 from collections import Counter
-from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from engine.fmea import items, marks
-from engine.fuzzy import Bools, Floats, Scale, centroid, five_levels, grades, pool
-from engine.method import Chart, Column, Criterion, Result, Row, Study, Table
-from engine.parameters import Number, Text, Thresholds
+from engine.fmea.advice import action_on
+from engine.fuzzy import Bools, Floats, centroid, pool
+from engine.headlines import Amount, Sentence, Words, naming, runner_up
+from engine.method import Chart, Column, Criterion, Result, Row, Study, Table, Tables
+from engine.parameters import Names, Number, Text, Thresholds
 from engine.text import gettext_noop as _
 
 CATEGORIES = {
@@ -17,11 +19,24 @@ CATEGORIES = {
     "moderate": _("Moderate"),
     "critical": _("Critical"),
 }
+_CATEGORY_WORDS = {
+    "negligible": _("a negligible risk"),
+    "low": _("a low risk"),
+    "moderate": _("a moderate risk"),
+    "critical": _("a critical risk"),
+}
 THRESHOLDS = Thresholds(
     id="thresholds",
     label=_("Where each category starts"),
     default={"low": 50, "moderate": 100, "critical": 200},
     labels={name: CATEGORIES[name] for name in ("low", "moderate", "critical")},
+)
+PHASES = Names(
+    id="phases",
+    label=_("Order of the phases"),
+    help=_("One on each line. Left empty, they come as the items name them."),
+    words={},
+    most=100,
 )
 ITEM_FIELDS = (
     items.GROUP,
@@ -34,61 +49,6 @@ ITEM_FIELDS = (
     ),
     *items.ACTION_FIELDS,
 )
-_QUESTIONS = {
-    "O": _("How often does it happen?"),
-    "S": _("How bad is it?"),
-    "D": _("How hard is it to catch in time?"),
-}
-TEN_STEPS = {
-    "O": grades(
-        _("Almost never"),
-        _("Very rarely"),
-        _("Rarely"),
-        _("Seldom"),
-        _("Now and then"),
-        _("Fairly often"),
-        _("Often"),
-        _("Very often"),
-        _("Most of the time"),
-        _("Nearly always"),
-    ),
-    "S": grades(
-        _("No effect"),
-        _("Barely noticed"),
-        _("A nuisance"),
-        _("Minor disruption"),
-        _("Clear disruption"),
-        _("Serious disruption"),
-        _("Function lost"),
-        _("Injury"),
-        _("Lasting harm"),
-        _("Death or ruin"),
-    ),
-    "D": grades(
-        _("Always caught"),
-        _("Nearly always caught"),
-        _("Mostly caught"),
-        _("Often caught"),
-        _("Caught half the time"),
-        _("Often missed"),
-        _("Mostly missed"),
-        _("Rarely caught"),
-        _("Hardly ever caught"),
-        _("Never caught"),
-    ),
-}
-FIVE_STEPS = {
-    factor: five_levels(*(scale.levels[step].label for step in (0, 2, 4, 7, 9)))
-    for factor, scale in TEN_STEPS.items()
-}
-
-
-def criteria(scales: Mapping[str, Scale]) -> tuple[Criterion, ...]:
-    """Return the criteria O, S and D, each on its scale in `scales`."""
-    return tuple(
-        Criterion(name, label, _QUESTIONS[name], scales[name], name)
-        for name, label in items.FACTORS.items()
-    )
 
 
 def pooled(study: Study) -> tuple[Floats, list[str]]:
@@ -167,34 +127,78 @@ def compute(study: Study) -> Result:
         rpn=rpn,
         category=items.band_names(rpn, study.settings["thresholds"], list(CATEGORIES)),
         **mark_columns(study),
-        residual_rpn=[items.residual_rpn(item) for item in study.items],
+        **action_columns(study, cells),
     )
-    return Result(
-        {"ranking": ranking, "phases": _phase_rows(ranking)}, warnings + hidden_warnings(ranking)
-    )
+    phases = [*(study.settings.get("phases") or ()), *(item["phase"] for item in study.items)]
+    tables = {
+        "ranking": ranking,
+        "phases": _category_counts(ranking, "phase", phases),
+        "groups": _category_counts(ranking, "group", [item["group"] for item in study.items]),
+    }
+    return Result(tables, warnings + hidden_warnings(ranking))
 
 
-def _phase_rows(ranking: list[Row]) -> list[Row]:
-    counts = Counter(
-        (row["phase"], row["category"]) for row in ranking if row["phase"] and row["rank"]
-    )
-    return [
+def action_columns(study: Study, cells: Floats) -> dict[str, Any]:
+    """Return O × S × D before and after its action, for each item that is rated afterwards."""
+    afterwards = np.array([items.residual_rpn(item) for item in study.items], dtype=float)
+    # Without the importance, which the ratings afterwards lack.
+    before = np.where(np.isnan(afterwards), np.nan, cells[:, :3].prod(axis=1))
+    return {"rpn_before": before, "residual_rpn": afterwards}
+
+
+def findings(study: Study, tables: Tables, column: str = "rpn") -> list[Sentence]:
+    """Name the failure to deal with first, its action, the runner-up, and others that need one."""
+    ranking = tables["ranking"]
+    first = ranking[0]
+    answer = Sentence(
+        _("Deal with “%(name)s” first. Its RPN is %(rpn)s: %(category)s."),
         {
-            "id": f"{phase}/{category}",
-            "phase": phase,
-            "category": category,
-            "count": counts[phase, category],
-        }
-        for phase in sorted({phase for phase, _category in counts})
-        for category in reversed(CATEGORIES)
-        if counts[phase, category]
+            "name": first["name"],
+            "rpn": Amount(first[column]),
+            "category": Words(_CATEGORY_WORDS[first["category"]]),
+        },
+    )
+    treated = {
+        item["id"] for item in study.items if item["treatment"] and item["status"] != "dropped"
+    }
+    untreated = [
+        row for row in ranking[1:] if row["category"] == "critical" and row["id"] not in treated
+    ]
+    return [
+        answer,
+        action_on(study, first),
+        *runner_up(ranking, column, 0),
+        *naming(_("Also critical, and without an action: %(names)s."), untreated),
     ]
 
 
-def tables(rated: tuple[Criterion, ...]) -> tuple[Table, ...]:
+def _category_counts(ranking: list[Row], column: str, order: list[str]) -> list[Row]:
+    """Count each category in each phase or group. They come as `order` first names them."""
+    counts = Counter((row[column], row["category"]) for row in ranking if row[column])
+    return [
+        {
+            "id": f"{name}/{category}",
+            column: name,
+            "category": category,
+            "count": counts[name, category],
+        }
+        for name in dict.fromkeys(order)
+        for category in reversed(CATEGORIES)
+        if counts[name, category]
+    ]
+
+
+ACTION_COLUMNS = (
+    Column("rpn_before", _("RPN before the action"), 0),
+    Column("residual_rpn", _("RPN afterwards"), 0),
+)
+
+
+def tables(rated: tuple[Criterion, ...], *more: Column) -> tuple[Table, ...]:
     """Declare the result's tables, with a column in the ranking for each rated criterion."""
     phase = Column("phase", _("Phase"))
     category = Column("category", _("Category"), words=CATEGORIES)
+    count = Column("count", _("Risks"), 0)
     ratings = [
         Column(criterion.id, criterion.label, digits=1 if criterion.scale.high > 1 else 2)
         for criterion in rated
@@ -206,26 +210,41 @@ def tables(rated: tuple[Criterion, ...]) -> tuple[Table, ...]:
         Column("rpn", _("RPN"), 0),
         category,
         *marks.COLUMNS,
-        Column("residual_rpn", _("RPN afterwards"), 0),
+        *more,
+        *ACTION_COLUMNS,
     )
     return (
         Table("ranking", _("Ranking"), ranking),
-        Table(
-            "phases", _("Categories by phase"), (phase, category, Column("count", _("Risks"), 0))
-        ),
+        Table("phases", _("Categories by phase"), (phase, category, count)),
+        Table("groups", _("Categories by step or group"), (items.LEAD[2], category, count)),
     )
 
 
+MATRIX = Chart("matrix", _("Likelihood and severity"), "ranking", {"x": "S", "y": "O"})
+BEFORE_AND_AFTER = Chart(
+    "before-after",
+    _("Before and after the actions"),
+    "ranking",
+    {"x": "rpn_before", "x2": "residual_rpn", "y": "name"},
+)
 CHARTS = (
     Chart(
         "bars", _("The highest risks"), "ranking", {"x": "rpn", "y": "name", "colour": "category"}
     ),
-    Chart("matrix", _("Likelihood and severity"), "ranking", {"x": "S", "y": "O"}),
+    BEFORE_AND_AFTER,
+    MATRIX,
     Chart(
         "bars",
         _("Categories by phase"),
         "phases",
         {"x": "count", "y": "phase", "colour": "category"},
     ),
+    Chart(
+        "bars",
+        _("Categories by step or group"),
+        "groups",
+        {"x": "count", "y": "group", "colour": "category"},
+    ),
 )
+# An `answer` for a method that ranks by RPN and has no `findings`.
 ANSWER = _("%(name)s comes first, with an RPN of %(rpn).0f.")

@@ -119,6 +119,7 @@ def map_settings(kinds: tuple[str, ...] = ()) -> tuple[Parameter, ...]:
 NAME = Column("name", _("Concept"))
 START = Column("start", _("At the start"), 3)
 STEADY = Column("steady", _("At rest"), 3)
+REACH = Column("reach", _("Reach"), 1)
 ARC_COLUMNS = (
     Column("from", _("From"), names_from="concepts"),
     Column("to", _("To"), names_from="concepts"),
@@ -146,10 +147,20 @@ TABLES = (
     Table(
         "effects",
         _("Effect of each scenario"),
-        (Column("name", _("Held at 1")),),
+        (Column("name", _("Scenario")),),
         by_row_of="concepts",
     ),
-    Table("concepts", _("Concepts"), (NAME, Column("group", _("Group")), START, STEADY)),
+    Table(
+        "held",
+        _("What each scenario holds"),
+        (
+            Column("scenario", _("Scenario"), names_from="effects"),
+            Column("concept", _("Concept"), names_from="concepts"),
+            Column("level", _("Held at"), 2),
+        ),
+    ),
+    Table("concepts", _("Concepts"), (NAME, Column("group", _("Group")), START, STEADY, REACH)),
+    Table("influence", _("Influence, row on column"), (NAME,), by_row_of="concepts"),
     Table(
         "arcs",
         _("Arcs"),
@@ -186,9 +197,11 @@ TABLES = (
 )
 GRAPH = Chart("graph", _("The map"), "arcs", {"from": "from", "to": "to", "weight": "weight"})
 CHARTS = (
-    Chart("lines", _("How the map comes to rest"), "course", {"x": "step"}),
+    Chart("bars", _("What drives the others"), "concepts", {"x": "reach", "y": "name"}),
     GRAPH,
-    Chart("heat", _("What each scenario adds to each concept"), "effects", {}),
+    Chart("scenarios", _("What if: %(name)s"), "effects", {}, beside="held"),
+    Chart("heat", _("What each scenario adds to each concept"), "effects", {}, beside="held"),
+    Chart("lines", _("How the map comes to rest"), "course", {"x": "step"}),
     Chart("line", _("Learning"), "learning", {"x": "generation", "y": "miss"}),
     Chart("diagonal", _("Arcs before and after learning"), "arcs", {"x": "weight", "y": "learned"}),
 )

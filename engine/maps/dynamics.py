@@ -51,11 +51,13 @@ class Dynamics:
         received = (state[..., None, :] @ arcs)[..., 0, :]
         return self.response(state + received)
 
-    def run(self, arcs: Floats, held: Bools | bool = False) -> Trajectory:
-        """Run the map from its start until it rests or MOST_STEPS pass, keeping `held` at 1."""
-        states = [np.where(held, 1, self.start)]
+    def run(
+        self, arcs: Floats, held: Bools | bool = False, levels: Floats | float = 1
+    ) -> Trajectory:
+        """Run the map until it rests or MOST_STEPS pass, keeping `held` at their `levels`."""
+        states = [np.where(held, levels, self.start)]
         for _step in range(MOST_STEPS):
-            states.append(np.where(held, 1, self.step(states[-1], arcs)))
+            states.append(np.where(held, levels, self.step(states[-1], arcs)))
             if np.abs(states[-1] - states[-2]).max() < AT_REST:
                 return Trajectory(np.array(states), "settled")
         course = np.array(states)

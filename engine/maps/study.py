@@ -1,15 +1,17 @@
 """A study's map: its arcs, what it learns, where it rests and what scenarios do to it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
 
 from engine.fuzzy import Floats, double_mid, pool
 from engine.maps.dynamics import Dynamics, Trajectory
+from engine.maps.influence import influence, reach
 from engine.maps.learning import Learned, LearningProblem, LearningSettings
 from engine.method import Row, Study, labels, rows
 from engine.ranks import rounded
+from engine.references import levels_of
 
 _STEPS_SHOWN = 40
 _GENERATIONS_SHOWN = 50
@@ -69,17 +71,21 @@ def run_map(
     study: Study,
     concepts: Sequence[Row],
     start: Floats,
-    scenarios: Mapping[tuple[str, str], Sequence[str]],
+    scenarios: Mapping[tuple[str, str], Iterable[str]],
+    scores: Floats | None = None,
 ) -> MapResult:
     """Learn the study's map if it has ranges, then run it undisturbed and in each scenario.
 
-    `scenarios` maps each one's (id, name) to the ids of the concepts that it holds at 1.
+    `scenarios` maps each one's (id, name) to the concepts that it holds: a level by id, or a
+    list of the ids to hold at 1. `scores` weigh the concepts in a reach; by default, `start` does.
     """
     ids = [concept["id"] for concept in concepts]
     dynamics = dynamics_of(study, start)
     arcs, tables, warnings = _learn(study, concepts, dynamics)
     base = dynamics.run(arcs)
-    courses = {key: dynamics.run(arcs, np.isin(ids, held)) for key, held in scenarios.items()}
+    held = {key: levels_of(members) for key, members in scenarios.items()}
+    courses = {key: _run_holding(dynamics, arcs, ids, levels) for key, levels in held.items()}
+    influences = influence(arcs, ids)
     # The reshape keeps a column for each concept when there is no scenario.
     effects = np.reshape(
         [course.steady - base.steady for course in courses.values()], (-1, len(ids))
@@ -96,7 +102,14 @@ def run_map(
         group=[concept["group"] for concept in concepts],
         start=dynamics.start,
         steady=base.steady,
+        reach=reach(influences, start if scores is None else scores),
     )
+    tables["influence"] = rows(**labels(concepts), **dict(zip(ids, influences.T, strict=True)))
+    tables["held"] = [
+        {"id": f"{key}/{concept}", "scenario": key, "concept": concept, "level": level}
+        for (key, _name), levels in held.items()
+        for concept, level in sorted(levels.items())
+    ]
     tables["outcomes"] = [
         {
             "id": key,
@@ -117,6 +130,13 @@ def run_map(
     if not arcs.any():
         warnings.append("The map has no arcs yet, so nothing acts on anything else.")
     return MapResult(dynamics, arcs, base.steady, tables, warnings)
+
+
+def _run_holding(
+    dynamics: Dynamics, arcs: Floats, ids: Sequence[str], levels: Mapping[str, float]
+) -> Trajectory:
+    held_at = np.array([levels.get(key, 0) for key in ids], dtype=float)
+    return dynamics.run(arcs, np.isin(ids, list(levels)), held_at)
 
 
 def _learn(

@@ -10,7 +10,8 @@ from engine.errors import InputError
 from engine.fmea import items
 from engine.fmea.knapsack import best_selections
 from engine.fuzzy import Bools, Floats
-from engine.method import Chart, Column, Method, Result, Row, Score, Study, Table
+from engine.headlines import Amount, Sentence, naming
+from engine.method import Chart, Column, Method, Result, Row, Score, Study, Table, Tables
 from engine.parameters import Number, Series
 from engine.ranks import rounded
 from engine.text import gettext_noop as _
@@ -93,6 +94,8 @@ def compute(study: Study) -> Result:
         study,
         index,
         rpi=rpi,
+        loss_before=before,
+        loss_after=after,
         cost=cost,
         profitability=profitability,
         share=share,
@@ -136,9 +139,30 @@ def _top_risks_left_out(ranking: list[Row], budget: float | None) -> list[str]:
         else:
             why = "other actions together gain more from the same money"
         warnings.append(
-            f"{row['name']} treats the highest risk, but is left out: {why}. Decide on it apart."
+            f"“{row['name']}” treats the highest risk, but is left out: {why}. Decide on it apart."
         )
     return warnings
+
+
+def findings(study: Study, tables: Tables) -> list[Sentence]:
+    """Name the actions to take, what they cost and save, and what more money would add."""
+    ranking = tables["ranking"]
+    selected = [row for row in ranking if row["selected"]]
+    if not selected:
+        return [Sentence(_("No action both fits the budget and saves more than it costs."))]
+    bought = tables["budgets"][0]
+    money = {"cost": Amount(bought["cost"]), "saving": Amount(bought["profitability"])}
+    left_out = [row for row in ranking if row["rank"] and not row["selected"]]
+    return [
+        Sentence(_("Start with “%(name)s”."), {"name": selected[0]["name"]}),
+        *naming(_("Then go on to %(names)s."), selected[1:]),
+        Sentence(_("That costs %(cost)s in all, and saves %(saving)s after that."), money),
+        *naming(_("Left out: %(names)s."), left_out),
+        *naming(
+            _("A tenth more money would bring in %(names)s."),
+            [row for row in left_out if row["selected_with_more"]],
+        ),
+    ]
 
 
 _COST = Column("cost", _("Cost"), 0)
@@ -149,10 +173,7 @@ METHOD = Method(
     title=_("Action plan"),
     question=_("Which fixes fit the budget?"),
     source="Abbasgholizadeh Rahimi et al. (2013)",
-    answer=_(
-        "Actions to take: %(actions)s. They cost %(cost).0f, and save %(profitability).0f "
-        "after that."
-    ),
+    findings=findings,
     score=Score("critical_index", 1),
     criteria=(),
     item_fields=(
@@ -202,6 +223,8 @@ METHOD = Method(
                 *items.LEAD,
                 Column("selected", _("Selected")),
                 Column("rpi", _("Priority"), 3),
+                Column("loss_before", _("Loss without it"), 0),
+                Column("loss_after", _("Loss with it"), 0),
                 _COST,
                 _PROFIT,
                 Column("share", _("Share of all savings"), 3),
@@ -223,6 +246,12 @@ METHOD = Method(
             _("Priority against savings"),
             "ranking",
             {"x": "profitability", "y": "rpi", "colour": "selected"},
+        ),
+        Chart(
+            "before-after",
+            _("The loss before and after each action"),
+            "ranking",
+            {"x": "loss_before", "x2": "loss_after", "y": "name"},
         ),
     ),
     check=check,

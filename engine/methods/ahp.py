@@ -1,18 +1,30 @@
 """Weights from comparing everything in pairs. Saaty's method, as in Jamshidi (2017), chapter 2."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
-from engine.fuzzy import Floats, Level, Scale, centroid, pool
-from engine.method import Column, Method, Result, Row, Study, ranked
-from engine.pairs import Consistency, Pairing, names_of
+from engine.fuzzy import Floats, Level, Scale, pool
+from engine.headlines import Amount, Sentence, runner_up
+from engine.method import (
+    Chart,
+    Column,
+    Method,
+    Result,
+    Row,
+    Study,
+    Table,
+    Tables,
+    labels,
+    ranked,
+    rows,
+)
+from engine.pairs import Pairing
 from engine.text import gettext_noop as _
 from engine.weighting import tables
+from engine.weighting.eigenvector import judge, logarithms, principal
+from engine.weighting.hierarchy import FIELDS, Comparison, Hierarchy
 
-# Saaty's, for 3 to 15 items.
-_RANDOM_INDEX = (0.58, 0.9, 1.12, 1.24, 1.32, 1.41, 1.45, 1.49, 1.51, 1.48, 1.56, 1.57, 1.59)
 _WORDS = {
     9: _("%(first)s, by far"),
     7: _("%(first)s, much more"),
@@ -41,99 +53,135 @@ _SCALE = Scale(
         for side, times in (("first", even), ("second", 1 / even))
     ),
 )
+_BETTER_WORDS = (
+    _("%(first)s, by far"),
+    _("%(first)s, much better"),
+    _("%(first)s, clearly better"),
+    _("%(first)s, a little better"),
+    _("They are equally good"),
+    _("%(second)s, a little better"),
+    _("%(second)s, clearly better"),
+    _("%(second)s, much better"),
+    _("%(second)s, by far"),
+)
+_BETTER = replace(_SCALE, levels=tuple(map(_level, _WORDS, _BETTER_WORDS)))
 
 
-def _logarithms(answers: Floats) -> Floats:
-    """Return the logarithm of the whole matrix, whichever way round each pair was given."""
-    given = np.log(centroid(answers))
-    return pool(np.stack([given, -given.swapaxes(-1, -2)]), np.ones(2))
-
-
-def _principal(logs: Floats) -> tuple[Floats, float]:
-    """Return the principal eigenvector, summing to 1, and its eigenvalue.
-
-    A gap counts as fitting the rest, after Harker. Both are NaN unless the answers link all items.
-    """
-    gaps = np.isnan(logs)
-    components, _labels = connected_components(~gaps)
-    if components > 1:
-        return np.full(len(logs), np.nan), np.nan
-    # The diagonal is never answered, so counting a row's gaps also supplies its 1.
-    matrix = np.where(gaps, 0, np.exp(logs)) + np.diag(gaps.sum(axis=1))
-    values, vectors = np.linalg.eig(matrix)
-    vector = np.abs(vectors[:, values.real.argmax()])
-    return vector / vector.sum(), float(values.real.max())
-
-
-def _judge(answers: Floats, ids: Sequence[str]) -> tuple[Consistency, Row]:
-    """Return the consistency of row × column × (l, m, u) answers, and their eigenvalue column."""
-    logs = _logarithms(answers)
-    weights, eigenvalue = _principal(logs)
-    count = len(ids)
-    # With no more answers than it takes to link the items, none can contradict another.
-    if np.isnan(eigenvalue) or (count > 2 and (~np.isnan(logs)).sum() < 2 * count):
-        return Consistency(np.nan), {"eigenvalue": np.nan}
-    if count < 3:
-        return Consistency(0), {"eigenvalue": eigenvalue}
-    ratio = max(eigenvalue - count, 0) / (count - 1) / _RANDOM_INDEX[count - 3]
-    first, second = _worst_fitting_pair(logs, weights, ids)
-    implied = _implied_by_others(logs, ids.index(first), ids.index(second))
-    return Consistency(ratio, (first, second), implied), {"eigenvalue": eigenvalue}
-
-
-def _worst_fitting_pair(logs: Floats, weights: Floats, ids: Sequence[str]) -> tuple[str, str]:
-    """Return the pair whose answer is furthest above the ratio of its weights."""
-    # Each answer appears both ways round, so the largest misfit is 0 or more and no gap wins.
-    misfits = np.nan_to_num(logs - np.log(weights[:, None] / weights), nan=-1)
-    # The ids settle a tie, so that the order of the rows does not.
-    _misfit, first, second = max(
-        (round(misfit, 9), ids[row], ids[column])
-        for (row, column), misfit in np.ndenumerate(misfits)
+def pairings(study: Study) -> tuple[Pairing, ...]:
+    """Ask about every pair in each group of the hierarchy, one way round."""
+    hierarchy = Hierarchy.of(study)
+    return tuple(
+        _pairing(number, comparison, hierarchy.names.get(comparison.under, ""))
+        for number, comparison in enumerate(hierarchy.comparisons())
     )
-    return first, second
 
 
-def _implied_by_others(logs: Floats, row: int, column: int) -> float:
-    """Return how many times `row` outweighs `column` once their own comparison is left out."""
-    others = logs.copy()
-    others[row, column] = np.nan
-    others[column, row] = np.nan
-    weights, _eigenvalue = _principal(others)
-    return float(weights[row] / weights[column])
-
-
-def pairings(study: Study) -> tuple[Pairing]:
-    """Ask about every pair of items, one way round."""
-    # The limit is the most items for which there is a random index.
-    names = names_of(study.items, len(_RANDOM_INDEX) + 2)
-    return (
-        Pairing(
-            id="comparisons",
-            title=_("Compare in pairs"),
-            question=_("Which matters more: %(first)s or %(second)s?"),
-            scale=_SCALE,
-            rows=names,
-            columns=names,
-            itself=(1,),
-            is_reciprocal=True,
-            consistency=lambda answers: _judge(answers, list(names))[0],
-        ),
+def _pairing(number: int, comparison: Comparison, about: str) -> Pairing:
+    title = _("Compare in pairs")
+    question = _("Which matters more: %(first)s or %(second)s?")
+    if comparison.is_of_alternatives:
+        title = _("Compare on “%(about)s”")
+        question = _("Which is better on “%(about)s”: %(first)s or %(second)s?")
+    elif about:
+        title = _("Compare the parts of “%(about)s”")
+    return Pairing(
+        id=f"comparisons-{number}" if number else "comparisons",
+        title=title,
+        question=question,
+        about=about,
+        scale=_BETTER if comparison.is_of_alternatives else _SCALE,
+        rows=comparison.names,
+        columns=comparison.names,
+        itself=(1,),
+        is_reciprocal=True,
+        consistency=lambda answers: judge(answers, list(comparison.names))[0],
     )
+
+
+def _weigh(study: Study, pairing: Pairing) -> tuple[Floats, list[Row], list[str]]:
+    """Return one group's weights, its rows of consistency, and its warnings."""
+    pooled = pool(logarithms(study.pairs[pairing.id]), study.weights)
+    weights, _eigenvalue = principal(pooled)
+    outcome = (
+        "The other answers do not link them all, so there are no weights."
+        if np.isnan(weights).any()
+        else "The other answers fill that in."
+    )
+    under = f"{pairing.about}: " if pairing.about else ""
+    gaps = [f"{under}{gap} {outcome}" for gap in pairing.unanswered(pooled)]
+    consistency, warnings = tables.consistency_rows(
+        study,
+        np.stack([np.exp(pooled)] * 3, axis=-1),
+        lambda answers: judge(answers, list(pairing.rows)),
+        pairing,
+    )
+    return weights, consistency, gaps + warnings
 
 
 def compute(study: Study) -> Result:
-    """Weigh the items by the principal eigenvector of the experts' weighted geometric mean."""
-    [pairing] = study.pairings
-    pooled = np.exp(pool(_logarithms(study.pairs[pairing.id]), study.weights))
-    gaps = pairing.unanswered(pooled)
-    weights = np.full(len(pooled), np.nan) if gaps else _principal(np.log(pooled))[0]
-    consistency, warnings = tables.consistency_rows(
-        study,
-        np.stack([pooled] * 3, axis=-1),
-        lambda answers: _judge(answers, list(pairing.rows)),
-    )
-    ranking = ranked(study.items, weights, weight=weights)
-    return Result({"ranking": ranking, "consistency": consistency}, gaps + warnings)
+    """Weigh each group by the principal eigenvector of the experts' weighted geometric mean.
+
+    A weight in the whole is the product of those above it. The ranking has the alternatives, or
+    else the criteria that no others divide.
+    """
+    hierarchy = Hierarchy.of(study)
+    in_group: dict[str, float] = {}
+    in_whole = {"": 1.0}
+    consistency = []
+    warnings = []
+    for comparison, pairing in zip(hierarchy.comparisons(), study.pairings, strict=True):
+        weights, group_rows, group_warnings = _weigh(study, pairing)
+        for key, weight in zip(comparison.names, weights.tolist(), strict=True):
+            in_group[key] = weight
+            in_whole[key] = weight * in_whole[comparison.under]
+        consistency += group_rows
+        warnings += group_warnings
+    leaves = hierarchy.leaves
+    # By alternative, its share of each leaf.
+    shares = {
+        item["id"]: [in_group[f"{leaf['id']}/{item['id']}"] for leaf in leaves]
+        for item in hierarchy.alternatives
+    }
+    weights = np.array([in_whole[leaf["id"]] for leaf in leaves])
+    if shares:
+        weights = np.array(list(shares.values())) @ weights
+    result = {
+        "ranking": ranked(hierarchy.alternatives or leaves, weights, weight=weights),
+        "consistency": consistency,
+        "criteria": [],
+        "shares": rows(**labels(leaves), **shares) if shares else [],
+    }
+    if len(study.pairings) > 1:
+        result["criteria"] = rows(
+            **labels(hierarchy.criteria),
+            part_of=[item["part_of"] or None for item in hierarchy.criteria],
+            in_group=[in_group[item["id"]] for item in hierarchy.criteria],
+            weight=[in_whole[item["id"]] for item in hierarchy.criteria],
+        )
+    return Result(result, warnings)
+
+
+def findings(study: Study, result: Tables) -> list[Sentence]:
+    """Name what matters most or, among alternatives, the first choice and where it trails."""
+    first, *rest = ranking = result["ranking"]
+    values: dict[str, str | Amount] = {"name": first["name"], "weight": Amount(first["weight"], 2)}
+    if not result.get("shares"):
+        answer = Sentence(
+            _("“%(name)s” matters most, with a weight of %(weight)s out of 1."), values
+        )
+        return [answer, *runner_up(ranking, "weight", 2)]
+    answer = Sentence(_("“%(name)s” is the first choice, with %(weight)s out of 1."), values)
+    sentences = [answer, *runner_up(ranking, "weight", 2)]
+    for second in rest[:1]:
+        better = [
+            leaf["name"]
+            for leaf in result["shares"]
+            if round(leaf[second["id"]] - leaf[first["id"]], 9) > 0
+        ]
+        if better:
+            text = _("“%(name)s” is the better one on %(names)s.")
+            sentences.append(Sentence(text, {"name": second["name"], "names": better}))
+    return sentences
 
 
 METHOD = Method(
@@ -141,16 +189,37 @@ METHOD = Method(
     title=_("Analytic hierarchy process"),
     question=_("What matters most, comparing two at a time?"),
     source="Jamshidi (2017), chapter 2",
-    answer=tables.ANSWER,
+    findings=findings,
     score=tables.SCORE,
     criteria=(),
-    item_fields=(),
+    item_fields=FIELDS,
     settings=(),
     pairings=pairings,
     tables=(
         tables.ranking_table(),
         tables.consistency_table(Column("eigenvalue", _("Largest eigenvalue"), 3)),
+        Table(
+            "criteria",
+            _("Weights of the criteria"),
+            (
+                Column("name", _("Criterion")),
+                Column("part_of", _("Part of"), names_from="criteria"),
+                Column("in_group", _("Weight in its group"), 3),
+                Column("weight", _("Weight in the whole"), 3),
+            ),
+            is_key=True,
+        ),
+        Table(
+            "shares",
+            _("The alternatives on each criterion"),
+            (Column("name", _("Criterion")),),
+            by_row_of="ranking",
+        ),
     ),
-    charts=(tables.BARS,),
+    charts=(
+        tables.BARS,
+        Chart("bars", _("Weights of the criteria"), "criteria", {"x": "weight", "y": "name"}),
+        Chart("heat", _("The alternatives on each criterion"), "shares", {}),
+    ),
     compute=compute,
 )

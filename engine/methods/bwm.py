@@ -149,6 +149,7 @@ METHOD = Method(
     question=_("What matters most, with the fewest comparisons?"),
     source="Tavakoli et al. (2025)",
     answer=tables.ANSWER,
+    findings=tables.findings,
     score=tables.SCORE,
     criteria=(),
     item_fields=(),

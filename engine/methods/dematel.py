@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.fuzzy import Floats, Level, Scale, graded, pool, shares
+from engine.headlines import Amount, Sentence, naming, reranked, runner_up
 from engine.method import (
     Chart,
     Column,
@@ -98,6 +99,29 @@ def compute(study: Study) -> Result:
     return Result({"ranking": ranking, "influence": influence}, gaps)
 
 
+def findings(study: Study, tables: Tables) -> list[Sentence]:
+    """Name the strongest cause, the other causes, and what mostly follows from them."""
+    by_relation = sorted(tables["ranking"], key=lambda row: -row["relation"])
+    causes = [row for row in by_relation if round(row["relation"], 9) > 0]
+    prominent = Sentence(
+        _("The most entangled is “%(name)s”."), {"name": tables["ranking"][0]["name"]}
+    )
+    if not causes:
+        return [Sentence(_("None of these drives the others more than it is driven.")), prominent]
+    answer = Sentence(
+        _("Work on “%(name)s” first: it drives the others most, with a net influence of %(net)s."),
+        {"name": causes[0]["name"], "net": Amount(causes[0]["relation"], 2)},
+    )
+    as_ranking = reranked(causes, "relation")
+    effects = [row for row in reversed(by_relation) if row["role"] == "effect"]
+    return [
+        answer,
+        *runner_up(as_ranking, "relation", 2),
+        *naming(_("Mostly driven by the others: %(names)s."), effects),
+        prominent,
+    ]
+
+
 def _best_and_worst(study: Study, result: Tables) -> dict[str, Any]:
     """Return the sections of a `bwm` study, with the most and least prominent as its two ends."""
     first = result["ranking"][0]
@@ -113,7 +137,7 @@ METHOD = Method(
     title=_("Fuzzy DEMATEL"),
     question=_("Which of these drive the others?"),
     source="Tavakoli et al. (2025)",
-    answer=_("The most prominent is “%(name)s”."),
+    findings=findings,
     score=Score("weight", 1),
     criteria=(),
     item_fields=(),

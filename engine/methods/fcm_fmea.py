@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from engine.errors import InputError
-from engine.fmea import marks, rpn
+from engine.fmea import marks, rpn, scales
 from engine.fmea.items import FACTOR_NAMES, FACTORS
 from engine.fuzzy import FIVE_TERMS, Bools, Floats, Level, Scale, double_mid, pool
+from engine.headlines import Sentence, runner_up
 from engine.maps import declaration as maps
+from engine.maps.findings import driver, most_fed
 from engine.maps.study import run_map
 from engine.method import (
     Chart,
@@ -20,6 +22,7 @@ from engine.method import (
     Score,
     Study,
     Table,
+    Tables,
     ranked,
     rows,
 )
@@ -33,7 +36,7 @@ _KINDS = {
     "cause": _("Cause"),
     "pair": _("A failure mode with one cause, to be rated"),
 }
-_OCCURRENCE, _SEVERITY, _DETECTION = rpn.criteria(rpn.FIVE_STEPS)
+_OCCURRENCE, _SEVERITY, _DETECTION = scales.criteria(scales.FIVE_STEPS)
 # Its terms are named for the chance of detection, so they run the other way.
 _CHANCE = Scale(
     0,
@@ -92,6 +95,7 @@ def compute(study: Study) -> Result:
         [concept | {"group": _KINDS[concept["kind"]]} for concept in concepts],
         start=np.where(starts_at_zero, np.nan, concept_rpi / 1000),
         scenarios={(cause["id"], names[cause["id"]]): [cause["id"]] for cause in causes},
+        scores=concept_rpi,
     )
 
     # A mode has no rank while one of its pairs is not fully rated, or while there are no pairs.
@@ -149,7 +153,7 @@ def _outranked(ranking: list[Row]) -> list[str]:
     if worst is None or worst["rank"] == 1 or 2 * ranked_modes[0]["own_rpi"] > worst["own_rpi"]:
         return []
     return [
-        f"{worst['name']} has the highest RPI of its own, {worst['own_rpi']:.0f}, yet ranks "
+        f"“{worst['name']}” has the highest RPI of its own, {worst['own_rpi']:.0f}, yet ranks "
         f"{worst['rank']}: the map ranks a mode by what feeds it. Decide on it apart."
     ]
 
@@ -197,6 +201,12 @@ def _main_cause(effects: list[Row], mode: str) -> str | None:
     return cause
 
 
+def findings(study: Study, tables: Tables) -> list[Sentence]:
+    """Name the cause that drives the most risk, and the failures that end highest."""
+    causes = {item["id"] for item in _of_kind(study, "cause")}
+    return [*driver(tables, causes), most_fed(tables), *runner_up(tables["ranking"], "steady", 2)]
+
+
 _RANK = Column("rank", _("Rank"))
 _RPI = Column("rpi", _("Failure risk (RPI)"), 0)
 METHOD = Method(
@@ -204,7 +214,7 @@ METHOD = Method(
     title=_("FMEA on a cognitive map"),
     question=_("Which failure first, when failures and causes feed each other?"),
     source="Jamshidi (2017), chapter 3",
-    answer=_("%(name)s comes first: with all that feeds it, it rests at %(steady).2f out of 1."),
+    findings=findings,
     score=Score("steady", 1),
     criteria=(_OCCURRENCE, _SEVERITY, replace(_DETECTION, scale=_CHANCE)),
     item_fields=(

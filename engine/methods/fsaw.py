@@ -69,6 +69,7 @@ METHOD = Method(
     question=_("What matters most, going by a survey?"),
     source="Jamshidi (2017), section 7.1",
     answer=tables.ANSWER,
+    findings=tables.findings,
     score=tables.SCORE,
     criteria=(Criterion("importance", _("Importance"), _("How much does it matter?"), _SCALE),),
     item_fields=(),

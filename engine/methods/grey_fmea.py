@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.errors import InputError, unknown
 from engine.fmea import items, marks, presets
+from engine.fmea.advice import action_and_runner_up
 from engine.fuzzy import Floats, centroid, pool
 from engine.method import (
     Chart,
@@ -14,6 +15,7 @@ from engine.method import (
     Method,
     OwnCriteria,
     Result,
+    Row,
     Score,
     Study,
     Table,
@@ -99,6 +101,20 @@ def _coefficients(study: Study, cells: Floats) -> tuple[Floats, list[str]]:
     return coefficients, warnings
 
 
+def _curve_rows(study: Study) -> list[Row]:
+    """Return what each rating of severity and detection costs, by each expert's curves."""
+    return [
+        {
+            "id": f"{expert}/{step}",
+            "name": expert,
+            "rating": step,
+            **{factor: curves[factor][step - 1] if factor in curves else None for factor in "SD"},
+        }
+        for expert, curves in sorted((study.settings["costs"] or {}).items())
+        for step in _STEPS.tolist()
+    ]
+
+
 def compute(study: Study) -> Result:
     """Rank the items by the cube root of the weighted mean of their three grey grades."""
     cells = _pooled(study)
@@ -123,6 +139,7 @@ def compute(study: Study) -> Result:
         "ranking": items.ranking(study, rpi, **grades, rpi=rpi, severe=severe, disputed=disputed),
         "pooled": pooled,
         "coefficients": coefficient_rows,
+        "curves": _curve_rows(study),
     }
     return Result(tables, gap_warnings + flat_warnings)
 
@@ -134,7 +151,8 @@ METHOD = Method(
     title=_("Grey FMEA with costs"),
     question=_("Which failures of a service cost us most?"),
     source="Abbasgholizadeh Rahimi et al. (2013); Jamshidi (2017), chapter 5",
-    answer=_("%(name)s comes first, with a priority of %(rpi).3f."),
+    answer=_("Deal with “%(name)s” first. Its priority is %(rpi).3f out of 1."),
+    findings=action_and_runner_up("rpi", 3),
     score=Score("rpi", 1),
     criteria=presets.EIGHT,
     own_criteria=OwnCriteria(
@@ -183,12 +201,24 @@ METHOD = Method(
         ),
         Table("pooled", _("The panel’s ratings"), _NAME, by_criterion=True),
         Table("coefficients", _("Grey coefficients"), _NAME, by_criterion=True),
+        Table(
+            "curves",
+            _("Cost curves"),
+            (
+                Column("name", _("Expert")),
+                Column("rating", _("Rating"), 0),
+                Column("S", _("Cost of that severity"), 0),
+                Column("D", _("Cost of detecting it"), 0),
+            ),
+        ),
     ),
     charts=(
         Chart("bars", _("The highest risks"), "ranking", {"x": "rpi", "y": "name"}),
         Chart(
             "points", _("Severity and occurrence"), "ranking", {"x": "severity", "y": "occurrence"}
         ),
+        Chart("curves", _("What a severity costs, by expert"), "curves", {"x": "rating", "y": "S"}),
+        Chart("curves", _("What detection costs, by expert"), "curves", {"x": "rating", "y": "D"}),
     ),
     compute=compute,
 )

@@ -3,9 +3,11 @@
 import numpy as np
 
 from engine.fleet.criteria import DEVICE_CRITERIA, MAINTENANCE_IDS
-from engine.fmea import items, marks, rpn
+from engine.fmea import items, marks, scales
+from engine.fmea.advice import action_on
 from engine.fuzzy import Floats, centroid, pool
-from engine.method import Chart, Column, Criterion, Method, Result, Score, Study, Table
+from engine.headlines import Amount, Sentence, runner_up
+from engine.method import Chart, Column, Criterion, Method, Result, Score, Study, Table, Tables
 from engine.parameters import Number, Weights
 from engine.text import gettext_noop as _
 
@@ -69,20 +71,35 @@ def compute(study: Study) -> Result:
     return Result({"ranking": ranking}, items.incomplete_warnings(study, needed))
 
 
+def findings(study: Study, tables: Tables) -> list[Sentence]:
+    """Name the failure to prevent first, how likely and costly it is, and what is planned."""
+    first = tables["ranking"][0]
+    answer = Sentence(
+        _("Prevent “%(name)s” first. Its risk index is %(index)s out of 1."),
+        {"name": first["name"], "index": Amount(first["risk_index"], 2)},
+    )
+    stakes = Sentence(
+        _("Its chance within %(months)s months is %(chance)s%%, and it costs %(loss)s each time."),
+        {
+            "chance": Amount(100 * first["probability"]),
+            "months": f"{study.settings['horizon']:g}",
+            "loss": Amount(first["loss"]),
+        },
+    )
+    return [answer, stakes, action_on(study, first), *runner_up(tables["ranking"], "risk_index", 2)]
+
+
 _PARTS = {"patient": _("Harm to the patient"), "resources": _("Resources"), "loss": _("Loss")}
 METHOD = Method(
     id="hfmea",
     title=_("FMEA from failure history"),
     question=_("What do our repair records say is most at risk?"),
     source="Jamshidi (2017), section 6.2",
-    answer=_(
-        "%(name)s comes first, with a risk index of %(risk_index).2f. Its chance of failing "
-        "within the horizon is %(probability).2f."
-    ),
+    findings=findings,
     score=Score("risk_index", 1),
     criteria=(
         Criterion(
-            "patient", _PARTS["patient"], _("What could it do to a patient?"), rpn.TEN_STEPS["S"]
+            "patient", _PARTS["patient"], _("What could it do to a patient?"), scales.TEN_STEPS["S"]
         ),
         *(criterion for criterion in DEVICE_CRITERIA if criterion.id in MAINTENANCE_IDS),
     ),

@@ -6,6 +6,7 @@ Fennigkoh and Smith (1989), ASHE, and Wang and Levenson, as Jamshidi (2017, 6.3.
 import numpy as np
 
 from engine.fuzzy import Floats, Scale, centroid, grades, pool
+from engine.headlines import Amount, Sentence, naming, runner_up
 from engine.method import (
     Chart,
     Column,
@@ -15,6 +16,7 @@ from engine.method import (
     Score,
     Study,
     Table,
+    Tables,
     by_rank,
     labels,
     rows,
@@ -94,11 +96,28 @@ def compute(study: Study) -> Result:
         emr=utilization / 100 * (mission + 2 * maintenance) + 2 * risk,
     )
     warnings = [
-        f"{row['id']} has no rank: it needs function, physical_risk and maintenance."
+        f"{row['name']} has no rank: it needs function, physical_risk and maintenance."
         for row in table
         if row["em"] is None
     ]
     return Result({"ranking": by_rank(table)}, warnings)
+
+
+def findings(study: Study, tables: Tables) -> list[Sentence]:
+    """Name the devices that the scores put on a schedule, and those that they leave off."""
+    ranking = tables["ranking"]
+    included = [row for row in ranking if row["included"]]
+    highest = Sentence(
+        _("“%(name)s” scores highest, with %(em)s of 20."),
+        {"name": ranking[0]["name"], "em": Amount(ranking[0]["em"], 1)},
+    )
+    left_off = _("The scores leave off %(names)s. That is no evidence that they can go without.")
+    return [
+        *naming(_("Put %(names)s on a schedule."), included),
+        highest,
+        *runner_up(ranking, "em", 1),
+        *naming(left_off, [row for row in ranking if row["included"] is False]),
+    ]
 
 
 METHOD = Method(
@@ -106,7 +125,7 @@ METHOD = Method(
     title=_("Inclusion scores"),
     question=_("Which devices would the usual scores put on a schedule?"),
     source="Fennigkoh and Smith (1989); Jamshidi (2017), section 6.3.2",
-    answer=_("%(name)s scores highest, with %(em).1f of 20."),
+    findings=findings,
     score=Score("em", 20),
     criteria=CRITERIA,
     item_fields=(),

@@ -7,6 +7,7 @@ from engine.fleet.records import DEFAULT_LIFE_YEARS
 from engine.fmea.items import field
 from engine.fuzzy import Floats
 from engine.inspection.choosing import DECISIONS, Choice, Options
+from engine.inspection.findings import findings
 from engine.inspection.groups import Groups
 from engine.inspection.limits import find_limits
 from engine.inspection.reasons import sentences
@@ -180,9 +181,7 @@ METHOD = Method(
     title=_("Inspection plan"),
     question=_("How often can we inspect each group, with our hours?"),
     source="Jamshidi (2017), section 6.1.6",
-    answer=_(
-        "These intervals take %(hours_a_year).0f hours a year, and you have %(hours_available).0f."
-    ),
+    findings=findings,
     score=Score("months", 60, "intervals"),
     criteria=(),
     item_fields=(

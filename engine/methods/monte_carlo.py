@@ -1,13 +1,15 @@
 """The spread of a risk priority number, by simulation, as in Ismail et al."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from engine.errors import InputError
-from engine.fmea import items, marks, rpn
+from engine.fmea import items, marks, rpn, scales
 from engine.fuzzy import Floats, centroid, triangular_quantile
-from engine.method import Chart, Column, Method, Result, Row, Score, Study, Table
+from engine.headlines import Amount, Sentence, naming
+from engine.method import Chart, Column, Method, Result, Row, Score, Study, Table, Tables
 from engine.parameters import Choice, Flag, Number
 from engine.text import gettext_noop as _
 
@@ -39,10 +41,15 @@ def compute(study: Study) -> Result:
     triangles, warnings = rpn.pooled(study)
     figures = _simulate(study, triangles)
     item_figures = [figures.get(item["id"], {}) for item in study.items]
-    columns = {column.id: [row.get(column.id) for row in item_figures] for column in _FIGURES}
+    columns: dict[str, Any] = {
+        column.id: [row.get(column.id) for row in item_figures] for column in _FIGURES
+    }
     means = np.array(columns["mean"], dtype=float)
     category = items.band_names(means, study.settings["thresholds"], list(rpn.CATEGORIES))
-    ranking = items.ranking(study, means, category=category, **rpn.mark_columns(study), **columns)
+    cells = centroid(triangles)
+    columns |= dict(zip(items.FACTORS, cells.T, strict=True))
+    columns |= rpn.mark_columns(study) | rpn.action_columns(study, cells)
+    ranking = items.ranking(study, means, category=category, **columns)
     warnings += rpn.hidden_warnings(ranking)
     warnings += [
         f"The mean of {row['name']} has not converged; use more iterations."
@@ -153,6 +160,19 @@ def _standardised_regression(factors: Floats, scores: Floats) -> Floats:
     return coefficients
 
 
+def findings(study: Study, tables: Tables) -> list[Sentence]:
+    """Say what the RPN's headline says, and how sure the first failure's score and place are."""
+    answer, *others = rpn.findings(study, tables, "mean")
+    first, *rest = [row for row in tables["ranking"] if row["rank"]]
+    spread = Sentence(
+        _("Nine times in ten it lies between %(low)s and %(high)s."),
+        {"low": Amount(first["p5"]), "high": Amount(first["p95"])},
+    )
+    rivals = [row for row in rest if row["p95"] >= first["p5"]]
+    doubt = naming(_("Its first place is not sure: its range overlaps that of %(names)s."), rivals)
+    return [answer, spread, *(doubt or [Sentence(_("No other range reaches it."))]), *others]
+
+
 _ITEM_COLUMNS = (Column("item", _("Code")), Column("name", _("Item")))
 _CATEGORY = Column("category", _("Category"), words=rpn.CATEGORIES)
 METHOD = Method(
@@ -160,12 +180,9 @@ METHOD = Method(
     title=_("Monte Carlo FMEA"),
     question=_("How sure are we?"),
     source="Ismail et al.",
-    answer=_(
-        "%(name)s comes first, with a mean RPN of %(mean).0f. Nine draws in ten lie between "
-        "%(p5).0f and %(p95).0f."
-    ),
+    findings=findings,
     score=Score("mean", 1000),
-    criteria=rpn.criteria(rpn.FIVE_STEPS),
+    criteria=scales.criteria(scales.FIVE_STEPS),
     item_fields=rpn.ITEM_FIELDS,
     settings=(
         Choice(
@@ -201,7 +218,18 @@ METHOD = Method(
         rpn.THRESHOLDS,
     ),
     tables=(
-        Table("ranking", _("Ranking"), (*items.LEAD, _CATEGORY, *marks.COLUMNS, *_FIGURES)),
+        Table(
+            "ranking",
+            _("Ranking"),
+            (
+                *items.LEAD,
+                *(Column(name, label, 1) for name, label in items.FACTORS.items()),
+                _CATEGORY,
+                *marks.COLUMNS,
+                *_FIGURES,
+                *rpn.ACTION_COLUMNS,
+            ),
+        ),
         Table(
             "chances",
             _("Chance of each category"),
@@ -252,6 +280,8 @@ METHOD = Method(
             "sensitivity",
             {"x": "coefficient", "y": "name", "colour": "factor"},
         ),
+        rpn.MATRIX,
+        rpn.BEFORE_AND_AFTER,
     ),
     advised_settings={"disagreement": True},
     check=check,

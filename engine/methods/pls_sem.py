@@ -8,6 +8,7 @@ from engine.errors import InputError
 from engine.fmea import presets
 from engine.fmea.items import FACTORS
 from engine.fuzzy import Bools, Floats, Ints, centroid, pool, shares
+from engine.headlines import Amount, Sentence, naming
 from engine.method import (
     Chart,
     Column,
@@ -18,6 +19,7 @@ from engine.method import (
     Score,
     Study,
     Table,
+    Tables,
     plain,
     rows,
 )
@@ -204,6 +206,25 @@ def compute(study: Study) -> Result:
     return Result(tables, warnings)
 
 
+def findings(study: Study, tables: Tables) -> list[Sentence]:
+    """Name the sub-factors to look at again, the weakest first, and the unsound factors."""
+    by_loading = sorted(tables["loadings"], key=lambda row: abs(row["loading"]))
+    weak = [row for row in by_loading if not row["passes"]]
+    unsound = [row for row in tables["factors"] if not row["passes"]]
+    [summary] = tables["summary"]
+    counts = Sentence(
+        _("%(sound_criteria)s of %(criteria)s sub-factors pass every check, on %(cases)s cases."),
+        {name: Amount(summary[name]) for name in ("sound_criteria", "criteria", "cases")},
+    )
+    verdicts = [
+        *naming(_("Look again at %(names)s: the answers do not follow their factor."), weak),
+        *naming(_("Do not rely on the mean for %(names)s: the sub-factors disagree."), unsound),
+    ]
+    keep = Sentence(_("Keep the questions as they are: each measures its factor."))
+    caution = Sentence(_("Reword a question or score it apart, but never drop one about harm."))
+    return [*verdicts, caution, counts] if verdicts else [keep, counts]
+
+
 _VERDICT = (
     Column("t", _LIMITS["t"], 2),
     Column("passes", _("Passes")),
@@ -214,10 +235,7 @@ METHOD = Method(
     title=_("Partial least squares path model"),
     question=_("Do our sub-factors measure their factors?"),
     source="Tavakoli et al. (2025), section 4.2",
-    answer=_(
-        "%(sound_criteria)d of %(criteria)d sub-factors and %(sound_factors)d of 3 factors pass "
-        "every check, on %(cases)d cases."
-    ),
+    findings=findings,
     score=Score("loading", 1, "loadings"),
     criteria=_CRITERIA,
     own_criteria=OwnCriteria(
@@ -284,6 +302,7 @@ METHOD = Method(
         ),
     ),
     charts=(
+        Chart("paths", _("The path diagram"), "loadings", {}, beside="factors"),
         Chart(
             "all-bars", _("Loadings"), "loadings", {"x": "loading", "y": "name", "colour": "passes"}
         ),

@@ -27,6 +27,7 @@ from engine.method import (
 )
 from engine.pairs import Pairing
 from engine.parameters import Names
+from engine.prioritising.findings import policy_findings
 from engine.ranks import rounded
 from engine.text import gettext_noop as _
 
@@ -263,10 +264,7 @@ METHOD = Method(
     title=_("Maintenance policy selection"),
     question=_("Which maintenance policy suits this device?"),
     source="Jamshidi (2017), chapter 2",
-    answer=_(
-        "%(name)s: “%(policy_name)s” suits it best, with a score of %(score).1f, ahead by "
-        "%(margin).1f."
-    ),
+    findings=policy_findings,
     score=Score("score", 100, "choice"),
     criteria=_CRITERIA,
     own_criteria=OwnCriteria({}, {"": _SCALE}, {_("The five of Jamshidi (2017)"): _CRITERIA}),

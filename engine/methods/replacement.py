@@ -6,11 +6,27 @@ Jamshidi (2017), section 6.4. docs/methods/replacement.md gives the departures f
 from collections.abc import Collection, Mapping
 from typing import Any
 
+import numpy as np
+
 from engine.fleet.criteria import FACTOR_CRITERIA, FACTORS, MODE_CRITERIA
 from engine.fleet.kernel import Fleet, Scores, score_fleet
+from engine.fleet.records import age
 from engine.fleet.risk import Risk
 from engine.fleet.study import INTENSITIES, ITEM_FIELDS, RANKING_COLUMNS, read_fleet, warnings
-from engine.method import Chart, Column, Method, Result, Score, Study, Table, by_rank, rows
+from engine.headlines import Sentence, naming
+from engine.method import (
+    Chart,
+    Column,
+    Method,
+    Result,
+    Row,
+    Score,
+    Study,
+    Table,
+    Tables,
+    by_rank,
+    rows,
+)
 from engine.methods import ti_rpi
 from engine.parameters import Number, Weights
 from engine.text import gettext_noop as _
@@ -20,6 +36,22 @@ HORIZONS = {
     "2-5-years": _("Replace in two to five years"),
     "1-2-years": _("Replace within two years"),
     "now": _("Replace now"),
+}
+# The label of each piece of advice, and its sentence in the headline.
+_ADVICE = {
+    "now": (HORIZONS["now"], _("Replace %(names)s now.")),
+    "1-2-years": (HORIZONS["1-2-years"], _("Replace %(names)s within two years.")),
+    "2-5-years": (HORIZONS["2-5-years"], _("Replace %(names)s in two to five years.")),
+    "past-life": (
+        _("Replace when the money allows"),
+        _("Replace %(names)s when the money allows: past the expected life, but of low risk."),
+    ),
+    "needs-age": (_("Rate its age"), _("Rate the age of %(names)s, to know when to replace.")),
+    "young": (
+        _("Keep: it is young"),
+        _("Keep and maintain %(names)s: a failure would matter, but over half the life is left."),
+    ),
+    "keep": (HORIZONS["keep"], _("Keep %(names)s.")),
 }
 ZONE_HORIZONS = dict(enumerate(HORIZONS, start=1))
 _FACTORS = {"occurrence": ("O1", "O2"), "severity": FACTOR_CRITERIA["severity"]}
@@ -102,7 +134,39 @@ def compute(study: Study) -> Result:
     )
     modes = rows(**fleet_study.mode_cells(scores, tuple(_CRITERIA)), **_risk_columns(scores.modes))
     tables = {"ranking": ranking, "failure_modes": modes, "intensities": fleet_study.intensities()}
+    for row, advice in zip(ranking, _advice(tables), strict=True):
+        row["advice"] = advice
     return Result(tables, warnings(ranking, modes, "risk"))
+
+
+def _advice(tables: Tables) -> list[str | None]:
+    """Return a key of _ADVICE for each row of the ranking, or None for one that has no rank.
+
+    Age weighs little in the zones, which alone would replace a new ventilator at once.
+    """
+    half_life, whole_life = age(np.array([0.5, 1]), np.ones(2), np.zeros(2)) / 100
+    ages = {row["id"]: row["age"] for row in tables["intensities"]}
+
+    def advice_for(row: Row) -> str | None:
+        used = ages[row["id"]]
+        if row["horizon"] is None:
+            return None
+        if row["horizon"] == "keep":
+            return "past-life" if used is not None and round(used - whole_life, 9) >= 0 else "keep"
+        if used is None:
+            return "needs-age"
+        return row["horizon"] if round(used - half_life, 9) >= 0 else "young"
+
+    return [advice_for(row) for row in tables["ranking"]]
+
+
+def findings(study: Study, tables: Tables) -> list[Sentence]:
+    """Name the devices to replace, the soonest first and each in order of rank, then the others."""
+    advised = list(zip(tables["ranking"], _advice(tables), strict=True))
+    sentences = []
+    for code, (_label, text) in _ADVICE.items():
+        sentences += naming(text, [row for row, advice in advised if advice == code])
+    return sentences
 
 
 _RISK_COLUMNS = (
@@ -114,7 +178,7 @@ METHOD = Method(
     title=_("Replacement (TI-Risk)"),
     question=_("Which devices should be replaced first?"),
     source="Jamshidi (2017), section 6.4",
-    answer=_("%(name)s comes first, in zone %(zone)s, with a risk of %(risk).0f."),
+    findings=findings,
     score=Score("risk", 100),
     # All of them, since the same ratings serve both methods.
     criteria=ti_rpi.METHOD.criteria,
@@ -128,7 +192,12 @@ METHOD = Method(
                 Column("rank", _("Rank")),
                 Column("name", _("Device")),
                 Column("zone", _("Zone")),
-                Column("horizon", _("When"), words=HORIZONS),
+                Column(
+                    "advice",
+                    _("Advice"),
+                    words={code: label for code, (label, _text) in _ADVICE.items()},
+                ),
+                Column("horizon", _("By its zone alone"), words=HORIZONS),
                 *_RISK_COLUMNS,
                 *RANKING_COLUMNS,
             ),

@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.fmea import rpn
+from engine.fmea import scales
 from engine.fmea.items import GROUP, LEAD, incomplete_warnings, ranking
 from engine.fuzzy import Bools, Floats, double_mid, pool, shares
+from engine.headlines import Sentence
 from engine.maps import declaration as maps
+from engine.maps.findings import driver, most_fed, scenario_findings
 from engine.maps.study import MapResult, run_map
-from engine.method import Chart, Column, Method, Result, Row, Score, Study, Table, plain
+from engine.method import Chart, Column, Method, Result, Row, Score, Study, Table, Tables, plain
 from engine.pairs import Pairing, names_of
 from engine.parameters import Choice
 from engine.ranks import rank
@@ -65,7 +67,7 @@ def compute(study: Study) -> Result:
     """Rank the risks by where they rest in the map, each starting from its own O × S."""
     score = double_mid(pool(study.ratings.prod(axis=2), study.weights))
     scenarios = {(name, name): held for name, held in (study.settings["scenarios"] or {}).items()}
-    explored = run_map(study, study.items, score / 100, scenarios)
+    explored = run_map(study, study.items, score / 100, scenarios, score)
     # A consequence is never rated, so only a risk can lack its score.
     known = np.where([item["kind"] == "risk" for item in study.items], score, 0)
     steady = np.where(np.isnan(known), np.nan, explored.steady)
@@ -75,6 +77,7 @@ def compute(study: Study) -> Result:
         score=score,
         share=shares(score),
         steady=explored.steady,
+        reach=[concept["reach"] for concept in explored.tables["concepts"]],
         rank_by_score=[position or None for position in rank(score).tolist()],
     )
     warnings = [
@@ -87,21 +90,27 @@ def compute(study: Study) -> Result:
     )
 
 
+def findings(study: Study, tables: Tables) -> list[Sentence]:
+    """Name the risk that drives the others, the one that is fed most, and what scenarios do."""
+    risks = {item["id"] for item in study.items if item["kind"] == "risk"}
+    return [*driver(tables, risks), most_fed(tables), *scenario_findings(tables)]
+
+
 METHOD = Method(
     id="risk-map",
     title=_("Risk map"),
     question=_("Which risks feed the others, and what if one strikes?"),
     source="Jamshidi (2017), chapter 4",
-    answer=_("%(name)s comes first: with all that feeds it, it rests at %(steady).2f out of 1."),
+    findings=findings,
     score=Score("steady", 1),
-    criteria=rpn.criteria(rpn.FIVE_STEPS)[:2],
+    criteria=scales.criteria(scales.FIVE_STEPS)[:2],
     item_fields=(GROUP, Choice(id="kind", label=_("Kind"), options=_KINDS, default="risk")),
     is_rated=lambda item: item.get("kind") != "consequence",
     settings=(
         ItemSets(
             id="scenarios",
             label=_("Scenarios"),
-            help=_("A scenario holds its concepts at 1, as if they had struck in full."),
+            help=_("A scenario holds its concepts at a level: 1 strikes in full, and 0 removes."),
         ),
         *maps.map_settings(),
     ),
@@ -116,6 +125,7 @@ METHOD = Method(
                 Column("share", _("Share of all scores"), 3),
                 Column("rank_by_score", _("Rank by itself")),
                 maps.STEADY,
+                maps.REACH,
             ),
         ),
         Table(

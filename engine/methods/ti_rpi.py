@@ -14,7 +14,8 @@ from engine.fleet.criteria import (
 from engine.fleet.kernel import score_fleet
 from engine.fleet.study import INTENSITIES, ITEM_FIELDS, RANKING_COLUMNS, read_fleet, warnings
 from engine.fleet.zones import GUARDS, NO_GUARD, STRATEGIES, all_guards
-from engine.method import Chart, Column, Method, Result, Score, Study, Table, by_rank, rows
+from engine.headlines import Amount, Sentence, naming
+from engine.method import Chart, Column, Method, Result, Score, Study, Table, Tables, by_rank, rows
 from engine.parameters import Choice, Flag, Number, Weights
 from engine.text import gettext_noop as _
 
@@ -157,12 +158,42 @@ def compute(study: Study) -> Result:
     return Result(tables, warnings(tables["ranking"], modes, "rpi"))
 
 
+_CARE = {
+    "predictive": _("Predict and prevent the failures of %(names)s."),
+    "condition-based": _("Monitor the condition of %(names)s."),
+    "time-based": _("Service %(names)s on a schedule."),
+    "corrective": _("Repair %(names)s on failure."),
+}
+
+
+def findings(study: Study, tables: Tables) -> list[Sentence]:
+    """Name the device to look after first and its worst failure, then each strategy's devices."""
+    ranking = tables["ranking"]
+    first, *rest = [row for row in ranking if row["rank"]]
+    modes = {mode["id"]: mode["name"] for mode in tables["failure_modes"]}
+    sentences = [
+        Sentence(
+            _("Look after “%(name)s” first. Its failure risk is %(rpi)s out of 1,000."),
+            {"name": first["name"], "rpi": Amount(first["rpi"])},
+        )
+    ]
+    if worst := modes.get(first["worst_mode"]):
+        sentences.append(Sentence(_("Its worst failure is “%(name)s”."), {"name": worst}))
+    for second in rest[:1]:
+        text = _("Next comes “%(name)s”, at %(score)s.")
+        sentences.append(Sentence(text, {"name": second["name"], "score": Amount(second["rpi"])}))
+    for strategy, text in _CARE.items():
+        sentences += naming(text, [row for row in ranking if row["strategy"] == strategy])
+    guarded = [row for row in ranking if row["guard"] != NO_GUARD]
+    return sentences + naming(_("Whatever the strategy, keep inspecting %(names)s."), guarded)
+
+
 METHOD = Method(
     id="ti-rpi",
     title=_("Maintenance strategy (TI-RPI)"),
     question=_("How should each device be maintained?"),
     source="Jamshidi (2017), section 6.3",
-    answer=_("%(name)s comes first, in zone %(zone)s, with a failure risk of %(rpi).0f."),
+    findings=findings,
     score=Score("rpi", 1000),
     criteria=(*MODE_CRITERIA, *DEVICE_CRITERIA),
     item_fields=ITEM_FIELDS,

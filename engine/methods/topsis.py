@@ -20,9 +20,10 @@ from engine.method import (
     Tables,
     ranked,
 )
-from engine.parameters import Choice, Number, Thresholds
-from engine.prioritising import presets
-from engine.prioritising.closeness import closeness, pooled, score_out_of_100
+from engine.parameters import Amounts, Choice, Number, Thresholds
+from engine.prioritising import measured, presets
+from engine.prioritising.closeness import closeness, score_out_of_100
+from engine.prioritising.findings import choice_findings
 from engine.text import gettext_noop as _
 
 _PRIORITIES = {"low": _("Low"), "medium": _("Medium"), "high": _("High")}
@@ -49,6 +50,7 @@ _OWN_CRITERIA = OwnCriteria(
         _("Choosing a model to buy"): presets.PURCHASE,
     },
     has_directions=True,
+    may_be_measured=True,
 )
 
 
@@ -88,7 +90,8 @@ def _advise(study: Study, ranking: list[Row]) -> None:
 
 def compute(study: Study) -> Result:
     """Rank the items by their closeness to the ideal, and advise on each as the stage asks."""
-    cells = pooled(study.ratings, study.weights)
+    on_one_scale = measured.onto_the_scale(study)
+    cells = on_one_scale.cells
     weights = np.array([criterion.weight for criterion in study.criteria])
     lower_is_better = np.array([criterion.lower_is_better for criterion in study.criteria])
     # Mirroring a triangle on the scale also swaps its l and u.
@@ -105,7 +108,8 @@ def compute(study: Study) -> Result:
     )
     _advise(study, ranking)
     table, warnings = by_criterion(study, cells[..., 1])
-    return Result({"ranking": ranking, "pooled": table}, warnings)
+    tables = {"ranking": ranking, "amounts": on_one_scale.amounts, "pooled": table}
+    return Result(tables, warnings + on_one_scale.warnings)
 
 
 def _second_stage(study: Study, result: Tables) -> dict[str, Any]:
@@ -114,7 +118,7 @@ def _second_stage(study: Study, result: Tables) -> dict[str, Any]:
     if not passing:
         return {}
     return {
-        "items": [item for item in study.items if item["id"] in passing],
+        "items": [item | {"amounts": None} for item in study.items if item["id"] in passing],
         "criteria": as_entries(_OWN_CRITERIA, presets.EVIDENCE),
         "settings": {**study.settings, "stage": "second"},
     }
@@ -125,7 +129,7 @@ METHOD = Method(
     title=_("Fuzzy TOPSIS"),
     question=_("Which to choose, or to review first?"),
     source="Jamshidi (2017), section 7.2",
-    answer=_("%(name)s comes first, with %(tsv).0f out of 100."),
+    findings=choice_findings,
     score=Score("tsv", 100),
     criteria=presets.GUIDELINES,
     own_criteria=_OWN_CRITERIA,
@@ -135,6 +139,7 @@ METHOD = Method(
             label=_("Cost"),
             help=_("Of acting on it. The second stage sets it against the budget."),
         ),
+        Amounts(id="amounts", label=_("Amounts")),
     ),
     settings=(
         Choice(id="stage", label=_("Stage"), options=_STAGES, default="auto"),
@@ -160,6 +165,7 @@ METHOD = Method(
                 Column("advice", _("Advice"), words=_ADVICE),
             ),
         ),
+        measured.TABLE,
         Table("pooled", _("The panel’s ratings"), (Column("name", _("Item")),), by_criterion=True),
     ),
     charts=(
@@ -169,8 +175,9 @@ METHOD = Method(
             "ranking",
             {"x": "tsv", "y": "name", "colour": "priority"},
         ),
-        Chart("heat", _("The panel’s ratings"), "pooled", {}),
+        Chart("heat", _("Each criterion, from 0 to 10"), "pooled", {}),
     ),
     sequel=Sequel(_("Take the high priorities to the second stage"), "topsis", _second_stage),
+    check=measured.check,
     compute=compute,
 )

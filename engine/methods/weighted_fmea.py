@@ -3,9 +3,22 @@
 import numpy as np
 
 from engine.fmea import items, marks, presets
+from engine.fmea.advice import action_on
 from engine.fmea.markov import long_run
 from engine.fuzzy import Floats, centroid, pool
-from engine.method import Chart, Column, Method, OwnCriteria, Result, Row, Score, Study, Table
+from engine.headlines import Sentence, naming, runner_up
+from engine.method import (
+    Chart,
+    Column,
+    Method,
+    OwnCriteria,
+    Result,
+    Row,
+    Score,
+    Study,
+    Table,
+    Tables,
+)
 from engine.parameters import Matrix, Thresholds
 from engine.ranks import rounded
 from engine.text import gettext_noop as _
@@ -91,6 +104,16 @@ def _long_run_rows(ranking: list[Row], percents: dict[str, list[float]]) -> list
     ]
 
 
+def findings(study: Study, tables: Tables) -> list[Sentence]:
+    """Add the first risk's action and the runner-up, and name the risks that are getting worse."""
+    ranking = tables["ranking"]
+    worsening = [row for row in ranking if row["updated_level"] != row["level"]]
+    trend = naming(_("Heading for a higher level than today’s: %(names)s."), worsening)
+    if not any(item["transitions"] for item in study.items):
+        trend = [Sentence(_("No risk has a history yet, so none can be seen to get worse."))]
+    return [action_on(study, ranking[0]), *runner_up(ranking, "updated_wrpn", 1), *trend]
+
+
 _NAME = Column("name", _("Item"))
 _LEVEL = Column("level", _("Level"), words=LEVELS)
 METHOD = Method(
@@ -99,9 +122,10 @@ METHOD = Method(
     question=_("Which risks are getting worse?"),
     source="Tavakoli et al. (2025)",
     answer=_(
-        "%(name)s comes first: it scores %(wrpn).1f today, and %(updated_wrpn).1f allowing "
+        "Deal with “%(name)s” first. It scores %(wrpn).1f today, and %(updated_wrpn).1f allowing "
         "for where it tends to go."
     ),
+    findings=findings,
     score=Score("updated_wrpn", 375),
     criteria=presets.SIXTEEN,
     own_criteria=OwnCriteria(

@@ -6,6 +6,11 @@ OLD_NAMES = OldNames(
     names={
         "engine.fleet.certainty": {"Doubts": "Uncertainty"},
         "engine.fmea.items": {"counted": "weighted_positions", "incomplete": "incomplete_warnings"},
+        "engine.fmea.rpn": {
+            "FIVE_STEPS": "engine.fmea.scales:FIVE_STEPS",
+            "TEN_STEPS": "engine.fmea.scales:TEN_STEPS",
+            "criteria": "engine.fmea.scales:criteria",
+        },
         "engine.fuzzy": {"drawn": "triangular_quantile"},
         "engine.maps.dynamics": {"Course": "Trajectory"},
         "engine.maps.learning": {"Lesson": "LearningProblem", "Recipe": "LearningSettings"},

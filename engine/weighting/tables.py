@@ -5,13 +5,18 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.fuzzy import Floats
-from engine.method import Chart, Column, Row, Score, Study, Table, plain
-from engine.pairs import Consistency
+from engine.headlines import Sentence, runner_up
+from engine.method import Chart, Column, Row, Score, Study, Table, Tables, plain
+from engine.pairs import Consistency, Pairing
 from engine.text import gettext_noop as _
 
 SCORE = Score("weight", 1)
-ANSWER = _("%(name)s matters most, with a weight of %(weight).2f out of 1.")
+ANSWER = _("“%(name)s” matters most, with a weight of %(weight).2f out of 1.")
 BARS = Chart("bars", _("The weights"), "ranking", {"x": "weight", "y": "name"})
+
+
+def findings(study: Study, tables: Tables) -> list[Sentence]:
+    return runner_up(tables["ranking"], "weight", 2)
 
 
 def ranking_table(*more: Column) -> Table:
@@ -41,21 +46,29 @@ def consistency_table(measure: Column) -> Table:
 
 
 def consistency_rows(
-    study: Study, pooled: Floats, judge: Callable[[Floats], tuple[Consistency, Row]]
+    study: Study,
+    pooled: Floats,
+    judge: Callable[[Floats], tuple[Consistency, Row]],
+    pairing: Pairing | None = None,
 ) -> tuple[list[Row], list[str]]:
     """Return a row for the panel and for each expert, and a warning for each that is inconsistent.
 
     `judge` takes row × column × (l, m, u) answers, and returns their consistency and the method's
-    own columns.
+    own columns. The `pairing` is by default the study's first.
     """
-    [pairing] = study.pairings
-    [answers] = study.pairs.values()
+    pairing = pairing or study.pairings[0]
+    answers = study.pairs[pairing.id]
     sheets = [("panel", "The panel", pooled)]
     if len(study.experts) > 1:
         for expert, sheet in zip(study.experts, answers, strict=True):
             sheets.append((f"expert {expert}", expert, sheet))
     table = []
     warnings = []
+    if pairing.about:
+        sheets = [
+            (f"{pairing.id}/{key}", f"{name}, on “{pairing.about}”", sheet)
+            for key, name, sheet in sheets
+        ]
     for key, name, sheet in sheets:
         consistency, own_columns = judge(sheet)
         figures = {**own_columns, "ratio": consistency.ratio}

@@ -61,8 +61,14 @@ def as_png(spec: dict[str, Any]) -> bytes:
     """Return the chart as a PNG image on a white background."""
     import vl_convert
 
-    styled = {**spec, "config": _STYLE | {"background": "white"}}
-    return vl_convert.vegalite_to_png(_as_json(styled), scale=2.5, allowed_base_urls=[])
+    spec_json = _as_json({**spec, "config": _STYLE | {"background": "white"}})
+    # A report's PDF and its workbook have the same pictures.
+    png = cache.get_or_set(
+        f"chart-png:{hashlib.sha256(spec_json.encode()).hexdigest()}",
+        lambda: vl_convert.vegalite_to_png(spec_json, scale=2.5, allowed_base_urls=[]),
+        300,
+    )
+    return bytes(png or b"")
 
 
 def _as_json(spec: dict[str, Any]) -> str:

@@ -211,7 +211,7 @@ def test_two_studies_of_the_same_items_stand_side_by_side(pages, computed):
     page = pages("viewer").get(f"{classic.get_absolute_url()}compare/")
     assert (len(page.context["others"]), page.context["rows"][0]) == (
         1,
-        ("T2", 1, 432, 3, pytest.approx(317.0625), -2),
+        ("Weak design specification", 1, 432, 3, pytest.approx(317.0625), -2),
     )
 
 
@@ -233,8 +233,8 @@ def test_an_engineer_keeps_the_actions_and_the_overdue_come_first(users, pages):
         client.post(f"{study.get_absolute_url()}items/action/?item={item}", action)
     rows = table(client.get("/actions/?export=csv").text)
     assert [(each["item"], each["overdue"], each["residual_rpn"]) for each in rows] == [
-        ("T2", "yes", "24.0"),
-        ("T1", "no", "24.0"),
+        ("Weak design specification", "yes", "24.0"),
+        ("Requirements are not modelled", "no", "24.0"),
     ]
     with pytest.raises(PermissionDenied):
         change_items(Actor(users["engineer"], "page"), study, lambda item: item | {"name": "Mine"})
@@ -273,7 +273,9 @@ def test_scales_cannot_be_used_to_probe_blind_ratings(users):
 def test_cost_curves_follow_a_renamed_expert():
     study = create_study(OPERATOR, reference_study("grey-fmea-costs"))
     save_panelist(OPERATOR, study.panel.get(name="E1"), {"name": "E0"})
-    assert compute(document_of(fresh(study))) == compute(reference_study("grey-fmea-costs"))
+    renamed = compute(document_of(fresh(study)))["tables"]
+    assert renamed["ranking"] == compute(reference_study("grey-fmea-costs"))["tables"]["ranking"]
+    assert renamed["curves"][0]["name"] == "E0"
 
 
 @pytest.mark.parametrize(

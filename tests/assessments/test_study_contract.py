@@ -35,11 +35,11 @@ def unchanged(form):
     }
 
 
-@pytest.mark.parametrize("name", [name for each in METHODS for name in worked_examples(each)])
-def test_its_example_opens_from_the_gallery_and_exports(name, pages, work):
-    manager, viewer, method = pages("manager"), pages("viewer"), name.split(".")[0]
+@pytest.mark.parametrize("method", [method for method in METHODS if worked_examples(method)])
+def test_its_example_opens_from_the_gallery_and_exports(method, pages, work):
+    manager, viewer, name = pages("manager"), pages("viewer"), f"{method}.hospital"
     address = f"/studies/new/{method}/example/"
-    assert address in manager.get("/studies/new/").text
+    assert f'value="{name}"' in manager.get("/studies/new/").text
     assert pages("engineer").post(address).status_code == 403
     address = manager.post(address, {"example": name}).url
     work()
@@ -48,15 +48,16 @@ def test_its_example_opens_from_the_gallery_and_exports(name, pages, work):
     filled = {table for table, rows in result["tables"].items() if rows}
     page = viewer.get(address)
     answer = page.context["answer"]
-    assert (len(page.context["charts"]), page.context["outdated"]) == (
-        sum(
-            each.table in filled and (each.kind != "diagonal" or "learning" in filled)
-            for each in METHODS[method].charts
-        ),
-        False,
-    )
+    assert not page.context["outdated"]
+    # A diagonal needs a map that has learnt, and a scenario's chart has a title of its own.
+    assert {title for title, _svg, _is_wide in page.context["charts"]} >= {
+        chart.title
+        for chart in METHODS[method].charts
+        if chart.table in filled and chart.kind not in ("diagonal", "scenarios")
+    }
     pdf = pypdf.PdfReader(io.BytesIO(viewer.get(f"{address}?export=pdf").content))
-    assert "".join(answer.split()) in "".join(pdf.pages[0].extract_text().split())
+    printed = pdf.pages[0].extract_text().replace("•", "")
+    assert "".join(answer.split()) in "".join(printed.split())
     book = openpyxl.load_workbook(io.BytesIO(viewer.get(f"{address}?export=xlsx").content))
     assert {each.title[:31] for each in METHODS[method].tables if each.id in filled} <= set(
         book.sheetnames
@@ -65,6 +66,17 @@ def test_its_example_opens_from_the_gallery_and_exports(name, pages, work):
     manager.post("/studies/upload/", {"file": file})
     first, second = map(document_of, Assessment.studies.all())
     assert first == second
+
+
+@pytest.mark.parametrize(
+    "name", [name for each in METHODS for name in worked_examples(each) if "hospital" not in name]
+)
+def test_its_other_examples_are_stored_whole_and_shown(name, pages, work):
+    method = name.split(".")[0]
+    address = pages("manager").post(f"/studies/new/{method}/example/", {"example": name}).url
+    work()
+    assert Run.of_studies.get().result == compute(worked_examples(method)[name])
+    assert pages("viewer").get(address).context["charts"]
 
 
 @every_method

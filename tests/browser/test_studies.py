@@ -34,7 +34,8 @@ def test_a_study_from_blank_to_its_action_plan(page):
         page.get_by_label(label).fill(value)
     press(page, "Save")
     press(page, "Compute")
-    expect(page.locator(".answer")).to_contain_text("They cost 50, and save 750")
+    expect(page.locator(".answer")).to_contain_text("Start with “Wrong cycle”")
+    expect(page.locator(".findings")).to_contain_text("That costs 50 in all, and saves 750")
 
 
 def test_a_study_from_a_worksheet(page):
@@ -85,7 +86,7 @@ def test_pairwise_answers_become_weights_that_change_the_ranking(page):
     press(page, "Back to the study")
     press(page, "Compute")
     expect(page.locator(".answer")).to_contain_text(
-        "Occurrence matters most, with a weight of 0.82"
+        "“Occurrence” matters most, with a weight of 0.82"
     )
 
     press(page, "Use these weights")
@@ -130,5 +131,6 @@ def test_a_map_is_drawn_and_a_scenario_runs_through_it(page):
     page.keyboard.type("3333")
     press(page, "Back to the study")
     press(page, "Compute")
-    expect(page.locator(".answer")).to_contain_text("Empty store comes first")
+    expect(page.locator(".answer")).to_contain_text("Work on “Late delivery” first")
+    expect(page.get_by_role("group", name="What if: Strike")).to_contain_text("held at 1")
     expect(page.get_by_role("group", name="What each scenario adds")).to_contain_text("Strike")

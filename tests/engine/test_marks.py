@@ -32,7 +32,7 @@ def test_a_rare_deadly_failure_is_severe_though_negligible(method):
     row = only_row(document)
     assert (row["category"], row["severe"], row["disputed"]) == ("negligible", True, False)
     assert compute(document)["warnings"] == [
-        "Air in line scores low, but could be severe. Decide on it apart."
+        "“Air in line” scores low, but could be severe. Decide on it apart."
     ]
 
 
@@ -120,7 +120,7 @@ def test_a_map_shows_each_modes_own_rpi_and_warns_if_it_buries_the_worst():
     result = compute(two_modes())
     found = [(row["id"], row["own_rpi"], row["severe"]) for row in result["tables"]["ranking"]]
     assert found == [("trivial", 7, False), ("grave", 490, True)]
-    assert "grave has the highest RPI of its own, 490, yet ranks 2" in result["warnings"][-1]
+    assert "“grave” has the highest RPI of its own, 490, yet ranks 2" in result["warnings"][-1]
 
 
 def test_modes_can_start_at_their_own_rpi():
@@ -146,4 +146,4 @@ def test_an_action_plan_says_why_it_leaves_out_the_top_risk(cost, loss_before, w
     [warning] = compute({"method": "action-plan", "items": items, "settings": {"budget": 100}})[
         "warnings"
     ]
-    assert warning.startswith("top treats the highest risk, but is left out") and why in warning
+    assert warning.startswith("“top” treats the highest risk, but is left out") and why in warning

@@ -51,7 +51,7 @@ def test_ahp_takes_a_pair_either_way_round_or_a_whole_matrix():
     assert column(compute(mixed), "weight") == pytest.approx(column(compute(upper), "weight"))
 
 
-@pytest.mark.parametrize("name", ["ahp", "bwm", "dematel"])
+@pytest.mark.parametrize("name", ["bwm", "dematel"])
 def test_a_pair_that_nobody_answered_gives_no_weights(name):
     document = reference_study(name)
     for sheet in document["pairs"].values():

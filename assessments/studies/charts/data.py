@@ -1,6 +1,7 @@
 """A result table as a chart reads it."""
 
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,12 +10,15 @@ from django.utils.translation import gettext as _
 
 from assessments.results.labels import ZONES
 from engine.method import Chart, Column, Row
-from riskweb.web.charts import ACCENT
+from riskweb.web.charts import ACCENT, INK
 
 Spec = dict[str, Any]
 WIDTH = 400
 HEIGHT = 280
-_LONGEST_LABEL = 34
+# A name is cut only beyond this, where it is a paragraph and no longer a name.
+_LONGEST_LABEL = 160
+_LETTERS_ON_AN_AXIS = 36
+_AXIS_LINE_HEIGHT = 14
 # The colours of a scale with this many levels, from harmless to critical.
 _BANDS = {
     3: ["#9db8ab", "#2f6fb0", "#d98f1f"],
@@ -22,6 +26,18 @@ _BANDS = {
     5: ["#c3d3cb", "#55806b", "#2f6fb0", "#d98f1f", "#b4233c"],
 }
 DISTINCT = [ACCENT, "#d98f1f", "#7d6bb8", "#83919d", "#3f8f5b", "#a8527f", "#8a6d3b", "#4c9fd6"]
+_LINES = "split(datum.value, '\\n')"
+NAME_AXIS = {
+    "labelExpr": _LINES,
+    "labelLineHeight": _AXIS_LINE_HEIGHT,
+    # The first line would stand on the tick, and the others hang below it.
+    "labelOffset": {"expr": f"(1 - length({_LINES})) * {_AXIS_LINE_HEIGHT / 2}"},
+    "labelLimit": 0,
+    "labelPadding": 6,
+    "labelColor": INK,
+    "ticks": False,
+}
+NAME_LEGEND = {"orient": "bottom", "direction": "vertical", "labelExpr": _LINES, "labelLimit": 0}
 
 
 @dataclass(frozen=True)
@@ -38,10 +54,13 @@ class ChartData:
     def title(self, channel: str) -> str:
         return _(self.columns[channel].label)
 
-    def first(self, count: int) -> list[Row]:
-        """Return all the rows of the first `count` items."""
+    def first(self, count: int, letters: int = _LETTERS_ON_AN_AXIS) -> list[Row]:
+        """Return all the rows of the first `count` items, with their labels `in_lines`."""
         labels = list(dict.fromkeys(row["label"] for row in self.rows))[:count]
-        return [row for row in self.rows if row["label"] in labels]
+        broken = {label: in_lines(label, letters) for label in labels}
+        return [
+            row | {"label": broken[row["label"]]} for row in self.rows if row["label"] in broken
+        ]
 
     def colour(self) -> Spec:
         """Return the colour encoding: by zone, by the column's words, by yes and no, or plain."""
@@ -69,15 +88,18 @@ class ChartData:
 def chart_rows(chart: Chart, columns: dict[str, Column], table: list[Row]) -> list[Row]:
     """Return the table's rows as `Data` holds them, without those that lack a charted value."""
     labels: dict[str, str] = {}
+    taken: set[str] = set()
     rows = []
     for row in table:
-        values = {channel: row[name] for channel, name in chart.encoding.items()}
+        values: Row = {channel: row.get(name) for channel, name in chart.encoding.items()}
         if None in values.values():
             continue
         # Several rows may be about one `item`. A row without a name goes by its y value.
         key: Any = row.get("item", row["id"]) if "name" in row else str(values["y"])
+        if chart.kind == "curves":
+            key = row["name"]
         if key not in labels:
-            labels[key] = _distinct_label(row.get("name", key), _LONGEST_LABEL, labels)
+            labels[key] = _distinct_label(row.get("name", key), _LONGEST_LABEL, taken)
         if "colour" in values:
             code = values["colour"]
             words = columns["colour"].words
@@ -94,20 +116,36 @@ def _colour_label(code: Any, words: Mapping[str, str]) -> Any:
     return _(words[code]) if words else code
 
 
-def _distinct_label(name: str, length: int, labels: Mapping[str, str]) -> str:
-    """Return the name cut to this length, with a number added if `labels` has that already.
+def _distinct_label(name: str, length: int, taken: set[str]) -> str:
+    """Return the name as one line of this length, with a number added if it is `taken` already.
 
     A chart would draw two items of one label as one.
     """
-    label = Truncator(name).chars(length)
-    if label in labels.values():
-        return f"{label} ({len(labels) + 1})"
+    label = " ".join(name.split())
+    if len(label) > length:
+        label = Truncator(label).chars(length)
+    if label in taken:
+        label = f"{label} ({len(taken) + 1})"
+    taken.add(label)
     return label
+
+
+def wrapped(label: str, letters: int) -> list[str]:
+    """Return the label in lines of at most so many letters."""
+    return textwrap.wrap(label[: _LONGEST_LABEL + 10], letters) or [""]
+
+
+def in_lines(label: str, letters: int = _LETTERS_ON_AN_AXIS) -> str:
+    """Return the label with line breaks, at which NAME_AXIS and NAME_LEGEND break it."""
+    return "\n".join(wrapped(label, letters))
+
+
+def step_for(labels: Iterable[str]) -> int:
+    """Return the height in pixels that the tallest of these labels `in_lines` needs."""
+    return max(label.count("\n") + 1 for label in labels) * _AXIS_LINE_HEIGHT + 8
 
 
 def short_labels(names: Mapping[str, str], length: int = _LONGEST_LABEL) -> dict[str, str]:
     """Return the names cut to this length, by id, each different from the others."""
-    labels: dict[str, str] = {}
-    for key, name in names.items():
-        labels[key] = _distinct_label(name, length, labels)
-    return labels
+    taken: set[str] = set()
+    return {key: _distinct_label(name, length, taken) for key, name in names.items()}

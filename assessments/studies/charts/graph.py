@@ -6,15 +6,17 @@ x + iy, in pixels from the top left.
 
 import cmath
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from assessments.studies.charts.data import DISTINCT, Spec, short_labels
+from assessments.studies.charts.canvas import unscaled
+from assessments.studies.charts.data import DISTINCT, Spec, short_labels, wrapped
 from riskweb.web.charts import ACCENT, INK, LINK_BASE
 
-_HALF_OVAL = 250
+_HALF_OVAL = 210
+_LETTERS_ON_A_LINE = 34
 _LETTER_WIDTH = 6.5
 _NODE_RADIUS = 7
 _ARROWHEAD_ROOM = 9
@@ -30,6 +32,10 @@ class Node(NamedTuple):
     name: str
     group: str = ""
     link: str = ""
+    remark: str = ""
+    """What stands after its name, such as a scenario's effect on it."""
+    size: float = 1
+    """The area of its dot, relative to the usual."""
 
 
 class Arc(NamedTuple):
@@ -74,16 +80,37 @@ def _at(place: complex) -> Spec:
     return {"x": round(place.real, 1), "y": round(place.imag, 1)}
 
 
-def graph_spec(nodes: Sequence[Node], arcs: Sequence[Arc], chosen: str = "") -> Spec:
-    """Return the chart of a map. The arcs that leave the `chosen` concept, if any, stand out."""
+def in_groups(nodes: Sequence[Node]) -> list[Node]:
+    """Return the nodes with those of one group together, the groups in their first order."""
     groups = list(dict.fromkeys(node.group for node in nodes))
-    nodes = sorted(nodes, key=lambda node: groups.index(node.group))
-    labels = short_labels({node.id: node.name for node in nodes}, 32)
-    longest_label = max(len(label) for label in labels.values())
-    width = round(2 * (_HALF_OVAL + 20 + _LETTER_WIDTH * longest_label))
+    return sorted(nodes, key=lambda node: groups.index(node.group))
+
+
+def graph_spec(
+    nodes: Sequence[Node],
+    arcs: Sequence[Arc],
+    chosen: str | Collection[str] = "",
+    colours: Mapping[str, str] | None = None,
+) -> Spec:
+    """Return the chart of a map. The arcs that leave the `chosen` concepts, if any, stand out.
+
+    Each group stands together, unless `colours` are given for the groups.
+    """
+    chosen = {chosen} - {""} if isinstance(chosen, str) else chosen
+    if colours is None:
+        nodes = in_groups(nodes)
+        groups = list(dict.fromkeys(node.group or _("Other") for node in nodes))
+        has_colours = 1 < len(groups) <= len(DISTINCT)
+        colours = dict(zip(groups, [INK, *DISTINCT[1:]], strict=False)) if has_colours else {}
+    labels = short_labels({node.id: node.name for node in nodes})
+    lines = {
+        node.id: wrapped(f"{labels[node.id]} {node.remark}", _LETTERS_ON_A_LINE) for node in nodes
+    }
+    longest_line = max(len(line) for label in lines.values() for line in label)
+    width = round(2 * (_HALF_OVAL + 20 + _LETTER_WIDTH * longest_line))
     roomy_height = max(23 * len(nodes), 260)
-    height_limit = max(9 * len(nodes), 560)
-    height = min(roomy_height, height_limit)
+    least_height = (7.5 * max(map(len, lines.values())) + 2) * (len(nodes) + 1)
+    height = round(max(min(roomy_height, 560), least_height))
     places = dict(zip(labels, _places(len(nodes), width, height), strict=True))
     centre = complex(width, height) / 2
     signs = [_("Raises"), _("Lowers")]
@@ -91,10 +118,11 @@ def graph_spec(nodes: Sequence[Node], arcs: Sequence[Arc], chosen: str = "") -> 
     dots = [
         {
             **_at(places[node.id]),
-            "label": labels[node.id],
+            "label": lines[node.id],
             "name": node.name,
             "group": node.group or _("Other"),
-            "chosen": node.id == chosen,
+            "chosen": node.id in chosen,
+            "size": 190 * (2 if node.id in chosen else node.size),
             "side": 1 if places[node.id].real > width / 2 else -1,
             "link": LINK_BASE + node.link,
         }
@@ -104,18 +132,18 @@ def graph_spec(nodes: Sequence[Node], arcs: Sequence[Arc], chosen: str = "") -> 
         "width": width,
         "height": height,
         "view": {"stroke": None},
-        "encoding": {"x": _unscaled("x"), "y": _unscaled("y")},
+        "encoding": {"x": unscaled("x"), "y": unscaled("y")},
         "resolve": {"scale": {"color": "independent"}},
         "layer": [
             *_arc_layers(curves, heads, signs),
-            *_node_layers(dots, groups, linked=any(node.link for node in nodes)),
+            *_node_layers(dots, colours, linked=any(node.link for node in nodes)),
         ],
     }
 
 
 def _arc_marks(
     arcs: Sequence[Arc],
-    chosen: str,
+    chosen: Collection[str],
     places: Mapping[str, complex],
     centre: complex,
     labels: Mapping[str, str],
@@ -124,7 +152,7 @@ def _arc_marks(
     """Return the data of the arcs' curves, three points to each, and of their arrowheads."""
     raises, lowers = signs
     # The chosen and the strongest come last, so that they are kept and drawn on top.
-    ordered = sorted(arcs, key=lambda arc: (arc.start == chosen, abs(arc.weight)))
+    ordered = sorted(arcs, key=lambda arc: (arc.start in chosen, abs(arc.weight)))
     curves: list[Spec] = []
     heads: list[Spec] = []
     for number, arc in enumerate(ordered[-_MOST_ARCS:]):
@@ -143,19 +171,14 @@ def _arc_marks(
     return curves, heads
 
 
-def _opacity(arc: Arc, chosen: str, arc_count: int) -> float:
+def _opacity(arc: Arc, chosen: Collection[str], arc_count: int) -> float:
     if chosen:
-        return 1 if arc.start == chosen else 0.16
+        return 1 if arc.start in chosen else 0.16
     strength = abs(arc.weight)
     if arc_count <= _FEW_ARCS:
         return 0.45 + 0.45 * strength
     # On a crowded map the weak arcs fade, or they would hide the strong ones.
     return 0.1 + 0.7 * strength**2
-
-
-def _unscaled(field: str) -> Spec:
-    """Return an encoding that takes the field's values as they are, such as pixels."""
-    return {"field": field, "type": "quantitative", "scale": None}
 
 
 def _arc_layers(curves: list[Spec], heads: list[Spec], signs: list[str]) -> list[Spec]:
@@ -183,8 +206,8 @@ def _arc_layers(curves: list[Spec], heads: list[Spec], signs: list[str]) -> list
                 "order": {"field": "order"},
                 "stroke": by_sign(ACCENT, _LOWERS, legend=legend),
                 "strokeDash": by_sign([1, 0], [6, 3], legend=legend),
-                "strokeWidth": _unscaled("width"),
-                "opacity": _unscaled("opacity"),
+                "strokeWidth": unscaled("width"),
+                "opacity": unscaled("opacity"),
                 "description": {"field": "about"},
             },
         },
@@ -198,19 +221,19 @@ def _arc_layers(curves: list[Spec], heads: list[Spec], signs: list[str]) -> list
                 "aria": False,
             },
             "encoding": {
-                "angle": _unscaled("angle"),
+                "angle": unscaled("angle"),
                 "color": by_sign(ACCENT, _LOWERS),
-                "opacity": _unscaled("opacity"),
+                "opacity": unscaled("opacity"),
             },
         },
     ]
 
 
-def _node_layers(dots: list[Spec], groups: list[str], *, linked: bool) -> list[Spec]:
+def _node_layers(dots: list[Spec], colours: Mapping[str, str], *, linked: bool) -> list[Spec]:
     link = {"href": {"field": "link"}} if linked else {}
     colour: Spec = {"value": INK}
-    if 1 < len(groups) <= len(DISTINCT):
-        scale = {"domain": [group or _("Other") for group in groups], "range": [INK, *DISTINCT[1:]]}
+    if colours:
+        scale = {"domain": list(colours), "range": list(colours.values())}
         colour = {
             "field": "group",
             "type": "nominal",
@@ -225,7 +248,7 @@ def _node_layers(dots: list[Spec], groups: list[str], *, linked: bool) -> list[S
                 "type": "point",
                 "filled": True,
                 "opacity": 1,
-                "size": {"expr": "datum.chosen ? 380 : 190"},
+                "size": {"expr": "datum.size"},
             },
             "encoding": {"color": colour, "description": {"field": "name"}, **link},
         },
@@ -237,7 +260,9 @@ def _node_layers(dots: list[Spec], groups: list[str], *, linked: bool) -> list[S
                 "fontSize": 13,
                 "fontWeight": {"expr": "datum.chosen ? 'bold' : 'normal'"},
                 "align": {"expr": "datum.side > 0 ? 'left' : 'right'"},
-                "dx": {"expr": "datum.side * 14"},
+                "dx": {"expr": "datum.side * 16"},
+                "dy": {"expr": "(1 - length(datum.label)) * 7.5"},
+                "lineHeight": 15,
                 "aria": False,
             },
             "encoding": {"text": {"field": "label"}, **link},

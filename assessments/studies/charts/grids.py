@@ -6,11 +6,22 @@ from collections.abc import Iterable, Mapping
 
 from django.utils.translation import gettext as _
 
-from assessments.studies.charts.data import DISTINCT, HEIGHT, WIDTH, Spec, short_labels
+from assessments.studies.charts.data import (
+    DISTINCT,
+    HEIGHT,
+    NAME_AXIS,
+    NAME_LEGEND,
+    WIDTH,
+    Spec,
+    in_lines,
+    short_labels,
+    step_for,
+)
 from engine.method import Row
 from riskweb.web.charts import INK, number
 
-_MOST_ACROSS = 12
+_MOST_ACROSS = 10
+_LETTERS_ACROSS = 60
 _MOST_DOWN = 25
 _MOST_LINES = 50
 _NAMED_LINES = 6
@@ -77,6 +88,9 @@ def heat(table: list[Row], names: Mapping[str, str]) -> Spec | None:
     down, across, shown = _heat_grid(table, names)
     if not shown:
         return None
+    down = {key: in_lines(label) for key, label in down.items()}
+    letters = max(_LETTERS_ACROSS // len(across), 12) if len(across) > 3 else 18
+    across = {key: in_lines(label, letters) for key, label in across.items()}
     digits = digits_for(shown.values())
     top = max(abs(value) for value in shown.values()) or 1
     # Scores, unlike shares, differ only near their top, so their shades start at the lowest.
@@ -90,7 +104,13 @@ def heat(table: list[Row], names: Mapping[str, str]) -> Spec | None:
         }
         for (row, column), value in shown.items()
     ]
-    axis = {"ticks": False, "labelColor": INK, "labelLimit": 230, "labelPadding": 6}
+    # The lines of a heading run down from its first, so all start as high as the tallest must.
+    top_axis = {
+        "orient": "top",
+        "labelAngle": 0,
+        "labelOffset": 0,
+        "labelPadding": step_for(across.values()) - 16,
+    }
     shade = number(
         "heat",
         None,
@@ -102,8 +122,8 @@ def heat(table: list[Row], names: Mapping[str, str]) -> Spec | None:
         legend=None,
     )
     return {
-        "width": max(len(across) * 60, 300),
-        "height": len(down) * 24,
+        "width": len(across) * round(6.3 * letters + 4),
+        "height": len(down) * max(step_for(down.values()), 24),
         "data": {"values": values},
         "encoding": {
             "y": {
@@ -111,14 +131,14 @@ def heat(table: list[Row], names: Mapping[str, str]) -> Spec | None:
                 "type": "nominal",
                 "title": None,
                 "sort": list(down.values()),
-                "axis": axis,
+                "axis": NAME_AXIS,
             },
             "x": {
                 "field": "x",
                 "type": "nominal",
                 "title": None,
                 "sort": list(across.values()),
-                "axis": axis | {"orient": "top", "labelAngle": -30},
+                "axis": NAME_AXIS | top_axis,
             },
         },
         "layer": [
@@ -138,7 +158,8 @@ def lines(table: list[Row], names: Mapping[str, str]) -> Spec:
     """Return a chart with a line for each column over `step`. Those that end highest are named."""
     last_row = table[-1]
     order = sorted(names, key=lambda key: -last_row[key])[:_MOST_LINES]
-    named = short_labels({key: names[key] for key in order[:_NAMED_LINES]})
+    labels = short_labels({key: names[key] for key in order[:_NAMED_LINES]})
+    named = {key: in_lines(label, 80) for key, label in labels.items()}
     encoding = {
         "x": number("x", _("Step"), scale={"nice": False}, axis={"tickMinStep": 1, "format": "d"}),
         "y": number("y", _("Level"), scale={"domain": [0, 1]}, axis={"tickCount": 5}),
@@ -149,7 +170,7 @@ def lines(table: list[Row], names: Mapping[str, str]) -> Spec:
         "type": "nominal",
         "title": None,
         "scale": {"domain": list(named.values()), "range": DISTINCT},
-        "legend": {"orient": "bottom", "columns": 2},
+        "legend": NAME_LEGEND,
     }
 
     def layer(keys: list[str], mark: Spec, more_encoding: Spec) -> Spec:

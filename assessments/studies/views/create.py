@@ -15,6 +15,7 @@ from django.views.decorators.http import require_POST
 
 from assessments.models import Assessment, Run
 from assessments.studies import forms, initial_documents
+from assessments.studies.purchases import takes_amounts
 from assessments.studies.runs import start_study_run
 from assessments.studies.services import create_study
 from assessments.studies.worksheets.importing import faults_of, read_worksheet
@@ -55,11 +56,20 @@ def choose(request: HttpRequest) -> HttpResponse:
     """Show the methods by family, each with its ways to start and its worked examples."""
     families = {}
     for title, methods in FAMILIES.items():
-        families[title] = [
-            (method, _starts_of(method), initial_documents.worked_examples(method.id))
-            for method in methods
-        ]
+        families[title] = [_card(method) for method in methods]
     return render(request, "studies/choose.html", {"families": families})
+
+
+def _card(method: Method) -> dict[str, Any]:
+    examples = initial_documents.worked_examples(method.id)
+    titles = {name: example["title"] for name, example in examples.items()}
+    leading = f"{method.id}.hospital"
+    return {
+        "method": method,
+        "starts": _starts_of(method),
+        "example": (leading, titles.pop(leading)) if leading in titles else None,
+        "other_examples": titles,
+    }
 
 
 def _starts_of(method: Method) -> dict[str, str]:
@@ -68,6 +78,8 @@ def _starts_of(method: Method) -> dict[str, str]:
         first = {"weights": _("Weights in use")}
     else:
         first = {"register": _("The register")}
+    if takes_amounts(method):
+        first["models"] = _("The register’s models")
     return first | {"worksheet": _("A worksheet"), "blank": _("Blank")}
 
 
@@ -82,6 +94,9 @@ def _start_form(request: HttpRequest, method: Method, start: str) -> Form:
         form = forms.BlankForm(method, data, files)
     elif start == "register":
         form = forms.RegisterForm(data, files)
+    elif start == "models" and takes_amounts(method):
+        # Its criteria come with the models, so it offers no preset.
+        return forms.ModelsForm(signed_in(request).scope, data, initial=request.GET.dict())
     elif start == "worksheet":
         form = forms.WorksheetForm(data, files)
     else:
@@ -141,7 +156,7 @@ def _preview_address(request: HttpRequest, method: Method, data: dict[str, Any])
 
 
 def _start_study(request: HttpRequest, method: Method, given: dict[str, Any]) -> Assessment:
-    document, notes = initial_documents.initial_document(method, given)
+    document, notes = initial_documents.initial_document(method, given, signed_in(request).scope)
     document["settings"] = {**method.advised_settings, **document.get("settings", {})}
     study = create_study(Actor.of(request), document)
     for note in notes:

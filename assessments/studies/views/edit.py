@@ -213,7 +213,12 @@ def _item_page(
         return services.change_items(Actor.of(request), study, change)
 
     form = ParametersForm(
-        fields, item, ("items", item_id), posted(request), items=_items_with_defaults(study)
+        fields,
+        item,
+        ("items", item_id),
+        posted(request),
+        items=_items_with_defaults(study),
+        criteria=study.criteria,
     )
     title = item.get("name") or item_id
     return _edit_page(

@@ -14,7 +14,7 @@ from django.views.decorators.cache import never_cache
 from assessments.models import PAIR, Assessment, Panelist, Subject
 from assessments.parameters.labels import value_in_words
 from assessments.ratings.notation import CANNOT_JUDGE, as_text
-from assessments.ratings.pairs import pair_criterion
+from assessments.ratings.pairs import pair_criterion, title_of
 from assessments.ratings.responses import save_sheet
 from assessments.ratings.sheet import Question, Section
 from assessments.studies.feedback import consistency_of, map_of
@@ -136,9 +136,21 @@ def pairs(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     called = (_("Row"), _("Column")) if as_grid else ()
     sections = _pair_sections(panelist, pairing, lambda subject: True, called)
     context = _context(request, panelist, sections) | feedback | {"pairing": pairing}
+    context |= {"title": title_of(pairing)} | _onward(panelist, pairing)
     if as_grid:
         return render(request, "studies/pair_grid.html", context | _grid(pairing, sections))
     return render(request, "studies/pairs.html", context)
+
+
+def _onward(panelist: Panelist, pairing: Pairing) -> dict[str, str]:
+    """Return the context that leads on to the study's next group of pairs, if it has one."""
+    study = panelist.assessment
+    ids = [candidate.id for candidate in study.pairings]
+    for later in study.pairings[ids.index(pairing.id) + 1 :]:
+        if not later.is_map and any(later.asked()):
+            address = reverse("study-pairs", args=[study.pk, later.id])
+            return {"onward": f"{address}?seat={panelist.pk}", "onward_label": _("Next pairs")}
+    return {}
 
 
 def _posted_sections(request: HttpRequest, panelist: Panelist, pairing: Pairing) -> list[Section]:
@@ -168,7 +180,8 @@ def _grid(pairing: Pairing, sections: list[Section]) -> dict[str, Any]:
         questions = [cells.get((section.mode, column)) for column in columns]
         rows.append((_(pairing.rows[section.mode]), questions))
     return {
-        "prompt": _(pairing.question) % {"first": _("the row"), "second": _("the column")},
+        "prompt": _(pairing.question)
+        % {"first": _("the row"), "second": _("the column"), "about": pairing.about},
         "columns": [_(pairing.columns[column]) for column in columns],
         "rows": rows,
     }

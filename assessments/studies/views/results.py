@@ -10,7 +10,8 @@ from django.views.decorators.http import require_POST
 
 from assessments.models import Assessment, Run
 from assessments.studies import follow_ups, report
-from assessments.studies.charts import charts_of
+from assessments.studies.charts import WIDEST_NARROW_CHART, charts_of
+from assessments.studies.charts.diagrams import Ranks, joined_rankings
 from assessments.studies.document import document_of
 from assessments.studies.exports import run_file
 from assessments.studies.forms import StrategiesForm
@@ -18,6 +19,7 @@ from assessments.studies.headline import sentences_of
 from assessments.studies.initial_documents import scores_of, sequel_of
 from assessments.studies.runs import is_result_hidden, require_result_tables, start_study_run
 from assessments.studies.tables import tables_of
+from assessments.studies.worksheets.columns import has_worksheet
 from engine.fmea.items import has_actions
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor, find, requires, signed_in, visible
@@ -31,7 +33,6 @@ from riskweb.web.forms import form_page, posted, run_button_action
 
 _MOST_ROWS = 200
 _MOST_RUNS_TO_COMPARE = 60
-_WIDEST_NARROW_CHART = 520
 
 # An item's rank and score, by its id and name.
 _Ranking = dict[tuple[str, str], tuple[int | None, float | None]]
@@ -71,7 +72,7 @@ def _result_context(run: Run) -> dict[str, Any]:
         if table.offers_weights and any(row["weight"] for row in result["tables"][table.id])
     ]
     charts = [
-        (title, inline_svg(spec, title), spec["width"] > _WIDEST_NARROW_CHART)
+        (title, inline_svg(spec, title), spec["width"] > WIDEST_NARROW_CHART)
         for title, spec in charts_of(run)
     ]
     key_titles = [_(table.title) for table in method.tables if table.is_key or not method.has_panel]
@@ -79,6 +80,7 @@ def _result_context(run: Run) -> dict[str, Any]:
     sentences = sentences_of(run)
     return {
         "offers": offers,
+        "has_worksheet": has_worksheet(method),
         "first_offer": next((table for table in method.tables if table.offers_weights), None),
         "sequel": method.sequel if sequel_of(run) else None,
         "has_strategies": any(follow_ups.chosen_strategies(run)),
@@ -137,7 +139,11 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
             other = candidate
     other_ranking = _ranking_of(other) if other else {}
     rows = _comparison_rows(ranking, other_ranking)
-    context = {"run": run, "other": other, "others": others, "rows": rows}
+    context: dict[str, Any] = {"run": run, "other": other, "others": others, "rows": rows}
+    ranks = [Ranks(row[0], row[1], row[3]) for row in rows if row[1] and row[3]]
+    if other and ranks:
+        spec = joined_rankings(ranks, run.title[:100], other.title[:100])
+        context["chart"] = inline_svg(spec, _("Two rankings side by side"))
     return render(request, "studies/compare.html", context)
 
 

@@ -18,7 +18,7 @@ from assessments.studies.worksheets.edits import Edit, OpenQuestionError, may_ed
 from assessments.studies.worksheets.grid import Cell, Grid
 from assessments.studies.worksheets.paste import pasted_edits
 from engine.fmea.items import STATUSES
-from engine.fmea.rpn import TEN_STEPS
+from engine.fmea.scales import TEN_STEPS
 from riskweb.accounts.access import Actor, find, requires, rights, signed_in
 from riskweb.accounts.models import Role
 
@@ -69,11 +69,11 @@ def _column_context(
     if is_in_words or column.id in ("owner", "due", "status"):
         width = "short"
     else:
-        width = "figure" if scale or is_score else "prose"
+        width = "digits" if scale or is_score else "prose"
     return {
         "id": column.id,
         "label": _(column.label),
-        "heading": factor.upper() if width == "figure" else _(column.label),
+        "heading": factor.upper() if width == "digits" else _(column.label),
         "is_afterwards": factor != column.id,
         "width": width,
         "question": _(column.criterion.question) if column.criterion else _(column.label),

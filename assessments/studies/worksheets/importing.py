@@ -112,7 +112,7 @@ def _item(row: Row, method: Method, *, is_own: bool, has_id: bool) -> Item:
     if MORE_CONTROLS in values:
         both = filter(None, [values.get("controls"), values[MORE_CONTROLS]])
         values["controls"] = "; ".join(both)
-    item = {name: values[name] for name in ("name", "cause", "note") if name in values}
+    item: Item = {name: values[name] for name in ("name", "cause", "note") if name in values}
     if "name" not in item and not is_own:
         stand_ins = ("treatment", "effect", "cause", "id")
         item["name"] = next((values[name] for name in stand_ins if name in values), "")

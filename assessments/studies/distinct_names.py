@@ -1,0 +1,30 @@
+"""Telling apart, in headlines and charts, the items of a run that have one name."""
+
+from collections import Counter
+
+from assessments.models import Run
+from engine.method import Row, Tables
+
+
+def tables_with_distinct_names(run: Run) -> Tables:
+    """Return the run's tables, with an item's group or cause after a name that it shares.
+
+    A worksheet has a row for each cause of one failure, and a failure may recur in several steps.
+    """
+    items = (run.document or {})["items"]
+    uses = Counter(item.get("name") for item in items)
+    uses_in_group = Counter((item.get("name"), str(item.get("group"))) for item in items)
+    names = {}
+    for item in items:
+        name = item.get("name")
+        is_alone_in_group = uses_in_group[name, str(item.get("group"))] == 1
+        detail = item.get("group" if is_alone_in_group else "cause")
+        if name and uses[name] > 1 and detail and "mode" not in item:
+            names[item["id"], name] = f"{name} ({detail})"
+
+    def renamed(row: Row) -> Row:
+        name = names.get((row.get("item", row["id"]), row.get("name")))
+        return row | {"name": name} if name else row
+
+    tables = (run.result or {})["tables"]
+    return {key: list(map(renamed, rows)) for key, rows in tables.items()} if names else tables

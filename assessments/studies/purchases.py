@@ -1,0 +1,77 @@
+"""A buying decision that starts from the models in the register, with their records."""
+
+import math
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from assessments.studies.items import Item, fields_of, numbered
+from devices.models import DeviceType
+from devices.reliability.comparison import ComparedModel, answer, compare_models
+from engine.method import Method
+from engine.prioritising.presets import PURCHASE
+from riskweb.accounts.scope import Scope
+
+_MOST_MODELS = 12
+# The rated criterion in whose place each amount stands.
+_REPLACES = {"failures": "reliability", "price": "cost"}
+
+
+def takes_amounts(method: Method) -> bool:
+    return "amounts" in fields_of(method)
+
+
+def from_models(device_type: DeviceType, scope: Scope) -> tuple[dict[str, Any], list[str]]:
+    """Return a document with the type's commonest models and their amounts, and notes on it.
+
+    A model with too little history gets no failure rate, since none would look like the best.
+    """
+    known = [model for model in compare_models(device_type, scope) if model.name]
+    if len(known) < 2:
+        raise ValidationError(
+            _("Fewer than two models of this type have records. Start blank, and type the models.")
+        )
+    commonest = sorted(known, key=lambda model: -model.units)[:_MOST_MODELS]
+    # In their first order, which `answer` takes to be that of their failure rates.
+    models = [model for model in known if model in commonest]
+    items = numbered(map(_item, models))
+    labels = {"failures": _("Failures of one unit in a year"), "price": _("Price")}
+    measured: list[dict[str, Any]] = [
+        {"id": name, "name": label, "worst": _worst(amounts), "best": 0}
+        for name, label in labels.items()
+        if (amounts := [item["amounts"][name] for item in items if name in item["amounts"]])
+    ]
+    replaced = {_REPLACES[criterion["id"]] for criterion in measured}
+    rated = [
+        {"id": criterion.id, "name": criterion.label}
+        for criterion in PURCHASE
+        if criterion.id not in replaced
+    ]
+    notes = [answer(models)]
+    if len(known) > len(models):
+        notes.append(_("These are the %(count)s commonest models.") % {"count": len(models)})
+    if any(len(item["amounts"]) < len(measured) for item in items):
+        notes.append(_("A model that lacks an amount gets no rank. Enter one with “Edit”."))
+    return {"items": items, "criteria": measured + rated}, notes
+
+
+def _item(model: ComparedModel) -> Item:
+    amounts = {}
+    counts = {"units": model.units, "failures": model.failures, "years": model.unit_years}
+    note = _("Units: %(units)s. Failures: %(failures)s in %(years).0f unit-years.") % counts
+    if model.rate:
+        amounts["failures"] = float(f"{model.rate.value:.3g}")
+        note += " " + _("Likely %(low).2f to %(high).2f a year.") % model.rate._asdict()
+    else:
+        note += " " + _("That is too little for a failure rate.")
+    if model.price:
+        amounts["price"] = round(model.price, 2)
+    return {"name": model.name, "note": note, "amounts": amounts}
+
+
+def _worst(amounts: list[float]) -> float:
+    """Return a round amount above the highest. From there to 0, a small difference stays small."""
+    highest = 1.25 * max(amounts) or 1
+    step = 10 ** math.floor(math.log10(highest)) / 2
+    return round(math.ceil(highest / step) * step, 9)

@@ -1,0 +1,74 @@
+"""What the headline of a map says: what drives it, and what its scenarios do."""
+
+from collections.abc import Collection
+
+from engine.headlines import Amount, Sentence, reranked, runner_up
+from engine.method import Row, Tables
+from engine.text import gettext_noop as _
+
+_MOST_SCENARIOS = 3
+# A map rests only to within 1e-9, so a smaller effect may be noise.
+_NOISE = 1e-8
+
+
+def driver(tables: Tables, among: Collection[str]) -> list[Sentence]:
+    """Name the one of these concepts that has the most reach, and the runner-up.
+
+    There is none in a map without arcs, or in a run from before reach was computed.
+    """
+    reaching = [row for row in tables["concepts"] if row["id"] in among and row.get("reach")]
+    if not reaching:
+        return []
+    ranking = reranked(reaching, "reach")
+    first = ranking[0]
+    [influences] = [row for row in tables["influence"] if row["id"] == first["id"]]
+    receivers = sorted(tables["concepts"], key=lambda row: -abs(influences[row["id"]]))
+    return [
+        Sentence(
+            _("Work on “%(name)s” first: it drives the most risk, with a reach of %(reach)s."),
+            {"name": first["name"], "reach": Amount(first["reach"], 1)},
+        ),
+        Sentence(
+            _("It acts on %(names)s."),
+            {"names": [row["name"] for row in receivers if influences[row["id"]]]},
+        ),
+        *runner_up(ranking, "reach", 1),
+    ]
+
+
+def most_fed(tables: Tables) -> Sentence:
+    first = tables["ranking"][0]
+    return Sentence(
+        _("Watch “%(name)s”: with all that feeds it, it ends highest, at %(steady)s out of 1."),
+        {"name": first["name"], "steady": Amount(first["steady"], 2)},
+    )
+
+
+def relative_effects(tables: Tables, scenario: Row) -> dict[str, float]:
+    """Return by what share a row of `effects` moves each concept that it does not hold."""
+    held = {row["concept"] for row in tables["held"] if row["scenario"] == scenario["id"]}
+    return {
+        row["id"]: scenario[row["id"]] / row["steady"]
+        for row in tables["concepts"]
+        if row["id"] not in held and row["steady"] and abs(scenario[row["id"]] or 0) > _NOISE
+    }
+
+
+def scenario_findings(tables: Tables) -> list[Sentence]:
+    """Say for the first few scenarios which concept each changes most."""
+    names = {row["id"]: row["name"] for row in tables["concepts"]}
+    sentences = []
+    for scenario in tables["effects"][:_MOST_SCENARIOS] if "held" in tables else ():
+        effects = relative_effects(tables, scenario)
+        if effects:
+            most = max(effects, key=lambda key: abs(effects[key]))
+            text = _("“%(scenario)s” would raise “%(name)s” most, by %(percent)s%%.")
+            if effects[most] < 0:
+                text = _("“%(scenario)s” would lower “%(name)s” most, by %(percent)s%%.")
+            percent = Amount(100 * abs(effects[most]), 1)
+            sentences.append(
+                Sentence(
+                    text, {"scenario": scenario["name"], "name": names[most], "percent": percent}
+                )
+            )
+    return sentences

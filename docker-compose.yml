@@ -1,6 +1,8 @@
 # docs/deploying.md says how to start it, and what to put in .env.
 x-riskweb: &riskweb
-  build: .
+  build:
+    context: .
+    args: [HTTP_PROXY, HTTPS_PROXY, NO_PROXY]
   restart: unless-stopped
   init: true
   read_only: true
@@ -15,8 +17,16 @@ x-riskweb: &riskweb
     RISKWEB_HTTPS: ${RISKWEB_HTTPS:-1}
     RISKWEB_LOG_JSON: "1"
     # These are passed on only where .env sets them.
+    HTTPS_PROXY:
+    NO_PROXY:
     RISKWEB_API_RATE:
+    RISKWEB_BACKUP_HOURS:
+    RISKWEB_BACKUP_RECIPIENTS:
+    RISKWEB_BACKUPS_KEPT:
+    RISKWEB_KEEP_RUNS_DAYS:
+    RISKWEB_LOCK_SHARED:
     RISKWEB_MAIL_FROM:
+    RISKWEB_METRICS_TOKEN:
     RISKWEB_OIDC_CLIENT_ID:
     RISKWEB_OIDC_CLIENT_SECRET:
     RISKWEB_OIDC_ISSUER:

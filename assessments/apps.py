@@ -11,6 +11,7 @@ class AssessmentsConfig(AppConfig):
         for module in (
             "ratings.exchange",
             "ratings.receivers",
+            "runs.pruning",
             "runs.services",
             "plans.services",
             "forecasts.services",

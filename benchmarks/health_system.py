@@ -5,12 +5,12 @@ import random
 from datetime import date, timedelta
 from pathlib import Path
 
-from django.db import transaction
+from django.db import connection, transaction
 
 from assessments.models import Panelist, Rating, Subject
 from assessments.ratings.queue import TYPE_QUESTIONS
 from assessments.services import ensure_current, save_panelist
-from devices.models import Alias, DeviceType, FailureMode, FunctionClass
+from devices.models import Alias, Device, DeviceType, FailureMode, FunctionClass
 from engine.fleet.criteria import MODE_IDS
 from engine.methods.ti_rpi import METHOD
 from riskweb.accounts.access import Actor
@@ -189,3 +189,18 @@ def write_orders(path: Path, devices: int) -> None:
                     "" if failed else "Fail" if chance.random() < 0.01 else "Pass",
                 ]
             )
+
+
+def copy_devices(times: int) -> None:
+    """Add so many copies of every device, each with numbers of its own."""
+    numbers = ("asset_tag", "tag_key", "serial_number", "serial_key")
+    columns = [field.column for field in Device._meta.concrete_fields if not field.primary_key]
+    values = [f"copy || '-' || {name}" if name in numbers else f'"{name}"' for name in columns]
+    names = ", ".join(f'"{name}"' for name in columns)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"INSERT INTO devices_device ({names}) SELECT {', '.join(values)} "
+            "FROM devices_device, generate_series(1, %s) AS copy",
+            [times],
+        )
+        cursor.execute("VACUUM ANALYZE devices_device")

@@ -2,8 +2,8 @@
 
     DATABASE_URL=postgres://... REDIS_URL=redis://... python -m benchmarks.scale
 
-It makes a database for each size and drops it afterwards. It takes about ten minutes, on a machine
-that does nothing else.
+It makes a database for each size and drops it afterwards. It takes about twenty minutes, on a
+machine that does nothing else.
 """
 
 import argparse

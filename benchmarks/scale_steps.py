@@ -1,27 +1,25 @@
 """The measurements of `benchmarks.scale` at one size, over HTTP to gunicorn and real workers."""
 
+import io
 import json
 import random
-import socket
 import subprocess
 import sys
 import threading
 import time
 import timeit
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import requests
 from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
-from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
 from assessments.models import Forecast, Run, Subject
@@ -29,105 +27,19 @@ from assessments.review.services import open_review
 from assessments.scoring.inputs import gather_inputs
 from assessments.services import ensure_current, save_panelist
 from benchmarks import health_system
-from devices.models import Device, FailureMode, Site
+from benchmarks.every_page import every_page
+from benchmarks.running_system import Figures, Person, is_idle, wait_until, web_server, workers
+from devices.models import Device, FailureMode, WorkOrder
 from engine.fleet.kernel import score_fleet
 from maintenance.models import Schedule
 from riskweb.accounts.access import Actor
-from riskweb.accounts.models import Role, User
+from riskweb.accounts.models import Role
 from riskweb.jobs.models import Job, State
-from riskweb.jobs.services import enqueue
 
 RATERS = 20
 SECONDS_TO_AN_ANSWER = 1.0
-VIEWS = 100
+VIEWS = 60
 _WANTS_JSON = {"Accept": "application/json"}
-Figures = dict[str, float]
-
-
-class Person(requests.Session):
-    """An HTTP session of a new account, signed in with the cookies that a browser would have."""
-
-    def __init__(self, address: str, name: str, role: Role) -> None:
-        super().__init__()
-        self.address = address
-        self.user = User.objects.create(username=name, role=role)
-        self.in_process = Client(SERVER_NAME="localhost")
-        self.in_process.force_login(self.user)
-        self.cookies[settings.SESSION_COOKIE_NAME] = self.in_process.session.session_key
-        # Django asks only that the cookie and the header agree.
-        csrf_token = "b" * 32
-        self.cookies["csrftoken"] = csrf_token
-        self.headers["X-CSRFToken"] = csrf_token
-        self.trust_env = False
-
-    def call(self, method: str, path: str, **options: Any) -> requests.Response:
-        """Send a request to the server and return the response, raising on an error status."""
-        response = self.request(method, self.address + path, **options)
-        response.raise_for_status()
-        return response
-
-    def milliseconds(self, path: str) -> float:
-        """Return how long one GET of this path takes."""
-        return 1000 * timeit.timeit(lambda: self.call("GET", path), number=1)
-
-
-@contextmanager
-def running(*arguments: str) -> Iterator[subprocess.Popen[bytes]]:
-    """Run `python -m` with these arguments until the block ends."""
-    # Standard output is kept for the figures.
-    with subprocess.Popen([sys.executable, "-m", *arguments], stdout=sys.stderr) as process:
-        try:
-            yield process
-        finally:
-            process.terminate()
-
-
-@contextmanager
-def web_server() -> Iterator[str]:
-    """Run gunicorn on a free port until the block ends, and yield its address once it answers."""
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        bind = f"127.0.0.1:{free.getsockname()[1]}"
-    with running("gunicorn", "--config", "python:riskweb.gunicorn", "--bind", bind):
-        wait_until(lambda: _is_answering(f"http://{bind}/healthz"))
-        yield f"http://{bind}"
-
-
-def _is_answering(url: str) -> bool:
-    with suppress(requests.ConnectionError):
-        return requests.get(url).ok
-    return False
-
-
-@contextmanager
-def workers(count: int) -> Iterator[Callable[[], float]]:
-    """Start new workers, and yield a function that returns the most memory any has used, in MB."""
-    with ExitStack() as stack:
-        # Without the sweep, no round of monitoring is mixed into another job's figures.
-        command = ("riskweb", "worker", "--no-sweep")
-        processes = [stack.enter_context(running(*command)) for _ in range(count)]
-        # A finished job shows that one worker has started up. The pause is for the others.
-        enqueue("dashboard")
-        wait_until(is_idle)
-        time.sleep(2)
-        yield lambda: max(_peak_megabytes(process.pid) for process in processes)
-
-
-def _peak_megabytes(pid: int) -> float:
-    status = Path(f"/proc/{pid}/status").read_text()
-    peak_kibibytes = int(status.split("VmHWM:")[1].split()[0])
-    return peak_kibibytes * 1024 / 10**6
-
-
-def wait_until(holds: Callable[[], Any]) -> None:
-    while not holds():
-        time.sleep(0.1)
-
-
-def is_idle() -> bool:
-    """Return whether every job is done. Raise if one has failed or was refused."""
-    if failed := Job.objects.filter(state__in=[State.FAILED, State.REFUSED]).first():
-        raise RuntimeError(f"{failed}: {failed.message}")
-    return not Job.objects.exclude(state=State.DONE).exists()
 
 
 def importing(manager: Person, kind: str, write: Callable[[Path], None]) -> Figures:
@@ -142,7 +54,41 @@ def importing(manager: Person, kind: str, write: Callable[[Path], None]) -> Figu
         return {f"Import {kind}, s": time.perf_counter() - started, f"Import {kind}, MB": memory()}
 
 
-def a_run(manager: Person, name: str) -> Figures:
+def bare_copy(manager: Person) -> Figures:
+    """Return how long PostgreSQL alone takes to store the orders, with their indexes and keys."""
+    table = WorkOrder._meta.db_table
+    rows = io.BytesIO()
+    with connection.cursor() as cursor:
+        cursor.copy_expert(f"COPY {table} TO STDOUT", rows)
+        cursor.execute(f"CREATE TABLE bare (LIKE {table} INCLUDING ALL)")
+        cursor.execute(
+            "SELECT pg_get_constraintdef(oid) FROM pg_constraint "
+            "WHERE conrelid = %s::regclass AND contype = 'f'",
+            [table],
+        )
+        for (foreign_key,) in cursor.fetchall():
+            cursor.execute(f"ALTER TABLE bare ADD {foreign_key}")
+        rows.seek(0)
+        seconds = timeit.timeit(lambda: cursor.copy_expert("COPY bare FROM STDIN", rows), number=1)
+        cursor.execute("DROP TABLE bare")
+    return {"A bare COPY of the orders, s": seconds}
+
+
+def backup(manager: Person) -> Figures:
+    """Return the time of `riskweb backup`, and the size of its file."""
+    path = settings.HOME / "backup.zip"
+    command = [sys.executable, "-m", "riskweb", "backup", str(path)]
+    seconds = timeit.timeit(lambda: subprocess.check_call(command, stdout=sys.stderr), number=1)
+    return {"Backup, s": seconds, "Backup, MB": path.stat().st_size / 10**6}
+
+
+def tenfold_run(manager: Person) -> Figures:
+    """Return the figures of a run of ten times the devices, with the same types and orders."""
+    health_system.copy_devices(times=9)
+    return a_run(manager, "A run of ten times the devices", with_certainty=False)
+
+
+def a_run(manager: Person, name: str, *, with_certainty: bool = True) -> Figures:
     """Return the time and memory of one run, and the time of the certainty job that follows."""
     with workers(2) as memory:
         started = time.perf_counter()
@@ -152,9 +98,12 @@ def a_run(manager: Person, name: str) -> Figures:
         wait_until(ended.filter(handler="run").exists)
         stored = time.perf_counter()
         figures = {f"{name}, s": stored - started, f"{name}, MB": memory()}
-        wait_until(ended.filter(handler="certainty").exists)
-        figures[f"{name}, certainty on two workers, s"] = time.perf_counter() - stored
-        wait_until(is_idle)
+        if Job.objects.get(pk=run.job_id).state != State.DONE:
+            raise RuntimeError(f"{name} failed")
+        if with_certainty:
+            wait_until(ended.filter(handler="certainty").exists)
+            figures[f"{name}, certainty on two workers, s"] = time.perf_counter() - stored
+            wait_until(is_idle)
     return figures
 
 
@@ -194,14 +143,11 @@ def schedules(manager: Person) -> Figures:
         wait_until(is_idle)
         figures["The calendar in force, s"] = time.perf_counter() - started
         figures["Either of them, MB"] = memory()
-    for name, address in {"Intervals": "/intervals/", "Calendar": "/calendar/"}.items():
-        times = [manager.milliseconds(address) for _view in range(10)]
-        figures[f"{name} page, median, ms"] = float(np.median(times))
     return figures
 
 
 def forecasts(manager: Person) -> Figures:
-    """Return the figures of a forecast, from the request to the stored result, and of its page."""
+    """Return the figures of a forecast, from the request to the stored result."""
     with workers(1) as memory:
         started = time.perf_counter()
         manager.call("POST", "/api/v1/forecasts/", json={})
@@ -209,15 +155,11 @@ def forecasts(manager: Person) -> Figures:
         figures = {"A forecast, s": time.perf_counter() - started, "A forecast, MB": memory()}
         wait_until(is_idle)
         figures["A forecast with its whole track record, s"] = time.perf_counter() - started
-    first, *later = (manager.milliseconds("/forecast/") for _view in range(11))
-    return figures | {
-        "Forecast page, first view, ms": first,
-        "Forecast page, median, ms": float(np.median(later)),
-    }
+    return figures
 
 
 def monitoring(manager: Person) -> Figures:
-    """Return the figures of a round of monitoring, of its pages, and of the report."""
+    """Return the figures of a round of monitoring, and of the report."""
     operator = Actor.command()
     open_review(operator, ensure_current(operator))  # A blind assessment has no report.
     figures = {}
@@ -230,8 +172,7 @@ def monitoring(manager: Person) -> Figures:
             manager.call(method, address, json=body)
             wait_until(is_idle)
             figures |= {f"{name}, s": time.perf_counter() - started, f"{name}, MB": memory()}
-    times = [manager.milliseconds("/monitoring/") for _view in range(10)]
-    return figures | {"Monitoring page, median, ms": float(np.median(times))}
+    return figures
 
 
 def pages(manager: Person) -> Figures:
@@ -255,8 +196,6 @@ def pages(manager: Person) -> Figures:
         with CaptureQueriesContext(connection) as queries:
             manager.in_process.get(address())
         figures[f"{name}, queries"] = len(queries)
-    first_views = [manager.milliseconds(f"/?site={site.pk}") for site in Site.objects.all()]
-    figures["First view of one site’s dashboard, median, ms"] = float(np.median(first_views))
     return figures
 
 
@@ -317,6 +256,19 @@ def main(devices: int) -> None:
             ("work-orders", health_system.write_orders),
         ):
             figures |= importing(manager, kind, partial(write, devices=devices))
-        for step in (runs, schedules, forecasts, pages, rating_during_a_run, monitoring):
-            figures |= step(manager)
+        for step in (
+            bare_copy,
+            runs,
+            schedules,
+            forecasts,
+            pages,
+            rating_during_a_run,
+            monitoring,
+            every_page,
+            backup,
+            tenfold_run,
+        ):
+            found = step(manager)
+            print(f"{devices:,} devices: {found}", file=sys.stderr, flush=True)
+            figures |= found
     print(json.dumps(figures))

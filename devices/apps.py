@@ -21,6 +21,7 @@ class DevicesConfig(AppConfig):
             "types.exchange",
             "modes.exchange",
             "receivers",
+            "size",
         ):
             import_module(f"devices.{module}")
         post_migrate.connect(_upgrade_library, sender=self)

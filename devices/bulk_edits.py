@@ -1,7 +1,7 @@
 """Writing many records at once, with their history."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -9,6 +9,7 @@ from django.db import models
 
 from riskweb.accounts.access import Actor
 from riskweb.database import bulk
+from riskweb.database.ids import new_ids
 from riskweb.history.services import Difference, assign, history_value, note_changes
 from riskweb.text import tidy, tidy_lines
 
@@ -96,3 +97,17 @@ def write(actor: Actor, edits: Iterable[Edit], note: str = "") -> list[Edit]:
     differences = {edit.record.pk: None if edit.created else edit.difference for edit in edits}
     note_changes(actor, model, differences, note)
     return edits
+
+
+def write_new(actor: Actor, model: Any, records: Iterator[Any], count: int, note: str) -> None:
+    """Store so many new records while they are being made, which must need no query."""
+    ids = new_ids(model, count)
+
+    def completed() -> Iterator[Any]:
+        for record, pk in zip(records, ids, strict=True):
+            record.id = pk
+            record.derive()
+            yield record
+
+    bulk.insert_columns(model, bulk.column_batches(model, completed()))
+    note_changes(actor, model, dict.fromkeys(ids), note)

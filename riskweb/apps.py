@@ -1,7 +1,8 @@
 import logging
+from importlib import import_module
 from typing import Any
 
-from django.apps import AppConfig
+from django.apps import AppConfig, apps
 from django.db.backends.signals import connection_created
 
 
@@ -11,6 +12,10 @@ class RiskwebConfig(AppConfig):
     def ready(self) -> None:
         logging.captureWarnings(True)
         connection_created.connect(_tune)
+        # `riskweb study` runs with this app alone, and has no jobs.
+        if apps.is_installed("riskweb.jobs"):
+            import_module("riskweb.backups.files")
+            import_module("riskweb.jobs.prepared")
 
 
 def _tune(connection: Any, **signal: Any) -> None:

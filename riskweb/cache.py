@@ -22,10 +22,14 @@ def cached(parts: tuple[Any, ...], compute: Callable[[], T], seconds: int) -> T:
 
     `parts` make the key, so they must name everything that the value depends on.
     """
+    return cast(T, cache.get_or_set(cache_key(parts), compute, seconds))
+
+
+def cache_key(parts: tuple[Any, ...]) -> str:
+    """Return the key for the value that depends on these parts, and on the language."""
     described = repr((get_language(), *map(str, parts)))
     # Redis outlives an upgrade, and keys without this prefix hold their value inside a list.
-    key = f"value:{hashlib.sha256(described.encode()).hexdigest()}"
-    return cast(T, cache.get_or_set(key, compute, seconds))
+    return f"value:{hashlib.sha256(described.encode()).hexdigest()}"
 
 
 def _with_fallback(name: str) -> Callable[..., Any]:

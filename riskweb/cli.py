@@ -1,5 +1,6 @@
 """The `riskweb` command."""
 
+import argparse
 import gc
 import io
 import os
@@ -26,6 +27,8 @@ def main() -> None:
         os.environ["DJANGO_SETTINGS_MODULE"] = "riskweb.settings"
         if command == "serve" and "--demo" in arguments:
             os.environ["RISKWEB_DEMO"] = "1"
+        if command == "serve":
+            _take_url(arguments)
     try:
         # Load the settings now: Django would report a fault in them as "unknown command".
         settings.INSTALLED_APPS  # noqa: B018
@@ -35,3 +38,14 @@ def main() -> None:
     except BrokenPipeError:
         # The reader, such as `head`, has all it wants; keep Python from flushing at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _take_url(arguments: list[str]) -> None:
+    """Put `--url` into the environment, where the settings and the worker read it."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--url", default="")
+    if url := parser.parse_known_args(arguments)[0].url:
+        if "--demo" in arguments:
+            sys.exit("riskweb: the demo cannot be shared, so it takes no --url.")
+        os.environ["RISKWEB_URL"] = url
+        os.environ["RISKWEB_HTTPS"] = str(url.startswith("https://"))

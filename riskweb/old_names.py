@@ -194,7 +194,7 @@ OLD_NAMES = OldNames(
             "find_own": "find_managed",
         },
         "riskweb.accounts.oidc": {
-            "INVITATION": "riskweb.people.oidc:INVITATION",
+            "INVITATION": "riskweb.people.oidc_accounts:INVITATION",
             "LINK_SECRET": "riskweb.people.oidc:LINK_SECRET",
             "callback": "riskweb.people.oidc:callback",
             "start": "riskweb.people.oidc:start",

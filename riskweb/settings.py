@@ -12,6 +12,7 @@ from django.http.request import split_domain_port
 from django.utils.translation import gettext_lazy
 
 from engine import VERSION
+from riskweb.certificates import trust_also
 from riskweb.data_folder import data_folder, make_private_folder, stored_secret
 
 env = environ.Env()
@@ -32,7 +33,9 @@ SECURE_HSTS_INCLUDE_SUBDOMAINS = _https
 SECURE_HSTS_PRELOAD = _https
 SECURE_HSTS_SECONDS = 365 * 86_400 if _https else 0
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _https else None
-SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+SECURE_REDIRECT_EXEMPT = ["^healthz$", "^metrics$"]
+# Many proxies send their own upstream's name as Host. Either must be among ALLOWED_HOSTS.
+USE_X_FORWARDED_HOST = PROXIES > 0
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'none'"],
@@ -84,12 +87,16 @@ else:
         "keepalives_count": 3,
     }
     _database["OPTIONS"] = _timeouts | _database.get("OPTIONS", {})
+# Between two transactions PgBouncer may give the server's connection to someone else.
+IS_POOLED = env.bool("RISKWEB_PGBOUNCER", default=False)
+_database["DISABLE_SERVER_SIDE_CURSORS"] = IS_POOLED
 DATABASES: dict[str, dict[str, Any]] = {"default": _database}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
-# Whether workers and web servers see one cache. Without Redis, each process has its own.
+# Whether workers and web servers see one default cache. Without Redis, each has its own.
 SHARES_CACHE = bool(_redis_url)
+CACHES: dict[str, dict[str, Any]]
 if _redis_url:
     _prefix = env.str("RISKWEB_REDIS_PREFIX", default="riskweb:")
     CACHES = {
@@ -100,13 +107,25 @@ if _redis_url:
             "OPTIONS": {"socket_connect_timeout": 0.5, "socket_timeout": 1},
         }
     }
+    CACHES["shared"] = CACHES["default"]
     CELERY_BROKER_URL = _redis_url
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "global_keyprefix": _prefix,
         "socket_connect_timeout": 2,
+        # A Redis that hangs must not hold a request. A worker's wait for a task takes one second.
+        "socket_timeout": 2,
     }
 else:
     _queue_folder = make_private_folder(make_private_folder(HOME) / "queue")
+    CACHES = {
+        "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"},
+        # What the worker prepares for a page.
+        "shared": {
+            "BACKEND": "django.core.cache.backends.filebased.FileBasedCache",
+            "LOCATION": HOME / "cache",
+            "KEY_PREFIX": VERSION,
+        },
+    }
     CELERY_BROKER_URL = "filesystem://localhost"
     CELERY_BROKER_TRANSPORT = "riskweb.jobs.file_queue:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS = {
@@ -161,6 +180,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "riskweb.history.events.note_downloads",
+    "riskweb.jobs.prepared.PreparedPageMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "riskweb.urls"
@@ -253,6 +273,25 @@ if PUBLIC_URL and not re.fullmatch(r"https?://[^/\s?#@]+", PUBLIC_URL):
     )
 if PUBLIC_URL:
     ALLOWED_HOSTS.append(split_domain_port(PUBLIC_URL.partition("://")[2])[0])
+CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
+HAS_HOST_NAME = not DEMO and bool(PUBLIC_URL or env.list("RISKWEB_HOSTS", default=[]))
+
+if _ca_file := env.str("RISKWEB_CA_FILE", default=""):
+    trust_also(Path(_ca_file))
+METRICS_TOKEN = env.str("RISKWEB_METRICS_TOKEN", default="")
+# Whether only someone with no site limit may change the failure modes and recalls of all sites.
+LOCKS_SHARED_RECORDS = env.bool("RISKWEB_LOCK_SHARED", default=False)
+# 0 keeps every run for ever.
+KEEP_RUNS_DAYS = env.int("RISKWEB_KEEP_RUNS_DAYS", default=0)
+BACKUP_RECIPIENTS = env.list("RISKWEB_BACKUP_RECIPIENTS", default=[])
+BACKUP_FOLDER = "" if DEMO else env.str("RISKWEB_BACKUP_FOLDER", default="")
+BACKUP_HOURS = env.float("RISKWEB_BACKUP_HOURS", default=24)
+BACKUPS_KEPT = env.int("RISKWEB_BACKUPS_KEPT", default=7)
+if KEEP_RUNS_DAYS < 0 or BACKUP_HOURS <= 0 or BACKUPS_KEPT < 1:
+    raise ImproperlyConfigured(
+        "RISKWEB_BACKUP_HOURS and RISKWEB_BACKUPS_KEPT must be above 0, and "
+        "RISKWEB_KEEP_RUNS_DAYS at least 0."
+    )
 
 _smtp_url = "" if DEMO else env.str("RISKWEB_SMTP_URL", default="")
 SENDS_MAIL = bool(_smtp_url)

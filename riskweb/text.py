@@ -7,6 +7,10 @@ from functools import lru_cache
 # Control codes, the soft hyphen, zero-width marks, and halves of surrogate pairs.
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u00ad\u200b\u2060\ufeff\ud800-\udfff]")
 _NOT_A_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
+# Letters that Unicode does not take apart into a plain one and an accent.
+_PLAIN_LETTERS = str.maketrans(
+    {"ł": "l", "ø": "o", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"}
+)
 
 
 def tidy(text: str) -> str:
@@ -36,6 +40,14 @@ def fold(text: str) -> str:
     decomposed = unicodedata.normalize("NFKD", text)
     unaccented = "".join(char for char in decomposed if not unicodedata.combining(char))
     return unaccented.casefold()
+
+
+def searchable(text: str) -> str:
+    """Return the text as a search holds and asks it: folded, and with ł as l and the like.
+
+    Stored keys rest on `fold`, which therefore keeps these letters.
+    """
+    return fold(text) if text.isascii() else fold(text).translate(_PLAIN_LETTERS)
 
 
 def words(text: str) -> list[str]:

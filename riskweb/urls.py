@@ -4,7 +4,7 @@ from django.urls import include, path
 from django.views.decorators.cache import cache_page
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
-from riskweb import audit
+from riskweb import audit, metrics
 from riskweb.web import errors, health
 
 api = [
@@ -33,6 +33,7 @@ urlpatterns = [
         name="api-docs",
     ),
     path("healthz", health.check, name="health"),
+    path("metrics", metrics.metrics, name="metrics"),
 ]
 handler400 = "riskweb.web.errors.bad_request"
 handler500 = "riskweb.web.errors.server_error"

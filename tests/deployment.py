@@ -109,3 +109,17 @@ class Deployment(ExitStack):
             yield lambda: wait_for(lambda: self.sql(f"{waiting} AND mode = 'RowExclusiveLock'"))[0][
                 0
             ]
+
+    @contextmanager
+    def full_disk(self, table):
+        """Writing to it gives the error that PostgreSQL gives when it has no room."""
+        self.sql(
+            "CREATE FUNCTION no_room() RETURNS trigger LANGUAGE plpgsql AS "
+            "$$ BEGIN RAISE disk_full; END $$; "
+            f"CREATE TRIGGER no_room BEFORE INSERT ON {table} EXECUTE FUNCTION no_room(); "
+            "COMMIT; SELECT 1"
+        )
+        try:
+            yield
+        finally:
+            self.sql("DROP FUNCTION no_room CASCADE; COMMIT; SELECT 1")

@@ -51,9 +51,11 @@ class _Hook(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def webhook_server():
+def webhook_server(tls=None):
     """It answers with its `status`, and hangs while `may_answer` is cleared."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Hook) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         server.calls = []
         server.status = 204
         server.may_answer = threading.Event()

@@ -1,6 +1,7 @@
 import io
 import re
 import zipfile
+from html.parser import HTMLParser
 
 import pypdfium2
 from django.db import transaction
@@ -63,3 +64,38 @@ def replies(get, address, queries):
         is_a_file = "Content-Disposition" in reply
         if reply.status_code != 200 or (is_a_file and not query):
             return
+
+
+class _FormReader(HTMLParser):
+    def __init__(self):
+        super().__init__()
+        self.forms = [{}]
+        self._open = None
+
+    def handle_starttag(self, tag, attributes):
+        given = dict(attributes)
+        is_off = given.get("type") in ("checkbox", "radio") and "checked" not in given
+        if tag == "form":
+            self.forms.append({})
+        elif tag == "input" and "name" in given and not is_off:
+            default = "on" if "checked" in given else ""
+            self.forms[-1].setdefault(given["name"], []).append(given.get("value") or default)
+        elif tag in ("select", "textarea"):
+            self._open = (tag, self.forms[-1].setdefault(given.get("name"), []))
+        elif tag == "option" and self._open and "selected" in given:
+            self._open[1].append(given["value"])
+
+    def handle_data(self, data):
+        if self._open and self._open[0] == "textarea":
+            self._open[1].append(data.removeprefix("\n"))
+
+    def handle_endtag(self, tag):
+        if tag in ("select", "textarea"):
+            self._open = None
+
+
+def form_values(page, containing):
+    """What a browser would send for the page's form that has this field."""
+    reader = _FormReader()
+    reader.feed(page)
+    return next(form for form in reader.forms if containing in form)

@@ -1,5 +1,6 @@
 """RiskWeb as real processes, with a database and Redis keys of their own."""
 
+import atexit
 import os
 import re
 import shutil
@@ -9,7 +10,7 @@ import subprocess
 import sys
 import time
 import uuid
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -32,12 +33,13 @@ class Server:
 
 @contextmanager
 def own_environment(folder, *, migrated=False):
-    """With `migrated`, SQLite starts from a copy, which saves ten seconds of migrating."""
+    """With `migrated`, the database starts as a copy, which saves ten seconds of migrating."""
     name = f"riskweb_tests_{uuid.uuid4().hex}"
     environment = {**os.environ, "RISKWEB_HOME": str(folder), "RISKWEB_REDIS_PREFIX": f"{name}:"}
     database, broker = environment.get("DATABASE_URL"), environment.get("REDIS_URL")
     if database:
-        _administer(database, f"CREATE DATABASE {name}")
+        template = _migrated_database() if migrated else "template1"
+        _administer(database, f"CREATE DATABASE {name} TEMPLATE {template}")
         environment["DATABASE_URL"] = urlsplit(database)._replace(path=f"/{name}").geturl()
     elif migrated:
         shutil.copytree(_migrated_folder(), folder, dirs_exist_ok=True)
@@ -57,6 +59,15 @@ def _migrated_folder():
     folder = str(Path(os.environ["RISKWEB_HOME"]) / "migrated")
     riskweb({**os.environ, "RISKWEB_HOME": folder}, "migrate", check=True)
     return folder
+
+
+@cache
+def _migrated_database():
+    until_exit = ExitStack()
+    atexit.register(until_exit.close)
+    environment = until_exit.enter_context(own_environment(os.environ["RISKWEB_HOME"]))
+    riskweb(environment, "migrate", check=True)
+    return urlsplit(environment["DATABASE_URL"]).path.removeprefix("/")
 
 
 def _administer(url, statement):
@@ -135,7 +146,9 @@ class Api(requests.Session):
 
     def call(self, path, body=None, **options):
         method = "GET" if body is None and not options else "POST"
-        response = self.request(method, f"{self.address}/api/v1/{path}", json=body, **options)
+        response = self.request(
+            method, f"{self.address}/api/v1/{path}", json=body, timeout=90, **options
+        )
         assert response.ok, response.text
         return response.json()
 

@@ -26,5 +26,6 @@ PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # Otherwise each test client scans every static file.
 # Clearing a Redis cache would empty all of Redis. The tests of real processes use that one.
 CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
+CACHES["shared"] = CACHES["default"]
 SHARES_CACHE = False
 JOB_PICKUP_SECONDS = 0  # No worker would come.

@@ -31,6 +31,7 @@ from engine.parameters import Parameter
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor, signed_in
 from riskweb.accounts.models import Role
+from riskweb.api.conditional import change_if_match, tagged
 from riskweb.api.parsing import StudyDocumentParser
 from riskweb.api.resources import FileDownloadsMixin, StrictSerializer, validated_body
 from riskweb.documents.tables import attachment
@@ -122,8 +123,16 @@ class Studies(viewsets.ReadOnlyModelViewSet):
     @extend_schema(request=OpenApiTypes.OBJECT)
     def partial_update(self, request: Request, pk: str) -> Response:
         """Replace any of `title`, `note`, `items`, `criteria`, `scales` and `settings`."""
-        study = change_study(Actor.of(request, "api"), self.get_object(), request.data)
-        return Response(self.get_serializer(study).data)
+        study = self.get_object()
+
+        def change() -> Response:
+            changed = change_study(Actor.of(request, "api"), study, request.data)
+            return Response(self.get_serializer(changed).data)
+
+        return change_if_match(request, study, lambda: self.retrieve(request), change)
+
+    def retrieve(self, request: Request, *args: Any, **options: Any) -> Response:
+        return tagged(super().retrieve(request, *args, **options))
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"], url_path="open-review")

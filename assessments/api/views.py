@@ -14,7 +14,16 @@ from rest_framework.response import Response
 from assessments import services
 from assessments.api import serializers
 from assessments.api.errors import require_done
-from assessments.models import PAIR, Assessment, DeviceResult, Panelist, Rating, Run, Subject
+from assessments.models import (
+    PAIR,
+    Assessment,
+    DeviceResult,
+    Panelist,
+    Rating,
+    Run,
+    Subject,
+    WithdrawnRating,
+)
 from assessments.ratings.blind import RatingVisibility, visible_ratings
 from assessments.ratings.checks import UNCHECKED, Answer
 from assessments.ratings.notation import UNANSWERED
@@ -23,6 +32,7 @@ from assessments.results.lists import ResultFilters
 from assessments.review.services import open_review
 from assessments.runs.services import start_run
 from assessments.setup.copying import copy_assessment
+from devices.units.departures import devices_that_left
 from riskweb.accounts.access import Actor, find, signed_in
 from riskweb.accounts.models import Role
 from riskweb.api.resources import Resource, validated_body
@@ -101,8 +111,22 @@ class Ratings(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     write_role = Role.ENGINEER
 
     def newly_visible(self, since: datetime) -> Q:
-        """Match the ratings that came into view since then, unchanged, because a review opened."""
-        return Q(panelist__assessment__review_opened_at__gte=since)
+        """Match the ratings whose review has opened, or whose device may have moved here."""
+        opened = Q(panelist__assessment__review_opened_at__gte=since)
+        is_limited = signed_in(self.request).scope.is_limited
+        return opened | Q(device__updated_at__gte=since) if is_limited else opened
+
+    def withdrawn(self, since: datetime) -> list[int]:
+        """Return the ids of the ratings that were taken back, or whose device has left."""
+        user = signed_in(self.request)
+        blind = Q(panelist__assessment__review_opened_at=None) & ~Q(panelist__user=user)
+        is_hidden = blind & Q(panelist__isnull=False)
+        taken_back = user.scope.narrow(WithdrawnRating.objects.filter(at__gte=since))
+        of_leavers = Rating.objects.filter(device__in=devices_that_left(user.scope, since))
+        return [
+            *taken_back.exclude(is_hidden).values_list("rating_id", flat=True),
+            *of_leavers.exclude(is_hidden).values_list("pk", flat=True),
+        ]
 
     def get_queryset(self) -> QuerySet[Rating]:
         if getattr(self, "swagger_fake_view", False):

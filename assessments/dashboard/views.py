@@ -34,6 +34,7 @@ from engine.fleet.criteria import FACTORS
 from riskweb.accounts.access import find, rights, signed_in, visible
 from riskweb.documents.tables import download, json_attachment
 from riskweb.jobs.models import State
+from riskweb.jobs.prepared import prepared_if_large
 from riskweb.web.lists import paged_table
 
 
@@ -168,7 +169,10 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _differences(request: HttpRequest, before: Run, after: Run) -> dict[str, Any]:
     user = signed_in(request)
-    found = comparison.compare(before, after, user.scope)
+    found = prepared_if_large(
+        ("comparison", before.pk, after.pk, after.job.created_at, user.scope),
+        lambda: comparison.compare(before, after, user.scope),
+    )
     page = Paginator(found.moved, 50).get_page(request.GET.get("page"))
     old = _results_by_device(before, list(page))
     new = _results_by_device(after, list(page))

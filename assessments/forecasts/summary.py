@@ -10,9 +10,7 @@ from assessments.models import Forecast, Run, UnitForecast
 from engine.forecast.totals import Amounts, Drift, Range, totals
 from engine.reliability.hindsight import TOP
 from riskweb.accounts.scope import Scope
-from riskweb.cache import cached
-
-_CACHE_SECONDS = 3600
+from riskweb.jobs.prepared import prepared
 
 
 @dataclass(frozen=True)
@@ -60,7 +58,7 @@ def high_risk_among(units: QuerySet[UnitForecast], run: Run) -> QuerySet[UnitFor
 
 def summary_of(forecast: Forecast, scope: Scope) -> Summary:
     cache_key = ("forecast summary", forecast.pk, forecast.job.created_at, scope)
-    return cached(cache_key, lambda: _summary(forecast, scope), _CACHE_SECONDS)
+    return prepared(cache_key, lambda: _summary(forecast, scope))
 
 
 def _summary(forecast: Forecast, scope: Scope) -> Summary:

@@ -5,6 +5,7 @@ from assessments.models.panels import PAIR, Assessment, Comment, Panelist, Ratin
 from assessments.models.plans import Plan, PlanLine, Standing
 from assessments.models.runs import Basis, DeviceResult, Profile, Run
 from assessments.models.signoff import Addition, Approval, Override, Report
+from assessments.models.withdrawals import WithdrawnRating
 
 __all__ = [
     "PAIR",
@@ -30,4 +31,5 @@ __all__ = [
     "StudyExport",
     "Subject",
     "UnitForecast",
+    "WithdrawnRating",
 ]

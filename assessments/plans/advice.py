@@ -13,7 +13,7 @@ from assessments.models.facts import unpacked_facts
 from assessments.plans.units import RESULT_COLUMNS, planning_units
 from engine.planning.plan import REASONS, reasons_of
 from riskweb.accounts.scope import Scope
-from riskweb.cache import cached
+from riskweb.jobs.prepared import prepared
 
 ADVICE = {
     "now": _("Replace now"),
@@ -64,4 +64,4 @@ def devices_by_advice(run: Run, scope: Scope) -> dict[str, list[int]]:
             found[advice.code].append(result.device_id)
         return {code: found[code] for code in ADVICE}
 
-    return cached(("advice", run.pk, run.job.created_at, scope), compute, 86_400)
+    return prepared(("advice", run.pk, run.job.created_at, scope), compute)

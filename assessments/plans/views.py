@@ -36,6 +36,7 @@ from riskweb.accounts.access import Actor, find, find_managed, requires, rights,
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
 from riskweb.history.services import history_of
+from riskweb.jobs.prepared import prepared_if_large
 from riskweb.web.charts import inline_svg
 from riskweb.web.forms import form_page, posted, posted_ids, run_button_action
 from riskweb.web.lists import paged_table
@@ -79,18 +80,23 @@ def replacement(request: HttpRequest, pk: int | None = None) -> HttpResponseBase
         headings = [*_HORIZON_COLUMNS, "horizon", "why"]
         return download(f"replacement-{run.as_of}", extension, headings, rows)
     address = reverse("replacement", args=[run.pk])
-    spec = replacement_diagram(
-        run,
-        summary.by_type(results, replacement=True),
-        lambda group: f"{address}?device_type={group.device_type}#devices",
-    )
+
+    def draw() -> str:
+        spec = replacement_diagram(
+            run,
+            summary.by_type(results, replacement=True),
+            lambda group: f"{address}?device_type={group.device_type}#devices",
+        )
+        return inline_svg(spec, _("TI-Risk diagram, with a mark for each device type"))
+
+    chart = prepared_if_large(("TI-Risk", run.pk, run.job.created_at, filters.scope), draw)
     counts = {code: len(ids) for code, ids in devices_by_advice(run, filters.scope).items()}
     context = {
         **run_status(run, filters.scope),
         "can": rights(request.user, run),
         "filters": filters,
         "table": table,
-        "chart": inline_svg(spec, _("TI-Risk diagram, with a mark for each device type")),
+        "chart": chart,
         "counts": counts,
         "advice": [(code, label, counts[code]) for code, label in ADVICE.items()],
         "to_remake": services.plans_to_remake(run, filters.scope),

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 from django.db.models import Count, Max, Min, Q, QuerySet
 
@@ -10,6 +11,9 @@ from devices.models import DeviceType, FailureMode
 from engine.fleet.criteria import MAINTENANCE_IDS, MODE_IDS
 from engine.fleet.records import FUNCTION_INTENSITY
 from riskweb.accounts.scope import EVERYWHERE, Scope
+from riskweb.cache import cached
+from riskweb.history.services import latest_change
+from riskweb.jobs.prepared import prepared_if_large
 
 # The other intensities come from each unit's record.
 TYPE_QUESTIONS = ("use_hazards", *MAINTENANCE_IDS)
@@ -76,31 +80,42 @@ def panel_progress(assessment: Assessment) -> list[dict[str, object]]:
 
     A seat is `behind` if it counts and has finished under half as many as the foremost.
     """
-    questions = _questions_by_type(_units_by_type(assessment))
-    answered = _answer_counts(Rating.objects.filter(panelist__assessment=assessment))
-    last_answer = Max("ratings__updated_at", filter=Q(ratings__carried=False))
-    carried_count = Count("ratings", filter=Q(ratings__carried=True))
-    panel = list(
-        assessment.panel.select_related("user")
-        .annotate(last=last_answer, carried=carried_count)
-        .order_by("pk")
+    type_count, tallies = prepared_if_large(
+        ("panel progress", assessment.pk),
+        lambda: _tally_seats(assessment),
+        version=latest_change(),
+        may_lag=True,
     )
+    panel: list[Any] = list(assessment.panel.select_related("user").order_by("pk"))
+    done = {}
+    for seat in panel:
+        done[seat], seat.last, seat.carried = tallies.get(seat.pk, (0, None, 0))
     total_weight = sum(seat.weight for seat in panel) or 1
-    done = {
-        seat: sum(answered[seat.pk, type_id] >= count for type_id, count in questions.items())
-        for seat in panel
-    }
     most_done = max(done.values(), default=0)
     return [
         {
             "panelist": seat,
             "share": 100 * seat.weight / total_weight,
             "done": done[seat],
-            "types": len(questions),
+            "types": type_count,
             "behind": seat.weight > 0 and 2 * done[seat] < most_done,
         }
         for seat in panel
     ]
+
+
+def _tally_seats(assessment: Assessment) -> tuple[int, dict[int, tuple[int, Any, int]]]:
+    """Return the number of types, and by seat: types finished, last answer, answers carried."""
+    questions = _questions_by_type(_units_by_type(assessment))
+    answered = _answer_counts(Rating.objects.filter(panelist__assessment=assessment))
+    last_answer = Max("ratings__updated_at", filter=Q(ratings__carried=False))
+    carried_count = Count("ratings", filter=Q(ratings__carried=True))
+    seats: Any = assessment.panel.values_list("pk").annotate(last=last_answer, count=carried_count)
+    tallies = {}
+    for pk, last, carried in seats:
+        done = sum(answered[pk, type_id] >= count for type_id, count in questions.items())
+        tallies[pk] = (done, last, carried)
+    return len(questions), tallies
 
 
 def _rank_and_zone_by_type(
@@ -112,7 +127,11 @@ def _rank_and_zone_by_type(
         return {}
     results = scope.narrow(run.results.order_by())
     by_type = results.values_list("device_type").annotate(Min("rank"), Max("zone"))
-    return {type_id: (rank, zone) for type_id, rank, zone in by_type}
+    return cached(
+        ("ranks by type", run.pk, run.job.created_at, scope),
+        lambda: {type_id: (rank, zone) for type_id, rank, zone in by_type},
+        86_400,
+    )
 
 
 def _units_by_type(assessment: Assessment, scope: Scope = EVERYWHERE) -> dict[int, int]:

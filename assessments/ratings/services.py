@@ -9,7 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from assessments.models import PAIR, Assessment, Panelist, Rating, Subject
+from assessments.models import PAIR, Assessment, Panelist, Rating, Subject, WithdrawnRating
 from assessments.ratings.blind import RatingVisibility
 from assessments.ratings.checks import UNCHECKED, Answer, as_stored, checked_answer, criterion_of
 from assessments.ratings.levels import fleet_criteria
@@ -123,6 +123,9 @@ class _RatingWrites:
         before = _in_history(earlier.value) if earlier else None
         self._history[subject.key][answer.criterion] = [before, _in_history(answer.value)]
         if earlier and answer.value is UNANSWERED:
+            WithdrawnRating.objects.create(
+                rating_id=earlier.pk, panelist=self._panelist, device_id=earlier.device_id
+            )
             earlier.delete()
             return
         rating = Rating(

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
@@ -40,6 +41,7 @@ def rating_queue(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         "assessment": assessment,
         "panelist": panelist,
         "entries": entries,
+        "page": Paginator(entries, 100).get_page(request.GET.get("page")),
         "done": sum(entry.done for entry in entries),
         "studies": visible(request, blind_studies),
         "can": rights(request.user, assessment),

@@ -10,7 +10,7 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from assessments.extensions import REPORT_PARTS, FirstPage
-from assessments.models import Approval, Basis, DeviceResult, Plan, Run
+from assessments.models import Approval, Basis, DeviceResult, Plan, Profile, Run
 from assessments.reports import devices, replacement
 from assessments.reports.approval import approval_section, outside_approval_section
 from assessments.reports.first_page import first_page, of_the_plan, of_the_ranking
@@ -37,9 +37,9 @@ def build_report(
 ) -> Document:
     """Return the content of the run's report, on the devices within the scope."""
     queryset = scope.narrow(run.results.all())
-    # The report reads none of these, and they are most of a result's size.
-    unread = ("working", "packed_intensities", "labels", "answers", "search_text")
-    results = list(queryset.defer(*unread).prefetch_related("profile"))
+    # These first, so that the memory that they take is free again before the results are read.
+    parts = [build(run, approval, scope) for build in REPORT_PARTS]
+    results = _lean_results(run, queryset)
     covered = sum(result.basis in APPROVABLE for result in results)
 
     status = _("Approved programme") if approval else _("Draft, not approved")
@@ -53,7 +53,6 @@ def build_report(
         "decision. It claims no compliance with any rule or standard."
     )
 
-    parts = [build(run, approval, scope) for build in REPORT_PARTS]
     months = {device: value for part in parts for device, value in part.months.items()}
     alternative = {pk: value for part in parts for pk, value in part.is_alternative.items()}
     recalls = Recalls(queryset.order_by().values("device"), timezone.localdate())
@@ -91,6 +90,19 @@ def build_report(
         footer=footer % {"standing": status, "run": run.pk},
         sections=sections,
     )
+
+
+def _lean_results(run: Run, results: summary.Results) -> list[DeviceResult]:
+    """Return the results without what the report does not read, which is most of their size."""
+    profiles = {}
+    for pk, modes in run.profiles.values_list("pk", "modes").iterator(100):
+        profiles[pk] = Profile(pk=pk, modes=[{"name": mode["name"]} for mode in modes])
+    unread = ("working", "packed_intensities", "labels", "answers", "search_text")
+    lean = []
+    for result in results.defer(*unread).iterator(2000):
+        result.profile = profiles[result.profile_id]
+        lean.append(result)
+    return lean
 
 
 def _scope(run: Run, results: list[DeviceResult], scope: Scope) -> Section:

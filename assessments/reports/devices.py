@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -38,7 +39,7 @@ def strategies_section(results: list[DeviceResult], settings: dict[str, Any]) ->
     for type_name, groups in by_type.items():
         for (strategy, _zone), units in groups.items():
             rationale = _rationale(units, settings)
-            bases = {str(Basis(unit.basis).label) for unit in units}
+            bases = {str(Basis(basis).label) for basis in {unit.basis for unit in units}}
             rated_by = ", ".join(sorted(bases))
             rows.append([type_name, len(units), _strategy_label(strategy), rationale, rated_by])
     lead = _(
@@ -130,6 +131,10 @@ def inventory_section(
 ) -> Section:
     """Return the section that lists every device. The two mappings are those of `ReportPart`."""
     departs = is_alternative or {}
+    # Translating these for each of 100,000 devices would take seconds.
+    strategy_label = cache(_strategy_label)
+    basis_label = cache(lambda basis: str(Basis(basis).label))
+    or_unknown = cache(_or_unknown)
     # A column of width 0 is in the workbook only.
     cells: dict[Column, Callable[[DeviceResult], Any]] = {
         Column(_("Rank"), 0.65, 0): lambda result: result.rank,
@@ -138,16 +143,16 @@ def inventory_section(
         Column(_("Serial"), 1.85): lambda result: result.serial_number,
         Column(_("Department"), 3): lambda result: result.department,
         Column(_("Zone"), 0.6, 0): lambda result: result.zone,
-        Column(_("Strategy"), 2.1): lambda result: _strategy_label(result.strategy),
+        Column(_("Strategy"), 2.1): lambda result: strategy_label(result.strategy),
         Column(_("Interval, months"), 1): lambda result: _interval(result, months or {}),
-        Column(_("High-risk"), 1): lambda result: _or_unknown(result.known_high_risk),
-        Column(_("Alternative"), 1.15): lambda result: _or_unknown(departs.get(result.device_id)),
+        Column(_("High-risk"), 1): lambda result: or_unknown(result.known_high_risk),
+        Column(_("Alternative"), 1.15): lambda result: or_unknown(departs.get(result.device_id)),
         Column(_("Provisional"), 1.15): lambda result: result.basis not in APPROVABLE,
         Column(_("Type"), 0): lambda result: result.type_name,
         Column(_("Make"), 0): lambda result: result.manufacturer,
         Column(_("Model"), 0): lambda result: result.model,
         Column(_("Site"), 0): lambda result: result.site_name,
-        Column(_("Rated by"), 0): lambda result: str(Basis(result.basis).label),
+        Column(_("Rated by"), 0): lambda result: basis_label(result.basis),
         Column(_("Guard"), 0): lambda result: str(GUARDS.get(result.guard, "")),
         Column(_("Risk (RPI)"), 0, 0): lambda result: result.rpi,
         Column(_("Importance (TI)"), 0, 2): lambda result: result.ti,

@@ -13,14 +13,12 @@ from assessments.models import Certainty, DeviceResult, Run, Simulation
 from assessments.results import summary
 from assessments.results.diagram import maintenance_diagram
 from riskweb.accounts.scope import EVERYWHERE, Scope
-from riskweb.cache import cached
 from riskweb.database.bulk import analyse, vacuum
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.models import State
+from riskweb.jobs.prepared import prepared
 from riskweb.jobs.services import enqueue, handles
 from riskweb.web.charts import inline_svg
-
-_A_WEEK = 7 * 86_400
 
 
 @dataclass(frozen=True)
@@ -74,11 +72,10 @@ class Overview:
             what,
             self.run.pk,
             self.run.job.created_at,  # Another database may have a run of the same id.
-            is_sure,
             self.scope,
             urlencode(self.place),
         )
-        return cached(parts, compute, _A_WEEK)
+        return prepared(parts, compute, version=is_sure)
 
 
 def prepare_dashboard(run: Run) -> None:

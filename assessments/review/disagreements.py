@@ -16,8 +16,11 @@ from engine.fleet.kernel import score_fleet
 from engine.fleet.swings import cell_swings, intensity_swings
 from engine.fuzzy import centroid
 from riskweb.accounts.scope import EVERYWHERE, Scope
-from riskweb.cache import cached
-from riskweb.history.models import Change
+from riskweb.history.services import latest_change
+from riskweb.jobs.prepared import prepared
+
+Row = tuple[int | None, int | None, str, float, int]
+"""A `Disagreement`, with its subject as the ids of a type and of a failure mode."""
 
 
 @dataclass(frozen=True)
@@ -34,10 +37,26 @@ class Disagreement:
 
 def disagreements(assessment: Assessment, scope: Scope = EVERYWHERE) -> list[Disagreement]:
     """Return the panel's disagreements: first those that would change a zone, then the widest."""
-    # Cached until anything changes: it scores the whole fleet, which can take seconds.
-    latest_change = Change.objects.values_list("pk", "at").order_by("pk").last()
-    parts = ("disagreements", assessment.pk, scope, latest_change, timezone.localdate())
-    return cached(parts, lambda: _find_disagreements(assessment, scope), 300)
+    return list(map(from_row, disagreement_rows(assessment, scope)))
+
+
+def from_row(row: Row) -> Disagreement:
+    type_id, mode_id, criterion, spread, devices = row
+    return Disagreement(Subject(type_id, mode_id), criterion, spread, devices)
+
+
+def disagreement_rows(assessment: Assessment, scope: Scope) -> list[Row]:
+    """Return the disagreements as plain tuples, which come out of the cache ten times as fast."""
+    # Scoring the whole fleet can take seconds, which nobody should wait after each answer.
+    return prepared(
+        ("disagreements", assessment.pk, scope),
+        lambda: [
+            (*found.subject[:2], found.criterion, found.spread, found.devices)
+            for found in _find_disagreements(assessment, scope)
+        ],
+        version=(latest_change(), timezone.localdate()),
+        may_lag=True,
+    )
 
 
 def _find_disagreements(assessment: Assessment, scope: Scope) -> list[Disagreement]:

@@ -19,7 +19,7 @@ from assessments.ratings.notation import as_text, from_text, in_words
 from assessments.ratings.queue import panel_progress
 from assessments.ratings.services import save_ratings
 from assessments.review import services
-from assessments.review.disagreements import Disagreement, disagreements
+from assessments.review.disagreements import Disagreement, disagreement_rows, from_row
 from assessments.services import current_assessment
 from devices.models import DeviceType, FailureMode, RecordSettings
 from riskweb.accounts.access import Actor, find, requires, rights, signed_in
@@ -39,14 +39,14 @@ def review(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         "can": rights(request.user, assessment),
     }
     if not assessment.is_blind:
-        found = disagreements(assessment, user.scope)
+        found = disagreement_rows(assessment, user.scope)
         page = Paginator(found, 20).get_page(request.GET.get("page"))
         own_seat = assessment.panel.filter(user=user).first()
         context |= {
             "page": page,
             "own": own_seat,
-            "cells": _cells(assessment, list(page), own_seat),
-            "decisive": sum(1 for disagreement in found if disagreement.devices),
+            "cells": _cells(assessment, list(map(from_row, page)), own_seat),
+            "decisive": sum(1 for row in found if row[-1]),
             "comments": _latest_comments(assessment),
         }
     return render(request, "review/review.html", context)

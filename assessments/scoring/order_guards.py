@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Case, Count, Q, QuerySet, When
 from django.utils import timezone
 
 from assessments.models.stored import Labels, OrderEvidence
@@ -72,7 +72,9 @@ def _evidence(orders: QuerySet[WorkOrder]) -> dict[Group, OrderEvidence]:
 
 def _counts(orders: QuerySet[WorkOrder]) -> dict[Group, int]:
     counts: Counter[Group] = Counter()
-    rows: Any = orders.order_by().values_list(*_GROUP_COLUMNS).annotate(Count("pk"))
+    # Grouping by every device, and not only by those without a type, would take twice as long.
+    untyped = Case(When(device__device_type=None, then="device"))
+    rows: Any = orders.order_by().values_list(*_GROUP_COLUMNS[:2], untyped).annotate(Count("pk"))
     for unit_type, named_type, device, count in rows:
         counts[group_of(unit_type or named_type, device)] += count
     return counts

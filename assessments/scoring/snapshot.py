@@ -22,7 +22,7 @@ from engine.method import Row, plain
 from engine.methods import replacement
 from engine.reliability.evidence import EVIDENCE_IDS
 from riskweb.database.bulk import BATCH, Columns
-from riskweb.text import fold
+from riskweb.text import searchable
 
 _KEPT_SETTINGS = ("currency", "hourly_cost", "delay_loss_per_hour", *LOSS_BANDS, *REPAIR_BANDS)
 _COPIED_FROM_DEVICE = (
@@ -127,12 +127,12 @@ class _ResultColumns:
         self._guards = all_guards(scores.guards)
         self._facts = np.stack([inputs.register.column(name) for name in layout.facts], axis=1)
         self._intensities = _intensity_table(inputs, layout)
-        self._working = _working_table(fleet, scores, layout)
-        self._first_pair = first_pair.tolist()
+        self._working = _working_columns(fleet, scores, layout)
+        self._first_pair = first_pair
 
         types = inputs.register.types
         self._type_names = {pk: device_type.name for pk, device_type in types.items()}
-        self._folded_type_names = {pk: fold(name) for pk, name in self._type_names.items()}
+        self._folded_type_names = {pk: searchable(name) for pk, name in self._type_names.items()}
         self._site_names = dict(Site.objects.values_list("pk", "name"))
         overrides = run.assessment.overrides.select_related("device", "device_type")
         self._overrides = {
@@ -153,7 +153,7 @@ class _ResultColumns:
             "position": list(range(first_position, first_position + len(units))),
             "packed_facts": _packed_rows(self._facts[chosen]),
             "packed_intensities": _packed_rows(self._intensities[chosen]),
-            "working": [self._packed_working(index) for index in indexes],
+            "working": self._packed_working(chosen),
             "labels": [self._register.labels[index] for index in indexes],
             "answers": [self._own_answers.get(unit.pk, {}) for unit in units],
         }
@@ -185,8 +185,15 @@ class _ResultColumns:
             overrides.append(frozen)
         return {"strategy": strategies, "override": overrides}
 
-    def _packed_working(self, index: int) -> bytes:
-        return self._working[self._first_pair[index] : self._first_pair[index + 1]].tobytes()
+    def _packed_working(self, chosen: Ints) -> list[bytes]:
+        """Return each unit's working. Joining all units' at once would take a gigabyte."""
+        first = self._first_pair[chosen]
+        counts = self._first_pair[chosen + 1] - first
+        ends = np.cumsum(counts)
+        starts = ends - counts
+        of_pairs = np.repeat(first - starts, counts) + np.arange(counts.sum())
+        table = np.stack([column[of_pairs] for column in self._working], axis=1).astype("<f8")
+        return [table[start:end].tobytes() for start, end in zip(starts, ends, strict=True)]
 
 
 def _frozen_override(override: Override, computed: str, guard: str) -> AppliedOverride:
@@ -258,14 +265,14 @@ def _intensity_table(inputs: Inputs, layout: Layout) -> Floats:
     return np.hstack([inputs.fleet.intensities[:, columns], sources[:, columns]])
 
 
-def _working_table(fleet: Fleet, scores: Scores, layout: Layout) -> Floats:
-    """Return a row for each unit-mode pair, with the layout's `working` columns."""
+def _working_columns(fleet: Fleet, scores: Scores, layout: Layout) -> list[Floats]:
+    """Return the layout's `working` columns, each with a value for every unit-mode pair."""
     columns = dict(vars(scores.modes))
     for name, values in zip(EVIDENCE_IDS, fleet.evidence.T, strict=True):
         columns[f"records_{name}"] = values
     for name, values in zip(MODE_IDS, scores.cells.T, strict=True):
         columns[name] = values
-    return np.stack([columns[name] for name in layout.working], axis=1).astype("<f8")
+    return [columns[name] for name in layout.working]
 
 
 def _packed_rows(table: Floats) -> list[bytes]:
@@ -275,7 +282,5 @@ def _packed_rows(table: Floats) -> list[bytes]:
 
 
 def _or_none(values: NDArray[Any], known: Bools) -> NDArray[Any]:
-    """Return the values as Python objects, with None wherever they are not known."""
-    objects = values.astype(object)
-    objects[~known] = None
-    return objects
+    """Return the values so that `tolist` gives None wherever they are not known."""
+    return values if known.all() else np.ma.masked_array(values, ~known)

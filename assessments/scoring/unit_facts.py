@@ -19,6 +19,7 @@ from engine.fleet.criteria import DIMENSIONS
 from engine.fuzzy import Bools, Floats
 from engine.reliability.history import YEAR
 from riskweb.database.bulk import Ordinal, flag, numbers
+from riskweb.database.lean_rows import named_rows
 from riskweb.text import key
 
 NEW_MODEL = "new-model"
@@ -39,6 +40,7 @@ _COLUMNS = (
     "serial_number", "department", "status", "search_text", "function_class", "life_support",
     "manufacturer_schedule", "calibrated",
 )  # fmt: skip
+_REPEATING = ("device_type_id", "name", "manufacturer", "model", "department", "status")
 
 
 class _Traits(NamedTuple):
@@ -70,7 +72,7 @@ class Register:
         recalls: dict[int, list[UnitRecall]] | None,
         from_orders: Mapping[Group, Labels] | None = None,
     ) -> None:
-        self.units: list[Any] = list(in_scope.order_by("pk").values_list(*_COLUMNS, named=True))
+        self.units = named_rows(in_scope.order_by("pk"), _COLUMNS, _REPEATING)
         self.types: dict[int, DeviceType] = DeviceType.objects.in_bulk()
         ids = [unit.pk for unit in self.units]
         of_all_units = _with_spares(as_of)

@@ -10,7 +10,7 @@ from devices.models import Device, DeviceType
 from devices.units.lists import departments
 from riskweb.accounts.models import Role, User
 from riskweb.accounts.scope import Scope
-from riskweb.web.forms import Checkboxes
+from riskweb.web.forms import Checkboxes, LongCheckboxes
 
 
 class AssessmentForm(forms.ModelForm):
@@ -35,7 +35,7 @@ class AssessmentForm(forms.ModelForm):
         widgets = {
             "description": forms.Textarea({"rows": 2}),
             "sites": Checkboxes,
-            "device_types": Checkboxes,
+            "device_types": LongCheckboxes,
         }
 
     def __init__(self, scope: Scope, *args: Any, **options: Any) -> None:

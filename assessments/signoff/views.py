@@ -18,6 +18,7 @@ from riskweb.accounts.access import Actor, find, requires, rights, signed_in, vi
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import attachment
 from riskweb.jobs.models import State
+from riskweb.jobs.prepared import prepared_if_large
 from riskweb.web.forms import form_page, posted, posted_ids, run_button_action, submit
 
 
@@ -54,11 +55,10 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
         "owned": actor.scope.owns(run),
         "form": form,
         "approval_blocker": approvals.approval_blocker(run),
-        "covered": selectors.approvable(results).count(),
-        "partly": selectors.partly_rated_types(results),
-        "left_out": selectors.types_left_out(results),
+        **prepared_if_large(
+            ("sign-off", run.pk, run.job.created_at, actor.scope), lambda: _coverage(results)
+        ),
         "earlier_plan": earlier_plan,
-        "applied": selectors.overrides_in(results),
         "overrides": visible(request, all_overrides),
         "report": latest_report(run, actor.scope),
         "approvals": visible(request, all_approvals),
@@ -66,6 +66,15 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
         "earlier_reports": earlier_signed_reports(run, actor.scope),
     }
     return render(request, "signoff/sign_off.html", context)
+
+
+def _coverage(results: Any) -> dict[str, Any]:
+    return {
+        "covered": selectors.approvable(results).count(),
+        "partly": selectors.partly_rated_types(results),
+        "left_out": selectors.types_left_out(results),
+        "applied": selectors.overrides_in(results),
+    }
 
 
 @requires(Role.MANAGER)

@@ -24,6 +24,7 @@ from devices.units.lists import duplicate_groups
 from devices.units.services import mark_as_distinct, merge_devices
 from riskweb.accounts.access import Actor, signed_in
 from riskweb.accounts.models import Role
+from riskweb.api.conditional import change_if_match, tagged
 from riskweb.api.resources import StrictSerializer, validated_body
 from riskweb.jobs.models import State
 
@@ -184,14 +185,18 @@ class RecordSettingsView(views.APIView):
     @extend_schema(responses=RecordSettingsSerializer)
     def get(self, request: Request) -> Response:
         """Get the settings by which the whole hospital's records are read."""
-        return Response(RecordSettingsSerializer(RecordSettings.current()).data)
+        return tagged(Response(RecordSettingsSerializer(RecordSettings.current()).data))
 
     @extend_schema(request=RecordSettingsSerializer, responses=RecordSettingsSerializer)
     def patch(self, request: Request) -> Response:
         """Change some of the record settings. This takes a manager of all sites."""
-        actor = Actor.of(request, "api")
-        save_record_settings(actor, validated_body(RecordSettingsSerializer, request))
-        return self.get(request)
+
+        def change() -> Response:
+            actor = Actor.of(request, "api")
+            save_record_settings(actor, validated_body(RecordSettingsSerializer, request))
+            return self.get(request)
+
+        return change_if_match(request, RecordSettings.current(), lambda: self.get(request), change)
 
 
 class SyncSerializer(serializers.Serializer):

@@ -4,7 +4,9 @@ from datetime import datetime
 from typing import Any
 
 from django.db.models import Q
+from django.http import HttpResponseBase
 from django.utils import timezone
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -23,12 +25,14 @@ from devices.reliability.figures import Figures
 from devices.reliability.records import load_records
 from devices.types.lists import TypeFilters, with_counts
 from devices.types.services import merge_types, save_type, split_type
+from devices.units.departures import devices_that_left, orders_that_left
+from devices.units.fhir.writing import CONTENT_TYPE, bundle_download
 from devices.units.lists import DeviceFilters
 from devices.units.services import save_device
-from riskweb.accounts.access import Actor, signed_in
+from riskweb.accounts.access import Actor, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.accounts.scope import EVERYWHERE
-from riskweb.api.filters import FROM_HISTORY
+from riskweb.api.filters import FROM_HISTORY, refuse_parameters
 from riskweb.api.resources import Resource, validated_body
 
 
@@ -100,6 +104,16 @@ class Devices(Resource):
     service = save_device
     stamp = "updated_at"
 
+    def withdrawn(self, since: datetime) -> list[int]:
+        return devices_that_left(signed_in(self.request).scope, since)
+
+    @extend_schema(responses={(200, CONTENT_TYPE): OpenApiTypes.OBJECT}, filters=False)
+    @action(detail=False, pagination_class=None)
+    def fhir(self, request: Request) -> HttpResponseBase:
+        """Download the register as a FHIR R4 Bundle of Device resources."""
+        refuse_parameters(request)
+        return bundle_download(visible(request, Device.objects.all()))
+
     @extend_schema(request=batches.DeviceBatchSerializer, responses=batches.AccountSerializer)
     @action(detail=False, methods=["post"])
     def bulk(self, request: Request) -> Response:
@@ -139,6 +153,9 @@ class WorkOrders(Resource):
         """Return a filter for the orders whose device may have moved to the user's sites since."""
         is_limited = signed_in(self.request).scope.is_limited
         return Q(device__updated_at__gte=since) if is_limited else Q()
+
+    def withdrawn(self, since: datetime) -> list[int]:
+        return orders_that_left(signed_in(self.request).scope, since)
 
     @extend_schema(request=batches.OrderBatchSerializer, responses=batches.AccountSerializer)
     @action(detail=False, methods=["post"])

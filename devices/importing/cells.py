@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
@@ -14,7 +14,7 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from devices.identifiers import is_damaged, is_placeholder, means_none
+from devices.identifiers import is_damaged, is_placeholder, is_plain, means_none
 from devices.importing import dates, numbers
 from devices.importing.options import Options
 from devices.importing.questions import LEAVE_UNKNOWN, Choices, Question, topic_question
@@ -119,8 +119,12 @@ class Identifiers(Texts):
     """Whether to warn of a number that a spreadsheet has rounded."""
 
     def read(self, column: Column) -> dict[Cell, Parsed]:
-        found = {}
-        for cell, parsed in super().read(column).items():
+        # Nearly all are plain, and need none of the checks below.
+        found: dict[Cell, Parsed] = {
+            cell: self.check(cell) for cell in column.cells if type(cell) is str and is_plain(cell)
+        }
+        others = Counter({cell: column.cells[cell] for cell in column.cells if cell not in found})
+        for cell, parsed in super().read(replace(column, cells=others)).items():
             text = parsed.value or ""
             if is_damaged(text):
                 warning = _("A spreadsheet has rounded this number, so it identifies nothing.")

@@ -107,6 +107,8 @@ class Kind:
     """How many of `columns` every release has exported. 0 means all of them."""
     is_record: Callable[["Reading", Row], bool] | None = None
     """Tells the rows that are records, however much they look like a total or a note."""
+    is_shared: bool = False
+    """Whether its records are every site's, so that a setting may keep some people from them."""
 
     @property
     def columns(self) -> list[str]:

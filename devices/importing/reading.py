@@ -197,6 +197,9 @@ def _read_tables(
     if table.sheet.is_records:
         numbered = enumerate(table.rows, start=2)
         reading.rows = [Row(number, cells, reading.columns) for number, cells in numbered]
+        for row in reading.rows if table.sheet.skipped else ():
+            if reason := table.sheet.skipped.get(row.number - 1):
+                row.skip(reason)
     else:
         add_rows(reading)
         refuse_shifted(reading)

@@ -49,9 +49,15 @@ class StoredQuestion(TypedDict):
     unanswered: NotRequired[str]
 
 
+def _require_allowed(actor: Actor, kind: Kind) -> None:
+    actor.require(kind.role)
+    if kind.is_shared:
+        actor.require_shared()
+
+
 def upload(actor: Actor, kind: Kind, file_name: str, content: bytes | IO[bytes]) -> Import:
     """Store a file as a new import, without reading it."""
-    actor.require(kind.role)
+    _require_allowed(actor, kind)
     check_size(len(content) if isinstance(content, bytes) else content.seek(0, io.SEEK_END))
     record = Import.objects.create(
         kind=kind.key,
@@ -107,7 +113,7 @@ def change_kind(actor: Actor, record: Import, kind: Kind) -> None:
 
 def keep_options(actor: Actor, record: Import, options: Options) -> None:
     """Hold on to the answers so far, for a person who closes the tab."""
-    actor.require(KINDS[record.kind].role)
+    _require_allowed(actor, KINDS[record.kind])
     record.options = asdict(options)
     # This matches no row if the import was started meanwhile, whose options must then stand.
     Import.objects.filter(pk=record.pk, job=record.job).update(options=record.options)
@@ -116,7 +122,7 @@ def keep_options(actor: Actor, record: Import, options: Options) -> None:
 @transaction.atomic
 def start(actor: Actor, record: Import, options: Options) -> Import:
     """Hand the import to the worker. It then acts as the person who started it."""
-    actor.require(KINDS[record.kind].role)
+    _require_allowed(actor, KINDS[record.kind])
     # The lock keeps two clicks from starting two jobs.
     record = Import.objects.select_for_update().get(pk=record.pk)
     if not record.can_start:

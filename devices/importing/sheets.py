@@ -31,6 +31,8 @@ class Sheet:
     """By the index of a row, its columns that are the lower part of a merged cell."""
     unsaved_formulas: set[int] = field(default_factory=set)
     """The columns in which a formula has no saved value."""
+    skipped: Mapping[int, str] = field(default_factory=dict)
+    """For records: by the index of a row, why it is not to be imported."""
 
 
 def text_of(cell: Cell) -> str:

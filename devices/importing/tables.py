@@ -207,6 +207,8 @@ def _count_recognised(kind: Kind, options: Options, row: list[str]) -> int:
 
 def _find_table(kind: Kind, sheet: Sheet, options: Options) -> Table:
     """Return the sheet's table, looking for a header of up to three rows near the top."""
+    if sheet.is_records:
+        return Table(sheet, header=0, recognised=len(sheet.rows[0]))
     filled = (index for index, row in enumerate(sheet.rows) if not is_empty(row))
     texts = {
         index: [tidy(text_of(cell)) for cell in sheet.rows[index][:MAX_COLUMNS]]

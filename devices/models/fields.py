@@ -1,7 +1,9 @@
 """Kinds of field that several models have. Migrations import the validators from this path."""
 
+import math
+from collections.abc import Callable
 from datetime import date, timedelta
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -69,37 +71,43 @@ def kept_columns() -> Any:
 
 def field_faults(record: models.Model, values: Any) -> dict[str, str]:
     """Return by field what its own rules have against these values, without any query."""
-    fields = _plain_fields(type(record))
+    checks = _checks(type(record))
+    longest = _longest_free_texts(type(record))
     found = {}
     for name, value in values.items():
-        if name in fields and (fault := _fault(fields[name], value)):
-            found[name] = fault
+        # Most cells of an import are short free text, which needs no full check.
+        if type(value) is str and 0 < len(value) <= longest.get(name, 0):
+            continue
+        try:
+            if name in checks:
+                checks[name](value)
+        except ValidationError as error:
+            found[name] = error.messages[0]
     return found
 
 
-@cache
-def _plain_fields(model: type[models.Model]) -> dict[str, Any]:
+def _plain_fields(model: type[models.Model]) -> list[Any]:
     fields = model._meta.concrete_fields
-    return {field.name: field for field in fields if not field.is_relation and field.editable}
+    return [field for field in fields if not field.is_relation and field.editable]
 
 
-def _fault(field: Any, value: Any) -> str:
-    # Most cells of an import are short free text, which needs no full check.
-    if (
-        type(value) is str
-        and isinstance(field, models.CharField | models.TextField)
-        and not field.choices
-        and 0 < len(value) <= (field.max_length or len(value))
-    ):
-        return ""
-    try:
-        _check(field, value)
-    except ValidationError as error:
-        return error.messages[0]
-    return ""
+@cache
+def _checks(model: type[models.Model]) -> dict[str, Callable[[Any], Any]]:
+    """Return by field a function that raises if a value is invalid.
+
+    Only a pass is cached, and a pass stays true tomorrow.
+    """
+    remember = lru_cache(maxsize=20_000, typed=True)
+    return {
+        field.name: remember(partial(field.clean, model_instance=None))
+        for field in _plain_fields(model)
+    }
 
 
-@lru_cache(maxsize=50_000, typed=True)
-def _check(field: Any, value: Any) -> None:
-    """Raise if the value is invalid. Only a pass is cached, and a pass stays true tomorrow."""
-    field.clean(value, None)
+@cache
+def _longest_free_texts(model: type[models.Model]) -> dict[str, float]:
+    return {
+        field.name: field.max_length or math.inf
+        for field in _plain_fields(model)
+        if isinstance(field, models.CharField | models.TextField) and not field.choices
+    }

@@ -24,7 +24,7 @@ from devices.models.sites import SiteIds
 from devices.models.types import DeviceType, FailureMode
 from devices.models.units import Device
 from riskweb.accounts.scope import SHARED_BY_ALL_SITES
-from riskweb.text import fold
+from riskweb.text import searchable
 
 
 class OrderKind(models.TextChoices):
@@ -201,6 +201,7 @@ class WorkOrder(models.Model):
             ),
             models.Index(fields=["id"], condition=Q(placed_by_person=True), name="placed_orders"),
             models.Index(fields=["id"], condition=Q(patient_harm=True), name="harmful_orders"),
+            models.Index(fields=["opened_on"], condition=Q(not_done="not-found"), name="not_found"),
             models.Index(
                 fields=["opened_on"],
                 condition=Q(outcome__in=["passed", "failed"]),
@@ -226,7 +227,7 @@ class WorkOrder(models.Model):
 
     def derive(self) -> None:
         self.number_key = joining_key(self.number)[:400]
-        self.search_text = fold(
+        self.search_text = searchable(
             f"{self.number} {self.asset_tag} {self.serial_number} {self.device_name} "
             f"{self.description[:500]} {self.cause}"
         )

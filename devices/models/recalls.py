@@ -15,7 +15,7 @@ from devices.models.sites import SiteIds
 from devices.models.units import Device, Status
 from riskweb.accounts.scope import SHARED_BY_ALL_SITES
 from riskweb.jobs.models import Job
-from riskweb.text import fold, key
+from riskweb.text import fold, key, searchable
 
 
 class RecallClass(models.TextChoices):
@@ -72,7 +72,7 @@ class Recall(models.Model):
 
     def derive(self) -> None:
         self.key = recall_key(self.number, self.firm, self.product, self.codes)
-        self.search_text = fold(f"{self.number} {self.firm} {self.product[:2000]}")
+        self.search_text = searchable(f"{self.number} {self.firm} {self.product[:2000]}")
         self.updated_at = timezone.now()
 
 

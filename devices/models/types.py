@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from devices.models.fields import MONEY, amount, interval, not_a_later_year
 from riskweb.accounts.scope import SHARED_BY_ALL_SITES
-from riskweb.text import fold, key
+from riskweb.text import key, searchable
 
 
 class FunctionClass(models.TextChoices):
@@ -185,7 +185,7 @@ class FailureMode(models.Model):
         super().save(*args, **options)
 
     def derive(self) -> None:
-        self.search_text = fold(f"{self.name} {self.cause} {self.effect} {self.controls}")
+        self.search_text = searchable(f"{self.name} {self.cause} {self.effect} {self.controls}")
 
     def get_absolute_url(self) -> str:
         return f"{reverse('type', args=[self.device_type_id])}#mode-{self.pk}"

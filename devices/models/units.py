@@ -24,7 +24,7 @@ from devices.models.fields import (
 )
 from devices.models.sites import Site, SiteIds
 from devices.models.types import LIFE_LIMITS, DeviceType, FunctionClass, ScheduleReason
-from riskweb.text import fold
+from riskweb.text import searchable
 
 # A spreadsheet may have dropped a tag's leading zeros.
 BARE_TAG = models.Func(
@@ -227,6 +227,8 @@ class Device(models.Model):
 
     class Meta:
         indexes = [
+            # For counting the units of each type from the index alone.
+            models.Index(fields=["device_type", "status", "id"], name="units_of_a_type"),
             models.Index(BARE_TAG, name="bare_tags"),
             models.Index(fields=["tag_key"]),
             models.Index(fields=["serial_key"]),
@@ -267,7 +269,9 @@ class Device(models.Model):
             f"{self.asset_tag} {self.name} {self.type_text} {self.manufacturer} {self.model} "
             f"{self.serial_number} {self.department} {self.location}"
         )
-        self.search_text = fold(" ".join(filter(None, [description, self.other_tags, self.udi])))
+        self.search_text = searchable(
+            " ".join(filter(None, [description, self.other_tags, self.udi]))
+        )
         self.updated_at = timezone.now()
 
     def get_absolute_url(self) -> str:

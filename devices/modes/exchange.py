@@ -94,6 +94,7 @@ def _field(name: str) -> Field:
 FAILURE_MODES = register(
     Kind(
         key="failure-modes",
+        is_shared=True,
         label=gettext_lazy("Failure modes"),
         role=Role.ENGINEER,
         fields=(TYPE_FIELD, MODE_FIELD, *map(_field, _HEADINGS)),

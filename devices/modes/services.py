@@ -9,7 +9,6 @@ from django.utils.translation import gettext as _
 
 from devices.models import FailureMode
 from riskweb.accounts.access import Actor
-from riskweb.accounts.models import Role
 from riskweb.history.services import locked, save
 from riskweb.text import tidy, tidy_lines
 
@@ -21,7 +20,7 @@ def save_mode(
     actor: Actor, mode: FailureMode | None, values: Mapping[str, Any], note: str = ""
 ) -> FailureMode:
     """Create or change a failure mode. A new one needs a `device_type`, which it then keeps."""
-    actor.require(Role.ENGINEER)
+    actor.require_shared()
     values = {name: tidy_lines(value) if name in TEXTS else value for name, value in values.items()}
     if "name" in values:
         values["name"] = tidy(values["name"])

@@ -38,6 +38,7 @@ def mode_list(request: HttpRequest) -> HttpResponseBase:
 @requires(Role.ENGINEER)
 def edit_mode(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     """Edit a failure mode, or add one if there is no id."""
+    Actor.of(request).require_shared()
     mode = find(request, FailureMode, pk=pk) if pk else None
     if mode:
         form = ModeForm(posted(request), instance=mode)

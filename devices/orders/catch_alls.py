@@ -16,9 +16,11 @@ from django.utils.translation import gettext as _
 from devices.bulk_edits import Edit
 from devices.models import Device, OrderKind, WorkOrder
 from devices.orders import services
+from devices.size import state_of
 from devices.units.services import lock_register
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+from riskweb.jobs.prepared import prepared_if_large
 
 FEWEST_REPAIRS = 100
 TIMES_THE_USUAL = 10
@@ -37,8 +39,13 @@ def suspects(repairs: Counter[K]) -> list[tuple[K, int]]:
 def suspect_devices() -> list[tuple[Device, int]]:
     """Return the devices whose tag may be a catch-all, each with its number of repairs."""
     repairs = WorkOrder.objects.counted().filter(kind=OrderKind.CORRECTIVE).exclude(device=None)
-    counts = dict(repairs.values_list("device").annotate(Count("pk")).order_by("device"))
-    found = suspects(Counter(counts))[:20]
+    counts = repairs.values_list("device").annotate(Count("pk")).order_by("device")
+    found = prepared_if_large(
+        ("catch-alls",),
+        lambda: suspects(Counter(dict(counts)))[:20],
+        version=state_of(WorkOrder),
+        may_lag=True,
+    )
     devices = Device.objects.select_related("device_type").in_bulk([pk for pk, _count in found])
     return [(devices[pk], count) for pk, count in found]
 

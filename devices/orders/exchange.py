@@ -1,8 +1,7 @@
 """Importing and exporting work orders."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date, timedelta
-from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,67 +9,33 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from devices.bulk_edits import Edit, drop_corrected
+from devices.bulk_edits import write_new
 from devices.identifiers import joining_key
-from devices.importing.kept_columns import KEPT, merge_kept, with_kept_columns
+from devices.importing.kept_columns import KEPT, with_kept_columns
 from devices.importing.kinds import ExportTable, Kind, Task, register
 from devices.importing.rows import Row
-from devices.models import Device, FailureMode, Outcome, WorkOrder
+from devices.models import WorkOrder
 from devices.models.orders import ATTEMPTS, InspectionOutcome
 from devices.orders import fields, review, services
-from devices.orders.causes import cause_classes, cause_key
+from devices.orders.causes import cause_classes
 from devices.orders.device_lookup import DeviceLookup, DeviceReference, OrderTarget
 from devices.orders.heading_patterns import IMPORTANT
-from devices.orders.headings import NO_FAULT
 from devices.orders.identity import FIELDS, WAYS, identity, match_rows
 from devices.orders.joins import Joins
-from devices.orders.not_done_column import settle_not_done
-from devices.orders.outcome_column import settle_outcome
+from devices.orders.row_edits import FailureModes, build_edit, new_order, reference_of
 from devices.orders.unlisted import retire_unlisted
 from devices.units.services import lock_register
 from riskweb.accounts.models import Role
 from riskweb.accounts.scope import Scope
-from riskweb.text import key
 
-_NO_FAULT = frozenset(map(key, NO_FAULT.split(",")))
 _BLANK = WorkOrder()
-_DEFAULTS = [getattr(_BLANK, field.attname) for field in WorkOrder._meta.concrete_fields]
-# Given by position, defaults cost a third of what they do by name.
-_new_order: Callable[[], WorkOrder] = partial(WorkOrder, *_DEFAULTS)  # type: ignore[misc]
 _CHUNK_SIZE = 2000
+_STRETCH = 20_000
 # With more rows than this, their order numbers are not listed in a query.
 _MOST_LISTED_IN_QUERY = 5000
 
 _Match = tuple[Row, int]
 """A row, and the id of the stored order that it is, or 0 if it is a new one."""
-
-
-def _reference(row: Row) -> DeviceReference:
-    get = row.values.get
-    return DeviceReference(get("asset_tag", ""), get("serial_number", ""), get("device_name", ""))
-
-
-class _FailureModes:
-    """The failure modes, read from the database only once a row needs them."""
-
-    @cached_property
-    def by_id(self) -> dict[int | None, FailureMode]:
-        return {mode.pk: mode for mode in FailureMode.objects.only("name", "device_type")}
-
-    @cached_property
-    def _by_type_and_name(self) -> dict[tuple[int | None, str], FailureMode]:
-        return {(mode.device_type_id, key(mode.name)): mode for mode in self.by_id.values()}
-
-    @cached_property
-    def _type_of_device(self) -> dict[int, int | None]:
-        return dict(Device.objects.values_list("pk", "device_type"))
-
-    def named(self, name: str, target: OrderTarget) -> FailureMode | None:
-        """Return the failure mode of this name that the target's type has, if any."""
-        type_id = target.device_type_id
-        if target.device_id:
-            type_id = self._type_of_device[target.device_id]
-        return self._by_type_and_name.get((type_id, key(name)))
 
 
 def _apply(task: Task) -> None:
@@ -83,18 +48,24 @@ def _apply(task: Task) -> None:
     scope = task.actor.scope
     rows, references, opening_days = _check_rows(task.rows)
     lookup = DeviceLookup(references, scope)
+    for reference in references:
+        lookup.place(reference)  # Now, since no query can be made while new orders are stored.
     del references  # Frees their memory for the steps below.
     if scope.is_limited:
         rows = _refuse_other_sites(rows, lookup, scope)
     order_ids = _match_stored_orders(rows, opening_days, lookup, scope)
-    modes = _FailureModes()
+    modes = FailureModes()
     joins = Joins()
-    for start in range(0, len(rows), _CHUNK_SIZE):
+    for start in range(0, len(rows), _STRETCH):
         task.report(0.5 + 0.5 * start / len(rows), _("Saving the work orders"))
-        end = start + _CHUNK_SIZE
+        end = start + _STRETCH
         matches = list(zip(rows[start:end], order_ids[start:end], strict=True))
-        for order in _save_chunk(task, matches, lookup, modes):
-            joins.add(order)
+        if not task.is_batch:
+            _add_new(task, [row for row, pk in matches if not pk], lookup, modes, joins)
+            matches = [(row, pk) for row, pk in matches if pk]
+        for first in range(0, len(matches), _CHUNK_SIZE):
+            for order in _save_chunk(task, matches[first : first + _CHUNK_SIZE], lookup, modes):
+                joins.add(order)
     task.notes.extend(joins.notes())
     if task.options.answer("unlisted") == "retire":
         devices, orders = retire_unlisted(task.actor)
@@ -113,7 +84,7 @@ def _check_rows(rows: list[Row]) -> tuple[list[Row], set[DeviceReference], set[d
         _note_faults(row)
         if row.outcome is None:
             accepted.append(row)
-            references.add(_reference(row))
+            references.add(reference_of(row))
             opening_days.add(row.values["opened_on"])
         row.release()
     return accepted, references, opening_days
@@ -135,7 +106,7 @@ def _note_faults(row: Row) -> None:
 def _refuse_other_sites(rows: list[Row], lookup: DeviceLookup, scope: Scope) -> list[Row]:
     """Refuse the rows that name no device within the scope, and return the others."""
     for row in rows:
-        target = lookup.place(_reference(row))
+        target = lookup.place(reference_of(row))
         if fault := services.target_fault(target, scope):
             row.refuse(fault, "asset_tag")
         row.release()
@@ -165,7 +136,7 @@ def _match_stored_orders(
 
 def _row_identities(rows: list[Row], lookup: DeviceLookup) -> Iterator[tuple[int, ...]]:
     for row in rows:
-        keys = identity(row.values, lookup.place(_reference(row)))
+        keys = identity(row.values, lookup.place(reference_of(row)))
         row.release()
         yield keys
 
@@ -180,8 +151,30 @@ def _stored_identities(orders: QuerySet[WorkOrder]) -> Iterator[tuple[int, ...]]
             yield values["pk"], *identity(values | values["corrected"], target)
 
 
+def _add_new(
+    task: Task, rows: list[Row], lookup: DeviceLookup, modes: FailureModes, joins: Joins
+) -> None:
+    """Save rows as new orders. The database stores each while the next are made."""
+    task.actor.require(Role.ENGINEER)
+    if not rows:
+        return
+    classes = cause_classes()
+    if "failure_mode" in rows[0].columns:
+        modes.load()
+
+    def orders() -> Iterator[WorkOrder]:
+        for row in rows:
+            order = new_order()
+            build_edit(row, order, lookup.place(reference_of(row)), modes, classes)
+            row.release()
+            joins.add(order)
+            yield order
+
+    write_new(task.actor, WorkOrder, orders(), len(rows), task.file_name)
+
+
 def _save_chunk(
-    task: Task, matches: list[_Match], lookup: DeviceLookup, modes: _FailureModes
+    task: Task, matches: list[_Match], lookup: DeviceLookup, modes: FailureModes
 ) -> list[WorkOrder]:
     """Save some of the rows, and return the orders of those that were not refused."""
     classes = cause_classes()
@@ -190,9 +183,9 @@ def _save_chunk(
         matches = _unmatch_other_devices(matches, orders, lookup, task.actor.scope)
     edits = []
     for row, pk in matches:
-        order = orders[pk] if pk else _new_order()
-        target = lookup.place(_reference(row))
-        edits.append(_build_edit(row, order, target, modes, classes))
+        order = orders[pk] if pk else new_order()
+        target = lookup.place(reference_of(row))
+        edits.append(build_edit(row, order, target, modes, classes))
     services.store(task.actor, filter(None, edits), task.file_name)
     for (row, _pk), edit in zip(matches, edits, strict=True):
         row.record_id = edit.record.pk if edit and task.is_batch else None
@@ -213,7 +206,7 @@ def _unmatch_other_devices(
     numbers_in_use = set(numbered.values_list("number_key", flat=True))
     checked = []
     for (row, pk), number in zip(matches, numbers, strict=True):
-        if pk and _may_update(orders[pk], lookup.place(_reference(row))):
+        if pk and _may_update(orders[pk], lookup.place(reference_of(row))):
             checked.append((row, pk))
             continue
         if number in numbers_in_use:
@@ -234,57 +227,6 @@ def _may_update(order: WorkOrder, target: OrderTarget) -> bool:
     if order.device_id is None or target.device_id is None:
         return True
     return order.device_id == target.device_id
-
-
-def _build_edit(
-    row: Row, order: WorkOrder, target: OrderTarget, modes: _FailureModes, classes: dict[str, str]
-) -> Edit | None:
-    """Set the row's values on the order, without saving. Return None if the row is refused."""
-    values = dict(row.values)
-    if key(values.get("cause", "")) in _NO_FAULT:
-        values.setdefault("no_fault_found", True)
-    settle_not_done(order, values)
-    if values.get("outcome") == InspectionOutcome.UNKNOWN:
-        # Like an empty cell, it takes away nothing that is known.
-        del values["outcome"]
-    if order.failure_mode_id:
-        # Saves a query for each order when its mode is read below.
-        order.failure_mode = modes.by_id[order.failure_mode_id]
-    row.note_kept(drop_corrected(order, values))
-    merge_kept(order, values)
-    if values.get("cause", order.cause) != order.cause:
-        values.setdefault("cause_class", classes.get(cause_key(values["cause"]), ""))
-
-    if order.pk and _names_same_device(order, values, target):
-        target = OrderTarget(order.device_id, order.device_type_id)
-        for name in DeviceReference._fields:
-            values.pop(name, None)
-    else:
-        values |= {**target._asdict(), "placed_by_person": False}
-
-    mode_name = values.pop("failure_mode", None)
-    if mode_name and mode_name != str(order.failure_mode):
-        if mode := modes.named(mode_name, target):
-            values["failure_mode"] = mode
-        else:
-            row.doubt(_("The device’s type has no failure mode of this name."), "failure_mode")
-
-    # The row's dates were checked alone. They must also fit those that the order already has.
-    if order.pk and (fault := services.order_faults(order, values).get("opened_on")):
-        row.refuse(fault, "opened_on")
-        return None
-    settle_outcome(row, order, values)
-    edit = Edit.of(order, values)
-    row.outcome = Outcome.of(created=edit.created, changed=bool(edit.difference))
-    return edit
-
-
-def _names_same_device(order: WorkOrder, values: dict[str, Any], target: OrderTarget) -> bool:
-    """Tell whether the values name the order's device, in the same words or in others."""
-    given = [name for name in DeviceReference._fields if name in values]
-    if all(getattr(order, name) == values[name] for name in given):
-        return True
-    return any(target) and target == (order.device_id, order.device_type_id)
 
 
 def orders_table(orders: QuerySet[WorkOrder]) -> ExportTable:

@@ -31,11 +31,12 @@ class Joins:
             self.types += 1
         else:
             self.nothing += 1
-        self.first = min(self.first, order.opened_on)
-        self.last = max(self.last, order.opened_on)
+        if not self.first <= order.opened_on <= self.last:
+            self.first = min(self.first, order.opened_on)
+            self.last = max(self.last, order.opened_on)
         counts_for_a_unit = not order.device_type_id and not order.void
         if order.kind == OrderKind.CORRECTIVE and order.asset_tag and counts_for_a_unit:
-            self.repairs_by_tag.update(tags_in(order.asset_tag)[:1])
+            self.repairs_by_tag[order.asset_tag] += 1
 
     def notes(self) -> list[str]:
         """Return what was joined and which period it covers, and any tag that seems a catch-all."""
@@ -53,7 +54,11 @@ class Joins:
             "first": date_format(self.first),
             "last": date_format(self.last),
         }
-        suspects = [f"{tag} ({count:,})" for tag, count in catch_alls.suspects(self.repairs_by_tag)]
+        by_first_tag: Counter[str] = Counter()
+        for cell, count in self.repairs_by_tag.items():
+            for tag in tags_in(cell)[:1]:
+                by_first_tag[tag] += count
+        suspects = [f"{tag} ({count:,})" for tag, count in catch_alls.suspects(by_first_tag)]
         if not suspects:
             return [joined]
         suspicion = _(

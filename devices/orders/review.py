@@ -131,6 +131,8 @@ def _time_orders(reading: Reading) -> None:
         return
     hours = empty_column(reading)
     for row in reading.records:
+        if len(text_of(reading.cell(row, "opened_on"))) <= 10:
+            continue
         moments = []
         for name in ("opened_on", "closed_on"):
             text = text_of(reading.cell(row, name))

@@ -115,6 +115,20 @@ def waiting_orders(request: HttpRequest) -> HttpResponse:
     )
     page = Paginator(groups, 30).get_page(request.GET.get("page"))
     rows: list[Any] = list(page)
+    if rows:
+        _add_suggestions(rows)
+    context = {
+        "page": page,
+        "rows": rows,
+        "types": DeviceType.objects.active(),
+        "unlisted": find_unlisted(),
+        "catch_alls": suspect_devices(),
+    }
+    return render(request, "orders/waiting.html", context)
+
+
+def _add_suggestions(rows: list[Any]) -> None:
+    """Give each group of waiting orders the devices and the types that it may mean."""
     references = [
         DeviceReference(row["asset_tag"], row["serial_number"], row["device_name"]) for row in rows
     ]
@@ -124,14 +138,6 @@ def waiting_orders(request: HttpRequest) -> HttpResponse:
         row["devices"] = Device.objects.filter(pk__in=lookup.rivals(reference)[:5])
         suggestions = suggester.suggest({reference.device_name} - {""}, set())
         row["types"] = [suggestion.device_type for suggestion in suggestions[:2]]
-    context = {
-        "page": page,
-        "rows": rows,
-        "types": DeviceType.objects.active(),
-        "unlisted": find_unlisted(),
-        "catch_alls": suspect_devices(),
-    }
-    return render(request, "orders/waiting.html", context)
 
 
 def _save_answers(request: HttpRequest) -> None:

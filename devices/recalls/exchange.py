@@ -157,6 +157,7 @@ def export_recalls(recalls: QuerySet[Recall] | None = None) -> Iterator[tuple[An
 RECALLS = register(
     Kind(
         key="recalls",
+        is_shared=True,
         label=gettext_lazy("Recalls"),
         role=Role.ENGINEER,
         fields=(

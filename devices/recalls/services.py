@@ -65,7 +65,7 @@ def store(actor: Actor, edits: Iterable[Edit], note: str = "") -> None:
 
 def store_batches(actor: Actor, batches: Iterable[Iterable[Edit]], note: str = "") -> None:
     """Do as `store` does, but write each batch before the next is asked for."""
-    actor.require(Role.ENGINEER)
+    actor.require_shared()
     changed: list[int] = []
     for edits in batches:
         changed += [edit.record.pk for edit in write(actor, edits, note)]

@@ -124,6 +124,7 @@ def _group_matches(matches: Iterable[RecallMatch]) -> list[tuple[str, bool, list
 @requires(Role.ENGINEER)
 def edit_recall(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     """Edit a recall, or enter a new one if there is no id."""
+    Actor.of(request).require_shared()
     recall = find(request, Recall, pk=pk) if pk else None
     form = RecallForm(posted(request), instance=recall or Recall(posted_on=timezone.localdate()))
     return form_page(

@@ -3,16 +3,16 @@
 from dataclasses import dataclass, field
 from datetime import date
 
-from django.db.models import Max
 from django.utils import timezone
 
-from devices.models import DeviceType, RecordSettings, WorkOrder
+from devices.models import Device, DeviceType, RecordSettings, WorkOrder
 from devices.reliability.figures import Figures
 from devices.reliability.records import Period, load_records
-from devices.units.lists import cached_until_devices_change
+from devices.size import state_of
 from engine.method import Row
 from engine.reliability.evidence import DAYS_TO_LOWER
 from riskweb.accounts.scope import Scope
+from riskweb.jobs.prepared import prepared
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,13 @@ class FleetFigures:
 def fleet_figures(scope: Scope) -> FleetFigures | None:
     """Return the figures of the devices within the scope, or None while there is no history."""
     today = timezone.localdate()
-    last_order_change = WorkOrder.objects.aggregate(last=Max("updated_at"))
     settings = list(RecordSettings.objects.values())
-    cache_key = ("reliability and gaps", scope, today, last_order_change, settings)
-    return cached_until_devices_change(cache_key, lambda: _compute(scope, today))
+    return prepared(
+        ("reliability", scope),
+        lambda: _compute(scope, today),
+        version=(today, state_of(Device, WorkOrder), settings),
+        may_lag=True,
+    )
 
 
 def _compute(scope: Scope, today: date) -> FleetFigures | None:

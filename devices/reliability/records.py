@@ -24,6 +24,7 @@ from engine.reliability.evidence import ModeFacts, mode_facts
 from engine.reliability.history import NONE, Failures, History, Units, sum_of_known
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.database.bulk import Ordinal, flag, numbers
+from riskweb.database.lean_rows import named_rows
 
 # Dates alone cannot tell how long a repair within one day took.
 SAME_DAY_HOURS = 4
@@ -121,8 +122,7 @@ class Records:
         devices = scope.narrow(Device.objects.filter(merged_into=None, **of_type))
         if not untyped:
             devices = devices.exclude(device_type=None)
-        device_rows = devices.order_by("pk").values_list(*_DEVICE_COLUMNS, named=True)
-        self.devices: list[Any] = list(device_rows)
+        self.devices = named_rows(devices.order_by("pk"), _DEVICE_COLUMNS, _DEVICE_COLUMNS[1:])
         modes = FailureMode.objects.filter(retired=False, **of_type)
         type_by_mode = dict(modes.order_by("device_type_id", "pk").values_list("pk", "device_type"))
         delay_loss_by_type = _delay_losses(settings)

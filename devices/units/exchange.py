@@ -19,6 +19,7 @@ from devices.importing.rows import Row
 from devices.models import Device, DeviceType, Outcome, Site, Status
 from devices.type_names import KnownNames
 from devices.units import by_content, departments, review, schedules, services
+from devices.units.fhir.reading import fhir_sheet
 from devices.units.fields import COLUMNS, FIELDS, FIRST_COLUMNS, IMPORT_ONLY
 from devices.units.from_rows import values_for
 from devices.units.heading_patterns import IMPORTANT
@@ -231,6 +232,7 @@ DEVICES = register(
         needs=[("name", "asset_tag", "serial_number")],
         identifying=("name", "asset_tag", "serial_number", "type", "model", "manufacturer"),
         apply=_apply,
+        other_format=partial(fhir_sheet, COLUMNS),
         export=lambda actor: export_devices(actor.scope.narrow(Device.objects.all())),
         export_with_kept=lambda actor: devices_table(actor.scope.narrow(Device.objects.all())),
         judge_columns=review.judge_columns,

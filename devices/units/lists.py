@@ -13,10 +13,12 @@ from django.utils.translation import gettext_lazy as _
 
 from devices.identifiers import joining_key
 from devices.models import Device, DeviceType, Site, Status
+from devices.size import state_of
 from devices.units.udi import devices_with_udi
 from riskweb.accounts.scope import Scope
 from riskweb.cache import cached
-from riskweb.text import fold
+from riskweb.jobs.prepared import prepared_if_large
+from riskweb.text import searchable
 from riskweb.web.lists import (
     WIDE_ONLY,
     Filters,
@@ -48,12 +50,14 @@ def cached_until_devices_change(parts: tuple[Any, ...], compute: Callable[[], T]
 def cleanup_counts(scope: Scope) -> dict[str, int]:
     """Return how many devices wait for a type, and how many repeat a number."""
     devices = scope.narrow(Device.objects.all())
-    return cached_until_devices_change(
+    return prepared_if_large(
         ("to settle", scope),
         lambda: {
             "awaiting_type": devices.awaiting_type().count(),
             "repeating": devices.repeating().count(),
         },
+        version=state_of(Device),
+        may_lag=True,
     )
 
 
@@ -64,14 +68,16 @@ class DeviceSearch(SearchFilter):
     """
 
     def filter(self, rows: Any, value: str) -> QuerySet[Device]:
-        if not fold(value or "").strip():
+        if not searchable(value or "").strip():
             return rows
         number = joining_key(value.strip())
         exact_ids = Device.objects.numbered([number], [number]).values_list("pk", flat=True)
         named_by_udi, of_its_model = devices_with_udi(value)
         exact = Q(pk__in=[*exact_ids, *named_by_udi])
         type_names = DeviceType.objects.values_list("pk", "name")
-        of_type = Q(device_type__in=[pk for pk, name in type_names if fold(value) in fold(name)])
+        of_type = Q(
+            device_type__in=[pk for pk, name in type_names if searchable(value) in searchable(name)]
+        )
         alike = of_type | Q(pk__in=of_its_model)
         found = rows.filter(self.condition(value) | exact | alike | _has_in_a_number(number))
         is_exact = Case(When(exact, then=1), default=0)

@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST
 from devices.models import Device, MatchState, Status
 from devices.units import services
 from devices.units.exchange import devices_table
+from devices.units.fhir.writing import bundle_download
 from devices.units.forms import DeviceForm
 from devices.units.lists import DeviceFilters, DeviceTable, cleanup_counts, duplicate_groups
 from devices.units.udi import read_udi
@@ -32,6 +33,8 @@ def device_list(request: HttpRequest) -> HttpResponseBase:
     """Show the devices that pass the filters, or with `?export=` download them."""
     devices = Device.objects.select_related("device_type").order_by("pk")
     filters = DeviceFilters.of(request, devices)
+    if request.GET.get("export") == "fhir":
+        return bundle_download(filters.qs)
     if extension := request.GET.get("export"):
         return download("devices", extension, *devices_table(filters.qs))
     context = {

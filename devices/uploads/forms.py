@@ -27,7 +27,8 @@ class UploadForm(forms.Form):
         ),
         label=_("File"),
         help_text=_(
-            "Excel, OpenDocument or CSV, as exported. Recalls also as openFDA’s JSON or zip."
+            "Excel, OpenDocument or CSV, as exported. Devices also as a FHIR Bundle, and recalls "
+            "as openFDA’s JSON or zip."
         ),
     )
 

@@ -29,6 +29,7 @@ from maintenance.monitoring.refreshing import refresh_monitoring
 from maintenance.monitoring.services import WINDOWS, save_windows
 from riskweb.accounts.access import Actor, signed_in, visible
 from riskweb.accounts.models import Role
+from riskweb.api.conditional import ConditionalUpdateMixin
 from riskweb.api.resources import StrictSerializer, validated_body
 from riskweb.documents.tables import CONTENT_TYPES, attachment
 from riskweb.jobs.models import State
@@ -114,7 +115,7 @@ class OnTimeWindowsSerializer(StrictSerializer, serializers.ModelSerializer):
         fields = WINDOWS
 
 
-class Windows(generics.RetrieveUpdateAPIView):
+class Windows(ConditionalUpdateMixin, generics.RetrieveUpdateAPIView):
     """Read or change when a visit is on time. Changing takes a manager of all sites."""
 
     serializer_class = OnTimeWindowsSerializer

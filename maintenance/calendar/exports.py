@@ -15,6 +15,7 @@ from django.utils.translation import ngettext
 
 from maintenance.calendar.placing import visits_from
 from riskweb.documents.tables import attachment, download
+from riskweb.text import tidy
 
 # {heading: field}
 _DEVICE = {
@@ -75,8 +76,8 @@ def as_icalendar(bookings: Any, name: str, today: date) -> bytes:
         "planned_on", "months", "hours", "device__name", "device__asset_tag", *_PLACE.values()
     )
     for planned, months, hours, device_name, tag, site, department in rows.iterator():
-        place = ", ".join(filter(None, [department, site]))
-        device = " · ".join(filter(None, [device_name, tag]))
+        place = tidy(", ".join(filter(None, [department, site])))
+        device = tidy(" · ".join(filter(None, [device_name, tag])))
         for day in visits_from(planned, months, today):
             rounds[day, place].append((device, hours))
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import date
+from functools import cache
 from typing import Any, NamedTuple
 
 from django.db.models import Max, Min, Q
@@ -33,6 +34,9 @@ class Events:
         """The planned work, with each device's last visit before `since`."""
         self.outcomes: dict[int, dict[date, str]] = defaultdict(dict)
         self.of: dict[int | None, list[Event]] = defaultdict(list)
+        # Equal ones are shared, or a large fleet's would take hundreds of megabytes.
+        self._event = cache(Event)
+        self._order = cache(Order)
         self._read_visits(since, today)
         self._read_open_orders(since, today)
         self._read_other_orders(since, today)
@@ -41,7 +45,7 @@ class Events:
         visits = carried_out(today).annotate(day=DONE_ON).order_by()
         earlier = visits.filter(day__lt=since).exclude(device=None).values_list("device")
         for device, day in earlier.annotate(last=Max("day")):
-            self.orders[device].append(Order(day, None))
+            self.orders[device].append(self._order(day, None))
         recent = visits.filter(Q(day__gte=since) | Q(due_on__gte=since)).order_by("day")
         rows = recent.values_list("device", "day", "due_on", "outcome", "recorded_at")
         for device, day, due_on, outcome, recorded_at in rows.iterator(5000):
@@ -51,7 +55,8 @@ class Events:
             # Our own due day follows from the visit before. Worked out anew, it allows for an
             # interval that was shortened in between.
             is_implied = recorded_at and self.orders[device]
-            self.orders[device].append(Order(day, None if is_implied else due_on))
+            self.orders[device].append(self._order(day, None if is_implied else due_on))
+            day, outcome = self._event(day, outcome)
             known = self.outcomes[device].get(day, outcome)
             self.outcomes[device][day] = max(known, outcome, key=_OUTCOMES.index)
         for device, outcomes in self.outcomes.items():
@@ -59,16 +64,16 @@ class Events:
                 self._add_visit(device, day, outcome)
 
     def _add_visit(self, device: int | None, day: date, outcome: str) -> None:
-        self.of[device].append(Event(day, "visits"))
+        self.of[device].append(self._event(day, "visits"))
         if outcome != InspectionOutcome.UNKNOWN:
-            self.of[device].append(Event(day, outcome))
+            self.of[device].append(self._event(day, outcome))
 
     def _read_open_orders(self, since: date, today: date) -> None:
         planned = _planned().filter(due_on__range=(since, today)).exclude(device=None)
         done = set(carried_out(today).filter(due_on__gte=since).values_list("pk", flat=True))
         for pk, device, due_on in planned.values_list("pk", "device", "due_on").iterator(5000):
             if pk not in done:
-                self.orders[device].append(Order(None, due_on))
+                self.orders[device].append(self._order(None, due_on))
 
     def _read_other_orders(self, since: date, today: date) -> None:
         orders = WorkOrder.objects.counted().filter(opened_on__range=(since, today))
@@ -82,7 +87,7 @@ class Events:
             "in_use": attempts.filter(not_done=NotDone.IN_USE),
         }.items():
             for device, day in rows.values_list("device", "opened_on").iterator(5000):
-                self.of[device].append(Event(day, what))
+                self.of[device].append(self._event(day, what))
 
 
 def _planned() -> Any:

@@ -10,7 +10,7 @@ from maintenance.routines.lookup import Routines
 from maintenance.schedules.grouping import Grouping
 from maintenance.schedules.solving import Solution
 from riskweb.database import bulk
-from riskweb.text import fold
+from riskweb.text import searchable
 
 _FIGURES = (
     "hours", "priority", "harm", "fixed", "gap_months",
@@ -46,7 +46,7 @@ def build_groups(
                 name=name or _("Unnamed device"),
                 model=model,
                 model_key=care.model_key,
-                search_text=fold(f"{name} {model}"),
+                search_text=searchable(f"{name} {model}"),
                 guard=first_of(traits.guards),
                 guard_list=" ".join(in_order(traits.guards)),
                 strategy=traits.strategy,

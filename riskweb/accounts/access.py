@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
+from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.db.models import Manager, Model, QuerySet
 from django.http import HttpRequest, HttpResponseBase
@@ -68,6 +69,13 @@ class Actor:
         if self.scope.is_limited:
             raise PermissionDenied(_("This concerns every site, and you are limited to some."))
 
+    def require_shared(self) -> None:
+        """Raise PermissionDenied unless the actor may change the records that all sites share."""
+        if settings.LOCKS_SHARED_RECORDS:
+            self.require_everywhere(Role.ENGINEER)
+        else:
+            self.require(Role.ENGINEER)
+
     def require_visible(self, record: Model) -> None:
         """Raise PermissionDenied unless the record is at the actor's sites."""
         if not self.scope.shows(record):
@@ -114,6 +122,8 @@ def rights(user: Any, over: Any = None) -> dict[str, bool]:
     """
     can = {role.value: isinstance(user, User) and user.has_role(role) for role in Role}
     is_manager = can[Role.MANAGER]
+    is_locked = settings.LOCKS_SHARED_RECORDS and can[Role.ENGINEER] and user.scope.is_limited
+    can["edit_shared"] = can[Role.ENGINEER] and not is_locked
     can["manage_all"] = is_manager and not user.scope.is_limited
     can[Role.MANAGER.value] = is_manager and (over is None or user.scope.owns(over))
     return can

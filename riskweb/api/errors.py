@@ -12,13 +12,14 @@ from rest_framework.views import exception_handler
 
 # A batch can have thousands of faults. `errors` holds them all, and `detail` only the first.
 _MOST_FIELDS_IN_DETAIL = 20
-_STATUS_OF_CODE = {"changed": 409, "conflict": 409, "too_large": 413}
+_STATUS_OF_CODE = {"changed": 409, "conflict": 409, "precondition_failed": 412, "too_large": 413}
 _MEANINGS = {
     "400": "Bad input. `errors` says where.",
     "401": "No token, or one that has expired or been revoked.",
     "403": "The role, the sites or a read-only token do not allow it.",
     "404": "There is no such record, at least at your sites.",
     "409": "It does not fit the record's present state.",
+    "412": "The record no longer has the ETag in `If-Match`.",
     "413": "Too large.",
     "415": "The body is not in the format that this takes.",
     "429": "Too many requests. Wait for `Retry-After` seconds.",

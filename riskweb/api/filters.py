@@ -25,7 +25,8 @@ class FilterBackend(DjangoFilterBackend):
 
     A view offers `changed_since` by setting `stamp` to the field that holds the time of the last
     change, or to `FROM_HISTORY`. It may define `newly_visible(since)` to add rows that did not
-    change themselves but have come into the caller's view.
+    change themselves but have come into the caller's view, and `withdrawn(since)` for the ids of
+    those that were deleted or have left it.
     """
 
     def filter_queryset(self, request: Any, queryset: QuerySet[Any], view: Any) -> QuerySet[Any]:
@@ -38,13 +39,24 @@ class FilterBackend(DjangoFilterBackend):
         if stamp:
             known.add("changed_since")
         refuse_parameters(request, but=known)
-        if "changed_since" in request.query_params:
-            since = _parse_changed_since(request.query_params["changed_since"])
-            condition = _changed_since(rows, stamp, since)
-            if hasattr(view, "newly_visible"):
-                condition |= view.newly_visible(since)
-            rows = rows.filter(condition)
-        return super().filter_queryset(request, rows, view)
+        if "changed_since" not in request.query_params:
+            return super().filter_queryset(request, rows, view)
+        since = _parse_changed_since(request.query_params["changed_since"])
+        condition = _changed_since(rows, stamp, since)
+        if hasattr(view, "newly_visible"):
+            condition |= view.newly_visible(since)
+        changed = rows.filter(condition)
+        listed = super().filter_queryset(request, changed, view)
+
+        def withdrawn_ids() -> list[int]:
+            ids = set(view.withdrawn(since)) if hasattr(view, "withdrawn") else set()
+            if not request.query_params.keys().isdisjoint(filters):
+                # A change may have taken a row out of the filter, as retiring a device does.
+                ids.update(changed.exclude(pk__in=listed.values("pk")).values_list("pk", flat=True))
+            return sorted(ids)
+
+        view.withdrawn_ids = withdrawn_ids
+        return listed
 
     def get_schema_operation_parameters(self, view: Any) -> list[dict[str, Any]]:
         if not getattr(view, "stamp", ""):

@@ -1,6 +1,7 @@
 """Paging of API lists, by page number or by cursor."""
 
 import re
+from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
@@ -26,11 +27,16 @@ class CursorPagination(PageNumberPagination):
     page_size_query_param = "page_size"
     max_page_size = 1000
     _cursor_fields: dict[str, Any] | None = None
+    _find_withdrawn: Callable[[], list[int]] | None = None
 
     def paginate_queryset(self, queryset: Any, request: Any, view: Any = None) -> Any:
         for name in ("page", "page_size"):
             if not re.fullmatch(r"[1-9][0-9]*", request.query_params.get(name, "1")):
                 raise ValidationError({name: _("Give a whole number from 1.")})
+        if hasattr(view, "withdrawn_ids"):
+            query = request.query_params
+            is_first = query.get("cursor", "start") == "start" and query.get("page", "1") == "1"
+            self._find_withdrawn = view.withdrawn_ids if is_first else list
         if "cursor" not in request.query_params:
             return super().paginate_queryset(queryset, request, view)
         return self._paginate_by_cursor(queryset, request, view)
@@ -57,8 +63,13 @@ class CursorPagination(PageNumberPagination):
 
     def get_paginated_response(self, data: Any) -> Response:
         if self._cursor_fields is None:
-            return super().get_paginated_response(data)
-        return Response(self._cursor_fields | {"results": data})
+            response = super().get_paginated_response(data)
+        else:
+            response = Response(self._cursor_fields | {"results": data})
+        # Asked only now, after `as_of` is fixed, so that the next pull misses none.
+        if self._find_withdrawn:
+            response.data["withdrawn"] = self._find_withdrawn()
+        return response
 
     def get_paginated_response_schema(self, schema: Any) -> dict[str, Any]:
         paged = super().get_paginated_response_schema(schema)
@@ -67,6 +78,11 @@ class CursorPagination(PageNumberPagination):
             "type": "string",
             "format": "date-time",
             "description": description,
+        }
+        paged["properties"]["withdrawn"] = {
+            "type": "array",
+            "items": {"type": "integer"},
+            "description": "With `changed_since`, on the first page: the ids to drop from a copy.",
         }
         return paged | {"required": ["next", "results"]}
 

@@ -1,6 +1,7 @@
 """The base classes of API serializers, views and routers."""
 
-from collections.abc import Callable, Mapping
+import json
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
 from django.db.models import Model
@@ -10,17 +11,21 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.decorators import action
+from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.routers import SimpleRouter
 
 from riskweb.accounts.access import Actor, signed_in
 from riskweb.accounts.models import Role, User
+from riskweb.api.conditional import IGNORED, ConditionalUpdateMixin
 from riskweb.documents.tables import CONTENT_TYPES
 
 
 # The API manual shows this docstring for every subclass that has none of its own.
 class StrictSerializer(serializers.Serializer):
     """A request with an unknown field is refused, so that a misspelt one is not silently lost."""
+
+    _ignored: Sequence[str] = ()
 
     def get_fields(self) -> dict[str, Any]:
         """Return the fields, with each relation narrowed to the records at the caller's sites."""
@@ -38,10 +43,24 @@ class StrictSerializer(serializers.Serializer):
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping):
-            unknown = sorted(data.keys() - self.fields.keys())
+            # A client may send back a whole reply.
+            unknown = sorted(data.keys() - self.fields.keys() - {IGNORED})
             if unknown:
                 raise serializers.ValidationError({name: [_("Unknown field.")] for name in unknown})
+            self._ignored = self._changed_read_only(data)
         return super().to_internal_value(data)
+
+    def _changed_read_only(self, data: Mapping[str, Any]) -> list[str]:
+        """Return the read-only fields that the data give another value than the stored one."""
+        sent = [name for name, field in self.fields.items() if field.read_only and name in data]
+        if not sent or self.instance is None:
+            return []
+        stored = json.loads(JSONRenderer().render(self.to_representation(self.instance)))
+        return [name for name in sent if data[name] != stored.get(name)]
+
+    def to_representation(self, instance: Any) -> Any:
+        record = super().to_representation(instance)
+        return record | {IGNORED: self._ignored} if self._ignored else record
 
 
 def validated_body(form: type[serializers.Serializer], request: Request) -> dict[str, Any]:
@@ -51,7 +70,7 @@ def validated_body(form: type[serializers.Serializer], request: Request) -> dict
     return serializer.validated_data
 
 
-class Resource(mixins.CreateModelMixin, mixins.UpdateModelMixin, viewsets.ReadOnlyModelViewSet):
+class Resource(mixins.CreateModelMixin, ConditionalUpdateMixin, viewsets.ReadOnlyModelViewSet):
     """List, read, create and change these records, under the same rules as on the pages."""
 
     write_role: ClassVar[Role]

@@ -2,7 +2,6 @@
 
 import json
 import zipfile
-from itertools import islice
 from typing import IO, Any
 
 from django.core.exceptions import ValidationError
@@ -10,10 +9,9 @@ from django.utils import timezone
 
 from engine import VERSION
 from riskweb.backups import layout
+from riskweb.backups.table_lines import write_lines
 from riskweb.database.ids import last_id
 from riskweb.database.locks import snapshot
-
-_encode = json.JSONEncoder(default=layout.as_text, separators=(",", ":")).encode
 
 
 def write_backup(file: IO[bytes]) -> int:
@@ -23,7 +21,7 @@ def write_backup(file: IO[bytes]) -> int:
         tables = layout.tables_at(migrations)
         if not tables:
             raise ValidationError("This database holds no RiskWeb instance.")
-        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             written = {label: _write_table(archive, model) for label, model in tables.items()}
             manifest = {
                 "format": layout.FORMAT,
@@ -32,20 +30,12 @@ def write_backup(file: IO[bytes]) -> int:
                 "migrations": migrations,
                 "tables": written,
             }
-            archive.writestr(layout.MANIFEST, _encode(manifest))
+            archive.writestr(layout.MANIFEST, json.dumps(manifest, default=layout.as_text))
     return sum(entry["rows"] for entry in written.values())
 
 
 def _write_table(archive: zipfile.ZipFile, model: Any) -> layout.TableEntry:
-    fields = layout.columns_of(model)
-    names = [field.attname for field in fields]
-    # One row that holds a file may be hundreds of megabytes.
-    holds_files = any(field.get_internal_type() == "BinaryField" for field in fields)
-    at_a_time = 1 if holds_files else 2000
-    rows = model._base_manager.order_by("pk").values_list(*names).iterator(at_a_time)
-    count = 0
     with archive.open(f"{model._meta.label_lower}.jsonl", "w", force_zip64=True) as table:
-        while batch := list(islice(rows, at_a_time)):
-            table.write("".join(f"{_encode(row)}\n" for row in batch).encode())
-            count += len(batch)
+        count = write_lines(table, model)
+    names = [field.attname for field in layout.columns_of(model)]
     return {"columns": names, "rows": count, "last_id": last_id(model)}

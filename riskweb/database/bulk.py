@@ -3,8 +3,8 @@
 import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from itertools import chain
-from operator import attrgetter
+from itertools import chain, islice
+from operator import attrgetter, itemgetter
 from typing import Any
 
 import numpy as np
@@ -42,18 +42,15 @@ def insert(records: Sequence[models.Model]) -> None:
         record.pk = pk
         record._state.adding = False
         record._state.db = connection.alias
-    insert_columns(model, _column_batches(model, records))
+    insert_columns(model, column_batches(model, records))
 
 
-def _column_batches(
-    model: type[models.Model], records: Sequence[models.Model]
-) -> Iterator[Columns]:
+def column_batches(model: type[models.Model], records: Iterable[models.Model]) -> Iterator[Columns]:
+    """Yield the records as `insert_columns` takes them."""
     names = [field.attname for field in model._meta.concrete_fields]
-    values_of = attrgetter(*names)
-    for start in range(0, len(records), BATCH):
-        rows = map(values_of, records[start : start + BATCH])
-        columns = zip(*rows, strict=True)
-        yield dict(zip(names, columns, strict=True))
+    rows = map(itemgetter(*names), map(vars, records))
+    while batch := list(islice(rows, BATCH)):
+        yield dict(zip(names, zip(*batch, strict=True), strict=True))
 
 
 def insert_columns(model: type[models.Model], batches: Iterable[Columns]) -> None:

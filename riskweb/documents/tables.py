@@ -16,10 +16,14 @@ import xlsxwriter
 from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
+from riskweb.documents.long_sheets import LaterRows, with_later_rows
+
 Rows = Iterable[Sequence[Any]]
 Digits = Sequence[int | None]
 """For each column, how many decimal places its numbers show."""
 MOST_IN_A_WORKBOOK = 50_000
+_FIRST_ROWS = 5000
+_DAY_PATTERN = "yyyy-mm-dd"
 # Leading apostrophes match too, so that `unescape` gives back a text that had one of its own.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 CONTENT_TYPES = {
@@ -69,6 +73,7 @@ class Cells:
     def __init__(self, book: xlsxwriter.Workbook) -> None:
         self._heading = book.add_format({"bold": True, "bottom": 1})
         self._format = cache(lambda pattern: book.add_format({"num_format": pattern}))
+        self._later: list[LaterRows] = []
 
     def write(
         self, sheet: Any, top: int, headings: Sequence[str], rows: Rows, digits: Digits = ()
@@ -81,7 +86,7 @@ class Cells:
         for row_index, row in enumerate(rows, start=top + 1):
             for column, cell in enumerate(map(_bool_as_word, row)):
                 if isinstance(cell, date):
-                    sheet.write_datetime(row_index, column, cell, self._format("yyyy-mm-dd"))
+                    sheet.write_datetime(row_index, column, cell, self._format(_DAY_PATTERN))
                 elif isinstance(cell, int | float | Decimal):
                     pattern = patterns[column] if patterns else "General"
                     sheet.write_number(row_index, column, cell, self._format(pattern))
@@ -91,9 +96,32 @@ class Cells:
 
     def fill(self, sheet: Any, headings: Sequence[str], rows: Rows, digits: Digits = ()) -> None:
         """Give a whole sheet to one table."""
+        self._fill(sheet, headings, rows, digits, later=0)
+
+    def fill_quickly(
+        self, sheet: Any, headings: Sequence[str], rows: Sequence[Sequence[Any]], digits: Digits
+    ) -> None:
+        """Do as `fill` does, but leave a long table's later rows for `completed` to add."""
+        later = rows[_FIRST_ROWS:]
+        self._fill(sheet, headings, rows[:_FIRST_ROWS], digits, later=len(later))
+        if later:
+            text, day, *numbers = (
+                # A format has no number until a cell uses it, and XlsxWriter has no public way.
+                self._format(pattern)._get_xf_index()
+                for pattern in ("@", _DAY_PATTERN, *map(_number_pattern, digits))
+            )
+            self._later.append(LaterRows(sheet.index, _FIRST_ROWS + 2, later, text, day, numbers))
+
+    def completed(self, closed_workbook: bytes) -> bytes:
+        """Return the workbook with the rows that `fill_quickly` left."""
+        return with_later_rows(closed_workbook, self._later)
+
+    def _fill(
+        self, sheet: Any, headings: Sequence[str], rows: Rows, digits: Digits, *, later: int
+    ) -> None:
         height = self.write(sheet, 0, headings, rows, digits)
         sheet.freeze_panes(1, 0)
-        sheet.autofilter(0, 0, height - 1, len(headings) - 1)
+        sheet.autofilter(0, 0, height + later - 1, len(headings) - 1)
         sheet.autofit(350)
 
 

@@ -21,7 +21,8 @@ _FIGURE_ROWS = 27
 def as_workbook(document: Document) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        summary = _SummarySheet(book)
+        cells = Cells(book)
+        summary = _SummarySheet(book, cells)
         summary.add_line(document.title, size=16)
         summary.add_line(document.subtitle)
         for section in document.sections:
@@ -31,15 +32,15 @@ def as_workbook(document: Document) -> bytes:
                 summary.add_part(part)
         summary.skip_row()
         summary.add_line(document.footer)
-    return content.getvalue()
+    return cells.completed(content.getvalue())
 
 
 class _SummarySheet:
     """The workbook's first sheet, which is written from the top down."""
 
-    def __init__(self, book: xlsxwriter.Workbook) -> None:
+    def __init__(self, book: xlsxwriter.Workbook, cells: Cells) -> None:
         self._book = book
-        self._cells = Cells(book)
+        self._cells = cells
         self._row = 0
         self._sheet = book.add_worksheet(_("Summary"))
         self._sheet.hide_gridlines(2)
@@ -97,7 +98,7 @@ class _SummarySheet:
         digits = [column.digits for column in table.columns]
         if table.sheet:
             own_sheet = self._book.add_worksheet(table.sheet)
-            self._cells.fill(own_sheet, headings, table.rows, digits)
+            self._cells.fill_quickly(own_sheet, headings, table.rows, digits)
             self.add_line(_("See the sheet “%(name)s”.") % {"name": table.sheet})
         else:
             self._row += self._cells.write(self._sheet, self._row, headings, table.rows, digits)

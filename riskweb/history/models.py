@@ -109,6 +109,7 @@ class Action(models.TextChoices):
     IMPORTED = "imported", _("Imported")
     JOB_ENDED = "job-ended", _("Task ended")
     BACKED_UP = "backed-up", _("Made a backup")
+    PRUNED = "pruned", _("Deleted an old run")
 
 
 class Event(models.Model):

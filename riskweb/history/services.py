@@ -8,8 +8,8 @@ from django.db.models import Model, QuerySet
 from django.utils import timezone
 
 from riskweb.accounts.access import Actor
-from riskweb.database.bulk import insert_columns
-from riskweb.history.models import Change
+from riskweb.database.bulk import BATCH, insert_columns
+from riskweb.history.models import Action, Change, Event
 
 M = TypeVar("M", bound=Model)
 Difference = dict[str, list[Any]]
@@ -66,13 +66,19 @@ def note_changes(
         "via": actor.via,
         "note": note,
     }
-    columns: dict[str, list[Any]] = {
-        **{name: [value] * len(differences) for name, value in same.items()},
-        "subject_id": list(differences),
-        "created": [difference is None for difference in differences.values()],
-        "fields": [difference or {} for difference in differences.values()],
-    }
-    insert_columns(Change, [columns])
+    ids = list(differences)
+    nothing: Difference = {}
+
+    def batch(some: list[int]) -> dict[str, list[Any]]:
+        return {
+            **{name: [value] * len(some) for name, value in same.items()},
+            "subject_id": some,
+            "created": [differences[pk] is None for pk in some],
+            "fields": [differences[pk] or nothing for pk in some],
+        }
+
+    starts = range(0, len(ids), BATCH)
+    insert_columns(Change, (batch(ids[start : start + BATCH]) for start in starts))
 
 
 def locked(record: M) -> M:
@@ -104,3 +110,15 @@ def history_of(record: Model) -> QuerySet[Change]:
     """Return the record's changes, newest first."""
     changes = Change.objects.filter(subject=record._meta.label_lower, subject_id=record.pk)
     return changes.select_related("user").order_by("-pk")
+
+
+def latest_change() -> tuple[Any, ...]:
+    """Return a value that is different after any change to any record."""
+    last = Change.objects.order_by("pk").values_list("pk", "at").last()
+    return (last, latest_import())
+
+
+def latest_import() -> int | None:
+    """Return the id of the last import's event. A long import may commit after a later edit."""
+    imports = Event.objects.filter(action=Action.IMPORTED)
+    return imports.order_by("pk").values_list("pk", flat=True).last()

@@ -60,7 +60,9 @@ class Attempt:
         if not self._update(state=state, message=message, progress=1, finished_at=timezone.now()):
             return False
         logger.info("%s: %s", self.job, state, extra={"fields": {"state": state}})
-        if self.job.user_id or self.job.is_urgent or state != State.DONE:
+        # Preparing a page is no more of an event than looking at one.
+        is_awaited = self.job.is_urgent and self.job.handler != "page"
+        if self.job.user_id or is_awaited or state != State.DONE:
             note_event(Action.JOB_ENDED, self.job.user, f"{self.job}: {state}")
         return True
 

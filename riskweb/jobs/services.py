@@ -1,7 +1,9 @@
 """The database is the record of a job; the broker only rings the worker's doorbell."""
 
 import logging
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import timedelta
 
 from django.conf import settings
@@ -14,11 +16,15 @@ from django.utils.translation import gettext as _
 from riskweb import logs
 from riskweb.accounts.models import User
 from riskweb.celery import app
+from riskweb.database.disk import is_disk_full
+from riskweb.database.locks import hold_lock
 from riskweb.jobs.attempt import Attempt, SupersededError, UnavailableError
 from riskweb.jobs.models import Job, State
 
 Handler = Callable[[Attempt], None]
 MAX_ATTEMPTS = 3
+_REST_SECONDS = 10
+_silent_until = 0.0
 HANDLERS: dict[str, Handler] = {}
 SCHEDULED: list[Callable[[], None]] = []
 logger = logging.getLogger(__name__)
@@ -33,6 +39,26 @@ def on_every_sweep(check: Callable[[], None]) -> Callable[[], None]:
     """Register a quick function that enqueues a job if one is due. Every worker calls it."""
     SCHEDULED.append(check)
     return check
+
+
+def enqueue_every(handler: str, interval: timedelta) -> None:
+    """Queue a job that nobody waits for, unless one is under way or began within the interval.
+
+    One that did not succeed is tried again within the hour.
+    """
+
+    def is_due() -> bool:
+        last = Job.objects.filter(handler=handler).order_by("pk").last()
+        if last is None:
+            return True
+        wait = interval if last.state == State.DONE else min(interval, timedelta(hours=1))
+        return last.is_over and last.created_at <= timezone.now() - wait
+
+    if is_due():
+        with transaction.atomic():
+            hold_lock(handler)  # Several schedulers may find it due at once.
+            if is_due():
+                enqueue(handler, urgent=False)
 
 
 def enqueue(
@@ -51,12 +77,19 @@ def enqueue(
 
 def _ring(job_id: int) -> None:
     """Tell the workers of a job. If that fails, the sweep tells them again later."""
+    global _silent_until
+    if time.monotonic() < _silent_until:
+        return
+    started = time.monotonic()
     try:
         with app.connection_for_write() as broker:
             broker.ensure_connection(max_retries=0)
             app.send_task("riskweb.perform", [job_id], connection=broker, retry=False)
     except Exception as error:
         logger.warning("The broker did not take job %s, which stays queued: %s", job_id, error)
+        # After waiting for a broker that hangs, spare the next requests that wait.
+        if time.monotonic() - started > 1:
+            _silent_until = time.monotonic() + _REST_SECONDS
 
 
 def run_urgent_jobs_then(job_id: int) -> None:
@@ -96,11 +129,22 @@ def _attempt(attempt: Attempt) -> None:
         attempt.end(State.REFUSED, " ".join(error.messages))
     except UnavailableError as error:
         attempt.end(State.FAILED, str(error))
-    except (OperationalError, InterfaceError):
+    except Exception as error:
+        _end_after_fault(attempt, error)
+
+
+def _end_after_fault(attempt: Attempt, error: Exception) -> None:
+    job_id = attempt.job.pk
+    if is_disk_full(error):
+        logger.exception("Job %s found the disk full", job_id)
+        # If even this cannot be written, the sweep queues the job again once there is room.
+        with suppress(OperationalError):
+            attempt.end(State.FAILED, _("The server’s disk is full, so nothing was saved."))
+    elif isinstance(error, OperationalError | InterfaceError):
         # Its heartbeat stops, so the sweep queues it again, unless the commit did get through.
         logger.exception("Job %s lost the database", job_id)
         connection.close()
-    except Exception:
+    else:
         logger.exception("Job %s failed", job_id)
         message = _("RiskWeb hit a fault and saved nothing. The log has the details (job %(id)s).")
         attempt.end(State.FAILED, message % {"id": job_id})

@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from riskweb.accounts.access import Actor, signed_in
 from riskweb.accounts.models import Invitation, Role, Token, User
 from riskweb.accounts.sites import site_names
+from riskweb.api.conditional import ConditionalUpdateMixin
 from riskweb.api.resources import StrictSerializer, validated_body
 from riskweb.people import services
 
@@ -30,6 +31,9 @@ class PersonSerializer(StrictSerializer, serializers.ModelSerializer):
     """An account, with its role and the sites that it is limited to."""
 
     site_ids = SiteIds(required=False, help_text="Empty for no limit.")
+    untie = serializers.BooleanField(
+        write_only=True, required=False, help_text="Free it from its OpenID Connect identity."
+    )
 
     class Meta:
         model = User
@@ -42,10 +46,11 @@ class PersonSerializer(StrictSerializer, serializers.ModelSerializer):
             "site_ids",
             *services.MAIL_FIELDS,
             *read_only_fields,
+            "untie",
         ]
 
 
-class People(mixins.UpdateModelMixin, viewsets.ReadOnlyModelViewSet):
+class People(ConditionalUpdateMixin, viewsets.ReadOnlyModelViewSet):
     """List, read and change accounts. For administrators."""
 
     queryset = User.objects.all()

@@ -154,7 +154,13 @@ def accept_invitation(invitation: Invitation, password: str | None, **identity: 
 
 @transaction.atomic
 def save_user(actor: Actor, user: User, values: dict[str, Any]) -> User:
-    """Change an account and return it, unless that would leave no active administrator."""
+    """Change an account and return it, unless that would leave no active administrator.
+
+    A true `untie` among the values frees it from its identity at the hospital's sign-in.
+    """
+    values = dict(values)
+    if values.pop("untie", False):
+        values["oidc_subject"] = ""
     actor.require_everywhere(Role.ADMINISTRATOR)
     # Without the lock, the last two administrators could demote each other at the same moment.
     hold_lock("users")

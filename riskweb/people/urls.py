@@ -1,6 +1,6 @@
 """The routes for signing in, for one's own account and for managing people."""
 
-from django.contrib.auth.views import LoginView, LogoutView
+from django.contrib.auth.views import LoginView
 from django.urls import path
 
 from riskweb.people import oidc, views
@@ -10,7 +10,7 @@ urlpatterns = [
     path("sign-in/forgotten/", views.forgotten_password, name="forgotten-password"),
     path("sign-in/oidc/", oidc.start, name="oidc-start"),
     path("sign-in/oidc/callback/", oidc.callback, name="oidc-callback"),
-    path("sign-out/", LogoutView.as_view(), name="sign-out"),
+    path("sign-out/", oidc.SignOut.as_view(), name="sign-out"),
     path("join/<slug:secret>/", views.join, name="join"),
     path("account/", views.account, name="account"),
     path("account/mail/", views.choose_mail, name="choose-mail"),

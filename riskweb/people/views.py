@@ -28,7 +28,8 @@ from riskweb.people.forms import (
     TokenForm,
     UserForm,
 )
-from riskweb.people.oidc import INVITATION, LINK_SECRET
+from riskweb.people.oidc import LINK_SECRET
+from riskweb.people.oidc_accounts import INVITATION
 from riskweb.web.forms import form_page, posted, run_button_action, submit
 
 

@@ -2,12 +2,18 @@
 
 import hashlib
 import json
+import logging
 import re
 from typing import Any
 from xml.etree import ElementTree
 
 from django.core.cache import cache
+from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
+
+from riskweb.web.drawing import RENDERER, ChartError
+
+logger = logging.getLogger(__name__)
 
 _SVG = "http://www.w3.org/2000/svg"
 _XLINK_HREF = "{http://www.w3.org/1999/xlink}href"
@@ -47,25 +53,26 @@ def number(field: str, title: str | None, **options: Any) -> dict[str, Any]:
 def inline_svg(spec: dict[str, Any], title: str) -> SafeString:
     """Return the chart as SVG markup that scales with its container, cached for an hour.
 
-    A mark's `description` becomes its tooltip.
+    A mark's `description` becomes its tooltip. If it cannot be drawn, a notice stands for it.
     """
     spec_json = _as_json({**spec, "config": _STYLE})
     title = _FORBIDDEN_IN_XML.sub(" ", title)
     digest = hashlib.sha256(f"{title}{spec_json}".encode()).hexdigest()
-    svg = cache.get_or_set(f"chart:{digest}", lambda: _draw_svg(spec_json, title), 3600)
+    try:
+        svg = cache.get_or_set(f"chart:{digest}", lambda: _draw_svg(spec_json, title), 3600)
+    except ChartError as error:
+        return format_html('<p class="notice error">{}</p>', error.message)
     # Safe, since ElementTree escapes every text and attribute.
     return mark_safe(str(svg))
 
 
 def as_png(spec: dict[str, Any]) -> bytes:
-    """Return the chart as a PNG image on a white background."""
-    import vl_convert
-
+    """Return the chart as a PNG image on a white background, or raise ChartError."""
     spec_json = _as_json({**spec, "config": _STYLE | {"background": "white"}})
     # A report's PDF and its workbook have the same pictures.
     png = cache.get_or_set(
         f"chart-png:{hashlib.sha256(spec_json.encode()).hexdigest()}",
-        lambda: vl_convert.vegalite_to_png(spec_json, scale=2.5, allowed_base_urls=[]),
+        lambda: _draw("png", spec_json),
         300,
     )
     return bytes(png or b"")
@@ -84,11 +91,16 @@ def _cleaned(value: Any) -> Any:
     return list(map(_cleaned, value)) if isinstance(value, list | tuple) else value
 
 
-def _draw_svg(spec_json: str, title: str) -> str:
-    import vl_convert  # Slow to load, and only pages with a chart need it.
+def _draw(kind: str, spec_json: str) -> bytes:
+    try:
+        return RENDERER.draw(kind, spec_json)
+    except ChartError as error:
+        logger.error("A chart could not be drawn: %s", error.cause)
+        raise
 
-    # With no allowed addresses, a chart cannot make the server fetch anything.
-    root = ElementTree.fromstring(vl_convert.vegalite_to_svg(spec_json, allowed_base_urls=[]))
+
+def _draw_svg(spec_json: str, title: str) -> str:
+    root = ElementTree.fromstring(_draw("svg", spec_json))
     for element in root.iter():
         element.attrib.pop("role", None)
         element.attrib.pop("aria-roledescription", None)

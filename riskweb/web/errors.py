@@ -9,6 +9,8 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt
 
+from riskweb.database.disk import is_disk_full
+
 logger = logging.getLogger(__name__)
 
 
@@ -58,9 +60,10 @@ def server_error(request: HttpRequest) -> HttpResponse:
 def database_unavailable(request: HttpRequest, error: Exception) -> HttpResponse:
     """Log that the database did not answer, and return a 503 that asks for a retry."""
     logger.error("The database did not answer", exc_info=error)
-    response = error_response(
-        request, 503, "unavailable", _("The database does not answer. Try again shortly.")
-    )
+    message = _("The database does not answer. Try again shortly.")
+    if is_disk_full(error):
+        message = _("The server’s disk is full, so nothing was saved. Tell an administrator.")
+    response = error_response(request, 503, "unavailable", message)
     response["Retry-After"] = 5
     return response
 

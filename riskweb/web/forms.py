@@ -19,6 +19,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from riskweb.text import tidy
+from riskweb.web.conflicts import reconcile, shown_values
 
 
 class StyledField(forms.BoundField):
@@ -53,6 +54,22 @@ class Renderer(TemplatesSetting):
 
 class Checkboxes(forms.CheckboxSelectMultiple):
     template_name = "forms/choices.html"
+
+
+class LongCheckboxes(Checkboxes):
+    """Checkboxes for what may be thousands of records with a `name`, written as in `LongSelect`."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        choices: Any = self.choices
+        chosen = set(self.format_value(value))
+        boxes = [
+            f'<label class="choice"><input type="checkbox" name="{html.escape(name)}" value="{pk}"'
+            f"{' checked' if str(pk) in chosen else ''}> <span>{html.escape(label)}</span></label>"
+            for pk, label in choices.queryset.values_list("pk", "name")
+        ]
+        if not boxes:
+            return super().render(name, value, attrs, renderer)
+        return format_html('<div class="choices">{}</div>', SafeString("\n".join(boxes)))
 
 
 class Radios(forms.RadioSelect):
@@ -202,10 +219,12 @@ def form_page(
 
     `done` replaces the message "Saved.", and `context` goes to the template.
     """
+    shown = shown_values(form)
+    reconcile(form)
     if destination := submit(form, service):
         messages.success(request, done or _("Saved."))
         return redirect(destination)
-    return render(request, template, {"form": form, **context})
+    return render(request, template, {"form": form, "shown_values": shown, **context})
 
 
 def run_button_action(request: HttpRequest, service: Callable[[], Any], done: str = "") -> Any:

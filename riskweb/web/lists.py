@@ -7,6 +7,7 @@ from typing import Any, Self
 import django_filters
 import django_tables2 as tables
 from django import forms
+from django.core.paginator import Page, Paginator
 from django.core.validators import MaxValueValidator
 from django.db.models import Count, F, OrderBy, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
@@ -15,7 +16,7 @@ from django.utils.translation import gettext_lazy as _
 
 from riskweb.accounts.access import signed_in, visible
 from riskweb.accounts.scope import Scope
-from riskweb.text import fold
+from riskweb.text import searchable
 from riskweb.web.forms import LongSelect, SuggestionInput
 
 # The `attrs` of a column of numbers, and of a column that narrow screens leave out.
@@ -42,9 +43,27 @@ class StableTableData(tables.data.TableQuerysetData):
         if keys:
             self.data = self.data.order_by(*keys, "pk")
 
+    def __getitem__(self, key: Any) -> Any:
+        return _by_ids(self.data, key) if isinstance(key, slice) else self.data[key]
+
     @property
     def ordering(self) -> None:
         """Return None, so that the queryset keeps its own order until a column is chosen."""
+
+
+class WidePaginator(Paginator):
+    """A paginator for rows that have many columns or joins."""
+
+    def page(self, number: Any) -> Page:
+        page = super().page(number)
+        start = (page.number - 1) * self.per_page
+        page.object_list = _by_ids(self.object_list, slice(start, start + self.per_page))
+        return page
+
+
+def _by_ids(rows: Any, part: slice) -> QuerySet:
+    """Return a slice of ordered rows. Sorting and skipping only their ids is far quicker."""
+    return rows.filter(pk__in=list(rows.values_list("pk", flat=True)[part]))
 
 
 def _nulls_last(key: str) -> OrderBy:
@@ -78,7 +97,7 @@ class SearchFilter(django_filters.CharFilter):
     def condition(self, text: str) -> Q:
         """Return the condition that a row holds every word of the text."""
         lookup = f"{self.field_name}__contains"
-        return Q(*[(lookup, word) for word in fold(text).split()])
+        return Q(*[(lookup, word) for word in searchable(text).split()])
 
 
 class IdFilter(django_filters.NumberFilter):

@@ -13,7 +13,9 @@ from django.http import HttpRequest, HttpResponseBase
 from django_htmx.http import HttpResponseClientRefresh
 
 from riskweb import logs
+from riskweb.database.disk import is_disk_full
 from riskweb.web.errors import database_unavailable
+from riskweb.web.timing import count_response
 
 logger = logging.getLogger(__name__)
 
@@ -47,11 +49,12 @@ class RequestMiddleware:
                 "status": response.status_code,
                 "ms": round(1000 * (time.perf_counter() - started)),
             }
+            count_response(request, response.status_code, time.perf_counter() - started)
             logger.info("%(method)s %(path)s %(status)s", fields, extra={"fields": fields})
         return response
 
     def process_exception(self, request: HttpRequest, error: Exception) -> Any:
-        if isinstance(error, OperationalError | InterfaceError):
+        if isinstance(error, OperationalError | InterfaceError) or is_disk_full(error):
             return database_unavailable(request, error)
         return None
 

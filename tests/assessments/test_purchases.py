@@ -1,6 +1,7 @@
 """A buying decision in the pages: from the register's models, with amounts, and in a hierarchy."""
 
-from datetime import date
+from datetime import date, timedelta
+from itertools import count
 
 import pytest
 
@@ -10,7 +11,7 @@ from assessments.studies.initial_documents import worked_examples
 from assessments.studies.services import create_study
 from assessments.studies.sheets import question_count
 from engine.registry import compute
-from tests.helpers import OPERATOR, device, failures, history_covers, starter
+from tests.helpers import OPERATOR, device, history_covers, order, starter
 
 START = date(2021, 1, 1)
 
@@ -18,10 +19,13 @@ START = date(2021, 1, 1)
 @pytest.fixture
 def pumps(db):
     history_covers(START, date(2025, 12, 31))
+    # Spread over the five years, since a month with no order counts as a gap in the records.
+    days = (START + timedelta(days=21 * number) for number in count())
     for model, units, each in (("Weak", 8, 10), ("Sound", 6, 1)):
         for _unit in range(units):
             unit = device(model=model, in_service_on=START, replacement_cost=2000)
-            failures(unit, each, START)
+            for _failure in range(each):
+                order(unit, next(days))
     device(model="New", in_service_on=START, replacement_cost=1000)
     return starter("infusion-pump")
 

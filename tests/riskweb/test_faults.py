@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import sqlite3
 import uuid
 from contextlib import closing
@@ -144,6 +145,36 @@ def test_redis_emptied_and_stopped_with_jobs_queued(system):
         assert worker.poll() is None
     assert (devices(api) - before, job_of(system, run)[1:]) == (60, (1, 1))
     assert is_kept()
+
+
+def test_redis_frozen_with_its_connections_open(system):
+    api, before = system.api, devices(system.api)
+    with system.service("worker") as worker:
+        assert_whole(api, api.start_run())
+        system.redis.send_signal(signal.SIGSTOP)
+        try:
+            # Without a timeout on its sockets, the server would never answer these.
+            upload = api.start_import(inventory())
+            run, is_kept = api.start_run(), save_a_rating(api)
+        finally:
+            system.redis.send_signal(signal.SIGCONT)
+        assert api.ending(upload)["counts"]["created"] == devices(api) - before == 60
+        assert api.ending(run)["state"] == "done"
+        assert worker.poll() is None
+    assert job_of(system, run)[1:] == (1, 1)
+    assert is_kept()
+
+
+def test_the_databases_disk_full_in_an_import_and_a_request(system):
+    api, before, text = system.api, devices(system.api), inventory()
+    with system.service("worker"):
+        with system.full_disk("history_change"):
+            assert "disk is full" in api.ending(api.start_import(text))["message"]
+            refused = api.post(f"{api.address}/api/v1/devices/", json={"name": "Ventilator"})
+            assert (refused.status_code, devices(api)) == (503, before)
+            assert "disk is full" in refused.text
+        assert api.ending(api.start_import(text))["counts"]["created"] == 60
+    assert devices(api) - before == 60
 
 
 def test_two_workers_and_every_task_delivered_again(system):

@@ -14,6 +14,7 @@ PUBLIC = {
     "join",
     "forgotten-password",
     "health",
+    "metrics",
     "schema",
     "api-docs",
     "no-resource",
@@ -49,7 +50,7 @@ PAGES = {
 API_WRITERS = {
     "viewer": """site results lines methods me token export reliability working summary since
         queue disagreements actions groups calendar calendar-months proposed-calendar inspection
-        checklist monitoring forecast-units compare-models""",
+        checklist monitoring forecast-units compare-models device-fhir""",
     "engineer": """device device-bulk failure-mode rating work-order work-order-bulk recall
         comment recall-match import import-preview import-remarks import-start names duplicates
         place-orders workbook causes retire-unlisted routine routine-task""",

@@ -1,0 +1,1 @@
+"""The register as HL7 FHIR R4 Device resources."""

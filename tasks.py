@@ -78,7 +78,8 @@ def main(task: str = "", *arguments: str) -> None:
     if task == "run":
         call("riskweb serve --demo", *arguments)
     elif task == "test":
-        call(f"pytest {IN_PARALLEL}", *arguments)
+        # The tests start hundreds of processes, and each would compile the whole source again.
+        call(f"pytest {IN_PARALLEL}", *arguments, PYTHONDONTWRITEBYTECODE="")
     else:
         for linter in LINTERS:
             call(linter, DATABASE_URL="")

@@ -1,4 +1,4 @@
-"""A health system of 100,000 devices and one of a tenth that size, side by side.
+"""A health system of 100,000 devices, with one of a tenth that size beside it unless --alone.
 
     DATABASE_URL=postgres://... REDIS_URL=redis://... python -m benchmarks.scale
 
@@ -52,9 +52,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--devices", type=int, default=100_000)
     parser.add_argument("--keep", action="store_true", help="leave the databases, to profile")
+    parser.add_argument("--alone", action="store_true", help="leave out the smaller system")
     options = parser.parse_args()
     if not (os.environ.get("DATABASE_URL") and os.environ.get("REDIS_URL")):
         parser.error("Set DATABASE_URL and REDIS_URL.")
+    if options.alone:
+        for name, figure in measured(options.devices, keep=options.keep).items():
+            print(f"{name:56}{figure:10.4g}")
+        return
     small_size = options.devices // 10
     large_size = options.devices
     small = measured(small_size, keep=options.keep)

@@ -24,7 +24,8 @@ settings.load_profile("seeded")
 
 def pytest_collection_modifyitems(items):
     """The slowest files start first, or one worker would end the run alone."""
-    slowest = ("tests/browser/", "test_schema.py", "test_routes.py", "test_integrator.py")
+    files = "sites faults schema routes blind backup released_data integrator"
+    slowest = ("tests/browser/", *(f"test_{name}.py" for name in files.split()))
     items.sort(key=lambda item: not any(name in item.nodeid for name in slowest))
 
 

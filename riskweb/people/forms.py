@@ -51,14 +51,15 @@ class UserForm(SiteLimitForm, forms.ModelForm):
         model = User
         fields = ["name", "role", "email", "is_active", "site_ids"]
 
-    def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options)
-        if self.instance.oidc_subject:
-            self.fields["untie"] = forms.BooleanField(
-                label=_("Untie it from the hospital’s sign-in"),
-                help_text=_("To tie it to a new identity, then give them a password link."),
-                required=False,
-            )
+
+class TiedUserForm(UserForm):
+    """The same, for an account that is tied to the hospital's sign-in."""
+
+    untie = forms.BooleanField(
+        label=_("Untie it from the hospital’s sign-in"),
+        help_text=_("To tie it to a new identity, then give them a password link."),
+        required=False,
+    )
 
 
 class MailForm(forms.Form):

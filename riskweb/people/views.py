@@ -25,6 +25,7 @@ from riskweb.people.forms import (
     InvitationForm,
     JoinForm,
     MailForm,
+    TiedUserForm,
     TokenForm,
     UserForm,
 )
@@ -109,7 +110,7 @@ def edit_person(request: HttpRequest, pk: int) -> HttpResponse:
 
     return form_page(
         request,
-        UserForm(posted(request), instance=person),
+        (TiedUserForm if person.oidc_subject else UserForm)(posted(request), instance=person),
         save_person,
         title=str(person),
         section="people",

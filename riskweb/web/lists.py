@@ -63,7 +63,10 @@ class WidePaginator(Paginator):
 
 def _by_ids(rows: Any, part: slice) -> QuerySet:
     """Return a slice of ordered rows. Sorting and skipping only their ids is far quicker."""
-    return rows.filter(pk__in=list(rows.values_list("pk", flat=True)[part]))
+    # Unless it is selected, PostgreSQL takes an annotation that comes to a constant for a position.
+    sorted_by = {key.lstrip("-") for key in rows.query.order_by if isinstance(key, str)}
+    selected = rows.values_list("pk", *sorted_by.intersection(rows.query.annotations))
+    return rows.filter(pk__in=[row[0] for row in selected[part]])
 
 
 def _nulls_last(key: str) -> OrderBy:

@@ -7,6 +7,7 @@ from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 
+from assessments.models import Forecast
 from devices.models import Device
 from maintenance.models import Alert, Booking, Calendar, ChangeTally, Monitor, MonthTally
 from riskweb.history.models import Event
@@ -50,7 +51,9 @@ def test_every_kind_of_job_can_fail_at_its_end_and_be_done_again(
         attempt_properly(attempt)
 
     monkeypatch.setattr(jobs, "_attempt", fail_once_first)
-    make_everything(users, work)
+    records = make_everything(users, work)
+    forecast = Forecast.objects.filter(pk=records["forecasts"].pk)
+    forecast.update(rankings_job=jobs.enqueue("forecast-rankings"))
     manager = api("manager")
     file = SimpleUploadedFile("list.csv", b"Tag,Name\n7,Ventilator\n")
     upload = manager.post("/api/v1/imports/", {"kind": "devices", "file": file}, "multipart").data

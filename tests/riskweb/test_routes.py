@@ -50,10 +50,10 @@ PAGES = {
 API_WRITERS = {
     "viewer": """site results lines methods me token export reliability working summary since
         queue disagreements actions groups calendar calendar-months proposed-calendar inspection
-        checklist monitoring forecast-units compare-models device-fhir""",
+        checklist monitoring forecast-units compare-models""",
     "engineer": """device device-bulk failure-mode rating work-order work-order-bulk recall
         comment recall-match import import-preview import-remarks import-start names duplicates
-        place-orders workbook causes retire-unlisted routine routine-task""",
+        place-orders workbook causes retire-unlisted routine routine-task device-fhir""",
     "manager": """type type-reliability type-merge type-split assessment assessment-copy run
         plan assessment-open-review panelist override approval report report-pdf report-xlsx
         study study-start

@@ -35,7 +35,8 @@ class Command(BaseCommand):
             "--url", help="the address that people use, such as https://riskweb.hospital.example"
         )
 
-    def handle(self, *, port: int, host: str = _LOOPBACK, **options: Any) -> None:
+    def handle(self, *, port: int, **options: Any) -> None:
+        host = options.get("host", _LOOPBACK)
         server = _server(host, port)
         own_address = f"http://{_LOOPBACK if host == '0.0.0.0' else host}:{server.effective_port}"
         address = settings.PUBLIC_URL or own_address

@@ -62,8 +62,9 @@ class LongCheckboxes(Checkboxes):
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         choices: Any = self.choices
         chosen = set(self.format_value(value))
+        box = f'<input type="checkbox" class="form-check-input" name="{html.escape(name)}"'
         boxes = [
-            f'<label class="choice"><input type="checkbox" name="{html.escape(name)}" value="{pk}"'
+            f'<label class="choice">{box} value="{pk}"'
             f"{' checked' if str(pk) in chosen else ''}> <span>{html.escape(label)}</span></label>"
             for pk, label in choices.queryset.values_list("pk", "name")
         ]

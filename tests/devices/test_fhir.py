@@ -135,6 +135,10 @@ def test_another_systems_devices_are_read(as_lines):
     assert "defibrillator" in register("device_type__library_key")[1]
 
 
+def test_a_device_whose_kind_is_misspelt_is_not_lost():
+    assert counts(imported(json.dumps(FOREIGN).replace('"Device"', '"device "', 1)))["created"] == 2
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [

@@ -31,8 +31,9 @@ def fhir_sheet(columns: list[str], content: bytes) -> Sheet | None:
     by_address = {}
     for address, resource in entries:
         by_address[address] = by_address[_relative_address(resource)] = resource
+    # A misspelt "device " must not be left out in silence, as other kinds of resource are.
     devices = [
-        resource for _address, resource in entries if resource.get("resourceType") == "Device"
+        found for _address, found in entries if key(_text(found, "resourceType")) == "device"
     ]
     if not devices:
         raise ValidationError(_("This FHIR file holds no Device resource."))

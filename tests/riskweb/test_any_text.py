@@ -161,7 +161,7 @@ def test_a_calendar_keeps_text_inside_its_event(work):
 
     @settings(max_examples=50)
     @given(STORABLE)
-    @example(f"{NASTY}\r\nEND:VEVENT\r\nBEGIN:VTODO")
+    @example(f"{NASTY}\r\nEND:VEVENT\r\nBEGIN:VJOURNAL")
     def export_with(text):
         Device.objects.filter(pk=unit.pk).update(name=text, department=text)
         content = as_icalendar(Booking.objects.filter(device=unit), "calendar", date.today())

@@ -14,6 +14,9 @@ from celery import Celery
 from tests.deployment import Deployment
 from tests.servers import Api, administrators_token, own_environment, riskweb, serving, wait_for
 
+# The tests share one system, and the test of a full disk leaves a job that has failed.
+UNFINISHED_JOBS = "SELECT 1 FROM jobs_job WHERE state IN ('queued', 'running')"
+
 
 @pytest.fixture(scope="module")
 def system(tmp_path_factory):
@@ -189,7 +192,7 @@ def test_two_workers_and_every_task_delivered_again(system):
             sender.conf.broker_transport_options = {"global_keyprefix": "riskweb:"}
             for run in runs * 3:
                 sender.send_task("riskweb.perform", [job_of(system, run)[0]])
-        wait_for(lambda: not system.sql("SELECT 1 FROM jobs_job WHERE state <> 'done'"))
+        wait_for(lambda: not system.sql(UNFINISHED_JOBS))
     for run in runs:
         assert_whole(api, run)
         assert job_of(system, run)[1:] == (1, 1)

@@ -129,9 +129,17 @@ class DeviceTable(Table):
 
 def duplicate_groups(scope: Scope) -> list[tuple[tuple[Device, ...], list[str]]]:
     """Return the groups of devices that share a number, each with which: "tag", "serial"."""
-    repeating = scope.narrow(Device.objects.all()).repeating()
+    in_scope = scope.narrow(Device.objects.all())
+    # The groups are made from today's records, so one that was just settled is gone at once.
+    ids = prepared_if_large(
+        ("repeating", scope),
+        lambda: list(in_scope.repeating().values_list("pk", flat=True)),
+        version=state_of(Device),
+        may_lag=True,
+    )
+    repeating = in_scope.active().select_related("site", "device_type").in_bulk(ids)
     by_number = defaultdict(list)
-    for device in repeating.select_related("site", "device_type").order_by("pk"):
+    for _pk, device in sorted(repeating.items()):
         by_number["tag", device.tag_key].append(device)
         by_number["serial", device.serial_key].append(device)
     groups: dict[tuple[Device, ...], list[str]] = defaultdict(list)

@@ -48,6 +48,7 @@ STORABLE = st.text(
     st.characters(codec="utf-8", exclude_characters="\x00") | st.sampled_from(NASTY), max_size=30
 )
 ANY = st.text(st.characters() | st.sampled_from(f"{NASTY}\x00\ud800"), max_size=30)
+NOT_EMPTY = st.text(st.characters() | st.sampled_from(NASTY), min_size=10, max_size=30)
 FAILED = "could not be drawn"
 
 
@@ -103,14 +104,39 @@ def test_every_chart_of_a_stored_study_is_drawn(method, work):
     start_study_run(OPERATOR, study)
     work()
     run = Run.of_studies.get()
-    run.result = renamed(run.result, NASTY)
-    charts = list(charts_of(run))
-    assert "Ease of" in str(charts) or method == "inspection-plan"  # Its chart has no names.
-    for title, spec in charts:
-        assert FAILED not in inline_svg(spec, title)
+    stored = run.result
+
+    @settings(max_examples=3)
+    @given(NOT_EMPTY)
+    @example(NASTY)
+    def draw_with(text):
+        run.result = renamed(stored, f"{text} Marker")
+        charts = list(charts_of(run))
+        assert "Marker" in str(charts) or method == "inspection-plan"  # Its chart has no names.
+        for title, spec in charts:
+            assert FAILED not in inline_svg(spec, title)
+
+    draw_with()
 
 
-def test_every_page_and_file_of_the_fleet_is_made(users, work, pages):
+def with_text_added(value, text):
+    """A chart, with the text put inside each label that shows a user's words."""
+    if isinstance(value, list):
+        return [with_text_added(entry, text) for entry in value]
+    if isinstance(value, dict):
+        return {key: with_text_added(entry, text) for key, entry in value.items()}
+    return value.replace("😀", text) if isinstance(value, str) else value
+
+
+def test_every_page_and_file_of_the_fleet_is_made(users, work, pages, monkeypatch):
+    specs = []
+    draw = RENDERER.draw
+
+    def noting(kind, spec):
+        specs.append(json.loads(spec))
+        return draw(kind, spec)
+
+    monkeypatch.setattr(RENDERER, "draw", noting)
     records = make_everything(users, work, ON_ONE_LINE, NASTY)
     assert set(Job.objects.values_list("state", flat=True)) == {"done"}
     client = pages("administrator")
@@ -121,6 +147,16 @@ def test_every_page_and_file_of_the_fleet_is_made(users, work, pages):
             assert FAILED.encode() not in content, address
             charts += b"mark-group" in content
     assert charts >= 5
+    with_names = [spec for spec in specs if with_text_added(spec, "") != spec]
+    assert len(with_names) >= 3
+
+    @settings(max_examples=3)
+    @given(NOT_EMPTY)
+    def draw_with(text):
+        for spec in with_names:
+            assert FAILED not in inline_svg(with_text_added(spec, text), text)
+
+    draw_with()
 
 
 def document_with(text):

@@ -6,11 +6,13 @@ import pytest
 from django.core.cache import caches
 
 from devices import size
+from devices.models import Device
+from devices.units.services import mark_as_distinct
 from riskweb.history.models import Event
 from riskweb.jobs.models import Job
 from riskweb.people.services import save_user
 from tests.everything import addresses_of, make_everything
-from tests.helpers import OPERATOR, device, order, rate, reviewed, seat, starter
+from tests.helpers import OPERATOR, device, imported, order, rate, reviewed, seat, starter
 from tests.routes import text_of
 
 WAITS = 'id="job"'
@@ -46,7 +48,7 @@ def opened(client, address, work):
 def test_every_page_comes_to_what_a_small_fleet_gets_at_once(users, work, pages, monkeypatch):
     client = pages("manager")
     names = """dashboard review reliability replacement calendar proposed-calendar sign-off compare
-        forecast assessment waiting-orders devices"""
+        forecast assessment waiting-orders devices duplicates"""
     every = addresses_of(make_everything(users, work))
     addresses = [address for name, address in every if name in names.split()]
 
@@ -104,3 +106,13 @@ def test_if_the_worker_leaves_nothing_the_page_works_it_out_itself(large, pages)
     assert WAITS in client.get("/reliability/").text
     Job.objects.update(state="failed", finished_at=Job.objects.get().created_at)
     assert "Ventilator" in client.get("/reliability/").text
+
+
+def test_a_settled_pair_of_duplicates_is_gone_before_the_worker_has_looked_again(
+    large, pages, work
+):
+    imported("Tag,Name\nA1,Pump\nA1,Pump 2\nB2,Cot\nB2,Cot 2\n")
+    client = pages("engineer")
+    assert opened(client, "/devices/duplicates/", work).text.count("Same tag") == 2
+    mark_as_distinct(OPERATOR, [unit.pk for unit in Device.objects.filter(asset_tag="A1")])
+    assert client.get("/devices/duplicates/").text.count("Same tag") == 1

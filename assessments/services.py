@@ -105,7 +105,7 @@ def save_panelist(actor: Actor, panelist: Panelist | None, values: Mapping[str, 
     stored = locked(panelist) if panelist else None
     actor.require(Role.MANAGER, of=stored.assessment if stored else values.get("assessment"))
     if stored and values.get("assessment", stored.assessment) != stored.assessment:
-        raise ValidationError({"assessment": _("A seat stays with its assessment.")})
+        raise ValidationError({"assessment": _("An expert stays with their assessment.")})
     if "user" in values:
         _check_account(stored, values["user"])
     if "name" in values or not stored:
@@ -124,7 +124,7 @@ def _check_account(stored: Panelist | None, user: User | None) -> None:
     # Whoever took the seat over could read its ratings.
     if stored and stored.assessment.is_blind and stored.ratings.filter(carried=False).exists():
         message = _(
-            "This seat holds blind ratings, so it keeps its account until the review opens."
+            "This expert has given blind ratings, so their account stays until the review opens."
         )
         raise ValidationError({"user": message})
 

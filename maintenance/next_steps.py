@@ -22,7 +22,7 @@ _NOTICE = timedelta(days=30)
 def _steps(user: User, run: Run) -> Iterator[Step]:
     overdue = user.scope.narrow(Booking.objects.in_force()).overdue(timezone.localdate()).count()
     if overdue:
-        text = _("Devices overdue for a visit: %(n)s.")
+        text = _("Devices overdue for an inspection: %(n)s.")
         address = reverse("calendar", query={"state": "overdue"})
         yield Step(text % {"n": f"{overdue:,}"}, _("Open the calendar"), address)
     if not rights(user, run)["manager"]:

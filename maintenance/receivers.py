@@ -42,7 +42,7 @@ def _after_merge(
     after = _usual_months(target)
     if after > before:
         message = _(
-            "The units of “%(source)s” would be inspected every %(after)g months, and not every "
+            "The devices of “%(source)s” would be inspected every %(after)g months, and not every "
             "%(before)g. Give both types the same intervals first."
         )
         raise ValidationError(message % {"source": source, "before": before, "after": after})

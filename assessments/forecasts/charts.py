@@ -48,7 +48,7 @@ def gains_chart(rules: Sequence[RuleRecord]) -> dict[str, Any]:
     }
     return _SIZE | {
         "encoding": {
-            "x": number("x", _("Top share of the units"), **_PERCENT),
+            "x": number("x", _("Top share of the devices"), **_PERCENT),
             "y": number("y", _("Share of the repairs"), **_PERCENT),
         },
         "layer": [_guide([(0, 0), (1, 1)]), _guide([(TOP, 0), (TOP, 1)]), lines],

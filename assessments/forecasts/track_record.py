@@ -27,7 +27,7 @@ from engine.methods.inclusion_scores import equipment_management
 RULES = {
     FORECAST: gettext_lazy("The forecast"),
     "last_year": gettext_lazy("Last year’s count"),
-    "own_rate": gettext_lazy("The unit’s own rate"),
+    "own_rate": gettext_lazy("The device’s own rate"),
     "type_mean": gettext_lazy("The type’s mean"),
     "age": gettext_lazy("Oldest first"),
     "fennigkoh_smith": gettext_lazy("Fennigkoh-Smith"),
@@ -139,13 +139,13 @@ def verdict_on(record: TrackRecord) -> Verdict:
     words = {"own": f"{own.top_fifth:.0%}", "rule": best.label, "other": f"{best.top_fifth:.0%}"}
     if own.top_fifth < best.top_fifth + _CLEAR_LEAD:
         text = _(
-            "At picking units it has done no better here than “%(rule)s”: its top fifth had "
+            "At picking devices it has done no better here than “%(rule)s”: its top fifth had "
             "%(own)s of the next year’s repairs, against %(other)s."
         )
         return Verdict(text % words)
     text = (
         _(
-            "In past years its top fifth of the units had %(own)s of the repairs that followed. "
+            "In past years its top fifth of the devices had %(own)s of the repairs that followed. "
             "The next best rule, “%(rule)s”, had %(other)s."
         )
         % words

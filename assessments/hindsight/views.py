@@ -137,13 +137,13 @@ def _chart(curves: Mapping[str, list[float]]) -> dict[str, Any]:
             {
                 "data": {"values": [{"units": TOP}]},
                 "mark": {"type": "rule", "color": "#c2cbd3", "aria": False},
-                "encoding": {"x": number("units", _("Top share of the units"), **percent)},
+                "encoding": {"x": number("units", _("Top share of the devices"), **percent)},
             },
             {
                 "data": {"values": points},
                 "mark": {"type": "line", "aria": False},
                 "encoding": {
-                    "x": number("units", _("Top share of the units"), **percent),
+                    "x": number("units", _("Top share of the devices"), **percent),
                     "y": number("share", _("Share that fell on them"), **percent),
                     "color": by_ranking([ACCENT, "#b86b00", "#6b4fbb", MUTED]),
                     "strokeDash": by_ranking([[1, 0], [7, 3], [7, 3, 2, 3], [2, 3]]),

@@ -58,7 +58,7 @@ class Assessment(models.Model):
     uses_records = models.BooleanField(
         _("use work orders and recalls"),
         default=True,
-        help_text=_("Otherwise only the ratings and the register count."),
+        help_text=_("Otherwise only the ratings and the inventory count."),
     )
     settings = OrderedJSON(_("settings"), default=dict, blank=True)
     weight_sources = OrderedJSON(default=list, blank=True)

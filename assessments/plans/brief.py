@@ -49,9 +49,9 @@ def build_brief(plan: Plan) -> Document:
     ]
     return Document(
         title=_("Replacement plan: %(name)s") % {"name": Truncator(plan.name).chars(60)},
-        subtitle=_("Brief for the finance director. %(status)s, on the register of %(day)s.")
+        subtitle=_("Brief for the finance director. %(status)s, on the inventory of %(day)s.")
         % facts,
-        footer=_("%(status)s · RiskWeb run %(run)s. Prices are the register’s, not quotes.")
+        footer=_("%(status)s · RiskWeb run %(run)s. Prices are the inventory’s, not quotes.")
         % facts,
         sections=[
             Section("", [*_the_request(plan), *_by_type(plan, first_year, funded.filter(year=1))]),

@@ -57,14 +57,14 @@ def criterion_of(panelist: Panelist, answer: Answer) -> Criterion:
     names_too_much = subject.device_type_id and (subject.failure_mode_id or subject.device_id)
     if names_an_item or names_too_much or not subject.is_in_the_fleet:
         raise ValidationError(
-            _("Rate a type, a failure mode, a unit, or a failure mode on a unit.")
+            _("Rate a type, a failure mode, a device, or a failure mode on a device.")
         )
     criterion = _criterion_named(assessment, answer.criterion, ())
     if criterion.of_child != bool(subject.failure_mode_id):
         message = (
             _("%(id)s is rated on a failure mode.")
             if criterion.of_child
-            else _("%(id)s is rated on a type or a unit.")
+            else _("%(id)s is rated on a type or a device.")
         )
         raise ValidationError({"criterion": message % {"id": criterion.id}})
     return criterion

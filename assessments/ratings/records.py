@@ -24,7 +24,7 @@ def record_summaries(facts: Mapping[str, Any] | None, settings: RecordSettings) 
         time = months(facts["repeat_months"])
         summaries["O2"] = _("Returns after %(time)s on average") % {"time": time}
         if facts["repeat_months"] > 12 * MOST_YEARS:
-            summaries["O2"] = _("Seldom or never returns on the same unit")
+            summaries["O2"] = _("Seldom or never returns on the same device")
     if facts["repair_hours"] is not None:
         summaries["S3"] = _("%(amount)s on average") % {"amount": hours(facts["repair_hours"])}
     if facts["loss"] is not None:
@@ -35,13 +35,13 @@ def record_summaries(facts: Mapping[str, Any] | None, settings: RecordSettings) 
 def _failure_frequency(facts: Mapping[str, Any]) -> str:
     counts = {"failures": f"{facts['failures']:,.0f}", "years": f"{facts['unit_years']:,.0f}"}
     if not facts["failures"]:
-        return _("None in %(years)s unit-years") % counts
+        return _("None in %(years)s device-years") % counts
     if facts["unit_years"] > MOST_YEARS * facts["failures"]:
-        return _("Rarely (%(failures)s in %(years)s unit-years)") % counts
+        return _("Rarely (%(failures)s in %(years)s device-years)") % counts
     counts["time"] = months(12 * facts["unit_years"] / facts["failures"])
     if facts["by_mode"]:
-        return _("Every %(time)s (%(failures)s in %(years)s unit-years)") % counts
-    return _("Any failure: every %(time)s (%(failures)s in %(years)s unit-years)") % counts
+        return _("Every %(time)s (%(failures)s in %(years)s device-years)") % counts
+    return _("Any failure: every %(time)s (%(failures)s in %(years)s device-years)") % counts
 
 
 def records_by_mode(device_type: DeviceType | None) -> dict[int, dict[str, str]]:

@@ -156,7 +156,8 @@ def _risk_and_importance(run: Run, results: summary.Results) -> Section:
     # In print, the marks link to nothing.
     spec = maintenance_diagram(summary.by_type(results), run.settings, link=lambda mark: "")
     caption = _(
-        "TI-RPI diagram: a mark for each type, sized by its units. A dotted ring means borderline."
+        "TI-RPI diagram: a mark for each type, sized by its devices. A dotted ring means "
+        "borderline."
     )
     parts: list[Figure | Table] = [Figure(caption, as_png(spec)), _zones_by_department(results)]
     return Section(_("Risk and importance"), parts)

@@ -30,7 +30,7 @@ def strategies_section(results: list[DeviceResult], settings: dict[str, Any]) ->
             groups.setdefault((result.strategy, result.zone), []).append(result)
     columns = [
         Column(_("Type"), 2.2),
-        Column(_("Units"), 0.6, 0),
+        Column(_("Devices"), 0.6, 0),
         Column(_("Strategy"), 1.6),
         Column(_("Rationale"), 5.5),
         Column(_("Rated by"), 1),
@@ -43,7 +43,7 @@ def strategies_section(results: list[DeviceResult], settings: dict[str, Any]) ->
             rated_by = ", ".join(sorted(bases))
             rows.append([type_name, len(units), _strategy_label(strategy), rationale, rated_by])
     lead = _(
-        "Highest rank first. A type has several lines where its units differ in zone or strategy."
+        "Highest rank first. A type has several lines where its devices differ in zone or strategy."
     )
     table = Table("", columns, rows, sheet=_("Types"))
     return Section(_("Each type’s strategy"), [lead, table], is_appendix=True)
@@ -91,7 +91,7 @@ def overrides_section(results: list[DeviceResult]) -> Section:
         Column(_("Chosen"), 1.5),
         Column(_("Reason"), 3.5),
         Column(_("By"), 1.5),
-        Column(_("Units"), 0.6, 0),
+        Column(_("Devices"), 0.6, 0),
     ]
     rows = [[*cells, count] for cells, count in units_by_override.items()]
     table = Table("", columns, rows, sheet=_("Overrides"))

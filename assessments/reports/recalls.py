@@ -50,7 +50,7 @@ class Recalls:
             "n": len(unsettled),
             "class_i": sum(recall.classification == RecallClass.CLASS_I for recall in unsettled),
         }
-        text = _("Recalls with units still to check or correct: %(n)s, of Class I: %(class_i)s.")
+        text = _("Recalls with devices still to check or correct: %(n)s, of Class I: %(class_i)s.")
         return FirstPage(attention=[text % counts])
 
     def section(self, most_in_print: int | None = None) -> Section:
@@ -85,7 +85,7 @@ class Recalls:
             for each in self._recalls
         ]
         lead = _(
-            "Units on %(day)s: those that a recall may concern, those confirmed and still open, "
+            "Devices on %(day)s: those that a recall may concern, those confirmed and still open, "
             "and those corrected in the last twelve months."
         )
         table = Table("", columns, rows, sheet=title, most_in_print=most_in_print)

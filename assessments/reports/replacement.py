@@ -37,7 +37,7 @@ def _plan_parts(plan: Plan) -> list[Part]:
         _("Lacking an age, a price or an assessment"): f"{totals['needs_data']:,}",
     }
     note = _(
-        "Risk removed is risk × importance × the share of its life that a unit has used, "
+        "Risk removed is risk × importance × the share of its life that a device has used, "
         "summed over the plan’s remaining years."
     )
     chart = as_png(by_year(plan, "cost", _("Cost")) | {"height": 130})

@@ -257,7 +257,9 @@ def _thinned(marks: list[dict[str, Any]]) -> tuple[list[dict[str, Any]], list[di
 
 
 def _tooltip(summary: TypeSummary, axis: _Axis) -> str:
-    units = ngettext("%(count)s unit", "%(count)s units", summary.units) % {"count": summary.units}
+    units = ngettext("%(count)s device", "%(count)s devices", summary.units) % {
+        "count": summary.units
+    }
     names = ZONES if axis.names_zones else axis.advice
     split = ", ".join(f"{names[zone]}: {count}" for zone, count in summary.by_zone.items() if count)
     if summary.borderline:

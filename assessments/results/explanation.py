@@ -79,9 +79,9 @@ def _factors(result: DeviceResult, mode: dict[str, Any]) -> Iterator[dict[str, A
     criteria = fleet_criteria(settings)
     said = record_summaries(mode["records"], settings)
     if "O1" in said:
-        said["O1"] = _("for its type: %(said)s. The score allows for this unit’s own failures.") % {
-            "said": said["O1"][0].lower() + said["O1"][1:]
-        }
+        said["O1"] = _(
+            "for its type: %(said)s. The score allows for this device’s own failures."
+        ) % {"said": said["O1"][0].lower() + said["O1"][1:]}
     for factor, names in FACTOR_CRITERIA.items():
         cells = []
         for name in names:
@@ -167,8 +167,8 @@ def _recorded(dimension: str, record: Mapping[str, Any]) -> str:
         )
     if dimension == "availability":
         text = ngettext(
-            "%(peers)s unit of its type in service at its site",
-            "%(peers)s units of its type in service at its site",
+            "%(peers)s device of its type in service at its site",
+            "%(peers)s devices of its type in service at its site",
             record["peers"],
         )
         facts.append(text % record)

@@ -69,7 +69,7 @@ class GuardReasons:
         return Reason(_("A patient’s life depends on it."))
 
     def _class_i_recall(self) -> Reason:
-        text = _("A recall of the gravest class has not been corrected on this unit.")
+        text = _("A recall of the gravest class has not been corrected on this device.")
         for recall in self.result.record["recalls"]:
             if recall["class_i"] and recall["open"] and "id" in recall:
                 return Reason(text, recall["name"], reverse("recall", args=[recall["id"]]))

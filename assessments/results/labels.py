@@ -45,7 +45,7 @@ MATTERS = {
 }
 """How much a unit's failure would matter, by its replacement zone."""
 SOURCES = {
-    "unit": _("Rated for this unit"),
+    "unit": _("Rated for this device"),
     "record": _("From its record"),
     "panel": _("Panel"),
     "starter": _("Starter value"),

@@ -94,7 +94,7 @@ def run_now(
 @handles("run")
 def _run_job(attempt: Attempt) -> None:
     run = Run.objects.get(job=attempt.job)
-    attempt.report(0.1, _("Reading the register and the ratings"))
+    attempt.report(0.1, _("Reading the inventory and the ratings"))
     # In one snapshot, so that any edit that the inputs miss comes after `last_change`.
     with snapshot():
         run.last_change = Change.objects.aggregate(last=Max("pk"))["last"] or 0

@@ -214,7 +214,7 @@ class ScaleForm(GridForm):
             gettext("At most"),
         ]
         help_text = gettext(
-            "Clear a term to remove its level. With no levels, raters type a number."
+            "Clear a term to remove its level. With no levels, experts type a number."
         )
         self.add_grid("levels", "", help_text, columns, rows)
 

@@ -36,7 +36,7 @@ def from_models(device_type: DeviceType, scope: Scope) -> tuple[dict[str, Any], 
     # In their first order, which `answer` takes to be that of their failure rates.
     models = [model for model in known if model in commonest]
     items = numbered(map(_item, models))
-    labels = {"failures": _("Failures of one unit in a year"), "price": _("Price")}
+    labels = {"failures": _("Failures of one device in a year"), "price": _("Price")}
     measured: list[dict[str, Any]] = [
         {"id": name, "name": label, "worst": _worst(amounts), "best": 0}
         for name, label in labels.items()
@@ -59,7 +59,7 @@ def from_models(device_type: DeviceType, scope: Scope) -> tuple[dict[str, Any], 
 def _item(model: ComparedModel) -> Item:
     amounts = {}
     counts = {"units": model.units, "failures": model.failures, "years": model.unit_years}
-    note = _("Units: %(units)s. Failures: %(failures)s in %(years).0f unit-years.") % counts
+    note = _("Devices: %(units)s. Failures: %(failures)s in %(years).0f device-years.") % counts
     if model.rate:
         amounts["failures"] = float(f"{model.rate.value:.3g}")
         note += " " + _("Likely %(low).2f to %(high).2f a year.") % model.rate._asdict()

@@ -187,7 +187,7 @@ def _unit_of_bare_numbers(column: Column) -> str:
     prompt = _("What do the numbers in “%(column)s” count?") % {"column": column.heading}
     choices = [
         (_TIMES, _("Times a year: 2 is every 6 months")),
-        ("month", _("Months between visits")),
-        ("year", _("Years between visits")),
+        ("month", _("Months between inspections")),
+        ("year", _("Years between inspections")),
     ]
     return column.choose(UNIT_TOPIC, prompt, choices, _("They are taken as months.")) or "month"

@@ -184,7 +184,7 @@ class WorkOrder(models.Model):
         choices=NotDone,
         blank=True,
         default="",
-        help_text=_("For planned work. With one of these it counts as no visit."),
+        help_text=_("For planned work. With one of these it counts as no inspection."),
     )
     recorded_at = models.DateTimeField(_("recorded"), null=True, blank=True, editable=False)
     """When its checklist was finished, or its paper list imported. Other orders have none."""

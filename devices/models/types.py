@@ -51,7 +51,7 @@ class DeviceType(models.Model):
     life_support = models.BooleanField(
         _("life support"),
         default=False,
-        help_text=_("Its units keep their scheduled inspection whatever their score."),
+        help_text=_("Its devices keep their scheduled inspection whatever their score."),
     )
     manufacturer_schedule = models.CharField(
         _("keeps the manufacturer’s schedule as"), max_length=20, choices=ScheduleReason, blank=True
@@ -68,14 +68,14 @@ class DeviceType(models.Model):
     typical_price = amount(
         _("typical price"),
         MONEY,
-        _("For replacement plans, where a unit has no replacement cost of its own."),
+        _("For replacement plans, where a device has no replacement cost of its own."),
     )
     typical_year = models.PositiveSmallIntegerField(
         _("typical year put in service"),
         null=True,
         blank=True,
         validators=[MinValueValidator(1960), not_a_later_year],
-        help_text=_("An estimate for replacement plans, where a unit has no date of its own."),
+        help_text=_("An estimate for replacement plans, where a device has no date of its own."),
     )
     delay_loss_per_hour = amount(
         _("loss from an hour of delayed care"),
@@ -96,22 +96,22 @@ class DeviceType(models.Model):
         _("needs calibration"),
         default=False,
         help_text=_(
-            "It measures, doses or holds a temperature that care depends on. Its units keep their "
-            "scheduled inspection whatever their score."
+            "It measures, doses or holds a temperature that care depends on. Its devices keep "
+            "their scheduled inspection whatever their score."
         ),
     )
     schedule_rule = models.CharField(
         _("rule that sets its schedule"),
         max_length=200,
         blank=True,
-        help_text=_("Where the schedule is set by law: the rule to show a surveyor."),
+        help_text=_("Where the schedule is set by law: the rule to show an inspector."),
     )
     inspection_interval_months = interval(
-        _("months between inspections"), _("For the units that have no interval of their own.")
+        _("months between inspections"), _("For the devices that have no interval of their own.")
     )
     manufacturer_interval_months = interval(
         _("months between inspections, by the manufacturer"),
-        _("For the units that have no such interval of their own."),
+        _("For the devices that have no such interval of their own."),
     )
     inspection_hours = amount(_("hours for one inspection"), 1000)
 

@@ -157,7 +157,7 @@ class Device(models.Model):
     life_support = models.BooleanField(
         _("life support"),
         default=False,
-        help_text=_("Guards this unit even if its type is not life support."),
+        help_text=_("Guards this device even if its type is not life support."),
     )
     manufacturer_schedule = models.CharField(
         _("keeps the manufacturer’s schedule as"), max_length=20, choices=ScheduleReason, blank=True
@@ -182,7 +182,7 @@ class Device(models.Model):
     calibrated = models.BooleanField(
         _("needs calibration"),
         default=False,
-        help_text=_("Guards this unit even if its type needs no calibration."),
+        help_text=_("Guards this device even if its type needs no calibration."),
     )
 
     other_tags = models.CharField(

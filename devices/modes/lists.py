@@ -11,7 +11,7 @@ from riskweb.web.lists import WIDE_ONLY, Filters, NameChoiceFilter, SearchFilter
 class ModeFilters(Filters):
     q = SearchFilter()
     device_type = NameChoiceFilter(label=_("Type"), queryset=DeviceType.objects.all())
-    in_use = yes_or_no(label=_("Type has units"), method="by_use")
+    in_use = yes_or_no(label=_("Type has devices"), method="by_use")
     retired = yes_or_no(label=_("Retired"))
 
     shown = ("q", "device_type", "in_use", "retired")

@@ -157,7 +157,7 @@ def _ask_if_none_joins(reading: Reading) -> None:
     numbers = [each.asset_tag or each.serial_number for each in references if any(each[:2])]
     if numbers:
         prompt = _(
-            "These orders join no device: the register has none with numbers such as %(numbers)s. "
+            "These orders join no device: the inventory has none with numbers such as %(numbers)s. "
             "Import the inventory first, or check the column of tags."
         ) % {"numbers": some_of(numbers[:3])}
     else:

@@ -123,9 +123,9 @@ def _check_new(row: Row) -> None:
         row.skip(_("The row names neither a manufacturer nor a product."))
     else:
         if "firm" not in given:
-            row.warn(_("The recall names no manufacturer. Check which units it concerns."))
+            row.warn(_("The recall names no manufacturer. Check which devices it concerns."))
         if "product" not in given:
-            row.warn(_("The recall names no product. Check which units it concerns."))
+            row.warn(_("The recall names no product. Check which devices it concerns."))
 
 
 def _keep_only_additions(row: Row, recall: Recall, first_row: int) -> None:

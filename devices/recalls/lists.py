@@ -34,7 +34,7 @@ class RecallFilters(Filters):
     q = SearchFilter()
     classification = django_filters.ChoiceFilter(label=_("Class"), choices=RecallClass.choices)
     units = django_filters.ChoiceFilter(
-        label=_("Your units"),
+        label=_("Your devices"),
         method="by_units",
         choices=[
             ("to-check", _("To check")),
@@ -62,7 +62,7 @@ class RecallTable(Table):
     )
     posted_on = tables.DateColumn(verbose_name=_("Posted"), attrs={"td": {"class": "text-nowrap"}})
     number = tables.Column(_("Number"), attrs=WIDE_ONLY)
-    to_check = tables.Column(_("Units to check"), attrs=NUMBER)
+    to_check = tables.Column(_("Devices to check"), attrs=NUMBER)
     still_open = tables.Column(_("Not yet corrected"), attrs=NUMBER)
     corrected = tables.Column(_("Corrected"), attrs=NUMBER)
 

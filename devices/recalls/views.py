@@ -132,7 +132,7 @@ def edit_recall(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         form,
         lambda data: services.save_recall(Actor.of(request), recall, form.changes()),
         title=_("Edit a recall") if recall else _("Enter a recall"),
-        lead=_("RiskWeb proposes the units whose make, model or serial number it names."),
+        lead=_("RiskWeb proposes the devices whose make, model or serial number it names."),
         section="recalls",
         cancel=recall.get_absolute_url() if recall else reverse("recalls"),
     )
@@ -156,7 +156,7 @@ def _save_decisions(request: HttpRequest, recall: Recall) -> None:
         )
     devices = _chosen_devices(request, form.cleaned_data["numbers"])
     if not devices:
-        raise forms.ValidationError(_("Tick or name at least one unit."))
+        raise forms.ValidationError(_("Tick or name at least one device."))
     state = MatchState.DISMISSED if "dismiss" in request.POST else MatchState.CONFIRMED
     corrected_on = None
     if "correct" in request.POST:

@@ -22,7 +22,7 @@ def trend_chart(trend: Trend) -> dict[str, Any]:
     fitted = _("Fitted")
     legend = [observed, fitted]
     x_title = _("Age in years") if trend.by_age else _("Years since the history began")
-    y_title = _("Failures a year for one unit")
+    y_title = _("Failures a year for one device")
     return {
         **_SIZE,
         "data": {"values": trend.points},

@@ -100,5 +100,5 @@ def answer(models: list[ComparedModel]) -> str:
     text = _("%(name)s has failed least, and clearly less often than %(others)s.") % words
     ages = [model.mean_age_years for model in worse if model.mean_age_years is not None]
     if ages and best.mean_age_years is not None and max(ages) - best.mean_age_years >= _YOUNGER_BY:
-        return f"{text} " + _("Its units are also younger, which may be the cause.")
+        return f"{text} " + _("Its devices are also younger, which may be the cause.")
     return text

@@ -156,7 +156,7 @@ def _fits_and_charts(figures: Figures, chosen: Bools) -> dict[str, Any]:
     if trend := context["trend"]:
         context["trend_chart"] = inline_svg(trend_chart(trend), _("Failure rate against age"))
     if life := context["life"]:
-        description = _("Share of units still working, by days since repair")
+        description = _("Share of devices still working, by days since repair")
         context["life_chart"] = inline_svg(life_chart(life), description)
     return context
 

@@ -48,7 +48,7 @@ class SplitForm(forms.Form):
     """The name of a new type, and the units to move to it, ticked in groups of alike units."""
 
     name = forms.CharField(label=_("Name of the new type"), max_length=200)
-    units = forms.MultipleChoiceField(label=_("Units to move"), widget=Checkboxes, required=False)
+    units = forms.MultipleChoiceField(label=_("Devices to move"), widget=Checkboxes, required=False)
 
     def __init__(self, source: DeviceType, *args: Any) -> None:
         super().__init__(*args)

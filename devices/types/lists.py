@@ -23,7 +23,7 @@ class TypeFilters(Filters):
     q = django_filters.CharFilter(label=_("Search"), method="by_any_name", max_length=200)
     function_class = django_filters.ChoiceFilter(label=_("Function"), choices=FunctionClass.choices)
     life_support = yes_or_no(label=_("Life support"))
-    in_use = yes_or_no(label=_("Has units"), method="by_use")
+    in_use = yes_or_no(label=_("Has devices"), method="by_use")
     retired = yes_or_no(label=_("Retired"))
 
     shown = ("q", "function_class", "life_support", "in_use", "retired")
@@ -45,7 +45,7 @@ class TypeTable(Table):
     )
     expected_life_years = tables.Column(_("Life in years"), attrs=NUMBER)
     mode_count = tables.Column(_("Failure modes"), attrs=NUMBER)
-    unit_count = tables.Column(_("Units"), attrs=NUMBER)
+    unit_count = tables.Column(_("Devices"), attrs=NUMBER)
 
     class Meta(Table.Meta):
         empty_text = _("No type matches.")

@@ -149,7 +149,9 @@ def merge_types(actor: Actor, source: DeviceType, target: DeviceType) -> DeviceT
     if source == target or source.retired or target.retired:
         raise ValidationError(_("Choose two different types that are not retired."))
     if source.has_a_mark_beyond(target):
-        message = _("The units of “%(source)s” would lose a guard. Give it to “%(target)s” first.")
+        message = _(
+            "The devices of “%(source)s” would lose a guard. Give it to “%(target)s” first."
+        )
         raise ValidationError(message % {"source": source, "target": target})
     note = _("Merged %(source)s into %(target)s") % {"source": source, "target": target}
     # Every mode comes along, so that no unit's score falls or loses its guard by the merge.

@@ -81,7 +81,7 @@ def merge_type(request: HttpRequest, pk: int) -> HttpResponse:
         MergeForm(posted(request)),
         lambda data: services.merge_types(Actor.of(request), source, **data),
         title=_("Merge %(name)s") % {"name": source},
-        lead=_("Its units, names, failure modes and ratings move to the other type."),
+        lead=_("Its devices, names, failure modes and ratings move to the other type."),
         button=_("Merge"),
         done=_("Merged."),
         section="types",

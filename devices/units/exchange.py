@@ -153,7 +153,7 @@ def _units_in(row: Row) -> int:
     if is_count and not has_number:
         row.warn(_("The row is imported as that many devices."), "quantity")
         return int(quantity)
-    row.warn(_("The row is imported as one device. Give each unit a row of its own."), "quantity")
+    row.warn(_("The row is imported as one device. Give each device a row of its own."), "quantity")
     return 1
 
 

@@ -84,7 +84,7 @@ IMPORT_ONLY = (
     ),
     Field(
         "quantity",
-        gettext_lazy("number of units"),
+        gettext_lazy("number of devices"),
         HEADINGS["quantity"],
         cells.Numbers(),
         patterns=PATTERNS["quantity"],

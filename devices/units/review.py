@@ -130,7 +130,9 @@ def _ask_of_unknown_numbers(reading: Reading) -> None:
     is_name_asked = any(question.field == by_content.NAME_TOPIC for question in met)
     if not unknown or (is_name_asked and not known):
         return
-    prompt = _("The file names no devices, and these numbers are not in the register: %(numbers)s.")
+    prompt = _(
+        "The file names no devices, and these numbers are not in the inventory: %(numbers)s."
+    )
     numbers = [next(filter(None, numbers_of(reading, row)), "—") for row in unknown]
     answer = reading.choose(
         "unknown-numbers",

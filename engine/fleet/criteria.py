@@ -92,7 +92,7 @@ def _mode_criterion(name: str, label: str, question: str, scale: Scale) -> Crite
 MODE_CRITERIA = (
     _mode_criterion("D1", _("Chance of detection"), _("How would it be noticed?"), _DETECTION),
     _mode_criterion("D2", _("Way of checking"), _("How is it checked for?"), _CHECKING),
-    _mode_criterion("O1", _("Frequency"), _("How often does it happen on one unit?"), _FREQUENCY),
+    _mode_criterion("O1", _("Frequency"), _("How often does it happen on one device?"), _FREQUENCY),
     _mode_criterion("O2", _("Recurrence"), _("After a repair, when does it return?"), _RECURRENCE),
     _mode_criterion("O3", _("Visibility"), _("When does it show?"), _VISIBILITY),
     _mode_criterion("S1", _("Harm to the patient"), _("What could it do to a patient?"), _HARM),
@@ -108,7 +108,7 @@ DEVICE_CRITERIA = (
     Criterion(
         "availability",
         _("Lack of spares"),
-        _("How hard is it to do without, from 0 to 100 (no other unit)?"),
+        _("How hard is it to do without, from 0 to 100 (no other device)?"),
         _PERCENT,
     ),
     Criterion("recalls", _("Recalls"), _("How serious are its recalls, from 0 to 100?"), _PERCENT),

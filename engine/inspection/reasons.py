@@ -18,7 +18,7 @@ LIMITS = {
     "doubtful": _("Its failed inspections speak against more than %(longest_months)g months."),
     "unproven": _("No inspections show that more than the manufacturer’s interval is safe."),
 }
-_ASSUMED = _("None is recorded, so the register’s %(longest_months)g months is assumed.")
+_ASSUMED = _("None is recorded, so the inventory’s %(longest_months)g months is assumed.")
 _TYPICAL = _("None is recorded, so a model-labelled typical %(longest_months)g months is assumed.")
 _SHORTER = _("The hours allow %(months)g months, which lowers the risk.")
 _LONGER = _("It is lengthened to save hours where that adds least risk.")

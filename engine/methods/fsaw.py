@@ -79,7 +79,7 @@ METHOD = Method(
             label=_("Weigh the experts by their credentials"),
             help=_(
                 "From 0 to 10; for education 2, 6, 8 or 10, rising with the highest degree. The "
-                "mean replaces the weight of the seat."
+                "mean replaces their weight on the panel."
             ),
             labels={"education": _("Education"), "experience": _("Experience")},
         ),

@@ -16,16 +16,16 @@ def summary(alert: Alert) -> str:
         return text % {"day": date_format(alert.order.opened_on)}
     if alert.kind == AlertKind.RECALL:
         text = ngettext(
-            "It may concern %(n)s unit that has not been corrected.",
-            "It may concern %(n)s units that have not been corrected.",
+            "It may concern %(n)s device that has not been corrected.",
+            "It may concern %(n)s devices that have not been corrected.",
             alert.units,
         )
         return text % {"n": f"{alert.units:,}"}
     text = ngettext(
         "%(failed)s of %(all)s inspections failed, counting preventable repairs. That rules out "
-        "the present interval of %(n)s unit.",
+        "the present interval of %(n)s device.",
         "%(failed)s of %(all)s inspections failed, counting preventable repairs. That rules out "
-        "the present interval of %(n)s units.",
+        "the present interval of %(n)s devices.",
         alert.units,
     )
     counts = {"failed": alert.failed, "all": alert.inspections, "n": alert.units}
@@ -45,6 +45,6 @@ def advice(alert: Alert, proposals: list[Proposal]) -> str:
     if alert.kind == AlertKind.RULED_OUT:
         return shorten or _("The rules give no shorter interval yet. Find out why they fail.")
     if alert.kind == AlertKind.RECALL:
-        return f"{_('Find the units, and do what the recall asks.')} {shorten}".strip()
+        return f"{_('Find the devices, and do what the recall asks.')} {shorten}".strip()
     harm = _("Find the cause, and whether it must be reported to the regulator.")
     return f"{harm} {shorten}".strip()

@@ -25,7 +25,7 @@ _STATES = {
     "overdue": _("Overdue"),
     "never": _("No known inspection"),
     "watch": _("Repaired too often"),
-    "changed": _("Interval differs from the register"),
+    "changed": _("Interval differs from the inventory"),
     "none": _("No inspection"),
 }
 
@@ -39,7 +39,7 @@ class BookingFilters(Filters):
     month = django_filters.CharFilter(
         "visit_months",
         "contains",
-        label=_("With a visit in"),
+        label=_("With an inspection in"),
         validators=[RegexValidator(r"\A20[0-9]{2}-(0[1-9]|1[0-2])\Z", _("Write it as 2027-03."))],
         widget=forms.Select,
     )

@@ -94,7 +94,7 @@ def _apply(task: Task) -> None:
     placed = [(row, device) for row in rows if (device := _device_of(row, lookup, task.actor))]
     in_the_file = {(device.pk, *_day_and_result(row)) for row, device in placed}
     for number, (row, device) in enumerate(placed):
-        task.report(number / len(placed), _("Recording the visits"))
+        task.report(number / len(placed), _("Recording the inspections"))
         try:
             with transaction.atomic():
                 row.outcome = _save_row(task.actor, device, row, routines, in_the_file)
@@ -159,7 +159,7 @@ def _save_row(
         return Outcome.UNCHANGED
     _require_no_rival(device, day, result, in_the_file)
     if "result" not in values:
-        row.warn(_("Without a result it counts as a visit, but is no evidence."), "result")
+        row.warn(_("Without a result it counts as an inspection, but is no evidence."), "result")
     entry = Entry(
         key=f"list {day} {result}",
         result=result,
@@ -200,7 +200,7 @@ def _require_no_rival(device: Device, day: date, result: str, in_the_file: set[A
 def _correct(actor: Actor, stored: list[Inspection], row: Row) -> Outcome:
     """Give a visit that is already recorded the row's hours and person."""
     if row.values.get("note") not in (None, *(each.note for each in stored)):
-        row.warn(_("This visit is already recorded. Add the note to its work order."), "note")
+        row.warn(_("This inspection is already recorded. Add the note to its work order."), "note")
     given = {field: row.values[name] for name, field in _CORRECTABLE.items() if name in row.values}
     for inspection in stored:
         if all(getattr(inspection.order, name) == value for name, value in given.items()):
@@ -226,7 +226,7 @@ def _export(actor: Actor) -> Iterator[list[Any]]:
 INSPECTIONS = register(
     Kind(
         key="inspections",
-        label=gettext_lazy("A filled-in list of visits"),
+        label=gettext_lazy("A filled-in list of inspections"),
         role=Role.ENGINEER,
         fields=_FIELDS,
         needs=[("riskweb_id", "asset_tag", "serial_number"), ("done_on",), ("result",)],

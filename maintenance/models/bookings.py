@@ -17,7 +17,7 @@ class IntervalBasis(models.TextChoices):
     """Where a unit's interval comes from."""
 
     APPROVED = "approved", _("Approved")
-    REGISTER = "register", _("From the register")
+    REGISTER = "register", _("From the inventory")
     MANUFACTURER = "manufacturer", _("The manufacturer’s")
     ASSUMED = "assumed", _("Assumed, model-labelled")
     GUARD = "guard", _("Held by a guard or the manufacturer")

@@ -42,11 +42,11 @@ class Routine(models.Model):
         DeviceType, models.PROTECT, related_name="routines", verbose_name=_("device type")
     )
     model = models.CharField(
-        _("model"), max_length=200, blank=True, help_text=_("As the register spells it.")
+        _("model"), max_length=200, blank=True, help_text=_("As the inventory spells it.")
     )
     model_key = models.CharField(max_length=600, blank=True, editable=False)
-    model_hours = amount(_("hours of one visit"), 1000)
-    model_months = interval(_("months between visits, by the manufacturer"))
+    model_hours = amount(_("hours of one inspection"), 1000)
+    model_months = interval(_("months between inspections, by the manufacturer"))
     """These two are a model's. A type has its own fields for them; read `hours` and the like."""
     manufacturer_source = models.CharField(
         _("source of that interval"),
@@ -71,7 +71,7 @@ class Routine(models.Model):
         null=True,
         blank=True,
         validators=[MinValueValidator(1), MaxValueValidator(1000)],
-        help_text=_("For units whose condition is monitored. If empty, it is from the records."),
+        help_text=_("For devices whose condition is monitored. If empty, it is from the records."),
     )
     typical_months = models.FloatField(null=True, editable=False)
     typical_hours = models.FloatField(null=True, editable=False)
@@ -126,7 +126,7 @@ class RoutineTask(models.Model):
     kind = models.CharField(_("kind"), max_length=20, choices=TaskKind)
     months = interval(
         _("its own interval in months"),
-        _("If it is not done at every visit. Visits are then never further apart."),
+        _("If it is not done at every inspection. Inspections are then never further apart."),
     )
     unit = models.CharField(_("unit of the reading"), max_length=30, blank=True)
     low = models.FloatField(_("lowest that passes"), null=True, blank=True)
@@ -170,7 +170,7 @@ class RoutineTask(models.Model):
         if self.low is not None and self.high is not None and self.low > self.high:
             raise ValidationError({"high": _("This is below the lowest reading that passes.")})
         if self.months == 0:
-            raise ValidationError({"months": _("Leave it empty for a task of every visit.")})
+            raise ValidationError({"months": _("Leave it empty for a task of every inspection.")})
         others = RoutineTask.objects.filter(routine=self.routine_id).exclude(pk=self.pk)
         if key(self.text) in map(key, others.values_list("text", flat=True)):
             raise ValidationError({"text": _("This routine already has this task.")})

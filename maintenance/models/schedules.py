@@ -185,7 +185,7 @@ class IntervalOverride(models.Model):
     )
     model_key = models.CharField(max_length=600, blank=True)
     name = models.TextField()
-    months = interval(_("months between visits"), _("0 is no inspection."))
+    months = interval(_("months between inspections"), _("0 is no inspection."))
     reason = models.TextField(_("reason"), max_length=2000)
     signed_by = models.CharField(max_length=400)
     at = models.DateTimeField(default=timezone.now)

@@ -103,7 +103,9 @@ class ChangedInterval:
             "too-early": _("Too early to tell"),
         }
         harm = _("Harm since: %(n)s.") % {"n": self.after.harm} if self.after.harm else ""
-        held = _("Units that are back on a shorter interval: %(n)s.") % {"n": self.after.held_back}
+        held = _("Devices that are back on a shorter interval: %(n)s.") % {
+            "n": self.after.held_back
+        }
         return " ".join(
             filter(None, [f"{texts[self.verdict]}.", harm, held if self.after.held_back else ""])
         )

@@ -98,13 +98,13 @@ class Figures:
     def headline(self) -> str:
         """How much was done on time, for high-risk devices and for the rest."""
         if not self.total.all.settled:
-            return _("No visit can be judged on time or late yet.")
+            return _("No inspection can be judged on time or late yet.")
         texts = {
-            _("%(share)s of the high-risk devices’ visits were on time."): self.total.high,
+            _("%(share)s of the high-risk devices’ inspections were on time."): self.total.high,
             _("%(share)s of the other devices’ were."): self.total.other,
             _("For devices that are not assessed, it was %(share)s."): self.total.unknown,
         }
         if not self.total.high.settled:
-            texts = {_("%(share)s of the visits were on time."): self.total.all}
+            texts = {_("%(share)s of the inspections were on time."): self.total.all}
         shown = {text: counts for text, counts in texts.items() if counts.settled}
         return " ".join(text % {"share": counts.on_time_text} for text, counts in shown.items())

@@ -24,7 +24,7 @@ def checklists_pdf(devices: Iterable[Device], base_address: str) -> bytes:
     today = timezone.localdate()
     routines = Routines()
     results = (Result.PASSED, Result.FAILED, Result.NOT_FOUND, Result.IN_USE)
-    footer = _("Printed on %(day)s. Enter the result in the list of visits, or scan the code.")
+    footer = _("Printed on %(day)s. Enter the result in the list of inspections, or scan the code.")
     content = {
         "title": _("Checklists"),
         "footer": footer % {"day": date_format(today)},
@@ -68,7 +68,7 @@ def _warnings(checklist: Checklist) -> list[str]:
         warnings.append(text % {"day": date_format(failure.order.opened_on)})
     for match in checklist.device.recall_matches.unsettled().select_related("recall"):
         is_confirmed = match.state == MatchState.CONFIRMED
-        label = _("Open recall") if is_confirmed else _("A recall may concern this unit")
+        label = _("Open recall") if is_confirmed else _("A recall may concern this device")
         warnings.append(f"{label}: {match.recall.number} {match.recall.reason[:200]}")
     return warnings
 

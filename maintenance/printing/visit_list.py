@@ -21,7 +21,7 @@ def visit_list(visits: Iterable[tuple[Device, date | None]]) -> bytes:
     rows = [device_cells(device, planned) for device, planned in visits]
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        sheet = book.add_worksheet(_("Visits"))
+        sheet = book.add_worksheet(_("Inspections"))
         Cells(book).write(sheet, 0, headings, rows)
         formats = {"done_on": book.add_format({"num_format": "yyyy-mm-dd"})}
         for column, (heading, width) in enumerate(zip(headings, _WIDTHS, strict=True)):

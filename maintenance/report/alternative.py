@@ -53,7 +53,7 @@ def alternative_part(groups: list[Alike], dossiers: Dossiers) -> tuple[FirstPage
 def _overview(departing: list[Alike], dossiers: Dossiers) -> Table:
     columns = [
         Column(_("Group"), 3.4),
-        Column(_("Units"), 0.6, 0),
+        Column(_("Devices"), 0.6, 0),
         Column(_("Manufacturer’s"), 1.5),
         Column(_("Chosen"), 1.3),
         Column(_("Departs by"), 1.6),

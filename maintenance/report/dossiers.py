@@ -50,7 +50,7 @@ class Dossiers:
         counts = self.counts_of(alike)
         review = self._next_review
         return {
-            _("Units"): f"{len(alike.device_ids):,}. {alike.upkeep.in_words}.",
+            _("Devices"): f"{len(alike.device_ids):,}. {alike.upkeep.in_words}.",
             _("Risks considered"): _risks(result),
             _("The manufacturer’s"): _manufacturers(alike),
             _("Chosen"): _chosen(alike),
@@ -79,10 +79,10 @@ class Dossiers:
 
     def _completion(self, counts: Counts) -> str:
         if not counts.settled:
-            return _("No visit can be judged %(period)s.") % {"period": self.period}
+            return _("No inspection can be judged %(period)s.") % {"period": self.period}
         text = _(
-            "Visits due %(period)s: %(on_time)s on time (%(share)s), %(late)s late, %(not_done)s "
-            "not done. Attempts that did not find the device: %(not_found)s."
+            "Inspections due %(period)s: %(on_time)s on time (%(share)s), %(late)s late, "
+            "%(not_done)s not done. Attempts that did not find the device: %(not_found)s."
         )
         return text % {**vars(counts), "period": self.period, "share": counts.on_time_text}
 

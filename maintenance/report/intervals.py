@@ -22,7 +22,7 @@ _MOST_NAMED = 5
 
 
 def without_a_schedule() -> tuple[FirstPage, list[Section]]:
-    text = _("This programme sets no intervals. Those in the inventory are the register’s.")
+    text = _("This programme sets no intervals. Those listed are the inventory’s.")
     page = FirstPage(
         headline=[
             _("This programme gives each assessed device a strategy, and sets no intervals.")
@@ -154,13 +154,13 @@ def _hours(schedule: Schedule) -> list[Part]:
 def _group_tables(groups: list[Alike]) -> list[Table]:
     columns = [
         Column(_("Group"), 2.6),
-        Column(_("Units"), 0.7, 0),
+        Column(_("Devices"), 0.7, 0),
         Column(_("Today"), 1.2),
         Column(_("Chosen"), 1.2),
         Column(_("Why"), 5),
         Column(_("Manufacturer’s"), 0),
         Column(_("Done by"), 0),
-        Column(_("Hours of one visit"), 0, 2),
+        Column(_("Hours of one inspection"), 0, 2),
         Column(_("Routine"), 0),
     ]
     rows = {

@@ -42,14 +42,17 @@ class Results:
         page = FirstPage()
         if total.high.settled:
             page.tiles.append(
-                (total.high.on_time_text, _("of high-risk visits on time since %(day)s") % since)
+                (
+                    total.high.on_time_text,
+                    _("of high-risk inspections on time since %(day)s") % since,
+                )
             )
         elif total.all.settled:
             page.tiles.append(
-                (total.all.on_time_text, _("of visits on time since %(day)s") % since)
+                (total.all.on_time_text, _("of inspections on time since %(day)s") % since)
             )
         else:
-            page.provisional.append(_("No visit can be judged on time or late yet."))
+            page.provisional.append(_("No inspection can be judged on time or late yet."))
         counted = {
             _("Open alerts: %(n)s."): sum(not alert.answer for alert in self._alerts),
             _("Devices overdue: %(n)s."): self._overdue,
@@ -72,13 +75,15 @@ class Results:
         parts: list[Part] = [f"{period} {figures.headline} {figures.total.all.findings} {overdue}"]
         if figures.total.all.settled:
             chart = as_png(completion_chart(figures))
-            parts.append(Figure(_("Visits on time, by the month they were due"), chart, width=0.7))
+            parts.append(
+                Figure(_("Inspections on time, by the month they were due"), chart, width=0.7)
+            )
         definition = _(
             "On time is early, or within %(short)s days of the due day for intervals up to 3 "
-            "months, %(medium)s up to 6, and %(long)s beyond. A visit for which there is still "
-            "time is not judged, and its month has a hollow mark. Overdue is "
-            "stricter: it has no such days, counts a shortened interval from the last visit, and "
-            "takes in calibrations and visits that repairs call for."
+            "months, %(medium)s up to 6, and %(long)s beyond. An inspection for which there is "
+            "still time is not judged, and its month has a hollow mark. Overdue is stricter: it "
+            "has no such days, counts a shortened interval from the last inspection, and takes in "
+            "calibrations and inspections that repairs call for."
         )
         parts += [self._months(), definition % vars(OnTimeWindows.current())]
         parts += self._changes(most_in_print)
@@ -108,9 +113,9 @@ class Results:
             Column(_("Group"), 2.2),
             Column(_("Change"), 2.4),
             Column(_("Failed inspections"), 2.9),
-            Column(_("Repairs a unit-year"), 2.4),
+            Column(_("Repairs a device-year"), 2.4),
             Column(_("So far"), 1.4),
-            Column(_("Units"), 0, 0),
+            Column(_("Devices"), 0, 0),
         ]
         both = _("Before: %(before)s\nAfter: %(after)s")
         rows = [

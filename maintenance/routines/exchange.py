@@ -94,7 +94,7 @@ _FIELDS = (
     Field("manufacturer_source", gettext_lazy("its source"), "source, fuente", cells.Texts(300)),
     Field(
         "hours",
-        gettext_lazy("hours of one visit"),
+        gettext_lazy("hours of one inspection"),
         "hours per visit, visit hours, horas, heures",
         cells.Numbers(units=cells.HOURS),
     ),

@@ -17,9 +17,9 @@ class RoutineForm(forms.Form):
 
     model = forms.CharField(label=_("Model"), max_length=200, widget=SuggestionInput)
     manufacturer_months = forms.DecimalField(
-        label=_("Months between visits, by the manufacturer"), required=False
+        label=_("Months between inspections, by the manufacturer"), required=False
     )
-    hours = forms.DecimalField(label=_("Hours of one visit"), required=False)
+    hours = forms.DecimalField(label=_("Hours of one inspection"), required=False)
 
     def __init__(self, data: Any, routine: Routine, scope: Scope, *, of_model: bool) -> None:
         names = ["model", *ROUTINE_FIELDS]

@@ -26,6 +26,6 @@ class StaffForm(forms.Form):
 
 class IntervalForm(forms.Form):
     months = forms.DecimalField(
-        label=_("Months between visits"), min_value=0, max_value=240, decimal_places=2
+        label=_("Months between inspections"), min_value=0, max_value=240, decimal_places=2
     )
     reason = forms.CharField(label=_("Reason"), max_length=2000, widget=forms.Textarea({"rows": 3}))

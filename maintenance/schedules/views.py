@@ -160,7 +160,7 @@ def set_interval(request: HttpRequest, pk: int) -> HttpResponse:
         overrides.set_interval(actor, group, **data)
         return plan_again(actor, group.schedule)
 
-    lead = _("It may be up to %(months)g months, and holds for all units of this model.")
+    lead = _("It may be up to %(months)g months, and holds for all devices of this model.")
     if group.longest_months == 0:
         lead += " " + _("0 is no inspection.")
     return form_page(

@@ -100,22 +100,22 @@ def assumptions(schedule: Schedule) -> list[str]:
     """Return a sentence for each thing that was not known, with what stands in for it."""
     texts = {
         "current": _(
-            "Units with no interval on record: %(n)s. “Today” takes the manufacturer’s for them, "
+            "Devices with no interval on record: %(n)s. “Today” takes the manufacturer’s for them, "
             "or else a model-labelled typical one."
         ),
         "manufacturer": _(
-            "Units with no manufacturer’s interval on record: %(n)s. In its place stands the "
+            "Devices with no manufacturer’s interval on record: %(n)s. In its place stands the "
             "shorter of their own and a model-labelled typical one, which is at most 12 months."
         ),
         "hours": _(
-            "Units with no hours on record: %(n)s. They take a model-labelled typical figure, or "
+            "Devices with no hours on record: %(n)s. They take a model-labelled typical figure, or "
             "else one hour."
         ),
         "outcomes": _(
-            "Units in groups with no inspection that says passed or failed: %(n)s. None of these "
+            "Devices in groups with no inspection that says passed or failed: %(n)s. None of these "
             "is lengthened on evidence."
         ),
-        "tasks": _("Units whose routine has no tasks yet: %(n)s."),
+        "tasks": _("Devices whose routine has no tasks yet: %(n)s."),
     }
     counts = schedule.summary["assumed"]
     found = [text % {"n": f"{counts[name]:,}"} for name, text in texts.items() if counts.get(name)]
@@ -169,7 +169,10 @@ def watch(group: Group) -> str:
     """Return what calls for action in a group whose condition is monitored, or ""."""
     if not group.watch_repairs:
         return ""
-    text = _("A unit that is repaired %(n)s times in 12 months is due for a visit within 30 days.")
+    text = _(
+        "A device that is repaired %(n)s times in 12 months is due for an inspection within 30 "
+        "days."
+    )
     return text % {"n": group.watch_repairs}
 
 

@@ -107,7 +107,7 @@ class Action(models.TextChoices):
     TOKEN_REVOKED = "token-revoked", _("Revoked a token")
     DOWNLOADED = "downloaded", _("Downloaded")
     IMPORTED = "imported", _("Imported")
-    JOB_ENDED = "job-ended", _("Task ended")
+    JOB_ENDED = "job-ended", _("Job ended")
     BACKED_UP = "backed-up", _("Made a backup")
     PRUNED = "pruned", _("Deleted an old run")
 

@@ -91,7 +91,7 @@ def test_cost_follows_the_hospitals_rates_and_levels(pages, users):
     for text in (
         "€600 on average",
         "€500 to €600",
-        "Any failure: every 4.8 months (5 in 2 unit-years)",
+        "Any failure: every 4.8 months (5 in 2 device-years)",
     ):
         assert text in screen
     assert "Rated 2.5, records 2.5" in pages("viewer").get(unit.get_absolute_url()).text

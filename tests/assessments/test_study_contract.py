@@ -112,7 +112,7 @@ def test_it_starts_from_the_register_and_from_any_other_method(method, pages, wo
     work()
     if method == "inspection-plan":
         # It shares hours among all its items, so it cannot leave one out.
-        assert "give the hours of one visit" in client.get(unrated).text
+        assert "give the hours of one inspection" in client.get(unrated).text
     else:
         assert client.get(unrated).context["answer"] == "No item could be ranked yet."
     for follower in METHODS:

@@ -44,11 +44,11 @@ def test_a_manager_goes_from_an_upload_to_an_approved_calendar(page):
 
     press(page, "Ventilator · V1")
     press(page, "Set another interval")
-    page.get_by_label("Months between visits").fill("12")
+    page.get_by_label("Months between inspections").fill("12")
     page.get_by_label("Reason").fill("Old turbines")
     press(page, "Save")
     expect(page.get_by_text("past the group’s limit")).to_be_visible()
-    page.get_by_label("Months between visits").fill("4")
+    page.get_by_label("Months between inspections").fill("4")
     press(page, "Save")
     expect(page.locator(".answer")).to_contain_text("needs 2.5 more than you have")
 

@@ -106,7 +106,7 @@ def test_a_month_lists_repeated_visits_on_their_own_day(pages, api):
     assert [(each.device.asset_tag, day) for each, day, _late in page.context["rows"]] == [
         ("Q", date(2027, 3, 20))
     ]
-    assert "March 2027 has 1 visit" in page.text
+    assert "March 2027 has 1 inspection" in page.text
     assert [place["device__department"] for place in page.context["departments"]] == ["ICU"]
     months = api("viewer").get("/api/v1/calendar/months/").json()
     assert [month["visits"] for month in months] == [1, 0, 0, 1, 0, 0, 1, 0, 0, 2, 0, 0, 1]

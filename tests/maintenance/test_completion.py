@@ -84,7 +84,7 @@ def test_a_year_with_month_ends_matches_the_worked_case(pages, api):
         }  # fmt: skip
         assert settled(api, "unknown") == {"2024-06": (1, 0, 0, 0)}
         page = pages("viewer").get("/monitoring/").text
-        assert "0% of the high-risk devices’ visits were on time. 33% of the other" in page
+        assert "0% of the high-risk devices’ inspections were on time. 33% of the other" in page
 
 
 def test_a_visit_due_on_a_leap_day_has_its_twenty_days(pages):
@@ -164,7 +164,7 @@ def test_a_shorter_interval_makes_no_past_visit_late(pages):
 def test_without_any_planned_work_on_record_nothing_is_judged(pages):
     device(last_inspected_on=date(2020, 1, 1))
     page = pages("viewer").get("/monitoring/")
-    assert "No visit can be judged" in page.text
+    assert "No inspection can be judged" in page.text
     assert page.context["overdue"] == 1
 
 

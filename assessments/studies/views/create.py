@@ -77,9 +77,9 @@ def _starts_of(method: Method) -> dict[str, str]:
     if method.tables[0].offers_weights:
         first = {"weights": _("Weights in use")}
     else:
-        first = {"register": _("The register")}
+        first = {"register": _("The inventory")}
     if takes_amounts(method):
-        first["models"] = _("The register’s models")
+        first["models"] = _("The inventory’s models")
     return first | {"worksheet": _("A worksheet"), "blank": _("Blank")}
 
 

@@ -64,7 +64,8 @@ def monitoring(request: HttpRequest) -> HttpResponseBase:
         "sites": sites,
         "site": site,
         "figures": figures,
-        "chart": has_chart and inline_svg(completion_chart(figures), _("Visits on time, by month")),
+        "chart": has_chart
+        and inline_svg(completion_chart(figures), _("Inspections on time, by month")),
         "windows": OnTimeWindows.current(),
         "newest": newest,
         "is_silent": newest and today - newest > _SILENCE,
@@ -98,9 +99,9 @@ def edit_windows(request: HttpRequest) -> HttpResponse:
         request,
         form_class(posted(request), instance=windows),
         lambda data: services.save_windows(Actor.of(request), data),
-        title=_("When a visit is on time"),
+        title=_("When an inspection is on time"),
         lead=_(
-            "A visit is on time until this many days after it was due. Use your own policy’s "
+            "An inspection is on time until this many days after it was due. Use your own policy’s "
             "figures. They apply to past months too, and the report states them."
         ),
         section="monitoring",

@@ -1,8 +1,9 @@
-"""Run the demo, the tests or the linters from a checkout, with nothing but Python.
+"""Run the demo, the tests or another task from a checkout, with nothing but Python.
 
     python tasks.py run [--port N]
     python tasks.py test [pytest's arguments]
     python tasks.py lint
+    python tasks.py translate
 
 Each first makes `.venv`, and installs the pinned packages into it.
 """
@@ -26,6 +27,7 @@ LINTERS = (
     "ruff format --check .",
     "mypy",
     "lint-imports",
+    "python -m translations --check",
     "deptry . --no-ansi",
     "django-admin makemigrations --check --dry-run --settings tests.settings",
 )
@@ -72,7 +74,7 @@ def make_environment() -> None:
 
 
 def main(task: str = "", *arguments: str) -> None:
-    if task not in ("run", "test", "lint"):
+    if task not in ("run", "test", "lint", "translate"):
         sys.exit(__doc__)
     install(for_development=task != "run")
     if task == "run":
@@ -80,6 +82,8 @@ def main(task: str = "", *arguments: str) -> None:
     elif task == "test":
         # The tests start hundreds of processes, and each would compile the whole source again.
         call(f"pytest {IN_PARALLEL}", *arguments, PYTHONDONTWRITEBYTECODE="")
+    elif task == "translate":
+        call("python -m translations")
     else:
         for linter in LINTERS:
             call(linter, DATABASE_URL="")

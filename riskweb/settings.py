@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy
 from engine import VERSION
 from riskweb.certificates import trust_also
 from riskweb.data_folder import data_folder, make_private_folder, stored_secret
+from riskweb.languages import choices
 
 env = environ.Env()
 
@@ -317,6 +318,9 @@ WEBHOOK_HOSTS = [] if DEMO else env.list("RISKWEB_WEBHOOK_HOSTS", default=[])
 DELIVERY_TIMEOUT_SECONDS = 20
 
 LANGUAGE_CODE = "en"
+LANGUAGES = choices.LANGUAGES
+LANGUAGE_COOKIE_NAME = f"{SESSION_COOKIE_NAME}-language"
+LANGUAGE_COOKIE_AGE = 365 * 86_400
 TIME_ZONE = env.str("RISKWEB_TIME_ZONE", default="UTC")
 FORMAT_MODULE_PATH = "riskweb.formats"
 

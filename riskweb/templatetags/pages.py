@@ -9,6 +9,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from riskweb.accounts.sites import listed_sites
+from riskweb.languages.choices import translation_notice
+from riskweb.languages.library import library_list, library_text
+from riskweb.languages.stored import stored_text
 from riskweb.web.forms import sections
 
 _UNKNOWN = "—"
@@ -18,6 +21,10 @@ MOST_YEARS = 20
 
 register = template.Library()
 register.filter(sections)
+register.filter("library", library_text)
+register.filter("stored", stored_text)
+register.filter(library_list)
+register.simple_tag(translation_notice)
 
 
 class Capture(template.Node):

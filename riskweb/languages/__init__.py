@@ -1,0 +1,1 @@
+"""Showing numbers, the starter library and stored English in the reader's language."""

@@ -1,0 +1,34 @@
+"""The languages that RiskWeb speaks."""
+
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+T = TypeVar("T")
+ENGLISH = "en"
+# Each in its own words, so that people find theirs from any other.
+LANGUAGES = [(ENGLISH, "English"), ("es", "Español"), ("pt-br", "Português")]
+
+
+def current_language() -> str:
+    return translation.get_language() or ENGLISH
+
+
+def in_english() -> translation.override:
+    """Return a context for what programs read, and for what is stored for all to read."""
+    return translation.override(ENGLISH)
+
+
+def each_in_english(values: Iterable[T]) -> Iterator[T]:
+    """Yield the values of a generator, which then works in English whenever it is read."""
+    with in_english():
+        yield from values
+
+
+def translation_notice() -> str:
+    """Return the sentence that says who made the translation, or nothing in English."""
+    if current_language() == ENGLISH:
+        return ""
+    return _("Translated by a language model, and not checked by a person.")

@@ -1,0 +1,26 @@
+"""Numbers with the reader's decimal mark and thousands separator."""
+
+from functools import cache
+from typing import Any
+
+from django.utils.formats import get_format
+
+from riskweb.languages.choices import current_language
+
+
+def local_number(value: Any, spec: str = ",") -> str:
+    """Return a number as `format` writes it, such as 1,234.5, but with the reader's marks."""
+    return with_local_marks(format(value, spec))
+
+
+def with_local_marks(number: str) -> str:
+    """Return a number that is written in English with the reader's marks instead."""
+    return number.translate(_marks(current_language()))
+
+
+@cache
+def _marks(language: str) -> dict[int, str]:
+    return {
+        ord("."): get_format("DECIMAL_SEPARATOR", language),
+        ord(","): get_format("THOUSAND_SEPARATOR", language),
+    }

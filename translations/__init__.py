@@ -1,0 +1,1 @@
+"""Keeping the catalogues of translations up to date, without the gettext tools."""

@@ -65,10 +65,11 @@ def _read_own(own: OwnCriteria, given: object) -> tuple[Criterion, ...]:
     for factor in own.factors:
         if not any(entry["factor"] == factor for entry in weighted):
             raise InputError(
-                ("criteria",), f"factor {factor} needs a criterion with a weight above 0"
+                ("criteria",),
+                _("factor %(key)s needs a criterion with a weight above 0") % {"key": factor},
             )
     if not weighted:
-        raise InputError(("criteria",), "at least one weight must be above 0")
+        raise InputError(("criteria",), _("at least one weight must be above 0"))
     return tuple(
         _measured(entry)
         if entry.get("worst") is not None
@@ -91,15 +92,20 @@ def _check_ends(entry: Mapping[str, Any], place: Place) -> None:
     worst = entry.get("worst")
     best = entry.get("best")
     if (worst is None) != (best is None) or (worst is not None and worst == best):
-        raise InputError(place, "a measured criterion needs a worst and a best amount that differ")
+        raise InputError(
+            place, _("a measured criterion needs a worst and a best amount that differ")
+        )
     if worst is not None and entry["lower_is_better"] and worst < best:
-        raise InputError(place, "lower is better, yet its best amount is above its worst")
+        raise InputError(place, _("lower is better, yet its best amount is above its worst"))
 
 
 def _read_entries(own: OwnCriteria, given: object) -> dict[str, dict[str, Any]]:
     """Return the checked fields of each criterion in the document, by its id."""
     if not isinstance(given, list) or len(given) > MAX_CRITERIA:
-        raise InputError(("criteria",), f"expected a list of at most {MAX_CRITERIA} criteria")
+        raise InputError(
+            ("criteria",),
+            _("expected a list of at most %(most)s criteria") % {"most": MAX_CRITERIA},
+        )
     fields = criterion_fields(own)
     field_ids = [field.id for field in fields]
     entries = {}
@@ -111,12 +117,13 @@ def _read_entries(own: OwnCriteria, given: object) -> dict[str, dict[str, Any]]:
         values |= read_parameters(fields, entry, place)
         code = values["id"]
         if code in entries:
-            raise InputError((*place, "id"), f"{show(code)} is used twice")
+            raise InputError((*place, "id"), _("%(name)s is used twice") % {"name": show(code)})
         # Some tables have a column for each criterion, beside `id` and `name`.
         if not 0 < len(code.strip()) <= _LONGEST_ID or code in ("id", "name"):
             raise InputError(
                 (*place, "id"),
-                f"expected a code of 1 to {_LONGEST_ID} characters, other than id and name",
+                _("expected a code of 1 to %(most)s characters, other than id and name")
+                % {"most": _LONGEST_ID},
             )
         _check_ends(values, place)
         entries[code] = values

@@ -45,14 +45,16 @@ def parse_json(data: bytes | str) -> Any:
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
-        raise InputError((), f"not valid JSON: {error}") from None
+        raise InputError((), _("not valid JSON: %(error)s") % {"error": error}) from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     entries = dict(pairs)
     if len(entries) < len(pairs):
         [(repeated, _count)] = Counter(name for name, _value in pairs).most_common(1)
-        raise InputError((), f"the key {show(repeated)} is given twice in one object")
+        raise InputError(
+            (), _("the key %(key)s is given twice in one object") % {"key": show(repeated)}
+        )
     return entries
 
 
@@ -66,9 +68,15 @@ def read_study(method: Method, document: Mapping[str, Any], *, draft: bool = Fal
     experts = _read_experts(document.get("experts"), needed=method.has_panel and not draft)
     items, warnings = _read_items(method, document.get("items"), needed=not draft)
     if len(experts) * len(items) > MAX_EXPERT_ITEMS:
-        raise InputError(("items",), f"experts × items may be at most {MAX_EXPERT_ITEMS:,}")
+        raise InputError(
+            ("items",),
+            _("experts × items may be at most %(most)s") % {"most": f"{MAX_EXPERT_ITEMS:,}"},
+        )
     if len(experts) * len(items) * len(criteria) > MAX_CELLS:
-        raise InputError(("items",), f"experts × items × criteria may be at most {MAX_CELLS:,}")
+        raise InputError(
+            ("items",),
+            _("experts × items × criteria may be at most %(most)s") % {"most": f"{MAX_CELLS:,}"},
+        )
     weights = np.array(list(experts.values()))
     study = Study(
         experts=tuple(experts),
@@ -91,7 +99,8 @@ def read_study(method: Method, document: Mapping[str, Any], *, draft: bool = Fal
     if not pairings and any(given.values()):
         raise InputError(
             ("pairs",),
-            f"{method.id} asks about no pair until its settings name the items to start from",
+            _("%(id)s asks about no pair until its settings name the items to start from")
+            % {"id": method.id},
         )
     return replace(study, pairings=pairings, pairs=read_pairs(pairings, given, study.experts))
 
@@ -104,12 +113,19 @@ def _optional_section(document: Mapping[str, Any], section: str) -> Mapping[str,
 def _check_sections(method: Method, document: Mapping[str, Any]) -> None:
     version = document.get("format", FORMAT)
     if isinstance(version, bool) or version != FORMAT:
-        raise InputError(("format",), f"this version reads format {FORMAT}, not {show(version)}")
+        raise InputError(
+            ("format",),
+            _("this version reads format %(format)s, not %(value)s")
+            % {"format": FORMAT, "value": show(version)},
+        )
     for name, content in document.items():
         if name in _METHOD_SPECIFIC_SECTIONS:
             is_taken = method.own_criteria if name == "criteria" else method.pairings
             if content and not is_taken:
-                raise InputError((name,), f"{method.id} takes no {name} from the document")
+                raise InputError(
+                    (name,),
+                    _("%(id)s takes no %(key)s from the document") % {"id": method.id, "key": name},
+                )
         elif name not in _SECTIONS:
             raise unknown((), "section", name, _SECTIONS)
 
@@ -119,23 +135,23 @@ def _read_experts(given: object, *, needed: bool) -> dict[str, float]:
     if not given and not needed:
         return {}
     if not given:
-        raise InputError(place, 'name at least one expert with a weight, as in {"E1": 1}')
+        raise InputError(place, _('name at least one expert with a weight, as in {"E1": 1}'))
     # Sorted, so that sums are taken in one order however the document lists the experts.
     experts = {
         name: read_number(weight, (*place, name))
         for name, weight in sorted(read_mapping(given, place).items())
     }
     if len(experts) > MAX_EXPERTS:
-        raise InputError(place, f"at most {MAX_EXPERTS} experts")
+        raise InputError(place, _("at most %(most)s experts") % {"most": MAX_EXPERTS})
     if needed and not any(experts.values()):
-        raise InputError(place, "at least one weight must be above 0")
+        raise InputError(place, _("at least one weight must be above 0"))
     return experts
 
 
 def _read_items(method: Method, given: object, *, needed: bool) -> tuple[list[Row], list[str]]:
     """Return the checked items, and a warning for each field that the method does not use."""
     if not isinstance(given, list) or (needed and not given):
-        raise InputError(("items",), "expected a list with at least one item")
+        raise InputError(("items",), _("expected a list with at least one item"))
     fields = (*COMMON_ITEM_FIELDS, *method.item_fields)
     known = ["id", *(field.id for field in fields)]
     to_spell_right = ["id", *(field.id for field in fields if field.guards_spelling)]
@@ -145,9 +161,14 @@ def _read_items(method: Method, given: object, *, needed: bool) -> tuple[list[Ro
         entry = read_mapping(entry, ("items", f"#{position}"))
         key = entry.get("id")
         if not isinstance(key, str) or not key.strip():
-            raise InputError(("items", f"#{position}", "id"), f"expected text, not {show(key)}")
+            raise InputError(
+                ("items", f"#{position}", "id"),
+                _("expected text, not %(value)s") % {"value": show(key)},
+            )
         if key in items:
-            raise InputError(("items", f"#{position}", "id"), f"{show(key)} is used twice")
+            raise InputError(
+                ("items", f"#{position}", "id"), _("%(name)s is used twice") % {"name": show(key)}
+            )
         for name in entry.keys() - known - ignored:
             # A misspelt `life_support` would otherwise drop a guard with only a warning.
             if closest(name, to_spell_right):
@@ -155,7 +176,10 @@ def _read_items(method: Method, given: object, *, needed: bool) -> tuple[list[Ro
             ignored.add(name)
         items[key] = {"id": key, **read_parameters(fields, entry, ("items", key))}
     _check_parents(items)
-    warnings = [f"The item field {show(name)} is not used by {method.id}." for name in ignored]
+    warnings = [
+        _("The item field %(name)s is not used by %(id)s.") % {"name": show(name), "id": method.id}
+        for name in ignored
+    ]
     return list(items.values()), sorted(warnings)
 
 
@@ -167,7 +191,7 @@ def _check_parents(items: Mapping[str, Row]) -> None:
             if parent not in items:
                 raise unknown(place, "item", parent, items)
             if items[parent].get("parent"):
-                raise InputError(place, f"{show(parent)} has a parent of its own")
+                raise InputError(place, _("%(id)s has a parent of its own") % {"id": show(parent)})
 
 
 def _read_ratings(
@@ -194,11 +218,12 @@ def _read_ratings(
             is_child = bool(items[row].get("parent"))
             for name, value in read_mapping(cells, place).items():
                 if criterion_named(criteria, name, place).of_child != is_child:
-                    holder = "without" if is_child else "with"
-                    raise InputError((*place, name), f"is rated on items {holder} a parent")
+                    if is_child:
+                        raise InputError((*place, name), _("is rated on items without a parent"))
+                    raise InputError((*place, name), _("is rated on items with a parent"))
                 if value is None:
                     continue
                 if not method.is_rated(items[row]):
-                    raise InputError((*place, name), "an item of this kind is not rated")
+                    raise InputError((*place, name), _("an item of this kind is not rated"))
                 sheet[row, column_of[name]] = scales[name].read(value, (*place, name))
     return ratings

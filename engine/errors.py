@@ -3,8 +3,25 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from engine.text import gettext_noop as _
+
 # The keys that lead to a value in a study document, such as ("ratings", "E1", "T1").
 Place = tuple[str, ...]
+# Whole phrases, since in other languages "unknown" changes with its noun.
+_UNKNOWN = {
+    "choice": _("unknown choice %(name)s"),
+    "criterion": _("unknown criterion %(name)s"),
+    "expert": _("unknown expert %(name)s"),
+    "factor": _("unknown factor %(name)s"),
+    "field": _("unknown field %(name)s"),
+    "id": _("unknown id %(name)s"),
+    "item": _("unknown item %(name)s"),
+    "method": _("unknown method %(name)s"),
+    "name": _("unknown name %(name)s"),
+    "section": _("unknown section %(name)s"),
+    "setting": _("unknown setting %(name)s"),
+    "term": _("unknown term %(name)s"),
+}
 
 
 class InputError(ValueError):
@@ -34,10 +51,9 @@ def unknown(place: Place, what: str, name: object, known: Iterable[str]) -> Inpu
     known = list(known)
     # Matching is slow, and a large study has many thousands of ids.
     suggestion = closest(name, known[:1000])
+    clauses = [_UNKNOWN.get(what, f"unknown {what} %(name)s") % {"name": show(name)}]
     if suggestion:
-        hint = f"; did you mean {suggestion!r}?"
+        clauses.append(_("did you mean %(name)s?") % {"name": repr(suggestion)})
     elif 0 < len(known) <= 20:
-        hint = f"; expected one of {', '.join(known)}"
-    else:
-        hint = ""
-    return InputError(place, f"unknown {what} {show(name)}{hint}")
+        clauses.append(_("expected one of %(names)s") % {"names": ", ".join(known)})
+    return InputError(place, "; ".join(clauses))

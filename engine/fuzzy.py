@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from engine.errors import InputError, Place, show, unknown
 from engine.parameters import Text, read_mapping, read_number
+from engine.text import gettext_noop as _
 
 Triangle = tuple[float, float, float]
 Floats = NDArray[np.float64]
@@ -68,7 +69,9 @@ class Scale:
         if terms:
             raise unknown(place, "term", value, terms)
         raise InputError(
-            place, f"expected a number from {self.low:g} to {self.high:g}, not {show(value)}"
+            place,
+            _("expected a number from %(low)s to %(high)s, not %(value)s")
+            % {"low": f"{self.low:g}", "high": f"{self.high:g}", "value": show(value)},
         )
 
     def with_terms(self, terms: object, place: Place) -> Self:
@@ -92,10 +95,15 @@ class Scale:
             number = read_number(value, place, self.low, self.high)
             return number, number, number
         if len(value) != 3:
-            raise InputError(place, f"a triangle has three numbers [l, m, u], not {len(value)}")
+            raise InputError(
+                place,
+                _("a triangle has three numbers [l, m, u], not %(count)s") % {"count": len(value)},
+            )
         low, mid, high = (read_number(corner, place, self.low, self.high) for corner in value)
         if not low <= mid <= high:
-            raise InputError(place, f"a triangle needs l ≤ m ≤ u, not {show(value)}")
+            raise InputError(
+                place, _("a triangle needs l ≤ m ≤ u, not %(value)s") % {"value": show(value)}
+            )
         return low, mid, high
 
 

@@ -29,7 +29,7 @@ class Sentence(NamedTuple):
     """A text with a `%(name)s` for each of its values. A list stands for "A, B and 3 more"."""
 
     text: str
-    values: Mapping[str, str | Amount | Words | list[str]] = {}
+    values: Mapping[str, str | float | Amount | Words | list[str] | list[Words]] = {}
 
 
 def runner_up(ranking: Sequence[Mapping[str, Any]], column: str, digits: int) -> list[Sentence]:

@@ -9,6 +9,7 @@ import numpy as np
 from engine.errors import InputError, Place, show, unknown
 from engine.fuzzy import Floats, Scale
 from engine.parameters import read_mapping
+from engine.text import gettext_noop as _
 
 MAX_PAIR_CELLS = 2_000_000
 
@@ -33,7 +34,10 @@ class Consistency(NamedTuple):
         if self.implied < 1:
             first, second = second, first
         times = max(self.implied, 1 / self.implied)
-        return f"{first} against {second}, which the other answers put at about {times:.1f} to 1"
+        text = _(
+            "%(name)s against %(other_name)s, which the other answers put at about %(times)s to 1"
+        )
+        return text % {"name": first, "other_name": second, "times": f"{times:.1f}"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,18 +93,25 @@ class Pairing:
         ]
         if not gaps:
             return []
-        more = f" and {len(gaps) - 5} more" if len(gaps) > 5 else ""
-        return [f"Nobody has answered for {'; '.join(gaps[:5])}{more}."]
+        if len(gaps) > 5:
+            text = _("Nobody has answered for %(names)s and %(count)s more.")
+        else:
+            text = _("Nobody has answered for %(names)s.")
+        return [text % {"names": "; ".join(gaps[:5]), "count": len(gaps) - 5}]
 
 
 def names_of(items: Sequence[Mapping[str, Any]], most: int) -> dict[str, str]:
     """Return each item's name by its id. Refuse more than `most` items, and reserved ids."""
     if len(items) > most:
-        raise InputError(("items",), f"this method relates at most {most} items, not {len(items)}")
+        raise InputError(
+            ("items",),
+            _("this method relates at most %(most)s items, not %(count)s")
+            % {"most": most, "count": len(items)},
+        )
     for item in items:
         # Some tables have a column for each item, beside these.
         if item["id"] in ("id", "name", "step"):
-            raise InputError(("items", item["id"]), "choose an id other than id, name and step")
+            raise InputError(("items", item["id"]), _("choose an id other than id, name and step"))
     return {item["id"]: item["name"] or item["id"] for item in items}
 
 
@@ -113,7 +124,7 @@ def pairing_of(pairings: Sequence[Pairing], first: str, second: str, place: Plac
     for pairing in with_first:
         if second in pairing.columns:
             if first != second and not pairing.only(first, second):
-                raise InputError((*place, first, second), "this pair is not among those asked")
+                raise InputError((*place, first, second), _("this pair is not among those asked"))
             return pairing
     column_ids = [key for pairing in with_first for key in pairing.columns]
     raise unknown((*place, first), "id", second, column_ids)
@@ -130,7 +141,10 @@ def read_pairs(
     positions = {}
     for pairing in pairings:
         if len(experts) * len(pairing.rows) * len(pairing.columns) > MAX_PAIR_CELLS:
-            raise InputError(("pairs",), f"experts × pairs may be at most {MAX_PAIR_CELLS:,}")
+            raise InputError(
+                ("pairs",),
+                _("experts × pairs may be at most %(most)s") % {"most": f"{MAX_PAIR_CELLS:,}"},
+            )
         shape = (len(experts), len(pairing.rows), len(pairing.columns), 3)
         values[pairing.id] = np.full(shape, np.nan)
         positions[pairing.id] = (_positions(pairing.rows), _positions(pairing.columns))
@@ -140,7 +154,7 @@ def read_pairs(
         triangle = pairing.scale.read(value, place)
         if first == second:
             if triangle[1] not in pairing.itself:
-                raise InputError(place, "nothing is set against itself")
+                raise InputError(place, _("nothing is set against itself"))
             continue
         rows, columns = positions[pairing.id]
         sheet = values[pairing.id][experts.index(expert)]
@@ -150,7 +164,11 @@ def read_pairs(
         other_way = sheet[rows[second], columns[first], 1]
         # Two decimals, as in 0.33 against 3, are close enough. NaN, for no answer, passes too.
         if abs(other_way * triangle[1] - 1) > 0.05:
-            raise InputError(place, f"{show(value)} is not the reciprocal of the other way round")
+            raise InputError(
+                place,
+                _("%(value)s is not the reciprocal of the other way round")
+                % {"value": show(value)},
+            )
     return values
 
 

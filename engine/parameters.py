@@ -8,34 +8,45 @@ from datetime import date
 from typing import Any, ClassVar
 
 from engine.errors import InputError, Place, show, unknown
+from engine.text import gettext_noop as _
 
 
 def read_number(value: object, place: Place, low: float = 0, high: float = math.inf) -> float:
     """Return the value as a float if it is a number from `low` to `high`, else raise InputError."""
     if isinstance(value, bool) or not isinstance(value, int | float):
-        raise InputError(place, f"expected a number, not {show(value)}")
+        raise InputError(place, _("expected a number, not %(value)s") % {"value": show(value)})
     # This also refuses NaN, and leaves room to multiply three numbers without overflow.
     if not -1e100 < value < 1e100:
-        raise InputError(place, f"expected a finite number, not {show(value)}")
-    if not low <= value <= high:
-        allowed = (
-            f"{low:,.15g} or more" if high == math.inf else f"from {low:,.15g} to {high:,.15g}"
+        raise InputError(
+            place, _("expected a finite number, not %(value)s") % {"value": show(value)}
         )
-        raise InputError(place, f"must be {allowed}, not {value:,.15g}")
+    if not low <= value <= high:
+        if high == math.inf:
+            reason = _("must be %(low)s or more, not %(value)s")
+        else:
+            reason = _("must be from %(low)s to %(high)s, not %(value)s")
+        numbers = {"low": f"{low:,.15g}", "high": f"{high:,.15g}", "value": f"{value:,.15g}"}
+        raise InputError(place, reason % numbers)
     return float(value)
 
 
 def read_name(value: object, place: Place) -> str:
     """Return the value if it is one short line with no stray spaces, else raise InputError."""
     if not isinstance(value, str) or not 0 < len(value) <= 90 or value != " ".join(value.split()):
-        raise InputError(place, f"expected one line of 1 to 90 characters, not {show(value)}")
+        raise InputError(
+            place,
+            _("expected one line of 1 to 90 characters, not %(value)s") % {"value": show(value)},
+        )
     return value
 
 
 def read_mapping(value: object, place: Place) -> Mapping[str, Any]:
     """Return the value if it is a mapping, else raise InputError."""
     if not isinstance(value, Mapping):
-        raise InputError(place, f"expected an object with named entries, not {show(value)}")
+        raise InputError(
+            place,
+            _("expected an object with named entries, not %(value)s") % {"value": show(value)},
+        )
     return value
 
 
@@ -71,9 +82,11 @@ class Number(Parameter):
     def read(self, value: object, place: Place) -> float:
         number = read_number(value, place, self.low, self.high)
         if self.positive and number == 0:
-            raise InputError(place, "must be above 0")
+            raise InputError(place, _("must be above 0"))
         if self.whole and not number.is_integer():
-            raise InputError(place, f"expected a whole number, not {number:g}")
+            raise InputError(
+                place, _("expected a whole number, not %(value)s") % {"value": f"{number:g}"}
+            )
         return int(number) if self.whole else number
 
 
@@ -87,7 +100,11 @@ class Series(Parameter):
 
     def read(self, value: object, place: Place) -> list[Any]:
         if not isinstance(value, list) or len(value) != len(self.labels):
-            raise InputError(place, f"expected a list of {len(self.labels)}, not {show(value)}")
+            raise InputError(
+                place,
+                _("expected a list of %(count)s, not %(value)s")
+                % {"count": len(self.labels), "value": show(value)},
+            )
         return [
             self.read_entry(entry, (*place, f"#{position}"))
             for position, entry in enumerate(value, start=1)
@@ -144,7 +161,9 @@ class Curves(ByExpert):
                     raise unknown((*place, expert), "factor", factor, self.factors)
                 curve = series.read(amounts, (*place, expert, factor))
                 if curve != sorted(curve):
-                    raise InputError((*place, expert, factor), "a higher rating cannot cost less")
+                    raise InputError(
+                        (*place, expert, factor), _("a higher rating cannot cost less")
+                    )
                 curves.setdefault(expert, {})[factor] = curve
         return curves
 
@@ -155,7 +174,9 @@ class Flag(Parameter):
 
     def read(self, value: object, place: Place) -> bool:
         if not isinstance(value, bool):
-            raise InputError(place, f"expected true or false, not {show(value)}")
+            raise InputError(
+                place, _("expected true or false, not %(value)s") % {"value": show(value)}
+            )
         return value
 
 
@@ -165,7 +186,7 @@ class Text(Parameter):
 
     def read(self, value: object, place: Place) -> str:
         if not isinstance(value, str):
-            raise InputError(place, f"expected text, not {show(value)}")
+            raise InputError(place, _("expected text, not %(value)s") % {"value": show(value)})
         return value
 
 
@@ -204,7 +225,9 @@ class Day(Text):
         try:
             return date.fromisoformat(text).isoformat()
         except ValueError:
-            raise InputError(place, f"expected a date as 2027-01-31, not {show(value)}") from None
+            raise InputError(
+                place, _("expected a date as 2027-01-31, not %(value)s") % {"value": show(value)}
+            ) from None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -217,11 +240,15 @@ class Names(Parameter):
 
     def read(self, value: object, place: Place) -> list[str]:
         if not isinstance(value, list) or not 0 < len(value) <= self.most:
-            raise InputError(place, f"expected a list of 1 to {self.most} names, not {show(value)}")
+            raise InputError(
+                place,
+                _("expected a list of 1 to %(most)s names, not %(value)s")
+                % {"most": self.most, "value": show(value)},
+            )
         for name in value:
             read_name(name, place)
             if value.count(name) > 1:
-                raise InputError(place, f"{show(name)} is used twice")
+                raise InputError(place, _("%(name)s is used twice") % {"name": show(name)})
         return value
 
 
@@ -252,7 +279,9 @@ class Weights(Parameter):
             weights[name] = read_number(weight, (*place, name))
         for group in self.groups or [list(self.labels)]:
             if not any(weights[name] for name in group):
-                raise InputError(place, f"one of {', '.join(group)} must be above 0")
+                raise InputError(
+                    place, _("one of %(names)s must be above 0") % {"names": ", ".join(group)}
+                )
         return weights
 
 
@@ -268,7 +297,9 @@ class Thresholds(Limits):
     def read(self, value: object, place: Place) -> dict[str, float]:
         starts = super().read(value, place)
         if list(starts.values()) != sorted(starts.values()):
-            raise InputError(place, f"must rise in the order {', '.join(starts)}")
+            raise InputError(
+                place, _("must rise in the order %(names)s") % {"names": ", ".join(starts)}
+            )
         return starts
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from engine.errors import InputError, Place, show, unknown
 from engine.parameters import Parameter, Series, read_mapping, read_name, read_number
+from engine.text import gettext_noop as _
 
 MAX_SETS = 100
 
@@ -39,7 +40,9 @@ class OneItem(Reference):
 
     def read(self, value: object, place: Place) -> str:
         if not isinstance(value, str):
-            raise InputError(place, f"expected an item's id, not {show(value)}")
+            raise InputError(
+                place, _("expected an item's id, not %(value)s") % {"value": show(value)}
+            )
         return value
 
     def named(self, value: str) -> Iterable[str]:
@@ -56,7 +59,8 @@ class ItemSets(Reference):
     def read(self, value: object, place: Place) -> dict[str, Any]:
         sets = dict(read_mapping(value, place))
         if len(sets) > MAX_SETS:
-            raise InputError(place, f"at most {MAX_SETS}")
+            # With a placeholder, this would be too short for the pages to recognise.
+            raise InputError(place, _("at most 100"))
         for name, ids in sets.items():
             read_name(name, place)
             if ids and isinstance(ids, Mapping):
@@ -64,7 +68,7 @@ class ItemSets(Reference):
                     key: read_number(ids[key], (*place, name, key), high=1) for key in ids
                 }
             elif not (ids and isinstance(ids, list) and all(isinstance(key, str) for key in ids)):
-                raise InputError((*place, name), "name at least one item, in a list of ids")
+                raise InputError((*place, name), _("name at least one item, in a list of ids"))
         return sets
 
     def named(self, value: Mapping[str, list[str]]) -> Iterable[str]:
@@ -96,7 +100,10 @@ class ItemRanges(Reference):
         }
         for key, (low, high) in ranges.items():
             if low > high:
-                raise InputError((*place, key), f"the range starts at {low:g}, above its end")
+                raise InputError(
+                    (*place, key),
+                    _("the range starts at %(low)s, above its end") % {"low": f"{low:g}"},
+                )
         return ranges
 
     def named(self, value: Mapping[str, Any]) -> Iterable[str]:

@@ -40,7 +40,10 @@ METHODS: dict[str, Method] = {
 def method_named(name: object) -> Method:
     """Return the method with this id, or raise InputError."""
     if name is None:
-        raise InputError(("method",), f"the document must name one of {', '.join(METHODS)}")
+        raise InputError(
+            ("method",),
+            _("the document must name one of %(names)s") % {"names": ", ".join(METHODS)},
+        )
     if not isinstance(name, str) or name not in METHODS:
         raise unknown(("method",), "method", name, METHODS)
     return METHODS[name]

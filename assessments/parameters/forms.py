@@ -25,12 +25,17 @@ from engine.parameters import (
     Weights,
 )
 from engine.references import ItemRanges, ItemSets, Reference
+from riskweb.engine_errors import reason_text
 from riskweb.text import tidy
 from riskweb.web.forms import DateInput
 from riskweb.web.grids import GridForm, NumberField
 
 # Gives one parameter's value from a form's cleaned data.
 _Reader = Callable[[], Any]
+
+
+class ItemChoice(Choice):
+    """A choice among a study's items, whose names are people's own and are not translated."""
 
 
 def form_field(parameter: Parameter, value: Any) -> forms.Field:
@@ -43,6 +48,8 @@ def form_field(parameter: Parameter, value: Any) -> forms.Field:
     }
     if isinstance(parameter, Number):
         return NumberField(**common)
+    if isinstance(parameter, ItemChoice):
+        return forms.ChoiceField(choices=list(parameter.options.items()), **common)
     if isinstance(parameter, Choice):
         choices = [(code, _(label)) for code, label in parameter.options.items()]
         return forms.ChoiceField(choices=choices, **common)
@@ -139,7 +146,7 @@ class ParametersForm(GridForm):
                 name = field_names[criterion.id] = f"{amounts.id}.{position}"
                 initial = value.get(criterion.id)
                 self.fields[name] = NumberField(
-                    label=criterion.label, initial=initial, required=False
+                    label=_(criterion.label), initial=initial, required=False
                 )
 
         def read() -> dict[str, Any] | None:
@@ -229,7 +236,7 @@ class ParametersForm(GridForm):
             return self._add_ranges(parameter, names, value or {})
         if isinstance(parameter, ItemSets):
             return add_item_sets(self, parameter, names, value or {})
-        choice = Choice(
+        choice = ItemChoice(
             id=parameter.id, label=parameter.label, help=parameter.help, options={"": "—", **names}
         )
         return self._add_single(choice, value)
@@ -286,7 +293,7 @@ class ParametersForm(GridForm):
     def _show_error(self, parameter: Parameter, error: InputError) -> None:
         """Put the error on the form, named by its label and not its place in the study document."""
         place_in_value = error.place[len(self._place) + 1 :]
-        parts = [*place_in_value, error.reason]
+        parts = [*place_in_value, reason_text(error.reason)]
         field = parameter.id if parameter.id in self.fields else None
         if field is None:
             parts.insert(0, _(parameter.label))

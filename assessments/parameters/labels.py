@@ -1,6 +1,6 @@
 """A method's settings and item fields in words."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django.utils.translation import gettext
@@ -18,6 +18,7 @@ from engine.parameters import (
     Weights,
 )
 from engine.references import ItemRanges, ItemSets, OneItem, Reference, levels_of
+from riskweb.languages.numbers import local_number
 
 
 def settings_in_words(
@@ -54,7 +55,7 @@ def value_in_words(parameter: Parameter, value: Any, names: Mapping[str, str]) -
         case Weights() if len(set(value.values())) == 1:
             return gettext("Equal")
         case Weights(labels=labels):
-            return ", ".join(
+            return listed_with_numbers(
                 f"{gettext(label)} {rounded_off(value[key])}"
                 for key, label in labels.items()
                 if key in value
@@ -71,23 +72,31 @@ def value_in_words(parameter: Parameter, value: Any, names: Mapping[str, str]) -
             return "\n".join(f"{name}: {_members(ids, names)}" for name, ids in value.items())
         case Amounts():
             given = {key: amount for key, amount in value.items() if amount is not None}
-            return ", ".join(f"{names.get(key, key)} {given[key]:,.10g}" for key in given)
+            return listed_with_numbers(
+                f"{names.get(key, key)} {local_number(given[key], ',.10g')}" for key in given
+            )
         case ItemRanges():
             return "\n".join(
-                f"{names.get(key, key)}: {low:g}–{high:g}" for key, (low, high) in value.items()
+                f"{names.get(key, key)}: {local_number(low, 'g')}–{local_number(high, 'g')}"
+                for key, (low, high) in value.items()
             )
         case Series():
-            return ", ".join(f"{number:g}" for number in value)
-    return value if isinstance(value, str) else f"{value:,.10g}"
+            return listed_with_numbers(local_number(number, "g") for number in value)
+    return value if isinstance(value, str) else local_number(value, ",.10g")
 
 
 def _members(members: Any, names: Mapping[str, str]) -> str:
     """Return the names in one of ItemSets, each with its level unless that is 1."""
     return ", ".join(
-        names.get(key, key) + ("" if level == 1 else f" ({level:g})")
+        names.get(key, key) + ("" if level == 1 else f" ({local_number(level, 'g')})")
         for key, level in levels_of(members).items()
     )
 
 
 def rounded_off(weight: float) -> str:
-    return f"{round(weight, 3):g}"
+    return local_number(round(weight, 3), "g")
+
+
+def listed_with_numbers(texts: Iterable[str]) -> str:
+    """Join texts that end in numbers: with commas, or with semicolons beside a decimal comma."""
+    return ("; " if "," in local_number(0.5) else ", ").join(texts)

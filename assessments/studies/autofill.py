@@ -19,6 +19,7 @@ from assessments.models import Assessment, Run
 from assessments.ratings.blind import STILL_BLIND
 from assessments.studies.initial_documents import scores_of
 from assessments.studies.items import Item, fields_of
+from assessments.studies.library_names import modes_by_name, types_by_name
 from assessments.studies.runs import is_result_hidden
 from assessments.studies.services import change_items
 from devices.models import DeviceType, FailureMode
@@ -46,10 +47,9 @@ def _failures_by_item(study: Assessment) -> Iterator[tuple[str, Records, DeviceT
     if records is None:
         raise ValidationError(_("There are no work orders yet."))
     all_failures = records.history.failures
-    active_types = DeviceType.objects.filter(retired=False)
-    types = {key(device_type.name): device_type for device_type in active_types}
+    types = types_by_name()
     recorded_modes = FailureMode.objects.filter(pk__in=records.modes).select_related("device_type")
-    modes = {(key(mode.device_type.name), key(mode.name)): mode for mode in recorded_modes}
+    modes = modes_by_name(recorded_modes)
     for item_id, item in study.items.items():
         group = key(item.get("group") or "")
         name = key(item.get("name") or item_id)

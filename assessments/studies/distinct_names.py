@@ -3,11 +3,12 @@
 from collections import Counter
 
 from assessments.models import Run
+from assessments.studies.result_words import translated_tables
 from engine.method import Row, Tables
 
 
 def tables_with_distinct_names(run: Run) -> Tables:
-    """Return the run's tables, with an item's group or cause after a name that it shares.
+    """Return the translated tables, with an item's group or cause after a name that it shares.
 
     A worksheet has a row for each cause of one failure, and a failure may recur in several steps.
     """
@@ -26,5 +27,5 @@ def tables_with_distinct_names(run: Run) -> Tables:
         name = names.get((row.get("item", row["id"]), row.get("name")))
         return row | {"name": name} if name else row
 
-    tables = (run.result or {})["tables"]
+    tables = translated_tables(run)
     return {key: list(map(renamed, rows)) for key, rows in tables.items()} if names else tables

@@ -8,10 +8,12 @@ from django.utils.translation import gettext as _
 
 from assessments.models import PAIR, Panelist, Subject
 from assessments.studies.charts.graph import Arc, Node, graph_spec
+from assessments.studies.result_words import pair_names
 from engine.fuzzy import Floats
 from engine.maps.study import arc_rows, arcs_of
 from engine.method import Method
 from engine.pairs import Pairing, read_pairs
+from riskweb.languages.stored import stored_text
 from riskweb.web.charts import inline_svg
 
 
@@ -39,7 +41,7 @@ def consistency_of(panelist: Panelist, pairing: Pairing) -> dict[str, Any] | Non
     subjects = [Subject(item=first, other=second), Subject(item=second, other=first)]
     return {
         "ratio": consistency.ratio,
-        "revisit": consistency.in_words(pairing.rows),
+        "revisit": stored_text(consistency.in_words(pairing.rows)),
         "names": [f"{subject.key}:{PAIR}" for subject in subjects],
     }
 
@@ -52,10 +54,10 @@ def map_of(panelist: Panelist, pairing: Pairing, source: str, page: str) -> str:
     study = panelist.assessment
     kinds = _kind_labels(study.declaration)
     nodes = []
-    for concept_id, name in pairing.rows.items():
+    for concept_id, name in pair_names(study, pairing.rows).items():
         item = study.items.get(concept_id, {})
         query = urlencode({"from": concept_id})
-        nodes.append(Node(concept_id, _(name), _group(item, kinds), f"{page}&{query}"))
+        nodes.append(Node(concept_id, name, _group(item, kinds), f"{page}&{query}"))
     expert_weights = np.ones(1)
     arc_weights = arcs_of(_answers(panelist, pairing), expert_weights)
     rows = arc_rows(list(pairing.rows), weight=arc_weights)

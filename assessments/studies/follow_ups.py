@@ -13,6 +13,7 @@ from assessments.signoff.overrides import save_override
 from assessments.studies import initial_documents
 from assessments.studies.actions import followed_elsewhere, with_action_of
 from assessments.studies.items import Item
+from assessments.studies.library_names import types_by_name
 from assessments.studies.runs import require_result_tables, title_stem
 from assessments.studies.services import change_items, create_study
 from devices.models import DeviceType
@@ -22,6 +23,7 @@ from engine.registry import METHODS
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.history.services import build_change, locked
+from riskweb.languages.choices import in_english
 from riskweb.text import key
 
 
@@ -54,7 +56,9 @@ def follow_up(actor: Actor, run: Run, method: Method | None) -> Assessment:
         and not study.panel.exclude(user=None).exists()
     ):
         save_panelist(actor, None, {"assessment": study, "user": actor.user})
-    build_change(actor, study, {}, _("Started from %(name)s") % {"name": run}).save()
+    with in_english():
+        note = _("Started from %(name)s") % {"name": run}
+    build_change(actor, study, {}, note).save()
     return study
 
 
@@ -100,8 +104,7 @@ def chosen_strategies(run: Run) -> Iterator[tuple[DeviceType, Row]]:
     rows = [row for row in initial_documents.scores_of(run).values() if row.get("policy")]
     if not rows:
         return
-    active_types = DeviceType.objects.filter(retired=False)
-    types = {key(device_type.name): device_type for device_type in active_types}
+    types = types_by_name()
     for row in rows:
         if device_type := types.get(key(row["name"])):
             yield device_type, row

@@ -1,6 +1,7 @@
 """The forms that start a study, edit it, and record its choices as strategies."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -21,6 +22,7 @@ from engine.criteria import as_entries, criterion_fields
 from engine.fleet.zones import OFF_SCHEDULE
 from engine.method import Criterion, Method, OwnCriteria, Row
 from riskweb.accounts.scope import Scope
+from riskweb.languages.library import library_text
 from riskweb.text import tidy
 from riskweb.web.forms import Checkboxes, LongSelect, RadioList
 from riskweb.web.grids import GridForm, NumberField
@@ -155,8 +157,13 @@ class CriteriaForm(GridForm):
         super().__init__(data)
         self._columns = criterion_fields(own)
         spare_entries = [{"weight": 1}] * _SPARE_ROWS
+        # A preset's criterion is known by its English name, so a name left as shown is saved so.
+        self._stored_names = {
+            (criterion.id, gettext(criterion.label)): criterion.label for criterion in criteria
+        }
+        shown = [replace(criterion, label=gettext(criterion.label)) for criterion in criteria]
         rows = []
-        for entry in [*as_entries(own, criteria), *spare_entries]:
+        for entry in [*as_entries(own, shown), *spare_entries]:
             fields = [form_field(column, entry.get(column.id)) for column in self._columns]
             code, name = fields[:2]
             code.widget.attrs["size"] = 4
@@ -173,7 +180,11 @@ class CriteriaForm(GridForm):
 
     def clean(self) -> dict[str, Any]:
         names = [column.id for column in self._columns]
-        rows_with_code = [row for row in self.cells("criteria") if row[0]]
+        rows_with_code = [
+            [code, self._stored_names.get((code, name), name), *rest]
+            for code, name, *rest in self.cells("criteria")
+            if code
+        ]
         entries = [zip(names, row, strict=True) for row in rows_with_code]
         return {
             "criteria": [
@@ -250,7 +261,7 @@ class StrategiesForm(forms.Form):
             else:
                 note = gettext("The study chose “%(policy)s”.")
             self.fields[f"strategies.{row['id']}"] = forms.ChoiceField(
-                label=device_type.name,
+                label=library_text(device_type.name),
                 help_text=note % {"policy": gettext(row["policy_name"])},
                 choices=[("", _("Leave it as it is")), *STRATEGIES.items()],
                 initial=None if is_barred else row["strategy"],

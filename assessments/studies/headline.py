@@ -1,8 +1,8 @@
 """A study run's answer in sentences, for the page and the report alike."""
 
+import re
 from typing import Any
 
-from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -11,8 +11,10 @@ from assessments.studies.distinct_names import tables_with_distinct_names
 from engine.document import read_study
 from engine.headlines import Amount, Sentence, Words, runner_up
 from engine.method import Method, Row
+from riskweb.languages.numbers import local_number
 
 _MOST_NAMES = 3
+_NUMBER_PLACEHOLDER = re.compile(r"%\((\w+)\)(\.\d+f)")
 _MARKS = {
     "severe": gettext_noop("Could be severe, whatever the score: %(names)s."),
     "disputed": gettext_noop("The experts disagree on: %(names)s."),
@@ -27,7 +29,7 @@ def sentences_of(run: Run) -> list[str]:
     # In a table without ranks, it is the score that tells whether an item could be judged.
     if all(row.get("rank", row[method.score.column]) is None for row in scores):
         return [_("No item could be ranked yet.")]
-    answer = [_(method.answer) % tables[method.tables[0].id][0]] if method.answer else []
+    answer = [_answer(method, tables[method.tables[0].id][0])] if method.answer else []
     if method.findings:
         findings = method.findings(read_study(method, run.document or {}), tables)
     else:
@@ -38,6 +40,14 @@ def sentences_of(run: Run) -> list[str]:
 def headline_of(run: Run) -> str:
     """Return the run's whole answer as one text."""
     return " ".join(sentences_of(run))
+
+
+def _answer(method: Method, row: Row) -> str:
+    """Fill the method's answer from this row. `%` alone would always write a decimal point."""
+    text = _NUMBER_PLACEHOLDER.sub(
+        lambda placeholder: local_number(row[placeholder[1]], placeholder[2]), _(method.answer)
+    )
+    return text % row
 
 
 def _digits_of_score(method: Method) -> int:
@@ -60,11 +70,13 @@ def _in_words(sentence: Sentence) -> str:
 
 def _text_of(value: Any) -> str:
     if isinstance(value, Amount):
-        return number_format(f"{value.value:.{value.digits}f}", value.digits, force_grouping=True)
+        return local_number(value.value, f",.{value.digits}f")
+    if isinstance(value, float):
+        return local_number(value, "g")
     if isinstance(value, Words):
         return _(value.text)
     if isinstance(value, list):
-        return _listed(value)
+        return _listed([_text_of(entry) for entry in value])
     return str(value)
 
 

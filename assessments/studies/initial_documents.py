@@ -21,6 +21,7 @@ from engine.document import parse_json, read_study
 from engine.errors import InputError
 from engine.method import Criterion, Method
 from riskweb.accounts.scope import EVERYWHERE, Scope
+from riskweb.languages.library import library_text
 
 Document = dict[str, Any]
 
@@ -118,7 +119,7 @@ def from_register(method: Method, types: Iterable[DeviceType]) -> Document:
 
 
 def _type_item(device_type: DeviceType, fields: set[str]) -> Item:
-    item: Item = {"id": f"T{device_type.pk}", "name": device_type.name}
+    item: Item = {"id": f"T{device_type.pk}", "name": library_text(device_type.name)}
     if "life_support" in fields:
         item["life_support"] = device_type.life_support
     if "manufacturer_schedule" in fields:
@@ -137,11 +138,13 @@ def _type_item(device_type: DeviceType, fields: set[str]) -> Item:
 
 
 def _mode_item(mode: FailureMode, type_item: Item, fields: set[str]) -> Item:
-    item = {"id": f"M{mode.pk}", "name": mode.name, "cause": mode.cause}
+    cause = library_text(mode.cause)
+    effect = library_text(mode.effect)
+    item = {"id": f"M{mode.pk}", "name": library_text(mode.name), "cause": cause}
     if "effect" in fields:
-        item["effect"] = mode.effect
+        item["effect"] = effect
     else:
-        item["note"] = " → ".join(filter(None, [mode.cause, mode.effect]))
+        item["note"] = " → ".join(filter(None, [cause, effect]))
     if "group" in fields:
         item["group"] = type_item["name"]
     if "parent" in fields:

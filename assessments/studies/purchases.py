@@ -12,6 +12,7 @@ from devices.reliability.comparison import ComparedModel, answer, compare_models
 from engine.method import Method
 from engine.prioritising.presets import PURCHASE
 from riskweb.accounts.scope import Scope
+from riskweb.languages.numbers import local_number
 
 _MOST_MODELS = 12
 # The rated criterion in whose place each amount stands.
@@ -58,11 +59,19 @@ def from_models(device_type: DeviceType, scope: Scope) -> tuple[dict[str, Any], 
 
 def _item(model: ComparedModel) -> Item:
     amounts = {}
-    counts = {"units": model.units, "failures": model.failures, "years": model.unit_years}
-    note = _("Devices: %(units)s. Failures: %(failures)s in %(years).0f device-years.") % counts
+    counts = {
+        "units": model.units,
+        "failures": model.failures,
+        "years": local_number(model.unit_years, ".0f"),
+    }
+    note = _("Devices: %(units)s. Failures: %(failures)s in %(years)s device-years.") % counts
     if model.rate:
         amounts["failures"] = float(f"{model.rate.value:.3g}")
-        note += " " + _("Likely %(low).2f to %(high).2f a year.") % model.rate._asdict()
+        ends = {
+            "low": local_number(model.rate.low, ".2f"),
+            "high": local_number(model.rate.high, ".2f"),
+        }
+        note += " " + _("Likely %(low)s to %(high)s a year.") % ends
     else:
         note += " " + _("That is too little for a failure rate.")
     if model.price:

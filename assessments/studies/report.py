@@ -10,6 +10,7 @@ from assessments.models import Assessment, Run
 from assessments.parameters.labels import rounded_off, value_in_words
 from assessments.studies.charts import charts_of
 from assessments.studies.headline import sentences_of
+from assessments.studies.result_words import warnings_of
 from assessments.studies.tables import tables_of
 from assessments.weights.sources import run_settings_in_words
 from engine.fmea.items import ACTION_FIELDS
@@ -28,7 +29,7 @@ _PIXELS_ACROSS_A_PAGE = 2000
 def item_summary(study: Assessment, item: Mapping[str, Any]) -> str:
     """Return one line with the item's filled fields, apart from those of its action."""
     names = study.names
-    criteria = {criterion.id: criterion.label for criterion in study.criteria}
+    criteria = {criterion.id: _(criterion.label) for criterion in study.criteria}
     values = dict(item)
     values["parent"] = names.get(item.get("parent") or "")
     parts = []
@@ -46,7 +47,7 @@ def facts_of(run: Run) -> list[tuple[str, str]]:
     """Return the run's method, engine version, panel and settings, each as a label and words."""
     method = run.assessment.declaration
     facts = [
-        (_("Method"), f"{_(method.title)}, {method.source}"),
+        (_("Method"), f"{_(method.title)}, {_(method.source)}"),
         (_("Engine version"), run.engine_version),
     ]
     seats = sorted(run.panel.values(), key=lambda seat: seat["pk"])
@@ -66,7 +67,7 @@ def report_of(run: Run) -> model.Document:
     figures = [_figure(title, as_png(spec)) for title, spec in charts_of(run)]
     answer, *findings = sentences_of(run)
     paragraphs: list[model.Part] = [model.Points("", findings)] if findings else []
-    paragraphs += (run.result or {})["warnings"][:_MOST_WARNINGS]
+    paragraphs += warnings_of(run)[:_MOST_WARNINGS]
     if note := (run.document or {})["note"]:
         paragraphs.append(note)
     facts = model.Facts(facts_of(run))

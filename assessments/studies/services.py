@@ -8,6 +8,7 @@ from typing import Any, cast
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from assessments.models import PAIR, Assessment, Rating, Subject
 from assessments.models.panels import MOST_WEIGHT
@@ -26,7 +27,7 @@ from engine.references import Reference
 from engine.registry import method_named
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
-from riskweb.engine_errors import as_validation_error
+from riskweb.engine_errors import as_validation_error, error_text
 from riskweb.history.services import build_change, locked, save
 from riskweb.text import tidy, tidy_lines
 
@@ -45,7 +46,7 @@ def check_document(document: Any) -> None:
         _check_content(document)
     except InputError as error:
         section = error.place[0] if error.place else None
-        raise ValidationError(str(error), code=section) from error
+        raise ValidationError(error_text(error), code=section) from error
     if not _is_storable_json(document):
         raise ValidationError(_("The study holds NaN or a character that is no text."))
 
@@ -53,13 +54,12 @@ def check_document(document: Any) -> None:
 def _check_content(document: Any) -> None:
     method = method_named(read_mapping(document, ()).get("method"))
     if isinstance(document.get("items"), list) and len(document["items"]) > MAX_ITEMS:
-        raise InputError(("items",), f"a stored study has at most {MAX_ITEMS:,} items")
+        reason = gettext_noop("a stored study has at most %(most)s items")
+        raise InputError(("items",), reason % {"most": f"{MAX_ITEMS:,}"})
     for item in read_study(method, document, draft=True).items:
         if len(item["id"]) > _LONGEST_ID or item["id"] != tidy(item["id"]):
-            raise InputError(
-                ("items", show(item["id"])),
-                f"an id is one line of at most {_LONGEST_ID} characters",
-            )
+            reason = gettext_noop("an id is one line of at most %(most)s characters")
+            raise InputError(("items", show(item["id"])), reason % {"most": _LONGEST_ID})
     for name, weight in (document.get("experts") or {}).items():
         read_number(weight, ("experts", name), high=MOST_WEIGHT)
     for name in ("title", "note"):

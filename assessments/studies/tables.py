@@ -7,9 +7,11 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from assessments.models import Run
-from assessments.ratings.notation import as_text, in_words
+from assessments.ratings.notation import in_words
 from assessments.ratings.pairs import pair_criterion
 from assessments.studies.charts.grids import digits_for
+from assessments.studies.result_words import translated_tables
+from assessments.studies.worksheets.columns import local_answer
 from engine.document import read_study
 from engine.fmea.items import ACTION_FIELDS, DESCRIPTIONS, STATUSES, residual_rpn
 from engine.method import Column, Criterion, Method, Study, Table, Tables
@@ -45,7 +47,13 @@ def _cell(column: Column, value: Any) -> Any:
         return _("Yes") if value else _("No")
     if isinstance(value, list):
         return ", ".join(_cell(column, entry) for entry in value)
-    return _(column.words[value]) if value in column.words else value
+    return column.words.get(value, value)
+
+
+def _translated(column: Column) -> Column:
+    """Return a column that the engine declares, with its label and its words translated."""
+    words = {code: _(word) for code, word in column.words.items()}
+    return replace(column, label=_(column.label), words=words)
 
 
 def _table(title: str, columns: list[Column], rows: list[Any]) -> model.Table:
@@ -53,9 +61,7 @@ def _table(title: str, columns: list[Column], rows: list[Any]) -> model.Table:
     used = [column for column in columns if _has_values(column, rows)]
     cells = [[_cell(column, row.get(column.id)) for column in used] for row in rows]
     headings = [
-        model.Column(
-            _(column.label), _width(column, [row[position] for row in cells]), column.digits
-        )
+        model.Column(column.label, _width(column, [row[position] for row in cells]), column.digits)
         for position, column in enumerate(used)
     ]
     in_print = len(rows) <= _MOST_ROWS_IN_PRINT and len(used) <= _MOST_COLUMNS_IN_PRINT
@@ -65,7 +71,7 @@ def _table(title: str, columns: list[Column], rows: list[Any]) -> model.Table:
 def _width(column: Column, cells: list[Any]) -> float:
     """Return a column's relative width, which leaves room for its longest word."""
     texts = [
-        _(column.label),
+        column.label,
         *(cell for cell in cells[:_MOST_ROWS_IN_PRINT] if isinstance(cell, str)),
     ]
     longest_word = max((len(word) for text in texts for word in text.split()), default=0)
@@ -82,7 +88,7 @@ def tables_of(run: Run) -> list[model.Table]:
     document = run.document or {}
     study = read_study(method, document)
     names = {item["id"]: item["name"] or item["id"] for item in study.items}
-    results = (run.result or {})["tables"]
+    results = translated_tables(run)
     tables = [_result_table(table, study, results, names) for table in run.declared_tables]
     tables.append(_treatments(document, names))
     tables.append(_descriptions(method, study, names))
@@ -97,7 +103,7 @@ def tables_of(run: Run) -> list[model.Table]:
 def _result_table(
     table: Table, study: Study, results: Tables, names: Mapping[str, str]
 ) -> model.Table:
-    columns = [_with_names_for_ids(column, results) for column in table.columns]
+    columns = [_with_names_for_ids(_translated(column), results) for column in table.columns]
     if table.by_criterion:
         columns += [
             Column(criterion.id, _heading(criterion, study), 2) for criterion in study.criteria
@@ -118,7 +124,8 @@ def _result_table(
 
 def _heading(criterion: Criterion, study: Study) -> str:
     """Return a criterion's name or, among so many that names would not fit, its code."""
-    return criterion.label if len(study.criteria) <= _MOST_ITEM_COLUMNS_IN_PRINT else criterion.id
+    names_fit = len(study.criteria) <= _MOST_ITEM_COLUMNS_IN_PRINT
+    return _(criterion.label) if names_fit else criterion.id
 
 
 def _with_names_for_ids(column: Column, results: Tables) -> Column:
@@ -136,7 +143,7 @@ def _descriptions(method: Method, study: Study, names: Mapping[str, str]) -> mod
         for item in study.items
         if any(item[field.id] for field in fields)
     ]
-    columns = [Column("name", _("Item")), *(Column(field.id, field.label) for field in fields)]
+    columns = [Column("name", _("Item")), *(Column(field.id, _(field.label)) for field in fields)]
     return _table(_("Effects, causes and controls"), columns, rows)
 
 
@@ -150,7 +157,7 @@ def _treatments(document: Mapping[str, Any], names: Mapping[str, str]) -> model.
     # The fields after these four are the residual ratings, which the last column sums up.
     for field in ACTION_FIELDS[:4]:
         words = STATUSES if field.id == "status" else {}
-        columns.append(Column(field.id, field.label, words=words))
+        columns.append(_translated(Column(field.id, field.label, words=words)))
     columns.append(Column("residual", _("RPN afterwards"), 0))
     return _table(_("Treatments"), columns, rows)
 
@@ -161,7 +168,9 @@ def _ratings(document: Mapping[str, Any], study: Study, names: Mapping[str, str]
     for item_id, name in names.items():
         for expert, by_item in document["ratings"].items():
             if answers := by_item.get(item_id):
-                cells = {f"of {criterion}": as_text(value) for criterion, value in answers.items()}
+                cells = {
+                    f"of {criterion}": local_answer(value) for criterion, value in answers.items()
+                }
                 rows.append({"name": name, "expert": expert, **cells})
     columns = [Column("name", _("Item")), Column("expert", _("Expert"))]
     columns += [
@@ -179,7 +188,8 @@ def _pairs(
             for second, value in by_second.items():
                 for pairing in (pairing for pairing in pairings if pairing.holds(first, second)):
                     criterion = pair_criterion(pairing, first, second)
-                    answer = in_words(criterion, value)
+                    is_level = criterion.scale.level(value)
+                    answer = in_words(criterion, value) if is_level else local_answer(value)
                     rows.append({"name": criterion.label, "expert": expert, "answer": answer})
     columns = [
         Column("name", _("Pair")),

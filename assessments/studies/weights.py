@@ -11,9 +11,10 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Run
 from assessments.services import save_assessment, save_panelist
+from assessments.studies.result_words import translated_tables
 from assessments.studies.runs import require_result_tables, title_stem
 from assessments.studies.services import change_study, create_study
-from assessments.weights.sets import CRITERIA, PANEL, WeightSet, sets_of
+from assessments.weights.sets import CRITERIA, PANEL, WeightSet, set_titles, sets_of
 from assessments.weights.sources import Source, sources_in_force
 from engine.criteria import as_entries
 from engine.errors import unknown
@@ -21,13 +22,16 @@ from engine.method import Method, Row
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.database.locks import hold_lock
+from riskweb.engine_errors import error_text
 from riskweb.history.services import build_change, locked
+from riskweb.languages.choices import in_english
 from riskweb.text import key
 
 
 def offered_weights(actor: Actor, run: Run, table: str = "") -> dict[str, Row]:
     """Return the weighted rows, by id, of the named table or else the first that offers weights."""
-    results = require_result_tables(run, actor.user)
+    require_result_tables(run, actor.user)
+    results = translated_tables(run)
     for declared in run.assessment.declaration.tables:
         rows = {row["id"]: row for row in results[declared.id] if row.get("weight") is not None}
         if declared.offers_weights and table in ("", declared.id) and rows:
@@ -40,7 +44,9 @@ def match_rows_to_weights(rows: Mapping[str, Row], labels: Mapping[str, str]) ->
 
     The row's own id says little, since O1 means one thing in the fleet and another in a study.
     """
-    ids_by_name = {key(row["name"]): row_id for row_id, row in rows.items()}
+    # The labels are translated, and a study may name its items after them in English.
+    ids_by_name = {key(_(row["name"])): row_id for row_id, row in rows.items()}
+    ids_by_name |= {key(row["name"]): row_id for row_id, row in rows.items()}
     matched = {}
     for slot, label in labels.items():
         row_id = ids_by_name.get(key(label)) or ids_by_name.get(key(slot))
@@ -70,15 +76,15 @@ def use_weights(
     assessment = locked(assessment)
     sets = sets_of(assessment)
     if name not in sets:
-        raise ValidationError(str(unknown(("set",), "set of weights", name, sets)))
+        raise ValidationError(error_text(unknown(("set",), "set of weights", name, sets)))
     target = sets[name]
     if mapping is None:
         mapping = match_rows_to_weights(rows, target.labels)
     for slot, item in mapping.items():
         if slot not in target.labels:
-            raise ValidationError(str(unknown(("mapping",), "weight", slot, target.labels)))
+            raise ValidationError(error_text(unknown(("mapping",), "weight", slot, target.labels)))
         if item not in rows:
-            raise ValidationError(str(unknown(("mapping",), "item", item, rows)))
+            raise ValidationError(error_text(unknown(("mapping",), "item", item, rows)))
     weights = _rescaled(target, {slot: rows[item]["weight"] for slot, item in mapping.items()})
     _save_weights(actor, target, weights)
     source: Source = {
@@ -104,7 +110,12 @@ def _record_source(actor: Actor, assessment: Assessment, source: Source) -> None
             kept.append(earlier)
     assessment.weight_sources = [*kept, source]
     assessment.save(update_fields=["weight_sources"])
-    note = _("%(of)s: from the study “%(title)s”, run %(run)s") % source
+    with in_english():
+        note = _("%(set_words)s: from the study “%(name)s”, run %(id)s") % {
+            "set_words": set_titles(assessment.declaration)[source["set"]],
+            "name": source["title"],
+            "id": source["run"],
+        }
     build_change(actor, assessment, {}, note).save()
 
 
@@ -167,7 +178,7 @@ def can_start_with_weights(method: Method, rows: Mapping[str, Row]) -> bool:
         return False
     if not own_criteria.factors:
         return len(rows) > 1
-    labels = {criterion.id: criterion.label for criterion in method.criteria}
+    labels = {criterion.id: _(criterion.label) for criterion in method.criteria}
     return len(match_rows_to_weights(rows, labels)) > 1
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from assessments.models import Assessment
-from engine.method import OwnCriteria
+from engine.method import Method, OwnCriteria
 from engine.parameters import Limits, Weights
 from riskweb.accounts.scope import Scope
 
@@ -49,6 +49,14 @@ def sets_of(
     return {weight_set.key: weight_set for weight_set in sets if len(weight_set.labels) > 1}
 
 
+def set_titles(method: Method) -> dict[str, str]:
+    """Return the title of each set that an assessment of this method may have, by key."""
+    titles = {
+        setting.id: _(setting.label) for setting in method.settings if isinstance(setting, Weights)
+    }
+    return titles | {CRITERIA: _("Weights of the criteria"), PANEL: _("Weights of the experts")}
+
+
 def every_set(scope: Scope) -> list[WeightSet]:
     """Return the sets of ten assessments, the current one first, then of the latest 40 studies."""
     of_fleet = scope.narrow(Assessment.objects.prefetch_related("panel"))[:10]
@@ -87,7 +95,7 @@ def _criteria_set(assessment: Assessment, own_criteria: OwnCriteria) -> WeightSe
     return WeightSet(
         assessment,
         key=CRITERIA,
-        title=_("Weights of the criteria"),
+        title=set_titles(assessment.declaration)[CRITERIA],
         labels={criterion.id: _(criterion.label) for criterion in criteria},
         weights={criterion.id: criterion.weight for criterion in criteria},
         groups=groups,
@@ -99,7 +107,7 @@ def _panel_set(assessment: Assessment) -> WeightSet:
     return WeightSet(
         assessment,
         key=PANEL,
-        title=_("Weights of the experts"),
+        title=set_titles(assessment.declaration)[PANEL],
         labels={name: name for name in weights},
         weights=weights,
         groups=[list(weights)],

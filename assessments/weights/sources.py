@@ -8,7 +8,8 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Run
 from assessments.parameters.labels import settings_in_words
-from assessments.weights.sets import WeightSet, sets_of
+from assessments.weights.sets import WeightSet, set_titles, sets_of
+from engine.method import Method
 
 
 class Source(TypedDict):
@@ -68,13 +69,18 @@ def run_settings_in_words(run: Run) -> list[tuple[str, str]]:
     items = (run.document or {}).get("items", [])
     names = {item["id"]: item.get("name") or item["id"] for item in items}
     settings = settings_in_words(run.assessment.declaration, run.settings, names, frozen=True)
-    sources = [_source_in_words(source) for source in run.scope.get("weight_sources", [])]
+    sources = [
+        _source_in_words(run.assessment.declaration, source)
+        for source in run.scope.get("weight_sources", [])
+    ]
     return [*settings, *sources]
 
 
-def _source_in_words(source: Source) -> tuple[str, str]:
+def _source_in_words(method: Method, source: Source) -> tuple[str, str]:
     if source["warnings"]:
         words = _("The study “%(title)s”, run %(run)s, which has warnings")
     else:
         words = _("The study “%(title)s”, run %(run)s")
-    return _("%(of)s: source") % source, words % source
+    # The stored title is in the language of whoever started the run.
+    title = set_titles(method).get(source["set"], source["of"])
+    return _("%(of)s: source") % {"of": title}, words % source

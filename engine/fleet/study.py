@@ -110,8 +110,8 @@ def read_fleet(study: Study) -> FleetStudy:
     mode_rows.sort(key=lambda row: (position[study.items[row]["parent"]], study.items[row]["id"]))
     modes = [study.items[row] for row in mode_rows]
     devices = [study.items[row] for row in device_rows]
-    _refuse_fields(GUARD_FIELDS, modes, "belongs on the device, not on its failure mode")
-    _refuse_fields(EVIDENCE_FIELDS, devices, "belongs on a failure mode, not on the device")
+    _refuse_fields(GUARD_FIELDS, modes, _("belongs on the device, not on its failure mode"))
+    _refuse_fields(EVIDENCE_FIELDS, devices, _("belongs on a failure mode, not on the device"))
 
     answers = centroid(study.ratings)
     mode_answers = answers[:, mode_rows, : len(MODE_IDS)]
@@ -152,17 +152,26 @@ def warnings(ranking: list[Row], modes: list[Row], score: str) -> list[str]:
         # A criterion that the method does not use has no column, and is no gap.
         gaps = [name for name in MODE_IDS if name in mode and mode[name] is None]
         if gaps:
-            messages.append(f"{mode['name']} is incomplete: nobody rated {', '.join(gaps)}.")
+            messages.append(
+                _("%(name)s is incomplete: nobody rated %(codes)s.")
+                % {"name": mode["name"], "codes": ", ".join(gaps)}
+            )
     for row in ranking:
         if row[score] is None:
             messages.append(
-                f"{row['name']} is incomplete and has no rank: no failure mode is fully rated."
+                _("%(name)s is incomplete and has no rank: no failure mode is fully rated.")
+                % {"name": row["name"]}
             )
         elif row["ti"] is None:
-            messages.append(f"{row['name']} is incomplete and has no rank: no intensity is known.")
-        elif row["zone_in_doubt"]:
             messages.append(
-                f"The zone of {row['name']} is in doubt: with its unknown intensities, TI could be "
-                f"{row['ti_low']:.2f} to {row['ti_high']:.2f}."
+                _("%(name)s is incomplete and has no rank: no intensity is known.")
+                % {"name": row["name"]}
             )
+        elif row["zone_in_doubt"]:
+            text = _(
+                "The zone of %(name)s is in doubt: with its unknown intensities, TI could be "
+                "%(low)s to %(high)s."
+            )
+            ends = {"low": f"{row['ti_low']:.2f}", "high": f"{row['ti_high']:.2f}"}
+            messages.append(text % {"name": row["name"], **ends})
     return messages

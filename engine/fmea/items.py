@@ -62,7 +62,8 @@ def incomplete_warnings(study: Study, needed: Mapping[str, Floats]) -> list[str]
         lacking = [name for name, values in needed.items() if np.isnan(values[row])]
         if lacking:
             warnings.append(
-                f"{item['name'] or item['id']} has no rank: it lacks {', '.join(lacking)}."
+                _("%(name)s has no rank: it lacks %(codes)s.")
+                % {"name": item["name"] or item["id"], "codes": ", ".join(lacking)}
             )
     return warnings
 

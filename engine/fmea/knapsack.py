@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from engine.errors import InputError
 from engine.fuzzy import Bools, Floats
 from engine.ranks import rounded
+from engine.text import gettext_noop as _
 
 # The list can double with each item, and every step is kept in memory for tracing back.
 _MOST_SELECTIONS = 10_000_000
@@ -50,7 +51,7 @@ def best_selections(value: Floats, cost: Floats, budgets: Sequence[float]) -> li
         steps.append(_Step(kept.astype(np.int32), count_before))
         if sum(step.count_before for step in steps) > _MOST_SELECTIONS:
             raise InputError(
-                ("items",), "too many selections are close to the best; round the costs"
+                ("items",), _("too many selections are close to the best; round the costs")
             )
     dearest_affordable = np.searchsorted(rounded(spent), limits, "right") - 1
     return [_trace_back(steps, position) for position in dearest_affordable.tolist()]

@@ -65,9 +65,15 @@ def hidden_warnings(ranking: Sequence[Row], column: str, mild: Sequence[str]) ->
     warnings = []
     for row in ranking:
         if row[column] in mild and row["severe"]:
-            warnings.append(f"“{row['name']}” scores low, but could be severe. Decide on it apart.")
+            warnings.append(
+                _("“%(name)s” scores low, but could be severe. Decide on it apart.")
+                % {"name": row["name"]}
+            )
         elif row[column] in mild and row["disputed"]:
-            warnings.append(f"“{row['name']}” scores low, but one expert rates it far higher.")
+            warnings.append(
+                _("“%(name)s” scores low, but one expert rates it far higher.")
+                % {"name": row["name"]}
+            )
     return warnings
 
 

@@ -61,18 +61,20 @@ def pooled(study: Study) -> tuple[Floats, list[str]]:
     warnings = []
     if _count_occurrences(study, triangles):
         warnings = [
-            f"{item['name'] or item['id']} has no counted failure, so it scores 0 however "
-            "severe it is."
+            _("%(name)s has no counted failure, so it scores 0 however severe it is.")
+            % {"name": item["name"] or item["id"]}
             for item in study.items
             if item["failures"] == 0
         ]
         if not is_counted.all():
             warnings.append(
-                "Some occurrences are counted and others rated. The highest count is 10 "
-                "however small it is, so they may not compare."
+                _(
+                    "Some occurrences are counted and others rated. The highest count is 10 "
+                    "however small it is, so they may not compare."
+                )
             )
     elif is_counted.any():
-        warnings = ["Every failure count is 0, so occurrence comes from the ratings."]
+        warnings = [_("Every failure count is 0, so occurrence comes from the ratings.")]
     # Only O, S and D are needed. The fuzzy RPN's fourth criterion, importance, is optional.
     needed = dict(zip(items.FACTORS, triangles[..., 1].T, strict=False))
     return triangles, warnings + items.incomplete_warnings(study, needed)

@@ -34,7 +34,7 @@ def _shortening(row: Row) -> Sentence:
         _("Inspect “%(name)s” more often: every %(months)s months, not every %(today)s."),
         {
             "name": row["name"],
-            "months": f"{row['months']:g}",
-            "today": f"{row['current_months']:g}",
+            "months": row["months"],
+            "today": row["current_months"],
         },
     )

@@ -12,9 +12,11 @@ from engine.maps.learning import Learned, LearningProblem, LearningSettings
 from engine.method import Row, Study, labels, rows
 from engine.ranks import rounded
 from engine.references import levels_of
+from engine.text import gettext_noop as _
 
 _STEPS_SHOWN = 40
 _GENERATIONS_SHOWN = 50
+UNDISTURBED = _("The undisturbed map")
 
 
 def arcs_of(answers: Floats, weights: Floats) -> Floats:
@@ -48,12 +50,16 @@ def convergence_warnings(name: str, course: Trajectory) -> list[str]:
     if course.outcome == "settled":
         return []
     if course.period:
-        how = f"goes round in a cycle of {course.period} steps"
+        text = _(
+            "%(name)s goes round in a cycle of %(steps)s steps, so it has no steady state. "
+            "A lower steepness or a higher anchor calms it."
+        )
     else:
-        how = "does not come to rest"
-    return [
-        f"{name} {how}, so it has no steady state. A lower steepness or a higher anchor calms it."
-    ]
+        text = _(
+            "%(name)s does not come to rest, so it has no steady state. "
+            "A lower steepness or a higher anchor calms it."
+        )
+    return [text % {"name": name, "steps": course.period}]
 
 
 @dataclass(frozen=True)
@@ -90,7 +96,7 @@ def run_map(
     effects = np.reshape(
         [course.steady - base.steady for course in courses.values()], (-1, len(ids))
     )
-    all_courses = {("", "The undisturbed map"): base, **courses}
+    all_courses = {("", UNDISTURBED): base, **courses}
     shown = base.states[: _STEPS_SHOWN + 1]
     tables["effects"] = rows(
         id=[key for key, _name in courses],
@@ -128,7 +134,7 @@ def run_map(
     for (_key, name), course in all_courses.items():
         warnings += convergence_warnings(name, course)
     if not arcs.any():
-        warnings.append("The map has no arcs yet, so nothing acts on anything else.")
+        warnings.append(_("The map has no arcs yet, so nothing acts on anything else."))
     return MapResult(dynamics, arcs, base.steady, tables, warnings)
 
 
@@ -177,7 +183,7 @@ def _learn(
     ]
     if (learned.arcs != given).any():
         warnings.append(
-            "This result uses the learnt arcs. The table of arcs sets them beside the panel’s."
+            _("This result uses the learnt arcs. The table of arcs sets them beside the panel’s.")
         )
     tables = {
         "targets": [row for row in targets if row["id"] in ranges],
@@ -218,12 +224,15 @@ def _learning_rows(misses: list[float]) -> list[Row]:
 
 
 def _unreached_warning(row: Row, least: float, most: float) -> str:
-    wanted = f"{row['name']}: the range {row['low']:g} to {row['high']:g}"
+    wanted = {"name": row["name"], "low": f"{row['low']:g}", "high": f"{row['high']:g}"}
     if row["high"] < least or row["low"] > most:
-        return (
-            f"{wanted} cannot be reached, and is left out. Whatever the strengths of these arcs, "
-            f"it rests between {least:.3f} and {most:.3f}."
+        text = _(
+            "%(name)s: the range %(low)s to %(high)s cannot be reached, and is left out. "
+            "Whatever the strengths of these arcs, it rests between %(least)s and %(most)s."
         )
-    return (
-        f"{wanted} was not reached. It may conflict with another range, or need more generations."
+        return text % {**wanted, "least": f"{least:.3f}", "most": f"{most:.3f}"}
+    text = _(
+        "%(name)s: the range %(low)s to %(high)s was not reached. "
+        "It may conflict with another range, or need more generations."
     )
+    return text % wanted

@@ -36,10 +36,10 @@ _COST_PARTS = (
 def check(study: Study) -> None:
     """Refuse too many actions, and hours without an hourly cost or the other way round."""
     if len(study.items) > MAX_ACTIONS:
-        raise InputError(("items",), f"at most {MAX_ACTIONS} actions")
+        raise InputError(("items",), _("at most %(most)s actions") % {"most": MAX_ACTIONS})
     for item in study.items:
         if item["cost"] is None and (item["hours"] is None) != (item["hourly_cost"] is None):
-            raise InputError(("items", item["id"], "hours"), "hours and hourly_cost go together")
+            raise InputError(("items", item["id"], "hours"), _("hours and hourly_cost go together"))
 
 
 def _costs(study: Study) -> Floats:
@@ -131,16 +131,18 @@ def _top_risks_left_out(ranking: list[Row], budget: float | None) -> list[str]:
         if row["selected"]:
             continue
         if row["rank"] is None:
-            why = "it lacks a cost or a loss"
+            why = _("it lacks a cost or a loss")
         elif rounded(row["profitability"]) <= 0:
-            why = "it saves no more than it costs"
+            why = _("it saves no more than it costs")
         elif budget is not None and row["cost"] > budget:
-            why = "it costs more than the whole budget"
+            why = _("it costs more than the whole budget")
         else:
-            why = "other actions together gain more from the same money"
-        warnings.append(
-            f"“{row['name']}” treats the highest risk, but is left out: {why}. Decide on it apart."
+            why = _("other actions together gain more from the same money")
+        text = _(
+            "“%(name)s” treats the highest risk, but is left out: %(why_words)s. "
+            "Decide on it apart."
         )
+        warnings.append(text % {"name": row["name"], "why_words": why})
     return warnings
 
 

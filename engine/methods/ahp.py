@@ -47,10 +47,15 @@ _SCALE = Scale(
     0.11,  # Just under 1/9, so that two decimals will do.
     9,
     tuple(_level(times, label) for times, label in _WORDS.items()),
-    unlisted=tuple(
-        _level(times, f"%({side})s, {even} to 1")
-        for even in (2, 4, 6, 8)
-        for side, times in (("first", even), ("second", 1 / even))
+    unlisted=(
+        _level(2, _("%(first)s, 2 to 1")),
+        _level(1 / 2, _("%(second)s, 2 to 1")),
+        _level(4, _("%(first)s, 4 to 1")),
+        _level(1 / 4, _("%(second)s, 4 to 1")),
+        _level(6, _("%(first)s, 6 to 1")),
+        _level(1 / 6, _("%(second)s, 6 to 1")),
+        _level(8, _("%(first)s, 8 to 1")),
+        _level(1 / 8, _("%(second)s, 8 to 1")),
     ),
 )
 _BETTER_WORDS = (
@@ -98,17 +103,26 @@ def _pairing(number: int, comparison: Comparison, about: str) -> Pairing:
     )
 
 
+def _gap_sentence(pairing: Pairing, *, is_linked: bool) -> str:
+    """Return the warning that says what follows from the pairs that nobody has answered."""
+    if is_linked and pairing.about:
+        return _("%(name)s: %(gap_words)s The other answers fill that in.")
+    if is_linked:
+        return _("%(gap_words)s The other answers fill that in.")
+    if pairing.about:
+        return _(
+            "%(name)s: %(gap_words)s The other answers do not link them all, "
+            "so there are no weights."
+        )
+    return _("%(gap_words)s The other answers do not link them all, so there are no weights.")
+
+
 def _weigh(study: Study, pairing: Pairing) -> tuple[Floats, list[Row], list[str]]:
     """Return one group's weights, its rows of consistency, and its warnings."""
     pooled = pool(logarithms(study.pairs[pairing.id]), study.weights)
     weights, _eigenvalue = principal(pooled)
-    outcome = (
-        "The other answers do not link them all, so there are no weights."
-        if np.isnan(weights).any()
-        else "The other answers fill that in."
-    )
-    under = f"{pairing.about}: " if pairing.about else ""
-    gaps = [f"{under}{gap} {outcome}" for gap in pairing.unanswered(pooled)]
+    text = _gap_sentence(pairing, is_linked=not np.isnan(weights).any())
+    gaps = [text % {"name": pairing.about, "gap_words": gap} for gap in pairing.unanswered(pooled)]
     consistency, warnings = tables.consistency_rows(
         study,
         np.stack([np.exp(pooled)] * 3, axis=-1),
@@ -188,7 +202,7 @@ METHOD = Method(
     id="ahp",
     title=_("Analytic hierarchy process"),
     question=_("What matters most, comparing two at a time?"),
-    source="Jamshidi (2017), chapter 2",
+    source=_("Jamshidi (2017), chapter 2"),
     findings=findings,
     score=tables.SCORE,
     criteria=(),

@@ -35,6 +35,12 @@ class _Solution(NamedTuple):
     """Item × (l, m, u)."""
 
 
+_CONTRADICTED = {
+    "best": _("%(name)s was named the best, but the answers put another item there."),
+    "worst": _("%(name)s was named the worst, but the answers put another item there."),
+}
+
+
 def _solve_answers(answers: Floats, ids: Sequence[str], settings: Mapping[str, Any]) -> _Solution:
     """Solve row × column × (l, m, u) answers. All is NaN until every comparison is there."""
     best = ids.index(settings["best"])
@@ -68,7 +74,7 @@ def _answer_to_revisit(
 def check(study: Study) -> None:
     """Refuse one item as both the best and the worst."""
     if study.settings["best"] and study.settings["best"] == study.settings["worst"]:
-        raise InputError(("settings", "worst"), "the best cannot also be the worst")
+        raise InputError(("settings", "worst"), _("the best cannot also be the worst"))
 
 
 def pairings(study: Study) -> tuple[Pairing, ...]:
@@ -101,7 +107,7 @@ def compute(study: Study) -> Result:
         ranking = _ranking(study, np.full((len(study.items), 3), np.nan))
         return Result(
             {"ranking": ranking, "consistency": []},
-            ["Name the items that matter most and least, in the settings."],
+            [_("Name the items that matter most and least, in the settings.")],
         )
     [pairing] = study.pairings
     ids = list(pairing.rows)
@@ -117,7 +123,7 @@ def compute(study: Study) -> Result:
     ranking = _ranking(study, panel.weights)
     for end in _contradicted_ends(ranking, study.settings):
         name = pairing.rows[study.settings[end]]
-        warnings.append(f"{name} was named the {end}, but the answers put another item there.")
+        warnings.append(_CONTRADICTED[end] % {"name": name})
     return Result(
         {"ranking": ranking, "consistency": consistency},
         pairing.unanswered(pooled) + warnings,

@@ -67,8 +67,10 @@ def total_influence(direct: Floats) -> Floats:
     if np.abs(np.linalg.eigvals(scaled[2])).max() > 1 - 1e-9:
         raise InputError(
             ("pairs",),
-            "items that only pass on to each other all have the same total influence, so it never "
-            "fades and cannot be summed; let at least one answer differ",
+            _(
+                "items that only pass on to each other all have the same total influence, so it "
+                "never fades and cannot be summed; let at least one answer differ"
+            ),
         )
     total = np.linalg.solve(np.eye(len(direct)) - scaled, scaled)
     return graded(np.moveaxis(total.astype(float), 0, -1))

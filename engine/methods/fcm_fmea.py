@@ -55,10 +55,11 @@ def _of_kind(study: Study, *kinds: str) -> list[Row]:
 
 def check(study: Study) -> None:
     """Refuse a pair that does not name both its mode and its cause."""
+    reasons = {"mode": _("a pair names its mode"), "cause": _("a pair names its cause")}
     for item in _of_kind(study, "pair"):
-        for name in ("mode", "cause"):
+        for name, reason in reasons.items():
             if not item[name]:
-                raise InputError(("items", item["id"], name), f"a pair names its {name}")
+                raise InputError(("items", item["id"], name), reason)
 
 
 def pairings(study: Study) -> tuple[Pairing]:
@@ -74,7 +75,7 @@ def compute(study: Study) -> Result:
     causes = _of_kind(study, "cause")
     concepts = _of_kind(study, "mode", "cause")
     if not modes:
-        raise InputError(("items",), "expected at least one failure mode")
+        raise InputError(("items",), _("expected at least one failure mode"))
     names = study.pairings[0].rows
     position = {concept["id"]: index for index, concept in enumerate(concepts)}
     mode_of_pair = np.array([position[pair["mode"]] for pair in pairs], dtype=int)
@@ -152,10 +153,11 @@ def _outranked(ranking: list[Row]) -> list[str]:
     worst = max(ranked_modes, key=lambda row: row["own_rpi"], default=None)
     if worst is None or worst["rank"] == 1 or 2 * ranked_modes[0]["own_rpi"] > worst["own_rpi"]:
         return []
-    return [
-        f"“{worst['name']}” has the highest RPI of its own, {worst['own_rpi']:.0f}, yet ranks "
-        f"{worst['rank']}: the map ranks a mode by what feeds it. Decide on it apart."
-    ]
+    text = _(
+        "“%(name)s” has the highest RPI of its own, %(rpi)s, yet ranks %(rank)s: "
+        "the map ranks a mode by what feeds it. Decide on it apart."
+    )
+    return [text % {"name": worst["name"], "rpi": f"{worst['own_rpi']:.0f}", "rank": worst["rank"]}]
 
 
 def _warnings(
@@ -167,18 +169,23 @@ def _warnings(
     cause_rpi: Floats,
 ) -> list[str]:
     warnings = [
-        f"{names[pair['mode']]} has no rank: its cause {names[pair['cause']]} is not fully rated."
+        _("%(name)s has no rank: its cause %(cause_name)s is not fully rated.")
+        % {"name": names[pair["mode"]], "cause_name": names[pair["cause"]]}
         for pair, rpi in zip(pairs, pair_rpi, strict=True)
         if np.isnan(rpi)
     ]
     warnings += [
-        f"{names[cause['id']]} has no rating with any failure mode, so it starts at 0."
+        _("%(name)s has no rating with any failure mode, so it starts at 0.")
+        % {"name": names[cause["id"]]}
         for cause, rpi in zip(causes, cause_rpi, strict=True)
         if np.isnan(rpi)
     ]
     warnings += [
-        f"No arc leads from {names[pair['cause']]} to {names[pair['mode']]}, so that rating does "
-        "not act on it directly."
+        _(
+            "No arc leads from %(cause_name)s to %(name)s, "
+            "so that rating does not act on it directly."
+        )
+        % {"name": names[pair["mode"]], "cause_name": names[pair["cause"]]}
         for pair, arc in zip(pairs, pair_arcs, strict=True)
         if arc == 0
     ]
@@ -213,7 +220,7 @@ METHOD = Method(
     id="fcm-fmea",
     title=_("FMEA on a cognitive map"),
     question=_("Which failure first, when failures and causes feed each other?"),
-    source="Jamshidi (2017), chapter 3",
+    source=_("Jamshidi (2017), chapter 3"),
     findings=findings,
     score=Score("steady", 1),
     criteria=(_OCCURRENCE, _SEVERITY, replace(_DETECTION, scale=_CHANCE)),

@@ -44,7 +44,10 @@ def _expert_weights(study: Study) -> Floats:
     unmarked = set(study.experts) - marks.keys()
     if unmarked:
         name = min(unmarked)
-        raise InputError(_PLACE, f"give them for every expert or for none; {name!r} has none")
+        raise InputError(
+            _PLACE,
+            _("give them for every expert or for none; %(name)s has none") % {"name": repr(name)},
+        )
     mean_marks = [np.mean(list(marks[expert].values())) for expert in study.experts]
     return shares(np.array(mean_marks))
 
@@ -67,7 +70,7 @@ METHOD = Method(
     id="fsaw",
     title=_("Fuzzy simple additive weighting"),
     question=_("What matters most, going by a survey?"),
-    source="Jamshidi (2017), section 7.1",
+    source=_("Jamshidi (2017), section 7.1"),
     answer=tables.ANSWER,
     findings=tables.findings,
     score=tables.SCORE,

@@ -28,6 +28,11 @@ _STEPS = np.arange(1, 11)
 _LOG_CHANCE = np.log10(
     [1e-5, 1e-4, 1 / 2000, 1 / 1000, 1 / 500, 1 / 200, 1 / 100, 1 / 50, 1 / 20, 1 / 10]
 )
+_ALL_THE_SAME = {
+    "O": _("Every occurrence rating is the same, so occurrence separates nothing."),
+    "S": _("Every severity rating is the same, so severity separates nothing."),
+    "D": _("Every detection rating is the same, so detection separates nothing."),
+}
 
 
 def _in_money(study: Study, answers: Floats) -> tuple[Floats, Floats]:
@@ -48,14 +53,17 @@ def _in_money(study: Study, answers: Floats) -> tuple[Floats, Floats]:
                 continue
             if criterion.factor not in costs.get(expert, {}):
                 raise InputError(
-                    ("settings", "costs", expert), f"needs a curve for {criterion.factor}"
+                    ("settings", "costs", expert),
+                    _("needs a curve for %(key)s") % {"key": criterion.factor},
                 )
             off_scale = np.flatnonzero((given < 1) | (given > 10))
             if len(off_scale):
                 first = off_scale[0]
                 place = ("ratings", expert, study.items[first]["id"], criterion.id)
                 raise InputError(
-                    place, f"with cost curves it must be from 1 to 10, not {given[first]:g}"
+                    place,
+                    _("with cost curves it must be from 1 to 10, not %(value)s")
+                    % {"value": f"{given[first]:g}"},
                 )
             answers[row, :, column] = np.interp(given, _STEPS, costs[expert][criterion.factor])
     occurrence_utility = -1 / np.interp(answers, _STEPS, _LOG_CHANCE)
@@ -84,7 +92,7 @@ def _coefficients(study: Study, cells: Floats) -> tuple[Floats, list[str]]:
     if not is_complete.any():
         return coefficients, []
     warnings = []
-    for factor, name in items.FACTOR_NAMES.items():
+    for factor in items.FACTORS:
         # The papers' equation scales each column, but their numbers scale a factor's whole block.
         block = np.ix_(
             np.flatnonzero(is_complete), np.array(items.weighted_positions(study.criteria, factor))
@@ -93,7 +101,7 @@ def _coefficients(study: Study, cells: Floats) -> tuple[Floats, list[str]]:
         width = np.ptp(cells[block])
         # The tolerance is relative, since the cells may be large amounts of money.
         if width <= 1e-9 * max(low, 1):
-            warnings.append(f"Every {name} rating is the same, so {name} separates nothing.")
+            warnings.append(_ALL_THE_SAME[factor])
             coefficients[block] = 1
         else:
             scaled = (cells[block] - low) / width
@@ -150,7 +158,7 @@ METHOD = Method(
     id="grey-fmea",
     title=_("Grey FMEA with costs"),
     question=_("Which failures of a service cost us most?"),
-    source="Abbasgholizadeh Rahimi et al. (2013); Jamshidi (2017), chapter 5",
+    source=_("Abbasgholizadeh Rahimi et al. (2013); Jamshidi (2017), chapter 5"),
     answer=_("Deal with “%(name)s” first. Its priority is %(rpi).3f out of 1."),
     findings=action_and_runner_up("rpi", 3),
     score=Score("rpi", 1),

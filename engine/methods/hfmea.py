@@ -18,6 +18,9 @@ _COSTS = (
     Number(id="hourly_cost", label=_("Cost of an hour’s work"), high=_MOST),
     Number(id="delay_loss_per_hour", label=_("Loss from an hour’s delayed care"), high=_MOST),
 )
+# What a warning may say that an item lacks, beside the codes of fields.
+LACKING_LOSS = _("a cost or a downtime")
+LACKING_RESOURCES = _("one expert’s tools, materials and skills")
 
 
 def _losses(study: Study) -> Floats:
@@ -64,9 +67,9 @@ def compute(study: Study) -> Result:
     needed = {
         "shape": shape,
         "scale": scale,
-        "a cost or a downtime": loss,
+        LACKING_LOSS: loss,
         "patient": patient,
-        "one expert’s tools, materials and skills": resources,
+        LACKING_RESOURCES: resources,
     }
     return Result({"ranking": ranking}, items.incomplete_warnings(study, needed))
 
@@ -82,7 +85,7 @@ def findings(study: Study, tables: Tables) -> list[Sentence]:
         _("Its chance within %(months)s months is %(chance)s%%, and it costs %(loss)s each time."),
         {
             "chance": Amount(100 * first["probability"]),
-            "months": f"{study.settings['horizon']:g}",
+            "months": study.settings["horizon"],
             "loss": Amount(first["loss"]),
         },
     )
@@ -94,7 +97,7 @@ METHOD = Method(
     id="hfmea",
     title=_("FMEA from failure history"),
     question=_("What do our repair records say is most at risk?"),
-    source="Jamshidi (2017), section 6.2",
+    source=_("Jamshidi (2017), section 6.2"),
     findings=findings,
     score=Score("risk_index", 1),
     criteria=(

@@ -96,7 +96,8 @@ def compute(study: Study) -> Result:
         emr=utilization / 100 * (mission + 2 * maintenance) + 2 * risk,
     )
     warnings = [
-        f"{row['name']} has no rank: it needs function, physical_risk and maintenance."
+        _("%(name)s has no rank: it needs function, physical_risk and maintenance.")
+        % {"name": row["name"]}
         for row in table
         if row["em"] is None
     ]
@@ -124,7 +125,7 @@ METHOD = Method(
     id="inclusion-scores",
     title=_("Inclusion scores"),
     question=_("Which devices would the usual scores put on a schedule?"),
-    source="Fennigkoh and Smith (1989); Jamshidi (2017), section 6.3.2",
+    source=_("Fennigkoh and Smith (1989); Jamshidi (2017), section 6.3.2"),
     findings=findings,
     score=Score("em", 20),
     criteria=CRITERIA,

@@ -22,17 +22,44 @@ _SHORTEST_MONTHS = 0.03
 _INTERVALS = ("manufacturer_months", "current_months", "part_months", "mean_gap_months")
 _TOTALS = {"chosen": _("This plan"), "current": _("Today"), "leanest": _("The longest choices")}
 _NAMES_IN_A_WARNING = 5
+# By field, the warning that it was assumed: with all the names, and with only the first few.
+_ASSUMED = {
+    "current_months": (
+        _("The current interval is taken to be the manufacturer’s: %(names)s."),
+        _("The current interval is taken to be the manufacturer’s: %(names)s and %(count)s more."),
+    ),
+    "units": (
+        _("One device is assumed: %(names)s."),
+        _("One device is assumed: %(names)s and %(count)s more."),
+    ),
+    "priority": (
+        _("A priority of %(value)s is assumed: %(names)s."),
+        _("A priority of %(value)s is assumed: %(names)s and %(count)s more."),
+    ),
+    "harm": (
+        _("The highest harm is assumed: %(names)s."),
+        _("The highest harm is assumed: %(names)s and %(count)s more."),
+    ),
+    "manufacturer_months": (
+        _("The manufacturer’s interval is taken to be today’s: %(names)s."),
+        _("The manufacturer’s interval is taken to be today’s: %(names)s and %(count)s more."),
+    ),
+    "inspections": (
+        _("No outcomes are known, so they prove nothing: %(names)s."),
+        _("No outcomes are known, so they prove nothing: %(names)s and %(count)s more."),
+    ),
+}
 
 
 def check(study: Study) -> None:
     """Refuse more failures than inspections, and an interval of less than a day."""
     for item in study.items:
         if (item["failed"] or 0) > (item["inspections"] or 0):
-            raise InputError(("items", item["id"], "failed"), "must be at most `inspections`")
+            raise InputError(("items", item["id"], "failed"), _("must be at most `inspections`"))
         for name in _INTERVALS:
             if 0 < (item[name] or 0) < _SHORTEST_MONTHS:
-                reason = f"must be at least {_SHORTEST_MONTHS} (a day), or 0 for not recorded"
-                raise InputError(("items", item["id"], name), reason)
+                reason = _("must be at least %(least)s (a day), or 0 for not recorded")
+                raise InputError(("items", item["id"], name), reason % {"least": _SHORTEST_MONTHS})
 
 
 def compute(study: Study) -> Result:
@@ -49,7 +76,10 @@ def compute(study: Study) -> Result:
     hours = study.settings["hours_available"]
     if hours is None:
         hours = current.hours_a_year
-        warnings.append(f"No hours are given, so the plan has today’s {hours:,.1f} a year.")
+        warnings.append(
+            _("No hours are given, so the plan has today’s %(hours)s a year.")
+            % {"hours": f"{hours:,.1f}"}
+        )
     chosen = options.least_risk(hours)
     totals = {"chosen": chosen.totals, "current": current, "leanest": options.leanest().totals}
 
@@ -77,9 +107,9 @@ def compute(study: Study) -> Result:
 def _require_hours_and_an_interval(study: Study) -> None:
     for item in study.items:
         if not item["hours"]:
-            raise InputError(("items", item["id"], "hours"), "give the hours of one visit")
+            raise InputError(("items", item["id"], "hours"), _("give the hours of one inspection"))
         if not item["manufacturer_months"] and not item["current_months"]:
-            reason = "give the current interval or the manufacturer’s"
+            reason = _("give the current interval or the manufacturer’s")
             raise InputError(("items", item["id"], "current_months"), reason)
 
 
@@ -87,36 +117,30 @@ def _groups(study: Study) -> tuple[Groups, list[str]]:
     """Return the items as groups, and a warning for each kind of value that had to be assumed."""
     warnings = []
 
-    def given_or(name: str, assumed: Floats | float, saying: str, *, zero: bool = False) -> Floats:
+    def given_or(name: str, assumed: Floats | float, *, zero: bool = False) -> Floats:
         values = field(study, name)
         lacking = np.isnan(values) if zero else ~(values > 0)
-        if saying and lacking.any():
-            warnings.append(f"{saying}: {_names(study, np.flatnonzero(lacking).tolist())}.")
+        if name in _ASSUMED and lacking.any():
+            warnings.append(_assumption(study, name, np.flatnonzero(lacking).tolist(), assumed))
         return np.where(lacking, assumed, values)
 
-    current = given_or(
-        "current_months",
-        field(study, "manufacturer_months"),
-        "The current interval is taken to be the manufacturer’s",
-    )
+    current = given_or("current_months", field(study, "manufacturer_months"))
     priorities = field(study, "priority")
     usual = 1.0 if np.isnan(priorities).all() else float(np.nanpercentile(priorities, 90))
-    gap = given_or("mean_gap_months", current, "")
+    gap = given_or("mean_gap_months", current)
     nothing = np.zeros(len(study.items))
     groups = Groups(
-        units=given_or("units", 1, "One unit is assumed"),
+        units=given_or("units", 1),
         hours=field(study, "hours"),
-        priority=given_or("priority", usual, f"A priority of {usual:g} is assumed", zero=True),
-        harm=given_or("harm", 10, "The highest harm is assumed", zero=True),
-        manufacturer_months=given_or(
-            "manufacturer_months", current, "The manufacturer’s interval is taken to be today’s"
-        ),
+        priority=given_or("priority", usual, zero=True),
+        harm=given_or("harm", 10, zero=True),
+        manufacturer_months=given_or("manufacturer_months", current),
         current_months=current,
         fixed=field(study, "fixed") > 0,
         may_run_to_failure=field(study, "may_run_to_failure") > 0,
-        part_months=given_or("part_months", np.inf, ""),
+        part_months=given_or("part_months", np.inf),
         life_months=12 * field(study, "expected_life_years"),
-        inspections=given_or("inspections", 0, "No outcomes are known, so they prove nothing"),
+        inspections=given_or("inspections", 0),
         failed=_failures(study),
         gap_months=gap,
         type_inspections=nothing,
@@ -130,16 +154,22 @@ def _failures(study: Study) -> Floats:
     """Return each item's failed inspections. To leave them out would claim that all passed."""
     for item in study.items:
         if item["inspections"] and item["failed"] is None:
-            raise InputError(("items", item["id"], "failed"), "say how many failed, even if 0")
+            raise InputError(("items", item["id"], "failed"), _("say how many failed, even if 0"))
     return np.nan_to_num(field(study, "failed"))
 
 
 def _of_the_choice(chosen: Choice, hours: float) -> list[str]:
     if not chosen.is_reached:
         missing = chosen.totals.hours_a_year - hours
-        return [f"{missing:,.1f} hours a year are missing, even at the longest safe intervals."]
+        return [
+            _("%(hours)s hours a year are missing, even at the longest safe intervals.")
+            % {"hours": f"{missing:,.1f}"}
+        ]
     if chosen.gap:
-        return [f"The risk is within {chosen.gap:.4%} of the least possible."]
+        return [
+            _("The risk is within %(share)s of the least possible.")
+            % {"share": f"{chosen.gap:.4%}"}
+        ]
     return []
 
 
@@ -147,10 +177,16 @@ def _name(item: Row) -> str:
     return item["name"] or item["id"]
 
 
-def _names(study: Study, rows: list[int]) -> str:
+def _assumption(study: Study, field_id: str, rows: list[int], assumed: Floats | float) -> str:
+    """Return the warning that this field was assumed for these items."""
     names = sorted(_name(study.items[row]) for row in rows)
     others = len(names) - _NAMES_IN_A_WARNING
-    return ", ".join(names[:_NAMES_IN_A_WARNING]) + (f" and {others} more" if others > 0 else "")
+    with_all, with_first_few = _ASSUMED[field_id]
+    return (with_first_few if others > 0 else with_all) % {
+        "names": ", ".join(names[:_NAMES_IN_A_WARNING]),
+        "count": others,
+        "value": f"{assumed:g}" if isinstance(assumed, float) else "",
+    }
 
 
 def _months(name: str, label: str, help_text: str) -> Number:
@@ -180,7 +216,7 @@ METHOD = Method(
     id="inspection-plan",
     title=_("Inspection plan"),
     question=_("How often can we inspect each group, with our hours?"),
-    source="Jamshidi (2017), section 6.1.6",
+    source=_("Jamshidi (2017), section 6.1.6"),
     findings=findings,
     score=Score("months", 60, "intervals"),
     criteria=(),

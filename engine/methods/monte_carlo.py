@@ -32,7 +32,8 @@ def check(study: Study) -> None:
     """Refuse a simulation that would take too many draws."""
     if len(study.items) * study.settings["iterations"] > MAX_DRAWS:
         raise InputError(
-            ("settings", "iterations"), f"items × iterations may be at most {MAX_DRAWS:,}"
+            ("settings", "iterations"),
+            _("items × iterations may be at most %(most)s") % {"most": f"{MAX_DRAWS:,}"},
         )
 
 
@@ -52,7 +53,7 @@ def compute(study: Study) -> Result:
     ranking = items.ranking(study, means, category=category, **columns)
     warnings += rpn.hidden_warnings(ranking)
     warnings += [
-        f"The mean of {row['name']} has not converged; use more iterations."
+        _("The mean of %(name)s has not converged; use more iterations.") % {"name": row["name"]}
         for row in ranking
         if row["converged"] is False
     ]

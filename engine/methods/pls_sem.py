@@ -35,6 +35,13 @@ _LIMITS = {
     "ave": _("Variance extracted"),
     "t": _("t value"),
 }
+_SHORTFALLS = {
+    "loading": _("Loading under %(limit)s"),
+    "alpha": _("Cronbach’s alpha under %(limit)s"),
+    "reliability": _("Composite reliability under %(limit)s"),
+    "ave": _("Variance extracted under %(limit)s"),
+    "t": _("t value under %(limit)s"),
+}
 _FEWEST_CASES = 3
 # The bootstrap works in chunks of about this many numbers, to limit its memory.
 _CHUNK_CELLS = 2_000_000
@@ -56,12 +63,18 @@ def _cases(study: Study) -> tuple[Floats, list[str]]:
     complete = cases[~np.isnan(cases).any(axis=1)]
     warnings = []
     if len(complete) < len(cases):
-        warnings.append(f"Cases left out, as they lack a rating: {len(cases) - len(complete)}.")
+        warnings.append(
+            _("Cases left out, as they lack a rating: %(count)s.")
+            % {"count": len(cases) - len(complete)}
+        )
     if len(complete) < _FEWEST_CASES:
-        warnings.append(f"Correlations need at least {_FEWEST_CASES} fully rated cases.")
+        warnings.append(
+            _("Correlations need at least %(count)s fully rated cases.") % {"count": _FEWEST_CASES}
+        )
     elif len(complete) < 30:
         warnings.append(
-            f"With {len(complete)} cases these figures are rough; 30 or more are usual."
+            _("With %(count)s cases these figures are rough; 30 or more are usual.")
+            % {"count": len(complete)}
         )
     # Sorted, so that the bootstrap draws the same samples whatever the order of the rows.
     return complete[np.lexsort(complete.round(9).T)], warnings
@@ -92,16 +105,18 @@ def _fitted(study: Study, cases: Floats, members: Bools) -> tuple[Floats, paths.
         if column.std() <= 1e-9:
             raise InputError(
                 ("ratings",),
-                f"{criterion.id} is the same in every case, so it correlates with nothing; "
-                "remove it",
+                _("%(id)s is the same in every case, so it correlates with nothing; remove it")
+                % {"id": criterion.id},
             )
     matrix = paths.correlations(cases[None])
     model = paths.fit(matrix, members)
     if not model.converged[0]:
         raise InputError(
             ("ratings",),
-            "the model does not settle: the sub-factors of a factor cancel out, or share nothing "
-            "with the rest",
+            _(
+                "the model does not settle: the sub-factors of a factor cancel out, or share "
+                "nothing with the rest"
+            ),
         )
     return matrix[0], model
 
@@ -127,7 +142,7 @@ def _shortfalls(study: Study, **values: float) -> str:
     """Return, in words, the limits that these values miss; "" if none. NaN misses nothing."""
     limits = study.settings["limits"]
     return ", ".join(
-        f"{_LIMITS[name]} under {limits[name]:g}"
+        _SHORTFALLS[name] % {"limit": f"{limits[name]:g}"}
         for name, value in values.items()
         if not np.isnan(value) and not reaches(np.array(value), limits[name])
     )
@@ -191,9 +206,10 @@ def compute(study: Study) -> Result:
         path = factor_paths[column]
         factor_rows.append(_factor_row(study, factor, quality, path, path_t[column]))
         if signs[column] * path < 0:
-            warnings.append(
-                f"{name} runs against the other factors: where they are high, it is low."
+            text = _(
+                "%(factor_words)s runs against the other factors: where they are high, it is low."
             )
+            warnings.append(text % {"factor_words": name})
     loading_rows = _loading_rows(study, members, loadings, signs, loading_t)
     summary = {
         "id": "model",
@@ -234,7 +250,7 @@ METHOD = Method(
     id="pls-sem",
     title=_("Partial least squares path model"),
     question=_("Do our sub-factors measure their factors?"),
-    source="Tavakoli et al. (2025), section 4.2",
+    source=_("Tavakoli et al. (2025), section 4.2"),
     findings=findings,
     score=Score("loading", 1, "loadings"),
     criteria=_CRITERIA,

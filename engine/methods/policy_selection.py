@@ -32,6 +32,7 @@ from engine.ranks import rounded
 from engine.text import gettext_noop as _
 
 _MOST_RATINGS = 50_000
+CRITERIA_MAP = _("The map of the criteria")
 _WORDS = (
     _("Not at all"), _("Hardly"), _("Very little"), _("Little"), _("Moderately"),
     _("Fairly"), _("Quite"), _("Much"), _("Very much"), _("Entirely"),
@@ -100,10 +101,14 @@ def check(study: Study) -> None:
     clashes = reserved & set(study.settings["policies"])
     if clashes:
         raise InputError(
-            ("settings", "policies"), f"{show(min(clashes))} is the code of a criterion or a column"
+            ("settings", "policies"),
+            _("%(name)s is the code of a criterion or a column") % {"name": show(min(clashes))},
         )
     if len(study.items) * len(study.criteria) > _MOST_RATINGS:
-        raise InputError(("items",), f"items × criteria may be at most {_MOST_RATINGS:,}")
+        raise InputError(
+            ("items",),
+            _("items × criteria may be at most %(most)s") % {"most": f"{_MOST_RATINGS:,}"},
+        )
 
 
 def pairings(study: Study) -> tuple[Pairing, Pairing]:
@@ -193,13 +198,19 @@ def _choice_warnings(study: Study, choice: list[Row]) -> list[str]:
     warnings = []
     for item, row in zip(study.items, choice, strict=True):
         if row["policy"] and has_rivals and round(row["margin"], 9) == 0:
-            warnings.append(f"{row['name']}: two policies tie, and the one listed first is shown.")
+            warnings.append(
+                _("%(name)s: two policies tie, and the one listed first is shown.")
+                % {"name": row["name"]}
+            )
         if row["strategy"] == OFF_SCHEDULE:
             if any(item[field.id] for field in GUARD_FIELDS):
-                why = "is guarded, so"
+                text = _("%(name)s is guarded, so it keeps its scheduled inspection.")
             else:
-                why = "may be left to fail only if that harms no patient. Otherwise"
-            warnings.append(f"{row['name']} {why} it keeps its scheduled inspection.")
+                text = _(
+                    "%(name)s may be left to fail only if that harms no patient. "
+                    "Otherwise it keeps its scheduled inspection."
+                )
+            warnings.append(text % {"name": row["name"]})
     return warnings
 
 
@@ -248,12 +259,12 @@ def compute(study: Study) -> Result:
         study, needed
     )
     if links.any():
-        warnings += convergence_warnings(
-            "The map of the criteria", dynamics_of(study, given).run(links)
-        )
+        warnings += convergence_warnings(CRITERIA_MAP, dynamics_of(study, given).run(links))
         warnings.append(
-            "Running through the links also evens the weights out, even where the links are weak. "
-            "Compare the weights as given and as used, and the choice without the links."
+            _(
+                "Running through the links also evens the weights out, even where the links are "
+                "weak. Compare the weights as given and as used, and the choice without the links."
+            )
         )
     return Result(tables, warnings + _choice_warnings(study, choice))
 
@@ -263,7 +274,7 @@ METHOD = Method(
     id="policy-selection",
     title=_("Maintenance policy selection"),
     question=_("Which maintenance policy suits this device?"),
-    source="Jamshidi (2017), chapter 2",
+    source=_("Jamshidi (2017), chapter 2"),
     findings=policy_findings,
     score=Score("score", 100, "choice"),
     criteria=_CRITERIA,

@@ -177,7 +177,7 @@ METHOD = Method(
     id="replacement",
     title=_("Replacement (TI-Risk)"),
     question=_("Which devices should be replaced first?"),
-    source="Jamshidi (2017), section 6.4",
+    source=_("Jamshidi (2017), section 6.4"),
     findings=findings,
     score=Score("risk", 100),
     # All of them, since the same ratings serve both methods.

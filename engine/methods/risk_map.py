@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.fmea import scales
-from engine.fmea.items import GROUP, LEAD, incomplete_warnings, ranking
+from engine.fmea.items import GROUP, LEAD, ranking
 from engine.fuzzy import Bools, Floats, double_mid, pool, shares
 from engine.headlines import Sentence
 from engine.maps import declaration as maps
@@ -80,9 +80,14 @@ def compute(study: Study) -> Result:
         reach=[concept["reach"] for concept in explored.tables["concepts"]],
         rank_by_score=[position or None for position in rank(score).tolist()],
     )
+    unrated = _(
+        "%(name)s has no rank: it lacks an expert’s occurrence and severity. It starts at 0 in "
+        "the map. If nobody is to rate it, make it a consequence."
+    )
     warnings = [
-        f"{warning} It starts at 0 in the map. If nobody is to rate it, make it a consequence."
-        for warning in incomplete_warnings(study, {"an expert’s occurrence and severity": known})
+        unrated % {"name": item["name"] or item["id"]}
+        for item, value in zip(study.items, known, strict=True)
+        if np.isnan(value)
     ]
     groups = _group_rows(study, explored, score, steady)
     return Result(
@@ -100,7 +105,7 @@ METHOD = Method(
     id="risk-map",
     title=_("Risk map"),
     question=_("Which risks feed the others, and what if one strikes?"),
-    source="Jamshidi (2017), chapter 4",
+    source=_("Jamshidi (2017), chapter 4"),
     findings=findings,
     score=Score("steady", 1),
     criteria=scales.criteria(scales.FIVE_STEPS)[:2],

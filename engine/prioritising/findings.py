@@ -43,7 +43,7 @@ def _where_it_trails(study: Study, tables: Tables) -> list[Sentence]:
         if criterion.weight:
             lead = second[criterion.id] - first[criterion.id]
             if round(-lead if criterion.lower_is_better else lead, 9) > 0:
-                better.append(criterion.label)
+                better.append(Words(criterion.label))
     text = _("“%(name)s” is the better one on %(names)s.")
     return [Sentence(text, {"name": second["name"], "names": better})] if better else []
 

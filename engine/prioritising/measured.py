@@ -23,6 +23,16 @@ TABLE = Table(
     ),
     is_key=True,
 )
+_BEYOND = {
+    "best": _(
+        "%(name)s: %(amount)s for “%(criterion_words)s” lies beyond the best amount, "
+        "and counts only as %(end)s."
+    ),
+    "worst": _(
+        "%(name)s: %(amount)s for “%(criterion_words)s” lies beyond the worst amount, "
+        "and counts only as %(end)s."
+    ),
+}
 
 
 class OnOneScale(NamedTuple):
@@ -39,7 +49,7 @@ def check(study: Study) -> None:
         for item, rated in zip(study.items, is_rated, strict=True):
             if criterion.is_measured and rated and criterion.id in (item["amounts"] or ()):
                 place = ("items", item["id"], "amounts", criterion.id)
-                raise InputError(place, "it is in the ratings too; give it in one place")
+                raise InputError(place, _("it is in the ratings too; give it in one place"))
 
 
 def onto_the_scale(study: Study) -> OnOneScale:
@@ -84,17 +94,20 @@ def _beyond_the_ends(table: list[Row]) -> list[str]:
         low, high = sorted([row["worst"], row["best"]])
         if not low <= row["amount"] <= high:
             end = "best" if row["points"] else "worst"
-            warnings.append(
-                f"{row['name']}: {row['amount']:,.10g} for “{row['criterion']}” lies beyond the "
-                f"{end} amount, and counts only as {row[end]:,.10g}."
-            )
+            values = {
+                "name": row["name"],
+                "amount": f"{row['amount']:,.10g}",
+                "criterion_words": row["criterion"],
+                "end": f"{row[end]:,.10g}",
+            }
+            warnings.append(_BEYOND[end] % values)
     return warnings
 
 
 def _unused(study: Study) -> list[str]:
     given = {name for item in study.items for name in item["amounts"] or ()}
     measured = {criterion.id for criterion in study.criteria if criterion.is_measured}
-    return [
-        f"The amounts for {name!r} are not used: no criterion of that code has a worst and a best."
-        for name in sorted(given - measured)
-    ]
+    text = _(
+        "The amounts for %(name)s are not used: no criterion of that code has a worst and a best."
+    )
+    return [text % {"name": repr(name)} for name in sorted(given - measured)]

@@ -74,19 +74,25 @@ def _check_tree(study: Study) -> None:
         place = ("items", key, "part_of")
         above = item["part_of"]
         if above and (item["is_alternative"] or items[above]["is_alternative"]):
-            raise InputError(place, "only a criterion is part of a criterion")
+            raise InputError(place, _("only a criterion is part of a criterion"))
         for _level in items:
             above = above and items[above]["part_of"]
         if above:
-            raise InputError(place, "following this upward goes round in a circle")
+            raise InputError(place, _("following this upward goes round in a circle"))
 
 
 def _check_comparisons(comparisons: list[Comparison]) -> None:
     seen: set[str] = set()
     for comparison in comparisons:
         if len(comparison.names) > MOST_COMPARED:
-            raise InputError(("items",), f"at most {MOST_COMPARED} are compared with each other")
+            raise InputError(
+                ("items",),
+                _("at most %(most)s are compared with each other") % {"most": MOST_COMPARED},
+            )
         for key in comparison.names:
             if key in seen or (comparison.is_of_alternatives and len(key) > _LONGEST_ID):
-                raise InputError(("items",), f"choose shorter ids without a slash, not {key!r}")
+                raise InputError(
+                    ("items",),
+                    _("choose shorter ids without a slash, not %(id)s") % {"id": repr(key)},
+                )
             seen.add(key)

@@ -13,6 +13,9 @@ from engine.text import gettext_noop as _
 SCORE = Score("weight", 1)
 ANSWER = _("“%(name)s” matters most, with a weight of %(weight).2f out of 1.")
 BARS = Chart("bars", _("The weights"), "ranking", {"x": "weight", "y": "name"})
+PANEL = _("The panel")
+# Whose answers a row of the table of consistency is about, where there are several groups.
+WHO_ON = _("%(name)s, on “%(about_name)s”")
 
 
 def findings(study: Study, tables: Tables) -> list[Sentence]:
@@ -58,33 +61,51 @@ def consistency_rows(
     """
     pairing = pairing or study.pairings[0]
     answers = study.pairs[pairing.id]
-    sheets = [("panel", "The panel", pooled)]
+    sheets = [("panel", PANEL, pooled)]
     if len(study.experts) > 1:
         for expert, sheet in zip(study.experts, answers, strict=True):
             sheets.append((f"expert {expert}", expert, sheet))
     table = []
     warnings = []
-    if pairing.about:
-        sheets = [
-            (f"{pairing.id}/{key}", f"{name}, on “{pairing.about}”", sheet)
-            for key, name, sheet in sheets
-        ]
     for key, name, sheet in sheets:
+        who = {"name": name, "about_name": pairing.about}
         consistency, own_columns = judge(sheet)
         figures = {**own_columns, "ratio": consistency.ratio}
         revisit = consistency.in_words(pairing.rows) if consistency.is_poor else None
         table.append(
             {
-                "id": key,
-                "name": name,
+                "id": f"{pairing.id}/{key}" if pairing.about else key,
+                "name": WHO_ON % who if pairing.about else name,
                 **dict(zip(figures, plain(figures.values()), strict=True)),
                 "consistent": None if np.isnan(consistency.ratio) else not consistency.is_poor,
                 "revisit": revisit,
             }
         )
         if revisit:
-            warnings.append(
-                f"{name}: the answers contradict each other (ratio {consistency.ratio:.2f}, "
-                f"where up to 0.10 is acceptable). Revisit {revisit}."
-            )
+            text = _contradiction(pairing, is_panel=key == "panel")
+            ratio = f"{consistency.ratio:.2f}"
+            warnings.append(text % {**who, "ratio": ratio, "revisit_words": revisit})
     return table, warnings
+
+
+def _contradiction(pairing: Pairing, *, is_panel: bool) -> str:
+    """Return the warning that the panel's answers, or one expert's, are inconsistent."""
+    if is_panel and pairing.about:
+        return _(
+            "The panel, on “%(about_name)s”: the answers contradict each other "
+            "(ratio %(ratio)s, where up to 0.10 is acceptable). Revisit %(revisit_words)s."
+        )
+    if is_panel:
+        return _(
+            "The panel: the answers contradict each other "
+            "(ratio %(ratio)s, where up to 0.10 is acceptable). Revisit %(revisit_words)s."
+        )
+    if pairing.about:
+        return _(
+            "%(name)s, on “%(about_name)s”: the answers contradict each other "
+            "(ratio %(ratio)s, where up to 0.10 is acceptable). Revisit %(revisit_words)s."
+        )
+    return _(
+        "%(name)s: the answers contradict each other "
+        "(ratio %(ratio)s, where up to 0.10 is acceptable). Revisit %(revisit_words)s."
+    )

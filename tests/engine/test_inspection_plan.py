@@ -117,7 +117,7 @@ def test_it_says_how_many_hours_are_missing():
 
 def test_every_assumption_is_stated():
     warnings = " ".join(plan({"hours": 1, "manufacturer_months": 6})["warnings"])
-    for words in ("No hours", "current interval", "One unit", "priority", "harm", "No outcomes"):
+    for words in ("No hours", "current interval", "One device", "priority", "harm", "No outcomes"):
         assert words in warnings
 
 

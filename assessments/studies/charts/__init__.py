@@ -73,6 +73,6 @@ def _spec(run: Run, chart: Chart, table: Table, results: Tables) -> Spec | None:
 def _grid_columns(run: Run, table: Table, results: Tables) -> dict[str, str]:
     """Return the names of a grid's columns by id: another table's rows, or else the criteria."""
     if rows := results.get(table.by_row_of):
-        return {row["id"]: _(row["name"]) for row in rows}
+        return {row["id"]: row["name"] for row in rows}
     criteria = read_criteria(run.assessment.declaration, run.document or {})
     return {criterion.id: _(criterion.label) for criterion in criteria}

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from assessments.studies.charts.canvas import LINE_HEIGHT, Canvas
 from assessments.studies.charts.data import ChartData, Spec, wrapped
 from engine.method import Row
+from riskweb.languages.numbers import local_number
 from riskweb.web.charts import ACCENT, INK, MUTED
 
 _BAD = "#b4233c"
@@ -121,7 +122,7 @@ def paths(loadings: Sequence[Row], factors: Sequence[Row]) -> Spec:
     top = 0.0
     for factor in factors:
         members = [row for row in loadings if row["factor"] == factor["id"]]
-        lines = [wrapped(_(row["name"]), 48) for row in members]
+        lines = [wrapped(row["name"], 48) for row in members]
         bottoms = list(accumulate(len(name) * LINE_HEIGHT + 11 for name in lines))
         height = max(bottoms[-1], 56)
         middle = top + height / 2
@@ -141,9 +142,9 @@ def paths(loadings: Sequence[Row], factors: Sequence[Row]) -> Spec:
     for factor, middle in zip(factors, middles, strict=True):
         colour = INK if factor["passes"] else _BAD
         canvas.line((100, centre), (205, middle), INK, 0.5 + 2 * abs(factor["path"]))
-        canvas.text(210, middle, f"{factor['path']:.2f}", bold=True)
+        canvas.text(210, middle, local_number(factor["path"], ".2f"), bold=True)
         canvas.box(245, middle - 28, 135, 56, "#e6f1f3")
-        canvas.text(312, middle - 9, _(factor["name"]), "center", colour, bold=True)
+        canvas.text(312, middle - 9, factor["name"], "center", colour, bold=True)
         canvas.text(312, middle + 9, f"R² {_figure(factor['r2'], factor)}", "center", colour)
     canvas.text(
         0, top, _("The numbers are paths and loadings. × marks what fails a check."), colour=MUTED
@@ -152,4 +153,5 @@ def paths(loadings: Sequence[Row], factors: Sequence[Row]) -> Spec:
 
 
 def _figure(value: float, row: Row) -> str:
-    return f"{value:.2f}" if row["passes"] else f"{value:.2f} ×"
+    figure = local_number(value, ".2f")
+    return figure if row["passes"] else f"{figure} ×"

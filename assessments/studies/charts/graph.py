@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from assessments.studies.charts.canvas import unscaled
 from assessments.studies.charts.data import DISTINCT, Spec, short_labels, wrapped
+from riskweb.languages.numbers import local_number
 from riskweb.web.charts import ACCENT, INK, LINK_BASE
 
 _HALF_OVAL = 210
@@ -157,10 +158,11 @@ def _arc_marks(
     heads: list[Spec] = []
     for number, arc in enumerate(ordered[-_MOST_ARCS:]):
         first, bend, last = _curve(places[arc.start], places[arc.end], centre)
+        weight = local_number(arc.weight, "+.2f")
         look: Spec = {
             "sign": lowers if arc.weight < 0 else raises,
             "opacity": _opacity(arc, chosen, len(arcs)),
-            "about": f"{labels[arc.start]} → {labels[arc.end]}: {arc.weight:+.2f}",
+            "about": f"{labels[arc.start]} → {labels[arc.end]}: {weight}",
         }
         width = 0.6 + 2.4 * abs(arc.weight)
         for order, point in enumerate((first, bend, last)):

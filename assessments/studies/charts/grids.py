@@ -18,6 +18,7 @@ from assessments.studies.charts.data import (
     step_for,
 )
 from engine.method import Row
+from riskweb.languages.numbers import local_number
 from riskweb.web.charts import INK, number
 
 _MOST_ACROSS = 10
@@ -68,7 +69,7 @@ def _heat_grid(
 def _cell_text(value: float, digits: int) -> str:
     if not round(value, digits):
         return "0"
-    return f"{value:.{digits}f}".replace("-", "−")
+    return local_number(value, f".{digits}f").replace("-", "−")
 
 
 def _shade(value: float, floor: float, top: float) -> float:

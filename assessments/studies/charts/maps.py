@@ -8,6 +8,7 @@ from assessments.studies.charts.data import Spec
 from assessments.studies.charts.graph import Arc, Node, graph_spec, in_groups
 from engine.maps.findings import relative_effects
 from engine.method import Row, Tables
+from riskweb.languages.numbers import local_number
 from riskweb.web.charts import INK
 
 _MOST_SCENARIOS = 3
@@ -16,7 +17,7 @@ _NO_CHANGE = 0.0005
 
 
 def _nodes(concepts: Sequence[Row]) -> list[Node]:
-    return [Node(row["id"], _(row["name"]), _(row.get("group") or "")) for row in concepts]
+    return [Node(row["id"], row["name"], row.get("group") or "") for row in concepts]
 
 
 def _arcs(arcs: Sequence[Row]) -> list[Arc]:
@@ -54,7 +55,7 @@ def _scenario_map(results: Tables, held: dict[str, float], effects: dict[str, fl
     for node in in_groups(_nodes(results["concepts"])):
         effect = effects.get(node.id, 0)
         if node.id in held:
-            remark = _("(held at %(level)g)") % {"level": held[node.id]}
+            remark = _("(held at %(level)s)") % {"level": local_number(held[node.id], "g")}
             nodes.append(node._replace(group=is_held, remark=remark))
         elif abs(effect) < _NO_CHANGE:
             nodes.append(node._replace(group=unchanged, size=0.5))
@@ -62,7 +63,7 @@ def _scenario_map(results: Tables, held: dict[str, float], effects: dict[str, fl
             nodes.append(
                 node._replace(
                     group=rises if effect > 0 else falls,
-                    remark=f"{effect:+.1%}".replace("-", "−"),
+                    remark=local_number(effect, "+.1%").replace("-", "−"),
                     size=0.6 + 2 * abs(effect) / largest,
                 )
             )

@@ -36,6 +36,7 @@ from engine.registry import FAMILIES, METHODS
 from riskweb.accounts.access import Actor, requires, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.engine_errors import as_validation_error
+from riskweb.languages.library import library_text
 from riskweb.web.forms import RadioList, form_page, posted, run_button_action, submit
 
 
@@ -62,7 +63,7 @@ def choose(request: HttpRequest) -> HttpResponse:
 
 def _card(method: Method) -> dict[str, Any]:
     examples = initial_documents.worked_examples(method.id)
-    titles = {name: example["title"] for name, example in examples.items()}
+    titles = {name: library_text(example["title"]) for name, example in examples.items()}
     leading = f"{method.id}.hospital"
     return {
         "method": method,
@@ -206,6 +207,8 @@ def open_example(request: HttpRequest, method: str) -> HttpResponse:
     actor = Actor.of(request)
     examples = initial_documents.worked_examples(_method_or_404(method).id)
     document = examples.get(request.POST.get("example", method))
+    if document:
+        document["title"] = library_text(document["title"])
 
     def create_and_run() -> Run:
         study = create_study(actor, document)

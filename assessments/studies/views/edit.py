@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from assessments.models import Assessment, Run
-from assessments.parameters.forms import ParametersForm
+from assessments.parameters.forms import ItemChoice, ParametersForm
 from assessments.parameters.labels import settings_in_words
 from assessments.studies import autofill, forms, services
 from assessments.studies.document import document_of
@@ -23,7 +23,7 @@ from assessments.studies.worksheets.columns import has_worksheet
 from assessments.weights.sources import sources_in_force
 from engine.document import COMMON_ITEM_FIELDS
 from engine.fmea.items import ACTION_FIELDS, has_actions
-from engine.parameters import Choice, Parameter
+from engine.parameters import Parameter
 from riskweb.accounts.access import Actor, find, find_managed, requires, rights, signed_in
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import json_attachment
@@ -237,7 +237,7 @@ def edit_item(request: HttpRequest, pk: int) -> HttpResponse:
     fields: list[Parameter] = []
     for field in (*COMMON_ITEM_FIELDS, *study.declaration.item_fields):
         if field.id == "parent":
-            fields.append(Choice(id=field.id, label=field.label, options=parents))
+            fields.append(ItemChoice(id=field.id, label=field.label, options=parents))
         elif field not in ACTION_FIELDS:
             fields.append(field)
     return _item_page(request, study, fields, removable=True)

@@ -16,7 +16,8 @@ from assessments.studies.document import document_of
 from assessments.studies.exports import run_file
 from assessments.studies.forms import StrategiesForm
 from assessments.studies.headline import sentences_of
-from assessments.studies.initial_documents import scores_of, sequel_of
+from assessments.studies.initial_documents import sequel_of
+from assessments.studies.result_words import translated_tables, warnings_of
 from assessments.studies.runs import is_result_hidden, require_result_tables, start_study_run
 from assessments.studies.tables import tables_of
 from assessments.studies.worksheets.columns import has_worksheet
@@ -27,6 +28,7 @@ from riskweb.accounts.models import Role
 from riskweb.documents.model import Table
 from riskweb.documents.pdf import cell_text
 from riskweb.documents.tables import attachment, json_attachment
+from riskweb.engine_errors import refusal_text
 from riskweb.jobs.models import State
 from riskweb.web.charts import inline_svg
 from riskweb.web.forms import form_page, posted, run_button_action
@@ -53,7 +55,8 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     result_hidden = is_result_hidden(run, signed_in(request))
     context = {"run": run, "study": run.assessment, "job": run.job, "result_hidden": result_hidden}
     if result_hidden or run.job.state != State.DONE:
-        return render(request, "studies/run.html", context)
+        refusal = refusal_text(run.job.message)
+        return render(request, "studies/run.html", context | {"refusal": refusal})
     if "document" in request.GET:
         return json_attachment(f"study-run-{pk}", run.document)
     extension = request.GET.get("export", "")
@@ -86,7 +89,7 @@ def _result_context(run: Run) -> dict[str, Any]:
         "has_strategies": any(follow_ups.chosen_strategies(run)),
         "answer": " ".join(sentences),
         "sentences": sentences,
-        "warnings": result["warnings"],
+        "warnings": warnings_of(run),
         "outdated": document_of(run.assessment) != run.document,
         "charts": charts,
         "tables": tables,
@@ -111,11 +114,11 @@ def _cell_texts(table: Table) -> list[list[tuple[str, bool]]]:
 
 
 def _ranking_of(run: Run) -> _Ranking:
-    column = run.assessment.declaration.score.column
+    score = run.assessment.declaration.score
     # The name is part of the key, since unrelated studies number their items alike.
     return {
-        (item_id, row["name"]): (row.get("rank"), row[column])
-        for item_id, row in scores_of(run).items()
+        (row["id"], row["name"]): (row.get("rank"), row[score.column])
+        for row in translated_tables(run)[score.table]
     }
 
 

@@ -12,11 +12,13 @@ from django.utils.translation import gettext as _
 
 from assessments.models import Assessment, Run
 from assessments.studies import weights
+from assessments.studies.result_words import warnings_of
 from assessments.weights.sets import WeightSet, every_set
 from engine.method import Row
 from engine.registry import METHODS
 from riskweb.accounts.access import Actor, find, requires
 from riskweb.accounts.models import Role
+from riskweb.languages.numbers import local_number
 from riskweb.web.forms import form_page, posted, run_button_action
 
 
@@ -27,13 +29,14 @@ class MappingForm(forms.Form):
         super().__init__(data)
         choices = [("", _("Leave it as it is"))]
         for row_id, row in rows.items():
-            choices.append((row_id, f"{row['name']}: {row['weight']:.3f}"))
+            choices.append((row_id, f"{row['name']}: {local_number(row['weight'], '.3f')}"))
         matched = weights.match_rows_to_weights(rows, target.labels)
         self._slots = list(target.labels)
         for number, (slot, label) in enumerate(target.labels.items()):
             self.fields[f"from.{number}"] = forms.ChoiceField(
                 label=label,
-                help_text=_("Now %(weight).3g") % {"weight": target.weights[slot]},
+                help_text=_("Now %(weight)s")
+                % {"weight": local_number(target.weights[slot], ".3g")},
                 choices=choices,
                 initial=matched.get(slot),
                 required=False,
@@ -66,7 +69,7 @@ def use_weights(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(study or run)
     targets = [target for target in every_set(actor.scope) if actor.scope.owns(target.assessment)]
     if request.method == "GET":
-        for warning in (run.result or {})["warnings"][:3]:
+        for warning in warnings_of(run)[:3]:
             messages.warning(request, warning)
     for target in targets:
         if target.address == request.GET.get("into"):

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 
 from assessments.models import Assessment, Panelist
 from assessments.studies.sheets import answerable_seats, seat_for
-from assessments.studies.worksheets.columns import Column, columns_of, has_worksheet
+from assessments.studies.worksheets.columns import SCORE, Column, columns_of, has_worksheet
 from assessments.studies.worksheets.edits import Edit, OpenQuestionError, may_edit, save_cells
 from assessments.studies.worksheets.grid import Cell, Grid
 from assessments.studies.worksheets.paste import pasted_edits
@@ -70,10 +70,11 @@ def _column_context(
         width = "short"
     else:
         width = "digits" if scale or is_score else "prose"
+    letters = _("RPN") if factor == SCORE else factor.upper()
     return {
         "id": column.id,
         "label": _(column.label),
-        "heading": factor.upper() if width == "digits" else _(column.label),
+        "heading": letters if width == "digits" else _(column.label),
         "is_afterwards": factor != column.id,
         "width": width,
         "question": _(column.criterion.question) if column.criterion else _(column.label),

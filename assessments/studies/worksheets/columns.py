@@ -12,6 +12,7 @@ from engine.document import COMMON_ITEM_FIELDS
 from engine.fmea.items import ACTION_FIELDS, DESCRIPTIONS, STATUSES
 from engine.method import Criterion, Method
 from engine.parameters import Parameter
+from riskweb.languages.numbers import local_number, with_local_marks
 
 SCORE = "rpn"
 SCORE_AFTERWARDS = "residual_rpn"
@@ -96,11 +97,18 @@ def field_text(field: Parameter, item: Item) -> str:
     value = field.read(item[field.id], ())
     if field.id == "status":
         return _(STATUSES[value])
-    return f"{value:.15g}" if isinstance(value, float) else str(value)
+    return local_number(value, ".15g") if isinstance(value, float) else str(value)
 
 
 def answer_text(criterion: Criterion, answer: Any) -> str:
     """Return an answer as its cell shows it: a number as it is, and a term in its plain words."""
     if answer is UNANSWERED:
         return ""
-    return in_words(criterion, answer) if isinstance(answer, str) else as_text(answer)
+    return in_words(criterion, answer) if isinstance(answer, str) else local_answer(answer)
+
+
+def local_answer(answer: Any) -> str:
+    """Return an answer as `as_text` does, but with the reader's decimal mark. It reads back too."""
+    if isinstance(answer, list):
+        return "; ".join(map(local_answer, answer))
+    return with_local_marks(str(answer)) if isinstance(answer, float) else as_text(answer)

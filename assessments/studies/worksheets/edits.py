@@ -24,6 +24,7 @@ from engine.errors import InputError
 from engine.parameters import Day, Number, Parameter
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
+from riskweb.engine_errors import reason_text
 from riskweb.history.services import locked
 from riskweb.text import tidy, tidy_lines
 
@@ -149,7 +150,7 @@ def _values(edits: Sequence[Edit], date_order: str) -> list[Any]:
             values.append(_value(edit.column, tidy_lines(edit.text), days))
         except InputError as error:
             place = ", ".join(filter(None, [edit.place, _(edit.column.label)]))
-            faults.append(f"{place}: {error.reason}.")
+            faults.append(f"{place}: {reason_text(error.reason)}.")
     if faults:
         raise ValidationError([_("Not saved."), *faults[:_MOST_FAULTS]])
     return values

@@ -27,6 +27,7 @@ from engine.method import Row
 from engine.parameters import Day, Number, Text
 from riskweb.accounts.models import User
 from riskweb.documents.tables import Cells
+from riskweb.languages.choices import in_english
 
 _HEADING_ROW = 2
 _NUMBER = Column("id", OWN_HEADINGS[0])
@@ -39,7 +40,8 @@ def worksheet_file(study: Assessment, user: User | None) -> bytes:
     """Return the workbook, with the ratings that this user may see."""
     document = document_of(study, user)
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+    # In English throughout, like its headings, so that it reads back in any language.
+    with in_english(), xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         _write_worksheet(book, study, document)
         if document["ratings"]:
             Cells(book).fill(

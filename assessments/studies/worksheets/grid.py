@@ -22,6 +22,7 @@ from engine.fmea import rpn
 from engine.fmea.items import FACTORS
 from engine.method import Row
 from riskweb.accounts.models import User
+from riskweb.languages.numbers import local_number
 
 
 class Cell(NamedTuple):
@@ -106,4 +107,4 @@ class Grid:
 
 
 def _rounded(value: float | None, digits: int) -> str:
-    return "" if value is None else f"{round(value, digits):g}"
+    return "" if value is None else local_number(round(value, digits), "g")

@@ -23,6 +23,7 @@ from devices.models import Outcome
 from engine.errors import InputError
 from engine.method import Method
 from engine.parameters import Number, Parameter
+from riskweb.engine_errors import error_text
 
 _MOST_FAULTS = 20
 _MOST_WARNINGS = 10
@@ -127,7 +128,7 @@ def _item(row: Row, method: Method, *, is_own: bool, has_id: bool) -> Item:
             try:
                 item[parameter.id] = parameter.read(value, ())
             except InputError as error:
-                row.refuse(str(error), parameter.id)
+                row.refuse(error_text(error), parameter.id)
     if has_id and "id" in values:
         item["id"] = values["id"]
     return item
@@ -151,7 +152,7 @@ def _ratings(row: Row, method: Method) -> dict[str, Any]:
             try:
                 criterion.scale.read(answer, ())
             except InputError as error:
-                row.refuse(str(error), criterion.id)
+                row.refuse(error_text(error), criterion.id)
     return answers
 
 

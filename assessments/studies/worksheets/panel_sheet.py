@@ -13,6 +13,7 @@ from assessments.ratings.checks import as_stored
 from assessments.ratings.notation import UNANSWERED, as_text, from_text
 from devices.importing.sheets import Sheet, text_of
 from engine.method import Criterion
+from riskweb.engine_errors import reason_text
 
 NAME = "Panel"
 _FIRST_HEADINGS = ["Row", "Expert", "Weight of the expert"]
@@ -71,7 +72,7 @@ def read_panel(sheets: Sequence[Sheet], criteria: Sequence[Criterion]) -> dict[s
                     by_item.setdefault(item_id, {})[criterion.id] = as_stored(criterion, answer)
         except ValueError as error:
             place = _("Sheet “%(name)s”, row %(row)s") % {"name": NAME, "row": number}
-            raise ValidationError(f"{place}: {error}") from error
+            raise ValidationError(f"{place}: {reason_text(str(error))}") from error
     return {"experts": experts, "ratings": ratings} if any(experts.values()) else {}
 
 

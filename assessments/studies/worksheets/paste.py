@@ -14,6 +14,7 @@ from assessments.studies.worksheets.columns import Column, columns_of
 from assessments.studies.worksheets.edits import Edit, RowKey
 from assessments.studies.worksheets.kind import worksheet_kind
 from devices.importing.headings import guesses
+from riskweb.languages.numbers import local_number
 
 
 def pasted_edits(study: Assessment, text: str, row: str | None, column: str) -> list[Edit]:
@@ -45,7 +46,9 @@ def _lines(text: str) -> list[list[str]]:
     except csv.Error:
         lines = [line.split("\t") for line in text.splitlines()]
     if len(lines) > MAX_ITEMS + 1:
-        raise ValidationError(_("A study has at most %(most)s rows.") % {"most": f"{MAX_ITEMS:,}"})
+        raise ValidationError(
+            _("A study has at most %(most)s rows.") % {"most": local_number(MAX_ITEMS)}
+        )
     return lines
 
 

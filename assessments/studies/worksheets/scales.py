@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from devices.importing.reading import Reading
 from engine.fmea.items import FACTORS
 from engine.method import Method
+from riskweb.languages.numbers import local_number
 
 SCALE_TOPIC = "scale"
 SCALE_TOPS = (3, 4, 5, 10, 100)
@@ -34,8 +35,8 @@ def settle_scale(method: Method, reading: Reading, *, asks: bool = True) -> None
     for values, name, number in list(_numbers(reading, names + afterwards)):
         rescaled = round(number * _USUAL_TOP / top, 6)
         values[name] = f"{max(rescaled, 1) if number >= 1 else rescaled:.15g}"
-    message = _("Ratings from 1 to %(top)s are multiplied by %(factor).3g, to run up to 10.")
-    reading.warnings.append(message % {"top": top, "factor": _USUAL_TOP / top})
+    message = _("Ratings from 1 to %(top)s are multiplied by %(factor)s, to run up to 10.")
+    reading.warnings.append(message % {"top": top, "factor": local_number(_USUAL_TOP / top, ".3g")})
 
 
 def _numbers(reading: Reading, names: list[str]) -> Iterator[tuple[dict[str, Any], str, float]]:
@@ -59,7 +60,9 @@ def _chosen_top(reading: Reading, ratings: list[float], *, asks: bool) -> int:
         for top in SCALE_TOPS
         if top >= highest or top == _USUAL_TOP
     ]
-    prompt = _("The highest rating is %(highest)g. On which scale did the team rate?")
+    prompt = _("The highest rating is %(highest)s. On which scale did the team rate?") % {
+        "highest": local_number(highest, "g")
+    }
     unanswered = _("They are taken as rated from 1 to 10.")
-    answer = reading.choose(SCALE_TOPIC, prompt % {"highest": highest}, choices, unanswered)
+    answer = reading.choose(SCALE_TOPIC, prompt, choices, unanswered)
     return int(answer or _USUAL_TOP)

@@ -1,0 +1,96 @@
+"""The English that a study's stored result holds, in the reader's language.
+
+Only the cells that the engine words are translated. People's own names stay as they are.
+"""
+
+import re
+from collections.abc import Callable, Mapping
+
+from django.utils.translation import gettext as _
+
+from assessments.models import Assessment, Run
+from assessments.parameters.labels import listed_with_numbers
+from engine.maps.study import UNDISTURBED
+from engine.method import Row, Tables
+from engine.methods.hfmea import LACKING_LOSS, LACKING_RESOURCES
+from engine.methods.policy_selection import CRITERIA_MAP
+from engine.weighting.tables import PANEL, WHO_ON
+from riskweb.languages.stored import stored_text
+
+# These stand in a warning where a name or a code otherwise does, so `stored_text` leaves them.
+_PHRASES = (UNDISTURBED, CRITERIA_MAP, LACKING_LOSS, LACKING_RESOURCES)
+
+
+def warnings_of(run: Run) -> list[str]:
+    """Return a finished run's warnings."""
+    phrases = {phrase: _(phrase) for phrase in _PHRASES}
+    warnings = []
+    for stored in (run.result or {})["warnings"]:
+        warning = stored_text(stored)
+        for phrase, translation in phrases.items():
+            warning = warning.replace(phrase, translation)
+        warnings.append(warning)
+    return warnings
+
+
+def _sentences(text: str) -> str:
+    return " ".join(map(stored_text, re.split(r"(?<=\.) ", text)))
+
+
+def _shortfalls(text: str) -> str:
+    return listed_with_numbers(map(stored_text, text.split(", ")))
+
+
+def _whose_answers(text: str) -> str:
+    name, is_on, about = text.partition(", on “")
+    name = _(PANEL) if name == PANEL else name
+    return _(WHO_ON) % {"name": name, "about_name": about[:-1]} if is_on else name
+
+
+def _scenario(name: str) -> str:
+    return _(name) if name == UNDISTURBED else name
+
+
+# How to translate a cell, by its table and its column.
+_Translators = dict[str, dict[str, Callable[[str], str]]]
+_IN_ANY_METHOD: _Translators = {
+    "amounts": {"criterion": _},
+    "consistency": {"name": _whose_answers, "revisit": stored_text},
+    "outcomes": {"name": _scenario},
+}
+_BY_METHOD: dict[str, _Translators] = {
+    "fcm-fmea": {"concepts": {"group": _}},
+    "inspection-plan": {"intervals": {"reason": _sentences}},
+    "pls-sem": {
+        "factors": {"name": _, "falls_short": _shortfalls},
+        "loadings": {"name": _, "falls_short": _shortfalls},
+    },
+    "policy-selection": {
+        "choice": {"policy_name": _},
+        "policies": {"name": _},
+        "weights": {"name": _},
+    },
+}
+
+
+def translated_tables(run: Run) -> Tables:
+    """Return a finished run's tables."""
+    tables: dict[str, list[Row]] = dict((run.result or {})["tables"])
+    translators = _IN_ANY_METHOD | _BY_METHOD.get(run.assessment.method, {})
+    for table in translators.keys() & tables.keys():
+        tables[table] = [_translated_row(row, translators[table]) for row in tables[table]]
+    return tables
+
+
+def _translated_row(row: Row, translators: Mapping[str, Callable[[str], str]]) -> Row:
+    return row | {
+        column: translate(row[column])
+        for column, translate in translators.items()
+        if row.get(column)
+    }
+
+
+def pair_names(study: Assessment, names: Mapping[str, str]) -> dict[str, str]:
+    """Return a pairing's rows or columns, with the criteria and policies among them translated."""
+    of_items = set(study.names.values())
+    return {key: name if name in of_items else _(name) for key, name in names.items()}

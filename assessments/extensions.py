@@ -17,6 +17,8 @@ class Step:
     text: str
     label: str = ""
     address: str = ""
+    posts: bool = False
+    """Whether the button does the step at once, and does not only lead to its page."""
 
 
 @dataclass
@@ -60,6 +62,9 @@ class ReportPart:
 
 STEPS: list[Callable[[User, Run], Iterable[Step]]] = []
 """Each gives a person's next steps for the current run."""
+
+ATTENTION: list[Callable[[User], Iterable[Step]]] = []
+"""Each gives what needs this person's attention today, the most pressing first."""
 
 REPORT_PARTS: list[Callable[[Run, Approval | None, Scope], ReportPart]] = []
 

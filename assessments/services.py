@@ -7,8 +7,10 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Model
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from assessments.models import Assessment, Panelist
+from assessments.models.panels import DEFAULT_NAME
 from devices.models import Site
 from engine.parameters import ByExpert
 from riskweb.accounts.access import Actor
@@ -39,7 +41,7 @@ def ensure_current(actor: Actor) -> Assessment:
     """
     # Two first requests at once would otherwise both create one.
     hold_lock("assessments")
-    name = listed_sites(actor.scope.sites)[:200] if actor.scope.sites else _("Fleet assessment")
+    name = listed_sites(actor.scope.sites)[:200] if actor.scope.sites else DEFAULT_NAME
     return current_assessment(actor.scope) or save_assessment(actor, None, {"name": name})
 
 
@@ -151,7 +153,7 @@ def remove_panelist(actor: Actor, panelist: Panelist) -> None:
     if locked(panelist).ratings.exists():
         message = _("%(name)s has given ratings. Set their weight to 0 to stop counting them.")
         raise ValidationError(message % {"name": panelist}, "conflict")
-    note = _("Took %(name)s off the panel") % {"name": panelist}
+    note = gettext_noop("Took %(name)s off the panel") % {"name": panelist}
     build_change(actor, panelist.assessment, {}, note).save()
     _rename_in_settings(panelist, None)
     panelist.delete()

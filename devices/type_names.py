@@ -6,6 +6,7 @@ from functools import cached_property
 from devices.models import Alias, DeviceType
 from devices.name_rules.index import NameIndex
 from riskweb.history.models import Change
+from riskweb.languages.library import in_every_language
 from riskweb.text import key
 
 _RUNNING_NUMBER = re.compile(r"(?:[\s#(,.\-]{1,12}(?:n[oº°]\.?\s?)?\d+\)?){1,3}$", re.IGNORECASE)
@@ -18,7 +19,7 @@ def stem(name: str) -> str:
 
 def names_changed(change: Change) -> tuple[list[str], list[str]]:
     """Return the aliases that an entry in a type's history removed, and those that it added."""
-    # Their label is stored translated, but no other entry of a type holds lists.
+    # No other entry of a type holds lists.
     for before, after in change.fields.values():
         if isinstance(before, list):
             return before, after
@@ -56,6 +57,17 @@ class KnownNames:
     def exact_type_of(self, name: str) -> DeviceType | None:
         """Return the type of an alias as it is spelt, or of a confirmed one with a number."""
         return self._types.get(key(name)) or self._confirmed.get(key(stem(name)))
+
+    def shown_as(self, name: str) -> DeviceType | None:
+        """Return the type that a person means by a name, which may be one that our pages show."""
+        return self._translated.get(key(name)) or self.type_of(name)
+
+    @cached_property
+    def _translated(self) -> dict[str, DeviceType]:
+        """The types by the translations of their names. A hospital's own type keeps its name."""
+        types = {device_type.name: device_type for device_type in self._types.values()}
+        translated = {key(text): types[name] for name in types for text in in_every_language(name)}
+        return translated | {key(name): device_type for name, device_type in types.items()}
 
     def _type_by_rules(self, name: str) -> DeviceType | None:
         if name not in self._by_rules:

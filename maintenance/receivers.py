@@ -12,6 +12,7 @@ from devices.signals import type_split, types_merged
 from maintenance.models import IntervalOverride, Routine, Shortening, TasksBasis
 from maintenance.routines.lookup import ASSUMED_MONTHS, Routines
 from maintenance.routines.services import copy_tasks
+from riskweb.languages.numbers import local_number
 
 _COPIED = (
     "model", "model_hours", "model_months", "manufacturer_source", "done_by", "watch_repairs",
@@ -42,10 +43,14 @@ def _after_merge(
     after = _usual_months(target)
     if after > before:
         message = _(
-            "The devices of “%(source)s” would be inspected every %(after)g months, and not every "
-            "%(before)g. Give both types the same intervals first."
+            "The devices of “%(source)s” would be inspected every %(after)s months, and not every "
+            "%(before)s. Give both types the same intervals first."
         )
-        raise ValidationError(message % {"source": source, "before": before, "after": after})
+        months = {
+            "before": local_number(float(before), "g"),
+            "after": local_number(float(after), "g"),
+        }
+        raise ValidationError(message % {"source": source, **months})
 
 
 def _usual_months(device_type: DeviceType) -> float:

@@ -170,6 +170,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "riskweb.web.middleware.RequestMiddleware",
+    "riskweb.web.language.browsers_language",
     "csp.middleware.CSPMiddleware",
     "riskweb.web.limits.limit_requests",
     "django.contrib.sessions.middleware.SessionMiddleware",

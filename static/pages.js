@@ -39,3 +39,7 @@ document.querySelectorAll("[data-tick-all]").forEach((button) => {
 });
 
 document.querySelector("a[data-follow]")?.click();
+
+document.querySelector("[data-opens-menu]")?.addEventListener("click", ({ currentTarget }) => {
+  currentTarget.ariaExpanded = String(currentTarget.ariaExpanded !== "true");
+});

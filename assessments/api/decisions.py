@@ -23,6 +23,7 @@ from riskweb.accounts.models import Role
 from riskweb.api.resources import FileDownloadsMixin, Resource, StrictSerializer
 from riskweb.documents.tables import CONTENT_TYPES, attachment
 from riskweb.jobs.models import State
+from riskweb.languages.choices import LANGUAGES
 
 
 class PlanSerializer(StrictSerializer, serializers.ModelSerializer):
@@ -197,10 +198,11 @@ class ReportSerializer(StrictSerializer, serializers.ModelSerializer):
     """A report on a run, and perhaps a plan. Its files are ready when `state` is `done`."""
 
     state = serializers.ChoiceField(State.choices, source="job.state", read_only=True)
+    language = serializers.ChoiceField(LANGUAGES, source="job.language", required=False)
 
     class Meta:
         model = Report
-        fields = ["id", "run", "plan", "approval", "state"]
+        fields = ["id", "run", "plan", "approval", "state", "language"]
         read_only_fields = ["approval"]
 
 
@@ -213,9 +215,9 @@ class Reports(FileDownloadsMixin, mixins.CreateModelMixin, viewsets.ReadOnlyMode
     write_role = Role.MANAGER
 
     def perform_create(self, serializer: serializers.BaseSerializer) -> None:
-        serializer.instance = request_report(
-            Actor.of(self.request, "api"), **serializer.validated_data
-        )
+        values = dict(serializer.validated_data)
+        values |= values.pop("job", {})
+        serializer.instance = request_report(Actor.of(self.request, "api"), **values)
 
     def file(self, extension: str) -> HttpResponse:
         report = self.get_object()

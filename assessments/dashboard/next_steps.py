@@ -14,7 +14,6 @@ from assessments.plans.services import plans_to_remake
 from assessments.ratings.queue import queue
 from assessments.signoff.approvals import approval_blocker
 from devices.library.corrections import corrections_since
-from devices.models import Device, RecallMatch, WorkOrder
 from devices.units.lists import cached_until_devices_change
 from riskweb.accounts.access import rights
 from riskweb.accounts.models import Role, User
@@ -39,14 +38,9 @@ def next_steps(user: User, run: Run, standing: dict[str, Any]) -> list[Step]:
                     reverse("library-changes"),
                 )
             )
-        steps += [*_in_the_register(user), *_rating(user, run, manages=can["manager"])]
-    if can["manager"] and not WorkOrder.objects.exists():
-        text = _("With your work orders, real failures count too.")
-        steps.append(Step(text, _("Import work orders"), f"{reverse('imports')}?kind=work-orders"))
-    if can["administrator"] and not User.objects.exclude(pk=user.pk).exists():
-        steps.append(
-            Step(_("Yours is the only account."), _("Invite colleagues"), reverse("people"))
-        )
+        steps += _rating(user, run, manages=can["manager"])
+    if can["manager"]:
+        steps += _gathering_ratings(user, run)
     for more_steps in STEPS:
         steps += more_steps(user, run)
     if can["manager"]:
@@ -60,31 +54,16 @@ def next_steps(user: User, run: Run, standing: dict[str, Any]) -> list[Step]:
         steps.append(
             Step(_("The programme is signed."), _("Get its report"), programme.get_absolute_url())
         )
+    if can["administrator"] and not User.objects.exclude(pk=user.pk).exists():
+        steps.append(
+            Step(_("Yours is the only account."), _("Invite colleagues"), reverse("people"))
+        )
     if not can["engineer"]:
         text = _("Zone 4 holds the devices that are both risky and important.")
         steps.append(
             Step(text, _("See them, and why"), f"{reverse('ranking', args=[run.pk])}?zone=4")
         )
     return steps
-
-
-def _in_the_register(user: User) -> Iterator[Step]:
-    for rows, text, label, address in (
-        (
-            Device.objects.awaiting_type(),
-            _("Devices that need a type before they can be ranked: %(n)s."),
-            _("Match names to types"),
-            reverse("matching"),
-        ),
-        (
-            RecallMatch.objects.to_check(),
-            _("Devices that a recall may concern, once someone confirms it: %(n)s."),
-            _("Check the recalls"),
-            f"{reverse('recalls')}?units=to-check",
-        ),
-    ):
-        if count := user.scope.narrow(rows).count():
-            yield Step(text % {"n": intcomma(count)}, label, address)
 
 
 def _rating(user: User, run: Run, *, manages: bool) -> Iterator[Step]:
@@ -103,21 +82,30 @@ def _rating(user: User, run: Run, *, manages: bool) -> Iterator[Step]:
         yield Step(_("To rate device types, ask a manager to add you to the panel."))
 
 
-def _deciding(run: Run, standing: dict[str, Any]) -> Iterator[Step]:
+def _gathering_ratings(user: User, run: Run) -> Iterator[Step]:
     assessment = run.assessment
+    review = reverse("review", args=[assessment.pk])
     if not Rating.objects.filter(panelist__assessment=assessment).exists():
-        text = _(
-            "Only types that your own engineers have rated can be signed. You may be one of them."
-        )
-        yield Step(text, _("Choose the panel"), reverse("review", args=[assessment.pk]))
+        if not assessment.panel.filter(user=user).exists():
+            text = _(
+                "Only types that your own engineers have rated can be signed. You may be one of "
+                "them."
+            )
+            join = reverse("join-panel", args=[assessment.pk])
+            yield Step(text, _("Rate them yourself"), join, posts=True)
     elif assessment.is_blind:
         text = _("Once the panel has rated, open the review. Then you can sign.")
-        yield Step(text, _("See how far they are"), reverse("review", args=[assessment.pk]))
+        yield Step(text, _("See how far they are"), review)
     engineers = User.objects.filter(is_active=True, role=Role.ENGINEER, site_ids=[])
     absent = engineers.exclude(pk__in=assessment.panel.exclude(user=None).values("user")).first()
-    if absent and assessment.is_blind and assessment.panel.exists():
+    if absent and assessment.is_blind:
         text = _("%(name)s has an account, but is not on the panel.") % {"name": absent}
-        yield Step(text, _("Add someone"), reverse("new-panelist", args=[assessment.pk]))
+        add = reverse("new-panelist", args=[assessment.pk], query={"user": absent.pk})
+        yield Step(text, _("Add them"), add)
+
+
+def _deciding(run: Run, standing: dict[str, Any]) -> Iterator[Step]:
+    assessment = run.assessment
     if standing["approval"]:
         return
     if not run.plans.exists():

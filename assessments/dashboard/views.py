@@ -9,6 +9,8 @@ from django.urls import reverse
 from django.views.decorators.vary import vary_on_headers
 
 from assessments.certainty.selectors import certainty_of
+from assessments.dashboard.attention import needing_attention
+from assessments.dashboard.missing_fact import missing_fact
 from assessments.dashboard.next_steps import next_steps
 from assessments.models import DeviceResult, Run
 from assessments.ratings.blind import RatingVisibility
@@ -32,6 +34,7 @@ from assessments.weights.sources import run_settings_in_words
 from devices.models import Device
 from engine.fleet.criteria import FACTORS
 from riskweb.accounts.access import find, rights, signed_in, visible
+from riskweb.accounts.models import User
 from riskweb.documents.tables import download, json_attachment
 from riskweb.jobs.models import State
 from riskweb.jobs.prepared import prepared_if_large
@@ -84,7 +87,7 @@ def dashboard(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     status = run_status(run, scope)
     context |= {
         **status,
-        "next_steps": next_steps(signed_in(request), run, status),
+        **_for_today(signed_in(request), run, status),
         "filters": filters,
         "certainty": certainty_of(run, scope, counts["totals"]["borderline"]),
         "can_compare": scope.narrow(Run.objects.finished()).exclude(pk=run.pk).exists(),
@@ -94,6 +97,15 @@ def dashboard(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         "settings": run_settings_in_words(run),
     }
     return render(request, "results/dashboard.html", context)
+
+
+def _for_today(user: User, run: Run, status: dict[str, Any]) -> dict[str, Any]:
+    is_to_go_by = not (run.hypothetical or status["newer"])
+    return {
+        "attention": needing_attention(user),
+        "next_steps": next_steps(user, run, status),
+        "missing_fact": missing_fact(user, run) if is_to_go_by else None,
+    }
 
 
 def _diagram(

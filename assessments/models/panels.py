@@ -10,6 +10,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
 from devices.models import Device, DeviceType, FailureMode
@@ -26,6 +27,14 @@ from riskweb.text import key
 
 PAIR = "pair"
 MOST_WEIGHT = 1000
+
+DEFAULT_NAME = gettext_noop("Fleet assessment")
+"""What the first assessment is called until someone renames it."""
+
+
+def name_as_shown(name: str) -> str:
+    """Return an assessment's name, translated if RiskWeb gave it."""
+    return gettext(name) if name == DEFAULT_NAME else name
 
 
 class AssessmentManager(models.Manager["Assessment"]):
@@ -94,7 +103,7 @@ class Assessment(models.Model):
         ]
 
     def __str__(self) -> str:
-        return self.name
+        return name_as_shown(self.name)
 
     def get_absolute_url(self) -> str:
         return reverse("study" if self.is_study else "assessment", args=[self.pk])

@@ -16,7 +16,7 @@ from assessments.models.facts import (
     unpacked_intensities,
     unpacked_working,
 )
-from assessments.models.panels import Assessment
+from assessments.models.panels import Assessment, name_as_shown
 from assessments.models.stored import HarmOrder, Intensity
 from devices.models import Device, DeviceType, RecordSettings
 from devices.models.sites import Site, SiteIds, ids_reaching_sites
@@ -123,7 +123,7 @@ class Run(models.Model):
     @property
     def title(self) -> str:
         """The assessment's name when the run was made."""
-        return self.scope.get("name") or self.assessment.name
+        return name_as_shown(self.scope.get("name") or self.assessment.name)
 
     @property
     def declared_tables(self) -> list[Table]:

@@ -26,6 +26,8 @@ from riskweb.documents.model import (
 )
 from riskweb.documents.pdf import as_pdf
 from riskweb.documents.tables import attachment
+from riskweb.languages.library import library_text
+from riskweb.languages.numbers import local_number
 from riskweb.web.charts import as_png
 
 _MOST_TYPES = 9
@@ -71,7 +73,7 @@ def _the_request(plan: Plan) -> list[Part]:
         ),
         (money(totals["backlog_cost"]), _("is due but not funded")),
         (
-            f"{totals['urgent_unfunded']:,}",
+            local_number(totals["urgent_unfunded"]),
             ngettext(
                 "urgent device is not funded",
                 "urgent devices are not funded",
@@ -131,7 +133,7 @@ def _by_type(plan: Plan, title: str, lines: Any, *, urgent_first: bool = False) 
     )
     types = sorted(counted, key=lambda row: (urgent_first and not row[2], -row[3], row[0]))
     rows = [
-        [Truncator(name or _("No type")).chars(_LONGEST_NAME), *figures]
+        [Truncator(library_text(name) or _("No type")).chars(_LONGEST_NAME), *figures]
         for name, *figures in types[:_MOST_TYPES]
     ]
     if rest := types[_MOST_TYPES:]:
@@ -177,16 +179,16 @@ def _caveats(plan: Plan) -> Points:
             "Funded devices on model-labelled ratings that no engineer has checked: %(n)s."
         ): provisional,
     }
-    prices = _("Prices rise %(percent)g%% a year. Installation and saved repairs are not counted.")
+    prices = _("Prices rise %(percent)s%% a year. Installation and saved repairs are not counted.")
     carrying = (
         _("Unspent money carries over.")
         if plan.carry_over
         else _("Unspent money does not carry over.")
     )
     texts = [
-        f"{prices % {'percent': plan.inflation}} {carrying}",
+        f"{prices % {'percent': local_number(plan.inflation, 'g')}} {carrying}",
         _("A year’s backlog is at that year’s prices. The unfunded are priced as they fell due."),
-        *(text % {"n": f"{count:,}"} for text, count in counted.items() if count),
+        *(text % {"n": local_number(count)} for text, count in counted.items() if count),
         _("Risk is a score from ratings and records. It compares choices, and predicts no harm."),
     ]
     return Points(_("What these figures rest on"), texts)

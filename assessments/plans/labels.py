@@ -11,6 +11,8 @@ from django.utils.translation import gettext_lazy, ngettext
 from assessments.models import Plan, PlanLine, Standing
 from assessments.plans.stored import PlanSummary
 from engine.planning.plan import REASONS
+from riskweb.languages.library import library_text
+from riskweb.languages.numbers import local_number
 
 ALTERNATIVES = {
     "less": gettext_lazy("With 10% less money"),
@@ -50,7 +52,7 @@ def headline(plan: Plan) -> str:
         totals["funded"],
     )
     cost = plan.run.record_settings.money(totals["cost"])
-    return text % {"n": f"{totals['funded']:,}", "cost": cost, "years": years_text(plan)}
+    return text % {"n": local_number(totals["funded"]), "cost": cost, "years": years_text(plan)}
 
 
 def backlog_text(plan: Plan) -> str:
@@ -64,7 +66,7 @@ def backlog_text(plan: Plan) -> str:
         totals["backlog"],
     )
     cost = plan.run.record_settings.money(totals["backlog_cost"])
-    return text % {"n": f"{totals['backlog']:,}", "cost": cost}
+    return text % {"n": local_number(totals["backlog"]), "cost": cost}
 
 
 def outlook(plan: Plan) -> list[str]:
@@ -80,7 +82,7 @@ def outlook(plan: Plan) -> list[str]:
         texts.append(text % {years: money(_rounded_up(amount)) for years, amount in levels.items()})
     if too_dear := totals.get("too_dear"):
         text = _("Due devices that cost more, alone or as a lot, than any year can pay: %(n)s.")
-        texts.append(text % {"n": f"{too_dear:,}"})
+        texts.append(text % {"n": local_number(too_dear)})
     if stock := totals.get("stock"):
         text = _(
             "Due devices under %(threshold)s are running stock, outside this budget: %(n)s, "
@@ -88,15 +90,15 @@ def outlook(plan: Plan) -> list[str]:
         )
         figures = {
             "threshold": money(plan.capital_threshold or 0),
-            "n": f"{sum(row['units'] for row in stock):,}",
+            "n": local_number(sum(row["units"] for row in stock)),
             "cost": money(sum(sum(row["costs"]) for row in stock)),
         }
         texts.append(text % figures)
         if urgent := sum(row["urgent"] for row in stock):
-            texts[-1] += " " + _("Urgent among them: %(n)s.") % {"n": f"{urgent:,}"}
+            texts[-1] += " " + _("Urgent among them: %(n)s.") % {"n": local_number(urgent)}
     if doubtful := totals.get("doubtful_prices"):
         text = _("Due devices priced under a tenth of their type’s usual, perhaps in error: %(n)s.")
-        texts.append(text % {"n": f"{doubtful:,}"})
+        texts.append(text % {"n": local_number(doubtful)})
     return texts
 
 
@@ -109,7 +111,10 @@ def _rounded_up(amount: float) -> float:
 def lot_names(plan: Plan) -> list[str]:
     results = plan.run.results.filter(device__in=plan.lots)
     return sorted(
-        {f"{each.type_name or each.name} · {each.manufacturer} {each.model}" for each in results}
+        {
+            f"{library_text(each.type_name) or each.name} · {each.manufacturer} {each.model}"
+            for each in results
+        }
     )
 
 

@@ -11,6 +11,7 @@ from assessments.plans.advice import ADVICE, devices_by_advice
 from assessments.results.labels import MATTERS
 from assessments.results.lists import PlaceFilters
 from devices.models import DeviceType
+from riskweb.languages.numbers import local_number
 from riskweb.web.lists import (
     NUMBER,
     WIDE_ONLY,
@@ -73,10 +74,10 @@ class HorizonTable(Table):
         empty_text = _("No device matches.")
 
     def render_risk(self, value: float) -> str:
-        return f"{value:.0f}"
+        return local_number(value, ".0f")
 
     def render_ti(self, value: float) -> str:
-        return f"{value:.2f}"
+        return local_number(value, ".2f")
 
 
 class LineFilters(Filters):

@@ -10,6 +10,7 @@ from devices.models import RecordSettings
 from engine.method import Criterion
 from engine.methods.ti_rpi import METHOD
 from engine.reliability.evidence import Bands
+from riskweb.languages.numbers import local_number
 
 
 def fleet_criteria(settings: RecordSettings) -> dict[str, Criterion]:
@@ -19,7 +20,9 @@ def fleet_criteria(settings: RecordSettings) -> dict[str, Criterion]:
     amounts = [settings.money(start) for start in bands.loss]
     criteria["S4"] = _relabelled(criteria["S4"], amounts)
     if bands.repair_hours != Bands.repair_hours:
-        hours = [_("%(hours)g h") % {"hours": start} for start in bands.repair_hours]
+        hours = [
+            _("%(hours)s h") % {"hours": local_number(start, "g")} for start in bands.repair_hours
+        ]
         criteria["S3"] = _relabelled(criteria["S3"], hours)
     return criteria
 

@@ -15,6 +15,8 @@ from devices.modes.exchange import type_named
 from devices.type_names import KnownNames
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role, User
+from riskweb.languages.library import in_every_language
+from riskweb.languages.numbers import local_number
 from riskweb.text import key
 
 NUMBERS = ("asset_tag", "serial_number")
@@ -31,7 +33,9 @@ class RatingRowLookup:
         self._actor = actor
         self._types = KnownNames()
         self._modes = {
-            (mode.device_type_id, key(mode.name)): mode for mode in FailureMode.objects.all()
+            (mode.device_type_id, key(name)): mode
+            for mode in FailureMode.objects.all()
+            for name in in_every_language(mode.name)
         }
         self.assessment = cache(self._assessment)
         self._seats: dict[tuple[Assessment, str], Panelist] = {}
@@ -94,8 +98,8 @@ class RatingRowLookup:
             "weight": float(row.values.get("weight", 1)),
         }
         seat = save_panelist(self._actor, None, values)
-        message = _("This expert is added to the panel, with weight %(weight)g.")
-        row.warn(message % {"weight": seat.weight}, "expert")
+        message = _("This expert is added to the panel, with weight %(weight)s.")
+        row.warn(message % {"weight": local_number(seat.weight, "g")}, "expert")
         return seat
 
     def subject(self, row: Row) -> Subject | None:

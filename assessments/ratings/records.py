@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from devices.models import DeviceType, RecordSettings
 from devices.reliability.records import load_records
 from engine.method import rows
+from riskweb.languages.numbers import local_number
 from riskweb.templatetags.pages import MOST_YEARS, hours, months
 
 
@@ -33,7 +34,10 @@ def record_summaries(facts: Mapping[str, Any] | None, settings: RecordSettings) 
 
 
 def _failure_frequency(facts: Mapping[str, Any]) -> str:
-    counts = {"failures": f"{facts['failures']:,.0f}", "years": f"{facts['unit_years']:,.0f}"}
+    counts = {
+        "failures": local_number(facts["failures"], ",.0f"),
+        "years": local_number(facts["unit_years"], ",.0f"),
+    }
     if not facts["failures"]:
         return _("None in %(years)s device-years") % counts
     if facts["unit_years"] > MOST_YEARS * facts["failures"]:

@@ -16,6 +16,7 @@ from devices.models import FailureMode, RecordSettings
 from engine.fleet.criteria import MODE_IDS
 from engine.method import Criterion
 from riskweb.accounts.models import User
+from riskweb.languages.library import library_text
 
 # The columns before those of the criteria.
 _LEAD_COLUMNS = ("assessment", "expert", "type", "failure_mode", "cause and effect")
@@ -101,7 +102,7 @@ def _lines(panelist: Panelist, user: User) -> list[_Line]:
     for entry in queue(panelist, user.scope):
         device_type = entry.device_type
         for mode in modes_by_type[device_type.pk]:
-            description = " → ".join(filter(None, [mode.cause, mode.effect]))
-            lines.append(_Line(Subject(None, mode.pk), device_type.name, mode.name, description))
-        lines.append(_Line(Subject(device_type.pk), device_type.name, "", _("The type as a whole")))
+            description = " → ".join(map(library_text, filter(None, [mode.cause, mode.effect])))
+            lines.append(_Line(Subject(None, mode.pk), str(device_type), str(mode), description))
+        lines.append(_Line(Subject(device_type.pk), str(device_type), "", _("The type as a whole")))
     return lines

@@ -11,6 +11,8 @@ from assessments.results.selectors import partly_rated_types, types_left_out
 from assessments.results.summary import Results
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.documents.model import Column, Facts, Section, Table
+from riskweb.languages.library import library_text
+from riskweb.languages.numbers import local_number
 
 
 def approval_section(
@@ -33,7 +35,7 @@ def approval_section(
             "Devices that no approval covers, since they rest on starter ratings alone or "
             "are not assessed: %(count)s."
         )
-        parts.append(text % {"count": f"{outside:,}"})
+        parts.append(text % {"count": local_number(outside)})
     return Section(_("Approval"), parts)
 
 
@@ -42,9 +44,9 @@ def _approval_facts(approval: Approval, plan: Plan | None, covered: int) -> Fact
     facts = {
         _("Approved by"): approval.signed_by,
         _("Qualification"): approval.qualification or _("Not stated"),
-        _("On"): date_format(timezone.localtime(approval.at), "j M Y, H:i e"),
+        _("On"): date_format(timezone.localtime(approval.at), "ZONED_DATETIME_FORMAT"),
         _("Reason"): approval.reason,
-        _("Devices covered"): f"{covered:,}",
+        _("Devices covered"): local_number(covered),
         _("Replacement plan"): str(plan or _("None in this report")),
         _("Supersedes"): superseded or _("No earlier programme"),
     }
@@ -56,7 +58,7 @@ def _addition_facts(addition: Addition) -> Facts:
         _("Added"): str(addition),
         _("Signed by"): addition.signed_by,
         _("Qualification"): addition.qualification or _("Not stated"),
-        _("On"): date_format(timezone.localtime(addition.at), "j M Y, H:i e"),
+        _("On"): date_format(timezone.localtime(addition.at), "ZONED_DATETIME_FORMAT"),
         _("Reason"): addition.reason,
     }
     return Facts(list(facts.items()))
@@ -68,7 +70,7 @@ def outside_approval_section(results: Results) -> Section:
     reasons = {Basis.STARTER: _("Starter ratings alone"), Basis.NOT_ASSESSED: _("Not assessed")}
     columns = [Column(_("Type"), 4), Column(_("Why"), 3), Column(_("Devices"), 1, 0)]
     rows = [
-        [group["type_name"] or _("No type"), reasons[group["basis"]], group["units"]]
+        [library_text(group["type_name"]) or _("No type"), reasons[group["basis"]], group["units"]]
         for group in types_left_out(results)
     ]
     parts: list[str | Table] = [_("The panel has rated every type.")]
@@ -89,7 +91,7 @@ def _partly_rated(types: list[dict[str, Any]]) -> Table:
         Column(_("Devices"), 1, 0),
     ]
     rows = [
-        [group["type_name"], _("%(answered)s of %(asked)s") % group, group["units"]]
+        [library_text(group["type_name"]), _("%(answered)s of %(asked)s") % group, group["units"]]
         for group in types
     ]
     return Table(

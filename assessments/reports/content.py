@@ -26,6 +26,7 @@ from devices.reliability.periods import Period
 from riskweb.accounts.scope import EVERYWHERE, Scope
 from riskweb.accounts.sites import listed_sites
 from riskweb.documents.model import Column, Document, Facts, Figure, Part, Section, Table
+from riskweb.languages.numbers import local_number
 from riskweb.web.charts import as_png
 
 # Of a table in the main part. The workbook has them all.
@@ -46,7 +47,7 @@ def build_report(
     day = date_format(run.as_of)
     subtitle = _("%(standing)s, as of %(day)s") % {"standing": status, "day": day}
     if approval:
-        counts = {"covered": f"{covered:,}", "all": f"{len(results):,}"}
+        counts = {"covered": local_number(covered), "all": local_number(len(results))}
         subtitle += ". " + _("It covers %(covered)s of %(all)s devices.") % counts
     footer = _(
         "%(standing)s · RiskWeb run %(run)s. This report supports a qualified person’s "
@@ -109,11 +110,11 @@ def _scope(run: Run, results: list[DeviceResult], scope: Scope) -> Section:
     bases = Counter(result.basis for result in results)
     facts = {
         _("Scope"): _scope_text(run, scope),
-        _("Devices"): f"{len(results):,}",
-        _("Rated by the panel"): f"{bases[Basis.PANEL]:,}",
-        _("Partly on starter ratings"): f"{bases[Basis.MIXED]:,}",
-        _("On starter ratings alone"): f"{bases[Basis.STARTER]:,}",
-        _("Not assessed"): f"{bases[Basis.NOT_ASSESSED]:,}",
+        _("Devices"): local_number(len(results)),
+        _("Rated by the panel"): local_number(bases[Basis.PANEL]),
+        _("Partly on starter ratings"): local_number(bases[Basis.MIXED]),
+        _("On starter ratings alone"): local_number(bases[Basis.STARTER]),
+        _("Not assessed"): local_number(bases[Basis.NOT_ASSESSED]),
     }
     terms = _(
         "A guard keeps a device on its scheduled inspection whatever its score. High-risk means "
@@ -252,6 +253,6 @@ def _method(run: Run) -> Section:
         (_("Method"), f"{_(method.title)}, {method.source}"),
         (_("Engine version"), run.engine_version),
         *run_settings_in_words(run),
-        (_("For replacement, risk is high from"), f"{run.risk_threshold:g}"),
+        (_("For replacement, risk is high from"), local_number(run.risk_threshold, "g")),
     ]
     return Section(_("Method and settings"), [text, Facts(facts)])

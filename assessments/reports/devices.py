@@ -12,6 +12,7 @@ from assessments.models.facts import unpacked_facts
 from assessments.results.labels import GUARDS, STRATEGIES, ZONES, score_text
 from assessments.results.selectors import APPROVABLE
 from riskweb.documents.model import Column, Section, Table
+from riskweb.languages.library import library_text
 
 # Beyond this the inventory would be hundreds of pages.
 MOST_IN_PRINT = 5000
@@ -26,7 +27,7 @@ def strategies_section(results: list[DeviceResult], settings: dict[str, Any]) ->
     by_type: dict[str, dict[tuple[str, int], list[DeviceResult]]] = {}
     for result in results:
         if result.zone:
-            groups = by_type.setdefault(result.type_name, {})
+            groups = by_type.setdefault(library_text(result.type_name), {})
             groups.setdefault((result.strategy, result.zone), []).append(result)
     columns = [
         Column(_("Type"), 2.2),
@@ -148,7 +149,7 @@ def inventory_section(
         Column(_("High-risk"), 1): lambda result: or_unknown(result.known_high_risk),
         Column(_("Alternative"), 1.15): lambda result: or_unknown(departs.get(result.device_id)),
         Column(_("Provisional"), 1.15): lambda result: result.basis not in APPROVABLE,
-        Column(_("Type"), 0): lambda result: result.type_name,
+        Column(_("Type"), 0): lambda result: library_text(result.type_name),
         Column(_("Make"), 0): lambda result: result.manufacturer,
         Column(_("Model"), 0): lambda result: result.model,
         Column(_("Site"), 0): lambda result: result.site_name,

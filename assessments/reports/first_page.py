@@ -12,6 +12,7 @@ from assessments.models import Approval, Basis, DeviceResult, Plan
 from assessments.plans import labels
 from assessments.results.labels import STRATEGIES
 from riskweb.documents.model import Facts, Headline, Part, Points, Section, Tiles
+from riskweb.languages.numbers import local_number
 
 
 def first_page(whole: FirstPage) -> Section:
@@ -30,16 +31,16 @@ def first_page(whole: FirstPage) -> Section:
 def of_the_ranking(results: list[DeviceResult], approval: Approval | None) -> FirstPage:
     strategies = Counter(result.strategy for result in results)
     listed = "; ".join(
-        f"{label}: {strategies[code]:,}"
+        f"{label}: {local_number(strategies[code])}"
         for code, label in [*reversed(STRATEGIES.items()), ("", _("None yet"))]
         if strategies[code]
     )
     guarded = _("A guard keeps %(n)s on a schedule whatever their score.")
-    guarded %= {"n": f"{sum(result.is_guarded for result in results):,}"}
+    guarded %= {"n": local_number(sum(result.is_guarded for result in results))}
     high_risk = _("devices, %(n)s of them known to be high-risk")
-    high_risk %= {"n": f"{sum(result.high_risk for result in results):,}"}
+    high_risk %= {"n": local_number(sum(result.high_risk for result in results))}
     return FirstPage(
-        tiles=[(f"{len(results):,}", high_risk)],
+        tiles=[(local_number(len(results)), high_risk)],
         decisions={
             _("Strategies"): f"{listed}. {guarded}" if results else _("There are no devices.")
         },
@@ -57,7 +58,9 @@ def _provisional_ratings(results: list[DeviceResult]) -> list[str]:
         ),
         Basis.MIXED: _("Devices that the panel has rated only in part: %(n)s."),
     }
-    return [text % {"n": f"{bases[basis]:,}"} for basis, text in texts.items() if bases[basis]]
+    return [
+        text % {"n": local_number(bases[basis])} for basis, text in texts.items() if bases[basis]
+    ]
 
 
 def _signer(approval: Approval | None) -> str:
@@ -78,8 +81,8 @@ def of_the_plan(plan: Plan | None) -> FirstPage:
     )
     if totals["urgent_unfunded"]:
         text = _("Urgent replacements that the budget cannot pay for: %(n)s.")
-        page.attention.append(text % {"n": f"{totals['urgent_unfunded']:,}"})
+        page.attention.append(text % {"n": local_number(totals["urgent_unfunded"])})
     if totals["needs_data"]:
         text = _("Devices that the plan cannot judge, for lack of an age, price or rating: %(n)s.")
-        page.provisional.append(text % {"n": f"{totals['needs_data']:,}"})
+        page.provisional.append(text % {"n": local_number(totals["needs_data"])})
     return page

@@ -10,6 +10,7 @@ from assessments.reports.devices import MOST_IN_PRINT
 from assessments.results import summary
 from assessments.results.diagram import replacement_diagram
 from riskweb.documents.model import Column, Facts, Figure, Part, Section, Table
+from riskweb.languages.numbers import local_number
 from riskweb.web.charts import as_png
 
 
@@ -28,13 +29,16 @@ def _plan_parts(plan: Plan) -> list[Part]:
     money = plan.run.record_settings.money
     facts = {
         _("Plan"): plan.name,
-        _("Price inflation"): _("%(percent)g%% a year") % {"percent": plan.inflation},
+        _("Price inflation"): _("%(percent)s%% a year")
+        % {"percent": local_number(plan.inflation, "g")},
         _("Unspent money"): _("Carries over") if plan.carry_over else _("Does not carry over"),
-        _("Funded"): f"{totals['funded']:,} · {money(totals['cost'])}",
-        _("Funded on an estimated age"): f"{totals['funded_on_estimates']:,}",
-        _("Due but not funded"): f"{totals['backlog']:,} · {money(totals['backlog_cost'])}",
-        _("Of those, urgent"): f"{totals['urgent_unfunded']:,}",
-        _("Lacking an age, a price or an assessment"): f"{totals['needs_data']:,}",
+        _("Funded"): f"{local_number(totals['funded'])} · {money(totals['cost'])}",
+        _("Funded on an estimated age"): local_number(totals["funded_on_estimates"]),
+        _(
+            "Due but not funded"
+        ): f"{local_number(totals['backlog'])} · {money(totals['backlog_cost'])}",
+        _("Of those, urgent"): local_number(totals["urgent_unfunded"]),
+        _("Lacking an age, a price or an assessment"): local_number(totals["needs_data"]),
     }
     note = _(
         "Risk removed is risk × importance × the share of its life that a device has used, "

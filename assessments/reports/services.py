@@ -17,6 +17,7 @@ from riskweb.documents.workbook import as_workbook
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.models import State
 from riskweb.jobs.services import enqueue, handles
+from riskweb.languages.choices import LANGUAGES, current_language
 
 
 def check_plan(run: Run, plan: Plan | None) -> None:
@@ -26,11 +27,12 @@ def check_plan(run: Run, plan: Plan | None) -> None:
 
 
 @transaction.atomic
-def request_report(actor: Actor, run: Run, plan: Plan | None = None) -> Report:
+def request_report(actor: Actor, run: Run, plan: Plan | None = None, language: str = "") -> Report:
     """Have the worker make the run's report for the actor's sites, and return its record.
 
     Until the run is approved, each request makes a draft with the given plan. After that there is
-    one report, with the approved plan, and it is made again only after an addition or a failure.
+    one report in each language, with the approved plan, and it is made again only after an addition
+    or a failure. The language is by default that of the page.
     """
     actor.require(Role.MANAGER)
     if run.job.state != State.DONE:
@@ -38,9 +40,13 @@ def request_report(actor: Actor, run: Run, plan: Plan | None = None) -> Report:
     if run.panel:
         require_review_open(run.assessment)
     actor.require_visible(run)
+    language = language or current_language()
+    if language not in dict(LANGUAGES):
+        raise ValidationError({"language": _("RiskWeb does not speak this language.")})
     approval = Approval.objects.filter(run=run).first()
     addition = approval.additions.first() if approval else None
-    latest = latest_report(run, actor.scope) if approval else None
+    alike = (report for report in _reports_for(run, actor.scope) if report.job.language == language)
+    latest = next(alike, None) if approval else None
     is_whole = latest and latest.approval_id and latest.addition == addition
     if latest and is_whole and latest.job.state not in (State.FAILED, State.REFUSED):
         return latest
@@ -50,7 +56,7 @@ def request_report(actor: Actor, run: Run, plan: Plan | None = None) -> Report:
     elif approval:
         plan = approval.plan_in_force
     check_plan(run, plan)
-    job = enqueue("report", actor.user)
+    job = enqueue("report", actor.user, language=language)
     report = Report.objects.create(
         run=run, plan=plan, approval=approval, addition=addition, job=job
     )
@@ -70,7 +76,7 @@ def latest_report(run: Run, scope: Scope) -> Report | None:
 
 
 def earlier_signed_reports(run: Run, scope: Scope) -> list[Report]:
-    """Return the approval's finished reports from before its latest addition, newest first."""
+    """Return the approval's other finished reports: as signed before, or in another language."""
     earlier = list(_reports_for(run, scope))[1:]
     return [report for report in earlier if report.approval_id and report.job.state == State.DONE]
 

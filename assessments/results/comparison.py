@@ -16,6 +16,8 @@ from engine.method import Row
 from engine.methods.ti_rpi import METHOD
 from engine.ranks import DECIMALS
 from riskweb.accounts.scope import Scope
+from riskweb.languages.library import library_text
+from riskweb.languages.numbers import local_number
 
 _RISK_SETTINGS = ("roll_up", "severity", "factor_weights", "criterion_weights")
 _HIGH_RISK_ZONES = (3, 4)
@@ -84,7 +86,8 @@ def causes(old: DeviceResult, new: DeviceResult, *, blind: bool = False) -> Iter
 def _zone_causes(old: DeviceResult, new: DeviceResult, *, blind: bool) -> list[str]:
     """Return, for each threshold that the device crossed, the input that moved most."""
     if old.device_type_id != new.device_type_id:
-        return [_step(_("Type"), old.type_name or _("none"), new.type_name or _("none"))]
+        names = [library_text(result.type_name) or _("none") for result in (old, new)]
+        return [_step(_("Type"), *names)]
     if not old.zone or not new.zone:
         return _why_assessed_only_once(old, new)
     if blind and {old.basis, new.basis} != {Basis.STARTER}:
@@ -118,7 +121,11 @@ def _threshold(old: DeviceResult, new: DeviceResult, score: str, label: str) -> 
     after = new.run.settings[f"{score}_threshold"]
     was_high = round(getattr(old, score), DECIMALS) >= before
     would_be_high = round(getattr(new, score), DECIMALS) >= before
-    return [_step(label, f"{before:g}", f"{after:g}")] if was_high == would_be_high else []
+    return (
+        [_step(label, local_number(before, "g"), local_number(after, "g"))]
+        if was_high == would_be_high
+        else []
+    )
 
 
 def _risk_cause(old: DeviceResult, new: DeviceResult) -> list[str]:
@@ -157,7 +164,7 @@ def _cell_step(what: str, was: Row, now: Row) -> str:
     by_rating = now["value"] - was["value"]
     by_records = now["used"] - was["used"] - by_rating
     source = _("Work orders") if abs(by_records) > abs(by_rating) else SOURCES[now["source"]]
-    return _step(what, f"{was['used']:.1f}", f"{now['used']:.1f}", source)
+    return _step(what, local_number(was["used"], ".1f"), local_number(now["used"], ".1f"), source)
 
 
 def _importance_cause(old: DeviceResult, new: DeviceResult) -> list[str]:
@@ -190,4 +197,4 @@ def _importance_cause(old: DeviceResult, new: DeviceResult) -> list[str]:
 
 
 def _intensity_text(intensity: Intensity | None) -> str:
-    return f"{intensity['value']:.2f}" if intensity else _("unknown")
+    return local_number(intensity["value"], ".2f") if intensity else _("unknown")

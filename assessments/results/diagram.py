@@ -13,6 +13,8 @@ from assessments.models import Run
 from assessments.results.labels import MATTERS, ZONES
 from assessments.results.summary import TypeSummary
 from engine.fleet.zones import zones
+from riskweb.languages.library import library_text
+from riskweb.languages.numbers import local_number
 from riskweb.web.charts import INK, LINK_BASE, MUTED
 from riskweb.web.labels import Spot, place_labels
 
@@ -233,7 +235,7 @@ def _marks(
             "rpi": summary.rpi,
             "zone": number,
             "size": _SMALLEST + (_LARGEST - _SMALLEST) * summary.units / most,
-            "label": Truncator(summary.type_name).chars(42),
+            "label": Truncator(library_text(summary.type_name)).chars(42),
             "tip": _tooltip(summary, axis),
             "borderline": summary.is_borderline,
             "link": LINK_BASE + link(summary),
@@ -264,8 +266,8 @@ def _tooltip(summary: TypeSummary, axis: _Axis) -> str:
     split = ", ".join(f"{names[zone]}: {count}" for zone, count in summary.by_zone.items() if count)
     if summary.borderline:
         split += " · " + _("borderline: %(count)s") % {"count": summary.borderline}
-    scores = f"{axis.short} {summary.rpi:.0f} · TI {summary.ti:.2f}"
-    return f"{summary.type_name} · {units} · {scores} · {split}"
+    scores = f"{axis.short} {summary.rpi:.0f} · TI {local_number(summary.ti, '.2f')}"
+    return f"{library_text(summary.type_name)} · {units} · {scores} · {split}"
 
 
 def _labels(marks: list[dict[str, Any]], top: int) -> list[dict[str, Any]]:

@@ -22,6 +22,7 @@ from engine.fleet.criteria import DIMENSIONS, FACTOR_CRITERIA, FACTORS, MAINTENA
 from engine.method import Criterion
 from engine.methods.ti_rpi import METHOD
 from riskweb.accounts.scope import EVERYWHERE, Scope
+from riskweb.languages.numbers import local_number
 
 
 def explain_result(
@@ -149,21 +150,28 @@ def _unknown(dimension: str) -> str:
 def _recorded(dimension: str, record: Mapping[str, Any]) -> str:
     """Return in words the facts of the unit's record from which this intensity comes."""
     facts = []
+
+    def shown(name: str, spec: str = "g") -> dict[str, str]:
+        return {name: local_number(record[name], spec)}
+
     if dimension == "function":
         facts.append(str(FunctionClass(record["function_class"]).label))
     if dimension == "age" and "age_years" in record:
         since = date_format(date.fromisoformat(record["in_service_on"]))
         facts.append(
-            _("Since %(since)s: %(age_years).1f of %(expected_life_years)g expected years")
-            % {**record, "since": since}
+            _("Since %(since)s: %(age_years)s of %(expected_life_years)s expected years")
+            % {"since": since, **shown("age_years", ".1f"), **shown("expected_life_years")}
         )
     if dimension == "age" and "operating_hours" in record:
-        facts.append(_("%(hours)s hours run") % {"hours": f"{record['operating_hours']:,.0f}"})
+        facts.append(
+            _("%(hours)s hours run") % {"hours": local_number(record["operating_hours"], ",.0f")}
+        )
     if dimension == "utilization" and "hours_per_day" in record:
-        facts.append(_("In use %(hours_per_day)g hours a day") % record)
+        facts.append(_("In use %(hours_per_day)s hours a day") % shown("hours_per_day"))
     if dimension == "utilization" and {"patients_per_day", "patient_capacity"} <= record.keys():
         facts.append(
-            _("%(patients_per_day)g of %(patient_capacity)g possible patients a day") % record
+            _("%(patients_per_day)s of %(patient_capacity)s possible patients a day")
+            % (shown("patients_per_day") | shown("patient_capacity"))
         )
     if dimension == "availability":
         text = ngettext(

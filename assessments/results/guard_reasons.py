@@ -17,6 +17,7 @@ from assessments.scoring.unit_facts import NEAR_MATCH, NEW_MODEL
 from devices.models import ScheduleReason
 from engine.fleet.guards import RECORD_MONTHS
 from riskweb.accounts.scope import Scope
+from riskweb.languages.library import library_text
 
 
 class Reason(NamedTuple):
@@ -131,5 +132,7 @@ class GuardReasons:
 
 
 def _by_its_name(type_name: str) -> Reason:
-    text = _("It may be of the type “%(name)s”, and nobody has said yet.") % {"name": type_name}
+    text = _("It may be of the type “%(name)s”, and nobody has said yet.") % {
+        "name": library_text(type_name)
+    }
     return Reason(text)

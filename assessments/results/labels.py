@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from engine.fleet import zones
 from engine.methods import replacement
+from riskweb.languages.numbers import local_number
 
 
 @dataclass(frozen=True)
@@ -64,4 +65,4 @@ def score_text(value: float, name: str, settings: Mapping[str, Any]) -> str:
     threshold = settings[f"{name}_threshold"]
     while places < 4 and (round(value, places) >= threshold) != (round(value, 9) >= threshold):
         places += 1
-    return f"{value:,.{places}f}"
+    return local_number(value, f",.{places}f")

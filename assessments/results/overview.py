@@ -18,6 +18,7 @@ from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.models import State
 from riskweb.jobs.prepared import prepared
 from riskweb.jobs.services import enqueue, handles
+from riskweb.languages.choices import ENGLISH
 from riskweb.web.charts import inline_svg
 
 
@@ -81,7 +82,7 @@ class Overview:
 def prepare_dashboard(run: Run) -> None:
     """Have a worker fill the dashboard's cache, if the web server shares that cache."""
     if settings.SHARES_CACHE and run.simulates:
-        enqueue("dashboard")
+        enqueue("dashboard", language=run.user.reads if run.user else ENGLISH)
 
 
 @handles("dashboard")

@@ -3,7 +3,7 @@
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from assessments.models import Assessment, Comment, Subject
 from assessments.ratings.blind import STILL_BLIND
@@ -20,7 +20,7 @@ def open_review(actor: Actor, assessment: Assessment) -> Assessment:
     # The update matches no row if the review is open already, so the history notes it only once.
     still_blind = Assessment.everything.filter(pk=assessment.pk, review_opened_at=None)
     if still_blind.update(review_opened_at=timezone.now()):
-        build_change(actor, assessment, {}, _("Opened the review")).save()
+        build_change(actor, assessment, {}, gettext_noop("Opened the review")).save()
     assessment.refresh_from_db()
     return assessment
 

@@ -6,7 +6,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -119,9 +119,12 @@ def _cells(
 @requires(Role.MANAGER)
 @require_POST
 def open_review(request: HttpRequest, pk: int) -> HttpResponse:
-    """End the blind rating of an assessment or a study."""
+    """End the blind rating of an assessment or a study, and perhaps go on to a run."""
     assessment = find(request, Assessment.everything, pk=pk)
     services.open_review(Actor.of(request), assessment)
+    if "then_run" in request.POST:
+        # A 307 posts the same form again, to the page that starts a run.
+        return HttpResponseRedirect(reverse("start-run", args=[pk]), preserve_request=True)
     return redirect("study" if assessment.is_study else "review", pk)
 
 

@@ -1,7 +1,7 @@
 """Starting the next assessment from an earlier one."""
 
 from django.db import transaction
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from assessments.models import Assessment, Override, Panelist, Rating
 from assessments.review.services import require_review_open
@@ -44,7 +44,7 @@ def copy_assessment(
         override.pk = None
         override.assessment = copy
     Override.objects.bulk_create(overrides)
-    build_change(actor, copy, {}, _("Started from %(name)s") % {"name": source}).save()
+    build_change(actor, copy, {}, gettext_noop("Started from %(name)s") % {"name": source}).save()
     return copy
 
 

@@ -121,9 +121,10 @@ def edit_panelist(request: HttpRequest, pk: int, seat: int | None = None) -> Htt
     """Show and save the form for a seat of an assessment or a study, a new one if no `seat`."""
     assessment = find_managed(request, Assessment.everything, pk=pk)
     panelist = find(request, assessment.panel, pk=seat) if seat else None
+    offered = None if panelist else {"user": request.GET.get("user")}
     return form_page(
         request,
-        PanelistForm(posted(request), instance=panelist),
+        PanelistForm(posted(request), instance=panelist, initial=offered),
         lambda data: services.save_panelist(
             Actor.of(request), panelist, data | {"assessment": assessment}
         ),

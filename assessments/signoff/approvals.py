@@ -3,6 +3,7 @@
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from assessments.models import Addition, Approval, Panelist, Plan, Run
 from assessments.ratings.blind import STILL_BLIND
@@ -70,7 +71,7 @@ def approve(
     approval.full_clean()
     approval.save()
     approval.supersedes.set(superseded)
-    note = _("Approved the run as of %(day)s") % {"day": run.as_of}
+    note = gettext_noop("Approved the run as of %(day)s") % {"day": run.as_of}
     build_change(actor, run.assessment, {}, note).save()
     request_report(actor, run)
     _announce(approval, None)
@@ -137,7 +138,7 @@ def add_to_approval(
     )
     addition.full_clean()
     addition.save()
-    note = _("Signed an addition to the run as of %(day)s") % {"day": run.as_of}
+    note = gettext_noop("Signed an addition to the run as of %(day)s") % {"day": run.as_of}
     build_change(actor, run.assessment, {}, note).save()
     request_report(actor, run)
     _announce(approval, addition)

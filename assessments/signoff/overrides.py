@@ -15,6 +15,7 @@ from engine.fleet.zones import NO_GUARD, OFF_SCHEDULE
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.history.services import build_change, locked
+from riskweb.languages.choices import in_english
 from riskweb.text import tidy_lines
 
 
@@ -51,7 +52,7 @@ def save_override(actor: Actor, override: Override | None, values: Mapping[str, 
     stored.full_clean()
     stored.save()
 
-    label = _("Override of %(name)s") % {"name": stored}
+    label = _history_label(stored)
     after = str(STRATEGIES[stored.strategy])
     build_change(actor, assessment, {label: [before, after]}, stored.reason).save()
     return stored
@@ -89,7 +90,12 @@ def guard_on(assessment: Assessment, subject: Mapping[str, Any]) -> str | None:
 def remove_override(actor: Actor, override: Override) -> None:
     """Delete the override, and note that in its assessment's history."""
     _require_may_override(actor, override.assessment, override.device)
-    label = _("Override of %(name)s") % {"name": override}
+    label = _history_label(override)
     before = override.get_strategy_display()
     build_change(actor, override.assessment, {label: [before, None]}).save()
     override.delete()
+
+
+@in_english()
+def _history_label(override: Override) -> str:
+    return _("Override of %(subject)s") % {"subject": override}

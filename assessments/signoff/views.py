@@ -143,10 +143,11 @@ def remove_override(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.MANAGER)
 @require_POST
 def make_report(request: HttpRequest, pk: int) -> HttpResponse:
-    """Request the run's report, with the posted plan if there is one."""
+    """Request the run's report, in the posted language and with the posted plan, if any."""
     run = find(request, Run.objects.finished(), pk=pk)
     plan = visible(request, Plan.objects.filter(pk__in=posted_ids(request, "plan"))).first()
-    run_button_action(request, lambda: request_report(Actor.of(request), run, plan))
+    language = request.POST.get("language", "")
+    run_button_action(request, lambda: request_report(Actor.of(request), run, plan, language))
     return redirect("sign-off", pk)
 
 

@@ -14,6 +14,8 @@ from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.models import State
 from riskweb.jobs.services import enqueue, handles
 from riskweb.jobs.waiting import wait_for
+from riskweb.languages.choices import current_language
+from riskweb.languages.stored import stored_text
 
 
 def exports() -> QuerySet[StudyExport]:
@@ -23,12 +25,12 @@ def exports() -> QuerySet[StudyExport]:
 
 @transaction.atomic
 def request_run_file(user: User, run: Run, extension: str) -> StudyExport:
-    """Return the export of a run in one of the FORMATS. A run never changes, so it is made once."""
+    """Return the export of a run in one of the FORMATS, which is made once for each language."""
     require_result_tables(run, user)
-    earlier = exports().filter(run=run, extension=extension)
+    earlier = exports().filter(run=run, extension=extension, job__language=current_language())
     if usable := earlier.exclude(job__state__in=[State.FAILED, State.REFUSED]).first():
         return usable
-    job = enqueue("study-export", user)
+    job = enqueue("study-export", user, language=current_language())
     return StudyExport.objects.create(study=run.assessment, run=run, extension=extension, job=job)
 
 
@@ -38,7 +40,7 @@ def run_file(user: User, run: Run, extension: str) -> bytes:
     job = wait_for(export.job)
     if job.state != State.DONE:
         not_yet = _("The file is still being made. Ask again in a minute.")
-        raise ValidationError(job.message if job.is_over else not_yet, "conflict")
+        raise ValidationError(stored_text(job.message) if job.is_over else not_yet, "conflict")
     return bytes(StudyExport.objects.get(pk=export.pk).content)
 
 
@@ -46,7 +48,7 @@ def run_file(user: User, run: Run, extension: str) -> bytes:
 def request_worksheet(user: User, study: Assessment) -> StudyExport:
     """Return a new export of the study's worksheet, in place of the user's finished ones."""
     exports().filter(study=study, run=None, job__user=user, job__state=State.DONE).delete()
-    job = enqueue("study-export", user)
+    job = enqueue("study-export", user, language=current_language())
     return StudyExport.objects.create(study=study, extension="xlsx", job=job)
 
 

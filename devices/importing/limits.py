@@ -4,6 +4,8 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from riskweb.languages.numbers import local_number
+
 MAX_UNPACKED_BYTES = 1024**3
 # JSON is streamed, so this limit guards the worker's time and disk, and the next its memory.
 MAX_UNPACKED_JSON_BYTES = 4 * 1024**3
@@ -76,4 +78,4 @@ def check_devices(*, listed: int, by_quantity: int) -> None:
 
 
 def _too_large(message: str, most: int) -> ValidationError:
-    return ValidationError(message % {"most": f"{most:,}"}, TOO_LARGE)
+    return ValidationError(message % {"most": local_number(most)}, TOO_LARGE)

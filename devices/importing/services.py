@@ -23,12 +23,14 @@ from devices.importing.stored_files import cut_down_stored, open_stored, pack
 from devices.importing.tables import find_tables
 from devices.models import Device, Import, ImportRow, Outcome, WorkOrder
 from riskweb.accounts.access import Actor
+from riskweb.accounts.models import Role
 from riskweb.accounts.scope import Scope
 from riskweb.database import bulk
 from riskweb.history.events import Action, note_event
 from riskweb.history.models import Change
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.services import enqueue, handles
+from riskweb.languages.choices import current_language
 from riskweb.text import tidy
 
 PREVIEW_ROWS = 20_000
@@ -105,7 +107,7 @@ def change_kind(actor: Actor, record: Import, kind: Kind) -> None:
     """Make an import one of the kind that its file has turned out to be, if the actor may."""
     if kind.key == record.kind:
         return
-    if not actor.can(kind.role) or actor.scope.is_limited:
+    if not actor.can(kind.role) or (actor.scope.is_limited and kind.role == Role.MANAGER):
         raise ValidationError(_("Only a manager of all sites can import this kind of file."))
     record.kind = kind.key
     Import.objects.filter(pk=record.pk, job=record.job).update(kind=kind.key)
@@ -131,7 +133,7 @@ def start(actor: Actor, record: Import, options: Options) -> Import:
     record.remarks.all().delete()
     record.options = asdict(options)
     record.user = actor.user
-    record.job = enqueue("import", actor.user)
+    record.job = enqueue("import", actor.user, language=current_language())
     record.counts = {}
     record.row_numbers = {}
     record.notes = []

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from django.db.models import Model
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from devices.models import Alias, DeviceType, FailureMode
 from devices.type_names import names_changed
@@ -105,7 +105,7 @@ class PeoplesEdits:
         """Yield each as the id of its history entry, of the source and of the receiving type."""
         # The note on the new type's first entry is the only trace that a split leaves.
         sources = defaultdict(list)
-        split_note = _("Split from %(type)s")
+        split_note = gettext_noop("Split from %(type)s")
         for pk, device_type in self._types.items():
             for name in self.names_of(device_type):
                 sources[split_note % {"type": name}].append(pk)

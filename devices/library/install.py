@@ -1,7 +1,7 @@
 """Copying the starter library's types into the database."""
 
 from django.db import transaction
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from devices.library import catalogue
 from devices.library.catalogue import ModeEntry, mode_values, names_in, type_values
@@ -39,7 +39,7 @@ def install() -> list[DeviceType]:
     Alias.objects.bulk_create(aliases.values())
     FailureMode.objects.bulk_create(modes)
     # Only a later addition has a note, which is how `added_types` tells it from the first load.
-    note = _("Added by an upgrade") if installed else ""
+    note = gettext_noop("Added by an upgrade") if installed else ""
     Change.objects.bulk_create(
         build_change(LIBRARY, record, {}, note, created=True) for record in (*types, *modes)
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Max
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from devices.bulk_edits import Edit, write
 from devices.library import catalogue
@@ -152,5 +152,5 @@ def _guard_doubtful_units(since: int) -> int:
             and name not in unit.device.corrected
         }
         edits.append(Edit.of(unit.device, marks))
-    write(LIBRARY, edits, _("Its name now means another type"))
+    write(LIBRARY, edits, gettext_noop("Its name now means another type"))
     return len(units)

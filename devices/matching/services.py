@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from django.db import transaction
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from devices.bulk_edits import Edit
 from devices.matching.groups import NameGroup, name_groups
@@ -40,7 +40,7 @@ def _remember_alias(actor: Actor, group: NameGroup, device_type: DeviceType) -> 
         key=group.key, defaults={"text": group.name, "device_type": device_type}
     )
     if is_new:
-        build_change(actor, device_type, {_("Other names"): [[], [alias.text]]}).save()
+        build_change(actor, device_type, {gettext_noop("Other names"): [[], [alias.text]]}).save()
     # This matches no row if the name already means another type, which it then goes on meaning.
     Alias.objects.filter(pk=alias.pk, device_type=device_type).update(confirmed=True)
 

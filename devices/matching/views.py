@@ -91,7 +91,7 @@ def _posted_answers(request: HttpRequest) -> dict[str, DeviceType | None]:
     names = posted_entries(request, "pick:") | posted_entries(request, "other:")
     answers: dict[str, DeviceType | None] = {}
     for row, name in names.items():
-        device_type = known.type_of(name)
+        device_type = known.shown_as(name)
         if device_type or name == _NO_TYPE:
             answers[row] = device_type
         else:

@@ -12,6 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from devices.models.fields import MONEY, day
 from engine.reliability.evidence import Bands
 from riskweb.accounts.scope import SHARED_BY_ALL_SITES
+from riskweb.languages.choices import ENGLISH, current_language
+from riskweb.languages.numbers import local_number
 
 LOSS_BANDS = ("loss_low", "loss_moderate", "loss_high", "loss_very_high")
 REPAIR_BANDS = ("repair_low", "repair_moderate", "repair_high")
@@ -83,8 +85,9 @@ class RecordSettings(models.Model):
 
     def money(self, amount: float) -> str:
         """Return a whole amount with the hospital's currency sign."""
-        space = " " if self.currency[-1:].isalpha() else ""
-        return f"{self.currency}{space}{amount:,.0f}"
+        # English alone sets a sign such as $ right against the number.
+        is_apart = self.currency[-1:].isalpha() or (self.currency and current_language() != ENGLISH)
+        return f"{self.currency}{' ' if is_apart else ''}{local_number(amount, ',.0f')}"
 
     def clean(self) -> None:
         if self.history_from and self.history_to and self.history_to < self.history_from:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from devices.models.fields import MONEY, amount, interval, not_a_later_year
 from riskweb.accounts.scope import SHARED_BY_ALL_SITES
+from riskweb.languages.library import library_text
 from riskweb.text import key, searchable
 
 
@@ -123,7 +124,7 @@ class DeviceType(models.Model):
         ordering = ["name", "pk"]
 
     def __str__(self) -> str:
-        return self.name
+        return library_text(self.name)
 
     def get_absolute_url(self) -> str:
         return reverse("type", args=[self.pk])
@@ -178,7 +179,7 @@ class FailureMode(models.Model):
         ordering = ["pk"]
 
     def __str__(self) -> str:
-        return self.name
+        return library_text(self.name)
 
     def save(self, *args: Any, **options: Any) -> None:
         self.derive()

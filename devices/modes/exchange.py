@@ -44,7 +44,7 @@ _HEADINGS = {
 
 def type_named(row: Row, known: KnownNames) -> DeviceType | None:
     """Return the type that the row names, or refuse the row and return None."""
-    device_type = known.type_of(row.values.get("type", ""))
+    device_type = known.shown_as(row.values.get("type", ""))
     if "type" not in row.values:
         row.refuse(_("The row names no device type."), "type")
     elif not device_type:

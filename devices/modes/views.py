@@ -14,11 +14,13 @@ from riskweb.accounts.access import Actor, find, requires
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
 from riskweb.history.services import history_of
-from riskweb.web.forms import form_page, posted
+from riskweb.web.forms import LibraryTextsForm, form_page, posted
 from riskweb.web.lists import paged_table
 
 
-class ModeForm(forms.ModelForm):
+class ModeForm(LibraryTextsForm):
+    library_fields = ("name", "cause", "effect", "controls")
+
     class Meta:
         model = FailureMode
         fields = ["device_type", "name", *TEXTS, "retired"]

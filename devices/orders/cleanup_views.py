@@ -14,6 +14,7 @@ from devices.orders.causes import causes, classify_causes
 from devices.orders.unlisted import retire_unlisted
 from riskweb.accounts.access import Actor, find, requires
 from riskweb.accounts.models import Role
+from riskweb.languages.numbers import local_number
 from riskweb.web.forms import posted_entries, run_button_action
 
 
@@ -30,7 +31,7 @@ def cause_list(request: HttpRequest) -> HttpResponse:
         }
         changed = classify_causes(Actor.of(request), answers)
         messages.success(
-            request, _("Saved. Orders changed: %(count)s.") % {"count": f"{changed:,}"}
+            request, _("Saved. Orders changed: %(count)s.") % {"count": local_number(changed)}
         )
         return redirect(request.get_full_path())
     labels = dict(CauseClass.choices)
@@ -52,7 +53,9 @@ def cause_list(request: HttpRequest) -> HttpResponse:
 def retire_unlisted_devices(request: HttpRequest) -> HttpResponse:
     devices, orders = retire_unlisted(Actor.of(request), recent_too="recent_too" in request.POST)
     message = _("Retired devices added: %(devices)s. Orders that joined them: %(orders)s.")
-    messages.success(request, message % {"devices": f"{devices:,}", "orders": f"{orders:,}"})
+    messages.success(
+        request, message % {"devices": local_number(devices), "orders": local_number(orders)}
+    )
     return redirect("waiting-orders")
 
 

@@ -27,6 +27,7 @@ from devices.orders.unlisted import retire_unlisted
 from devices.units.services import lock_register
 from riskweb.accounts.models import Role
 from riskweb.accounts.scope import Scope
+from riskweb.languages.numbers import local_number
 
 _BLANK = WorkOrder()
 _CHUNK_SIZE = 2000
@@ -72,7 +73,9 @@ def _apply(task: Task) -> None:
         message = _(
             "Then %(devices)s unlisted devices were added as retired, with %(orders)s orders."
         )
-        task.notes.append(message % {"devices": f"{devices:,}", "orders": f"{orders:,}"})
+        task.notes.append(
+            message % {"devices": local_number(devices), "orders": local_number(orders)}
+        )
 
 
 def _check_rows(rows: list[Row]) -> tuple[list[Row], set[DeviceReference], set[date]]:

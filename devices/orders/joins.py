@@ -11,6 +11,7 @@ from devices.identifiers import tags_in
 from devices.importing.questions import some_of
 from devices.models import OrderKind, WorkOrder
 from devices.orders import catch_alls
+from riskweb.languages.numbers import local_number
 
 
 @dataclass
@@ -47,10 +48,10 @@ class Joins:
             "%(devices)s of %(total)s orders joined a device, %(types)s only a type, and "
             "%(nothing)s nothing. They cover %(first)s to %(last)s."
         ) % {
-            "devices": f"{self.devices:,}",
-            "total": f"{total:,}",
-            "types": f"{self.types:,}",
-            "nothing": f"{self.nothing:,}",
+            "devices": local_number(self.devices),
+            "total": local_number(total),
+            "types": local_number(self.types),
+            "nothing": local_number(self.nothing),
             "first": date_format(self.first),
             "last": date_format(self.last),
         }
@@ -58,7 +59,9 @@ class Joins:
         for cell, count in self.repairs_by_tag.items():
             for tag in tags_in(cell)[:1]:
                 by_first_tag[tag] += count
-        suspects = [f"{tag} ({count:,})" for tag, count in catch_alls.suspects(by_first_tag)]
+        suspects = [
+            f"{tag} ({local_number(count)})" for tag, count in catch_alls.suspects(by_first_tag)
+        ]
         if not suspects:
             return [joined]
         suspicion = _(

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from devices.models import DeviceType, OrderKind
 from devices.models.orders import InspectionOutcome
+from riskweb.languages.numbers import local_number
 from riskweb.web.forms import DateInput
 from riskweb.web.lists import (
     NUMBER,
@@ -76,7 +77,7 @@ class OrderTable(Table):
         return date_format(value)
 
     def render_downtime_hours(self, value: Any) -> str:
-        return f"{float(value):,g}"
+        return local_number(float(value), ",g")
 
     def render_total_cost(self, value: Any) -> str:
-        return f"{value:,.0f}"
+        return local_number(value, ",.0f")

@@ -170,4 +170,4 @@ def _read_answer(answer: str, known_names: KnownNames) -> Device | DeviceType | 
         return None
     if prefix == "device" and text.isdecimal():
         return get_object_or_404(Device, pk=text[:_LONGEST_ID])
-    return known_names.type_of(text) or find_device_by_number(text, EVERYWHERE)
+    return known_names.shown_as(text) or find_device_by_number(text, EVERYWHERE)

@@ -7,6 +7,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from devices.bulk_edits import Edit, tidied, write
 from devices.models import Device, MatchBasis, MatchState, Recall, RecallMatch
@@ -159,7 +160,7 @@ def decide(
     if "state" in difference:
         changes[_("Recall")] = [state_before, match.get_state_display()]
     if "corrected_on" in difference:
-        changes[_("Corrected")] = difference["corrected_on"]
+        changes[gettext_noop("Corrected")] = difference["corrected_on"]
     note = " ".join(filter(None, [recall.number, str(recall)]))
     build_change(actor, device, changes, note).save()
     return match

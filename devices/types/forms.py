@@ -9,10 +9,10 @@ from django.utils.translation import gettext_lazy as _
 from devices.models import DeviceType
 from devices.type_names import stem
 from devices.types.services import EDITABLE
-from riskweb.web.forms import Checkboxes
+from riskweb.web.forms import Checkboxes, LibraryTextsForm
 
 
-class TypeForm(forms.ModelForm):
+class TypeForm(LibraryTextsForm):
     """A type's fields, and its other names as lines of text."""
 
     aliases = forms.CharField(
@@ -22,6 +22,7 @@ class TypeForm(forms.ModelForm):
         help_text=_("One on each line. A device with such a name gets this type by itself."),
     )
 
+    library_fields = ("name",)
     # The three Fennigkoh-Smith scores are left out here, so that they come last.
     field_order = [*EDITABLE[:-3], "retired", "aliases"]
     section_starts = {

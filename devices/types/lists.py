@@ -2,13 +2,15 @@
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from devices.models import Alias, Device, DeviceType, FailureMode, FunctionClass
 from riskweb.accounts.scope import Scope
+from riskweb.languages.library import library_text
+from riskweb.languages.numbers import local_number
 from riskweb.text import key
-from riskweb.web.lists import NUMBER, Filters, Table, count_subquery, yes_or_no
+from riskweb.web.lists import NUMBER, Filters, LibraryColumn, Table, count_subquery, yes_or_no
 
 
 def with_counts(scope: Scope) -> QuerySet:
@@ -29,16 +31,17 @@ class TypeFilters(Filters):
     shown = ("q", "function_class", "life_support", "in_use", "retired")
 
     def by_any_name(self, types: QuerySet, name: str, text: str) -> QuerySet:
-        return types.filter(
-            pk__in=Alias.objects.filter(key__contains=key(text)).values("device_type")
-        )
+        aliased = Alias.objects.filter(key__contains=key(text)).values("device_type")
+        names = DeviceType.objects.exclude(library_key=None).values_list("pk", "name")
+        translated = [pk for pk, name in names if key(text) in key(library_text(name))]
+        return types.filter(Q(pk__in=aliased) | Q(pk__in=translated))
 
     def by_use(self, types: QuerySet, name: str, used: bool) -> QuerySet:
         return types.filter(unit_count__gt=0) if used else types.filter(unit_count=0)
 
 
 class TypeTable(Table):
-    name = tables.Column(_("Type"), linkify=True)
+    name = LibraryColumn(_("Type"), linkify=True)
     function_class = tables.Column(_("Function"))
     guards = tables.TemplateColumn(
         template_name="types/flags.html", verbose_name=_("Guards"), orderable=False
@@ -51,4 +54,4 @@ class TypeTable(Table):
         empty_text = _("No type matches.")
 
     def render_expected_life_years(self, value: float) -> str:
-        return f"{float(value):g}"
+        return local_number(float(value), "g")

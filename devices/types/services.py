@@ -6,6 +6,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from devices.matching.services import apply_known_names
 from devices.models import Alias, DeviceType, FailureMode, FunctionClass
@@ -97,7 +98,7 @@ def _set_names(
         Alias(key=key(text), text=text, device_type=device_type) for text in added
     )
     if log and (added or removed):
-        build_change(actor, device_type, {_("Other names"): [removed, added]}).save()
+        build_change(actor, device_type, {gettext_noop("Other names"): [removed, added]}).save()
 
 
 def _claim_names(actor: Actor, device_type: DeviceType, wanted: Mapping[str, str]) -> None:
@@ -112,7 +113,9 @@ def _claim_names(actor: Actor, device_type: DeviceType, wanted: Mapping[str, str
             message %= {"name": wanted[alias.key], "type": alias.device_type}
             field = "name" if is_own_name else "aliases"
             raise ValidationError({field: message})
-        build_change(actor, alias.device_type, {_("Other names"): [[alias.text], []]}).save()
+        build_change(
+            actor, alias.device_type, {gettext_noop("Other names"): [[alias.text], []]}
+        ).save()
         alias.delete()
 
 
@@ -120,7 +123,7 @@ def _claim_names(actor: Actor, device_type: DeviceType, wanted: Mapping[str, str
 def split_type(actor: Actor, source: DeviceType, name: str, units: Sequence[int]) -> DeviceType:
     """Move some units to a new type that starts with the same failure modes and ratings."""
     values = {field: getattr(source, field) for field in (*EDITABLE, "starter")}
-    note = _("Split from %(type)s") % {"type": source}
+    note = gettext_noop("Split from %(type)s") % {"type": source.name}
     copy = save_type(actor, None, values | {"name": name}, note)
     modes = {
         mode.pk: _copy_mode(actor, mode, copy, note).pk
@@ -153,7 +156,10 @@ def merge_types(actor: Actor, source: DeviceType, target: DeviceType) -> DeviceT
             "The devices of “%(source)s” would lose a guard. Give it to “%(target)s” first."
         )
         raise ValidationError(message % {"source": source, "target": target})
-    note = _("Merged %(source)s into %(target)s") % {"source": source, "target": target}
+    note = gettext_noop("Merged %(source)s into %(target)s") % {
+        "source": source.name,
+        "target": target.name,
+    }
     # Every mode comes along, so that no unit's score falls or loses its guard by the merge.
     modes = {
         mode.pk: _merge_mode(actor, mode, target, note).pk

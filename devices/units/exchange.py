@@ -19,6 +19,7 @@ from devices.importing.rows import Row
 from devices.models import Device, DeviceType, Outcome, Site, Status
 from devices.type_names import KnownNames
 from devices.units import by_content, departments, review, schedules, services
+from devices.units.currency import adopt_currency
 from devices.units.fhir.reading import fhir_sheet
 from devices.units.fields import COLUMNS, FIELDS, FIRST_COLUMNS, IMPORT_ONLY
 from devices.units.from_rows import values_for
@@ -64,6 +65,7 @@ def _apply(task: Task) -> None:
     task.report(0.7, _("Saving the devices"))
     edits += _edits_of_merge_targets(edits, unlisted)
     services.store(task.actor, edits, task.file_name)
+    adopt_currency(task)
     for row, edit in row_edits:
         row.record_id = edit.record.pk
 

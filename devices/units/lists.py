@@ -18,6 +18,7 @@ from devices.units.udi import devices_with_udi
 from riskweb.accounts.scope import Scope
 from riskweb.cache import cached
 from riskweb.jobs.prepared import prepared_if_large
+from riskweb.languages.library import library_text
 from riskweb.text import searchable
 from riskweb.web.lists import (
     WIDE_ONLY,
@@ -76,7 +77,11 @@ class DeviceSearch(SearchFilter):
         exact = Q(pk__in=[*exact_ids, *named_by_udi])
         type_names = DeviceType.objects.values_list("pk", "name")
         of_type = Q(
-            device_type__in=[pk for pk, name in type_names if searchable(value) in searchable(name)]
+            device_type__in=[
+                pk
+                for pk, name in type_names
+                if searchable(value) in searchable(f"{name} {library_text(name)}")
+            ]
         )
         alike = of_type | Q(pk__in=of_its_model)
         found = rows.filter(self.condition(value) | exact | alike | _has_in_a_number(number))

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from devices.identifiers import joining_key, tags_in
 from devices.importing.columns import empty_column
 from devices.importing.heading_words import meanings_of
+from devices.importing.kind_guess import DEVICES, ORDERS, order_columns
 from devices.importing.limits import check_devices
 from devices.importing.questions import some_of
 from devices.importing.reading import Reading
@@ -48,6 +49,7 @@ def review(reading: Reading) -> None:
         _name_nomenclature(reading)
         schedules.read_marks(reading)
         _ask_if_types(reading)
+        _ask_if_orders(reading)
         _ask_of_unknown_numbers(reading)
         ask_of_departments(reading)
         ask_of_moves(reading)
@@ -100,6 +102,22 @@ def _ask_if_types(reading: Reading) -> None:
         _("Each row is imported as one device. For values of types, import it as types."),
     )
     if answer == "types":
+        reading.other_kind = answer
+
+
+def _ask_if_orders(reading: Reading) -> None:
+    """Ask about a table of work orders, each of whose rows would become a device."""
+    headings = [] if reading.table.sheet.is_records else order_columns(reading.table)
+    if not headings:
+        return
+    prompt = _("This looks like work orders, since it has %(columns)s. What is it?")
+    answer = reading.choose(
+        "orders-or-devices",
+        prompt % {"columns": some_of([f"“{heading}”" for heading in headings])},
+        [(ORDERS, _("Work orders")), (DEVICES, _("Devices, one for each row"))],
+        _("Each row is imported as one device. For work orders, import it as those."),
+    )
+    if answer == ORDERS:
         reading.other_kind = answer
 
 

@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from devices.bulk_edits import Edit, tidied, write
 from devices.identifiers import is_placeholder, joining_key, tags_in
@@ -202,7 +203,7 @@ def _merge(actor: Actor, source: Device, target: Device) -> None:
         raise ValidationError(message % {"one": source.device_type, "other": target.device_type})
     gaps = _values_for_gaps(source, target)
     retired = {"status": Status.RETIRED, "merged_into": target}
-    note = _("Merged %(source)s into %(target)s") % {"source": source, "target": target}
+    note = gettext_noop("Merged %(source)s into %(target)s") % {"source": source, "target": target}
     store(actor, [_correction(target, gaps), _correction(source, retired)], note)
     devices_merged.send(Device, source=source, target=target)
 

@@ -15,9 +15,11 @@ from riskweb.accounts.access import Actor
 from riskweb.text import tidy
 from riskweb.web.forms import Radios
 
+WORK_IT_OUT = "any"
+
 
 class UploadForm(forms.Form):
-    kind = forms.ChoiceField(label=_("What the file holds"), widget=Radios, initial="devices")
+    kind = forms.ChoiceField(label=_("What the file holds"), widget=Radios, initial=WORK_IT_OUT)
     file = forms.FileField(
         widget=forms.FileInput(
             {
@@ -36,7 +38,8 @@ class UploadForm(forms.Form):
         super().__init__(*args, **options)
         kind_field: Any = self.fields["kind"]
         kind_field.choices = [
-            (kind.key, kind.label) for kind in KINDS.values() if actor.can(kind.role)
+            (WORK_IT_OUT, _("Devices or work orders: work it out")),
+            *((kind.key, kind.label) for kind in KINDS.values() if actor.can(kind.role)),
         ]
 
 

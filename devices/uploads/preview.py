@@ -16,6 +16,7 @@ from devices.importing.rows import Row
 from devices.importing.services import import_blockers
 from devices.models import Outcome
 from devices.type_names import KnownNames
+from riskweb.languages.numbers import local_amount
 
 
 def preview(reading: Reading) -> dict[str, Any]:
@@ -91,7 +92,7 @@ def _field_context(reading: Reading, field: Field) -> dict[str, Any]:
 def _readable(value: Any) -> Any:
     if isinstance(value, bool):
         return _("Yes") if value else _("No")
-    return f"{value:,}".removesuffix(".00") if isinstance(value, Decimal) else value
+    return local_amount(value) if isinstance(value, Decimal) else value
 
 
 def _questions(reading: Reading) -> Iterator[tuple[Question, str]]:

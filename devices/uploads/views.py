@@ -13,14 +13,16 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from devices.importing import services
+from devices.importing.kind_guess import guess_kind
 from devices.importing.kinds import KINDS
+from devices.importing.limits import check_size
 from devices.importing.options import Options
 from devices.importing.sheets import Cells
 from devices.importing.stored_files import open_stored
 from devices.importing.tables import ACCOUNT_HEADINGS, find_tables, streamed_table
 from devices.models import Import, Outcome, RecallMatch, WorkOrder
 from devices.units.lists import cleanup_counts
-from devices.uploads.forms import UploadForm, posted_options
+from devices.uploads.forms import WORK_IT_OUT, UploadForm, posted_options
 from devices.uploads.preview import preview
 from riskweb.accounts.access import Actor, find, requires, signed_in, visible
 from riskweb.accounts.models import Role
@@ -38,13 +40,18 @@ def _find_import(request: HttpRequest, pk: int) -> Import:
     return record
 
 
+def _receive(actor: Actor, kind: str, file: Any) -> Import:
+    check_size(file.size)
+    return services.receive(actor, guess_kind(file) if kind == WORK_IT_OUT else KINDS[kind], file)
+
+
 @requires(Role.ENGINEER)
 def imports(request: HttpRequest) -> HttpResponse:
     """Take a new file, and list the earlier imports."""
     actor = Actor.of(request)
-    initial = {"kind": request.GET.get("kind", "devices")}
+    initial = {"kind": request.GET.get("kind", WORK_IT_OUT)}
     form = UploadForm(actor, posted(request), request.FILES or None, initial=initial)
-    record = submit(form, lambda data: services.receive(actor, KINDS[data["kind"]], data["file"]))
+    record = submit(form, lambda data: _receive(actor, data["kind"], data["file"]))
     if record:
         return redirect("import-preview", record.pk)
     earlier = services.visible_imports(actor).select_related("job", "user")

@@ -4,7 +4,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
@@ -77,14 +77,18 @@ def _mail(raised: list[Alert]) -> None:
     new = Alert.objects.filter(pk__gte=raised[0].pk).order_by("kind", "pk")
     for user in User.objects.filter(is_active=True, mails_alerts=True).exclude(email=""):
         alerts = list(user.scope.narrow(new)) if user.has_role(Role.ENGINEER) else []
-        if not alerts:
-            continue
-        paragraphs = [
-            f"{tidy(str(alert))}\n{words.summary(alert)}\n{link_to(alert.get_absolute_url())}"
-            for alert in alerts[:_MOST_IN_A_MAIL]
-        ]
-        if len(alerts) > _MOST_IN_A_MAIL:
-            paragraphs.append(_("and %(n)s more") % {"n": len(alerts) - _MOST_IN_A_MAIL})
-        paragraphs.append(_("Each stays open until a manager answers it."))
-        subject = ngettext("%(n)s new alert", "%(n)s new alerts", len(alerts)) % {"n": len(alerts)}
-        queue_mail(user.email, subject, "\n\n".join(paragraphs))
+        if alerts:
+            with translation.override(user.reads):
+                queue_mail(user.email, *_subject_and_text(alerts))
+
+
+def _subject_and_text(alerts: list[Alert]) -> tuple[str, str]:
+    paragraphs = [
+        f"{tidy(str(alert))}\n{words.summary(alert)}\n{link_to(alert.get_absolute_url())}"
+        for alert in alerts[:_MOST_IN_A_MAIL]
+    ]
+    if len(alerts) > _MOST_IN_A_MAIL:
+        paragraphs.append(_("and %(n)s more") % {"n": len(alerts) - _MOST_IN_A_MAIL})
+    paragraphs.append(_("Each stays open until a manager answers it."))
+    subject = ngettext("%(n)s new alert", "%(n)s new alerts", len(alerts)) % {"n": len(alerts)}
+    return subject, "\n\n".join(paragraphs)

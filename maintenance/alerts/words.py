@@ -7,6 +7,7 @@ from django.utils.translation import ngettext
 from maintenance.models import Alert, AlertKind
 from maintenance.models.stored import Proposal
 from maintenance.schedules.words import interval_in_words
+from riskweb.languages.numbers import local_number
 
 
 def summary(alert: Alert) -> str:
@@ -20,7 +21,7 @@ def summary(alert: Alert) -> str:
             "It may concern %(n)s devices that have not been corrected.",
             alert.units,
         )
-        return text % {"n": f"{alert.units:,}"}
+        return text % {"n": local_number(alert.units)}
     text = ngettext(
         "%(failed)s of %(all)s inspections failed, counting preventable repairs. That rules out "
         "the present interval of %(n)s device.",
@@ -29,7 +30,7 @@ def summary(alert: Alert) -> str:
         alert.units,
     )
     counts = {"failed": alert.failed, "all": alert.inspections, "n": alert.units}
-    return text % {name: f"{count:,}" for name, count in counts.items()}
+    return text % {name: local_number(count) for name, count in counts.items()}
 
 
 def advice(alert: Alert, proposals: list[Proposal]) -> str:

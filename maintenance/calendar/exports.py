@@ -15,6 +15,7 @@ from django.utils.translation import ngettext
 
 from maintenance.calendar.placing import visits_from
 from riskweb.documents.tables import attachment, download
+from riskweb.languages.numbers import local_number
 from riskweb.text import tidy
 
 # {heading: field}
@@ -49,7 +50,7 @@ def export_calendar(bookings: Any, wanted: str, name: str, today: date) -> HttpR
     if wanted == "ics":
         if bookings.count() > MOST_IN_ICALENDAR:
             message = _("An iCalendar file takes at most %(n)s devices. Choose a site first.")
-            raise ValidationError(message % {"n": f"{MOST_IN_ICALENDAR:,}"})
+            raise ValidationError(message % {"n": local_number(MOST_IN_ICALENDAR)})
         return attachment(name, "ics", as_icalendar(bookings, name, today))
     if wanted.startswith("changes"):
         extension = wanted.removeprefix("changes-")
@@ -91,8 +92,8 @@ def as_icalendar(bookings: Any, name: str, today: date) -> bytes:
 
 def _event(name: str, day: date, place: str, visits: list[tuple[str, float]]) -> icalendar.Event:
     count = len(visits)
-    title = ngettext("%(n)s inspection, %(hours).1f h", "%(n)s inspections, %(hours).1f h", count)
-    title %= {"n": count, "hours": sum(hours for _device, hours in visits)}
+    title = ngettext("%(n)s inspection, %(hours)s h", "%(n)s inspections, %(hours)s h", count)
+    title %= {"n": count, "hours": local_number(sum(hours for _device, hours in visits), ".1f")}
     lines = [device for device, _hours in visits[:_MOST_LISTED_IN_AN_EVENT]]
     if count > len(lines):
         lines.append(_("and %(n)s more") % {"n": count - len(lines)})

@@ -27,6 +27,7 @@ from riskweb.history.services import build_change, locked
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.models import State
 from riskweb.jobs.services import enqueue, handles
+from riskweb.languages.choices import current_language, in_english
 from riskweb.text import tidy, tidy_lines
 
 FIELDS = ("conclusion", "findings", "qualification")
@@ -44,7 +45,7 @@ def sign_evaluation(actor: Actor, values: Mapping[str, Any]) -> Evaluation:
         signed_by=actor.signature,
     )
     evaluation.full_clean(exclude=["job", "pdf"])
-    evaluation.job = enqueue("evaluation", actor.user)
+    evaluation.job = enqueue("evaluation", actor.user, language=current_language())
     evaluation.save()
     evaluation.sites.set(actor.scope.sites or ())
     build_change(actor, evaluation, {}, created=True).save()
@@ -57,7 +58,7 @@ def make_file_again(actor: Actor, evaluation: Evaluation) -> None:
     actor.require(Role.MANAGER, of=evaluation)
     evaluation = locked(evaluation)
     if evaluation.job.state in (State.FAILED, State.REFUSED):
-        evaluation.job = enqueue("evaluation", actor.user)
+        evaluation.job = enqueue("evaluation", actor.user, language=evaluation.job.language)
         evaluation.save(update_fields=["job"])
 
 
@@ -78,8 +79,9 @@ def _evaluation_job(attempt: Attempt) -> None:
 
 
 def _document(evaluation: Evaluation) -> Document:
-    refresh_now()
-    refresh_monitoring()
+    with in_english():
+        refresh_now()
+        refresh_monitoring()
     scope = Scope.of(evaluation.sites.values_list("pk", flat=True))
     devices = scope.narrow(Device.objects.all())
     today = timezone.localdate()

@@ -12,6 +12,7 @@ from engine.inspection.ranges import is_drifting
 from maintenance.inspections.checklist import Checklist, Item, task_key
 from maintenance.models import RoutineTask, TaskOutcome, TaskResult
 from maintenance.routines.words import reading_in_words
+from riskweb.languages.library import library_list
 
 _LARGEST_READING = 10**12
 
@@ -123,7 +124,7 @@ def _judged(item: Item, answer: Answer, checklist: Checklist) -> Judged:
 
 def failure_in_words(result: TaskResult) -> str:
     """Return a failed task as a line for its work order."""
-    parts = [_("Failed: %(task)s") % {"task": result.text.rstrip(".")}, reading_in_words(result)]
+    parts = [_("Failed: %(task)s") % {"task": str(result).rstrip(".")}, reading_in_words(result)]
     if result.modes:
-        parts.append(_("Failure mode: %(modes)s") % {"modes": result.modes})
+        parts.append(_("Failure mode: %(modes)s") % {"modes": library_list(result.modes, "; ")})
     return " ".join(f"{part.rstrip('.')}." for part in parts if part)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from devices.models import DeviceType, Recall, Site, WorkOrder
 from devices.models.sites import SiteIds
 from riskweb.accounts.scope import HIDDEN_FROM_SITES
+from riskweb.languages.library import library_list
 
 
 class AlertKind(models.TextChoices):
@@ -64,7 +65,7 @@ class Alert(models.Model):
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()}: {self.name}"
+        return f"{self.get_kind_display()}: {library_list(self.name, ' · ')}"
 
     def get_absolute_url(self) -> str:
         return reverse("alert", args=[self.pk])

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from devices.models import WorkOrder
 from devices.models.sites import SiteIds
 from maintenance.models.routines import RoutineTask
+from riskweb.languages.library import library_text
 
 
 class Result(models.TextChoices):
@@ -109,7 +110,7 @@ class TaskResult(models.Model):
         ordering = ["pk"]
 
     def __str__(self) -> str:
-        return self.text
+        return library_text(self.text)
 
     @classmethod
     def at_sites(cls, sites: SiteIds) -> models.Q:

@@ -18,6 +18,7 @@ from engine.inspection.completion import Windows
 from maintenance.models.bookings import LastRefresh
 from riskweb.accounts.scope import SHARED_BY_ALL_SITES
 from riskweb.jobs.models import Job
+from riskweb.languages.library import library_list
 
 
 def _days(label: Any, default: int) -> Any:
@@ -97,7 +98,7 @@ class ChangeTally(SiteTally):
     """Both by the fields of `monitoring.changes.Results`."""
 
     def __str__(self) -> str:
-        return self.name
+        return library_list(self.name, " · ")
 
 
 class Monitor(LastRefresh):

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from devices.models import DeviceType, FailureMode
 from devices.models.fields import amount, interval
 from riskweb.accounts.scope import SHARED_BY_ALL_SITES
+from riskweb.languages.library import library_text
 from riskweb.text import key
 
 
@@ -87,7 +88,7 @@ class Routine(models.Model):
         ]
 
     def __str__(self) -> str:
-        return " · ".join(filter(None, [self.device_type.name, self.model]))
+        return " · ".join(filter(None, [str(self.device_type), self.model]))
 
     def get_absolute_url(self) -> str:
         page = reverse("routines-of", args=[self.device_type_id])
@@ -149,7 +150,7 @@ class RoutineTask(models.Model):
         ordering = ["pk"]
 
     def __str__(self) -> str:
-        return self.text
+        return library_text(self.text)
 
     def get_absolute_url(self) -> str:
         return f"{reverse('routines-of', args=[self.routine.device_type_id])}#task-{self.pk}"

@@ -17,6 +17,7 @@ from maintenance.models.routines import DoneBy, TasksBasis
 from riskweb.accounts.scope import HIDDEN_FROM_SITES
 from riskweb.database.fields import OrderedJSON
 from riskweb.jobs.models import Job, State
+from riskweb.languages.library import library_list, library_text
 
 
 class Goal(models.TextChoices):
@@ -90,7 +91,7 @@ class FrozenRoutine(models.Model):
     at_sites = HIDDEN_FROM_SITES  # It is reached only through a group.
 
     def __str__(self) -> str:
-        return self.name
+        return library_list(self.name, " · ")
 
 
 class Group(models.Model):
@@ -157,7 +158,7 @@ class Group(models.Model):
         ordering = ["position"]
 
     def __str__(self) -> str:
-        return " · ".join(filter(None, [self.name, self.model]))
+        return " · ".join(filter(None, [library_text(self.name), self.model]))
 
     def get_absolute_url(self) -> str:
         return reverse("group", args=[self.pk])
@@ -194,7 +195,7 @@ class IntervalOverride(models.Model):
         ordering = ["pk"]
 
     def __str__(self) -> str:
-        return self.name
+        return library_list(self.name, " · ")
 
     @classmethod
     def at_sites(cls, sites: SiteIds) -> models.Q:

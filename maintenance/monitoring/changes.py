@@ -20,6 +20,7 @@ from maintenance.fleet.days import months_after
 from maintenance.models import ChangeTally, Group
 from maintenance.monitoring.watch import MONTHS_BEFORE_A_CHANGE, Watch
 from maintenance.schedules.words import interval_in_words
+from riskweb.languages.numbers import local_number
 
 _A_DAY = timedelta(days=1)
 
@@ -52,18 +53,24 @@ class Results:
         share = self.failed_share
         if share is None:
             return _("None with an outcome")
-        text = _("%(failed)s of %(all)s (%(low).1f to %(high).1f%%)")
-        ends = {"low": 100 * share.low, "high": 100 * share.high}
-        return text % {"failed": f"{self.failed:,}", "all": f"{self.inspections:,}", **ends}
+        text = _("%(failed)s of %(all)s (%(low)s to %(high)s%%)")
+        ends = {
+            "low": local_number(100 * share.low, ".1f"),
+            "high": local_number(100 * share.high, ".1f"),
+        }
+        return text % {
+            "failed": local_number(self.failed),
+            "all": local_number(self.inspections),
+            **ends,
+        }
 
     @property
     def repairs_text(self) -> str:
         rate = self.repair_rate
-        return (
-            _("%(value).2f (%(low).2f to %(high).2f)") % rate._asdict()
-            if rate
-            else _("Too few records")
-        )
+        if not rate:
+            return _("Too few records")
+        figures = {name: local_number(value, ".2f") for name, value in rate._asdict().items()}
+        return _("%(value)s (%(low)s to %(high)s)") % figures
 
 
 @dataclass(frozen=True)

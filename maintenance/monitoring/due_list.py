@@ -5,12 +5,14 @@ from typing import Any
 
 from django.conf import settings
 from django.urls import reverse
+from django.utils import translation
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from maintenance.models import Alert, Booking
 from maintenance.models.bookings import is_overdue
 from riskweb.accounts.models import User
+from riskweb.languages.numbers import local_number
 from riskweb.notices.models import Delivery
 from riskweb.notices.services import link_to, queue_mail
 from riskweb.text import tidy
@@ -26,7 +28,9 @@ def mail_due_lists(today: date) -> None:
     for user in User.objects.filter(is_active=True, mails_due_list=True).exclude(email=""):
         key = f"due list of {monday} for {user.pk}"
         if not Delivery.objects.filter(key=key).exists():
-            queue_mail(user.email, *_due_list(user, today, monday + timedelta(days=6)), key=key)
+            with translation.override(user.reads):
+                subject, body = _due_list(user, today, monday + timedelta(days=6))
+            queue_mail(user.email, subject, body, key=key)
 
 
 def _due_list(user: User, today: date, sunday: date) -> tuple[str, str]:
@@ -34,7 +38,7 @@ def _due_list(user: User, today: date, sunday: date) -> tuple[str, str]:
     bookings = user.scope.narrow(Booking.objects.in_force()).select_related("device__site")
     overdue = bookings.overdue(today).order_by("position")
     planned = bookings.filter(planned_on__lte=sunday).exclude(is_overdue(today))
-    counts = {"overdue": f"{overdue.count():,}", "planned": f"{planned.count():,}"}
+    counts = {"overdue": local_number(overdue.count()), "planned": local_number(planned.count())}
     lines = [
         _("Overdue, the highest rank first: %(overdue)s") % counts,
         *_lines(overdue, "due_on"),
@@ -56,5 +60,5 @@ def _lines(bookings: Any, day_field: str) -> list[str]:
         day = date_format(getattr(booking, day_field) or booking.planned_on)
         lines.append(tidy(f"- {day}: {booking.device}. {booking.device.place}"))
     if more := bookings.count() - len(lines):
-        lines.append(_("and %(n)s more") % {"n": f"{more:,}"})
+        lines.append(_("and %(n)s more") % {"n": local_number(more)})
     return lines

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from maintenance.fleet.days import months_after
 from maintenance.models import MonthTally, RiskClass
 from maintenance.monitoring.watch import MONTHS_BACK, first_day
+from riskweb.languages.numbers import local_number
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,9 @@ class Counts:
         if self.harm:
             harm = _("Orders that record harm to a patient: %(harm)s.")
         counts = {**vars(self), "with_outcome": self.with_outcome}
-        return f"{first} {repairs} {harm}" % {name: f"{count:,}" for name, count in counts.items()}
+        return f"{first} {repairs} {harm}" % {
+            name: local_number(count) for name, count in counts.items()
+        }
 
 
 class Row(NamedTuple):

@@ -16,6 +16,8 @@ from maintenance.routines.lookup import Routines
 from maintenance.routines.words import limits_in_words
 from maintenance.schedules.words import interval_in_words
 from riskweb.documents.pdf import typeset
+from riskweb.languages.choices import translation_notice
+from riskweb.languages.library import library_text
 
 MOST_CHECKLISTS = 200
 
@@ -27,7 +29,7 @@ def checklists_pdf(devices: Iterable[Device], base_address: str) -> bytes:
     footer = _("Printed on %(day)s. Enter the result in the list of inspections, or scan the code.")
     content = {
         "title": _("Checklists"),
-        "footer": footer % {"day": date_format(today)},
+        "footer": f"{footer % {'day': date_format(today)}} {translation_notice()}".strip(),
         "headings": [_("Task"), _("Reading"), *TaskOutcome.labels],
         "results": [result.label for result in results],
         "blanks": [_("Done on"), _("Hours"), _("Done by"), _("Note")],
@@ -83,6 +85,10 @@ def _task(item: Item) -> dict[str, str]:
     if not item.is_due and item.last_on:
         help_texts.append(_("Not due: done on %(day)s.") % {"day": date_format(item.last_on)})
     if item.modes:
-        modes = "; ".join(mode.name for mode in item.modes)
+        modes = "; ".join(map(str, item.modes))
         help_texts.append(_("Failure mode: %(modes)s") % {"modes": modes})
-    return {"text": task.text, "help": " ".join(filter(None, help_texts)), "unit": task.unit}
+    return {
+        "text": str(task),
+        "help": " ".join(filter(None, help_texts)),
+        "unit": library_text(task.unit),
+    }

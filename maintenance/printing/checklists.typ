@@ -2,7 +2,7 @@
 #import "common.typ": *
 
 #set document(title: content.title)
-#set text(font: "Libertinus Serif", size: 10.5pt, ligatures: false)
+#set text(lang: language, font: "Libertinus Serif", size: 10.5pt, ligatures: false)
 #let tick = box(width: 4.5mm, height: 4.5mm, stroke: 0.6pt, baseline: 25%)
 
 #for sheet in content.pages {

@@ -11,7 +11,7 @@
 
 #set document(title: content.title)
 #set page(paper: sheet.paper, margin: 0mm)
-#set text(font: "Libertinus Serif", size: size, ligatures: false)
+#set text(lang: language, font: "Libertinus Serif", size: size, ligatures: false)
 #set par(leading: 0.35em, spacing: 0.5em)
 
 // A number is made smaller to stay on one line, and broken only if it would be too small to read.

@@ -11,6 +11,7 @@ from maintenance.report.groups import Alike
 from maintenance.routines.alternative import Upkeep
 from maintenance.schedules.words import interval_in_words
 from riskweb.documents.model import Column, Facts, Part, Section, Table
+from riskweb.languages.numbers import local_number
 
 _MOST_IN_THE_MAIN_PART = 20
 _MOST_DOSSIERS_IN_PRINT = 300
@@ -29,7 +30,7 @@ def alternative_part(groups: list[Alike], dossiers: Dossiers) -> tuple[FirstPage
     summary = _(
         "Devices with a longer interval or other tasks than the manufacturer’s: %(less)s; with "
         "only a shorter interval: %(more)s; as the manufacturer asks: %(no)s; unknown: %(unknown)s."
-    ) % {name: f"{count:,}" for name, count in counts.items()}
+    ) % {name: local_number(count) for name, count in counts.items()}
     page = FirstPage(decisions={_("Alternative"): summary})
     meaning = _(
         "Alternative means that the tasks or the interval depart from the manufacturer’s. It is "
@@ -45,7 +46,7 @@ def alternative_part(groups: list[Alike], dossiers: Dossiers) -> tuple[FirstPage
         appendices.append(_appendix(departing, dossiers))
     if unknown := [alike for alike in groups if alike.upkeep.is_alternative is None]:
         text = _("Devices that cannot yet be compared with the manufacturer’s upkeep: %(n)s.")
-        page.provisional.append(text % {"n": f"{counts['unknown']:,}"})
+        page.provisional.append(text % {"n": local_number(counts["unknown"])})
         parts += _unknown(unknown)
     return page, [Section(_("Alternative maintenance"), parts), *appendices]
 

@@ -18,6 +18,8 @@ from maintenance.report.groups import Alike
 from maintenance.report.intervals import why
 from maintenance.routines.words import limits_in_words
 from maintenance.schedules.words import interval_in_words
+from riskweb.languages.library import library_text
+from riskweb.languages.numbers import local_number
 
 
 class Dossiers:
@@ -50,7 +52,7 @@ class Dossiers:
         counts = self.counts_of(alike)
         review = self._next_review
         return {
-            _("Devices"): f"{len(alike.device_ids):,}. {alike.upkeep.in_words}.",
+            _("Devices"): f"{local_number(len(alike.device_ids))}. {alike.upkeep.in_words}.",
             _("Risks considered"): _risks(result),
             _("The manufacturer’s"): _manufacturers(alike),
             _("Chosen"): _chosen(alike),
@@ -108,8 +110,8 @@ def _risks(result: DeviceResult) -> str:
         texts.append(_("Keeps its schedule: %(guards)s.") % {"guards": guards})
     texts.append(_("Failure modes:"))
     for mode in result.profile.modes:
-        effect = f" ({mode['effect'].rstrip('.')})" if mode["effect"] else ""
-        texts.append(f"{mode['name']}{effect}.")
+        effect = f" ({library_text(mode['effect']).rstrip('.')})" if mode["effect"] else ""
+        texts.append(f"{library_text(mode['name'])}{effect}.")
     return " ".join(texts)
 
 
@@ -148,8 +150,11 @@ def _evidence(alike: Alike) -> str:
         return f"{_('No inspection of the 60 months before had a known outcome.')} {why(group)}"
     text = _(
         "In the 60 months before, %(failed)s of %(inspections)s inspections failed, about "
-        "%(gap_months).0f months apart. Estimated time faulty unnoticed: %(down).1f%%; tolerated: "
-        "%(tolerated)g%%."
+        "%(gap_months).0f months apart. Estimated time faulty unnoticed: %(down)s%%; tolerated: "
+        "%(tolerated)s%%."
     )
-    shares = {"down": 100 * group.down_share, "tolerated": 100 * group.tolerance}
+    shares = {
+        "down": local_number(100 * group.down_share, ".1f"),
+        "tolerated": local_number(100 * group.tolerance, "g"),
+    }
     return f"{text % (vars(group) | shares)} {why(group)}"

@@ -12,6 +12,7 @@ from maintenance.models import FrozenRoutine, Group, Schedule
 from maintenance.monitoring.watch import Watch
 from maintenance.routines.alternative import Upkeep
 from maintenance.routines.lookup import Work
+from riskweb.languages.library import library_text
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,9 @@ def groups_of_register(run: Run, results: Any, watch: Watch) -> list[Alike]:
             care = unit.care
             months = unpacked_facts(packed, {}, run.packing).get("inspection_interval_months")
             upkeep = Upkeep(whole_months(months), care.manufacturer_months, care.work.tasks_basis)
-            label = " · ".join(filter(None, [type_name, model])) if type_name else name
+            label = (
+                " · ".join(filter(None, [library_text(type_name), model])) if type_name else name
+            )
             empty = Alike(label, [], upkeep, care.work, None)
             found.setdefault((care.type_id, care.model_key, upkeep), empty).device_ids.append(
                 device

@@ -15,6 +15,8 @@ from maintenance.report.groups import Alike
 from maintenance.schedules import words
 from maintenance.schedules.charts import risk_against_hours
 from riskweb.documents.model import Column, Figure, Part, Points, Section, Table
+from riskweb.languages.library import library_text
+from riskweb.languages.numbers import local_number
 from riskweb.web.charts import as_png
 
 _MOST_IN_PRINT = 300
@@ -42,7 +44,7 @@ def with_a_schedule(
     if shows_hours:
         hours = words.hours_in_words(schedule)
         page.headline.append(hours)
-        figure = f"{schedule.summary['chosen']['hours_a_year']:,.0f}"
+        figure = local_number(schedule.summary["chosen"]["hours_a_year"], ",.0f")
         page.tiles.append((figure, _("hours a year of planned work by own staff")))
         page.decisions[_("Hours")] = words.hours_compared(schedule)
         if words.missing_hours(schedule):
@@ -78,7 +80,7 @@ def _changes(groups: list[Alike]) -> str:
         ),
     }
     text = texts[counts["more"] > 0, counts["less"] > 0]
-    return text % {name: f"{count:,}" for name, count in counts.items()}
+    return text % {name: local_number(count) for name, count in counts.items()}
 
 
 def _decisions(groups: list[Alike]) -> str:
@@ -90,7 +92,9 @@ def _decisions(groups: list[Alike]) -> str:
         "run-to-failure": _("Taken off the schedule"),
         "waiting": _("Longer only once the panel has rated them"),
     }
-    listed = "; ".join(f"{label}: {units[code]:,}" for code, label in labels.items() if units[code])
+    listed = "; ".join(
+        f"{label}: {local_number(units[code])}" for code, label in labels.items() if units[code]
+    )
     return f"{listed or _('None')}."
 
 
@@ -105,7 +109,9 @@ def _changed_types(groups: list[Alike]) -> dict[str, str]:
             units[Truncator(group.name).chars(40)] += len(alike.device_ids)
     texts = {}
     for label, units in ((_("More often"), more), (_("Less often"), less)):
-        names = [f"{name} ({count:,})" for name, count in units.most_common(_MOST_NAMED)]
+        names = [
+            f"{name} ({local_number(count)})" for name, count in units.most_common(_MOST_NAMED)
+        ]
         if len(units) > _MOST_NAMED:
             names.append(_("and %(n)s more") % {"n": len(units) - _MOST_NAMED})
         if names:
@@ -128,7 +134,7 @@ def _provisional(groups: list[Alike]) -> list[str]:
             lambda group: not group.inspections
         ),
     }
-    return [text % {"n": f"{count:,}"} for text, count in counted.items() if count]
+    return [text % {"n": local_number(count)} for text, count in counted.items() if count]
 
 
 def _hours(schedule: Schedule) -> list[Part]:
@@ -217,7 +223,7 @@ def _tasks(groups: list[Alike]) -> list[str | Table]:
         "has edited. Those are no manufacturer’s instructions, and have no limits."
     )
     starters = sum(task["is_starter"] for routine in routines for task in routine.tasks)
-    lead = text % {"all": f"{len(rows):,}", "starter": f"{starters:,}"}
+    lead = text % {"all": local_number(len(rows)), "starter": local_number(starters)}
     return [lead, Table(_("Every task"), columns, rows, in_print=False, sheet=_("Routines"))]
 
 
@@ -226,7 +232,7 @@ def _task_cells(task: FrozenTask) -> list[Any]:
     limits = [task["low"], task["high"], task["unit"]]
     return [
         kind,
-        task["text"],
+        library_text(task["text"]),
         task["months"],
         *limits,
         "; ".join(task["modes"]),

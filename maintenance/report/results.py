@@ -17,6 +17,7 @@ from maintenance.monitoring.watch import Watch
 from maintenance.schedules.words import interval_in_words
 from riskweb.accounts.scope import Scope
 from riskweb.documents.model import Column, Figure, Part, Section, Table
+from riskweb.languages.numbers import local_number
 from riskweb.web.charts import as_png
 
 _LONGEST_REASON = 300
@@ -61,7 +62,9 @@ class Results:
                 change.verdict == "worse" for change in self.changes
             ),
         }
-        texts = [text % {"n": f"{count:,}", **since} for text, count in counted.items() if count]
+        texts = [
+            text % {"n": local_number(count), **since} for text, count in counted.items() if count
+        ]
         page.attention += [" ".join(texts)] if texts else []
         return page
 
@@ -71,7 +74,7 @@ class Results:
             "first": date_format(figures.first),
             "last": date_format(figures.today),
         }
-        overdue = _("Devices overdue: %(n)s.") % {"n": f"{self._overdue:,}"}
+        overdue = _("Devices overdue: %(n)s.") % {"n": local_number(self._overdue)}
         parts: list[Part] = [f"{period} {figures.headline} {figures.total.all.findings} {overdue}"]
         if figures.total.all.settled:
             chart = as_png(completion_chart(figures))
@@ -176,7 +179,10 @@ def _month_cells(row: Row) -> list[Any]:
 
 
 def _on_time(counts: Counts) -> str:
-    text = _("%(share)s of %(all)s") % {"share": counts.on_time_text, "all": f"{counts.settled:,}"}
+    text = _("%(share)s of %(all)s") % {
+        "share": counts.on_time_text,
+        "all": local_number(counts.settled),
+    }
     return text if counts.settled else "—"
 
 

@@ -43,7 +43,7 @@ def evaluation_facts(evaluation: Evaluation, reader: Scope = EVERYWHERE) -> Fact
         else _("Not shown, since they may concern other sites."),
         _("Signed by"): evaluation.signed_by,
         _("Qualification"): evaluation.qualification or _("Not stated"),
-        _("On"): date_format(timezone.localtime(evaluation.at), "j M Y, H:i e"),
+        _("On"): date_format(timezone.localtime(evaluation.at), "ZONED_DATETIME_FORMAT"),
     }
     return Facts(list(facts.items()))
 

@@ -9,7 +9,7 @@ from devices.models import DeviceType
 from maintenance.models import Routine, RoutineTask
 from maintenance.routines.services import ROUTINE_FIELDS, TASK_FIELDS
 from riskweb.accounts.scope import Scope
-from riskweb.web.forms import Checkboxes, SuggestionInput
+from riskweb.web.forms import Checkboxes, LibraryTextsForm, SuggestionInput
 
 
 class RoutineForm(forms.Form):
@@ -41,7 +41,9 @@ class RoutineForm(forms.Form):
             del self.fields["model"]
 
 
-class TaskForm(forms.ModelForm):
+class TaskForm(LibraryTextsForm):
+    library_fields = ("text", "unit")
+
     class Meta:
         model = RoutineTask
         fields = [*TASK_FIELDS, "modes", "retired"]

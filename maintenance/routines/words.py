@@ -5,10 +5,12 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from maintenance.models import TaskResult, TasksBasis
+from riskweb.languages.library import library_text
+from riskweb.languages.numbers import local_number
 
 
 def exact(number: float) -> str:
-    return f"{number:,.10g}"
+    return local_number(number, ",.10g")
 
 
 def limits_in_words(task: Any) -> str:
@@ -23,14 +25,17 @@ def limits_in_words(task: Any) -> str:
         text = _("Passes from %(low)s %(unit)s.")
     else:
         text = _("Passes up to %(high)s %(unit)s.")
-    return text % {**limits, "unit": fields["unit"]}
+    return text % {**limits, "unit": library_text(fields["unit"])}
 
 
 def reading_in_words(result: TaskResult) -> str:
     """Return the reading with its limits, or "" if there is none."""
     if result.reading is None:
         return ""
-    read = _("Read %(reading)s %(unit)s.") % {"reading": exact(result.reading), "unit": result.unit}
+    read = _("Read %(reading)s %(unit)s.") % {
+        "reading": exact(result.reading),
+        "unit": library_text(result.unit),
+    }
     return f"{read} {limits_in_words(result)}".strip()
 
 

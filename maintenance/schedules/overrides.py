@@ -6,11 +6,13 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from maintenance.models import Group, IntervalOverride
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Role
 from riskweb.history.services import build_change, locked, save
+from riskweb.languages.numbers import local_number
 from riskweb.text import tidy_lines
 
 _SHORTEST_MONTHS = Decimal("0.25")
@@ -43,8 +45,10 @@ def _check_limit(group: Group, months: Decimal) -> None:
     if months == 0 and group.longest_months == 0:
         return
     if months == 0 or float(months) > group.longest_visit_months:
-        message = _("This is past the group’s limit, which is %(months)g months.")
-        raise ValidationError({"months": message % {"months": group.longest_visit_months}})
+        message = _("This is past the group’s limit, which is %(months)s months.")
+        raise ValidationError(
+            {"months": message % {"months": local_number(group.longest_visit_months, "g")}}
+        )
     if months < _SHORTEST_MONTHS:
         raise ValidationError({"months": _("Give at least 0.25 months, which is about a week.")})
 
@@ -52,5 +56,7 @@ def _check_limit(group: Group, months: Decimal) -> None:
 @transaction.atomic
 def remove_interval(actor: Actor, override: IntervalOverride) -> None:
     actor.require(Role.MANAGER, of=override.assessment)
-    build_change(actor, override, {"months": [str(override.months), None]}, _("Removed")).save()
+    build_change(
+        actor, override, {"months": [str(override.months), None]}, gettext_noop("Removed")
+    ).save()
     override.delete()

@@ -24,6 +24,7 @@ from maintenance.schedules.services import plan_again, settings_of, start_schedu
 from riskweb.accounts.access import Actor, find, requires, rights, signed_in, visible
 from riskweb.accounts.models import Role
 from riskweb.documents.tables import download
+from riskweb.languages.numbers import local_number
 from riskweb.web.charts import inline_svg
 from riskweb.web.forms import form_page, posted, posted_ids, run_button_action
 
@@ -160,7 +161,7 @@ def set_interval(request: HttpRequest, pk: int) -> HttpResponse:
         overrides.set_interval(actor, group, **data)
         return plan_again(actor, group.schedule)
 
-    lead = _("It may be up to %(months)g months, and holds for all devices of this model.")
+    lead = _("It may be up to %(months)s months, and holds for all devices of this model.")
     if group.longest_months == 0:
         lead += " " + _("0 is no inspection.")
     return form_page(
@@ -168,7 +169,7 @@ def set_interval(request: HttpRequest, pk: int) -> HttpResponse:
         IntervalForm(posted(request), initial={"months": group.months}),
         save,
         title=_("Set the interval of %(name)s") % {"name": group},
-        lead=lead % {"months": group.longest_visit_months},
+        lead=lead % {"months": local_number(group.longest_visit_months, "g")},
         done=_("Saved. The other intervals are planned again around it."),
         section="intervals",
         cancel=group.get_absolute_url(),

@@ -9,6 +9,8 @@ from django.utils.translation import ngettext
 from engine.inspection.limits import FEW_INSPECTIONS
 from engine.inspection.reasons import sentences
 from maintenance.models import DoneBy, Goal, Group, Schedule
+from riskweb.languages.numbers import local_number
+from riskweb.languages.stored import stored_text
 
 
 def interval_in_words(months: float | None) -> str:
@@ -16,7 +18,8 @@ def interval_in_words(months: float | None) -> str:
         return _("Not recorded")
     if months == 0:
         return _("No inspection")
-    return ngettext("%(n)g month", "%(n)g months", 1 if months == 1 else 2) % {"n": months}
+    text = ngettext("%(n)s month", "%(n)s months", 1 if months == 1 else 2)
+    return text % {"n": local_number(float(months), "g")}
 
 
 def headline(schedule: Schedule) -> str:
@@ -118,7 +121,9 @@ def assumptions(schedule: Schedule) -> list[str]:
         "tasks": _("Devices whose routine has no tasks yet: %(n)s."),
     }
     counts = schedule.summary["assumed"]
-    found = [text % {"n": f"{counts[name]:,}"} for name, text in texts.items() if counts.get(name)]
+    found = [
+        text % {"n": local_number(counts[name])} for name, text in texts.items() if counts.get(name)
+    ]
     if schedule.hours_available is None:
         found.insert(0, _("No staff hours are given, so the plan is measured against today’s."))
     return found
@@ -133,7 +138,7 @@ def coverage(schedule: Schedule) -> str:
         "An approval covers the strategies, routines and intervals of the %(units)s devices that "
         "the panel has rated. For the others, only a shorter interval takes effect."
     )
-    return text % {"units": f"{units:,}"}
+    return text % {"units": local_number(units)}
 
 
 def explanation(group: Group) -> list[str]:
@@ -144,7 +149,7 @@ def explanation(group: Group) -> list[str]:
         "is_assumed": group.manufacturer_months is None,
         "is_settled": group.override.get("applied") or not is_staffs or is_left_as_it_is,
     }
-    return [*_of_the_override(group), *sentences(row, _), *_of_the_type(group)]
+    return [*_of_the_override(group), *map(stored_text, sentences(row)), *_of_the_type(group)]
 
 
 def _of_the_override(group: Group) -> Iterator[str]:
@@ -160,8 +165,8 @@ def _of_the_type(group: Group) -> Iterator[str]:
     if is_held_by_it and group.rule in ("failing", "doubtful"):
         text = _("Of its whole type’s %(inspections)s inspections, %(failed)s failed.")
         yield text % {
-            "inspections": f"{group.type_inspections:,}",
-            "failed": f"{group.type_failed:,}",
+            "inspections": local_number(group.type_inspections),
+            "failed": local_number(group.type_failed),
         }
 
 
@@ -177,11 +182,11 @@ def watch(group: Group) -> str:
 
 
 def _hours(hours: float) -> str:
-    return f"{hours:,.0f}" if hours >= 10 or not hours else f"{hours:.2g}"
+    return local_number(hours, ",.0f") if hours >= 10 or not hours else local_number(hours, ".2g")
 
 
 def _changes(count: int) -> str:
     if not count:
         return _("changes no interval")
     text = ngettext("changes this one group", "changes these %(n)s groups", count)
-    return text % {"n": f"{count:,}"}
+    return text % {"n": local_number(count)}

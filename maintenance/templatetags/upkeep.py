@@ -22,6 +22,7 @@ from maintenance.routines import words as routine_words
 from maintenance.schedules import words
 from maintenance.schedules.signing import schedule_blocker
 from riskweb.accounts.models import User
+from riskweb.languages.numbers import local_number
 
 register = template.Library()
 register.filter("interval", words.interval_in_words)
@@ -29,7 +30,7 @@ register.filter("explanation", words.explanation)
 register.filter("summary", alert_words.summary)
 register.filter("doer", lambda code: DoneBy(code).label)
 register.filter("task_kind", lambda code: TaskKind(code).label)
-register.filter("share", lambda share: f"{share:.1%}")
+register.filter("share", lambda share: local_number(share, ".1%"))
 register.filter("exact", routine_words.exact)
 register.filter("limits", routine_words.limits_in_words)
 register.filter("reading", routine_words.reading_in_words)

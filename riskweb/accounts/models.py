@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from knox.models import AuthToken
 
 from riskweb.accounts.scope import EVERYWHERE, HIDDEN_FROM_SITES, SHARED_BY_ALL_SITES, Scope
+from riskweb.languages.choices import ENGLISH
 
 
 class Role(models.TextChoices):
@@ -64,6 +65,10 @@ class User(AbstractBaseUser):
         _("mail each new alert"), default=True, help_text=_("For engineers and managers.")
     )
     mails_due_list = models.BooleanField(_("mail a weekly list of what is due"), default=False)
+    language = models.CharField(max_length=10, blank=True, default="", editable=False)
+    """The one that they have chosen. Empty means their browser's."""
+    browser_language = models.CharField(max_length=10, blank=True, default="", editable=False)
+    """Their browser's when they last signed in."""
 
     limit = EVERYWHERE
     """A further site limit, set by the token or the import through which they are acting."""
@@ -94,6 +99,11 @@ class User(AbstractBaseUser):
     @property
     def scope(self) -> Scope:
         return Scope.of(self.site_ids) & self.limit
+
+    @property
+    def reads(self) -> str:
+        """The language for what reaches them outside a page, such as mail."""
+        return self.language or self.browser_language or ENGLISH
 
     def clean(self) -> None:
         _check_limits(self)

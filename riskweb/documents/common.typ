@@ -1,5 +1,6 @@
 // What every layout starts from. The content's strings are only ever shown, never evaluated.
 #let content = json("content.json")
+#let language = json("language.json")
 #let (accent, muted, rule) = (rgb("#0b6477"), rgb("#55636f"), rgb("#c9d1d8"))
 
 // A serial number or a name without spaces may break anywhere rather than leave its cell.

@@ -2,7 +2,7 @@
 #import "common.typ": *
 
 #set document(title: content.title)
-#set text(font: "Libertinus Serif", size: 10.5pt, fill: rgb("#1b2733"), ligatures: false)
+#set text(lang: language, font: "Libertinus Serif", size: 10.5pt, fill: rgb("#1b2733"), ligatures: false)
 #set page(
   paper: "a4",
   margin: (x: 17mm, top: 18mm, bottom: 22mm),

@@ -25,6 +25,8 @@ from riskweb.documents.model import (
     Table,
     Tiles,
 )
+from riskweb.languages.choices import current_language, translation_notice
+from riskweb.languages.numbers import local_number
 
 
 def as_pdf(document: Document) -> bytes:
@@ -33,6 +35,7 @@ def as_pdf(document: Document) -> bytes:
     content = {
         **vars(document),
         "sections": sections,
+        "footer": f"{document.footer} {translation_notice()}".strip(),
         "appendix": _("Appendix"),
         "contents": _("Contents"),
     }
@@ -44,6 +47,7 @@ def typeset(layout: Traversable, content: Any, images: Mapping[str, bytes] | Non
     sources = {
         **(images or {}),
         "content.json": json.dumps(content, default=str).encode(),
+        "language.json": json.dumps(current_language()[:2]).encode(),
         "common.typ": (files(__package__) / "common.typ").read_bytes(),
         "main.typ": layout.read_bytes(),
     }
@@ -79,13 +83,13 @@ def _part_content(part: Part, images: dict[str, bytes]) -> dict[str, Any]:
 def _table_content(table: Table) -> dict[str, Any]:
     if not table.in_print:
         message = _("%(title)s: %(count)s rows, in the workbook.")
-        text = message % {"title": table.title, "count": f"{len(table.rows):,}"}
+        text = message % {"title": table.title, "count": local_number(len(table.rows))}
         return {"kind": "text", "text": text}
     rows = table.rows[: table.most_in_print]
     more = len(table.rows) - len(rows)
     return {
         "kind": "table",
-        "note": _("Further rows, in the workbook: %(count)s.") % {"count": f"{more:,}"}
+        "note": _("Further rows, in the workbook: %(count)s.") % {"count": local_number(more)}
         if more
         else "",
         "title": table.title,
@@ -108,5 +112,5 @@ def cell_text(cell: Any, column: Column) -> str:
     if isinstance(cell, date):
         return date_format(cell)
     if column.digits is not None:
-        return f"{cell:,.{column.digits}f}"
+        return local_number(cell, f",.{column.digits}f")
     return str(cell)

@@ -17,6 +17,7 @@ from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
 from riskweb.documents.long_sheets import LaterRows, with_later_rows
+from riskweb.languages.choices import each_in_english, in_english
 
 Rows = Iterable[Sequence[Any]]
 Digits = Sequence[int | None]
@@ -146,15 +147,17 @@ def json_attachment(name: str, document: Any) -> HttpResponse:
     return attachment(name, "json", json.dumps(document, indent=1).encode())
 
 
+@in_english()
 def download(name: str, extension: str, headings: Sequence[str], rows: Rows) -> HttpResponseBase:
     """Return a table as a file to save: Excel if `extension` is "xlsx", else CSV.
 
     A table too long for a workbook comes as CSV whatever was asked for, a piece at a time.
+    Programs read it, so it is the same in every language.
     """
     rows = iter(rows)
     first_rows = list(islice(rows, MOST_IN_A_WORKBOOK + 1))
     if len(first_rows) > MOST_IN_A_WORKBOOK:
-        pieces = _csv_pieces(headings, chain(first_rows, rows))
+        pieces = each_in_english(_csv_pieces(headings, chain(first_rows, rows)))
         return StreamingHttpResponse(
             pieces, CONTENT_TYPES["csv"], headers=_disposition(name, "csv")
         )

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from riskweb.documents.model import Document, Facts, Figure, Headline, Part, Points, Table, Tiles
 from riskweb.documents.tables import Cells
+from riskweb.languages.choices import translation_notice
 
 # The first sheet has a column for labels, and then those for text. Widths are in characters.
 _LABEL_WIDTH = 38
@@ -31,7 +32,7 @@ def as_workbook(document: Document) -> bytes:
             for part in section.parts:
                 summary.add_part(part)
         summary.skip_row()
-        summary.add_line(document.footer)
+        summary.add_line(f"{document.footer} {translation_notice()}".strip())
     return cells.completed(content.getvalue())
 
 

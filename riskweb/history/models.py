@@ -11,6 +11,8 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from riskweb.accounts.scope import HIDDEN_FROM_SITES
+from riskweb.languages.library import library_text
+from riskweb.languages.stored import stored_text
 
 
 class Change(models.Model):
@@ -66,7 +68,7 @@ class Change(models.Model):
             return str(_("Ratings given or changed: %(count)s") % {"count": len(self.fields)})
         parts = [str(_("Created"))] if self.created else []
         if self.note:
-            parts.append(self.note)
+            parts.append(stored_text(self.note))
         for label, before, after in self.lines():
             parts.append(f"{label}: {before or '—'} → {after or '—'}")
         return " · ".join(parts)
@@ -80,7 +82,7 @@ class Change(models.Model):
         for name, (before, after) in self.fields.items():
             field = fields.get(name)
             # Some entries name what is no field, such as "Override of Infusion pump".
-            label = field.verbose_name if field else name
+            label = field.verbose_name if field else stored_text(name)
             choices = dict(field.flatchoices) if field else {}
             yield capfirst(label), _in_words(before, choices), _in_words(after, choices)
 
@@ -92,7 +94,7 @@ def _in_words(value: Any, choices: dict[Any, str]) -> str:
         return ", ".join(f"{name} {_in_words(part, {})}" for name, part in value.items())
     if isinstance(value, list):
         return ", ".join(map(str, value))
-    return "" if value is None else str(choices.get(value, value))
+    return "" if value is None else library_text(str(choices.get(value, value)))
 
 
 class Action(models.TextChoices):

@@ -10,6 +10,7 @@ from django.utils import timezone
 from riskweb.accounts.access import Actor
 from riskweb.database.bulk import BATCH, insert_columns
 from riskweb.history.models import Action, Change, Event
+from riskweb.languages.choices import in_english
 
 M = TypeVar("M", bound=Model)
 Difference = dict[str, list[Any]]
@@ -19,6 +20,9 @@ def history_value(value: Any) -> Any:
     """Return a field's value in the form that the history stores, which is JSON."""
     if value is None or isinstance(value, bool | int | float | str | list | dict):
         return value
+    if isinstance(value, Model):
+        with in_english():
+            return str(value)
     return str(value)
 
 

@@ -4,6 +4,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from riskweb.accounts.scope import SHARED_BY_ALL_SITES
+from riskweb.languages.choices import ENGLISH, LANGUAGES
 
 
 class State(models.TextChoices):
@@ -28,11 +29,17 @@ class Job(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     heartbeat_at = models.DateTimeField(default=timezone.now)
     finished_at = models.DateTimeField(null=True)
+    language = models.CharField(max_length=10, default=ENGLISH, db_default=ENGLISH)
+    """That of the file or the messages that it makes. What all people read is made in English."""
 
     at_sites = SHARED_BY_ALL_SITES  # Its page shows only how far it has come.
 
     def __str__(self) -> str:
         return f"{self.handler} {self.pk}"
+
+    @property
+    def language_name(self) -> str:
+        return dict(LANGUAGES).get(self.language, self.language)
 
     @property
     def is_over(self) -> bool:

@@ -18,7 +18,7 @@ from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import render
 from django.test import RequestFactory
 from django.urls import resolve
-from django.utils import timezone, translation
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django_htmx.middleware import HtmxDetails
 
@@ -27,6 +27,7 @@ from riskweb.cache import cache_key
 from riskweb.jobs.attempt import Attempt
 from riskweb.jobs.models import Job, State
 from riskweb.jobs.services import enqueue, handles
+from riskweb.languages.choices import current_language
 
 T = TypeVar("T")
 SIZE_CHECKS: list[Callable[[], bool]] = []
@@ -103,8 +104,8 @@ def _job_for(request: HttpRequest, value_key: str, wanted: str, *, shares: bool)
     if job and is_recent and was_wanted == wanted:
         return job
     with transaction.atomic():  # No worker hears of the job before its page is noted.
-        job = enqueue("page", urgent=not shares)
-        page = (request.user.pk, request.get_full_path(), translation.get_language())
+        job = enqueue("page", urgent=not shares, language=current_language())
+        page = (request.user.pk, request.get_full_path())
         shared.set(f"page-of:{job.pk}", page, _A_DAY)
         shared.set(key, (job.pk, wanted), _A_DAY)
     return job
@@ -113,7 +114,7 @@ def _job_for(request: HttpRequest, value_key: str, wanted: str, *, shares: bool)
 @handles("page")
 def _page_job(attempt: Attempt) -> None:
     attempt.report(0.3, _("Working this out for the whole fleet"))
-    user_id, path, language = caches["shared"].get(f"page-of:{attempt.job.pk}", (None, "", ""))
+    user_id, path = caches["shared"].get(f"page-of:{attempt.job.pk}", (None, ""))
     if user := User.objects.filter(pk=user_id, is_active=True).first():
         request: Any = RequestFactory().get(path)
         request.user = user
@@ -121,7 +122,7 @@ def _page_job(attempt: Attempt) -> None:
         request.htmx = HtmxDetails(request)
         request.resolver_match = found = resolve(request.path)
         # The person will meet a refusal for themselves when the page reloads.
-        with translation.override(language), suppress(Http404, PermissionDenied):
+        with suppress(Http404, PermissionDenied):
             found.func(request, *found.args, **found.kwargs)
     with attempt.finishing():
         pass

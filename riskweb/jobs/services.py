@@ -10,7 +10,7 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from riskweb import logs
@@ -20,6 +20,7 @@ from riskweb.database.disk import is_disk_full
 from riskweb.database.locks import hold_lock
 from riskweb.jobs.attempt import Attempt, SupersededError, UnavailableError
 from riskweb.jobs.models import Job, State
+from riskweb.languages.choices import ENGLISH
 
 Handler = Callable[[Attempt], None]
 MAX_ATTEMPTS = 3
@@ -62,14 +63,21 @@ def enqueue_every(handler: str, interval: timedelta) -> None:
 
 
 def enqueue(
-    handler: str, user: User | None = None, *, ring: bool = True, urgent: bool = True
+    handler: str,
+    user: User | None = None,
+    *,
+    ring: bool = True,
+    urgent: bool = True,
+    language: str = ENGLISH,
 ) -> Job:
     """Queue a job and return it. A worker is woken once the caller's transaction has committed.
 
     Without `ring` no worker is woken, because the caller means to `perform` the job itself. An
     `urgent` job is one that someone waits for, and workers take it before the others.
     """
-    job = Job.objects.create(handler=handler, user=user, is_urgent=urgent and ring)
+    job = Job.objects.create(
+        handler=handler, user=user, is_urgent=urgent and ring, language=language
+    )
     if ring:
         transaction.on_commit(lambda: _ring(job.pk))
     return job
@@ -114,7 +122,10 @@ def perform(job_id: int) -> None:
     if not claimed:
         return
     job.attempts += 1
-    with logs.log_context(job=job_id, handler=job.handler, attempt=job.attempts):
+    with (
+        logs.log_context(job=job_id, handler=job.handler, attempt=job.attempts),
+        translation.override(job.language),
+    ):
         _attempt(Attempt(job))
 
 

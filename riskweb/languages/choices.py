@@ -1,6 +1,8 @@
 """The languages that RiskWeb speaks."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
 from typing import TypeVar
 
 from django.utils import translation
@@ -16,15 +18,22 @@ def current_language() -> str:
     return translation.get_language() or ENGLISH
 
 
-def in_english() -> translation.override:
-    """Return a context for what programs read, and for what is stored for all to read."""
-    return translation.override(ENGLISH)
+@contextmanager
+def in_english() -> Iterator[None]:
+    """Work in English, for what programs read and for what is stored for all to read."""
+    with translation.override(ENGLISH):
+        yield
 
 
 def each_in_english(values: Iterable[T]) -> Iterator[T]:
-    """Yield the values of a generator, which then works in English whenever it is read."""
-    with in_english():
-        yield from values
+    """Yield the values of a generator, which works in English whenever one is read."""
+    remaining = iter(values)
+    while True:
+        with in_english():
+            batch = list(islice(remaining, 1))
+        if not batch:
+            return
+        yield from batch
 
 
 def translation_notice() -> str:

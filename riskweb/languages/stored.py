@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext, trans_real
 
 from riskweb.languages.choices import ENGLISH, current_language
+from riskweb.languages.library import library_text
 from riskweb.languages.numbers import with_local_marks
 
 _PLACEHOLDER = re.compile(r"%\((\w+)\)[.\d]*[sdfg]")
@@ -71,8 +72,9 @@ def _filled(translation: str, values: dict[str, str]) -> str:
         value = values[name]
         if name.endswith(_NESTED):
             return stored_text(value)
-        is_number = name not in _NAMES and _NUMBER.fullmatch(value)
-        return with_local_marks(value) if is_number else value
+        if name in _NAMES or name.endswith("_name"):
+            return value
+        return with_local_marks(value) if _NUMBER.fullmatch(value) else library_text(value)
 
     return _PLACEHOLDER.sub(value_of, translation.replace("%%", "%"))
 

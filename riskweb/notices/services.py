@@ -15,6 +15,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import Invitation, Role
@@ -73,7 +74,7 @@ def save_webhook(actor: Actor, webhook: Webhook | None, values: Mapping[str, Any
 def remove_webhook(actor: Actor, webhook: Webhook) -> None:
     """Delete a webhook, with the calls that still wait for it."""
     actor.require_everywhere(Role.ADMINISTRATOR)
-    build_change(actor, webhook, {"url": [str(webhook), None]}, _("Removed")).save()
+    build_change(actor, webhook, {"url": [str(webhook), None]}, gettext_noop("Removed")).save()
     webhook.delete()
 
 

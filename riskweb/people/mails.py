@@ -1,15 +1,22 @@
 """The mails that bring a one-time link."""
 
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from riskweb.accounts.models import Invitation
+from riskweb.languages.choices import current_language
 from riskweb.notices.services import queue_mail
 
 
 def mail_link(invitation: Invitation) -> None:
     """Queue the mail with the invitation's link, if it has an address and mail is on."""
+    # Someone new gets it in the language of whoever invites them.
+    with translation.override(invitation.user.reads if invitation.user else current_language()):
+        queue_mail(invitation.email, *_subject_and_text(invitation), invitation=invitation)
+
+
+def _subject_and_text(invitation: Invitation) -> tuple[str, str]:
     if invitation.user:
         subject = _("choose a new password")
         text = _(
@@ -25,6 +32,6 @@ def mail_link(invitation: Invitation) -> None:
     facts = {
         "username": invitation.user and invitation.user.username,
         "role": invitation.get_role_display(),
-        "until": date_format(timezone.localtime(invitation.expires_at), "j M Y, H:i e"),
+        "until": date_format(timezone.localtime(invitation.expires_at), "ZONED_DATETIME_FORMAT"),
     }
-    queue_mail(invitation.email, subject, text % facts, invitation=invitation)
+    return subject, text % facts

@@ -3,7 +3,7 @@
 from django.contrib.auth.views import LoginView
 from django.urls import path
 
-from riskweb.people import oidc, views
+from riskweb.people import language, oidc, views
 
 urlpatterns = [
     path("sign-in/", LoginView.as_view(template_name="accounts/sign_in.html"), name="sign-in"),
@@ -12,6 +12,7 @@ urlpatterns = [
     path("sign-in/oidc/callback/", oidc.callback, name="oidc-callback"),
     path("sign-out/", oidc.SignOut.as_view(), name="sign-out"),
     path("join/<slug:secret>/", views.join, name="join"),
+    path("language/", language.choose_language, name="language"),
     path("account/", views.account, name="account"),
     path("account/mail/", views.choose_mail, name="choose-mail"),
     path("account/password/", views.change_password, name="change-password"),

@@ -11,6 +11,7 @@ from django.utils.translation import ngettext
 from riskweb.accounts.sites import listed_sites
 from riskweb.languages.choices import translation_notice
 from riskweb.languages.library import library_list, library_text
+from riskweb.languages.numbers import local_number, with_local_marks
 from riskweb.languages.stored import stored_text
 from riskweb.web.forms import sections
 
@@ -60,7 +61,7 @@ def nearby_pages(page: Page) -> Any:
 @register.filter
 def digits(value: float | None, places: int = 0) -> str:
     """Return the number with thousands separators and `places` decimals, or a dash if unknown."""
-    return _UNKNOWN if value in (None, "") else f"{value:,.{places}f}"
+    return _UNKNOWN if value in (None, "") else local_number(value, f",.{places}f")
 
 
 @register.filter
@@ -75,10 +76,10 @@ def rough(value: float | None) -> str:
     if value is None or isinstance(value, str):
         return _UNKNOWN
     if value >= 9.95:
-        return f"{value:,.0f}"
+        return local_number(value, ",.0f")
     rounded = float(f"{value:.2g}")
     # Formatted again, since `g` writes a small number with an exponent.
-    return f"{rounded:f}".rstrip("0").rstrip(".")
+    return with_local_marks(f"{rounded:f}".rstrip("0").rstrip("."))
 
 
 @register.filter

@@ -11,6 +11,7 @@ from django.core.cache import cache
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
+from riskweb.languages.numbers import with_local_marks
 from riskweb.web.drawing import RENDERER, ChartError
 
 logger = logging.getLogger(__name__)
@@ -55,7 +56,7 @@ def inline_svg(spec: dict[str, Any], title: str) -> SafeString:
 
     A mark's `description` becomes its tooltip. If it cannot be drawn, a notice stands for it.
     """
-    spec_json = _as_json({**spec, "config": _STYLE})
+    spec_json = _as_json({**spec, "config": _style()})
     title = _FORBIDDEN_IN_XML.sub(" ", title)
     digest = hashlib.sha256(f"{title}{spec_json}".encode()).hexdigest()
     try:
@@ -68,7 +69,7 @@ def inline_svg(spec: dict[str, Any], title: str) -> SafeString:
 
 def as_png(spec: dict[str, Any]) -> bytes:
     """Return the chart as a PNG image on a white background, or raise ChartError."""
-    spec_json = _as_json({**spec, "config": _STYLE | {"background": "white"}})
+    spec_json = _as_json({**spec, "config": _style() | {"background": "white"}})
     # A report's PDF and its workbook have the same pictures.
     png = cache.get_or_set(
         f"chart-png:{hashlib.sha256(spec_json.encode()).hexdigest()}",
@@ -76,6 +77,16 @@ def as_png(spec: dict[str, Any]) -> bytes:
         300,
     )
     return bytes(png or b"")
+
+
+def _style() -> dict[str, Any]:
+    marks = {
+        "decimal": with_local_marks("."),
+        "thousands": with_local_marks(","),
+        "grouping": [3],
+        "currency": ["", ""],
+    }
+    return _STYLE | {"locale": {"number": marks}}
 
 
 def _as_json(spec: dict[str, Any]) -> str:

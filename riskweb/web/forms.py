@@ -8,7 +8,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from django.forms.renderers import TemplatesSetting
 from django.forms.utils import flatatt
 from django.http import HttpRequest, HttpResponse
@@ -18,7 +18,9 @@ from django.utils.safestring import SafeString
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from riskweb.text import tidy
+from riskweb.languages.library import in_every_language, library_text
+from riskweb.languages.numbers import local_amount
+from riskweb.text import fold, tidy
 from riskweb.web.conflicts import reconcile, shown_values
 
 
@@ -56,6 +58,13 @@ class Checkboxes(forms.CheckboxSelectMultiple):
     template_name = "forms/choices.html"
 
 
+def _names_as_shown(records: QuerySet[Any]) -> list[tuple[int, str]]:
+    """Return each record's id and name. Translated names are sorted anew."""
+    stored = list(records.values_list("pk", "name"))
+    shown = [(pk, library_text(name)) for pk, name in stored]
+    return stored if shown == stored else sorted(shown, key=lambda pair: fold(pair[1]))
+
+
 class LongCheckboxes(Checkboxes):
     """Checkboxes for what may be thousands of records with a `name`, written as in `LongSelect`."""
 
@@ -66,7 +75,7 @@ class LongCheckboxes(Checkboxes):
         boxes = [
             f'<label class="choice">{box} value="{pk}"'
             f"{' checked' if str(pk) in chosen else ''}> <span>{html.escape(label)}</span></label>"
-            for pk, label in choices.queryset.values_list("pk", "name")
+            for pk, label in _names_as_shown(choices.queryset)
         ]
         if not boxes:
             return super().render(name, value, attrs, renderer)
@@ -111,7 +120,7 @@ class LongSelect(forms.Select):
         choices: Any = self.choices
         ids_and_labels = [
             ("", choices.field.empty_label),
-            *choices.queryset.values_list("pk", "name"),
+            *_names_as_shown(choices.queryset),
         ]
         options = []
         for pk, label in ids_and_labels:
@@ -136,13 +145,33 @@ class ChangesForm(forms.ModelForm):
         return {name: self.cleaned_data[name] for name in names}
 
 
+class LibraryTextsForm(forms.ModelForm):
+    """A model form that shows the starter library's texts translated.
+
+    A text that is left as it was shown stays the library's, and so stays translated for others.
+    """
+
+    library_fields: tuple[str, ...] = ()
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self._stored = {name: self.initial.get(name) or "" for name in self.library_fields}
+        self.initial |= {name: library_text(text) for name, text in self._stored.items()}
+
+    def clean(self) -> Any:
+        for name, stored in self._stored.items():
+            if self.cleaned_data.get(name) in in_every_language(stored):
+                self.cleaned_data[name] = stored
+        return super().clean()
+
+
 def labelled_values(record: Model, names: Iterable[str]) -> Iterator[tuple[str, Any]]:
     """Yield the label and the readable value of each of these fields that has a value."""
     for name in names:
         display = getattr(record, f"get_{name}_display", None)
         value = display() if display else getattr(record, name)
         if value and isinstance(value, Decimal):
-            value = f"{value:,}".removesuffix(".00")
+            value = local_amount(value)
         if value:
             field: Any = record._meta.get_field(name)
             text = _("Yes") if value is True else value

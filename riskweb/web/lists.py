@@ -16,6 +16,7 @@ from django.utils.translation import gettext_lazy as _
 
 from riskweb.accounts.access import signed_in, visible
 from riskweb.accounts.scope import Scope
+from riskweb.languages.library import library_text
 from riskweb.text import searchable
 from riskweb.web.forms import LongSelect, SuggestionInput
 
@@ -30,6 +31,13 @@ class Table(tables.Table):
     class Meta:
         template_name = "lists/table.html"
         per_page = 50
+
+
+class LibraryColumn(tables.Column):
+    """A column of texts that may be the starter library's, and are then translated."""
+
+    def render(self, value: str) -> str:
+        return library_text(value)
 
 
 class StableTableData(tables.data.TableQuerysetData):

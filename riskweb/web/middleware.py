@@ -15,6 +15,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from riskweb import logs
 from riskweb.database.disk import is_disk_full
 from riskweb.web.errors import database_unavailable
+from riskweb.web.language import use_accounts_language
 from riskweb.web.timing import count_response
 
 logger = logging.getLogger(__name__)
@@ -65,6 +66,7 @@ class SignInMiddleware(LoginRequiredMiddleware):
     def process_view(self, request: HttpRequest, *view: Any) -> Any:
         # Finding the user reads the database, and `process_exception` sees only a view's errors.
         try:
+            use_accounts_language(request)
             return super().process_view(request, *view)
         except (OperationalError, InterfaceError) as error:
             return database_unavailable(request, error)

@@ -1,11 +1,14 @@
 """An answer as the text of a form field or a spreadsheet cell, and back."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
+from django.utils import translation
 from django.utils.translation import gettext
 
 from engine.method import Criterion
+from riskweb.languages.choices import LANGUAGES
 from riskweb.text import key
 
 CANNOT_JUDGE = "cannot judge"
@@ -46,10 +49,20 @@ def from_text(criterion: Criterion, text: str) -> Any:
     if len(parts) == 3 and all(re.fullmatch(_NUMBER, part) for part in parts):
         return [float(part.replace(",", ".")) for part in parts]
     for level in criterion.scale.levels:
-        if key(text) in (key(level.label), key(gettext(level.label))):
+        if key(text) in _spellings(level.label):
             return level.term
     term = _TERM_NAMES.get(key(text), text.upper())
     return term if criterion.scale.level(term) else text
+
+
+@lru_cache(maxsize=1000)
+def _spellings(label: str) -> set[str]:
+    """Return a level's label in every language, since one person may import another's workbook."""
+    spellings = set()
+    for language, _name in LANGUAGES:
+        with translation.override(language):
+            spellings.add(key(gettext(label)))
+    return spellings
 
 
 def in_words(criterion: Criterion, value: Any) -> str:

@@ -9,7 +9,7 @@ from django.db.models import Q
 from django.db.models.lookups import In
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from devices.identifiers import is_damaged, joining_key, other_tag_keys
@@ -40,7 +40,7 @@ class Status(models.TextChoices):
     IN_STORAGE = "in-storage", _("In storage")
     UNDER_REPAIR = "under-repair", _("Under repair")
     OUT_OF_SERVICE = "out-of-service", _("Out of service")
-    MISSING = "missing", _("Missing")
+    MISSING = "missing", pgettext_lazy("a device that cannot be found", "Missing")
     RETIRED = "retired", _("Retired")
     UNKNOWN = "unknown", _("Unknown")
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from devices.models import Device, DeviceType
 from devices.units.lists import departments
@@ -24,7 +25,7 @@ class DeviceForm(ChangesForm):
         "site": _("Where it is"),
         "in_service_on": _("Dates, costs and contract"),
         "inspection_interval_months": _("Inspection and calibration"),
-        "operating_hours": _("Use"),
+        "operating_hours": pgettext_lazy("how much a device is used", "Use"),
         "expected_life_years": _("Only where it differs from its type"),
         "notes": _("Anything else"),
     }

@@ -2,6 +2,7 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from riskweb.accounts.scope import SHARED_BY_ALL_SITES
 from riskweb.languages.choices import ENGLISH, LANGUAGES
@@ -12,7 +13,7 @@ class State(models.TextChoices):
     RUNNING = "running", _("Running")
     DONE = "done", _("Finished")
     REFUSED = "refused", _("Refused")
-    FAILED = "failed", _("Failed")
+    FAILED = "failed", pgettext_lazy("of a job", "Failed")
 
 
 class Job(models.Model):

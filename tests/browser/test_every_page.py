@@ -10,6 +10,8 @@ from tests.browser.steps import press
 from tests.servers import own_environment, serving
 
 AXE = Axe()
+# Describing all that passes would take most of the time.
+ONLY_FAULTS = {"resultTypes": ["violations"]}
 UNFINISHED = re.compile(
     r"\d\.\d{5,}|\b(?:nan|NaN|undefined|inf)\b|\b[a-z]+_[a-z_]+\b|\{\{|object \("
 )
@@ -20,11 +22,15 @@ LINKS = "links => links.map(each => each.getAttribute('href'))"
 
 
 def faults_of(page):
-    page.set_viewport_size({"width": 768, "height": 1024})
-    found = ["wider than 768 px"] * (page.evaluate("document.documentElement.scrollWidth") > 768)
+    """Those at the width of a tablet, of a phone and of a desk. axe looks at the phone's."""
+    found = []
+    for width in (768, 360):
+        page.set_viewport_size({"width": width, "height": 900})
+        if page.evaluate("document.documentElement.scrollWidth") > width:
+            found.append(f"wider than {width} px")
     found += [
         f"{each['id']}: {each['nodes'][0]['html'][:200]}"
-        for each in AXE.run(page).response["violations"]
+        for each in AXE.run(page, options=ONLY_FAULTS).response["violations"]
         if each["impact"] in ("serious", "critical")
     ]
     page.set_viewport_size({"width": 1440, "height": 900})

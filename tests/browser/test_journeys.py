@@ -29,7 +29,7 @@ INVENTORY = {
 
 def next_step(page, label):
     press(page, "Dashboard")
-    page.locator(".next").get_by_role("link", name=label).click()
+    page.locator(".next").get_by_text(label, exact=True).first.click()
 
 
 def agree_and_go_on(page, how="click"):
@@ -53,8 +53,7 @@ def test_a_manager_without_ages_or_prices_signs_a_programme_and_a_plan(page):
     expect(page.get_by_text("4 of 4 devices ranked")).to_be_visible()
     assert len(screens - {"/"}) <= 5, screens
 
-    next_step(page, "Choose the panel")
-    press(page, "Join the panel")
+    next_step(page, "Rate them yourself")
     press(page, "Rate the next type")
     for _life_support in range(2):
         agree_and_go_on(page)
@@ -98,12 +97,11 @@ def test_an_engineer_rates_ten_types_on_a_tablet(page):
         page, "bench", "Engineer", viewport={"width": 768, "height": 1024}, has_touch=True
     )
     expect(tablet.locator(".next")).to_contain_text("ask a manager to add you")
-    next_step(page, "Choose the panel")
-    press(page, "Add someone")
-    page.get_by_label("Account").select_option("bench")
+    next_step(page, "Add them")
     press(page, "Save")
 
-    next_step(tablet, "Rate the next type")
+    tablet.reload()
+    press(tablet, "Rate the next type")
     for _type in TYPES:
         choice = tablet.locator(".option", has_text="Death").first
         choice.tap()

@@ -6,7 +6,7 @@ import re
 import subprocess
 import sys
 import zipfile
-from urllib.request import urlopen
+from urllib.request import Request, urlopen
 
 import pytest
 
@@ -91,10 +91,13 @@ def test_the_wheel_serves_the_demo_outside_the_checkout(environment, tmp_path):
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "installed")
+    assert len(list((tmp_path / "installed/riskweb/locale").rglob("*.mo"))) == 4
     environment["PYTHONPATH"] = str(tmp_path / "installed")
     with serving(environment, "--demo", cwd=tmp_path) as server:
         page = urlopen(server.address).read().decode()
         assert "This is the demo" in page
+        in_spanish = Request(server.address, headers={"Accept-Language": "es"})
+        assert "Ingresar" in urlopen(in_spanish).read().decode()
         styles = re.findall(r'rel="stylesheet" href="(.*?)"', page)
         assert [urlopen(server.address + each).status for each in styles] == [200, 200]
     assert server.process.returncode == 0

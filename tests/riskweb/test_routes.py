@@ -9,6 +9,7 @@ from tests.routes import answer
 
 HOSTILE = '<script>alert("x")</script>'
 PUBLIC = {
+    "language",
     "sign-in",
     "sign-out",
     "join",

@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 from django.views.decorators.http import require_POST
 
 from assessments.models import Assessment, Run
@@ -192,7 +193,7 @@ def record_strategies(request: HttpRequest, pk: int) -> HttpResponse:
             "Each replaces the computed strategy of its type in the current assessment, with this "
             "study as the reason. Guards still hold."
         ),
-        button=_("Record"),
+        button=pgettext("button", "Record"),
         done=_("Recorded. The overrides apply from the next run."),
         section="studies",
         cancel=run.get_absolute_url(),

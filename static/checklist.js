@@ -5,7 +5,10 @@
   function judge(input) {
     const { low, high } = input.dataset;
     const text = input.value.trim().replace(",", ".").replace("−", "-");
-    const reading = Number(text);
+    // The server refuses a number such as 1,600 whose mark is this language's for thousands.
+    const mark = document.documentElement.lang === "en" ? "," : "\\.";
+    const isAmbiguous = new RegExp(`^[-+−]?[1-9]\\d{0,2}${mark}\\d{3}$`).test(input.value.trim());
+    const reading = isAmbiguous ? NaN : Number(text);
     const [pass, fail, skip] = input.closest(".task").querySelectorAll(".targets input");
     const canBeJudged = Boolean(low || high) && text !== "" && Number.isFinite(reading);
     const isOutside = canBeJudged && (reading < Number(low) || reading > Number(high));

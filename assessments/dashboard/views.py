@@ -121,7 +121,7 @@ def _diagram(
         "thresholds": {name: f"{value:g}" for name, value in shown.items()},
         # A slider would round a value that lies between its steps.
         "steps": {
-            name: step if round(shown[name] / step, 6).is_integer() else "any"
+            name: f"{step:g}" if round(shown[name] / step, 6).is_integer() else "any"
             for name, step in zip(thresholds.NAMES, (1, 0.01), strict=True)
         },
         "rpi_axis_end": min(rpi_axis_end(types, shown["rpi_threshold"]), 1000),

@@ -89,6 +89,7 @@ class Assessment(models.Model):
     everything = models.Manager()
 
     class Meta:
+        verbose_name = _("assessment")
         ordering = ["-is_current", "-pk"]
         constraints = [
             models.UniqueConstraint(
@@ -183,6 +184,7 @@ class Panelist(models.Model):
     )
 
     class Meta:
+        verbose_name = _("panelist")
         ordering = ["pk"]
         constraints = [
             models.UniqueConstraint(

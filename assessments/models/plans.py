@@ -51,6 +51,7 @@ class Plan(models.Model):
     """The ids of devices. Each stands for all the run's units of its type, make and model."""
 
     class Meta:
+        verbose_name = _("plan")
         ordering = ["-pk"]
 
     def __str__(self) -> str:

@@ -53,7 +53,7 @@ def rating_workbook(panelist: Panelist, user: User) -> bytes:
         questions = [f"{criterion.id} ({_(criterion.question)})" for criterion in criteria]
         sheet.write_row(0, 0, [*_LEAD_COLUMNS, *questions], heading_format)
         for row, line in enumerate(lines, start=1):
-            seat = [str(panelist.assessment), panelist.name]
+            seat = [panelist.assessment.name, panelist.name]
             lead = [*seat, line.type_name, line.mode_name, line.description]
             for column, text in enumerate(lead):
                 sheet.write_string(row, column, text, text_format)

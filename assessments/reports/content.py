@@ -250,7 +250,7 @@ def _method(run: Run) -> Section:
         "ratings of frequency, recurrence, repair time and cost."
     )
     facts = [
-        (_("Method"), f"{_(method.title)}, {method.source}"),
+        (_("Method"), f"{_(method.title)}, {_(method.source)}"),
         (_("Engine version"), run.engine_version),
         *run_settings_in_words(run),
         (_("For replacement, risk is high from"), local_number(run.risk_threshold, "g")),

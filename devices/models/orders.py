@@ -193,6 +193,7 @@ class WorkOrder(models.Model):
     objects = WorkOrders.as_manager()
 
     class Meta:
+        verbose_name = _("work order")
         indexes = [
             models.Index(fields=["number_key"]),
             models.Index(fields=["updated_at"]),

@@ -65,8 +65,11 @@ class RecordSettings(models.Model):
 
     at_sites = SHARED_BY_ALL_SITES
 
+    class Meta:
+        verbose_name = _("record settings")
+
     def __str__(self) -> str:
-        return "Record settings"
+        return str(_("Record settings"))
 
     def get_absolute_url(self) -> str:
         return reverse("reliability")

@@ -59,6 +59,9 @@ class Recall(models.Model):
 
     at_sites = SHARED_BY_ALL_SITES
 
+    class Meta:
+        verbose_name = _("recall")
+
     def __str__(self) -> str:
         text = self.product or self.number or self.firm or self.codes
         return Truncator(" ".join(text[:200].split())).chars(70)

@@ -17,6 +17,7 @@ class Site(models.Model):
     key = models.CharField(max_length=600, unique=True)
 
     class Meta:
+        verbose_name = _("site")
         ordering = ["name"]
 
     def __str__(self) -> str:

@@ -121,6 +121,7 @@ class DeviceType(models.Model):
     at_sites = SHARED_BY_ALL_SITES
 
     class Meta:
+        verbose_name = _("device type")
         ordering = ["name", "pk"]
 
     def __str__(self) -> str:
@@ -176,6 +177,7 @@ class FailureMode(models.Model):
     at_sites = SHARED_BY_ALL_SITES
 
     class Meta:
+        verbose_name = _("failure mode")
         ordering = ["pk"]
 
     def __str__(self) -> str:

@@ -226,6 +226,7 @@ class Device(models.Model):
     objects = Devices.as_manager()
 
     class Meta:
+        verbose_name = _("device")
         indexes = [
             # For counting the units of each type from the index alone.
             models.Index(fields=["device_type", "status", "id"], name="units_of_a_type"),

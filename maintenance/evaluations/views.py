@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from assessments.signoff.approvals import known_qualification
 from maintenance.evaluations import services
@@ -20,7 +21,9 @@ from riskweb.web.forms import RadioList, form_page, posted
 
 
 class EvaluationForm(forms.ModelForm):
-    conclusion = forms.ChoiceField(choices=Conclusion, widget=RadioList)
+    conclusion = forms.ChoiceField(
+        label=gettext_lazy("Conclusion"), choices=Conclusion, widget=RadioList
+    )
 
     class Meta:
         model = Evaluation

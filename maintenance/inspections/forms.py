@@ -17,10 +17,11 @@ from maintenance.inspections.checklist import Checklist
 from maintenance.inspections.judging import Answer, field_of
 from maintenance.inspections.recording import ATTEMPTS, Entry
 from maintenance.models import Result, TaskOutcome
+from riskweb.languages.numbers import with_local_marks
 from riskweb.web.forms import DateInput
 
 _A_NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)")
-_PERHAPS_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_PERHAPS_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _A_TASKS_FIELD = re.compile(r"(?:task|reading)-([0-9]{1,18})")
 _LONGEST_WAIT = timedelta(days=366)
 
@@ -34,7 +35,9 @@ class ReadingField(forms.CharField):
             return None
         if not _A_NUMBER.fullmatch(text):
             raise ValidationError(_("Give the reading as a number, without its unit."))
-        if _PERHAPS_THOUSANDS.fullmatch(text):
+        # The page itself writes thousands with this mark, so the person may have done the same.
+        grouped = _PERHAPS_THOUSANDS.fullmatch(text)
+        if grouped and grouped[1] == with_local_marks(","):
             raise ValidationError(_("That comma can be read in two ways. Use a point, or none."))
         return float(text.replace(",", "."))
 

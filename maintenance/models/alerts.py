@@ -62,6 +62,7 @@ class Alert(models.Model):
     objects = Alerts.as_manager()
 
     class Meta:
+        verbose_name = _("alert")
         ordering = ["-pk"]
 
     def __str__(self) -> str:

@@ -36,8 +36,11 @@ class OnTimeWindows(models.Model):
 
     at_sites = SHARED_BY_ALL_SITES
 
+    class Meta:
+        verbose_name = _("on time windows")
+
     def __str__(self) -> str:
-        return "On-time windows"
+        return gettext("On-time windows")
 
     def get_absolute_url(self) -> str:
         return reverse("monitoring")
@@ -130,6 +133,7 @@ class Evaluation(models.Model):
     pdf = models.BinaryField()
 
     class Meta:
+        verbose_name = _("evaluation")
         ordering = ["-pk"]
 
     def __str__(self) -> str:

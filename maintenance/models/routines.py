@@ -82,6 +82,7 @@ class Routine(models.Model):
     at_sites = SHARED_BY_ALL_SITES
 
     class Meta:
+        verbose_name = _("routine")
         ordering = ["pk"]
         constraints = [
             models.UniqueConstraint(fields=["device_type", "model_key"], name="one_routine_each")
@@ -141,12 +142,13 @@ class RoutineTask(models.Model):
         FailureMode, blank=True, related_name="+", verbose_name=_("it finds or prevents")
     )
     retired = models.BooleanField(_("retired"), default=False)
-    is_starter = models.BooleanField(default=False, editable=False)
+    is_starter = models.BooleanField(_("is starter"), default=False, editable=False)
     """Whether it is still as the starter library has it, and so model-labelled."""
 
     at_sites = SHARED_BY_ALL_SITES
 
     class Meta:
+        verbose_name = _("routine task")
         ordering = ["pk"]
 
     def __str__(self) -> str:

@@ -192,6 +192,7 @@ class IntervalOverride(models.Model):
     at = models.DateTimeField(default=timezone.now)
 
     class Meta:
+        verbose_name = _("interval override")
         ordering = ["pk"]
 
     def __str__(self) -> str:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from importlib.resources import files
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import segno
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from devices.models import Device
 from riskweb.documents.pdf import typeset
@@ -17,7 +18,7 @@ MOST_LABELS = 1000
 class Sheet(NamedTuple):
     """A sheet of labels that is centred on its paper. Lengths are in millimetres."""
 
-    name: str
+    name: Any
     paper: str
     columns: int
     rows: int
@@ -32,11 +33,21 @@ class Sheet(NamedTuple):
 
 
 SHEETS = {
-    "L7160": Sheet("Avery L7160: A4, 21 of 63.5 × 38.1 mm", "a4", 3, 7, 63.5, 38.1, 2.54),
-    "L7159": Sheet("Avery L7159: A4, 24 of 63.5 × 33.9 mm", "a4", 3, 8, 63.5, 33.9, 2.54),
-    "L7651": Sheet("Avery L7651: A4, 65 of 38.1 × 21.2 mm", "a4", 5, 13, 38.1, 21.2, 2.54),
-    "5160": Sheet("Avery 5160: Letter, 30 of 2⅝ × 1 in", "us-letter", 3, 10, 66.675, 25.4, 3.175),
-    "5163": Sheet("Avery 5163: Letter, 10 of 4 × 2 in", "us-letter", 2, 5, 101.6, 50.8, 4.7625),
+    "L7160": Sheet(
+        gettext_lazy("Avery L7160: A4, 21 of 63.5 × 38.1 mm"), "a4", 3, 7, 63.5, 38.1, 2.54
+    ),
+    "L7159": Sheet(
+        gettext_lazy("Avery L7159: A4, 24 of 63.5 × 33.9 mm"), "a4", 3, 8, 63.5, 33.9, 2.54
+    ),
+    "L7651": Sheet(
+        gettext_lazy("Avery L7651: A4, 65 of 38.1 × 21.2 mm"), "a4", 5, 13, 38.1, 21.2, 2.54
+    ),
+    "5160": Sheet(
+        gettext_lazy("Avery 5160: Letter, 30 of 2⅝ × 1 in"), "us-letter", 3, 10, 66.675, 25.4, 3.175
+    ),
+    "5163": Sheet(
+        gettext_lazy("Avery 5163: Letter, 10 of 4 × 2 in"), "us-letter", 2, 5, 101.6, 50.8, 4.7625
+    ),
 }
 
 

@@ -79,6 +79,7 @@ class User(AbstractBaseUser):
     at_sites = SHARED_BY_ALL_SITES
 
     class Meta:
+        verbose_name = _("user")
         ordering = ["username"]
         constraints = [
             models.UniqueConstraint(

@@ -59,6 +59,7 @@ class Webhook(models.Model):
     at_sites = HIDDEN_FROM_SITES
 
     class Meta:
+        verbose_name = _("webhook")
         ordering = ["pk"]
 
     def __str__(self) -> str:

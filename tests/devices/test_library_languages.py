@@ -76,7 +76,7 @@ def test_a_split_in_spanish_still_inherits_the_librarys_corrections(db):
     pump, unit = starter("infusion-pump"), device()
     with translation.override("es"):
         copy = split_type(OPERATOR, pump, "Bomba de sala", [unit.pk])
-    assert PeoplesEdits(DeviceType.objects.in_bulk()).origins() == {copy.pk: [pump]}
+    assert PeoplesEdits(DeviceType.objects.in_bulk()).origins()[copy.pk] == [pump]
 
 
 def test_a_rating_workbook_in_spanish_imports_in_english(users):

@@ -3,12 +3,14 @@
 from datetime import date, timedelta
 
 import pytest
+from django.core.exceptions import ValidationError
 from django.utils import timezone, translation
 from django.utils.formats import date_format
 
 from assessments.models import Report
 from assessments.reports.services import request_report
 from devices.models import RecordSettings
+from maintenance.inspections.forms import ReadingField
 from maintenance.monitoring.due_list import mail_due_lists
 from maintenance.monitoring.refreshing import refresh_monitoring
 from riskweb.accounts.access import Actor
@@ -147,3 +149,13 @@ def test_a_signed_report_stays_and_another_language_is_another_report(users, pag
     assert (asked["language"], "Bomba de infusión" in spanish) == ("es", True)
     refused = api("manager").post("/api/v1/reports/", {"run": signed.run_id, "language": "de"})
     assert "language" in refused.data["errors"]
+
+
+@pytest.mark.parametrize(
+    ("language", "refused", "decimal"), [("en", "1,600", "1.600"), ("es", "1.600", "1,600")]
+)
+def test_a_reading_with_the_languages_thousands_mark_is_refused(language, refused, decimal):
+    with translation.override(language):
+        assert ReadingField().clean(decimal) == 1.6
+        with pytest.raises(ValidationError):
+            ReadingField().clean(refused)

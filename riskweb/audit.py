@@ -81,7 +81,7 @@ class ChangeSerializer(serializers.ModelSerializer):
 
 
 class Events(viewsets.ReadOnlyModelViewSet):
-    """The log of sign-ins, tokens, downloads, imports and tasks, newest first.
+    """The log of sign-ins, tokens, downloads, imports and jobs, newest first.
 
     For administrators.
     """

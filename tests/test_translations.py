@@ -4,7 +4,7 @@ import pytest
 from babel.messages import Catalog
 
 from translations.catalogues import faults, merged
-from translations.sources import Source
+from translations.sources import Source, in_python
 
 
 def faults_of(english, translated):
@@ -38,3 +38,7 @@ def test_a_translation_that_would_break_a_page_is_a_fault(english, translated):
 
 def test_placeholders_may_change_places():
     assert faults_of("%(a)s of %(b)s", "De %(b)s, %(a)s") == []
+
+
+def test_a_text_inside_an_f_string_is_found():
+    assert list(in_python("""f"{_('Late')}: {count}" """, "a.py")) == [Source("Late", "a.py")]

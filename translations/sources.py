@@ -1,5 +1,6 @@
 """Finding every text that needs a translation, in the code and in the starter library."""
 
+import ast
 import io
 import json
 import tomllib
@@ -12,11 +13,9 @@ from django.utils.translation.template import templatize
 
 ROOT = Path(__file__).resolve().parent.parent
 _PACKAGES = ("riskweb", "devices", "assessments", "maintenance", "engine")
-_MARKERS: dict[str, Any] = {
-    **dict.fromkeys(("_", "gettext", "gettext_lazy", "gettext_noop")),
-    **dict.fromkeys(("ngettext", "ngettext_lazy"), (1, 2)),
-    **dict.fromkeys(("pgettext", "pgettext_lazy"), ((1, "c"), 2)),
-}
+_OF_ONE = {"_", "gettext", "gettext_lazy", "gettext_noop"}
+_OF_PLURALS = {"ngettext", "ngettext_lazy"}
+_WITH_CONTEXT = {"pgettext", "pgettext_lazy"}
 
 
 class Source(NamedTuple):
@@ -32,16 +31,29 @@ def page_texts() -> Iterator[Source]:
     for path in sorted((ROOT / "templates").rglob("*.html")):
         # Django turns a template into something like Python, but for its indentation.
         lines = templatize(path.read_text(encoding="utf-8")).splitlines()
-        yield from _marked("\n".join(line.strip() for line in lines), path)
+        code = io.BytesIO("\n".join(line.strip() for line in lines).encode())
+        for _line, text, _comments, context in extract("python", code):
+            yield Source(text, path.relative_to(ROOT).as_posix(), context)
     for package in _PACKAGES:
         for path in sorted((ROOT / package).rglob("*.py")):
             if "migrations" not in path.parts:
-                yield from _marked(path.read_text(encoding="utf-8"), path)
+                yield from in_python(
+                    path.read_text(encoding="utf-8"), path.relative_to(ROOT).as_posix()
+                )
 
 
-def _marked(code: str, path: Path) -> Iterator[Source]:
-    for _line, text, _comments, context in extract("python", io.BytesIO(code.encode()), _MARKERS):
-        yield Source(text, path.relative_to(ROOT).as_posix(), context)
+def in_python(code: str, place: str) -> Iterator[Source]:
+    """Yield the marked texts of a module. Babel would miss those inside an f-string."""
+    calls = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Call)]
+    for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
+        name = getattr(call.func, "id", "")
+        texts = [str(given.value) for given in call.args[:2] if isinstance(given, ast.Constant)]
+        if name in _OF_ONE and texts:
+            yield Source(texts[0], place)
+        elif name in _OF_PLURALS and texts:
+            yield Source(tuple(texts), place)
+        elif name in _WITH_CONTEXT and texts:
+            yield Source(texts[1], place, texts[0])
 
 
 def library_texts() -> Iterator[Source]:

@@ -35,7 +35,7 @@ class ForecastSerializer(StrictSerializer, serializers.ModelSerializer):
 
 
 class ForecastLineSerializer(serializers.Serializer):
-    """The totals of some units. An amount is null if none is on record for their types."""
+    """The totals of some devices. An amount is null if none is on record for their types."""
 
     name = serializers.CharField(allow_blank=True)
     device_type = serializers.IntegerField(allow_null=True)

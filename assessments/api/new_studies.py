@@ -59,7 +59,7 @@ class StudyStart(views.APIView):
 
     @extend_schema(request=StudyStartSerializer, responses={201: StudyStartedSerializer})
     def post(self, request: Request) -> Response:
-        """Start a study from the register's `types`, a worksheet `file` or a worked `example`."""
+        """Start a study from the inventory's `types`, a worksheet `file` or a worked `example`."""
         body = validated_body(StudyStartSerializer, request)
         # A multipart form gives an empty list for `types` where it was left out.
         given = {name: value for name, value in body.items() if value}

@@ -100,7 +100,7 @@ class RatingFilters(django_filters.FilterSet):
 class Ratings(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     """Experts' answers, each on one criterion. An engineer writes their own; a manager, anyone's.
 
-    D1 to S4 name a `failure_mode`; the other criteria, a `device_type`. To rate one unit, give
+    D1 to S4 name a `failure_mode`; the other criteria, a `device_type`. To rate one device, give
     `device` with the failure mode, or in place of the type. Until an assessment's review opens,
     everyone reads only their own. In a study, name the `item`, and for a pair the `other`.
     """

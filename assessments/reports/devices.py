@@ -65,7 +65,7 @@ def _rationale(units: list[DeviceResult], settings: dict[str, Any]) -> str:
         "zone": ZONES[units[0].zone or 1],
         "rpi": _score_range([unit.rpi or 0 for unit in units], "rpi", settings),
         "ti": _score_range([unit.ti or 0 for unit in units], "ti", settings),
-        "mode": commonest_mode,
+        "mode": library_text(commonest_mode),
     }
     sentences = [
         _("%(zone)s: risk %(rpi)s, importance %(ti)s. Worst failure mode: %(mode)s.") % scores

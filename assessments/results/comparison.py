@@ -133,12 +133,13 @@ def _risk_cause(old: DeviceResult, new: DeviceResult) -> list[str]:
     # The mode that sets the higher of the two scores is the one that rose, or fell.
     higher = new if rose else old
     decisive = next(mode for mode in higher.modes if mode["worst"])
+    named = {"name": library_text(decisive["name"])}
     before = _scored_mode(old, decisive["id"])
     after = _scored_mode(new, decisive["id"])
     if not after:
-        return [_("The failure mode “%(name)s” no longer counts.") % decisive]
+        return [_("The failure mode “%(name)s” no longer counts.") % named]
     if not before:
-        return [_("The failure mode “%(name)s” now counts.") % decisive]
+        return [_("The failure mode “%(name)s” now counts.") % named]
 
     found = []
     moves = {
@@ -147,7 +148,7 @@ def _risk_cause(old: DeviceResult, new: DeviceResult) -> list[str]:
     furthest = max if rose else min
     criterion = furthest(moves, key=lambda name: moves[name])
     if round(moves[criterion], DECIMALS) and (moves[criterion] > 0) == rose:
-        what = f"{_(METHOD.criterion(criterion).label)}, “{decisive['name']}”"
+        what = f"{_(METHOD.criterion(criterion).label)}, “{named['name']}”"
         found.append(_cell_step(what, before["cells"][criterion], after["cells"][criterion]))
     if any(old.run.settings[name] != new.run.settings[name] for name in _RISK_SETTINGS):
         found.append(_("The settings of the risk formula changed."))

@@ -93,7 +93,11 @@ class GuardReasons:
             return Reason(_("The rating behind it is hidden while the panel rates blind."))
         marked = [mode for mode in self.result.modes if mode.get(mark)]
         mode = max(marked, key=lambda mode: mode["rpi"] or 0)
-        return Reason(text % mode, _("See its ratings"), f"#ratings-of-{mode['id']}")
+        return Reason(
+            text % {"name": library_text(mode["name"])},
+            _("See its ratings"),
+            f"#ratings-of-{mode['id']}",
+        )
 
     def _recorded_harm(self) -> Reason:
         harm = self.result.record["recorded_harm"]

@@ -19,7 +19,7 @@ class RangeSerializer(serializers.Serializer):
 
 
 class ComparedModelSerializer(serializers.Serializer):
-    """Figures for one unit and one year. They are null where there is too little data."""
+    """Figures for one device and one year. They are null where there is too little data."""
 
     name = serializers.CharField(allow_blank=True)
     units = serializers.IntegerField()

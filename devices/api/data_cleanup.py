@@ -168,7 +168,7 @@ class FleetFiguresSerializer(serializers.Serializer):
 class Reliability(views.APIView):
     @extend_schema(responses=FleetFiguresSerializer)
     def get(self, request: Request) -> Response:
-        """Get every type's reliability, and the units that fail far more than their peers."""
+        """Get every type's reliability, and the devices that fail far more than their peers."""
         figures = fleet_figures(signed_in(request).scope)
         return Response(FleetFiguresSerializer(figures or {"types": [], "outliers": []}).data)
 

@@ -66,7 +66,7 @@ class UnlistedDevices(views.APIView):
 
     @extend_schema(request=RetiringSerializer, responses=RetiredSerializer)
     def post(self, request: Request) -> Response:
-        """Add the devices that waiting orders name, and the register lacks, as retired ones."""
+        """Add the devices that waiting orders name, and the inventory lacks, as retired ones."""
         data = validated_body(RetiringSerializer, request)
         devices, settled = retire_unlisted(Actor.of(request, "api"), recent_too=data["recent_too"])
         return Response({"devices": devices, "settled": settled})

@@ -25,7 +25,7 @@ class Aliases(serializers.ListField):
 
 
 class DeviceTypeSerializer(StrictSerializer, serializers.ModelSerializer):
-    """A kind of device. Its units share its failure modes and ratings."""
+    """A kind of device. Its devices share its failure modes and ratings."""
 
     aliases = Aliases(required=False, help_text="Names that become this type on an exact match.")
     starter = serializers.DictField(read_only=True, help_text=_STARTER)
@@ -45,7 +45,7 @@ class DeviceTypeSerializer(StrictSerializer, serializers.ModelSerializer):
 
 
 class DeviceSerializer(StrictSerializer, serializers.ModelSerializer):
-    """One physical unit."""
+    """One physical device."""
 
     site = serializers.CharField(
         max_length=200,
@@ -103,7 +103,7 @@ class RecallSerializer(StrictSerializer, serializers.ModelSerializer):
 
 
 class RecallMatchSerializer(StrictSerializer, serializers.ModelSerializer):
-    """Whether a recall concerns a unit, why it was proposed, and when the unit was corrected."""
+    """Whether a recall concerns a device, why it was proposed, and when it was corrected."""
 
     class Meta:
         model = RecallMatch
@@ -114,7 +114,7 @@ class RecallMatchSerializer(StrictSerializer, serializers.ModelSerializer):
 
 
 class FiguresSerializer(serializers.Serializer):
-    """Reliability figures. Rates are failures a year for one unit, and intervals are at 90%."""
+    """Reliability figures. Rates are failures a year for one device, and intervals are at 90%."""
 
     unit_years = serializers.FloatField()
     failures = serializers.IntegerField()
@@ -168,7 +168,7 @@ class GapSerializer(serializers.Serializer):
 
 
 class ReliabilitySerializer(serializers.Serializer):
-    """The reliability of one type, its models and its units. Null means too little data."""
+    """The reliability of one type, its models and its devices. Null means too little data."""
 
     overall = FiguresSerializer(allow_null=True)
     trend = TrendSerializer(allow_null=True)
@@ -182,7 +182,7 @@ class ReliabilitySerializer(serializers.Serializer):
 
 
 class SplitSerializer(StrictSerializer):
-    """The name of the new type, and the units to move to it."""
+    """The name of the new type, and the devices to move to it."""
 
     name = serializers.CharField(max_length=200)
     units = serializers.ListField(child=serializers.IntegerField(), help_text="Device ids.")

@@ -54,7 +54,7 @@ class DeviceTypes(Resource):
     @extend_schema(request=serializers.SplitSerializer, responses={201: serializer_class})
     @action(detail=True, methods=["post"])
     def split(self, request: Request, pk: str) -> Response:
-        """Move some units to a new type that starts with the same failure modes and ratings."""
+        """Move some devices to a new type that starts with the same failure modes and ratings."""
         actor = Actor.of(request, "api")
         source = self.get_object()
         data = validated_body(serializers.SplitSerializer, request)
@@ -64,7 +64,7 @@ class DeviceTypes(Resource):
     @extend_schema(request=serializers.MergeTypeSerializer)
     @action(detail=True, methods=["post"])
     def merge(self, request: Request, pk: str) -> Response:
-        """Move this type's units, names, failure modes and ratings to another, and retire it."""
+        """Move this type's devices, names, failure modes and ratings to another, and retire it."""
         actor = Actor.of(request, "api")
         source = self.get_object()
         data = validated_body(serializers.MergeTypeSerializer, request)
@@ -74,7 +74,7 @@ class DeviceTypes(Resource):
     @extend_schema(responses=serializers.ReliabilitySerializer)
     @action(detail=True)
     def reliability(self, request: Request, pk: str) -> Response:
-        """Get the reliability of this type, its models and units. Null means too little data."""
+        """Get the reliability of this type, its models and devices. Null means too little data."""
         device_type = self.get_object()
         records = load_records(timezone.localdate(), device_type, signed_in(request).scope)
         figures = Figures(records) if records else None
@@ -92,7 +92,7 @@ class DeviceTypes(Resource):
 
 
 class Devices(Resource):
-    """Physical units. Writing takes an engineer. To retire one, set its `status`.
+    """Physical devices. Writing takes an engineer. To retire one, set its `status`.
 
     A new device with no `device_type` gets one if its name is an exact alias.
     """
@@ -110,7 +110,7 @@ class Devices(Resource):
     @extend_schema(responses={(200, CONTENT_TYPE): OpenApiTypes.OBJECT}, filters=False)
     @action(detail=False, pagination_class=None)
     def fhir(self, request: Request) -> HttpResponseBase:
-        """Download the register as a FHIR R4 Bundle of Device resources."""
+        """Download the inventory as a FHIR R4 Bundle of Device resources."""
         refuse_parameters(request)
         return bundle_download(visible(request, Device.objects.all()))
 
@@ -165,7 +165,7 @@ class WorkOrders(Resource):
 
 
 class Recalls(Resource):
-    """Recalls and safety notices. Writing takes an engineer, and proposes matching units."""
+    """Recalls and safety notices. Writing takes an engineer, and proposes matching devices."""
 
     queryset = Recall.objects.order_by("pk")
     serializer_class = serializers.RecallSerializer
@@ -176,7 +176,7 @@ class Recalls(Resource):
 
 
 class RecallMatches(Resource):
-    """Whether a recall concerns a unit. Only a `confirmed` one counts in a run."""
+    """Whether a recall concerns a device. Only a `confirmed` one counts in a run."""
 
     queryset = RecallMatch.objects.order_by("pk")
     serializer_class = serializers.RecallMatchSerializer

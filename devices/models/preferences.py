@@ -88,9 +88,11 @@ class RecordSettings(models.Model):
 
     def money(self, amount: float) -> str:
         """Return a whole amount with the hospital's currency sign."""
-        # English alone sets a sign such as $ right against the number.
-        is_apart = self.currency[-1:].isalpha() or (self.currency and current_language() != ENGLISH)
-        return f"{self.currency}{' ' if is_apart else ''}{local_number(amount, ',.0f')}"
+        if current_language() == ENGLISH:
+            space = " " if self.currency[-1:].isalpha() else ""
+        else:
+            space = "\N{NO-BREAK SPACE}" if self.currency else ""
+        return f"{self.currency}{space}{local_number(amount, ',.0f')}"
 
     def clean(self) -> None:
         if self.history_from and self.history_to and self.history_to < self.history_from:

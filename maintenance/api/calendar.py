@@ -17,7 +17,7 @@ from riskweb.accounts.access import find
 
 
 class BookingSerializer(serializers.ModelSerializer):
-    """One device's interval in months, with 0 for none, and its next visit."""
+    """One device's interval in months, with 0 for none, and its next inspection."""
 
     asset_tag = serializers.CharField(source="device.asset_tag", allow_blank=True)
     name = serializers.CharField(source="device.label")
@@ -48,11 +48,11 @@ class _Bookings(generics.GenericAPIView):
 
 
 class InForce(_Bookings, generics.ListAPIView):
-    """List each device's next visit, soonest first. It answers 409 while working that out."""
+    """List each device's next inspection, soonest first. It answers 409 while working that out."""
 
 
 class Proposed(_Bookings, generics.ListAPIView):
-    """List each device's next visit as a finished schedule proposes it."""
+    """List each device's next inspection as a finished schedule proposes it."""
 
     def get_queryset(self) -> QuerySet[Any]:
         schedule = find(self.request, Schedule, pk=self.kwargs["id"])
@@ -61,7 +61,7 @@ class Proposed(_Bookings, generics.ListAPIView):
 
 
 class MonthSerializer(serializers.Serializer):
-    """One month's visits, and their hours for the hospital's own staff and for others."""
+    """One month's inspections, and their hours for the hospital's own staff and for others."""
 
     month = serializers.CharField(source="key")
     visits = serializers.IntegerField()

@@ -138,7 +138,7 @@ class ChecklistItemSerializer(serializers.Serializer):
 
 
 class ChecklistSerializer(serializers.Serializer):
-    """What a visit to one device takes today."""
+    """What an inspection to one device takes today."""
 
     device = serializers.IntegerField(source="device.pk")
     months = serializers.FloatField()

@@ -37,7 +37,7 @@ from riskweb.web.lists import Filters, yes_or_no
 
 
 class CountsSerializer(serializers.Serializer):
-    """The first four count visits by the day that they were due; the rest, events by their day."""
+    """The first four count inspections by their due day; the rest, events by their day."""
 
     def get_fields(self) -> dict[str, Any]:
         counts = {name: serializers.IntegerField() for name in vars(Counts())}
@@ -63,7 +63,7 @@ class EstimateSerializer(serializers.Serializer):
 
 
 class IntervalResultsSerializer(serializers.Serializer):
-    """What some units showed under one interval. `repair_rate` is for each unit and year."""
+    """What some devices showed under one interval. `repair_rate` is for each device and year."""
 
     inspections = serializers.IntegerField()
     failed = serializers.IntegerField()
@@ -108,7 +108,7 @@ class Monitoring(generics.GenericAPIView):
 
 
 class OnTimeWindowsSerializer(StrictSerializer, serializers.ModelSerializer):
-    """How many days after its due day a visit is still on time."""
+    """How many days after its due day an inspection is still on time."""
 
     class Meta:
         model = OnTimeWindows
@@ -116,7 +116,7 @@ class OnTimeWindowsSerializer(StrictSerializer, serializers.ModelSerializer):
 
 
 class Windows(ConditionalUpdateMixin, generics.RetrieveUpdateAPIView):
-    """Read or change when a visit is on time. Changing takes a manager of all sites."""
+    """Read or change when an inspection is on time. Changing takes a manager of all sites."""
 
     serializer_class = OnTimeWindowsSerializer
     write_role = Role.MANAGER

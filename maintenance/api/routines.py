@@ -17,7 +17,7 @@ def _amount(help_text: str) -> serializers.DecimalField:
 
 
 class RoutineSerializer(StrictSerializer, serializers.ModelSerializer):
-    """The work of one visit to a type's units or, with `model`, to one model's.
+    """The work of one inspection to a type's devices or, with `model`, to one model's.
 
     The `typical_` values are the starter library's. They are model-labelled, and stand in where
     the hospital has given none.
@@ -65,7 +65,7 @@ class Routines(Resource):
 
 
 class RoutineTaskSerializer(StrictSerializer, serializers.ModelSerializer):
-    """One thing to do at a visit. While `is_starter`, it is model-labelled."""
+    """One thing to do at an inspection. While `is_starter`, it is model-labelled."""
 
     class Meta:
         model = RoutineTask

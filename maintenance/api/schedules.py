@@ -74,7 +74,7 @@ class Schedules(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
 
 
 class GroupSerializer(serializers.ModelSerializer):
-    """Like units, with their interval and its reasons. Intervals are in months; 0 is none."""
+    """Like devices, with their interval and its reasons. Intervals are in months; 0 is none."""
 
     guards = serializers.ListField(child=serializers.CharField())
     override = serializers.DictField(help_text="A manager's interval, if there is one.")

@@ -153,14 +153,14 @@ class LibraryTextsForm(forms.ModelForm):
 
     library_fields: tuple[str, ...] = ()
 
-    def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options)
-        self._stored = {name: self.initial.get(name) or "" for name in self.library_fields}
-        self.initial |= {name: library_text(text) for name, text in self._stored.items()}
+    def get_initial_for_field(self, field: forms.Field, field_name: str) -> Any:
+        stored = super().get_initial_for_field(field, field_name)
+        return library_text(stored) if field_name in self.library_fields else stored
 
     def clean(self) -> Any:
-        for name, stored in self._stored.items():
-            if self.cleaned_data.get(name) in in_every_language(stored):
+        for name in self.library_fields:
+            stored = self.initial.get(name)
+            if stored and self.cleaned_data.get(name) in in_every_language(stored):
                 self.cleaned_data[name] = stored
         return super().clean()
 

@@ -148,7 +148,7 @@ def test_the_same_search_finds_them_for_their_owner_and_once_the_review_is_open(
 def test_a_manager_cannot_get_at_them_sideways(secret, users, api):
     manager, rating = Actor(users["manager"], "page"), Rating.objects.get(criterion="O1")
     panelist, mode = rating.panelist, rating.failure_mode
-    with pytest.raises(ValidationError, match="keeps its account"):
+    with pytest.raises(ValidationError, match="their account stays"):
         save_panelist(manager, panelist, {"user": users["administrator"]})
     with pytest.raises(ValidationError, match="still rating blind"):
         copy_assessment(manager, panelist.assessment, "Next")

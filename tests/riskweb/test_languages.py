@@ -75,8 +75,8 @@ def test_the_api_is_english_for_everyone(pages):
     ("language", "number", "day", "money"),
     [
         ("en", "1,234.5", "5 Aug 2027", "R$1,234"),
-        ("es", "1.234,5", "5 ago 2027", "R$ 1.234"),
-        ("pt-br", "1.234,5", "5 ago 2027", "R$ 1.234"),
+        ("es", "1.234,5", "5 ago 2027", "R$\xa01.234"),
+        ("pt-br", "1.234,5", "5 ago 2027", "R$\xa01.234"),
     ],
 )
 def test_numbers_dates_and_money(language, number, day, money):

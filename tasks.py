@@ -4,6 +4,7 @@
     python tasks.py test [pytest's arguments]
     python tasks.py lint
     python tasks.py translate
+    python tasks.py install
 
 Each first makes `.venv`, and installs the pinned packages into it.
 """
@@ -37,7 +38,8 @@ def call(line: str, *arguments: str, **variables: str) -> None:
     """Run one of the environment's programs, and exit as it does if it fails."""
     program, *words = line.split()
     command = [str(PROGRAMS / program), *words, *arguments]
-    environment = {**os.environ, "PYTHONUTF8": "1", **variables}
+    # The tests start hundreds of processes, and each would compile the whole source again.
+    environment = {**os.environ, "PYTHONUTF8": "1", "PYTHONDONTWRITEBYTECODE": "", **variables}
     with subprocess.Popen(command, cwd=ROOT, env=environment) as process:
         while process.returncode is None:
             with suppress(KeyboardInterrupt):  # The program gets Ctrl-C too, and ends by itself.
@@ -74,17 +76,16 @@ def make_environment() -> None:
 
 
 def main(task: str = "", *arguments: str) -> None:
-    if task not in ("run", "test", "lint", "translate"):
+    if task not in ("run", "test", "lint", "translate", "install"):
         sys.exit(__doc__)
     install(for_development=task != "run")
     if task == "run":
         call("riskweb serve --demo", *arguments)
     elif task == "test":
-        # The tests start hundreds of processes, and each would compile the whole source again.
-        call(f"pytest {IN_PARALLEL}", *arguments, PYTHONDONTWRITEBYTECODE="")
+        call(f"pytest {IN_PARALLEL}", *arguments)
     elif task == "translate":
         call("python -m translations")
-    else:
+    elif task == "lint":
         for linter in LINTERS:
             call(linter, DATABASE_URL="")
 

@@ -24,7 +24,7 @@ settings.load_profile("seeded")
 
 def pytest_collection_modifyitems(items):
     """The slowest files start first, or one worker would end the run alone."""
-    files = "sites faults schema routes blind backup released_data integrator"
+    files = "sites faults schema routes blind backup released_data command_line integrator"
     slowest = ("tests/browser/", *(f"test_{name}.py" for name in files.split()))
     items.sort(key=lambda item: not any(name in item.nodeid for name in slowest))
 

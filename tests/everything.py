@@ -102,6 +102,7 @@ def make_everything(users, work, shared="Shared", own="North"):
     work()
     forecast = forecast_now()
     invite(OPERATOR, role="viewer", name=shared)
+    refresh_monitoring()  # Or every page of it would, where each request is undone.
     return {
         "runs": latest, "assessments": assessment, "devices": unit, "types": pump,
         "failure-modes": mode, "imports": upload, "people": users["viewer"],

@@ -1,11 +1,14 @@
 import io
 import re
 import zipfile
+from contextlib import contextmanager
 from html.parser import HTMLParser
 
 import pypdfium2
+import pytest
 from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
+from django.utils.datastructures import MultiValueDict
 
 
 def every_address(records, others):
@@ -53,13 +56,37 @@ def text_of(response, *, charts=True):
     return text if charts else re.sub(r"<svg.*?</svg>", "", text, flags=re.DOTALL)
 
 
+@contextmanager
+def _noting_lookups():
+    """Gives the names that the product looks for in any query or form."""
+    names = set()
+
+    def noting(method):
+        def look_up(values, name, *rest, **options):
+            names.add(name)
+            return method(values, name, *rest, **options)
+
+        return look_up
+
+    with pytest.MonkeyPatch.context() as patch:
+        for method in ("__getitem__", "__contains__", "getlist"):
+            patch.setattr(MultiValueDict, method, noting(getattr(MultiValueDict, method)))
+        yield names
+
+
 def replies(get, address, queries):
     """The replies to an address with each query, but for those that could add nothing."""
     is_a_file = False
+    looked_for = None
     for query in queries:
+        name = query.lstrip("?").partition("=")[0]
         if query == "?export=xlsx" and not is_a_file:
             continue
-        reply = get(address + query)
+        if name in ("q", "document") and looked_for is not None and name not in looked_for:
+            continue
+        with _noting_lookups() as names:
+            reply = get(address + query)
+        looked_for = looked_for if query else names
         yield reply
         is_a_file = "Content-Disposition" in reply
         if reply.status_code != 200 or (is_a_file and not query):

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from rapidfuzz import fuzz, process
@@ -196,5 +197,7 @@ def _similar(text: str, known: list[str], cutoff: int) -> list[tuple[str, float,
     ]
 
 
+# Every run and every refresh of the calendar asks this of all ten thousand aliases.
+@lru_cache(maxsize=50_000)
 def _significant_words(name: str) -> tuple[str, ...]:
     return tuple(word for word in words(name) if word not in _FILLERS)

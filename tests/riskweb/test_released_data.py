@@ -81,6 +81,15 @@ def test_a_new_run_finishes(instances, name):
     assert api.ending(api.start_run())["state"] == "done"
 
 
+def test_intervals_inspections_and_signed_files_read_as_they_did(instances):
+    api, stored = instances["0.2.0"], reading("0.2.0")
+    for path, records in stored["replies"].items():
+        now = api.call(path)["results"]
+        assert [only_keys_of(*pair) for pair in zip(records, now, strict=True)] == records
+    for path, digest in stored["files"].items():
+        assert hashlib.sha256(api.get(f"{api.address}/api/v1/{path}").content).hexdigest() == digest
+
+
 def test_a_signed_report_and_a_study_still_download(instances):
     api = instances["0.1.0"]
     [report] = api.call("reports/")["results"]

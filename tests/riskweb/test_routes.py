@@ -90,23 +90,32 @@ def test_nobody_gets_past_the_sign_in(addresses):
                 assert response.url.startswith("/sign-in/"), address
 
 
-@pytest.mark.parametrize("role", Role.values)
-def test_pages_admit_their_roles_and_keep_text_as_text(addresses, users, pages, role):
-    client = pages(role)
+def test_pages_admit_their_roles_and_keep_text_as_text(addresses, users, pages):
+    for role in Role.values:
+        assert_pages_admit(role, pages(role), addresses, users)
+
+
+def test_the_api_lets_everyone_read_and_only_its_roles_write(addresses, users, api):
+    for role in Role.values:
+        assert_api_admits(role, api(role), addresses, users)
+
+
+def assert_pages_admit(role, client, addresses, users):
     for name, address in addresses:
         if name not in PUBLIC and not name.startswith("api:"):
             for method in ("get", "post"):
                 decides = name in POSTED_BY_MANAGERS and method == "post"
                 allowed = users[role].has_role(Role.MANAGER if decides else least_role(name, PAGES))
                 response = answer(client, method, address)
-                assert response.status_code in ((200, 302, 405) if allowed else (403,)), address
+                assert response.status_code in ((200, 302, 405) if allowed else (403,)), (
+                    role,
+                    address,
+                )
                 is_a_pdf = response.get("Content-Type") == "application/pdf"
                 assert is_a_pdf or b"<script>alert" not in response.content, address
 
 
-@pytest.mark.parametrize("role", Role.values)
-def test_the_api_lets_everyone_read_and_only_its_roles_write(addresses, users, api, role):
-    client = api(role)
+def assert_api_admits(role, client, addresses, users):
     for name, address in addresses:
         if name.startswith("api:"):
             resource = name.removeprefix("api:").removesuffix("-list").removesuffix("-detail")
@@ -115,11 +124,11 @@ def test_the_api_lets_everyone_read_and_only_its_roles_write(addresses, users, a
                 expected = 403
             else:
                 expected = 405 if name.endswith(tuple(NOT_TO_GET.split())) else 200
-            assert client.get(address).status_code == expected, address
+            assert client.get(address).status_code == expected, (role, address)
             for method in ("post", "patch", "delete"):
                 status = answer(client, method, address).status_code
                 assert status < 500, address
-                assert (status != 403) == allowed, (method, address)
+                assert (status != 403) == allowed, (role, method, address)
 
 
 def test_a_mangled_query_is_no_crash(addresses, pages):

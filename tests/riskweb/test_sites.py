@@ -11,6 +11,7 @@ from assessments.models import Override, Rating
 from assessments.runs.services import run_now
 from devices.models import Device, Import, RecallMatch, WorkOrder
 from maintenance.models import Alert
+from maintenance.monitoring.refreshing import refresh_monitoring
 from riskweb.accounts.access import Actor
 from riskweb.people.services import create_token
 from tests.everything import addresses_of, make_everything
@@ -27,6 +28,7 @@ def records(users, work):
     made["south"] = device("Southern pump", device_type=made["types"], asset_tag="S1", site="South")
     made["both"] = run_now(OPERATOR, made["assessments"], simulates=True)
     work()
+    refresh_monitoring()  # Or every page of it would, since each request is undone.
     return made
 
 
@@ -79,9 +81,9 @@ def northern_rows(records):
     return [list(each.order_by("pk").values_list()) for each in rows]
 
 
-@pytest.mark.parametrize("role", ["viewer", "engineer", "manager"])
-def test_no_route_shows_another_site(records, users, role):
-    assert showing(client_of(limited(users[role], records)), every_way(records)) == set()
+def test_no_route_shows_another_site(records, users):
+    for role in ("viewer", "engineer", "manager"):
+        assert showing(client_of(limited(users[role], records)), every_way(records)) == set(), role
 
 
 def test_the_same_search_finds_it_without_the_limit(records, users):

@@ -21,7 +21,8 @@ VENV = ROOT / ".venv"
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 OLDEST = (3, 11)
 NEWEST = (3, 14)
-PIP = "python -m pip install --quiet"
+# Python compiles a module when it is first used.
+PIP = "python -m pip install --quiet --no-compile"
 IN_PARALLEL = "-n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder"
 LINTERS = (
     "ruff check .",

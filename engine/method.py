@@ -85,6 +85,8 @@ class Column:
     """For a column of codes: the words for each, lowest first."""
     names_from: str = ""
     """For a column of ids: the table that has their names."""
+    own_words: str = ""
+    """For cells that the method words, and the pages translate: "text", "sentences" or "list"."""
 
 
 @dataclass(frozen=True)

@@ -43,3 +43,11 @@ document.querySelector("a[data-follow]")?.click();
 document.querySelector("[data-opens-menu]")?.addEventListener("click", ({ currentTarget }) => {
   currentTarget.ariaExpanded = String(currentTarget.ariaExpanded !== "true");
 });
+
+// A box that scrolls must be reachable by keyboard, but only while it does scroll.
+const scrollers = new ResizeObserver((boxes) => boxes.forEach(({ target }) => {
+  const scrolls = target.scrollWidth > target.clientWidth || target.scrollHeight > target.clientHeight;
+  if (scrolls) target.tabIndex = 0;
+  else target.removeAttribute("tabindex");
+}));
+document.querySelectorAll(".scrolls, .panel.flush, .rated .help").forEach((box) => scrollers.observe(box));

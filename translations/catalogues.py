@@ -47,7 +47,7 @@ def merged(locale: str, domain: str, sources: Iterable[Source]) -> Catalog:
         known = stored.get(text, context)
         is_same = known is not None and known.pluralizable >= isinstance(text, tuple)
         string = known.string if known and is_same else None
-        catalogue.add(text, string, locations=[(place, None)], context=context)
+        catalogue.add(text, string, locations=[(place, 0)], context=context)
     for message in catalogue:
         del message.locations[1:]
         message.flags.clear()  # Babel would take "5% of" for a placeholder.

@@ -47,6 +47,11 @@ def _whose_answers(text: str) -> str:
     return _(WHO_ON) % {"name": name, "about_name": about[:-1]} if is_on else name
 
 
+def _kind(group: str) -> str:
+    """Translate a concept's group only where the engine has grouped them by kind."""
+    return _(group) if group in ("Cause", "Failure mode") else group
+
+
 def _scenario(name: str) -> str:
     return _(name) if name == UNDISTURBED else name
 
@@ -55,30 +60,28 @@ def _scenario(name: str) -> str:
 _Translators = dict[str, dict[str, Callable[[str], str]]]
 _IN_ANY_METHOD: _Translators = {
     "amounts": {"criterion": _},
+    "concepts": {"group": _kind},
     "consistency": {"name": _whose_answers, "revisit": stored_text},
     "outcomes": {"name": _scenario},
 }
-_BY_METHOD: dict[str, _Translators] = {
-    "fcm-fmea": {"concepts": {"group": _}},
-    "inspection-plan": {"intervals": {"reason": _sentences}},
-    "pls-sem": {
-        "factors": {"name": _, "falls_short": _shortfalls},
-        "loadings": {"name": _, "falls_short": _shortfalls},
-    },
-    "policy-selection": {
-        "choice": {"policy_name": _},
-        "policies": {"name": _},
-        "weights": {"name": _},
-    },
+_OF_OWN_WORDS: dict[str, Callable[[str], str]] = {
+    "text": _,
+    "sentences": _sentences,
+    "list": _shortfalls,
 }
 
 
 def translated_tables(run: Run) -> Tables:
     """Return a finished run's tables."""
     tables: dict[str, list[Row]] = dict((run.result or {})["tables"])
-    translators = _IN_ANY_METHOD | _BY_METHOD.get(run.assessment.method, {})
-    for table in translators.keys() & tables.keys():
-        tables[table] = [_translated_row(row, translators[table]) for row in tables[table]]
+    for table in run.assessment.declaration.tables:
+        translators = _IN_ANY_METHOD.get(table.id, {}) | {
+            column.id: _OF_OWN_WORDS[column.own_words]
+            for column in table.columns
+            if column.own_words
+        }
+        if translators and table.id in tables:
+            tables[table.id] = [_translated_row(row, translators) for row in tables[table.id]]
     return tables
 
 

@@ -208,7 +208,7 @@ _INTERVALS_TABLE = Table(
         Column("down_share", _("Share of time faulty"), 3),
         _RISK,
         Column("investigate", _("Investigate")),
-        Column("reason", _("Why")),
+        Column("reason", _("Why"), own_words="sentences"),
     ),
     is_key=True,
 )

@@ -244,7 +244,7 @@ def findings(study: Study, tables: Tables) -> list[Sentence]:
 _VERDICT = (
     Column("t", _LIMITS["t"], 2),
     Column("passes", _("Passes")),
-    Column("falls_short", _("Falls short")),
+    Column("falls_short", _("Falls short"), own_words="list"),
 )
 METHOD = Method(
     id="pls-sem",
@@ -295,7 +295,7 @@ METHOD = Method(
             "factors",
             _("Factors"),
             (
-                Column("name", _("Factor")),
+                Column("name", _("Factor"), own_words="text"),
                 *(Column(name, _LIMITS[name], 2) for name in ("alpha", "reliability", "ave")),
                 Column("path", _("Path"), 2),
                 Column("r2", _("R²"), 2),
@@ -307,7 +307,7 @@ METHOD = Method(
             "loadings",
             _("Sub-factors"),
             (
-                Column("name", _("Sub-factor")),
+                Column("name", _("Sub-factor"), own_words="text"),
                 Column("factor", _("Factor"), words=FACTORS),
                 Column("loading", _LIMITS["loading"], 2),
                 *_VERDICT,

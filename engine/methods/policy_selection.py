@@ -301,7 +301,7 @@ METHOD = Method(
             _("Choice"),
             (
                 _DEVICE,
-                Column("policy_name", _("Policy")),
+                Column("policy_name", _("Policy"), own_words="text"),
                 Column("policy", _("Code")),
                 Column("strategy", _("As a strategy of the fleet"), words=STRATEGIES),
                 Column("score", _("Score"), 1),
@@ -315,7 +315,7 @@ METHOD = Method(
             "weights",
             _("Weights"),
             (
-                Column("name", _("Criterion")),
+                Column("name", _("Criterion"), own_words="text"),
                 Column("given", _("As given"), 3),
                 Column("weight", _("As used"), 3),
             ),
@@ -339,7 +339,11 @@ METHOD = Method(
                 for column in maps.ARC_COLUMNS
             ),
         ),
-        Table("policies", _("Policies"), (Column("id", _("Code")), Column("name", _("Policy")))),
+        Table(
+            "policies",
+            _("Policies"),
+            (Column("id", _("Code")), Column("name", _("Policy"), own_words="text")),
+        ),
     ),
     charts=(
         Chart("heat", _("The score of each policy"), "scores", {}),

@@ -1,5 +1,6 @@
 """From a blind panel to a signed programme and its report, with a real worker."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import invited, press, rate, run_again, text_of_download, upload
@@ -11,6 +12,8 @@ INVENTORY = (
     "003,Infusion pump,2009-01-15,2500\n"
 )
 EXPERTS = {"first": "1", "second": "4", "third": "5"}
+
+pytestmark = pytest.mark.slow
 
 
 def test_three_experts_and_a_manager_reach_a_signed_programme(page):

@@ -3,6 +3,7 @@
 import re
 from urllib.parse import urlsplit
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.urls import resolve
 
@@ -20,12 +21,15 @@ RAGGED = """tables => tables.filter(table => new Set([...table.rows]
     .map(table => "Columns without headings: " + table.rows[0].innerText)"""
 LINKS = "links => links.map(each => each.getAttribute('href'))"
 
+pytestmark = pytest.mark.slow
+
 
 def faults_of(page):
     """Those at the width of a tablet, of a phone and of a desk. axe looks at the phone's."""
     found = []
     for width in (768, 360):
         page.set_viewport_size({"width": width, "height": 900})
+        page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
         if page.evaluate("document.documentElement.scrollWidth") > width:
             found.append(f"wider than {width} px")
     found += [

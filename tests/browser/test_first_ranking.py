@@ -1,7 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import import_inventory, press
 from tests.helpers import PASSWORD
+
+pytestmark = pytest.mark.slow
 
 
 def open_stethoscope(page):

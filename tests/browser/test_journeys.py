@@ -2,6 +2,7 @@
 
 from urllib.parse import urlsplit
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import invited, press, text_of_download, upload
@@ -25,6 +26,8 @@ INVENTORY = {
         [6],
     ],
 }
+
+pytestmark = pytest.mark.slow
 
 
 def next_step(page, label):

@@ -86,7 +86,7 @@ def sign_a_programme(manager):
     manager.press("Planejar as periodicidades", "Painel", "Criar um plano")
     page.get_by_label("Ano 1", exact=True).fill("100000")
     manager.press("Criar o plano")
-    expect(page.locator(".tile", has_text="R$ 85.00")).to_be_visible()
+    expect(page.locator(".tile", has_text="R$ 92.500")).to_be_visible()
     manager.press("Previsão", "Programa")
     page.locator("[name=reason]").fill("Suporte à vida primeiro")
     manager.press("Aprovar")

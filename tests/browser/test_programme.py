@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import press, rate, run_again, upload
@@ -12,6 +13,8 @@ INVENTORY = (
     "001,Ventilator,V1,ICU,60 months,6 months\n"
     "002,Stethoscope,S1,Clinic,yearly,yearly\n"
 )
+
+pytestmark = pytest.mark.slow
 
 
 def row_of(page, name):

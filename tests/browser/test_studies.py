@@ -1,6 +1,9 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import press, upload
+
+pytestmark = pytest.mark.slow
 
 
 def start(page, question, source, title):

@@ -110,7 +110,7 @@ def test_a_forgotten_password_gives_one_mail_and_tells_no_stranger_anything(mail
         client.post("/sign-in/forgotten/", {"who": who}).text
         for who in ("viewer", "VIEWER@example.org", "nobody")
     ]
-    assert len(set(pages)) == 1
+    assert len({re.sub(r'csrfmiddlewaretoken" value="\w+', "", page) for page in pages}) == 1
     deliver()
     [mail] = mailbox.mails
     assert client.get(link_in(mail)).status_code == 200

@@ -22,7 +22,7 @@ document.addEventListener("change", ({ target }) => {
 
 document.addEventListener("input", ({ target }) => {
   const output = target.id && document.querySelector(`output[for="${CSS.escape(target.id)}"]`);
-  if (output) output.value = target.value;
+  if (output) output.value = Number(target.value).toLocaleString(document.documentElement.lang);
 });
 
 document.addEventListener("focusin", ({ target }) => {

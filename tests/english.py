@@ -8,8 +8,8 @@ from babel.messages.pofile import read_po
 from translations.catalogues import DOMAINS, po_path
 
 _WORD = re.compile(r"[^\W\d_]{2,}")
-# Each language is offered under its own name, and Django shortens three months like English words.
-_THE_SAME = {"english", "ago", "set", "out"}
+# Each language is offered under its own name, and Django shortens four months like English words.
+_THE_SAME = {"english", "ago", "may", "set", "out"}
 
 
 def _words(texts):

@@ -124,9 +124,8 @@ def _planning(run: Run) -> Step:
     if earlier := plans_to_remake(run, EVERYWHERE):
         text = _("Plans that rest on an earlier run: %(names)s.")
         names = ", ".join(f"“{plan}”" for plan in earlier[:3])
-        return Step(
-            text % {"names": names}, _("Make them again"), reverse("replacement", args=[run.pk])
-        )
+        remake = reverse("remake-plans", args=[run.pk])
+        return Step(text % {"names": names}, _("Make them again"), remake, posts=True)
     if cached(("can be planned", run.pk, run.job.created_at), lambda: can_be_planned(run), 86_400):
         return Step(_("Give a budget, and see what to replace with it."), _("Make a plan"), new)
     return Step(

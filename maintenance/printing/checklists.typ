@@ -31,7 +31,7 @@
   if sheet.tasks != () {
     set table.cell(breakable: false)
     table(
-      columns: (1fr, 32mm, 13mm, 13mm, 17mm),
+      columns: (1fr, 28mm, 20mm, 20mm, 20mm),
       align: (left + horizon, right + horizon, center + horizon, center + horizon, center + horizon),
       inset: (x: 4pt, y: 7pt),
       stroke: 0.4pt + muted,

@@ -43,15 +43,28 @@
   }),
 )
 
-#let listing(part, width) = {
+// A column is widened to its heading's longest word, at the cost of those with room to spare.
+#let column-widths(columns, width) = {
+  let total = columns.map(column => column.width).sum()
+  let given = columns.map(column => width * column.width / total)
+  let word-width(word) = measure(text(8.5pt, strong(word))).width + 7.5pt
+  let least = columns.map(column => calc.min(calc.max(..column.label.split(" ").map(word-width)), 28mm))
+  let spares = given.zip(least).map(((has, needs)) => calc.max(has - needs, 0pt))
+  // With too many columns for the page, none can be helped.
+  if least.sum() >= width { return given }
+  let kept = (width - least.sum()) / spares.sum()
+  least.zip(spares).map(((needs, spare)) => needs + kept * spare)
+}
+
+#let listing(part, width) = context {
   subheading(part)
   set text(8.5pt)
   set par(leading: 0.45em)
   set table.cell(breakable: false)
-  let total = part.columns.map(column => column.width).sum()
-  let rooms = part.columns.map(column => (width * column.width / total - 7pt) / 1.7mm)
+  let widths = column-widths(part.columns, width)
+  let rooms = widths.map(each => (each - 7pt) / 1.7mm)
   table(
-    columns: part.columns.map(column => column.width * 1fr),
+    columns: widths.map(each => each / 1pt * 1fr),
     align: part.columns.map(column => if column.digits == none { left } else { right }),
     inset: (x: 3.5pt, y: 3.2pt),
     stroke: (x, y) => (bottom: if y == 0 { 0.7pt + muted } else { 0.3pt + rule }),

@@ -25,6 +25,7 @@ register.filter(sections)
 register.filter("library", library_text)
 register.filter("stored", stored_text)
 register.filter(library_list)
+register.filter(with_local_marks)
 register.simple_tag(translation_notice)
 
 

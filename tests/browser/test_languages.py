@@ -107,6 +107,7 @@ def fail_a_checklist(technician):
     phone.locator("tr", has_text="B1").get_by_text("Lista de chequeo").first.wait_for()
     technician.read()
     phone.locator("tr", has_text="B1").get_by_text("Lista de chequeo").first.tap()
+    phone.locator("#checklist .btn-primary").wait_for()
     phone.wait_for_load_state()
     for button in phone.get_by_label("Conforme", exact=True).all():
         button.tap()

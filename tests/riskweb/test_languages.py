@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 
+import pypdfium2
 import pytest
 from django.core.exceptions import ValidationError
 from django.utils import timezone, translation
@@ -15,6 +16,8 @@ from maintenance.monitoring.due_list import mail_due_lists
 from maintenance.monitoring.refreshing import refresh_monitoring
 from riskweb.accounts.access import Actor
 from riskweb.accounts.models import User
+from riskweb.documents.model import Column, Document, Section, Table
+from riskweb.documents.pdf import as_pdf
 from riskweb.jobs.models import Job
 from riskweb.languages.numbers import local_number
 from riskweb.languages.stored import stored_text
@@ -159,3 +162,12 @@ def test_a_reading_with_the_languages_thousands_mark_is_refused(language, refuse
         assert ReadingField().clean(decimal) == 1.6
         with pytest.raises(ValidationError):
             ReadingField().clean(refused)
+
+
+def test_a_narrow_column_of_a_pdf_grows_to_its_heading():
+    columns = [Column("Periodicidade", 1), Column("Encontrado", 1), Column("Texto", 30)]
+    document = Document("", "", "", [Section("", [Table("", columns, [["1", "2", "3"]])])])
+    text = pypdfium2.PdfDocument(as_pdf(document))[0].get_textpage()
+    first = text.get_text_range().index("Periodicidade") + len("Periodicidad")
+    second = text.get_text_range().index("Encontrado")
+    assert text.get_charbox(first)[2] < text.get_charbox(second)[0]

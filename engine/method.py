@@ -205,6 +205,8 @@ class Method:
 
     It is called only if some item has a score. An older run may lack newer tables and columns.
     """
+    phrases: tuple[str, ...] = ()
+    """Its own words that stand in a warning in place of a name. The pages translate them."""
 
     def __post_init__(self) -> None:
         for parts in (self.criteria, self.item_fields, self.settings, self.tables):

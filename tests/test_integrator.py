@@ -26,6 +26,7 @@ def shell(tmp_path_factory):
         yield run
 
 
+@pytest.mark.slow
 def test_the_curl_session_in_the_docs_reaches_a_ranking(shell):
     program("curl")
     [session] = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
@@ -36,6 +37,7 @@ def test_the_curl_session_in_the_docs_reaches_a_ranking(shell):
     }
 
 
+@pytest.mark.slow
 def test_the_nightly_sync_pushes_pulls_and_can_be_run_again(shell, tmp_path):
     devices = [
         {"asset_tag": "0071", "name": "Stethoscope"},

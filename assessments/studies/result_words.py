@@ -12,18 +12,13 @@ from assessments.models import Assessment, Run
 from assessments.parameters.labels import listed_with_numbers
 from engine.maps.study import UNDISTURBED
 from engine.method import Row, Tables
-from engine.methods.hfmea import LACKING_LOSS, LACKING_RESOURCES
-from engine.methods.policy_selection import CRITERIA_MAP
 from engine.weighting.tables import PANEL, WHO_ON
 from riskweb.languages.stored import stored_text
-
-# These stand in a warning where a name or a code otherwise does, so `stored_text` leaves them.
-_PHRASES = (UNDISTURBED, CRITERIA_MAP, LACKING_LOSS, LACKING_RESOURCES)
 
 
 def warnings_of(run: Run) -> list[str]:
     """Return a finished run's warnings."""
-    phrases = {phrase: _(phrase) for phrase in _PHRASES}
+    phrases = {phrase: _(phrase) for phrase in (UNDISTURBED, *run.assessment.declaration.phrases)}
     warnings = []
     for stored in (run.result or {})["warnings"]:
         warning = stored_text(stored)

@@ -147,5 +147,6 @@ METHOD = Method(
             {"x": "consequence", "y": "probability"},
         ),
     ),
+    phrases=(LACKING_LOSS, LACKING_RESOURCES),
     compute=compute,
 )

@@ -351,5 +351,6 @@ METHOD = Method(
         replace(maps.GRAPH, title=_("Links between the criteria"), table="links"),
     ),
     check=check,
+    phrases=(CRITERIA_MAP,),
     compute=compute,
 )

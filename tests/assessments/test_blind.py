@@ -94,7 +94,14 @@ def showing(client, user, pattern, addresses):
     return found
 
 
-@pytest.mark.parametrize("role", Role.values)
+@pytest.mark.parametrize(
+    "role",
+    [
+        "engineer",
+        "administrator",
+        *(pytest.param(role, marks=pytest.mark.slow) for role in ("viewer", "manager")),
+    ],
+)
 def test_no_route_leaks_a_blind_rating(secret, users, client, role):
     _owner, pattern, addresses = secret
     assert showing(client, users[role], pattern, addresses) == set()
@@ -116,6 +123,7 @@ def test_the_audit_log_hides_ratings_by_their_field_and_not_by_their_note(secret
     assert "audit-changes" in showing(client, users["administrator"], pattern, of_the_log)
 
 
+@pytest.mark.slow
 def test_the_same_search_finds_them_for_their_owner_and_once_the_review_is_open(
     secret, users, client
 ):

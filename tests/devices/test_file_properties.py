@@ -18,6 +18,8 @@ from maintenance.models import Routine, RoutineTask
 from riskweb.documents import tables
 from tests.helpers import OPERATOR, counts, device, exported, imported, starter, workbook
 
+pytestmark = pytest.mark.slow
+
 searching = settings(max_examples=int(os.environ.get("FILE_EXAMPLES", 25)))
 AWKWARD = (
     "=1+1|'=x|-|+33|@a|N/A|007|7|1,5|1.234|1e5|1.2E+11|-3|0|nan|inf|1e999|²|٣|1/2/2020|31/02/2020|"

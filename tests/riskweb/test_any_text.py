@@ -99,6 +99,7 @@ def renamed(value, text):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_every_chart_of_a_stored_study_is_drawn(method, work):
     study = create_study(OPERATOR, worked_examples(method)[f"{method}.hospital"])
     start_study_run(OPERATOR, study)
@@ -128,6 +129,7 @@ def with_text_added(value, text):
     return value.replace("😀", text) if isinstance(value, str) else value
 
 
+@pytest.mark.slow
 def test_every_page_and_file_of_the_fleet_is_made(users, work, pages, monkeypatch):
     specs = []
     draw = RENDERER.draw

@@ -38,6 +38,7 @@ def embedded(folder):
     return os.environ | {"RISKWEB_HOME": str(folder), "DATABASE_URL": "", "REDIS_URL": ""}
 
 
+@pytest.mark.slow
 def test_a_restored_backup_equals_the_original(real_time, users, work, api, tmp_path):
     """Where PostgreSQL is set: from it to an embedded instance, and from that back to it."""
     records = make_everything(users, work, AWKWARD, AWKWARD)
@@ -66,6 +67,7 @@ def test_a_restored_backup_equals_the_original(real_time, users, work, api, tmp_
     assert seated["id"] > contents(first)["assessments.panelist"][0]["last_id"]
 
 
+@pytest.mark.slow
 def test_a_damaged_backup_restores_nothing_and_an_older_one_is_upgraded(tmp_path):
     old, backup, damaged = embedded(tmp_path / "old"), tmp_path / "backup", tmp_path / "damaged"
     riskweb(old, "migrate", "accounts", "0001", check=True)

@@ -32,6 +32,7 @@ def encrypted(tmp_path):
     return backup, key
 
 
+@pytest.mark.slow
 def test_an_encrypted_backup_restores_only_with_its_key(encrypted, tmp_path):
     backup, key = encrypted
     assert not zipfile.is_zipfile(backup)

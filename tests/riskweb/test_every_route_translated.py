@@ -5,13 +5,13 @@ from html.parser import HTMLParser
 
 from django.utils import translation
 
-from devices.models import Alias
 from riskweb.notices.models import Delivery, Webhook
 from tests.english import english_in
 from tests.everything import addresses_of, make_everything
 from tests.routes import answer, text_of
 
 FOR_PEOPLE = {"aria-label", "title", "placeholder", "alt", "data-confirm", "data-too-large"}
+EXPERT = re.compile("Expert")  # What the tests call someone on the panel.
 DECIMAL_COMMA = re.compile(r"\d,\d")
 # The API's manual is English, and the audit log holds addresses and the names of jobs.
 IN_ENGLISH = ("schema", "api-docs", "health", "metrics", "no-resource", "audit")
@@ -52,7 +52,8 @@ def test_no_english_is_left_and_what_programs_read_is_the_same(users, work, page
     with translation.override("pt-br"):
         records = make_everything(users, work, "Comum", "Norte")
     # These are the hospital's data, in whichever language it has them.
-    Alias.objects.all().delete()
+    aliases = sorted(records["types"].aliases.values_list("text", flat=True), key=len, reverse=True)
+    data = re.compile("|".join([EXPERT.pattern, *map(re.escape, aliases)]))
     Delivery.objects.update(subject="teste")
     Webhook.objects.update(url="https://exemplo.com.br/")
     for number, user in enumerate(users.values()):
@@ -79,7 +80,10 @@ def test_no_english_is_left_and_what_programs_read_is_the_same(users, work, page
                 assert in_both[0] == in_both[1], address
         elif reply.get("Content-Type") == "application/pdf":
             text = text_of(reply)
-        english |= dict.fromkeys(english_in(text.replace("Expert", "Perito"), "pt_BR"), name)
+        english |= dict.fromkeys(
+            english_in((data if name in ("type", "edit-type") else EXPERT).sub("", text), "pt_BR"),
+            name,
+        )
     assert (english, misread) == ({}, {})
     assert exports >= 8
     assert len(english_in(get("/calendar/", "en").text, "pt_BR")) > 20, "The search finds English"

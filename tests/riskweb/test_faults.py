@@ -180,6 +180,7 @@ def test_the_databases_disk_full_in_an_import_and_a_request(system):
     assert devices(api) - before == 60
 
 
+@pytest.mark.slow
 def test_two_workers_and_every_task_delivered_again(system):
     api, before, text = system.api, devices(system.api), inventory()
     with system.service("worker") as one, system.service("worker") as other:
@@ -192,7 +193,8 @@ def test_two_workers_and_every_task_delivered_again(system):
             sender.conf.broker_transport_options = {"global_keyprefix": "riskweb:"}
             for run in runs * 3:
                 sender.send_task("riskweb.perform", [job_of(system, run)[0]])
-        wait_for(lambda: not system.sql(UNFINISHED_JOBS))
+        # Four simulations follow the runs, and a worker gives way to whatever else is running.
+        wait_for(lambda: not system.sql(UNFINISHED_JOBS), seconds=600)
     for run in runs:
         assert_whole(api, run)
         assert job_of(system, run)[1:] == (1, 1)

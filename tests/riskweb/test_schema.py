@@ -7,6 +7,7 @@ import os
 from contextlib import suppress
 
 import hypothesis
+import pytest
 import schemathesis
 from django.core.handlers.wsgi import WSGIHandler
 from django.core.signals import request_finished, request_started
@@ -67,6 +68,7 @@ def departures(operation, records, call):
     return [f"{request}\n{fault}" for fault, request in found.items()]
 
 
+@pytest.mark.slow
 def test_no_request_gives_a_server_error_or_departs_from_the_schema(users, work, settings, request):
     settings.API_RATE, records = 0, make_everything(users, work)
     for signal in (request_started, request_finished):  # As Django's own test client does.

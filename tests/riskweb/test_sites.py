@@ -86,6 +86,7 @@ def test_no_route_shows_another_site(records, users):
         assert showing(client_of(limited(users[role], records)), every_way(records)) == set(), role
 
 
+@pytest.mark.slow
 def test_the_same_search_finds_it_without_the_limit(records, users):
     assert showing(client_of(users["manager"]), addresses_of(records)) >= {
         "dashboard", "ranking", "result", "devices", "device", "duplicates", "matching", "orders",

@@ -66,7 +66,7 @@ def hidden_warnings(ranking: Sequence[Row], column: str, mild: Sequence[str]) ->
     for row in ranking:
         if row[column] in mild and row["severe"]:
             warnings.append(
-                _("“%(name)s” scores low, but could be severe. Decide on it apart.")
+                _("“%(name)s” scores low, but could be severe. Decide on it separately.")
                 % {"name": row["name"]}
             )
         elif row[column] in mild and row["disputed"]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from engine.headlines import Amount, Sentence, reranked, runner_up
+from engine.headlines import Amount, Sentence, naming, reranked, runner_up
 from engine.method import Row, Tables
 from engine.text import gettext_noop as _
 
@@ -14,7 +14,8 @@ _NOISE = 1e-8
 def driver(tables: Tables, among: Collection[str]) -> list[Sentence]:
     """Name the one of these concepts that has the most reach, and the runner-up.
 
-    There is none in a map without arcs, or in a run from before reach was computed.
+    Other concepts that reach further than either are named too, since the chart has them above.
+    A map without arcs, or a run from before reach was computed, gives no sentence.
     """
     reaching = [row for row in tables["concepts"] if row["id"] in among and row.get("reach")]
     if not reaching:
@@ -23,6 +24,12 @@ def driver(tables: Tables, among: Collection[str]) -> list[Sentence]:
     first = ranking[0]
     [influences] = [row for row in tables["influence"] if row["id"] == first["id"]]
     receivers = sorted(tables["concepts"], key=lambda row: -abs(influences[row["id"]]))
+    least_named = ranking[:2][-1]["reach"]
+    passed_over = [
+        row
+        for row in reranked(tables["concepts"], "reach")
+        if row["id"] not in among and row["reach"] > least_named
+    ]
     return [
         Sentence(
             _("Work on “%(name)s” first: it drives the most risk, with a reach of %(reach)s."),
@@ -33,6 +40,7 @@ def driver(tables: Tables, among: Collection[str]) -> list[Sentence]:
             {"names": [row["name"] for row in receivers if influences[row["id"]]]},
         ),
         *runner_up(ranking, "reach", 1),
+        *naming(_("Also far-reaching, but an effect rather than a cause: %(names)s."), passed_over),
     ]
 
 

@@ -140,7 +140,7 @@ def _top_risks_left_out(ranking: list[Row], budget: float | None) -> list[str]:
             why = _("other actions together gain more from the same money")
         text = _(
             "“%(name)s” treats the highest risk, but is left out: %(why_words)s. "
-            "Decide on it apart."
+            "Decide on it separately."
         )
         warnings.append(text % {"name": row["name"], "why_words": why})
     return warnings

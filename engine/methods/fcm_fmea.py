@@ -155,7 +155,7 @@ def _outranked(ranking: list[Row]) -> list[str]:
         return []
     text = _(
         "“%(name)s” has the highest RPI of its own, %(rpi)s, yet ranks %(rank)s: "
-        "the map ranks a mode by what feeds it. Decide on it apart."
+        "the map ranks a mode by what feeds it. Decide on it separately."
     )
     return [text % {"name": worst["name"], "rpi": f"{worst['own_rpi']:.0f}", "rank": worst["rank"]}]
 

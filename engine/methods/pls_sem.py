@@ -237,7 +237,9 @@ def findings(study: Study, tables: Tables) -> list[Sentence]:
         *naming(_("Do not rely on the mean for %(names)s: the sub-factors disagree."), unsound),
     ]
     keep = Sentence(_("Keep the questions as they are: each measures its factor."))
-    caution = Sentence(_("Reword a question or score it apart, but never drop one about harm."))
+    caution = Sentence(
+        _("Reword a question or score it separately, but never drop one about harm.")
+    )
     return [*verdicts, caution, counts] if verdicts else [keep, counts]
 
 

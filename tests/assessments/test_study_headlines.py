@@ -178,3 +178,12 @@ def test_each_expert_has_a_cost_curve():
     ]
     doctor = [point["y"] for point in points if point["label"] == "Emergency doctor"]
     assert doctor == example("grey-fmea")["settings"]["costs"]["Emergency doctor"]["S"]
+
+
+@pytest.mark.parametrize(
+    ("name", "effect"),
+    [("fcm-fmea", "Turbine blade deforms"), ("risk-map.outsourcing", "Care is disrupted")],
+)
+def test_a_map_says_why_it_passes_over_a_concept_that_its_chart_has_higher(name, effect):
+    run = run_of(worked_examples(name.split(".")[0])[name])
+    assert f"an effect rather than a cause: “{effect}”." in " ".join(sentences_of(run))

@@ -32,7 +32,7 @@ def test_a_rare_deadly_failure_is_severe_though_negligible(method):
     row = only_row(document)
     assert (row["category"], row["severe"], row["disputed"]) == ("negligible", True, False)
     assert compute(document)["warnings"] == [
-        "“Air in line” scores low, but could be severe. Decide on it apart."
+        "“Air in line” scores low, but could be severe. Decide on it separately."
     ]
 
 

@@ -99,7 +99,9 @@ def test_a_charts_axis_has_the_readers_marks():
 
 def test_a_stored_sentence_is_translated_around_peoples_words():
     with translation.override("es"):
-        shown = stored_text("“Battery 1.5” scores low, but could be severe. Decide on it apart.")
+        shown = stored_text(
+            "“Battery 1.5” scores low, but could be severe. Decide on it separately."
+        )
         assert "“Battery 1.5”" in shown
         assert english_in(shown.replace("Battery", ""), "es") == []
         assert "1.000,5" in stored_text(

@@ -18,7 +18,7 @@ def pair_criterion(
 
     `called` gives other names for the first and the second, to use in the levels only.
     """
-    names = {"first": _(pairing.rows[first]), "second": _(pairing.columns[second])}
+    names = {"first": pairing.rows[first], "second": pairing.columns[second]}
     level_names = names | dict(zip(("first", "second"), called, strict=False))
 
     def with_names(levels: tuple[Level, ...]) -> tuple[Level, ...]:

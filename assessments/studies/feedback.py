@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 
 from assessments.models import PAIR, Panelist, Subject
 from assessments.studies.charts.graph import Arc, Node, graph_spec
-from assessments.studies.result_words import pair_names
 from engine.fuzzy import Floats
 from engine.maps.study import arc_rows, arcs_of
 from engine.method import Method
@@ -54,7 +53,7 @@ def map_of(panelist: Panelist, pairing: Pairing, source: str, page: str) -> str:
     study = panelist.assessment
     kinds = _kind_labels(study.declaration)
     nodes = []
-    for concept_id, name in pair_names(study, pairing.rows).items():
+    for concept_id, name in pairing.rows.items():
         item = study.items.get(concept_id, {})
         query = urlencode({"from": concept_id})
         nodes.append(Node(concept_id, name, _group(item, kinds), f"{page}&{query}"))

@@ -4,14 +4,16 @@ Only the cells that the engine words are translated. People's own names stay as 
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
-from assessments.models import Assessment, Run
+from assessments.models import Run
 from assessments.parameters.labels import listed_with_numbers
 from engine.maps.study import UNDISTURBED
 from engine.method import Row, Tables
+from engine.pairs import Pairing
 from engine.weighting.tables import PANEL, WHO_ON
 from riskweb.languages.stored import stored_text
 
@@ -88,7 +90,10 @@ def _translated_row(row: Row, translators: Mapping[str, Callable[[str], str]]) -
     }
 
 
-def pair_names(study: Assessment, names: Mapping[str, str]) -> dict[str, str]:
-    """Return a pairing's rows or columns, with the criteria and policies among them translated."""
-    of_items = set(study.names.values())
-    return {key: name if name in of_items else _(name) for key, name in names.items()}
+def with_translated_names(pairing: Pairing, item_names: Collection[str]) -> Pairing:
+    """Return the pairing with its criteria and policies translated. Items keep their names."""
+
+    def translated(names: Mapping[str, str]) -> dict[str, str]:
+        return {key: name if name in item_names else _(name) for key, name in names.items()}
+
+    return replace(pairing, rows=translated(pairing.rows), columns=translated(pairing.columns))

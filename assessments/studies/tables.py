@@ -10,7 +10,7 @@ from assessments.models import Run
 from assessments.ratings.notation import in_words
 from assessments.ratings.pairs import pair_criterion
 from assessments.studies.charts.grids import digits_for
-from assessments.studies.result_words import translated_tables
+from assessments.studies.result_words import translated_tables, with_translated_names
 from assessments.studies.worksheets.columns import local_answer
 from engine.document import read_study
 from engine.fmea.items import ACTION_FIELDS, DESCRIPTIONS, STATUSES, residual_rpn
@@ -182,6 +182,8 @@ def _ratings(document: Mapping[str, Any], study: Study, names: Mapping[str, str]
 def _pairs(
     document: Mapping[str, Any], pairings: Sequence[Pairing], *, is_map: bool
 ) -> model.Table:
+    item_names = {item.get("name") or item["id"] for item in document["items"]}
+    pairings = [with_translated_names(pairing, item_names) for pairing in pairings]
     rows = []
     for expert, by_first in document["pairs"].items() if pairings else ():
         for first, by_second in by_first.items():

@@ -79,3 +79,10 @@ def test_a_stored_refusal_reads_like_a_fresh_one():
     with pytest.raises(InputError) as refusal:
         compute({**example("classic-rpn"), "settings": {"threshold": 1}})
     assert refusal_text(str(refusal.value)) == error_text(refusal.value)
+
+
+def test_a_pair_keeps_the_name_of_such_an_item():
+    document = example("dematel")
+    document["items"][0]["name"] = "Yes"
+    [pairs] = [table for table in tables_of(run_of(document)) if "→" in str(table.rows)]
+    assert "Yes →" in str(pairs.rows)

@@ -19,7 +19,7 @@ from assessments.ratings.responses import save_sheet
 from assessments.ratings.sheet import Question, Section
 from assessments.studies.feedback import consistency_of, map_of
 from assessments.studies.items import Item
-from assessments.studies.result_words import pair_names
+from assessments.studies.result_words import with_translated_names
 from assessments.studies.sheets import answerable_seats, asked_criteria, seat_for
 from engine.pairs import Pairing
 from engine.references import Reference
@@ -126,6 +126,7 @@ def pairs(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     panelist = seat_for(request, study)
     if panelist is None or pairing is None:
         return redirect(study)
+    pairing = with_translated_names(pairing, set(study.names.values()))
     if request.method == "POST":
         return save_sheet(request, panelist, _posted_sections(request, panelist, pairing))
     if pairing.is_map:
@@ -139,7 +140,7 @@ def pairs(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     context = _context(request, panelist, sections) | feedback | {"pairing": pairing}
     context |= {"title": title_of(pairing)} | _onward(panelist, pairing)
     if as_grid:
-        return render(request, "studies/pair_grid.html", context | _grid(study, pairing, sections))
+        return render(request, "studies/pair_grid.html", context | _grid(pairing, sections))
     return render(request, "studies/pairs.html", context)
 
 
@@ -165,7 +166,7 @@ def _posted_sections(request: HttpRequest, panelist: Panelist, pairing: Pairing)
     return _pair_sections(panelist, both_ways, is_posted)
 
 
-def _grid(study: Assessment, pairing: Pairing, sections: list[Section]) -> dict[str, Any]:
+def _grid(pairing: Pairing, sections: list[Section]) -> dict[str, Any]:
     """Return the context that lays the questions out as a grid, without empty rows and columns."""
     cells = {}
     for section in sections:
@@ -176,16 +177,14 @@ def _grid(study: Assessment, pairing: Pairing, sections: list[Section]) -> dict[
             cells[section.mode, column] = question
     used = {column for _row, column in cells}
     columns = [column for column in pairing.columns if column in used]
-    row_names = pair_names(study, pairing.rows)
-    column_names = pair_names(study, pairing.columns)
     rows = []
     for section in sections:
         questions = [cells.get((section.mode, column)) for column in columns]
-        rows.append((row_names[section.mode], questions))
+        rows.append((pairing.rows[section.mode], questions))
     return {
         "prompt": _(pairing.question)
         % {"first": _("the row"), "second": _("the column"), "about": pairing.about},
-        "columns": [column_names[column] for column in columns],
+        "columns": [pairing.columns[column] for column in columns],
         "rows": rows,
     }
 
@@ -200,9 +199,8 @@ def _map_page(request: HttpRequest, panelist: Panelist, pairing: Pairing) -> Htt
     if request.htmx:  # type: ignore[attr-defined]
         return render(request, "studies/graph.html", {"graph": graph})
     sections = _pair_sections(panelist, pairing, lambda subject: subject.item == source)
-    names = pair_names(study, pairing.rows)
     arcs = [
-        (names[question.subject.other], question)
+        (pairing.rows[question.subject.other], question)
         for section in sections
         for question in section.questions
     ]
@@ -215,7 +213,7 @@ def _map_page(request: HttpRequest, panelist: Panelist, pairing: Pairing) -> Htt
     context = _context(request, panelist, sections) | {
         "graph": graph,
         "pairing": pairing,
-        "names": names,
+        "names": pairing.rows,
         "source": source,
         "arcs": arcs,
         "of_items": pairing.rows.keys() <= study.items.keys(),

@@ -65,8 +65,10 @@ def _standard_words(tokens: list[str]) -> list[str]:
     # N is "number" in "N Serie", but not in "S/N".
     has_word = any(len(token) > 2 for token in tokens)
     standard = []
-    for token in tokens:
-        if token in _CURRENCIES or (token in _FILLERS and len(tokens) > 1):
+    for position, token in enumerate(tokens):
+        # D is a filler in "Date d’achat", but not in "New D".
+        is_a_letter = token == "d" and position in (0, len(tokens) - 1)
+        if token in _CURRENCIES or (token in _FILLERS and len(tokens) > 1 and not is_a_letter):
             continue
         if token in _NUMBER or (token == "n" and has_word):
             standard.append("no")
@@ -76,19 +78,19 @@ def _standard_words(tokens: list[str]) -> list[str]:
 
 
 @cache
-def _index(fields: tuple[Field, ...]) -> dict[str, tuple[int, str]]:
-    """Return {spelling: (doubt, field)} for every known heading."""
+def _index(fields: tuple[tuple[str, str], ...]) -> dict[str, tuple[int, str]]:
+    """Return {spelling: (doubt, field)} for these fields, each a name with its headings."""
     index: dict[str, tuple[int, str]] = {}
-    for field in fields:
-        for doubt, heading in enumerate([field.name, *field.headings.split(",")]):
+    for name, headings in fields:
+        for doubt, heading in enumerate([name, *headings.split(",")]):
             for form in filter(None, _forms(heading)):
-                index.setdefault(form, (doubt, field.name))
+                index.setdefault(form, (doubt, name))
     return index
 
 
 def guesses(fields: tuple[Field, ...], headings: Iterable[str]) -> list[Guess]:
     """Return a guess for each heading that is known or whose words name a field, surest first."""
-    index = _index(fields)
+    index = _index(tuple((field.name, field.headings) for field in fields))
     found = []
     for column, whole_heading in enumerate(headings):
         heading = whole_heading[:100]

@@ -97,9 +97,9 @@ class Reading:
             self.add_question(question)
         return question.answer
 
-    def assume(self, topic: str, prompt: str, choices: Choices, usual: str) -> str:
+    def assume(self, topic: str, prompt: str, choices: Choices, usual: str, text: str = "") -> str:
         """Return a person's choice, or else the usual one. A page shows it, to be changed."""
-        question = topic_question(self.options, topic, prompt, choices, unanswered="")
+        question = topic_question(self.options, topic, prompt, choices, unanswered="", text=text)
         self.answered.append(replace(question, answer=question.answer or usual))
         return question.answer or usual
 
@@ -147,8 +147,12 @@ class Reading:
             )
             notes.append(message % {"encoding": guess})
         for other in self.tables[1:]:
-            if other.recognised >= 2 and len(other.rows) > 1:
+            # A single row is a form's fields, unless its headings are as telling as the table's.
+            fewest_rows = 1 if other.recognised >= self.table.recognised else 2
+            if other.recognised >= 2 and len(other.rows) >= fewest_rows:
                 message = _("The sheet “%(name)s” (%(rows)s rows) is not part of this import.")
+                if len(other.rows) == 1:
+                    message = _("The sheet “%(name)s” (one row) is not part of this import.")
                 notes.append(message % {"name": other.sheet.name, "rows": len(other.rows)})
         return notes
 

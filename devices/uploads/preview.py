@@ -92,7 +92,10 @@ def _field_context(reading: Reading, field: Field) -> dict[str, Any]:
 def _readable(value: Any) -> Any:
     if isinstance(value, bool):
         return _("Yes") if value else _("No")
-    return local_amount(value) if isinstance(value, Decimal) else value
+    if not isinstance(value, Decimal):
+        return value
+    in_cents = round(value, 2)
+    return local_amount(in_cents if in_cents == value else value.normalize())
 
 
 def _questions(reading: Reading) -> Iterator[tuple[Question, str]]:

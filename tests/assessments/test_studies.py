@@ -106,7 +106,7 @@ def test_a_worksheet_is_found_under_its_title_with_its_actions():
         "1": {"O": 3, "S": 9, "D": 4.5},
         "2": {"S": 4, "D": 2},
     }
-    assert notes[1] == "Not used: RPN."
+    assert notes[1:] == ["Row 5, OCC (F): There is no rating here."]
 
 
 def test_a_second_cause_takes_its_step_and_failure_from_the_row_above():

@@ -120,7 +120,9 @@ def test_a_paste_keeps_quoted_lines_and_skips_the_score(send):
 
 def test_pasted_headings_decide_the_columns(send):
     text = "OCC\tPotential failure mode\tSEV\tRPN\tSEV\n3\tAir\t9\t27\t8"
-    send("group", text, row="", paste="yes")
+    asked = send("group", text, row="", paste="yes").json()["question"]
+    assert asked["prompt"] == "The second set of ratings is taken as that after the action."
+    send("group", text, row="", paste="yes", headings="yes")
     assert stored()["items"][1] == {"id": "2", "name": "Air", "residual_S": 8}
     assert stored()["ratings"]["manager"]["2"] == {"O": 3, "S": 9}
 
@@ -147,3 +149,26 @@ def test_a_date_that_reads_both_ways_is_a_question(send):
 
 def test_a_paste_wider_than_the_sheet_is_refused(send):
     assert "wider than the sheet" in send("status", "open\tmore", paste="yes").json()["fault"]
+
+
+def test_a_paste_names_the_columns_that_it_would_leave_out(send):
+    text = "Failure mode\tS\tO\tComments\tNew RPN\tSpare\nAir\t9\t3\tAsk pharmacy\t12\t"
+    assert send("name", text, row="", paste="yes").json()["question"]["prompt"] == (
+        "Not used: Comments."
+    )
+    assert stored()["items"] == [LEAK]
+
+
+def test_a_paste_joins_controls_and_finds_revised_ratings(send):
+    headings = "Failure mode\tPrevention controls\tDetection controls\tRevised S\tRevised D"
+    send("name", f"{headings}\nAir\tTraining\tAlarm\t9\t2", row="", paste="yes")
+    assert stored()["items"][1] == {
+        "id": "2", "name": "Air", "controls": "Training; Alarm", "residual_S": 9, "residual_D": 2,
+    }  # fmt: skip
+
+
+def test_a_paste_follows_the_scale_that_its_headings_state(send):
+    text = "Failure mode\tSeverity (1-5)\tOccurrence\nAir\t5 - Death\t3 (Rare)"
+    assert "multiplied by 2" in send("name", text, row="", paste="yes").json()["question"]["prompt"]
+    send("name", text, row="", paste="yes", headings="yes")
+    assert stored()["ratings"]["manager"]["2"] == {"S": 10, "O": 3}

@@ -102,7 +102,8 @@ def save(request: HttpRequest, pk: int) -> HttpResponse:
     status = HTTPStatus.OK
     try:
         if "paste" in request.POST:
-            edits = pasted_edits(study, text, row, column.id)
+            is_confirmed = bool(request.POST.get("headings"))
+            edits = pasted_edits(study, text, row, column.id, is_confirmed=is_confirmed)
         else:
             edits = [Edit(row or 0, column, text, request.POST.get("was", ""))]
         ids = save_cells(Actor.of(request), study, seat, edits, request.POST.dict())

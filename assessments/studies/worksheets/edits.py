@@ -17,6 +17,7 @@ from assessments.studies.items import Item
 from assessments.studies.services import add_items, change_items
 from assessments.studies.worksheets.columns import Column, answer_text, field_text
 from assessments.studies.worksheets.headings import status_of
+from assessments.studies.worksheets.rating_cells import without_words
 from devices.importing import cells
 from devices.importing.options import Options
 from devices.importing.questions import Choices
@@ -175,7 +176,7 @@ def _value(column: Column, text: str, days: Mapping[Any, date]) -> Any:
     if len(text) > LONGEST_TEXT:
         raise InputError((), _("longer than %(most)s characters") % {"most": LONGEST_TEXT})
     if column.criterion:
-        answer = from_text(column.criterion, text)
+        answer = from_text(column.criterion, without_words(column.criterion, text))
         if answer is not None and answer is not UNANSWERED:
             column.criterion.scale.read(answer, ())
         return answer

@@ -15,6 +15,7 @@ from assessments.studies.worksheets.kind import (
     plain_fields,
     worksheet_kind,
 )
+from assessments.studies.worksheets.raters import name_for, rater_names
 from devices.importing.options import Options
 from devices.importing.reading import Reading, read
 from devices.importing.rows import Row
@@ -44,7 +45,8 @@ def from_worksheet(
         raise ValidationError(blockers)
     rows = reading.records
     if not rows:
-        raise ValidationError(_("The file has headings, but no rows under them."))
+        empty = _("The file has headings, but no rows under them.")
+        raise ValidationError(faults_of(reading) or empty)
     notes = _notes(reading)
     ids = [row.values.get("id") for row in rows]
     is_own = is_own_export(reading)
@@ -54,28 +56,37 @@ def from_worksheet(
     if given_ids and not has_ids:
         notes.append(_("Some codes are missing or repeated, so the items are numbered anew."))
     items = numbered(_item(row, method, is_own=is_own, has_id=has_ids) for row in rows)
-    answers = {item["id"]: _ratings(row, method) for item, row in zip(items, rows, strict=True)}
+    ratings = {
+        name: {
+            item["id"]: _ratings(row, method, rater) for item, row in zip(items, rows, strict=True)
+        }
+        for rater, name in rater_names(reading).items()
+    }
     document: dict[str, Any] = {"items": build_items(method, items)}
     sheets = [table.sheet for table in reading.tables]
     if is_own and has_ids and (panel := panel_sheet.read_panel(sheets, method.criteria)):
         document["experts"] = panel["experts"]
+        answers = next(iter(ratings.values()))
         document["ratings"] = panel_sheet.with_edits(panel, answers, method.criteria)
-    elif ratings := {item_id: given for item_id, given in answers.items() if given}:
-        expert = _("Worksheet")
-        document["experts"] = {expert: 1}
-        document["ratings"] = {expert: ratings}
+        return document, notes
+    for name, answers in ratings.items():
+        if rated := {item_id: given for item_id, given in answers.items() if given}:
+            document.setdefault("experts", {})[name] = 1
+            document.setdefault("ratings", {})[name] = rated
     return document, notes
 
 
 def read_worksheet(method: Method, content: bytes, options: Options) -> Reading:
     """Read a worksheet's rows, and refuse those that hold what the method does not take."""
     reading = read(worksheet_kind(method), content, options)
+    raters = rater_names(reading)
     for row in reading.records:
         for criterion in method.criteria:
             if criterion.id in reading.mapping and criterion.id not in row.values:
                 row.warn(_("There is no rating here."), criterion.id)
         _item(row, method, is_own=False, has_id=False)
-        if _ratings(row, method) and maps_causes(method) and "cause" not in row.values:
+        ratings = [_ratings(row, method, rater) for rater in raters]
+        if any(ratings) and maps_causes(method) and "cause" not in row.values:
             row.refuse(_("A rated failure needs its cause."), "cause")
         # The reader's warning of a lone name is about devices.
         if row.outcome is None:
@@ -140,19 +151,20 @@ def _as_document_value(parameter: Parameter, cell: Any) -> float | str:
     return status_of(cell) if parameter.id == "status" else str(cell)
 
 
-def _ratings(row: Row, method: Method) -> dict[str, Any]:
-    """Return the row's answers by criterion. One that is off its scale marks the row as refused."""
+def _ratings(row: Row, method: Method, rater: int) -> dict[str, Any]:
+    """Return one rater's answers by criterion. One that is off its scale refuses the row."""
     answers = {}
     for criterion in method.criteria:
-        if criterion.id not in row.values:
+        name = name_for(criterion.id, rater)
+        if name not in row.values:
             continue
-        answer = from_text(criterion, row.values[criterion.id])
+        answer = from_text(criterion, row.values[name])
         answers[criterion.id] = answer
         if answer is not None:
             try:
                 criterion.scale.read(answer, ())
             except InputError as error:
-                row.refuse(error_text(error), criterion.id)
+                row.refuse(error_text(error), name)
     return answers
 
 

@@ -3,24 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from assessments.studies.worksheets.columns import has_worksheet, label_of
 from assessments.studies.worksheets.headings import HEADINGS
-from assessments.studies.worksheets.scales import settle_scale
+from assessments.studies.worksheets.layout_rows import apply_layout
+from assessments.studies.worksheets.raters import read_further_ratings, settle_repeats
+from assessments.studies.worksheets.rating_cells import number_in, without_words
+from assessments.studies.worksheets.scales import check_scores, settle_scale
 from devices.importing import cells
 from devices.importing.kinds import Field, Kind
+from devices.importing.mapping import share_of
 from devices.importing.reading import Reading
 from devices.importing.rows import Row
 from devices.importing.sheets import Cell, text_of
 from engine.fmea.items import FACTORS
-from engine.method import Method
+from engine.method import Criterion, Method
 from engine.parameters import Choice, Day, Number, Parameter, Text
 from riskweb.accounts.models import Role
-from riskweb.text import key, tidy, tidy_lines
+from riskweb.text import tidy, tidy_lines
 
 MORE_CONTROLS = "more_controls"
 # How a worksheet that RiskWeb wrote begins.
@@ -38,6 +40,16 @@ class _AsWritten(cells.Texts):
         clean = tidy_lines if self.lines else tidy
         texts = {cell: clean(text_of(cell)) for cell in column.cells}
         return {cell: self.check(text) for cell, text in texts.items() if text}
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Ratings(cells.Texts):
+    """Reads ratings as text, and of "8 - High" only the number."""
+
+    criterion: Criterion
+
+    def check(self, text: str) -> cells.Parsed:
+        return super().check(without_words(self.criterion, text))
 
 
 def plain_fields(method: Method) -> list[Parameter]:
@@ -64,7 +76,9 @@ def worksheet_kind(method: Method) -> Kind:
     ]
     fields = [_field(method, text.id, text.label, _reader(text)) for text in describing]
     for criterion in method.criteria:
-        fields.append(_field(method, criterion.id, criterion.label, cells.Texts(100)))
+        fields.append(
+            _field(method, criterion.id, criterion.label, _Ratings(100, criterion=criterion))
+        )
     for parameter in plain_fields(method):
         fields.append(_field(method, parameter.id, parameter.label, _reader(parameter)))
         if parameter.id == "controls":
@@ -80,7 +94,7 @@ def worksheet_kind(method: Method) -> Kind:
         identifying=("id", "name", "cause", "effect", "treatment", *criterion_ids),
         apply=lambda task: None,
         export=lambda actor: (),
-        judge_columns=_find_ratings_afterwards,
+        judge_columns=partial(_judge_columns, method),
         review=partial(_review, method),
         is_record=partial(_is_record, criterion_ids),
     )
@@ -100,15 +114,21 @@ def _reader(parameter: Parameter) -> cells.Reader:
     return _AsWritten(_LONGEST_TEXT, lines=not is_one_line)
 
 
-def _find_ratings_afterwards(reading: Reading) -> None:
-    """Read the second column with a factor's heading as what is expected after the action."""
-    headings = [key(cell) for cell in reading.table.header_cells]
-    for factor in FACTORS.keys() & reading.mapping.keys():
-        name = f"residual_{factor}"
-        is_settled = name in reading.mapping or name in reading.options.mapping
-        first = reading.mapping[factor]
-        if reading.kind.field(name) and not is_settled and headings[first] in headings[first + 1 :]:
-            reading.mapping[name] = headings.index(headings[first], first + 1)
+def _judge_columns(method: Method, reading: Reading) -> None:
+    for factor in sorted(FACTORS.keys() & reading.mapping.keys() - reading.options.mapping.keys()):
+        # The decision tree of a healthcare FMEA asks "Detectability?", to be answered yes or no.
+        if share_of(reading.table, reading.mapping[factor], _is_yes_or_no) > 0.5:
+            del reading.mapping[factor]
+    settle_repeats(reading)
+    if reading.mapping.keys() & FACTORS.keys():
+        message = _("No column gives “%(criterion)s”. There is no score until someone rates it.")
+        for criterion in method.criteria:
+            if criterion.id in FACTORS and criterion.id not in reading.mapping:
+                reading.warnings.append(message % {"criterion": _(criterion.label)})
+
+
+def _is_yes_or_no(cell: Cell) -> bool:
+    return number_in(cell) is None and bool(cells.YES_OR_NO.meaning(text_of(cell)))
 
 
 def _is_record(criterion_ids: Sequence[str], reading: Reading, row: Row) -> bool:
@@ -121,31 +141,8 @@ def _is_record(criterion_ids: Sequence[str], reading: Reading, row: Row) -> bool
 
 
 def _review(method: Method, reading: Reading) -> None:
-    rows = reading.records
+    read_further_ratings(reading)
     if not is_own_export(reading):
-        for row in rows:
-            _drop_empty_words(row.values)
-        _carry_down(rows)
+        apply_layout(reading)
+        check_scores(reading)
     settle_scale(method, reading, asks=not is_own_export(reading))
-
-
-def _drop_empty_words(values: dict[str, Any]) -> None:
-    """Remove the texts that only say "none", but from the controls, where that is worth knowing."""
-    for name, value in list(values.items()):
-        if isinstance(value, str) and name != "controls" and not cells.says_something(value):
-            del values[name]
-
-
-def _carry_down(rows: list[Row]) -> None:
-    """Fill a row's blank step, and its blank failure with its effect and severity, from above.
-
-    A worksheet names a step once for its failures, and a failure once for its causes. A new step
-    inherits no failure.
-    """
-    for above, row in pairwise(rows):
-        inherited = ["group"]
-        if not row.values.keys() & {"group", "name"}:
-            inherited += ["name"] if "effect" in row.values else ["name", "effect", "S"]
-        for name in inherited:
-            if name in above.values:
-                row.values.setdefault(name, above.values[name])

@@ -1,68 +1,122 @@
-"""Asking which scale a worksheet is rated on, and bringing its ratings onto 1 to 10."""
+"""Finding which scale a worksheet is rated on, and bringing its ratings onto 1 to 10."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from assessments.studies.worksheets.headings import is_score
+from assessments.studies.worksheets.raters import factor_of
+from assessments.studies.worksheets.rating_cells import USUAL_TOP, number_in, rescaled, stated_top
 from devices.importing.reading import Reading
+from devices.importing.rows import Row
 from engine.fmea.items import FACTORS
 from engine.method import Method
 from riskweb.languages.numbers import local_number
 
 SCALE_TOPIC = "scale"
 SCALE_TOPS = (3, 4, 5, 10, 100)
-_USUAL_TOP = 10
+
+
+class _Rating(NamedTuple):
+    row: Row
+    name: str
+    number: float
 
 
 def settle_scale(method: Method, reading: Reading, *, asks: bool = True) -> None:
-    """Ask for the top of the scale if the ratings suggest that it is not 10, and rescale them.
+    """Rescale each factor whose scale does not end at 10.
 
-    Each rating is multiplied by 10 / top, which keeps the order of the products.
+    A heading may state its scale. For the others, ask if their ratings suggest another than 10.
     """
-    names = [
+    factors = [
         criterion.id
         for criterion in method.criteria
-        if criterion.id in FACTORS and criterion.scale.high == _USUAL_TOP
+        if criterion.id in FACTORS and criterion.scale.high == USUAL_TOP
     ]
-    ratings = [number for _values, _name, number in _numbers(reading, names)]
-    if not ratings:
-        return
-    top = _chosen_top(reading, ratings, asks=asks)
-    if top == _USUAL_TOP:
-        return
-    afterwards = [f"residual_{name}" for name in names]
-    for values, name, number in list(_numbers(reading, names + afterwards)):
-        rescaled = round(number * _USUAL_TOP / top, 6)
-        values[name] = f"{max(rescaled, 1) if number >= 1 else rescaled:.15g}"
-    message = _("Ratings from 1 to %(top)s are multiplied by %(factor)s, to run up to 10.")
-    reading.warnings.append(message % {"top": top, "factor": local_number(_USUAL_TOP / top, ".3g")})
+    unstated = []
+    for factor in factors:
+        if top := stated_top(reading.heading(factor)):
+            _rescale(reading, [factor], _confirmed_top(reading, factor, top))
+        else:
+            unstated.append(factor)
+    ratings = [
+        rating.number
+        for rating in _ratings(reading, unstated)
+        if not rating.name.startswith("residual_")
+    ]
+    if ratings:
+        _rescale(reading, unstated, _chosen_top(reading, ratings, asks=asks))
 
 
-def _numbers(reading: Reading, names: list[str]) -> Iterator[tuple[dict[str, Any], str, float]]:
-    """Yield a row's values, a field's name and its number, for each such field that holds one."""
+def check_scores(reading: Reading) -> None:
+    """Warn of each row whose own RPN is not the product of its ratings: one may be misread."""
+    headings = reading.table.header_cells
+    column = next((column for column in reading.unread_columns() if is_score(headings[column])), -1)
+    if column < 0 or not FACTORS.keys() <= reading.mapping.keys():
+        return
+    reading.derived_from.add(column)
+    message = _("Its RPN is %(given)s, but its ratings give %(product)s. The ratings count.")
     for row in reading.records:
-        for name in names:
-            text = str(row.values.get(name, "")).replace(",", ".")
-            if text.isascii() and text.replace(".", "", 1).isdecimal():
-                yield row.values, name, float(text)
+        given = number_in(row.cells[column]) if column < len(row.cells) else None
+        first, second, third = (number_in(row.values.get(factor)) for factor in FACTORS)
+        if given and first and second and third:
+            product = first * second * third
+            # The ratings may be means, and shown rounded.
+            if abs(given - product) > max(0.5, 0.05 * product):
+                numbers = {"given": given, "product": product}
+                row.warn(message % {name: local_number(numbers[name], "g") for name in numbers})
+
+
+def _rescale(reading: Reading, factors: list[str], top: int) -> None:
+    if top == USUAL_TOP:
+        return
+    for row, name, number in list(_ratings(reading, factors)):
+        if number > top:
+            row.refuse(_("This is off its scale, which ends at %(top)s.") % {"top": top}, name)
+        else:
+            row.values[name] = rescaled(number, top)
+    if (note := rescaling_note(top)) not in reading.warnings:
+        reading.warnings.append(note)
+
+
+def rescaling_note(top: int) -> str:
+    message = _("Ratings from 1 to %(top)s are multiplied by %(factor)s, to run up to 10.")
+    return message % {"top": top, "factor": local_number(USUAL_TOP / top, ".3g")}
+
+
+def _ratings(reading: Reading, factors: list[str]) -> Iterator[_Rating]:
+    """Yield each number on these factors: anyone's, and from before or after the action."""
+    for row in reading.records:
+        for name, value in row.values.items():
+            if factor_of(name) in factors and (number := number_in(value)) is not None:
+                yield _Rating(row, name, number)
+
+
+def _choices(tops: set[int]) -> list[tuple[str, str]]:
+    return [(str(top), _("1 to %(top)s") % {"top": top}) for top in sorted(tops)]
+
+
+def _confirmed_top(reading: Reading, factor: str, stated: int) -> int:
+    """Return the top that a heading states, unless a person has chosen another."""
+    if stated == USUAL_TOP and not reading.options.answer(SCALE_TOPIC, factor):
+        return stated
+    prompt = _("The scale of “%(column)s”") % {"column": reading.heading(factor)}
+    choices = _choices({stated, *SCALE_TOPS})
+    return int(reading.assume(SCALE_TOPIC, prompt, choices, str(stated), factor))
 
 
 def _chosen_top(reading: Reading, ratings: list[float], *, asks: bool) -> int:
     highest = max(ratings)
     # One rating above 10 is a slip, which its row's own message names.
-    are_most_too_high = 2 * sum(rating > _USUAL_TOP for rating in ratings) > len(ratings)
+    are_most_too_high = 2 * sum(rating > USUAL_TOP for rating in ratings) > len(ratings)
     looks_other = highest <= 5 or (are_most_too_high and highest <= max(SCALE_TOPS))
     if not (asks and looks_other) and not reading.options.answer(SCALE_TOPIC):
-        return _USUAL_TOP
-    choices = [
-        (str(top), _("1 to %(top)s") % {"top": top})
-        for top in SCALE_TOPS
-        if top >= highest or top == _USUAL_TOP
-    ]
+        return USUAL_TOP
+    choices = _choices({USUAL_TOP, *(top for top in SCALE_TOPS if top >= highest)})
     prompt = _("The highest rating is %(highest)s. On which scale did the team rate?") % {
         "highest": local_number(highest, "g")
     }
     unanswered = _("They are taken as rated from 1 to 10.")
     answer = reading.choose(SCALE_TOPIC, prompt, choices, unanswered)
-    return int(answer or _USUAL_TOP)
+    return int(answer or USUAL_TOP)

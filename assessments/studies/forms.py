@@ -27,6 +27,7 @@ from riskweb.text import tidy
 from riskweb.web.forms import Checkboxes, LongSelect, RadioList
 from riskweb.web.grids import GridForm, NumberField
 
+_LONGEST_CODE = 40
 _SPARE_ROWS = 3
 _LARGEST_FILE = 20 * 1024**2
 
@@ -156,6 +157,7 @@ class CriteriaForm(GridForm):
     def __init__(self, own: OwnCriteria, criteria: tuple[Criterion, ...], data: Any) -> None:
         super().__init__(data)
         self._columns = criterion_fields(own)
+        self._first_spare = len(criteria)
         spare_entries = [{"weight": 1}] * _SPARE_ROWS
         # A preset's criterion is known by its English name, so a name left as shown is saved so.
         self._stored_names = {
@@ -180,11 +182,14 @@ class CriteriaForm(GridForm):
 
     def clean(self) -> dict[str, Any]:
         names = [column.id for column in self._columns]
-        rows_with_code = [
-            [code, self._stored_names.get((code, name), name), *rest]
-            for code, name, *rest in self.cells("criteria")
-            if code
-        ]
+        rows_with_code = []
+        for position, (code, name, *rest) in enumerate(self.cells("criteria")):
+            is_new = position >= self._first_spare
+            if code:
+                rows_with_code.append([code, self._stored_names.get((code, name), name), *rest])
+            elif is_new and name:
+                # A number might be that of a removed criterion, and bring its ratings back.
+                rows_with_code.append([name[:_LONGEST_CODE].strip(), name, *rest])
         entries = [zip(names, row, strict=True) for row in rows_with_code]
         return {
             "criteria": [
@@ -212,6 +217,7 @@ class ScaleForm(GridForm):
 
     def __init__(self, criterion: Criterion, data: Any) -> None:
         super().__init__(data)
+        self._first_spare = len(criterion.scale.levels)
         rows = [
             ("", _level_fields(level.term, gettext(level.label), level.value))
             for level in criterion.scale.levels
@@ -231,7 +237,9 @@ class ScaleForm(GridForm):
 
     def clean(self) -> dict[str, Any]:
         levels = {}
-        for term, label, low, likely, high in self.cells("levels"):
+        for position, (term, label, low, likely, high) in enumerate(self.cells("levels")):
+            if not term and position >= self._first_spare and (label or likely is not None):
+                raise forms.ValidationError(gettext("A new level needs a term."))
             if not term:
                 continue
             if term in levels:

@@ -81,3 +81,14 @@ def test_a_scenario_with_two_levels_is_saved_as_it_is_shown(pages):
     form = pages("manager").get(address).context["form"]
     assert pages("manager").post(address, {field.name: field.value() for field in form}).url
     assert Assessment.studies.get().settings["scenarios"] == scenarios
+
+
+def test_a_new_criterion_needs_no_code(pages):
+    study = create_study(OPERATOR, {"method": "topsis", "criteria": [{"id": "fit"}]})
+    manager = pages("manager")
+    address = f"{study.get_absolute_url()}criteria/"
+    form = manager.get(address).context["form"]
+    data = {name: field.initial or "" for name, field in form.fields.items()}
+    manager.post(address, data | {"criteria.1.1": "Warranty years"})
+    stored = Assessment.studies.get().criteria
+    assert [criterion.label for criterion in stored] == ["fit", "Warranty years"]

@@ -47,6 +47,19 @@ def runner_up(ranking: Sequence[Mapping[str, Any]], column: str, digits: int) ->
     return [Sentence(text, {"name": second["name"], "score": Amount(second[column], digits)})]
 
 
+def winner_or_tie(
+    answer: Sentence, ranking: Sequence[Mapping[str, Any]], column: str, digits: int
+) -> list[Sentence]:
+    """Return the answer and the runner-up or, if several rows share first place, only that."""
+    tied = [row["name"] for row in ranking if row.get("rank") == ranking[0]["rank"]]
+    if len(tied) < 2:
+        return [answer, *runner_up(ranking, column, digits)]
+    score = Amount(ranking[0][column], digits)
+    return [
+        Sentence(_("%(names)s share first place, at %(score)s."), {"names": tied, "score": score})
+    ]
+
+
 def naming(text: str, rows: Iterable[Mapping[str, Any]]) -> list[Sentence]:
     """Return the sentence with these rows' names for `%(names)s`, or none if there are no rows."""
     names = [row["name"] for row in rows]

@@ -27,7 +27,8 @@ def warnings_of(run: Run) -> list[str]:
         for phrase, translation in phrases.items():
             warning = warning.replace(phrase, translation)
         warnings.append(warning)
-    return warnings
+    # Items that share a name may have the same warning.
+    return list(dict.fromkeys(warnings))
 
 
 def _sentences(text: str) -> str:

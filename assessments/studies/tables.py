@@ -10,7 +10,8 @@ from assessments.models import Run
 from assessments.ratings.notation import in_words
 from assessments.ratings.pairs import pair_criterion
 from assessments.studies.charts.grids import digits_for
-from assessments.studies.result_words import translated_tables, with_translated_names
+from assessments.studies.distinct_names import distinct_names, tables_with_distinct_names
+from assessments.studies.result_words import with_translated_names
 from assessments.studies.worksheets.columns import local_answer
 from engine.document import read_study
 from engine.fmea.items import ACTION_FIELDS, DESCRIPTIONS, STATUSES, residual_rpn
@@ -87,8 +88,12 @@ def tables_of(run: Run) -> list[model.Table]:
     method = run.assessment.declaration
     document = run.document or {}
     study = read_study(method, document)
-    names = {item["id"]: item["name"] or item["id"] for item in study.items}
-    results = translated_tables(run)
+    distinct = distinct_names(document["items"])
+    names = {
+        item["id"]: distinct.get((item["id"], item["name"])) or item["name"] or item["id"]
+        for item in study.items
+    }
+    results = tables_with_distinct_names(run)
     tables = [_result_table(table, study, results, names) for table in run.declared_tables]
     tables.append(_treatments(document, names))
     tables.append(_descriptions(method, study, names))

@@ -30,11 +30,13 @@ def driver(tables: Tables, among: Collection[str]) -> list[Sentence]:
         for row in reranked(tables["concepts"], "reach")
         if row["id"] not in among and row["reach"] > least_named
     ]
+    answer = _("Work on “%(name)s” first: it drives the most risk, with a reach of %(reach)s.")
+    if sum(influences[row["id"]] for row in receivers) < 0:
+        answer = _(
+            "Look at “%(name)s” first: it holds the most risk down, with a reach of %(reach)s."
+        )
     return [
-        Sentence(
-            _("Work on “%(name)s” first: it drives the most risk, with a reach of %(reach)s."),
-            {"name": first["name"], "reach": Amount(first["reach"], 1)},
-        ),
+        Sentence(answer, {"name": first["name"], "reach": Amount(first["reach"], 1)}),
         Sentence(
             _("It acts on %(names)s."),
             {"names": [row["name"] for row in receivers if influences[row["id"]]]},
@@ -45,11 +47,19 @@ def driver(tables: Tables, among: Collection[str]) -> list[Sentence]:
 
 
 def most_fed(tables: Tables) -> Sentence:
+    """Name what ends highest. It may get there by its own rating alone."""
     first = tables["ranking"][0]
-    return Sentence(
-        _("Watch “%(name)s”: with all that feeds it, it ends highest, at %(steady)s out of 1."),
-        {"name": first["name"], "steady": Amount(first["steady"], 2)},
-    )
+    highest = [row["name"] for row in tables["ranking"] if row["rank"] == first["rank"]]
+    steady = Amount(first["steady"], 2)
+    if len(highest) > 1:
+        text = _("Watch %(names)s: they end highest, at %(steady)s out of 1.")
+        return Sentence(text, {"names": highest, "steady": steady})
+    text = _("Watch “%(name)s”: it ends highest, at %(steady)s out of 1.")
+    if any(arc["to"] == first["id"] and arc["weight"] > 0 for arc in tables["arcs"]):
+        text = _(
+            "Watch “%(name)s”: with all that feeds it, it ends highest, at %(steady)s out of 1."
+        )
+    return Sentence(text, {"name": first["name"], "steady": steady})
 
 
 def relative_effects(tables: Tables, scenario: Row) -> dict[str, float]:
@@ -79,4 +89,24 @@ def scenario_findings(tables: Tables) -> list[Sentence]:
                     text, {"scenario": scenario["name"], "name": names[most], "percent": percent}
                 )
             )
+            sentences += _partly_held(tables, scenario)[:1]
     return sentences
+
+
+def _partly_held(tables: Tables, scenario: Row) -> list[Sentence]:
+    """Set each level between 0 and 1 beside the concept's own, since 0.5 may raise it."""
+    concepts = {row["id"]: row for row in tables["concepts"]}
+    return [
+        Sentence(
+            _("That holds “%(name)s” at %(level)s, where it would rest at %(steady)s."),
+            {
+                "name": concepts[held["concept"]]["name"],
+                "level": Amount(held["level"], 2),
+                "steady": Amount(concepts[held["concept"]]["steady"], 2),
+            },
+        )
+        for held in tables["held"]
+        if held["scenario"] == scenario["id"]
+        and 0 < held["level"] < 1
+        and concepts[held["concept"]]["steady"] is not None
+    ]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.fuzzy import Floats, Level, Scale, pool
-from engine.headlines import Amount, Sentence, runner_up
+from engine.headlines import Amount, Sentence, winner_or_tie
 from engine.method import (
     Chart,
     Column,
@@ -177,15 +177,14 @@ def compute(study: Study) -> Result:
 
 def findings(study: Study, result: Tables) -> list[Sentence]:
     """Name what matters most or, among alternatives, the first choice and where it trails."""
-    first, *rest = ranking = result["ranking"]
-    values: dict[str, str | Amount] = {"name": first["name"], "weight": Amount(first["weight"], 2)}
     if not result.get("shares"):
-        answer = Sentence(
-            _("“%(name)s” matters most, with a weight of %(weight)s out of 1."), values
-        )
-        return [answer, *runner_up(ranking, "weight", 2)]
-    answer = Sentence(_("“%(name)s” is the first choice, with %(weight)s out of 1."), values)
-    sentences = [answer, *runner_up(ranking, "weight", 2)]
+        return tables.findings(study, result)
+    first, *rest = ranking = result["ranking"]
+    answer = Sentence(
+        _("“%(name)s” is the first choice, with %(weight)s out of 1."),
+        {"name": first["name"], "weight": Amount(first["weight"], 2)},
+    )
+    sentences = winner_or_tie(answer, ranking, "weight", 2)
     for second in rest[:1]:
         better = [
             leaf["name"]

@@ -154,7 +154,6 @@ METHOD = Method(
     title=_("Fuzzy best-worst method"),
     question=_("What matters most, with the fewest comparisons?"),
     source="Tavakoli et al. (2025)",
-    answer=tables.ANSWER,
     findings=tables.findings,
     score=tables.SCORE,
     criteria=(),

@@ -211,7 +211,11 @@ def _main_cause(effects: list[Row], mode: str) -> str | None:
 def findings(study: Study, tables: Tables) -> list[Sentence]:
     """Name the cause that drives the most risk, and the failures that end highest."""
     causes = {item["id"] for item in _of_kind(study, "cause")}
-    return [*driver(tables, causes), most_fed(tables), *runner_up(tables["ranking"], "steady", 2)]
+    ranking = tables["ranking"]
+    # The sentence on what ends highest names any tie itself.
+    is_tied = sum(row["rank"] == ranking[0]["rank"] for row in ranking) > 1
+    following = [] if is_tied else runner_up(ranking, "steady", 2)
+    return [*driver(tables, causes), most_fed(tables), *following]
 
 
 _RANK = Column("rank", _("Rank"))

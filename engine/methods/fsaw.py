@@ -71,7 +71,6 @@ METHOD = Method(
     title=_("Fuzzy simple additive weighting"),
     question=_("What matters most, going by a survey?"),
     source=_("Jamshidi (2017), section 7.1"),
-    answer=tables.ANSWER,
     findings=tables.findings,
     score=tables.SCORE,
     criteria=(Criterion("importance", _("Importance"), _("How much does it matter?"), _SCALE),),

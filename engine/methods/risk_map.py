@@ -115,7 +115,10 @@ METHOD = Method(
         ItemSets(
             id="scenarios",
             label=_("Scenarios"),
-            help=_("A scenario holds its concepts at a level: 1 strikes in full, and 0 removes."),
+            help=_(
+                "A scenario holds its concepts at a level: 1 strikes in full, and 0 removes. To "
+                "lower one, go below its level at rest, which the result shows."
+            ),
         ),
         *maps.map_settings(),
     ),

@@ -136,8 +136,8 @@ METHOD = Method(
     item_fields=(
         Number(
             id="cost",
-            label=_("Cost"),
-            help=_("Of acting on it. The second stage sets it against the budget."),
+            label=_("Cost of updating it"),
+            help=_("Only for the second stage of a review, which sets it against the budget."),
         ),
         Amounts(id="amounts", label=_("Amounts")),
     ),

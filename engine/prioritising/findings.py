@@ -1,6 +1,6 @@
 """The headlines of the methods that choose: among items, or a policy for each device."""
 
-from engine.headlines import Amount, Sentence, Words, naming, runner_up
+from engine.headlines import Amount, Sentence, Words, naming, winner_or_tie
 from engine.method import Row, Study, Tables
 from engine.text import gettext_noop as _
 
@@ -22,7 +22,7 @@ def choice_findings(study: Study, tables: Tables) -> list[Sentence]:
     if first["advice"] is None:
         text = _("“%(name)s” is the first choice, with %(tsv)s out of 100.")
     answer = Sentence(text, {"name": first["name"], "tsv": Amount(first["tsv"])})
-    sentences = [answer, *runner_up(ranking, "tsv", 0)]
+    sentences = winner_or_tie(answer, ranking, "tsv", 0)
     for advice, text in _ADVICE.items():
         sentences += naming(text, [row for row in ranking if row["advice"] == advice])
     if first["advice"] is None:

@@ -5,12 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.fuzzy import Floats
-from engine.headlines import Sentence, runner_up
+from engine.headlines import Amount, Sentence, winner_or_tie
 from engine.method import Chart, Column, Row, Score, Study, Table, Tables, plain
 from engine.pairs import Consistency, Pairing
 from engine.text import gettext_noop as _
 
 SCORE = Score("weight", 1)
+# An `answer` for a method that finds weights and has no `findings`.
 ANSWER = _("“%(name)s” matters most, with a weight of %(weight).2f out of 1.")
 BARS = Chart("bars", _("The weights"), "ranking", {"x": "weight", "y": "name"})
 PANEL = _("The panel")
@@ -19,7 +20,13 @@ WHO_ON = _("%(name)s, on “%(about_name)s”")
 
 
 def findings(study: Study, tables: Tables) -> list[Sentence]:
-    return runner_up(tables["ranking"], "weight", 2)
+    """Name what matters most, and the runner-up."""
+    first = tables["ranking"][0]
+    answer = Sentence(
+        _("“%(name)s” matters most, with a weight of %(weight)s out of 1."),
+        {"name": first["name"], "weight": Amount(first["weight"], 2)},
+    )
+    return winner_or_tie(answer, tables["ranking"], "weight", 2)
 
 
 def ranking_table(*more: Column) -> Table:

@@ -8,6 +8,7 @@ from assessments.models import Assessment, Run
 from assessments.studies.charts import charts_of
 from assessments.studies.headline import headline_of, sentences_of
 from assessments.studies.initial_documents import worked_examples
+from assessments.studies.tables import tables_of
 from engine.registry import METHODS, compute
 from tests.helpers import reference_study
 
@@ -187,3 +188,54 @@ def test_each_expert_has_a_cost_curve():
 def test_a_map_says_why_it_passes_over_a_concept_that_its_chart_has_higher(name, effect):
     run = run_of(worked_examples(name.split(".")[0])[name])
     assert f"an effect rather than a cause: “{effect}”." in " ".join(sentences_of(run))
+
+
+def risk_map(arcs, scenarios=None, **ratings):
+    return {
+        "method": "risk-map",
+        "experts": {"E": 1},
+        "items": [{"id": name} for name in ratings],
+        "ratings": {"E": {name: {"O": term, "S": term} for name, term in ratings.items()}},
+        "pairs": {"E": arcs},
+        "settings": {"scenarios": scenarios or {}},
+    }
+
+
+def test_a_concept_that_only_lowers_others_is_not_said_to_drive_risk_or_to_be_fed():
+    document = risk_map({"Training": {"Errors": "-H"}}, Training="H", Errors="M")
+    headline = headline_of(run_of(document))
+    assert "“Training” first: it holds the most risk down" in headline
+    assert "Watch “Training”: it ends highest" in headline
+
+
+def test_a_map_names_all_that_end_equally_high():
+    assert "Watch “A” and “B”: they end highest" in headline_of(run_of(risk_map({}, A="M", B="M")))
+
+
+def test_a_scenarios_level_is_set_beside_the_level_at_rest():
+    document = risk_map({"A": {"B": "H"}}, {"Halve": {"A": 0.5}}, A="L", B="L")
+    assert "holds “A” at 0.50, where it would rest at 0.3" in headline_of(run_of(document))
+
+
+def test_a_tie_has_no_first_choice():
+    document = example("topsis")
+    document["items"] = [document["items"][0] | {"id": name, "name": name} for name in "XY"]
+    first_id = example("topsis")["items"][0]["id"]
+    document["ratings"] = {
+        expert: dict.fromkeys("XY", given[first_id])
+        for expert, given in document["ratings"].items()
+    }
+    assert sentences_of(run_of(document))[0].startswith("“X” and “Y” share first place")
+
+
+def test_equal_weights_have_nothing_that_matters_most():
+    items = [{"id": "Cost"}, {"id": "Safety"}]
+    document = {"method": "ahp", "experts": {"E": 1}, "items": items}
+    run = run_of(document | {"pairs": {"E": {"Cost": {"Safety": 1}}}})
+    assert sentences_of(run) == ["“Cost” and “Safety” share first place, at 0.50."]
+
+
+def test_the_tables_tell_two_causes_apart_as_the_headline_does():
+    rows = [({"name": "Air", "cause": cause}, (5, 5, 2)) for cause in ("Haste", "Leak")]
+    ranking, *_others = tables_of(run_of(classic(*rows)))
+    assert [row[1] for row in ranking.rows] == ["Air (Haste)", "Air (Leak)"]

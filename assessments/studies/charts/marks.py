@@ -33,7 +33,9 @@ def bars(data: ChartData, most: int = 15) -> Spec:
     """Return bars for the first `most` items, stacked by any colour, with any range as a line."""
     is_whole = all(isinstance(row["x"], int) for row in data.rows)
     ticks = {"tickMinStep": 1, "format": ",d"} if is_whole else {}
-    x = number("x", data.title("x"), axis={"tickCount": 6, **ticks})
+    # Asked for more ticks than there are whole numbers, Vega repeats their labels.
+    count = min(6, max(1, *(row["x"] for row in data.rows))) if is_whole else 6
+    x = number("x", data.title("x"), axis={"tickCount": count, **ticks})
     stacking = {"order": number("order", None)} if "colour" in data.columns else {}
     layers = [
         {

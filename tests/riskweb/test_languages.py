@@ -1,5 +1,8 @@
 """People read their own language. Programs, and what is stored for all, get English."""
 
+import os
+import subprocess
+import sys
 from datetime import date, timedelta
 
 import pypdfium2
@@ -87,6 +90,17 @@ def test_numbers_dates_and_money(language, number, day, money):
         assert local_number(1234.5) == number
         assert date_format(date(2027, 8, 5)) == day
         assert RecordSettings(currency="R$").money(1234) == money
+
+
+def test_spanish_may_have_a_decimal_point(tmp_path):
+    program = (
+        "from django.utils import translation; translation.activate('es');"
+        "from riskweb.languages.numbers import local_number; print(local_number(1234.5))"
+    )
+    settings = {"RISKWEB_SPANISH_DECIMAL_POINT": "1", "RISKWEB_HOME": str(tmp_path)}
+    command = [sys.executable, "-m", "riskweb", "shell", "--no-imports", "--command", program]
+    printed = subprocess.check_output(command, env=os.environ | settings, text=True)
+    assert printed.strip() == "1,234.5"
 
 
 def test_a_charts_axis_has_the_readers_marks():

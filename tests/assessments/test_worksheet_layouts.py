@@ -169,3 +169,7 @@ def test_another_sheet_with_one_failure_is_named():
             sheet.append(row)
     book.save(content := io.BytesIO())
     assert "“Theatre” (one row) is not part" in read(content.getvalue())[1]
+
+
+def test_a_failure_without_a_name_goes_by_its_effect_and_not_by_its_remedy():
+    assert names(read("Effect,S,O,D,Action\nOverdose,9,3,4,Dose limits\n")[0]) == ["Overdose"]

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from assessments.ratings.notation import from_text
 from assessments.studies.items import Item, build_items, fields_of, maps_causes, numbered
 from assessments.studies.worksheets import panel_sheet
+from assessments.studies.worksheets.columns import has_worksheet
 from assessments.studies.worksheets.headings import status_of
 from assessments.studies.worksheets.kind import (
     MORE_CONTROLS,
@@ -126,7 +127,9 @@ def _item(row: Row, method: Method, *, is_own: bool, has_id: bool) -> Item:
         values["controls"] = "; ".join(both)
     item: Item = {name: values[name] for name in ("name", "cause", "note") if name in values}
     if "name" not in item and not is_own:
-        stand_ins = ("treatment", "effect", "cause", "id")
+        stand_ins = ["effect", "cause", "treatment", "id"]
+        if not has_worksheet(method):  # The items of an action plan are the actions.
+            stand_ins.insert(0, "treatment")
         item["name"] = next((values[name] for name in stand_ins if name in values), "")
     if "effect" not in fields_of(method):
         described = " → ".join(values[name] for name in ("cause", "effect") if name in values)

@@ -18,7 +18,7 @@ from devices.units.udi import devices_with_udi
 from riskweb.accounts.scope import Scope
 from riskweb.cache import cached
 from riskweb.jobs.prepared import prepared_if_large
-from riskweb.languages.library import library_text
+from riskweb.languages.library import library_names
 from riskweb.text import searchable
 from riskweb.web.lists import (
     WIDE_ONLY,
@@ -75,12 +75,13 @@ class DeviceSearch(SearchFilter):
         exact_ids = Device.objects.numbered([number], [number]).values_list("pk", flat=True)
         named_by_udi, of_its_model = devices_with_udi(value)
         exact = Q(pk__in=[*exact_ids, *named_by_udi])
-        type_names = DeviceType.objects.values_list("pk", "name")
+        stored = dict(DeviceType.objects.values_list("pk", "name"))
+        wanted = searchable(value)
         of_type = Q(
             device_type__in=[
                 pk
-                for pk, name in type_names
-                if searchable(value) in searchable(f"{name} {library_text(name)}")
+                for pk, shown in library_names(stored).items()
+                if wanted in searchable(f"{stored[pk]} {shown}")
             ]
         )
         alike = of_type | Q(pk__in=of_its_model)

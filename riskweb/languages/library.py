@@ -5,6 +5,7 @@ for word the library's, so whatever a person has written stays as they wrote it.
 """
 
 import gettext
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
@@ -24,6 +25,12 @@ def library_text(text: str) -> str:
     """Return a type's name, a part of a failure mode or a task as the reader should see it."""
     # For an empty text, gettext would give the catalogue's header.
     return text and _catalogue(current_language()).gettext(text)
+
+
+def library_names(names: Mapping[int, str]) -> dict[int, str]:
+    """Return `library_text` of each name, by id. It looks the language up once for thousands."""
+    catalogue = _catalogue(current_language())
+    return {pk: name and catalogue.gettext(name) for pk, name in names.items()}
 
 
 def library_list(text: str, separator: str) -> str:

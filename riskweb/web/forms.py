@@ -18,7 +18,7 @@ from django.utils.safestring import SafeString
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from riskweb.languages.library import in_every_language, library_text
+from riskweb.languages.library import in_every_language, library_names, library_text
 from riskweb.languages.numbers import local_amount
 from riskweb.text import fold, tidy
 from riskweb.web.conflicts import reconcile, shown_values
@@ -61,7 +61,7 @@ class Checkboxes(forms.CheckboxSelectMultiple):
 def _names_as_shown(records: QuerySet[Any]) -> list[tuple[int, str]]:
     """Return each record's id and name. Translated names are sorted anew."""
     stored = list(records.values_list("pk", "name"))
-    shown = [(pk, library_text(name)) for pk, name in stored]
+    shown = list(library_names(dict(stored)).items())
     return stored if shown == stored else sorted(shown, key=lambda pair: fold(pair[1]))
 
 

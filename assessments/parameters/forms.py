@@ -268,6 +268,9 @@ class ParametersForm(GridForm):
         def read() -> dict[str, Any] | None:
             given: dict[str, Any] = {}
             for (expert, factor), row in zip(keys, self.cells(curves.id), strict=True):
+                if _is_filled(row) and None in row:
+                    message = _("Fill in every step of %(expert)s’s curve, or none.")
+                    raise forms.ValidationError(message % {"expert": expert})
                 if _is_filled(row):
                     given.setdefault(expert, {})[factor] = row
             return given or None

@@ -104,6 +104,7 @@ def _read_sheets(content: bytes, most_rows: int | None, from_1904: bool) -> list
                 is_sample=len(rows) >= most_rows if most_rows else False,
                 counts_days_from_1904=from_1904,
                 merged_from_above=_fill_merged(worksheet, rows),
+                banners=_banners(worksheet),
             )
             sheets.append(sheet)
     return sheets
@@ -131,6 +132,11 @@ def _fill_merged(sheet: CalamineSheet, rows: list[list[Cell]]) -> dict[int, set[
                 rows[number][left] = rows[top][left]
                 merged.setdefault(number, set()).add(left)
     return merged
+
+
+def _banners(sheet: CalamineSheet) -> frozenset[int]:
+    ranges = sheet.merged_cell_ranges or ()
+    return frozenset(top for (top, left), (_bottom, right) in ranges if right - left >= 2)
 
 
 def _cell(value: object) -> Cell:

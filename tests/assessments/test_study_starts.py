@@ -4,7 +4,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from assessments.models import Assessment
-from tests.helpers import starter
+from assessments.studies.services import create_study
+from tests.helpers import OPERATOR, starter
 
 START, STUDY = "/api/v1/studies/start/", {"method": "classic-rpn", "title": "Pumps"}
 
@@ -41,3 +42,16 @@ def test_a_study_started_in_the_pages_draws_the_expert_and_one_by_the_api_does_n
     api("manager").post(START, body, format="multipart")
     by_page, by_api = Assessment.studies.order_by("pk")
     assert by_page.settings["disagreement"] and not by_api.settings.get("disagreement")
+
+
+def test_half_a_cost_curve_is_refused_in_words(pages):
+    study = create_study(OPERATOR, {"method": "grey-fmea", "experts": {"Nurse": 1}})
+    manager = pages("manager")
+    address = f"{study.get_absolute_url()}settings/"
+    reply = manager.post(address, settings_as_shown(manager, address) | {"costs.0.0": 5})
+    assert "every step of Nurse’s curve" in reply.text
+
+
+def settings_as_shown(client, address):
+    fields = client.get(address).context["form"].fields
+    return {name: field.initial for name, field in fields.items() if field.initial is not None}

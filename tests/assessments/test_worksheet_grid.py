@@ -172,3 +172,9 @@ def test_a_paste_follows_the_scale_that_its_headings_state(send):
     assert "multiplied by 2" in send("name", text, row="", paste="yes").json()["question"]["prompt"]
     send("name", text, row="", paste="yes", headings="yes")
     assert stored()["ratings"]["manager"]["2"] == {"S": 10, "O": 3}
+
+
+def test_a_pasted_rating_afterwards_may_have_a_scale_of_its_own(send):
+    text = "Failure mode\tSeverity (1-5)\tNew S (1-10)\nAir\t5\t4"
+    send("name", text, row="", paste="yes", headings="yes")
+    assert stored()["items"][1]["residual_S"] == 4

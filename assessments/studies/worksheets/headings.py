@@ -1,5 +1,7 @@
 """What FMEA worksheets call their columns, beside each input's own id and label."""
 
+import re
+
 from django.utils.translation import gettext as _
 
 from engine.fmea.items import STATUSES
@@ -50,7 +52,8 @@ HEADINGS = {
         causas potenciales, causa potencial de falla, causa potencial de fallo, causa de falla,
         causa de fallo, causas de falla, causas de fallo, causas potenciales de falla, causa raíz,
         cause potentielle, cause de défaillance, causa de falha, causas de falha, causas potenciais,
-        causa potencial de falha, cause of failure, causes of failure""",
+        causa potencial de falha, causas del modo de fallo, causa del modo de fallo,
+        cause of failure, causes of failure""",
     "effect": """potential effect, potential effects, potential effect of failure,
         potential effects of failure, potential failure effect, potential failure effects,
         failure effect, failure effects, effects, consequence, consequences, efecto, efectos,
@@ -67,14 +70,16 @@ HEADINGS = {
         current controls detection, current process controls detection,
         current design controls detection, detection method, control, safeguards, controles,
         controles actuales, controles atuais, contrôles, moyens de détection,
-        controles existentes, método de detección, métodos de detección, controles de prevención,
+        controles existentes, medidas de ensayo y control previstas,
+        método de detección, métodos de detección, controles de prevención,
         controles de detección, método de detecção, controles de prevenção,
         controles de detecção""",
     "group": """process step, step, steps in the process, process, process function,
         item function, sub-process, item, component, device, equipment, function, activity, task,
         type, equipo, componente, proceso, etapa, paso, función, composant, étape, fonction,
         processo, função, stage, etapa de proceso, paso de proceso, subproceso, actividad,
-        étape de processus, etapa de processo, subprocesso, atividade""",
+        process step function, operation, operación, operación o función,
+        élément, étape de processus, etapa de processo, subprocesso, atividade""",
     **{factor: _qualified(factor, "", *_BEFORE) for factor in _RATINGS},
     **{f"residual_{factor}": _qualified(factor, *_AFTER) for factor in _RATINGS},
     "treatment": """recommended action, recommended actions, actions recommended, mitigation,
@@ -82,8 +87,11 @@ HEADINGS = {
         acciones recomendadas, acción, acciones, ação recomendada, ações recomendadas, ação, ações,
         actions to reduce occurrence of failure, proposed action, proposed actions,
         acción correctiva, acciones correctivas, acciones de mejora, acciones propuestas,
-        plan de acción, ação corretiva, ações corretivas, ações propostas, plano de ação""",
-    "owner": "responsibility, responsible, person responsible, who, responsable, responsável",
+        plan de acción, acción correctora, acciones correctoras, action corrective,
+        actions correctives, prevention action, preventive action,
+        ação corretiva, ações corretivas, ações propostas, plano de ação""",
+    "owner": """responsibility, responsible, person responsible, who, responsable, responsável,
+        responsible person’s name, responsibility target completion date, responsable plazo""",
     "due": """due date, target date, target completion date, deadline, by when, fecha límite,
         échéance, prazo""",
     "status": "estado, estatus, situación, statut, état, situação",
@@ -92,6 +100,20 @@ HEADINGS = {
 }
 # Beside another word, L is taken for the French article.
 HEADINGS["O"] += ", l"
+
+# The AIAG and VDA handbook's long headings each have one of these in brackets.
+_MARKS = {
+    "FM": "name", "FE": "effect", "FC": "cause", "PC": "controls", "DC": "more_controls",
+    "S": "S", "O": "O", "D": "D",
+}  # fmt: skip
+_MARK = re.compile(rf"\(({'|'.join(_MARKS)})\)")
+
+_SUMS = """average averages avg mean means median max maximum min minimum highest lowest total
+    totals sum promedio media mediana maximo minimo suma soma moyenne"""
+_OF_WHAT = """of the all overall score scores rating ratings rpn npr ipr risk de del la general
+    geral puntaje pontuacao"""
+_SUM_WORDS = frozenset(_SUMS.split())
+_SUMMARY_WORDS = _SUM_WORDS | frozenset(_OF_WHAT.split())
 
 _SCORES = "rpn, npr, ipr, risk priority number, risk profile number, número de prioridad de riesgo"
 _SCORE_KEYS = frozenset(map(key, _SCORES.split(",")))
@@ -128,3 +150,15 @@ def is_score(heading: str) -> bool:
 def mentions_score(heading: str) -> bool:
     """Return whether this heads any such product, as "Revised RPN" does too."""
     return is_score(heading) or not _SCORE_KEYS.isdisjoint(words(heading))
+
+
+def marked_field(heading: str) -> str:
+    """Return the field that a mark in brackets names, as in "Severity (S) of FE", or ""."""
+    found = _MARK.search(heading)
+    return _MARKS[found[1]] if found else ""
+
+
+def is_summary(text: str) -> bool:
+    """Return whether a text says no more than "Average score" or the like."""
+    said = set(words(text[:200]))
+    return said <= _SUMMARY_WORDS and bool(said & _SUM_WORDS)

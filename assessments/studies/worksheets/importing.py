@@ -109,7 +109,13 @@ def _notes(reading: Reading) -> list[str]:
     )
     counted = {"count": len(reading.records), "columns": used}
     notes = [_("Items read: %(count)s. Columns: %(columns)s.") % counted, *reading.notes()]
-    if unused := reading.unused_headings():
+    table = reading.table
+    unheaded = [
+        table.headings[column]
+        for column in reading.unread_columns()
+        if not table.header_cells[column] and table.first_cells(column)
+    ]
+    if unused := reading.unused_headings() + unheaded:
         notes.append(_("Not used: %(columns)s.") % {"columns": ", ".join(unused)})
     notes += unanswered_notes(reading)
     warnings = _remarks(reading, refused=True) + _remarks(reading, refused=False)

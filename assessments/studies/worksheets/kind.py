@@ -6,19 +6,18 @@ from functools import partial
 
 from django.utils.translation import gettext as _
 
+from assessments.studies.worksheets.column_doubts import judge_columns
 from assessments.studies.worksheets.columns import has_worksheet, label_of
 from assessments.studies.worksheets.headings import HEADINGS
 from assessments.studies.worksheets.layout_rows import apply_layout
-from assessments.studies.worksheets.raters import read_further_ratings, settle_repeats
-from assessments.studies.worksheets.rating_cells import number_in, without_words
+from assessments.studies.worksheets.raters import read_further_ratings
+from assessments.studies.worksheets.rating_cells import without_words
 from assessments.studies.worksheets.scales import check_scores, settle_scale
 from devices.importing import cells
 from devices.importing.kinds import Field, Kind
-from devices.importing.mapping import share_of
 from devices.importing.reading import Reading
 from devices.importing.rows import Row
 from devices.importing.sheets import Cell, text_of
-from engine.fmea.items import FACTORS
 from engine.method import Criterion, Method
 from engine.parameters import Choice, Day, Number, Parameter, Text
 from riskweb.accounts.models import Role
@@ -94,7 +93,7 @@ def worksheet_kind(method: Method) -> Kind:
         identifying=("id", "name", "cause", "effect", "treatment", *criterion_ids),
         apply=lambda task: None,
         export=lambda actor: (),
-        judge_columns=partial(_judge_columns, method),
+        judge_columns=partial(judge_columns, method),
         review=partial(_review, method),
         is_record=partial(_is_record, criterion_ids),
     )
@@ -112,23 +111,6 @@ def _reader(parameter: Parameter) -> cells.Reader:
         return cells.Dates(are_ahead=True)
     is_one_line = parameter.id in ("id", "name", "group", "phase", "status")
     return _AsWritten(_LONGEST_TEXT, lines=not is_one_line)
-
-
-def _judge_columns(method: Method, reading: Reading) -> None:
-    for factor in sorted(FACTORS.keys() & reading.mapping.keys() - reading.options.mapping.keys()):
-        # The decision tree of a healthcare FMEA asks "Detectability?", to be answered yes or no.
-        if share_of(reading.table, reading.mapping[factor], _is_yes_or_no) > 0.5:
-            del reading.mapping[factor]
-    settle_repeats(reading)
-    if reading.mapping.keys() & FACTORS.keys():
-        message = _("No column gives “%(criterion)s”. There is no score until someone rates it.")
-        for criterion in method.criteria:
-            if criterion.id in FACTORS and criterion.id not in reading.mapping:
-                reading.warnings.append(message % {"criterion": _(criterion.label)})
-
-
-def _is_yes_or_no(cell: Cell) -> bool:
-    return number_in(cell) is None and bool(cells.YES_OR_NO.meaning(text_of(cell)))
 
 
 def _is_record(criterion_ids: Sequence[str], reading: Reading, row: Row) -> bool:

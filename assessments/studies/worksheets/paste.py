@@ -49,7 +49,7 @@ def pasted_edits(
     for (number, line), row_key in zip(numbered, _rows_from(study, row), strict=False):
         place = _("Pasted row %(row)s") % {"row": number}
         for target, cell in _cells_by_column(line, targets):
-            top = tops.get(factor_of(target.id))
+            top = tops.get(target.id) or tops.get(factor_of(target.id), USUAL_TOP)
             edits.append(Edit(row_key, target, _on_usual_scale(target, cell, top), place=place))
     return edits
 
@@ -67,18 +67,18 @@ def _cells_by_column(line: list[str], targets: dict[int, Column]) -> list[tuple[
 
 
 def _stated_tops(headings: list[str], targets: dict[int, Column]) -> dict[str, int]:
-    """Return by factor where its heading says that its scale ends, unless that is at 10."""
+    """Return by a rating column's id where its heading says that its scale ends."""
     tops = {}
-    for position, heading in enumerate(headings):
-        criterion = targets[position].criterion if position in targets else None
-        top = stated_top(heading)
-        if criterion and criterion.scale.high == USUAL_TOP and top and top != USUAL_TOP:
-            tops[criterion.id] = top
+    for position, target in targets.items():
+        is_of_ten = target.criterion and target.criterion.scale.high == USUAL_TOP
+        is_rating = is_of_ten or (target.field and target.id.startswith("residual_"))
+        if is_rating and (top := stated_top(headings[position])):
+            tops[target.id] = top
     return tops
 
 
-def _on_usual_scale(target: Column, cell: str, top: int | None) -> str:
-    if top is None:
+def _on_usual_scale(target: Column, cell: str, top: int) -> str:
+    if top == USUAL_TOP:
         return cell
     text = tidy(cell)
     rating = number_in(without_words(target.criterion, text) if target.criterion else text)
@@ -98,7 +98,7 @@ def _ask_about_headings(
         for position in sorted(filled - targets.keys())
         if not mentions_score(named.get(position, ""))
     ]
-    notes = [rescaling_note(top) for top in sorted(set(tops.values()))]
+    notes = [rescaling_note(top) for top in sorted(set(tops.values()) - {USUAL_TOP})]
     if _repeats_before_the_action(named, targets):
         notes.append(_("The second set of ratings is taken as that after the action."))
     if unused:

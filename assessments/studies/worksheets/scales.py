@@ -6,10 +6,17 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from assessments.studies.worksheets.headings import is_score
-from assessments.studies.worksheets.raters import factor_of
-from assessments.studies.worksheets.rating_cells import USUAL_TOP, number_in, rescaled, stated_top
+from assessments.studies.worksheets.raters import factor_of, rater_names
+from assessments.studies.worksheets.rating_cells import (
+    USUAL_TOP,
+    number_in,
+    rescaled,
+    stated_top,
+    states_scales,
+)
 from devices.importing.reading import Reading
 from devices.importing.rows import Row
+from devices.importing.sheets import text_of
 from engine.fmea.items import FACTORS
 from engine.method import Method
 from riskweb.languages.numbers import local_number
@@ -34,26 +41,41 @@ def settle_scale(method: Method, reading: Reading, *, asks: bool = True) -> None
         for criterion in method.criteria
         if criterion.id in FACTORS and criterion.scale.high == USUAL_TOP
     ]
+    names = [name for name in reading.columns if factor_of(name) in factors]
+    stated = {name: _stated_for(reading, name) for name in names}
     unstated = []
-    for factor in factors:
-        if top := stated_top(reading.heading(factor)):
-            _rescale(reading, [factor], _confirmed_top(reading, factor, top))
+    for factor in (factor for factor in factors if factor in stated):
+        # Another rater's column, or the one afterwards, follows the first unless it differs.
+        alike = [
+            name
+            for name in names
+            if factor_of(name) == factor and stated[name] in (None, stated[factor])
+        ]
+        if top := stated[factor]:
+            _rescale(reading, alike, _confirmed_top(reading, factor, top))
         else:
-            unstated.append(factor)
-    ratings = [
-        rating.number
-        for rating in _ratings(reading, unstated)
-        if not rating.name.startswith("residual_")
-    ]
-    if ratings:
+            unstated += alike
+    before = [name for name in unstated if not name.startswith("residual_")]
+    if ratings := [rating.number for rating in _ratings(reading, before)]:
         _rescale(reading, unstated, _chosen_top(reading, ratings, asks=asks))
+    for name, top in stated.items():
+        if top and top != stated.get(factor_of(name)):
+            _rescale(reading, [name], _confirmed_top(reading, name, top))
+
+
+def _stated_for(reading: Reading, name: str) -> int | None:
+    """Return the top of the scale in a column's heading, or in a row of scales below it."""
+    below = [row for row in reading.rows[:1] if states_scales(row.cells)]
+    texts = [reading.heading(name), *(text_of(reading.cell(row, name)) for row in below)]
+    return stated_top(" ".join(texts))
 
 
 def check_scores(reading: Reading) -> None:
     """Warn of each row whose own RPN is not the product of its ratings: one may be misread."""
     headings = reading.table.header_cells
     column = next((column for column in reading.unread_columns() if is_score(headings[column])), -1)
-    if column < 0 or not FACTORS.keys() <= reading.mapping.keys():
+    is_of_one = len(rater_names(reading)) == 1
+    if column < 0 or not is_of_one or not FACTORS.keys() <= reading.mapping.keys():
         return
     reading.derived_from.add(column)
     message = _("Its RPN is %(given)s, but its ratings give %(product)s. The ratings count.")
@@ -68,10 +90,10 @@ def check_scores(reading: Reading) -> None:
                 row.warn(message % {name: local_number(numbers[name], "g") for name in numbers})
 
 
-def _rescale(reading: Reading, factors: list[str], top: int) -> None:
+def _rescale(reading: Reading, names: list[str], top: int) -> None:
     if top == USUAL_TOP:
         return
-    for row, name, number in list(_ratings(reading, factors)):
+    for row, name, number in list(_ratings(reading, names)):
         if number > top:
             row.refuse(_("This is off its scale, which ends at %(top)s.") % {"top": top}, name)
         else:
@@ -85,11 +107,11 @@ def rescaling_note(top: int) -> str:
     return message % {"top": top, "factor": local_number(USUAL_TOP / top, ".3g")}
 
 
-def _ratings(reading: Reading, factors: list[str]) -> Iterator[_Rating]:
-    """Yield each number on these factors: anyone's, and from before or after the action."""
+def _ratings(reading: Reading, names: list[str]) -> Iterator[_Rating]:
+    """Yield each number that a row has for one of these fields."""
     for row in reading.records:
-        for name, value in row.values.items():
-            if factor_of(name) in factors and (number := number_in(value)) is not None:
+        for name in names:
+            if (number := number_in(row.values.get(name))) is not None:
                 yield _Rating(row, name, number)
 
 
@@ -97,13 +119,13 @@ def _choices(tops: set[int]) -> list[tuple[str, str]]:
     return [(str(top), _("1 to %(top)s") % {"top": top}) for top in sorted(tops)]
 
 
-def _confirmed_top(reading: Reading, factor: str, stated: int) -> int:
+def _confirmed_top(reading: Reading, name: str, stated: int) -> int:
     """Return the top that a heading states, unless a person has chosen another."""
-    if stated == USUAL_TOP and not reading.options.answer(SCALE_TOPIC, factor):
+    if stated == USUAL_TOP and not reading.options.answer(SCALE_TOPIC, name):
         return stated
-    prompt = _("The scale of “%(column)s”") % {"column": reading.heading(factor)}
+    prompt = _("The scale of “%(column)s”") % {"column": reading.heading(name)}
     choices = _choices({stated, *SCALE_TOPS})
-    return int(reading.assume(SCALE_TOPIC, prompt, choices, str(stated), factor))
+    return int(reading.assume(SCALE_TOPIC, prompt, choices, str(stated), name))
 
 
 def _chosen_top(reading: Reading, ratings: list[float], *, asks: bool) -> int:

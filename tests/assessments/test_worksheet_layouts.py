@@ -141,6 +141,8 @@ def test_ratings_after_the_actions_column_need_no_question():
         "Probabilidade de ocorrência,Probabilidade de detecção,Plano de ação,Nova detecção",
         "Stage,Failure,Effect of failure,Cause of failure,Initial S,Initial O,Initial D,"
         "Actions to Reduce Occurrence of Failure,Revised D",
+        "Step,Failure mode,Potential harm,Cause,Pre-Severity,Pre-Occurrence,Pre-Detection,"
+        "Mitigations,Post-Detection",
     ],
 )
 def test_the_trades_headings_are_known(headings):

@@ -23,7 +23,7 @@ _RATINGS = {
         probabilidade de não detecção""",
 }
 # The words that say whether a rating is from before the action or after it.
-_BEFORE = ("initial", "current", "before", "inicial", "actual", "atual", "antes", "initiale")
+_BEFORE = ("initial", "current", "before", "pre", "inicial", "actual", "atual", "antes", "initiale")
 _AFTER = (
     "after", "afterwards", "new", "residual", "revised", "final", "post", "after action",
     "post mitigation", "action results", "nueva", "revisada", "posterior", "después",
@@ -62,7 +62,7 @@ HEADINGS = {
         efecto de fallo, efectos de falla, efectos de fallo, efectos potenciales,
         efecto potencial de fallo, efectos potenciales de falla, effet de défaillance,
         efeito de falha, efeitos de falha, efeito potencial, efeitos potenciais,
-        efeito potencial de falha""",
+        efeito potencial de falha, harm, potential harm, impact, impacto""",
     "controls": """current controls, existing controls, current process controls,
         current design controls, preventive controls, prevention controls,
         current controls prevention, current process controls prevention,
@@ -73,7 +73,7 @@ HEADINGS = {
         controles existentes, medidas de ensayo y control previstas,
         método de detección, métodos de detección, controles de prevención,
         controles de detección, método de detecção, controles de prevenção,
-        controles de detecção""",
+        controles de detecção, current control, applied controls, detection methods""",
     "group": """process step, step, steps in the process, process, process function,
         item function, sub-process, item, component, device, equipment, function, activity, task,
         type, equipo, componente, proceso, etapa, paso, función, composant, étape, fonction,
@@ -89,7 +89,8 @@ HEADINGS = {
         acción correctiva, acciones correctivas, acciones de mejora, acciones propuestas,
         plan de acción, acción correctora, acciones correctoras, action corrective,
         actions correctives, prevention action, preventive action,
-        ação corretiva, ações corretivas, ações propostas, plano de ação""",
+        ação corretiva, ações corretivas, ações propostas, plano de ação, mitigations,
+        mitigation strategy, risk control measures""",
     "owner": """responsibility, responsible, person responsible, who, responsable, responsável,
         responsible person’s name, responsibility target completion date, responsable plazo""",
     "due": """due date, target date, target completion date, deadline, by when, fecha límite,

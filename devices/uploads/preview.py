@@ -75,9 +75,8 @@ def _count_typed(records: list[Row]) -> int:
 
 def _field_context(reading: Reading, field: Field) -> dict[str, Any]:
     """Return what the page shows of one field: its column, its default and three of its values."""
-    distinct = dict.fromkeys(
-        row.values[field.name] for row in reading.rows[:2000] if field.name in row.values
-    )
+    rows = [row for row in reading.rows[:2000] if row.outcome != Outcome.SKIPPED]
+    distinct = dict.fromkeys(row.values[field.name] for row in rows if field.name in row.values)
     labels = dict(field.reader.choices) if isinstance(field.reader, Codes) else {}
     return {
         "name": field.name,

@@ -29,12 +29,12 @@ class Sheet:
     counts_days_from_1904: bool = False
     merged_from_above: Mapping[int, set[int]] = field(default_factory=dict)
     """By the index of a row, its columns that are the lower part of a merged cell."""
-    banners: frozenset[int] = frozenset()
-    """The indexes of the rows that have a cell merged across three columns or more."""
     unsaved_formulas: set[int] = field(default_factory=set)
     """The columns in which a formula has no saved value."""
     skipped: Mapping[int, str] = field(default_factory=dict)
     """For records: by the index of a row, why it is not to be imported."""
+    banners: frozenset[int] = frozenset()
+    """The indexes of the rows that have a cell merged across three columns or more."""
 
 
 def text_of(cell: Cell) -> str:

@@ -65,6 +65,7 @@ def initial_document(
         if not takes_amounts(method):
             raise ValidationError({"models_of": _("This method takes no measured amounts.")})
         content, notes = from_models(given["models_of"], scope)
+        content["note"] = f"{document['note']} {content['note']}".strip()
         return document | content, notes
     if "types" in given:
         return document | from_register(method, given["types"]), []

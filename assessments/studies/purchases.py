@@ -7,12 +7,14 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from assessments.studies.items import Item, fields_of, numbered
-from devices.models import DeviceType
+from devices.importing.questions import some_of
+from devices.models import Device, DeviceType
 from devices.reliability.comparison import ComparedModel, answer, compare_models
 from engine.method import Method
 from engine.prioritising.presets import PURCHASE
 from riskweb.accounts.scope import Scope
 from riskweb.languages.numbers import local_number
+from riskweb.text import key
 
 _MOST_MODELS = 12
 # The rated criterion in whose place each amount stands.
@@ -49,12 +51,28 @@ def from_models(device_type: DeviceType, scope: Scope) -> tuple[dict[str, Any], 
         for criterion in PURCHASE
         if criterion.id not in replaced
     ]
-    notes = [answer(models)]
+    caveats = [answer(models), *_without_history(device_type, known, scope)]
+    notes = list(caveats)
     if len(known) > len(models):
         notes.append(_("These are the %(count)s commonest models.") % {"count": len(models)})
     if any(len(item["amounts"]) < len(measured) for item in items):
         notes.append(_("A model that lacks an amount gets no rank. Enter one with “Edit”."))
-    return {"items": items, "criteria": measured + rated}, notes
+    # The study's note is shown with each result, long after these notes have been read.
+    return {"note": " ".join(caveats), "items": items, "criteria": measured + rated}, notes
+
+
+def _without_history(
+    device_type: DeviceType, known: list[ComparedModel], scope: Scope
+) -> list[str]:
+    """Return a sentence that names the models in use that the history misses, if there are any."""
+    in_use = scope.narrow(Device.objects.active().filter(device_type=device_type).exclude(model=""))
+    names = {
+        f"{make} {model}".strip() for make, model in in_use.values_list("manufacturer", "model")
+    }
+    known_keys = {key(model.name) for model in known}
+    missed = sorted(name for name in names if key(name) not in known_keys)
+    message = _("Left out, for want of a history: %(names)s. Add any that you might buy.")
+    return [message % {"names": some_of(missed)}] if missed else []
 
 
 def _item(model: ComparedModel) -> Item:

@@ -107,9 +107,24 @@ def compute(study: Study) -> Result:
         cost=[item["cost"] for item in study.items],
     )
     _advise(study, ranking)
-    table, warnings = by_criterion(study, cells[..., 1])
+    table, _warnings_by_code = by_criterion(study, cells[..., 1])
     tables = {"ranking": ranking, "amounts": on_one_scale.amounts, "pooled": table}
-    return Result(tables, warnings + on_one_scale.warnings)
+    return Result(tables, _unanswered(study, table) + on_one_scale.warnings)
+
+
+def _unanswered(study: Study, pooled: list[Row]) -> list[str]:
+    """Warn of each item that lacks an answer, by the criteria's names: "failures" would mislead."""
+    warnings = []
+    for row in pooled:
+        lacking = [
+            criterion.label
+            for criterion in study.criteria
+            if criterion.weight and row[criterion.id] is None
+        ]
+        if lacking:
+            text = _("%(name)s has no rank. Still to be given: %(names)s.")
+            warnings.append(text % {"name": row["name"], "names": "; ".join(lacking)})
+    return warnings
 
 
 def _second_stage(study: Study, result: Tables) -> dict[str, Any]:

@@ -21,13 +21,15 @@ def choice_findings(study: Study, tables: Tables) -> list[Sentence]:
     text = _("Start with “%(name)s”: it scores %(tsv)s out of 100.")
     if first["advice"] is None:
         text = _("“%(name)s” is the first choice, with %(tsv)s out of 100.")
+    unranked = [row for row in ranking if not row["rank"]]
+    if first["advice"] is None and len(ranking) - len(unranked) == 1:
+        text = _("There is no choice yet: only “%(name)s” has a score, %(tsv)s out of 100.")
     answer = Sentence(text, {"name": first["name"], "tsv": Amount(first["tsv"])})
     sentences = winner_or_tie(answer, ranking, "tsv", 0)
     for advice, text in _ADVICE.items():
         sentences += naming(text, [row for row in ranking if row["advice"] == advice])
     if first["advice"] is None:
         sentences += _where_it_trails(study, tables)
-    unranked = [row for row in ranking if not row["rank"]]
     return sentences + naming(_("Not compared, for want of an answer: %(names)s."), unranked)
 
 

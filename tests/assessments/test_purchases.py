@@ -92,3 +92,10 @@ def test_a_new_criterion_needs_no_code(pages):
     manager.post(address, data | {"criteria.1.1": "Warranty years"})
     stored = Assessment.studies.get().criteria
     assert [criterion.label for criterion in stored] == ["fit", "Warranty years"]
+
+
+def test_the_study_keeps_its_caveats_and_names_a_model_that_came_after_the_history(api, pumps):
+    device(model="Latest", in_service_on=date(2026, 2, 1))
+    start(api, pumps)
+    note = Assessment.studies.get().description
+    assert note.startswith("Sound has failed least") and "want of a history: Latest." in note

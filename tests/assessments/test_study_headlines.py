@@ -239,3 +239,11 @@ def test_the_tables_tell_two_causes_apart_as_the_headline_does():
     rows = [({"name": "Air", "cause": cause}, (5, 5, 2)) for cause in ("Haste", "Leak")]
     ranking, *_others = tables_of(run_of(classic(*rows)))
     assert [row[1] for row in ranking.rows] == ["Air (Haste)", "Air (Leak)"]
+
+
+def test_the_only_item_with_a_score_is_no_first_choice():
+    criteria = [{"id": "failures", "name": "Failure rate", "worst": 1, "best": 0}]
+    items = [{"id": "Old", "amounts": {"failures": 0.4}}, {"id": "New"}]
+    run = run_of({"method": "topsis", "experts": {"E": 1}, "criteria": criteria, "items": items})
+    assert sentences_of(run)[0].startswith("There is no choice yet: only “Old”")
+    assert run.result["warnings"] == ["New has no rank. Still to be given: Failure rate."]

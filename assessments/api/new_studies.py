@@ -42,7 +42,9 @@ class StudyStartSerializer(StrictSerializer):
     dates = serializers.ChoiceField(["dmy", "mdy"], required=False)
     decimal = serializers.ChoiceField(["point", "comma"], required=False)
     scale = serializers.ChoiceField(
-        SCALE_TOPS, required=False, help_text="The top of the worksheet's scale, if it is not 10."
+        SCALE_TOPS,
+        required=False,
+        help_text="The top of the worksheet's scale. By default what its headings state, or 10.",
     )
 
 

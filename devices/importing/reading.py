@@ -100,8 +100,10 @@ class Reading:
     def assume(self, topic: str, prompt: str, choices: Choices, usual: str, text: str = "") -> str:
         """Return a person's choice, or else the usual one. A page shows it, to be changed."""
         question = topic_question(self.options, topic, prompt, choices, unanswered="", text=text)
-        self.answered.append(replace(question, answer=question.answer or usual))
-        return question.answer or usual
+        answered = replace(question, answer=question.answer or usual)
+        if answered not in self.answered:
+            self.answered.append(answered)
+        return answered.answer
 
     def heading(self, name: str) -> str:
         """Return the heading of a field's column, or "" if it has none."""

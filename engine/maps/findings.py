@@ -24,11 +24,11 @@ def driver(tables: Tables, among: Collection[str]) -> list[Sentence]:
     first = ranking[0]
     [influences] = [row for row in tables["influence"] if row["id"] == first["id"]]
     receivers = sorted(tables["concepts"], key=lambda row: -abs(influences[row["id"]]))
-    least_named = ranking[:2][-1]["reach"]
+    lowest_named_reach = min(row["reach"] for row in ranking[:2])
     passed_over = [
         row
         for row in reranked(tables["concepts"], "reach")
-        if row["id"] not in among and row["reach"] > least_named
+        if row["id"] not in among and row["reach"] > lowest_named_reach
     ]
     answer = _("Work on “%(name)s” first: it drives the most risk, with a reach of %(reach)s.")
     if sum(influences[row["id"]] for row in receivers) < 0:

@@ -4,7 +4,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from assessments.models import Assessment
+from assessments.studies.forms import ScaleForm
 from assessments.studies.services import create_study
+from engine.registry import METHODS
 from tests.helpers import OPERATOR, starter
 
 START, STUDY = "/api/v1/studies/start/", {"method": "classic-rpn", "title": "Pumps"}
@@ -55,3 +57,12 @@ def test_half_a_cost_curve_is_refused_in_words(pages):
 def settings_as_shown(client, address):
     fields = client.get(address).context["form"].fields
     return {name: field.initial for name, field in fields.items() if field.initial is not None}
+
+
+def test_a_new_level_without_a_term_is_refused_and_not_dropped():
+    criterion = METHODS["fuzzy-rpn"].criteria[0]
+    shown = {name: field.initial for name, field in ScaleForm(criterion, None).fields.items()}
+    assert ScaleForm(criterion, shown).is_valid()
+    label = f"levels.{len(criterion.scale.levels)}.1"
+    form = ScaleForm(criterion, shown | {label: "Daily"})
+    assert form.non_field_errors() == ["A new level needs a term."]

@@ -109,12 +109,12 @@ _MARKS = {
 }  # fmt: skip
 _MARK = re.compile(rf"\(({'|'.join(_MARKS)})\)")
 
-_SUMS = """average averages avg mean means median max maximum min minimum highest lowest total
+_STATISTICS = """average averages avg mean means median max maximum min minimum highest lowest total
     totals sum promedio media mediana maximo minimo suma soma moyenne"""
-_OF_WHAT = """of the all overall score scores rating ratings rpn npr ipr risk de del la general
-    geral puntaje pontuacao"""
-_SUM_WORDS = frozenset(_SUMS.split())
-_SUMMARY_WORDS = _SUM_WORDS | frozenset(_OF_WHAT.split())
+_WORDS_BESIDE_THEM = """of the all overall score scores rating ratings rpn npr ipr risk
+    de del la general geral puntaje pontuacao"""
+_STATISTIC_WORDS = frozenset(_STATISTICS.split())
+_SUMMARY_WORDS = _STATISTIC_WORDS | frozenset(_WORDS_BESIDE_THEM.split())
 
 _SCORES = "rpn, npr, ipr, risk priority number, risk profile number, número de prioridad de riesgo"
 _SCORE_KEYS = frozenset(map(key, _SCORES.split(",")))
@@ -144,12 +144,12 @@ def status_of(text: str) -> str:
 
 
 def is_score(heading: str) -> bool:
-    """Return whether this heads the product of the ratings, from before any action."""
+    """Return whether this heads the RPN from before any action."""
     return key(heading.partition("(")[0]) in _SCORE_KEYS
 
 
 def mentions_score(heading: str) -> bool:
-    """Return whether this heads any such product, as "Revised RPN" does too."""
+    """Return whether this heads an RPN of any kind, such as "Revised RPN"."""
     return is_score(heading) or not _SCORE_KEYS.isdisjoint(words(heading))
 
 
@@ -162,4 +162,4 @@ def marked_field(heading: str) -> str:
 def is_summary(text: str) -> bool:
     """Return whether a text says no more than "Average score" or the like."""
     said = set(words(text[:200]))
-    return said <= _SUMMARY_WORDS and bool(said & _SUM_WORDS)
+    return said <= _SUMMARY_WORDS and bool(said & _STATISTIC_WORDS)

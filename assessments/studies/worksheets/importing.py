@@ -16,7 +16,7 @@ from assessments.studies.worksheets.kind import (
     plain_fields,
     worksheet_kind,
 )
-from assessments.studies.worksheets.raters import name_for, rater_names
+from assessments.studies.worksheets.raters import rater_names, rating_key
 from devices.importing.options import Options
 from devices.importing.reading import Reading, read
 from devices.importing.rows import Row
@@ -164,7 +164,7 @@ def _ratings(row: Row, method: Method, rater: int) -> dict[str, Any]:
     """Return one rater's answers by criterion. One that is off its scale refuses the row."""
     answers = {}
     for criterion in method.criteria:
-        name = name_for(criterion.id, rater)
+        name = rating_key(criterion.id, rater)
         if name not in row.values:
             continue
         answer = from_text(criterion, row.values[name])

@@ -22,7 +22,7 @@ _PEOPLE = "people"
 _ACTION = Field("treatment", "", HEADINGS["treatment"], Texts(0))
 
 
-def name_for(factor: str, rater: int) -> str:
+def rating_key(factor: str, rater: int) -> str:
     """Return the key of a rating among a row's values. The first rater's number is 1."""
     return factor if rater == 1 else f"{factor} by {rater}"
 
@@ -35,8 +35,8 @@ def factor_of(name: str) -> str:
 def settle_repeats(reading: Reading) -> None:
     """Decide what each further column of a factor holds.
 
-    After the action's column, it is what is expected afterwards. Under the first's own heading, it
-    is another person's. Otherwise a person is asked.
+    One that follows the action's column has the ratings afterwards. One that shares a merged
+    heading with the first has another rater's. For any other, the preview asks.
     """
     repeats = _repeats(reading)
     action = _action_column(reading)
@@ -53,7 +53,7 @@ def settle_repeats(reading: Reading) -> None:
         # A sheet may have the people's average beside them.
         of_people = [column for column in of_people if not is_summary(_name_at(reading, column))]
         for rater, column in enumerate(of_people, start=2):
-            reading.mapping[name_for(factor, rater)] = column
+            reading.mapping[rating_key(factor, rater)] = column
         is_declined = afterwards in reading.options.mapping and not answer
         if columns and reading.kind.field(afterwards) and not is_declined:
             reading.mapping.setdefault(afterwards, columns[0])

@@ -1,5 +1,6 @@
 """Finding which scale a worksheet is rated on, and bringing its ratings onto 1 to 10."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -41,26 +42,28 @@ def settle_scale(method: Method, reading: Reading, *, asks: bool = True) -> None
         for criterion in method.criteria
         if criterion.id in FACTORS and criterion.scale.high == USUAL_TOP
     ]
-    names = [name for name in reading.columns if factor_of(name) in factors]
-    stated = {name: _stated_for(reading, name) for name in names}
     unstated = []
-    for factor in (factor for factor in factors if factor in stated):
-        # Another rater's column, or the one afterwards, follows the first unless it differs.
-        alike = [
-            name
-            for name in names
-            if factor_of(name) == factor and stated[name] in (None, stated[factor])
-        ]
-        if top := stated[factor]:
-            _rescale(reading, alike, _confirmed_top(reading, factor, top))
+    for name in reading.columns:
+        if factor_of(name) not in factors:
+            continue
+        if source := _column_that_states_scale(reading, name):
+            _rescale(reading, [name], _confirmed_top(reading, source))
         else:
-            unstated += alike
+            unstated.append(name)
     before = [name for name in unstated if not name.startswith("residual_")]
     if ratings := [rating.number for rating in _ratings(reading, before)]:
         _rescale(reading, unstated, _chosen_top(reading, ratings, asks=asks))
-    for name, top in stated.items():
-        if top and top != stated.get(factor_of(name)):
-            _rescale(reading, [name], _confirmed_top(reading, name, top))
+
+
+def _column_that_states_scale(reading: Reading, name: str) -> str:
+    """Return the field whose heading gives this field's scale, or "" if none does.
+
+    Another rater's column, or the one afterwards, follows the factor's first unless it differs.
+    """
+    first = factor_of(name)
+    if _stated_for(reading, name) not in (None, _stated_for(reading, first)):
+        return name
+    return first if _stated_for(reading, first) else ""
 
 
 def _stated_for(reading: Reading, name: str) -> int | None:
@@ -74,20 +77,18 @@ def check_scores(reading: Reading) -> None:
     """Warn of each row whose own RPN is not the product of its ratings: one may be misread."""
     headings = reading.table.header_cells
     column = next((column for column in reading.unread_columns() if is_score(headings[column])), -1)
-    is_of_one = len(rater_names(reading)) == 1
-    if column < 0 or not is_of_one or not FACTORS.keys() <= reading.mapping.keys():
+    has_one_rater = len(rater_names(reading)) == 1
+    if column < 0 or not has_one_rater or not FACTORS.keys() <= reading.mapping.keys():
         return
     reading.derived_from.add(column)
     message = _("Its RPN is %(given)s, but its ratings give %(product)s. The ratings count.")
     for row in reading.records:
         given = number_in(row.cells[column]) if column < len(row.cells) else None
-        first, second, third = (number_in(row.values.get(factor)) for factor in FACTORS)
-        if given and first and second and third:
-            product = first * second * third
-            # The ratings may be means, and shown rounded.
-            if abs(given - product) > max(0.5, 0.05 * product):
-                numbers = {"given": given, "product": product}
-                row.warn(message % {name: local_number(numbers[name], "g") for name in numbers})
+        product = math.prod(number_in(row.values.get(factor)) or 0 for factor in FACTORS)
+        # The ratings may be means, and shown rounded.
+        if given and product and abs(given - product) > max(0.5, 0.05 * product):
+            numbers = {"given": local_number(given, "g"), "product": local_number(product, "g")}
+            row.warn(message % numbers)
 
 
 def _rescale(reading: Reading, names: list[str], top: int) -> None:
@@ -103,6 +104,7 @@ def _rescale(reading: Reading, names: list[str], top: int) -> None:
 
 
 def rescaling_note(top: int) -> str:
+    """Return the sentence that says how ratings from 1 to `top` are changed."""
     message = _("Ratings from 1 to %(top)s are multiplied by %(factor)s, to run up to 10.")
     return message % {"top": top, "factor": local_number(USUAL_TOP / top, ".3g")}
 
@@ -119,8 +121,9 @@ def _choices(tops: set[int]) -> list[tuple[str, str]]:
     return [(str(top), _("1 to %(top)s") % {"top": top}) for top in sorted(tops)]
 
 
-def _confirmed_top(reading: Reading, name: str, stated: int) -> int:
-    """Return the top that a heading states, unless a person has chosen another."""
+def _confirmed_top(reading: Reading, name: str) -> int:
+    """Return the top that a field's heading states, unless a person has chosen another."""
+    stated = _stated_for(reading, name) or USUAL_TOP
     if stated == USUAL_TOP and not reading.options.answer(SCALE_TOPIC, name):
         return stated
     prompt = _("The scale of “%(column)s”") % {"column": reading.heading(name)}
